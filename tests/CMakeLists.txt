@@ -37,6 +37,10 @@ foreach(file ${e2e_files})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "RAILHIL=$<TARGET_FILE:railhil>")
 endforeach()
 
+add_test(NAME golden COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
+                             ${CMAKE_CURRENT_SOURCE_DIR}/golden)
+set_tests_properties(golden PROPERTIES ENVIRONMENT "RAILHIL=$<TARGET_FILE:railhil>")
+
 # Benchmarks are built, but are no tests.
 add_executable(perf_bridge perf/bridge.c)
 target_link_libraries(perf_bridge PRIVATE emulator)
