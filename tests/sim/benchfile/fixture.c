@@ -8,13 +8,13 @@
 static BlockSpec blocks[] = {{.id = "B1"}, {.id = "B2"}, {.id = "B3"}};
 static CrossingSpec crossings[] = {{.id = "X1"}};
 static TrainSpec trains[] = {{.id = "T1", .from = SIDE_FIRST}};
-static const Layout LINE = {.stations = {{.id = "West"}, {.id = "East"}},
-                            .blocks = blocks,
-                            .block_count = COUNT_OF(blocks),
-                            .crossings = crossings,
-                            .crossing_count = COUNT_OF(crossings),
-                            .trains = trains,
-                            .train_count = COUNT_OF(trains)};
+const Layout LINE = {.stations = {{.id = "West"}, {.id = "East"}},
+                     .blocks = blocks,
+                     .block_count = COUNT_OF(blocks),
+                     .crossings = crossings,
+                     .crossing_count = COUNT_OF(crossings),
+                     .trains = trains,
+                     .train_count = COUNT_OF(trains)};
 
 static Bench bench;
 static Diagnostic diagnostic;

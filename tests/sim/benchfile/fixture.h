@@ -15,6 +15,8 @@
 /* A bench file of devices in flow style; the first is on line 3. */
 #define DEVICES(first) "format: 1\ndevices:\n- {name: a, controls: B1, " first "}\n"
 
+extern const Layout LINE;
+
 typedef struct {
     const char *text;
     const char *message; /* a part of it */
