@@ -71,10 +71,14 @@ static bool read_bench(Reader *reader, const Node *root) {
             fields_read(keys.timing, TIMING_FIELDS, "'timing'", &bench->timing, diagnostic));
 }
 
-bool benchfile_load(Bench *bench, const TextFile *file, const Layout *layout,
-                    Diagnostic *diagnostic) {
+bool benchfile_load_recorded(Bench *bench, const TextFile *file, const char *const *io_lists,
+                             const Layout *layout, Diagnostic *diagnostic) {
     *bench = (Bench){.timing = bench_timing_defaults()};
-    Reader reader = {.bench = bench, .layout = layout, .file = file, .diagnostic = diagnostic};
+    Reader reader = {.bench = bench,
+                     .layout = layout,
+                     .file = file,
+                     .diagnostic = diagnostic,
+                     .recorded_lists = io_lists};
     reader.device_of = memory_array(layout_controller_count(layout), sizeof(uint32_t));
     for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
         reader.device_of[i] = NO_INDEX;
@@ -89,4 +93,9 @@ bool benchfile_load(Bench *bench, const TextFile *file, const Layout *layout,
         bench_release(bench);
     }
     return ok;
+}
+
+bool benchfile_load(Bench *bench, const TextFile *file, const Layout *layout,
+                    Diagnostic *diagnostic) {
+    return benchfile_load_recorded(bench, file, NULL, layout, diagnostic);
 }

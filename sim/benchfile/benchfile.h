@@ -14,3 +14,8 @@ extern const Field BENCH_FIELDS[];
  */
 bool benchfile_load(Bench *bench, const TextFile *file, const Layout *layout,
                     Diagnostic *diagnostic);
+
+/* The same for a bench file that evidence has kept. `io_lists` are the texts of the lists that it
+ * names, in their order and ending in NULL; no file is read. */
+bool benchfile_load_recorded(Bench *bench, const TextFile *file, const char *const *io_lists,
+                             const Layout *layout, Diagnostic *diagnostic);

@@ -191,6 +191,14 @@ static bool read_row(void *list, const Cell *cells, uint32_t count) {
     return device != self->device || add_point(self, row);
 }
 
+static bool read_list(Reader *reader, TextFile *file, const char *path, Diagnostic *diagnostic) {
+    if (reader->recorded_lists == NULL) {
+        return text_file_read(file, path, diagnostic);
+    }
+    const char *text = *reader->recorded_lists != NULL ? *reader->recorded_lists++ : "";
+    return text_file_decode(file, path, text, strlen(text), diagnostic);
+}
+
 bool io_list_read(Reader *reader, uint32_t device, const Node *path) {
     BenchDevice *owner = &reader->bench->devices[device];
     if (!reader_path(reader, path, owner->io_list_path)) {
@@ -198,7 +206,7 @@ bool io_list_read(Reader *reader, uint32_t device, const Node *path) {
     }
     TextFile file;
     Diagnostic cause;
-    if (!text_file_read(&file, owner->io_list_path, &cause)) {
+    if (!read_list(reader, &file, owner->io_list_path, &cause)) {
         *reader->diagnostic = cause;
         if (file.text == NULL) {
             diagnostic_fail(reader->diagnostic, path->place, "the I/O list %s", cause.text);

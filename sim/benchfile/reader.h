@@ -21,6 +21,7 @@ typedef struct {
     uint32_t *device_of; /* by controller, or NO_INDEX */
     Entry *entries;      /* of every device so far */
     uint32_t entry_count;
+    const char *const *recorded_lists; /* those still to be read; NULL to read them from the disk */
 } Reader;
 
 /* Notes something that is allowed but is probably a mistake. */

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "sim/cli/command.h"
+#include "sim/cli/untested_result.h"
 #include "sim/input/phrase.h"
 #include "sim/pace/rig.h"
 
@@ -125,6 +126,7 @@ static void print_json(const Session *session, const Commentary *commentary) {
                   RAILHIL_VERSION));
     json_object_set_new(result, "seal",
                         is_sealed(evidence) ? json_string(evidence->seal.text) : json_null());
+    json_object_set_new(result, "not_tested", untested_result_json(&session->untested));
     command_print_json(result);
 }
 
@@ -230,6 +232,7 @@ static void print_text(const Session *session, const Commentary *commentary) {
         printf("Doubtful:      %" PRIu64 " of those, which bench trouble may have caused\n",
                counts[KEPT_DOUBTFUL]);
     }
+    untested_result_print(&session->untested);
     printf("Evidence:      %s\n",
            session->plan.evidence ? session->plan.evidence->path : "not recorded");
     if (is_sealed(session->plan.evidence)) {

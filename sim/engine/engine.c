@@ -6,6 +6,7 @@
 #define XXH_INLINE_ALL /* for a hash of each event */
 #include <xxhash.h>
 
+#include "sim/engine/demands.h"
 #include "sim/engine/parts.h"
 #include "sim/input/memory.h"
 
@@ -81,6 +82,9 @@ static void take_event(void *context, const Event *event) {
     }
     if (self->host.event != NULL) {
         self->host.event(self->host.context, event);
+    }
+    if (self->demands != NULL) {
+        demands_event(self->demands, event);
     }
     monitor_event(&self->monitor, event);
     triggers_event(self, event);
@@ -169,8 +173,14 @@ Engine *engine_new(const Experiment *experiment, EngineHost host) {
     return self;
 }
 
+void engine_count_demands(Engine *self) {
+    demands_destroy(self->demands);
+    self->demands = demands_new(self);
+}
+
 void engine_destroy(Engine *self) {
     if (self != NULL) {
+        demands_destroy(self->demands);
         lookup_release(&self->dependents);
         free(self->uses);
         free(self->state);
@@ -193,6 +203,9 @@ void engine_start(Engine *self, uint64_t seed) {
         memset(self->state, 0, self->state_size);
         drop_reviews(self);
     }
+    if (self->demands != NULL) {
+        demands_start(self->demands);
+    }
     self->seed = seed;
     set_patience(self);
     monitor_start(&self->monitor);
@@ -212,6 +225,9 @@ int64_t engine_next_us(const Engine *self) {
 void engine_set_clock(Engine *self, int64_t at_us) {
     if (at_us > engine_now_us(self)) {
         assert(at_us <= engine_next_us(self));
+        if (self->demands != NULL) {
+            demands_hold_until(self->demands, at_us);
+        }
         self->progress->instant_steps = 0;
         plant_advance(&self->plant, at_us);
     }
@@ -325,6 +341,12 @@ void engine_finish(Engine *self) {
         engine_set_clock(self, earlier_of(self->experiment->duration_us, engine_next_us(self)));
     } else {
         monitor_report_held(&self->monitor);
+    }
+    if (self->demands != NULL) {
+        /* A railway at rest stays as it is for all the time that the run stands for. */
+        const bool at_rest = engine_next_us(self) == NEVER;
+        demands_hold_until(self->demands,
+                           later_by(at_rest ? engine_limit_us(self) : engine_now_us(self), 1));
     }
 }
 

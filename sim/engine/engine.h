@@ -51,6 +51,8 @@ typedef struct {
     uint32_t index;
 } Use;
 
+typedef struct Demands Demands;
+
 typedef struct {
     const Experiment *experiment;
     uint64_t seed;
@@ -70,6 +72,7 @@ typedef struct {
     Lookup dependents; /* dependencies by entity, with one more key for any event */
     uint32_t first_timer[ENGINE_TIMER_KINDS + 1];
     int64_t longest_help_us; /* that a standing train may have to wait for staff */
+    Demands *demands;        /* NULL unless they are counted; see demands.h */
 } Engine;
 
 /* The experiment must outlive the engine. Several engines may share one. */
@@ -77,6 +80,10 @@ Engine *engine_new(const Experiment *experiment, EngineHost host);
 
 /* Accepts NULL. */
 void engine_destroy(Engine *self);
+
+/* From the next engine_start on, keeps count in `demands` of what the run puts to the test. That
+ * takes no step and is no part of a snapshot. */
+void engine_count_demands(Engine *self);
 
 /* Powers the railway up at time zero, forgetting any earlier run. No timer fires yet. */
 void engine_start(Engine *self, uint64_t seed);

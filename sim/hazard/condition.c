@@ -100,6 +100,9 @@ bool conditions_hold(const Conditions *self, uint32_t index, const Plant *plant,
 }
 
 void conditions_release(Conditions *self) {
+    for (uint32_t i = 0; i < self->term_count; i++) {
+        free(self->terms[i].clause.text);
+    }
     free(self->terms);
     free(self->roots);
     free(self->dependencies);

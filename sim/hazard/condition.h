@@ -4,7 +4,7 @@
  * that can change without an event, as when a moving train reaches a position. */
 #pragma once
 
-#include "sim/hazard/variable.h"
+#include "sim/hazard/names.h"
 
 typedef enum {
     TERM_CONSTANT,
@@ -21,6 +21,13 @@ typedef enum {
     TERM_LONGER, /* `left` has held for longer than `span_us`; its clock is number `index` */
 } TermKind;
 
+/* The smallest part of a condition that is true or false, such as "B2.detector == IN". */
+typedef struct {
+    char *text;      /* as written; NULL in a term that is no such part */
+    CausalRank rank; /* of its variable; one that relates several counts as a response */
+    Named subject;   /* the first thing that it names */
+} Clause;
+
 typedef struct {
     TermKind kind;
     uint32_t left; /* terms, which come before this one */
@@ -30,6 +37,8 @@ typedef struct {
     uint32_t slot;
     double constant;
     int64_t span_us;
+    Clause clause;
+    bool is_implication; /* a TERM_OR that was written so: `left` denies what came first */
 } Term;
 
 /* An event on `entity` may change `condition`. NO_INDEX stands for any event at all. */

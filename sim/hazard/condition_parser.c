@@ -15,7 +15,6 @@
 #include <string.h>
 
 #include "sim/hazard/condition.h"
-#include "sim/hazard/names.h"
 #include "sim/input/memory.h"
 #include "sim/input/spelling.h"
 #include "sim/input/words.h"
@@ -33,6 +32,8 @@ typedef struct {
     Words words;
     Diagnostic *diagnostic;
     uint32_t depth;
+    Clause clause; /* the one being read */
+    uint32_t clause_variables;
 } Parser;
 
 typedef struct {
@@ -108,6 +109,11 @@ static bool parse_variable(Parser *self, Operand *operand) {
     } else if (owner.scope != SCOPE_LINE) {
         depend_on(self, owner.scope == SCOPE_FAULT ? self->layout->faults[owner.index].entity
                                                    : owner.index);
+    }
+    if (self->clause_variables++ == 0) {
+        self->clause = (Clause){.rank = variable.rank, .subject = owner};
+    } else {
+        self->clause.rank = CAUSAL_RESPONSE;
     }
     operand->type = variable.type;
     operand->term = add(self, (Term){.kind = TERM_VARIABLE,
@@ -273,8 +279,24 @@ static bool parse_inside(Parser *self, uint32_t *term) {
         return false;
     }
     depend_on(self, train.index);
+    self->clause = (Clause){.rank = CAUSAL_SITUATION, .subject = train};
     *term = add(self, (Term){.kind = TERM_INSIDE, .index = train.index, .slot = place.index});
     *term = negated ? join(self, TERM_NOT, *term, 0) : *term;
+    return true;
+}
+
+static bool parse_clause(Parser *self, bool (*parse)(Parser *, uint32_t *), uint32_t *term) {
+    const char *start = self->words.word.start;
+    self->clause_variables = 0;
+    if (!parse(self, term)) {
+        return false;
+    }
+    size_t length = (size_t)(self->words.word.start - start);
+    while (isspace((unsigned char)start[length - 1])) {
+        length--;
+    }
+    self->clause.text = memory_checked(strndup(start, length));
+    self->into->terms[*term].clause = self->clause;
     return true;
 }
 
@@ -291,9 +313,9 @@ static bool parse_negation(Parser *self, uint32_t *term) {
         read =
             parse_implication(self, term) && (words_take(words, ")") || fail_expected(self, "')'"));
     } else if (words_is_name(words) && (next_word_is(self, "in") || next_word_is(self, "not"))) {
-        read = parse_inside(self, term);
+        read = parse_clause(self, parse_inside, term);
     } else if (at_variable(self)) {
-        read = parse_comparison(self, term);
+        read = parse_clause(self, parse_comparison, term);
     } else {
         read = fail_expected(self, "named state such as B1.occupied, T1.speed or time");
     }
@@ -349,7 +371,8 @@ static bool parse_implication(Parser *self, uint32_t *term) {
     if (read && words_take(&self->words, "implies")) {
         const uint32_t unless = join(self, TERM_NOT, *term, 0);
         read = parse_implication(self, term);
-        *term = join(self, TERM_OR, unless, *term);
+        *term = add(
+            self, (Term){.kind = TERM_OR, .left = unless, .right = *term, .is_implication = true});
     }
     self->depth--;
     return read;
@@ -363,7 +386,8 @@ bool conditions_parse(Conditions *self, const Layout *layout, const char *text, 
     }
     char *plain = memory_text(text);
     spelling_plain(plain);
-    Parser parser = {self, layout, words_of(plain, place), diagnostic, 0};
+    Parser parser = {
+        .into = self, .layout = layout, .words = words_of(plain, place), .diagnostic = diagnostic};
     uint32_t root = 0;
     const bool read = parse_implication(&parser, &root) &&
                       (words_ended(&parser.words) ||

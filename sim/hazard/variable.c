@@ -78,30 +78,30 @@ STEADY(line_trains, trains_on_line(plant))
 #define QUANTITY(dimension) {VALUE_QUANTITY, DIMENSION_##dimension, NULL}
 
 const Variable VARIABLES[] = {
-  {SCOPE_LINE, "time", QUANTITY(TIME), line_time, .meaning = "since the start of the run"},
-  {SCOPE_LINE, "direction", CHOICE(DIRECTION_NAMES), line_direction, .meaning = "the set direction", .line_wide = true},
-  {SCOPE_LINE, "safe_state", FLAG, line_safe_state, .meaning = "a station is out of service", .line_wide = true},
+  {SCOPE_LINE, "time", QUANTITY(TIME), line_time, .meaning = "since the start of the run", .rank = CAUSAL_EXPERIMENT},
+  {SCOPE_LINE, "direction", CHOICE(DIRECTION_NAMES), line_direction, .meaning = "the set direction", .line_wide = true, .rank = CAUSAL_RESPONSE},
+  {SCOPE_LINE, "safe_state", FLAG, line_safe_state, .meaning = "a station is out of service", .line_wide = true, .rank = CAUSAL_RESPONSE},
   {SCOPE_LINE, "trains", QUANTITY(NUMBER), line_trains, .meaning = "how many are on the line", .line_wide = true},
   {SCOPE_BLOCK, "occupied", FLAG, block_occupied, .meaning = "a train or lost wagons are in it"},
   {SCOPE_BLOCK, "trains", QUANTITY(NUMBER), block_trains, .meaning = "how many are in it"},
-  {SCOPE_BLOCK, "signal", CHOICE(ASPECT_NAMES), block_signal, .meaning = "the lamps that face the traffic", .line_wide = true},
-  {SCOPE_BLOCK, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm"},
-  {SCOPE_STATION, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm"},
-  {SCOPE_CROSSING, "barrier", CHOICE(BARRIER_NAMES), crossing_barrier, .meaning = "where the barriers really are"},
+  {SCOPE_BLOCK, "signal", CHOICE(ASPECT_NAMES), block_signal, .meaning = "the lamps that face the traffic", .line_wide = true, .rank = CAUSAL_RESPONSE},
+  {SCOPE_BLOCK, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .rank = CAUSAL_RESPONSE},
+  {SCOPE_STATION, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .rank = CAUSAL_RESPONSE},
+  {SCOPE_CROSSING, "barrier", CHOICE(BARRIER_NAMES), crossing_barrier, .meaning = "where the barriers really are", .rank = CAUSAL_RESPONSE},
   {SCOPE_CROSSING, "barrier_sensor", CHOICE(SENSED_NAMES), read_point, .meaning = "what the controller is told", .slot = CROSSING_BARRIER},
   {SCOPE_CROSSING, "occupied", FLAG, crossing_occupied, .meaning = "a train or lost wagons are on it"},
-  {SCOPE_CROSSING, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm"},
+  {SCOPE_CROSSING, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .rank = CAUSAL_RESPONSE},
   {SCOPE_TRAIN, "position", QUANTITY(LENGTH), train_position, .meaning = "of its front, from the first station"},
   {SCOPE_TRAIN, "rear", QUANTITY(LENGTH), train_rear, .meaning = "of its rear, likewise"},
-  {SCOPE_TRAIN, "speed", QUANTITY(SPEED), train_speed, .meaning = "never negative"},
-  {SCOPE_TRAIN, "moving", FLAG, train_moving, .meaning = "it is not standing"},
-  {SCOPE_TRAIN, "braking", FLAG, train_braking, .meaning = "its brakes are slowing it"},
+  {SCOPE_TRAIN, "speed", QUANTITY(SPEED), train_speed, .meaning = "never negative", .rank = CAUSAL_RESPONSE},
+  {SCOPE_TRAIN, "moving", FLAG, train_moving, .meaning = "it is not standing", .rank = CAUSAL_RESPONSE},
+  {SCOPE_TRAIN, "braking", FLAG, train_braking, .meaning = "its brakes are slowing it", .rank = CAUSAL_RESPONSE},
   {SCOPE_TRAIN, "waiting", FLAG, train_waiting, .meaning = "it is due to leave, and at its exit signal"},
   {SCOPE_TRAIN, "departed", FLAG, train_departed, .meaning = "it has passed its exit signal"},
   {SCOPE_TRAIN, "on_line", FLAG, train_on_line, .meaning = "any part of it is in a block"},
   {SCOPE_TRAIN, "arrived", FLAG, train_arrived, .meaning = "it has stopped in the far station"},
-  {SCOPE_FAULT, "present", FLAG, fault_is_present, .meaning = "its chart is in yes"},
-  {SCOPE_FAULT, "activated", FLAG, fault_was_activated, .meaning = "it has made a difference"},
+  {SCOPE_FAULT, "present", FLAG, fault_is_present, .meaning = "its chart is in yes", .rank = CAUSAL_EXPERIMENT},
+  {SCOPE_FAULT, "activated", FLAG, fault_was_activated, .meaning = "it has made a difference", .rank = CAUSAL_EXPERIMENT},
   {.name = NULL},
 };
 // clang-format on
@@ -115,7 +115,8 @@ static Variable point_variable(Scope scope, uint32_t slot) {
                       .name = point->name,
                       .type = {kind, DIMENSION_NUMBER, point->value_names},
                       .read = read_point,
-                      .slot = slot};
+                      .slot = slot,
+                      .rank = slot_is_input(slot) ? CAUSAL_SITUATION : CAUSAL_RESPONSE};
 }
 
 bool variable_find(Scope scope, const char *name, Place place, Diagnostic *diagnostic,

@@ -21,6 +21,13 @@ typedef struct {
     const char *const *choices; /* of a choice */
 } ValueType;
 
+/* Where a variable stands between cause and effect. */
+typedef enum {
+    CAUSAL_EXPERIMENT = -1, /* the clock and the faults */
+    CAUSAL_SITUATION = 0,   /* where the trains are, and what the controllers are told */
+    CAUSAL_RESPONSE = 1,    /* what a controller or a driver does about those */
+} CausalRank;
+
 /* The value as a function of the time from now, which holds until the plant's next event.
  * `index` is the entity or fault, and `slot` the point if it is one. */
 typedef Quadratic VariableReader(const Plant *plant, uint32_t index, uint32_t slot);
@@ -33,6 +40,7 @@ typedef struct {
     const char *meaning;
     uint32_t slot;
     bool line_wide; /* can change without an event on its own entity */
+    CausalRank rank;
 } Variable;
 
 /* Besides these, every I/O point and field wire of a controller is a variable. */

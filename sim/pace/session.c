@@ -92,6 +92,7 @@ Session *session_new(const SessionPlan *plan) {
     self->tempo = (Tempo){.speed = plan->speed, .paused = plan->paused};
     self->engine = engine_new(&plan->scenario->experiment,
                               (EngineHost){self, take_event, take_finding, take_refusal, scan});
+    engine_count_demands(self->engine);
     if (!desk_open(&self->desk)) {
         session_spoil(self, "cannot start: %s", strerror(errno));
     }
@@ -106,6 +107,7 @@ void session_destroy(Session *self) {
     if (self->rig != NULL) {
         rig_destroy(self->rig);
     }
+    untested_release(&self->untested);
     desk_release(&self->desk);
     engine_destroy(self->engine);
     free(self);
@@ -197,24 +199,13 @@ static void power_up(Session *self) {
     }
 }
 
-/* A fault that never came was not tested, which the user must not take for tolerance of it. */
+/* Of a run that was cut short, it would be nearly everything. */
 static void warn_of_untested(Session *self) {
-    const Experiment *experiment = self->engine->experiment;
-    const Agenda *agenda = &self->engine->agenda;
-    for (uint32_t i = 0; i < layout_faults_in_use(&experiment->layout); i++) {
-        const FaultState *state = &self->engine->plant.faults[i];
-        const char *id = experiment->layout.faults[i].id;
-        if (state->occurrences == 0 && !fault_plan_is_dormant(&experiment->plans[i])) {
-            session_note(self, RUN_NOTE_WARNING, "railhil", NULL, "fault %s never occurred", id);
-        } else if (state->occurrences > 0 && state->activated_us == NEVER) {
-            session_note(self, RUN_NOTE_WARNING, "railhil", NULL,
-                         "fault %s occurred but never made a difference, so it was not tested", id);
-        }
-    }
-    for (uint32_t i = 0; i < experiment->cue_count; i++) {
-        if (agenda_time_of(agenda, self->engine->first_timer[ENGINE_CUE] + i) != NEVER) {
-            session_note(self, RUN_NOTE_WARNING, "script", "the run ended first", "%s",
-                         experiment->cues[i].text);
+    self->untested = untested_list(self->engine, self->plan.bench);
+    for (uint32_t i = 0; i < self->untested.count && !self->cut_short; i++) {
+        const char *warning = self->untested.items[i].warning;
+        if (warning != NULL) {
+            session_note(self, RUN_NOTE_WARNING, "railhil", NULL, "%s", warning);
         }
     }
 }
@@ -254,12 +245,12 @@ void session_run(Session *self) {
     desk_close(&self->desk);
     if (!self->cut_short) {
         engine_finish(self->engine);
-        warn_of_untested(self);
     }
     self->now_us = present_us(self);
     if (self->cut_short) {
         engine_set_clock(self->engine, earlier_of(self->now_us, engine_next_us(self->engine)));
     }
+    warn_of_untested(self);
     if (self->rig != NULL) {
         rig_close(self->rig);
     }

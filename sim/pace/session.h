@@ -3,6 +3,7 @@
 #pragma once
 
 #include "sim/evidence/recorder.h"
+#include "sim/evidence/untested.h"
 #include "sim/pace/desk.h"
 #include "sim/pace/tempo.h"
 
@@ -55,6 +56,7 @@ struct Session {
     char spoiled[REASON_BYTES]; /* the first thing that spoiled the run, or empty */
     Chronicle chronicle;
     Ruling ruling;
+    UntestedList untested;
 };
 
 Session *session_new(const SessionPlan *plan);

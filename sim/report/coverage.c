@@ -2,25 +2,14 @@
 
 #include <stdlib.h>
 
+#include "sim/engine/demands.h"
 #include "sim/input/memory.h"
 
-/* What counts as putting each invariant to the test. */
-static const char *const DEMANDS[RULE_COUNT] = {
-    [RULE_COLLISION] = "a train enters the line while another is on it",
-    [RULE_TWO_TRAINS_IN_BLOCK] = "a driver sights the signal of an occupied block",
-    [RULE_UNDETECTED_TRAIN] = "a train enters a block",
-    [RULE_WRONG_DIRECTION] = "a train is ready to leave a station",
-    [RULE_UNSAFE_PERMISSION] = "a train enters a block",
-    [RULE_OCCUPIED_NOT_PROTECTED] = "a train enters a block",
-    [RULE_DIRECTION_CHANGED_OCCUPIED] = "a station is given a command while the line is occupied",
-    [RULE_DECISION_BY_WRONG_STATION] = "the sending station is given a command",
-    [RULE_SIGNAL_PASSED_AT_STOP] = "a driver sights a stop aspect",
-    [RULE_BROKEN_RAIL_ENTERED] = "a rail breaks",
-    [RULE_CROSSING_UNSECURED] = "a train reaches a crossing",
-};
-
-Exercise exercise_for(const Layout *layout) {
-    Exercise self = {.blocks = memory_array(layout->block_count, sizeof *self.blocks),
+Exercise exercise_for(Engine *engine) {
+    const Layout *layout = &engine->experiment->layout;
+    engine_count_demands(engine);
+    Exercise self = {.demands = engine->demands,
+                     .blocks = memory_array(layout->block_count, sizeof *self.blocks),
                      .touched = memory_array(layout->block_count, sizeof *self.touched)};
     for (uint32_t block = 0; block < layout->block_count; block++) {
         self.blocks[block].row = NO_INDEX;
@@ -64,72 +53,42 @@ void exercise_finish(Exercise *self, const History *history) {
     }
 }
 
-static void count_entry(Exercise *self, const Plant *plant, const Event *event) {
-    const Layout *layout = plant->layout;
-    const Body *body = &plant->bodies[event->subject - layout_train(layout, 0)];
-    self->demands[RULE_COLLISION] +=
-        body->front_step == 1 && plant->line->lowest_body != plant->line->highest_body;
-    if (event->object < layout->block_count) {
-        self->demands[RULE_UNDETECTED_TRAIN]++;
-        self->demands[RULE_UNSAFE_PERMISSION]++;
-        self->demands[RULE_OCCUPIED_NOT_PROTECTED]++;
-    }
-}
-
-static void count_demands(Exercise *self, const Plant *plant, const Event *event) {
-    const Layout *layout = plant->layout;
-    const LineState *line = plant->line;
-    int64_t *demands = self->demands;
-    if (event->kind == EVENT_ENTERS) {
-        count_entry(self, plant, event);
-    } else if (event->kind == EVENT_SEES) {
-        demands[RULE_SIGNAL_PASSED_AT_STOP] += !aspect_permits((uint16_t)event->value);
-        demands[RULE_TWO_TRAINS_IN_BLOCK] +=
-            event->object < layout->block_count && plant->blocks[event->object].bodies > 0;
-    } else if (event->kind == EVENT_COMMAND) {
-        demands[RULE_DIRECTION_CHANGED_OCCUPIED] += line->lowest_body != NO_INDEX;
-        demands[RULE_DECISION_BY_WRONG_STATION] +=
-            line->direction != DIRECTION_NONE &&
-            event->subject == layout_station(layout, direction_sender((uint16_t)line->direction));
-    } else if (event->kind == EVENT_FAULT_ON) {
-        demands[RULE_BROKEN_RAIL_ENTERED] +=
-            layout->faults[event->object].mode->quirk == QUIRK_BROKEN_RAIL;
-    }
-    demands[RULE_WRONG_DIRECTION] += event->kind == EVENT_READY;
-    demands[RULE_CROSSING_UNSECURED] += event->kind == EVENT_ENTERS_CROSSING;
-}
-
 void exercise_event(Exercise *self, const History *history, const Plant *plant,
                     const Event *event) {
     if (event->at_us != self->now_us) {
         exercise_finish(self, history);
         self->now_us = event->at_us;
     }
-    if (event->kind != EVENT_POINT) {
-        count_demands(self, plant, event);
-    } else if (event->subject < plant->layout->block_count && event->object <= BLOCK_DIRECTION &&
-               !self->blocks[event->subject].touched) {
+    if (event->kind == EVENT_POINT && event->subject < plant->layout->block_count &&
+        event->object <= BLOCK_DIRECTION && !self->blocks[event->subject].touched) {
         self->blocks[event->subject].touched = true;
         self->touched[self->touched_count++] = event->subject;
     }
 }
 
-static void tabulate_demands(const Exercise *self, const Scenario *scenario, Sql *sql) {
-    static const char INSERT[] = "INSERT INTO temp.demands VALUES (?, ?, ?, ?, ?, 'held')";
-    const Rulebook *rulebook = &scenario->experiment.rulebook;
-    for (uint32_t rule = 0; rule < RULE_COUNT; rule++) {
-        if (RULES[rule].is_hazard) {
-            sql_run(sql, INSERT, "sssiu", RULES[rule].id, RULES[rule].meaning, DEMANDS[rule],
-                    self->demands[rule], (uint32_t)scenario->expect.rules[rule]);
-        }
+static char *meaning_of(const Rulebook *rulebook, uint32_t rule) {
+    if (rule < RULE_COUNT) {
+        return sqlite3_mprintf("%s", RULES[rule].meaning);
     }
-    for (uint32_t i = 0; i < rulebook->own_count; i++) {
-        const OwnInvariant *own = &rulebook->own[i];
-        char *meaning = memory_checked(sqlite3_mprintf(
-            "'%s' is %s%s%s", own->text, own->never ? "true" : "false",
-            own->meaning != NULL ? ", against: " : "", own->meaning != NULL ? own->meaning : ""));
-        sql_run(sql, INSERT, "sssiu", own->id, meaning, "the scenario's own: watched throughout",
-                NEVER, (uint32_t)scenario->expect.rules[RULE_COUNT + i]);
+    const OwnInvariant *own = &rulebook->own[rule - RULE_COUNT];
+    return sqlite3_mprintf("'%s' is %s%s%s", own->text, own->never ? "true" : "false",
+                           own->meaning != NULL ? ", against: " : "",
+                           own->meaning != NULL ? own->meaning : "");
+}
+
+static void tabulate_demands(const Demands *demands, const Scenario *scenario, Sql *sql) {
+    const Rulebook *rulebook = &scenario->experiment.rulebook;
+    for (uint32_t rule = 0; rule < rulebook_count(rulebook); rule++) {
+        if (!rule_is_hazard(rule)) {
+            continue;
+        }
+        char demand[512];
+        Phrase phrase = phrase_in(demand, sizeof demand);
+        demands_describe(&phrase, demands, rule);
+        char *meaning = memory_checked(meaning_of(rulebook, rule));
+        sql_run(sql, "INSERT INTO temp.demands VALUES (?, ?, ?, ?, ?, 'held')", "sssiu",
+                rulebook_id(rulebook, rule), meaning, demand, demands_count(demands, rule),
+                (uint32_t)scenario->expect.rules[rule]);
         sqlite3_free(meaning);
     }
 }
@@ -158,7 +117,7 @@ static void tabulate_row(const Exercise *self, const Layout *layout, const bool 
 void exercise_tabulate(const Exercise *self, const Scenario *scenario, const bool *outside,
                        Sql *sql) {
     const Layout *layout = &scenario->experiment.layout;
-    tabulate_demands(self, scenario, sql);
+    tabulate_demands(self->demands, scenario, sql);
     for (uint32_t row = 0; row < ASPECT_ROW_COUNT; row++) {
         tabulate_row(self, layout, outside, sql, row);
     }

@@ -2,6 +2,7 @@
  * hold. */
 #pragma once
 
+#include "sim/engine/engine.h"
 #include "sim/evidence/sql.h"
 #include "sim/report/history.h"
 #include "sim/scenario/scenario.h"
@@ -16,7 +17,7 @@ typedef struct {
 } BlockExercise;
 
 typedef struct {
-    int64_t demands[RULE_COUNT];
+    const Demands *demands; /* the engine's */
     int64_t row_counts[ASPECT_ROW_COUNT];
     BlockExercise *blocks;
     uint32_t *touched; /* in the present instant */
@@ -24,7 +25,8 @@ typedef struct {
     int64_t now_us;
 } Exercise;
 
-Exercise exercise_for(const Layout *layout);
+/* Before the engine starts. */
+Exercise exercise_for(Engine *engine);
 
 /* Before the history hears of the event. */
 void exercise_event(Exercise *self, const History *history, const Plant *plant, const Event *event);

@@ -4,7 +4,7 @@
 
 #include "sim/hazard/narration.h"
 #include "sim/report/incident.h"
-#include "sim/report/report.h"
+#include "sim/report/untested_table.h"
 
 #define FAULTS_OF_FINDING                                                                          \
     "(SELECT group_concat(name, ', ') FROM finding_faults JOIN faults ON faults.id = fault"        \
@@ -15,14 +15,20 @@ static const char TABLES[] =
     " iif(min(doubtful), 'doubtful', 'violated') AS status FROM findings WHERE hazard GROUP BY "
     "rule;"
     "CREATE TEMP TABLE fault_runs (id INTEGER PRIMARY KEY, catalogue_id, occurrences, first_us,"
-    " activated_us);"
-    "CREATE TEMP VIEW exercised AS SELECT catalogue_id FROM temp.fault_runs WHERE activated_us NOT "
-    "NULL;"
+    " activated_us, untested);"
+    "CREATE TEMP VIEW exercised AS SELECT catalogue_id FROM temp.fault_runs"
+    " WHERE activated_us NOT NULL AND NOT untested;"
     "INSERT INTO temp.cautions SELECT upper(substr(text, 1, 1)) || substr(text, 2) FROM reasons "
-    "ORDER BY id;"
-    "INSERT INTO temp.cautions SELECT 'Warning: ' || text || coalesce(' was not carried out: ' || "
-    "refusal, '')"
-    " FROM notes WHERE kind = 'warning' GROUP BY text, refusal ORDER BY min(id) LIMIT 12";
+    "ORDER BY id";
+
+/* Older evidence lacks some of the warnings about what was not tested, and words one otherwise. */
+static const char WARNINGS[] =
+    "INSERT INTO temp.cautions SELECT 'Warning: ' || text FROM ("
+    " SELECT id, coalesce(source || ': ''' || text || ''' was not carried out: ' || refusal, text)"
+    "  AS text FROM notes WHERE kind = 'warning'"
+    " UNION ALL SELECT 1e18, warning FROM temp.untested, run"
+    "  WHERE warning NOT NULL AND status = 'finished')"
+    " GROUP BY text ORDER BY min(id) LIMIT 12";
 
 // clang-format off
 static const Sheet VIOLATIONS = {"violations", "Violations", .empty = "No violation was recorded.",
@@ -84,8 +90,8 @@ static const Sheet FAULTS = {"faults", "Faults", "A fault that never took effect
     {"fault", "Fault", 26, .expression = "name"}, {"target", "Component", .width = 18}, {"mode", "Failure mode", 20, .flags = COLUMN_CODE},
     {"chart", "Chart", .width = 18}, {"occurrences", "Times", 8, .flags = COLUMN_NUMBER},
     {"first_s", "First (s)", 12, COLUMN_SECONDS, "first_us / 1e6"}, {"activated_s", "Took effect (s)", 14, COLUMN_SECONDS, "activated_us / 1e6"},
-    {"status", "Status", 15, COLUMN_TONE, "CASE WHEN activated_us NOT NULL THEN 'exercised' WHEN occurrences > 0 THEN 'no effect'"
-                                          " WHEN occurrences = 0 THEN 'not exercised' END"},
+    {"status", "Status", 15, COLUMN_TONE, "CASE WHEN activated_us NOT NULL THEN iif(untested, 'not tested', 'exercised')"
+                                          " WHEN untested THEN 'not activated' WHEN occurrences = 0 THEN 'not exercised' END"},
     {0}}};
 
 static const Sheet TRAINS = {"trains", "Trains", .from = "trains ORDER BY rowid",
@@ -103,26 +109,30 @@ static const Sheet LOG = {"log", "Interventions and bench log", .from = "notes O
 
 static const Sheet FAILURE_MODES = {"failure_modes", "Failure modes", .flags = SHEET_OFF_PAGE,
   .from = "temp.catalogue c LEFT JOIN (SELECT catalogue_id, group_concat(name, ', ') AS names FROM faults JOIN temp.fault_runs"
-          " USING (id) WHERE activated_us NOT NULL GROUP BY 1) ON catalogue_id = c.id WHERE applies ORDER BY names IS NULL, c.id",
+          " USING (id) WHERE activated_us NOT NULL AND NOT untested GROUP BY 1) ON catalogue_id = c.id WHERE applies ORDER BY names IS NULL, c.id",
   .columns = (const Column[]){
     {"component", "Component", 22, COLUMN_CHOICE, "part"}, {"mode", "Failure mode", 20, .flags = COLUMN_CODE},
     {"effect", "Effect", 70, .flags = COLUMN_OFF_PAGE}, {"faults", "By", 24, .expression = "names"},
     {"status", "Status", 15, COLUMN_TONE | COLUMN_CHOICE, "iif(names IS NULL, 'not exercised', 'exercised')"}, {0}}};
 
-/* An invariant that nothing could have broken is skipped, never passed. */
+/* What was not tested is skipped, never passed. An expected hazard passes only if the run's verdict
+ * has nothing against it. */
 static const char CHECKS[] =
   "SELECT 'run', 'verdict', CASE verdict WHEN 'pass' THEN 'passed' WHEN 'fail' THEN 'failure' ELSE 'error' END,"
   "  coalesce((SELECT group_concat(text, '; ') FROM reasons), iif(verdict = 'pass', '', 'the run did not come to its end')) FROM run"
   " UNION ALL SELECT 'invariant', d.rule, CASE"
   "  WHEN b.status = 'violated' AND NOT expected THEN 'failure'"
   "  WHEN verdict = 'inconclusive' THEN 'skipped'"
-  "  WHEN expected THEN iif(b.count, 'passed', 'failure')"
-  "  WHEN d.count = 0 THEN 'skipped' ELSE 'passed' END, CASE"
+  "  WHEN expected THEN iif(b.count AND objection IS NULL, 'passed', 'failure')"
+  "  WHEN u.why NOT NULL THEN 'skipped' ELSE 'passed' END, CASE"
+  "  WHEN b.count AND expected AND objection NOT NULL THEN objection"
   "  WHEN b.count THEN iif(expected, 'As expected: ', '') || (SELECT sentence FROM findings WHERE id = b.first)"
   "  WHEN verdict = 'inconclusive' THEN 'the run is inconclusive'"
   "  WHEN expected THEN 'it was expected to be violated, and was not'"
-  "  WHEN d.count = 0 THEN 'not exercised; a demand would be: ' || demand END"
-  " FROM run, temp.demands d LEFT JOIN temp.breaches b USING (rule)";
+  "  ELSE u.why END"
+  " FROM run, (SELECT *, (SELECT min(text) FROM reasons WHERE instr(' ' || text || ' ', ' ' || rule || ' ')) AS objection FROM temp.demands) d"
+  " LEFT JOIN temp.breaches b USING (rule) LEFT JOIN temp.untested u ON u.kind = 'invariant' AND u.id = d.rule"
+  " UNION ALL SELECT kind, id, 'skipped', group_concat(why, '; ') FROM temp.untested WHERE kind != 'invariant' GROUP BY kind, id";
 // clang-format on
 
 static void tabulate_faults(Report *self) {
@@ -130,10 +140,13 @@ static void tabulate_faults(Report *self) {
     for (uint32_t i = 0; i < layout_faults_in_use(plant->layout); i++) {
         const LaneLog *log = history_log(&self->story->history, (Lane){LANE_FAULT, i});
         const uint32_t first = log->changes[0].value == FAULT_ABSENT;
-        sql_run(self->sql, "INSERT INTO temp.fault_runs VALUES (?, ?, ?, ?, ?)", "uuuii", i,
-                (uint32_t)(plant->layout->faults[i].mode - CATALOGUE), plant->faults[i].occurrences,
+        sql_run(self->sql,
+                "INSERT INTO temp.fault_runs VALUES (?, ?, ?, ?, ?, EXISTS"
+                " (SELECT * FROM temp.untested WHERE kind = 'fault' AND id = ?))",
+                "uuuiis", i, (uint32_t)(plant->layout->faults[i].mode - CATALOGUE),
+                plant->faults[i].occurrences,
                 first < log->count ? log->changes[first].at_us : NEVER,
-                plant->faults[i].activated_us);
+                plant->faults[i].activated_us, plant->layout->faults[i].id);
     }
 }
 
@@ -188,7 +201,7 @@ static void judge(Report *self) {
     } else {
         phrase_add(&out, "No violation was recorded.");
     }
-    if (self->story != NULL) {
+    if (self->story != NULL && (passed || failed)) {
         phrase_add(
             &out, " %" PRId64 " of %" PRId64 " invariants were put to the test.",
             sql_number(self->sql,
@@ -206,6 +219,10 @@ static bool prepare(Report *self, Diagnostic *diagnostic) {
         if (self->story == NULL) {
             return false;
         }
+    }
+    untested_tabulate(self);
+    sql_script(self->sql, WARNINGS);
+    if (self->story != NULL) {
         exercise_tabulate(&self->story->exercise, story_scenario(self->story),
                           self->story->replay.outside, self->sql);
         tabulate_faults(self);
@@ -266,6 +283,7 @@ const Outline RUN_OUTLINE = {
             {.sheet = &DEVICES},
             {.sheet = &TIMING},
             {.sheet = &FAULTS},
+            {.sheet = &UNTESTED_SHEET},
             {"Violations", .sheet = &VIOLATIONS},
             {.draw = draw_incidents},
             {.sheet = &HAZARD_LOG},

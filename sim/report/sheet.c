@@ -53,9 +53,9 @@ int64_t sheet_row_count(Sql *sql, const Sheet *sheet) {
 Tone sheet_tone(const char *word) {
     static const char *const WORDS[TONE_COUNT][16] = {
         [TONE_GOOD] = {"held", "exercised", "accept", "current", "no_effect", "safe_state", "1"},
-        [TONE_WARN] = {"not exercised", "partly", "no effect", "doubtful", "expected", "not judged",
-                       "inconclusive", "not_activated", "investigate", "undecided", "left out",
-                       "open"},
+        [TONE_WARN] = {"not exercised", "partly", "not activated", "not tested", "doubtful",
+                       "expected", "not judged", "inconclusive", "not_activated", "investigate",
+                       "undecided", "left out", "open"},
         [TONE_BAD] = {"violated", "unexpected", "hazard", "redesign", "changed", "3", "4", "5"},
     };
     for (Tone tone = TONE_GOOD; tone < TONE_COUNT; tone++) {

@@ -54,7 +54,7 @@ static EngineHost host_for(Story *self) {
 static void begin(Story *self, int64_t recorded_findings) {
     const Layout *layout = &self->replay.scenario.experiment.layout;
     self->history = history_for(layout, (HistorySink){0});
-    self->exercise = exercise_for(layout);
+    self->exercise = exercise_for(self->replay.engine);
     self->recorded_findings = recorded_findings;
     self->listening = true;
 }

@@ -18,6 +18,10 @@ static void gather_checks(Report *report) {
     sql_number(report->sql, "INSERT INTO temp.checks VALUES ('evidence', 'verifies', %Q, %Q)",
                RESULTS[audit->verdict], audit->flaws.count > 0 ? audit->flaws.texts[0] : unsealed);
     sql_number(report->sql, "INSERT INTO temp.checks %s", report->outline->checks);
+    if (audit->verdict == VERDICT_FAIL) {
+        sql_script(report->sql, "UPDATE temp.checks SET result = 'skipped', why = 'the evidence"
+                                " does not verify' WHERE result = 'passed'");
+    }
 }
 
 static void write_counts(FILE *out, Sql *sql) {

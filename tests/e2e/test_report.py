@@ -92,7 +92,7 @@ def test_demands_are_counted(program, scenario, demands):
 def test_a_fault_that_made_no_difference_is_not_coverage(program):
     made = report(program, record(program, DEMO, "run.sqlite",
                                   "--inject", "B1.detector:unsure_as_clear@1s"))
-    assert [row["status"] for row in made["faults"]] == ["not exercised", "no effect"]
+    assert [row["status"] for row in made["faults"]] == ["not exercised", "not activated"]
     assert {row["status"] for row in made["failure_modes"]} == {"not exercised"}
     assert "was not tested" in made["cautions"][0]["text"]
 

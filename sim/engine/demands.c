@@ -1,0 +1,248 @@
+#include "sim/engine/demands.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/hazard/premises.h"
+#include "sim/input/memory.h"
+
+static const char *const DEMANDS[RULE_COUNT] = {
+    [RULE_COLLISION] = "a train enters the line while another is on it",
+    [RULE_TWO_TRAINS_IN_BLOCK] = "a driver sights the signal of an occupied block",
+    [RULE_UNDETECTED_TRAIN] = "a train enters a block",
+    [RULE_WRONG_DIRECTION] = "a train is ready to leave a station",
+    [RULE_UNSAFE_PERMISSION] = "a train enters a block",
+    [RULE_OCCUPIED_NOT_PROTECTED] = "a train enters a block",
+    [RULE_DIRECTION_CHANGED_OCCUPIED] = "a station is given a command while the line is occupied",
+    [RULE_DECISION_BY_WRONG_STATION] = "the sending station is given a command",
+    [RULE_SIGNAL_PASSED_AT_STOP] = "a driver sights a stop aspect",
+    [RULE_BROKEN_RAIL_ENTERED] = "a rail breaks",
+    [RULE_CROSSING_UNSECURED] = "a train reaches a crossing",
+};
+
+struct Demands {
+    const Engine *engine;
+    Premises premises;
+    char *memory; /* holds all that follows */
+    size_t memory_size;
+    int64_t *counts; /* by built-in rule */
+    bool *reached;   /* by entity; for a train, it came to its exit signal */
+    bool *prompted;  /* by controller: an input changed after it was powered up */
+    bool *met;       /* by premise */
+    int64_t *clocks; /* of the premises */
+    Agenda looks;    /* by own invariant: when its premises may next change */
+};
+
+static void carve(Demands *self) {
+    const Experiment *experiment = self->engine->experiment;
+    const Conditions *conditions = &self->premises.conditions;
+    Arena arena = {self->memory, 0};
+    self->counts = arena_take(&arena, RULE_COUNT, sizeof *self->counts);
+    self->reached = arena_take(&arena, layout_entity_count(&experiment->layout), sizeof(bool));
+    self->prompted = arena_take(&arena, layout_controller_count(&experiment->layout), sizeof(bool));
+    self->met = arena_take(&arena, conditions->count, sizeof *self->met);
+    self->clocks = arena_take(&arena, conditions->clock_count, sizeof *self->clocks);
+    self->looks = agenda_carve(&arena, experiment->rulebook.own_count);
+    self->memory_size = arena.used;
+}
+
+Demands *demands_new(const Engine *engine) {
+    Demands *self = memory_array(1, sizeof *self);
+    self->engine = engine;
+    self->premises = premises_of(&engine->experiment->conditions, &engine->experiment->rulebook);
+    carve(self);
+    self->memory = memory_array(self->memory_size, 1);
+    carve(self);
+    return self;
+}
+
+void demands_destroy(Demands *self) {
+    if (self != NULL) {
+        premises_release(&self->premises);
+        free(self->memory);
+        free(self);
+    }
+}
+
+void demands_start(Demands *self) {
+    memset(self->memory, 0, self->memory_size);
+    for (uint32_t i = 0; i < self->premises.conditions.clock_count; i++) {
+        self->clocks[i] = NEVER;
+    }
+    for (uint32_t i = 0; i < self->engine->experiment->rulebook.own_count; i++) {
+        agenda_set(&self->looks, i, 0, 0);
+    }
+}
+
+static void count_entry(Demands *self, const Event *event) {
+    const Plant *plant = &self->engine->plant;
+    const Layout *layout = plant->layout;
+    const Body *body = &plant->bodies[event->subject - layout_train(layout, 0)];
+    self->counts[RULE_COLLISION] +=
+        body->front_step == 1 && plant->line->lowest_body != plant->line->highest_body;
+    if (event->object < layout->block_count) {
+        self->counts[RULE_UNDETECTED_TRAIN]++;
+        self->counts[RULE_UNSAFE_PERMISSION]++;
+        self->counts[RULE_OCCUPIED_NOT_PROTECTED]++;
+    }
+}
+
+static void count_built_in(Demands *self, const Event *event) {
+    const Plant *plant = &self->engine->plant;
+    const Layout *layout = plant->layout;
+    const LineState *line = plant->line;
+    int64_t *counts = self->counts;
+    if (event->kind == EVENT_ENTERS) {
+        count_entry(self, event);
+    } else if (event->kind == EVENT_SEES) {
+        counts[RULE_SIGNAL_PASSED_AT_STOP] += !aspect_permits((uint16_t)event->value);
+        counts[RULE_TWO_TRAINS_IN_BLOCK] +=
+            event->object < layout->block_count && plant->blocks[event->object].bodies > 0;
+    } else if (event->kind == EVENT_COMMAND) {
+        counts[RULE_DIRECTION_CHANGED_OCCUPIED] += line->lowest_body != NO_INDEX;
+        counts[RULE_DECISION_BY_WRONG_STATION] +=
+            line->direction != DIRECTION_NONE &&
+            event->subject == layout_station(layout, direction_sender((uint16_t)line->direction));
+    } else if (event->kind == EVENT_FAULT_ON) {
+        counts[RULE_BROKEN_RAIL_ENTERED] +=
+            layout->faults[event->object].mode->quirk == QUIRK_BROKEN_RAIL;
+    }
+    counts[RULE_WRONG_DIRECTION] += event->kind == EVENT_READY;
+    counts[RULE_CROSSING_UNSECURED] += event->kind == EVENT_ENTERS_CROSSING;
+}
+
+static void note_reach(Demands *self, const Event *event) {
+    const Progress *progress = self->engine->progress;
+    const Layout *layout = self->engine->plant.layout;
+    const bool powered_up = progress->steps > 0 || event->at_us > 0;
+    if (event->kind == EVENT_POINT) {
+        self->prompted[event->subject] |= powered_up && slot_is_input(event->object);
+    } else if (event->kind == EVENT_READY || event->kind == EVENT_ENTERS ||
+               event->kind == EVENT_ENTERS_CROSSING) {
+        self->reached[event->subject] = self->reached[event->object] = true;
+    } else if (event->kind == EVENT_COMMAND) {
+        self->reached[event->subject] = true;
+    } else if (event->kind == EVENT_DIRECTION && powered_up) {
+        self->reached[layout_station(layout, SIDE_FIRST)] = true;
+        self->reached[layout_station(layout, SIDE_SECOND)] = true;
+    }
+}
+
+/* A premise is made of its invariant's clauses, so the same events can change it. */
+static void look_at_dependents(Demands *self, uint32_t key) {
+    const Engine *engine = self->engine;
+    const Lookup *dependents = &engine->dependents;
+    const Dependency *dependencies = engine->experiment->conditions.dependencies;
+    for (uint32_t i = dependents->first[key]; i < dependents->first[key + 1]; i++) {
+        const Use use = engine->uses[dependencies[dependents->item[i]].condition];
+        if (use.kind == USE_INVARIANT) {
+            agenda_set(&self->looks, use.index, 0, engine_now_us(engine));
+        }
+    }
+}
+
+void demands_event(Demands *self, const Event *event) {
+    count_built_in(self, event);
+    note_reach(self, event);
+    look_at_dependents(self, self->engine->dependents.key_count - 1);
+    if (event->subject != NO_INDEX) {
+        look_at_dependents(self, event->subject);
+    }
+    if (event_has_object(event) && event->object != NO_INDEX) {
+        look_at_dependents(self, event->object);
+    }
+}
+
+/* Returns when the invariant's premises must be looked at again. */
+static int64_t look_at(Demands *self, uint32_t invariant, const Plant *plant) {
+    const Premises *premises = &self->premises;
+    int64_t next_us = NEVER;
+    for (uint32_t i = premises->first[invariant]; i < premises->first[invariant + 1]; i++) {
+        if (!self->met[i] && premises->items[i].subjects == NO_INDEX) {
+            int64_t wake_us = NEVER;
+            self->met[i] = conditions_hold(&premises->conditions, i, plant, self->clocks, &wake_us);
+            next_us = self->met[i] ? next_us : earlier_of(next_us, wake_us);
+        }
+    }
+    return next_us;
+}
+
+/* Timers for the premises would add steps to the run, so they are read off a view of the plant that
+ * has a clock of its own. */
+void demands_hold_until(Demands *self, int64_t until_us) {
+    if (agenda_next_us(&self->looks) >= until_us) {
+        return;
+    }
+    Plant view = self->engine->plant;
+    LineState line = *view.line;
+    view.line = &line;
+    while (agenda_next_us(&self->looks) < until_us) {
+        const Appointment look = self->looks.heap[0];
+        line.now_us = look.at_us;
+        agenda_set(&self->looks, look.timer, 0, look_at(self, look.timer, &view));
+    }
+}
+
+static bool was_disturbed(const void *context, Named subject) {
+    const Demands *self = context;
+    const Plant *plant = &self->engine->plant;
+    if (subject.scope == SCOPE_FAULT) {
+        return plant->faults[subject.index].occurrences > 0;
+    }
+    if (subject.scope != SCOPE_LINE) {
+        return self->reached[subject.index] ||
+               (subject.scope != SCOPE_TRAIN && self->prompted[subject.index]);
+    }
+    bool any = false;
+    for (uint32_t i = 0; i < layout_controller_count(plant->layout); i++) {
+        any = any || self->reached[i] || self->prompted[i];
+    }
+    return any;
+}
+
+static bool is_met(const Demands *self, uint32_t premise) {
+    const uint32_t subjects = self->premises.items[premise].subjects;
+    return subjects == NO_INDEX
+               ? self->met[premise]
+               : premises_any_subject(&self->premises, subjects, was_disturbed, self);
+}
+
+/* The first premise of a scenario's own invariant that never held, or NO_INDEX. */
+static uint32_t first_unmet(const Demands *self, uint32_t rule) {
+    const uint32_t *first = &self->premises.first[rule - RULE_COUNT];
+    for (uint32_t i = first[0]; i < first[1] && self->engine->monitor.counts[rule] == 0; i++) {
+        if (!is_met(self, i)) {
+            return i;
+        }
+    }
+    return NO_INDEX;
+}
+
+int64_t demands_count(const Demands *self, uint32_t rule) {
+    if (rule < RULE_COUNT) {
+        return self->counts[rule];
+    }
+    return first_unmet(self, rule) == NO_INDEX ? NEVER : 0;
+}
+
+bool demands_tested(const Demands *self, uint32_t rule) {
+    return demands_count(self, rule) > 0 || self->engine->monitor.counts[rule] > 0;
+}
+
+void demands_describe(Phrase *out, const Demands *self, uint32_t rule) {
+    if (rule < RULE_COUNT) {
+        phrase_add(out, "%s", DEMANDS[rule]);
+        return;
+    }
+    const uint32_t *first = &self->premises.first[rule - RULE_COUNT];
+    const uint32_t unmet = first_unmet(self, rule);
+    if (first[0] == first[1]) {
+        phrase_add(out, "any run");
+    } else {
+        premises_describe(out, &self->premises, unmet != NO_INDEX ? unmet : first[0]);
+    }
+}
+
+bool demands_reached(const Demands *self, uint32_t controller) {
+    return self->reached[controller];
+}

@@ -1,0 +1,129 @@
+#include "sim/evidence/untested.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "sim/benchfile/unwired.h"
+#include "sim/engine/demands.h"
+#include "sim/input/memory.h"
+
+#define TEXT_BYTES 512
+
+const char *const UNTESTED_KIND_NAMES[] = {"device", "fault", "script", "invariant", NULL};
+
+static Untested *add(UntestedList *self, UntestedKind kind, const char *id, const char *why) {
+    self->items = memory_grow(self->items, self->count, sizeof *self->items);
+    self->items[self->count] = (Untested){kind, memory_text(id), memory_text(why), NULL};
+    return &self->items[self->count++];
+}
+
+__attribute__((format(printf, 2, 3))) static void warn(Untested *self, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    const int length = vasprintf(&self->warning, format, values);
+    va_end(values);
+    memory_checked(length < 0 ? NULL : self->warning);
+}
+
+static void list_devices(UntestedList *self, const Engine *engine, const Bench *bench) {
+    const Layout *layout = engine->plant.layout;
+    for (uint32_t i = 0; i < bench->device_count; i++) {
+        const BenchDevice *device = &bench->devices[i];
+        for (uint32_t k = 0; k < device->controller_count; k++) {
+            const uint32_t controller = device->controllers[k];
+            if (demands_reached(engine->demands, controller)) {
+                continue;
+            }
+            char why[TEXT_BYTES];
+            snprintf(why, sizeof why,
+                     "its controller %s was never exercised: no train %sreached it",
+                     layout_name(layout, controller),
+                     layout_kind(layout, controller) == CONTROLLER_STATION ? "or command " : "");
+            warn(add(self, UNTESTED_DEVICE, device->name, why), "device %s: %s", device->name, why);
+        }
+    }
+}
+
+static void list_fault(UntestedList *self, const Engine *engine, const Bench *bench,
+                       uint32_t fault) {
+    const Layout *layout = engine->plant.layout;
+    const FaultState *state = &engine->plant.faults[fault];
+    const char *id = layout->faults[fault].id;
+    if (state->occurrences == 0) {
+        if (!fault_plan_is_dormant(&engine->experiment->plans[fault])) {
+            warn(add(self, UNTESTED_FAULT, id, "it never occurred"), "fault %s never occurred", id);
+        }
+        return;
+    }
+    const FaultWiring wiring = fault_wiring(bench, layout, &layout->faults[fault]);
+    if (fault_wiring_hides(&wiring)) {
+        char why[TEXT_BYTES];
+        Phrase phrase = phrase_in(why, sizeof why);
+        fault_wiring_narrate(&phrase, layout, &wiring);
+        phrase_add(&phrase, ", so the device never saw it");
+        warn(add(self, UNTESTED_FAULT, id, why), "fault %s was not tested: %s", id, why);
+    } else if (state->activated_us == NEVER) {
+        warn(add(self, UNTESTED_FAULT, id, "it occurred but never made a difference"),
+             "fault %s occurred but never made a difference, so it was not tested", id);
+    }
+}
+
+static void list_cue(UntestedList *self, const Engine *engine, const Bench *bench, uint32_t index) {
+    const Cue *cue = &engine->experiment->cues[index];
+    if (agenda_time_of(&engine->agenda, engine->first_timer[ENGINE_CUE] + index) != NEVER) {
+        warn(add(self, UNTESTED_SCRIPT, cue->text, "the run ended first"),
+             "script: '%s' was not carried out: the run ended first", cue->text);
+    } else if (cue->order.kind == ORDER_FORCE && slot_is_input(wire_slot(cue->order.subject)) &&
+               bench_leaves_unwired(bench, cue->order.subject)) {
+        static const char WHY[] = "that point is not wired, so the device never saw it";
+        warn(add(self, UNTESTED_SCRIPT, cue->text, WHY), "script: '%s' tested nothing: %s",
+             cue->text, WHY);
+    }
+}
+
+static void list_invariant(UntestedList *self, const Engine *engine, uint32_t rule) {
+    if (!rule_is_hazard(rule) || demands_tested(engine->demands, rule)) {
+        return;
+    }
+    const char *id = rulebook_id(&engine->experiment->rulebook, rule);
+    const bool is_own = rule >= RULE_COUNT;
+    char why[TEXT_BYTES];
+    Phrase phrase = phrase_in(why, sizeof why);
+    phrase_add(&phrase, "%s",
+               is_own ? "its condition never arose: " : "not exercised; a demand would be: ");
+    demands_describe(&phrase, engine->demands, rule);
+    Untested *item = add(self, UNTESTED_INVARIANT, id, why);
+    if (is_own) {
+        warn(item, "invariant %s was not tested, since %s", id, why);
+    }
+}
+
+UntestedList untested_list(const Engine *engine, const Bench *bench) {
+    const Experiment *experiment = engine->experiment;
+    UntestedList self = {0};
+    list_devices(&self, engine, bench);
+    for (uint32_t fault = 0; fault < layout_faults_in_use(&experiment->layout); fault++) {
+        list_fault(&self, engine, bench, fault);
+    }
+    for (uint32_t cue = 0; cue < experiment->cue_count; cue++) {
+        list_cue(&self, engine, bench, cue);
+    }
+    for (uint32_t rule = RULE_COUNT; rule < rulebook_count(&experiment->rulebook); rule++) {
+        list_invariant(&self, engine, rule);
+    }
+    for (uint32_t rule = 0; rule < RULE_COUNT; rule++) {
+        list_invariant(&self, engine, rule);
+    }
+    return self;
+}
+
+void untested_release(UntestedList *self) {
+    for (uint32_t i = 0; i < self->count; i++) {
+        free(self->items[i].id);
+        free(self->items[i].why);
+        free(self->items[i].warning);
+    }
+    free(self->items);
+    *self = (UntestedList){0};
+}
