@@ -12,7 +12,8 @@ typedef struct {
     char text[KEY_TEXT_SIZE];
 } Key;
 
-/* Makes a new pair, with the secret file readable by its owner only. Never overwrites. */
+/* Makes a new pair, with the secret file readable by its owner only. Never overwrites. If a file
+ * could not be written, errno says why. */
 bool keys_generate(const char *path, Key *public_key, Reason *why);
 
 /* Both take the path that was given to keys_generate. */

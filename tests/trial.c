@@ -33,7 +33,7 @@ static void keep_finding(void *context, const Finding *finding) {
 
 Trial *trial_start(const char *text) {
     Trial *self = memory_array(1, sizeof *self);
-    Diagnostic diagnostic = {""};
+    Diagnostic diagnostic = {0};
     if (!trial_load(&self->scenario, text, &(ScenarioOptions){.spare_faults = 2}, &diagnostic)) {
         cr_assert_fail("%s\n%s", diagnostic.text, text);
     }

@@ -118,11 +118,12 @@ bool rewrite_bench(const Bench *bench, const TextFile *file, const char *path,
     char original[PATH_MAX];
     snprintf(original, sizeof original, "%s", file->path);
     Document document = {0};
-    const bool done =
-        check_target(path, file->path, diagnostic) && document_parse(&document, file, diagnostic) &&
-        ((realpath(dirname(original), self.folder) != NULL &&
-          write_copy(&self, document.root, path)) ||
-         diagnostic_fail(diagnostic, (Place){.file = path}, "cannot write: %s", strerror(errno)));
+    const bool done = check_target(path, file->path, diagnostic) &&
+                      document_parse(&document, file, diagnostic) &&
+                      ((realpath(dirname(original), self.folder) != NULL &&
+                        write_copy(&self, document.root, path)) ||
+                       diagnostic_fail_write(diagnostic, errno, (Place){.file = path},
+                                             "cannot write: %s", strerror(errno)));
     document_release(&document);
     return done;
 }

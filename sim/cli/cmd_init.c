@@ -97,8 +97,8 @@ static ExitStatus init(const Arguments *arguments) {
                 unlink(all[undone].path);
             }
         }
-        return command_error(arguments, EXIT_BAD_INPUT, "cannot create %s: %s; wrote nothing%s",
-                             all[i].path, strerror(error),
+        return command_error(arguments, command_write_status(error),
+                             "cannot create %s: %s; wrote nothing%s", all[i].path, strerror(error),
                              error == EEXIST ? ". Name another folder: railhil init FOLDER" : "");
     }
     announce(arguments, all);

@@ -1,3 +1,4 @@
+#include <errno.h>
 #include <stdio.h>
 
 #include "bridge/keys.h"
@@ -28,7 +29,7 @@ static ExitStatus run(const Arguments *arguments) {
     Reason why;
     return keys_generate(path, &public_key, &why)
                ? announce(arguments, public_key.text, "the other end")
-               : command_error(arguments, EXIT_BAD_INPUT, "%s", why.text);
+               : command_error(arguments, command_write_status(errno), "%s", why.text);
 }
 
 static const Option OPTIONS[] = {

@@ -1,4 +1,5 @@
 /* railhil replay: a recorded run in the window, as a picture, or as a scenario. */
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -126,7 +127,7 @@ static ExitStatus show(const Arguments *arguments, Screening *screening, Wanted 
                                                     : screening_next_violation_us(screening, -1));
     view_show_latest_incident(screening->view);
     if (!view_save_picture(screening->view, wanted.picture, error)) {
-        return command_error(arguments, EXIT_BAD_INPUT, "%s", error);
+        return command_error(arguments, command_write_status(errno), "%s", error);
     }
     printf("%s shows the run at %s\n", wanted.picture,
            phrase_seconds(screening->player.now_us).text);

@@ -1,4 +1,3 @@
-#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -38,9 +37,7 @@ static ExitStatus write_all(const Arguments *arguments, Report *report) {
             return command_refuse(&diagnostic);
         }
         if (!format_write(format, report, sheet, path, &diagnostic)) {
-            const ExitStatus status = store_is_full(errno) ? EXIT_INCONCLUSIVE : EXIT_BAD_INPUT;
-            command_refuse(&diagnostic);
-            return status;
+            return command_refuse(&diagnostic);
         }
     }
     return EXIT_PASS;

@@ -180,8 +180,7 @@ static ExitStatus run_scenario(const Arguments *arguments) {
                        sealing_load(&self.signer, arguments, &diagnostic) &&
                        open_window(&self, &diagnostic) && open_control(&self, &diagnostic) &&
                        open_evidence(&self, &diagnostic);
-    ExitStatus status = ready ? conduct(&self) : command_refuse(&diagnostic);
-    status = self.evidence.no_room ? EXIT_INCONCLUSIVE : status;
+    const ExitStatus status = ready ? conduct(&self) : command_refuse(&diagnostic);
     evidence_release(&self.evidence);
     control_close(self.control);
     window_close(self.window);

@@ -175,7 +175,11 @@ ExitStatus command_error(const Arguments *arguments, ExitStatus status, const ch
 
 ExitStatus command_refuse(const Diagnostic *diagnostic) {
     fprintf(stderr, "%s\n", diagnostic->text);
-    return EXIT_BAD_INPUT;
+    return diagnostic->inconclusive ? EXIT_INCONCLUSIVE : EXIT_BAD_INPUT;
+}
+
+ExitStatus command_write_status(int error) {
+    return diagnostic_is_full_disk(error) ? EXIT_INCONCLUSIVE : EXIT_BAD_INPUT;
 }
 
 void command_write_json(json_t *result, FILE *to) {

@@ -81,8 +81,11 @@ static inline bool arguments_flag(const Arguments *self, const char *name) {
 ExitStatus command_error(const Arguments *arguments, ExitStatus status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* Prints the diagnostic to stderr, and returns EXIT_BAD_INPUT. */
+/* Prints the diagnostic to stderr, and returns EXIT_BAD_INPUT unless it is inconclusive. */
 ExitStatus command_refuse(const Diagnostic *diagnostic);
+
+/* The exit status for a write that failed with that errno. */
+ExitStatus command_write_status(int error);
 
 /* Prints a result, and frees it. */
 void command_write_json(json_t *result, FILE *to);

@@ -50,7 +50,8 @@ static void ask(void *context) {
 }
 
 static json_t *answer_query(Control *self, const char *name) {
-    Question question = {self->session, name[0] != '\0' ? name : NULL, NULL, {"the run is over"}};
+    Question question = {
+        self->session, name[0] != '\0' ? name : NULL, NULL, {.text = "the run is over"}};
     desk_call(&self->session->desk, ask, &question);
     return question.answer != NULL ? json_pack("{sb so}", "ok", true, "state", question.answer)
                                    : failure(question.diagnostic.text);

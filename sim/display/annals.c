@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/evidence/sql.h"
+#include "sim/evidence/store.h"
 #include "sim/input/memory.h"
 #include "sim/input/phrase.h"
 
@@ -74,16 +74,17 @@ static const struct {
 bool annals_read(Annals *self, const char *path, const Layout *layout, Diagnostic *diagnostic) {
     *self = (Annals){.controller_count = layout_controller_count(layout)};
     self->device_of = memory_array(self->controller_count, sizeof *self->device_of);
-    Sql sql = {0};
-    sql_open(&sql, path, false);
-    for (size_t i = 0; i < COUNT_OF(READINGS); i++) {
-        sqlite3_stmt *statement = sql_statement(&sql, READINGS[i].query);
-        while (sql_step(&sql, statement)) {
+    Store store;
+    const bool opened = store_open(&store, path, diagnostic);
+    for (size_t i = 0; opened && i < COUNT_OF(READINGS); i++) {
+        sqlite3_stmt *statement = sql_statement(&store.sql, READINGS[i].query);
+        while (sql_step(&store.sql, statement)) {
             READINGS[i].take(self, statement);
         }
     }
-    return sql_close(&sql) || diagnostic_fail(diagnostic, (Place){.file = path},
-                                              "cannot read the evidence: %s", sql.error);
+    const bool read = opened && store_check(&store, diagnostic);
+    store_close(&store);
+    return read;
 }
 
 void annals_release(Annals *self) {

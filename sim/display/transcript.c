@@ -92,5 +92,6 @@ bool transcript_save(const Transcript *self, const Scenario *scenario, const cha
     char *text = derive(self, count, scenario);
     const int error = write_new_file(path, text);
     free(text);
-    return error == 0 || diagnostic_fail(diagnostic, place, "cannot write: %s", strerror(error));
+    return error == 0 ||
+           diagnostic_fail_write(diagnostic, error, place, "cannot write: %s", strerror(error));
 }

@@ -1,10 +1,10 @@
 #include "sim/evidence/campaign.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "sim/evidence/evidence.h"
-#include "sim/evidence/store.h"
 
 const char *const EFFECT_NAMES[] = {"not_activated", "no_effect", "degraded", "safe_state",
                                     "inconclusive",  "hazard",    NULL};
@@ -55,37 +55,110 @@ static bool begin(Campaign *self, const char *path) {
                       "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; BEGIN IMMEDIATE");
 }
 
+static bool has_bench(Sql *sql) {
+    return sql_number(sql, "SELECT count(*) FROM sources WHERE role = 'bench'") > 0;
+}
+
+bool campaign_is_on_bench(const char *path) {
+    Campaign campaign;
+    Diagnostic ignored;
+    const bool on_bench = campaign_open(&campaign, path, &ignored) && has_bench(&campaign.sql);
+    campaign_close(&campaign);
+    return on_bench;
+}
+
+static const char EXISTS[] = "exists already, and evidence is never overwritten";
+static const char IN_USE[] =
+    "is unfinished, and another program has it open or is still writing it";
+
+/* Why the file must stay, or NULL if starting again loses nothing that would not come again. */
+static const char *reason_to_keep(const char *path, const CampaignHeading *heading) {
+    Store store;
+    Diagnostic ignored;
+    Sql *sql = &store.sql;
+    const char *reason = NULL;
+    if (!store_open(&store, path, &ignored)) {
+        reason = store.is_blank ? NULL : EXISTS;
+    } else if (store.kind != STORE_CAMPAIGN || store_has_ended(&store) ||
+               !sql_number(sql, "SELECT count(*) = count(covers) FROM chain")) {
+        reason = EXISTS;
+    } else if (has_bench(sql) ||
+               !sql_number(sql,
+                           "SELECT kind = %Q AND name = %Q AND seed = %lld AND planned = %lld AND"
+                           " ifnull(shard, 0) = %u AND ifnull(shards, 0) = %u FROM campaign",
+                           heading->kind, heading->name, (long long)heading->seed,
+                           (long long)heading->planned, heading->shard, heading->shards)) {
+        reason = "holds what another command left unfinished, and evidence is never overwritten";
+    }
+    store_close(&store);
+    return reason;
+}
+
+/* Returns NULL, or why it was not. */
+static const char *discard_unfinished(const char *path, const CampaignHeading *heading) {
+    StoreClaim claim = {0};
+    const int error = store_claim(&claim, path);
+    if (error != 0) {
+        return error == EAGAIN ? IN_USE : EXISTS;
+    }
+    const char *reason = reason_to_keep(path, heading);
+    if (reason == NULL && store_discard(&claim, path) != 0) {
+        reason = IN_USE;
+    }
+    store_release(&claim);
+    return reason;
+}
+
+static bool cannot_write(const Campaign *self, const char *path, Diagnostic *diagnostic) {
+    return diagnostic_fail_write(diagnostic, self->sql.cause, (Place){.file = path},
+                                 "cannot write the evidence: %s", self->sql.error);
+}
+
+/* Puts the draft in memory on the disk, and goes on with the file. */
+static bool publish(Campaign *self, const char *path, const CampaignHeading *heading,
+                    Diagnostic *diagnostic) {
+    chain_restate_all(&self->chain);
+    sql_script(&self->sql, "COMMIT");
+    int error = store_publish(&self->sql, path, &self->claim);
+    const char *obstacle = error == EEXIST ? discard_unfinished(path, heading) : IN_USE;
+    if (obstacle == NULL) {
+        self->restarted = true;
+        fprintf(stderr, "%s was left unfinished, and is started again\n", path);
+        error = store_publish(&self->sql, path, &self->claim);
+        obstacle = IN_USE;
+    }
+    sql_close(&self->sql);
+    if (error != 0) {
+        return diagnostic_fail_write(diagnostic, error, (Place){.file = path},
+                                     "%s; give --out another name",
+                                     error == EEXIST ? obstacle : strerror(error));
+    }
+    if (begin(self, path)) {
+        return true;
+    }
+    cannot_write(self, path, diagnostic);
+    sql_close(&self->sql);
+    store_discard(&self->claim, path);
+    return false;
+}
+
 bool campaign_create(Campaign *self, const char *path, const CampaignHeading *heading,
                      Diagnostic *diagnostic) {
-    const Place place = {.file = path != NULL ? path : "railhil"};
     *self = (Campaign){0};
     if (heading->signer != NULL) {
         self->signer = *heading->signer;
     } else if (!signer_load(&self->signer, NULL, NULL, diagnostic)) {
         return false;
     }
-    const int error = path != NULL ? store_claim(path) : 0;
-    if (error != 0) {
-        return diagnostic_fail(diagnostic, place, "%s; give --out another name",
-                               error == EEXIST ? "exists already, and evidence is never overwritten"
-                                               : strerror(error));
-    }
-    begin(self, path);
+    begin(self, NULL);
     write_schema(&self->sql);
     chain_open(&self->chain, &self->sql, &self->signer);
-    if (sql_run(&self->sql,
-                "INSERT INTO campaign VALUES (?, ?, ?, ?, nullif(?, 0), nullif(?, 0), ?,"
-                " strftime('%Y-%m-%dT%H:%M:%fZ'), NULL, 'interrupted', 'inconclusive')",
-                "sssUuuU", heading->kind, heading->name, heading->version, heading->seed,
-                heading->shard, heading->shards, heading->planned)) {
-        return true;
-    }
-    diagnostic_fail(diagnostic, place, "cannot write the evidence: %s", self->sql.error);
-    campaign_close(self);
-    if (path != NULL) {
-        store_remove(path);
-    }
-    return false;
+    sql_run(&self->sql,
+            "INSERT INTO campaign VALUES (?, ?, ?, ?, nullif(?, 0), nullif(?, 0), ?,"
+            " strftime('%Y-%m-%dT%H:%M:%fZ'), NULL, 'interrupted', 'inconclusive')",
+            "sssUuuU", heading->kind, heading->name, heading->version, heading->seed,
+            heading->shard, heading->shards, heading->planned);
+    return path == NULL || publish(self, path, heading, diagnostic);
 }
 
 bool campaign_open(Campaign *self, const char *path, Diagnostic *diagnostic) {
@@ -112,9 +185,11 @@ bool campaign_check(Campaign *self, const char *path, Diagnostic *diagnostic) {
 bool campaign_resume(Campaign *self, const char *path, const Signer *signer,
                      Diagnostic *diagnostic) {
     *self = (Campaign){.signer = *signer};
+    if (store_claim(&self->claim, path) == EAGAIN) {
+        return diagnostic_fail(diagnostic, (Place){.file = path}, "%s", IN_USE);
+    }
     if (!begin(self, path)) {
-        return diagnostic_fail(diagnostic, (Place){.file = path}, "cannot write the evidence: %s",
-                               self->sql.error);
+        return cannot_write(self, path, diagnostic);
     }
     if (!campaign_check(self, path, diagnostic)) {
         return false;
@@ -186,8 +261,7 @@ static const char *text_at(sqlite3_stmt *statement, int column) {
     return (const char *)sqlite3_column_text(statement, column);
 }
 
-/* A word that is no outcome says nothing for the row. */
-static Effect effect_named(const char *name) {
+Effect effect_named(const char *name) {
     for (Effect effect = 0; effect < EFFECT_COUNT; effect++) {
         if (name != NULL && strcmp(name, EFFECT_NAMES[effect]) == 0) {
             return effect;
@@ -228,4 +302,5 @@ bool campaign_next_row(Campaign *self, CampaignRow *row) {
 
 void campaign_close(Campaign *self) {
     sql_close(&self->sql);
+    store_release(&self->claim);
 }

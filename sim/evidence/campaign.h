@@ -4,6 +4,7 @@
 #pragma once
 
 #include "sim/evidence/chain.h"
+#include "sim/evidence/store.h"
 #include "sim/scenario/verdict.h"
 
 /* SQLite's application_id, "RHCA", and user_version. */
@@ -23,6 +24,9 @@ typedef enum {
 
 /* As the column `outcome` has them; ends in NULL. */
 extern const char *const EFFECT_NAMES[];
+
+/* A word that is no outcome says nothing, and so is inconclusive. */
+Effect effect_named(const char *name);
 
 typedef struct {
     const char *kind; /* "fmea", "csp" or "estimate" */
@@ -83,12 +87,20 @@ typedef struct {
     Chain chain;
     Signer signer;
     HashText seal; /* once it is finished */
+    StoreClaim claim;
+    bool restarted; /* it took the place of an unfinished one */
 } Campaign;
 
-/* Creates the file, which must not exist, and leaves a transaction open: until the first
- * campaign_commit the file is empty. With `path` NULL it is kept in memory only. */
+/* Creates the file with its heading, whole or not at all, and leaves a transaction open. With
+ * `path` NULL it is kept in memory only. The one thing that it replaces is what a writer with the
+ * same heading left unfinished and unsealed, if nobody has that open and it holds nothing from a
+ * bench.
+ */
 bool campaign_create(Campaign *self, const char *path, const CampaignHeading *heading,
                      Diagnostic *diagnostic);
+
+/* Whether the file is a campaign on a bench, which is resumed and never started again. */
+bool campaign_is_on_bench(const char *path);
 
 /* Opens an existing file to read, refusing any that is no campaign's or is of another version. */
 bool campaign_open(Campaign *self, const char *path, Diagnostic *diagnostic);

@@ -41,7 +41,7 @@ static int publish_fresh(Sql *draft, const char *scenario_path, char path[PATH_M
         snprintf(suffix, sizeof suffix, "-%u", number);
         snprintf(path, PATH_MAX, FOLDER "/%.*s-%s%s.sqlite", (int)(length < 200 ? length : 200),
                  stem, stamp, number > 1 ? suffix : "");
-        error = store_publish(draft, path);
+        error = store_publish(draft, path, NULL);
     }
     return error;
 }
@@ -66,20 +66,20 @@ bool evidence_create(Evidence *self, const char *path, const EvidenceHeading *he
     const Place place = {.file = path != NULL ? path : fresh};
     *self = (Evidence){.scenario = heading->scenario, .signer = heading->signer};
     draft(self, heading);
-    const int error = path != NULL ? store_publish(&self->sql, path)
+    const int error = path != NULL ? store_publish(&self->sql, path, NULL)
                                    : publish_fresh(&self->sql, heading->scenario->file.path, fresh);
     sql_close(&self->sql);
-    self->no_room = store_is_full(error);
     if (error == EEXIST) {
         return diagnostic_fail(diagnostic, place,
                                "exists already, and evidence is never overwritten; give --out "
                                "another name");
     }
     if (error != 0) {
-        return diagnostic_fail(diagnostic, place,
-                               "cannot create the evidence: %s; give --out another place, or use "
-                               "--no-record",
-                               strerror(error));
+        return diagnostic_fail_write(
+            diagnostic, error, place,
+            "cannot create the evidence: %s; give --out another place, or use "
+            "--no-record",
+            strerror(error));
     }
     self->path = memory_text(place.file);
     sql_open(&self->sql, self->path, true);
@@ -88,7 +88,7 @@ bool evidence_create(Evidence *self, const char *path, const EvidenceHeading *he
         return true;
     }
     diagnostic_fail(diagnostic, place, "cannot write the evidence: %s", evidence_error(self));
-    self->no_room = true;
+    diagnostic->inconclusive = true;
     evidence_release(self);
     store_remove(place.file);
     return false;

@@ -35,7 +35,6 @@ typedef struct {
     ChainTail tails[TAIL_COUNT];
     const Signer *signer;
     HashText seal; /* once it is finished */
-    bool no_room;  /* it could not be created, for want of space */
     char *path;
     const Scenario *scenario;
     uint32_t faults_written;

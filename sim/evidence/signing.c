@@ -85,16 +85,16 @@ static bool write_key(const KeyForm *form, const char *path, const uint8_t key[K
                       sodium_base64_VARIANT_ORIGINAL);
     const int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, form->mode);
     if (file < 0) {
-        return diagnostic_fail(diagnostic, (Place){.file = path}, "%s",
-                               errno == EEXIST ? "exists, and a key is never overwritten"
-                                               : strerror(errno));
+        return diagnostic_fail_write(diagnostic, errno, (Place){.file = path}, "%s",
+                                     errno == EEXIST ? "exists, and a key is never overwritten"
+                                                     : strerror(errno));
     }
     const bool written = dprintf(file, "-----BEGIN %s-----\n%s\n-----END %s-----\n", form->label,
                                  body, form->label) > 0;
     if (close(file) == 0 && written) {
         return true;
     }
-    diagnostic_fail(diagnostic, (Place){.file = path}, "%s", strerror(errno));
+    diagnostic_fail_write(diagnostic, errno, (Place){.file = path}, "%s", strerror(errno));
     unlink(path);
     return false;
 }

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "sim/input/memory.h"
@@ -22,21 +23,72 @@ static int cause_of(sqlite3 *db, int result) {
 static bool check(Sql *self, int result) {
     if (result != SQLITE_OK && result != SQLITE_ROW && result != SQLITE_DONE && sql_ok(self)) {
         const int cause = cause_of(self->db, result);
+        self->cause = result == SQLITE_FULL ? ENOSPC : cause;
         snprintf(self->error, sizeof self->error, "%s",
                  cause != 0 ? strerror(cause) : sqlite3_errmsg(self->db));
     }
     return sql_ok(self);
 }
 
-bool sql_open(Sql *self, const char *path, bool writable) {
+static int compare_texts(const void *one, const void *other) {
+    return strcmp(*(char *const *)one, *(char *const *)other);
+}
+
+static void sort_list(sqlite3_context *context, int count, sqlite3_value **values) {
+    const char *list = (const char *)sqlite3_value_text(values[0]);
+    const char *separator = (const char *)sqlite3_value_text(values[count - 1]);
+    if (list == NULL || separator == NULL || separator[0] == '\0') {
+        return;
+    }
+    char *copy = memory_text(list);
+    char **items = memory_array(strlen(list) + 1, sizeof *items);
+    size_t item_count = 1;
+    items[0] = copy;
+    for (char *end; (end = strstr(items[item_count - 1], separator)) != NULL;) {
+        *end = '\0';
+        items[item_count++] = end + strlen(separator);
+    }
+    qsort(items, item_count, sizeof *items, compare_texts);
+    char *sorted = memory_array(strlen(list) + 1, 1);
+    char *end = stpcpy(sorted, items[0]);
+    for (size_t i = 1; i < item_count; i++) {
+        end = stpcpy(stpcpy(end, separator), items[i]);
+    }
+    sqlite3_result_text(context, sorted, -1, free);
+    free(items);
+    free(copy);
+}
+
+/* Frees the name. */
+static bool open_named(Sql *self, char *name, int flags) {
     *self = (Sql){0};
-    char *plain = sqlite3_mprintf("%s%s", path[0] == '/' ? "" : "./", path);
-    const int flags =
-        (writable ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY) | SQLITE_OPEN_NOMUTEX;
-    const int result =
-        plain != NULL ? sqlite3_open_v2(plain, &self->db, flags, NULL) : SQLITE_NOMEM;
-    sqlite3_free(plain);
-    return check(self, result) && check(self, sqlite3_busy_timeout(self->db, 5000));
+    const int result = name != NULL
+                           ? sqlite3_open_v2(name, &self->db, flags | SQLITE_OPEN_NOMUTEX, NULL)
+                           : SQLITE_NOMEM;
+    sqlite3_free(name);
+    return check(self, result) && check(self, sqlite3_busy_timeout(self->db, 5000)) &&
+           check(self,
+                 sqlite3_create_function(self->db, "sorted", 2, SQLITE_UTF8 | SQLITE_DETERMINISTIC,
+                                         NULL, sort_list, NULL, NULL));
+}
+
+bool sql_open(Sql *self, const char *path, bool writable) {
+    return open_named(self, sqlite3_mprintf("%s%s", path[0] == '/' ? "" : "./", path),
+                      writable ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY);
+}
+
+/* "immutable" would pass over the log. A connection that has the file to itself keeps the log's
+ * index in memory, and "unix-none" lets it believe so without the lock, which takes a writer. */
+bool sql_open_at_rest(Sql *self, const char *path, bool has_log) {
+    sqlite3_str *uri = sqlite3_str_new(NULL);
+    sqlite3_str_appendall(uri, path[0] == '/' ? "file:" : "file:./");
+    for (const char *at = path; *at != '\0'; at++) {
+        sqlite3_str_appendf(uri, "%%%02X", (unsigned char)*at);
+    }
+    sqlite3_str_appendall(uri, has_log ? "?vfs=unix-none" : "?immutable=1");
+    return open_named(self, sqlite3_str_finish(uri), SQLITE_OPEN_READONLY | SQLITE_OPEN_URI) &&
+           check(self, sqlite3_db_config(self->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL)) &&
+           sql_script(self, "PRAGMA locking_mode = EXCLUSIVE");
 }
 
 bool sql_open_blank(Sql *self) {

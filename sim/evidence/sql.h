@@ -10,14 +10,20 @@ enum { SQL_CACHED = 32 };
 typedef struct {
     sqlite3 *db;
     char error[256]; /* empty while all is well */
+    int cause;       /* the errno behind the error, or 0 */
     struct {
         const char *text;
         sqlite3_stmt *statement;
     } cache[SQL_CACHED];
 } Sql;
 
-/* Opens a file that exists. `path` is never taken for a URI or a special name. */
+/* Opens a file that exists. `path` is never taken for a URI or a special name. Its queries can call
+ * sorted(LIST, SEPARATOR), which gives lists that differ only in order the same text. */
 bool sql_open(Sql *self, const char *path, bool writable);
+
+/* Opens a file that nobody is writing, to read it with no help from the files that SQLite would
+ * make beside it. With `has_log`, its write-ahead log is read too. */
+bool sql_open_at_rest(Sql *self, const char *path, bool has_log);
 
 /* Opens an empty database in memory. */
 bool sql_open_blank(Sql *self);

@@ -5,6 +5,7 @@
 #include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -21,13 +22,52 @@ static const struct {
     [STORE_CAMPAIGN] = {"campaign", CAMPAIGN_APPLICATION_ID, CAMPAIGN_VERSION},
 };
 
-static const char *const COMPANIONS[] = {"-wal", "-journal", "-shm"};
+enum { COMPANION_LOG, COMPANION_JOURNAL, COMPANION_INDEX };
+
+static const char *const COMPANIONS[] = {
+    [COMPANION_LOG] = "-wal", [COMPANION_JOURNAL] = "-journal", [COMPANION_INDEX] = "-shm"};
 
 /* Bytes 18 and 19 of an SQLite file are 2 in write-ahead mode. */
 enum { HEADER_MODE_AT = 18, HEADER_MODE_WAL = 2 };
 
 const char *store_kind_name(StoreKind kind) {
     return KINDS[kind].name;
+}
+
+static const char *companion(char name[PATH_MAX], const char *path, size_t which) {
+    snprintf(name, PATH_MAX, "%s%s", path, COMPANIONS[which]);
+    return name;
+}
+
+static bool has_companion(const char *path, size_t which) {
+    char name[PATH_MAX];
+    return access(companion(name, path, which), F_OK) == 0;
+}
+
+static bool has_journal(const char *path) {
+    return has_companion(path, COMPANION_LOG) || has_companion(path, COMPANION_JOURNAL);
+}
+
+static bool begin_reading(Sql *sql) {
+    return sql_script(sql, "BEGIN; PRAGMA application_id");
+}
+
+/* To read a file in write-ahead mode, SQLite makes the log and its index if they are not there. A
+ * folder may not allow that; but a writer at work would have made both, so there is none. */
+static void open_to_read(Store *self) {
+    char path[PATH_MAX];
+    if ((sql_open(&self->sql, self->path, false) && begin_reading(&self->sql)) ||
+        realpath(self->path, path) == NULL || has_companion(path, COMPANION_JOURNAL)) {
+        return;
+    }
+    const bool has_log = has_companion(path, COMPANION_LOG);
+    char index[PATH_MAX];
+    if (!has_log || access(companion(index, path, COMPANION_INDEX), R_OK) != 0 ||
+        diagnostic_is_full_disk(self->sql.cause)) {
+        sql_close(&self->sql);
+        sql_open_at_rest(&self->sql, path, has_log);
+        begin_reading(&self->sql);
+    }
 }
 
 static bool identify(Store *self, Diagnostic *diagnostic) {
@@ -43,6 +83,15 @@ static bool identify(Store *self, Diagnostic *diagnostic) {
                                    ", and this railhil reads version %" PRId64 "%s",
                                    version, known, version > known ? "; use a newer railhil" : "");
         }
+    }
+    self->is_blank = application_id == 0 && has_journal(self->path) &&
+                     sql_number(&self->sql, "SELECT count(*) = 0 FROM sqlite_schema");
+    if (self->is_blank) {
+        diagnostic_fail(
+            diagnostic, place,
+            "this is unfinished: its writer was killed before it had recorded anything");
+        diagnostic->inconclusive = true;
+        return false;
     }
     if (sql_ok(&self->sql) || sqlite3_errcode(self->sql.db) == SQLITE_NOTADB) {
         return diagnostic_fail(diagnostic, place,
@@ -63,8 +112,7 @@ bool store_open(Store *self, const char *path, Diagnostic *diagnostic) {
                                "expected an evidence file, not %s",
                                S_ISDIR(status.st_mode) ? "a folder" : "a device or pipe");
     }
-    sql_open(&self->sql, path, false);
-    sql_script(&self->sql, "BEGIN");
+    open_to_read(self);
     return identify(self, diagnostic);
 }
 
@@ -76,8 +124,9 @@ bool store_expect(const Store *self, StoreKind kind, Diagnostic *diagnostic) {
 }
 
 bool store_check(const Store *self, Diagnostic *diagnostic) {
-    return sql_ok(&self->sql) || diagnostic_fail(diagnostic, (Place){.file = self->path},
-                                                 "cannot read the evidence: %s", self->sql.error);
+    return sql_ok(&self->sql) ||
+           diagnostic_fail_write(diagnostic, self->sql.cause, (Place){.file = self->path},
+                                 "cannot read the evidence: %s", self->sql.error);
 }
 
 bool store_has_ended(Store *self) {
@@ -100,23 +149,59 @@ void store_close(Store *self) {
     sql_close(&self->sql);
 }
 
-static const char *companion(char name[PATH_MAX], const char *path, size_t which) {
-    snprintf(name, PATH_MAX, "%s%s", path, COMPANIONS[which]);
-    return name;
+/* A claim is on the first byte, far from those that SQLite locks. A length of 0 takes those too. */
+static int lock(int descriptor, off_t length) {
+    struct flock range = {.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_len = length};
+    return fcntl(descriptor, F_OFD_SETLK, &range) == 0 ? 0 : errno;
 }
 
-static bool has_journal(const char *path) {
-    char name[PATH_MAX];
-    return access(companion(name, path, 0), F_OK) == 0 ||
-           access(companion(name, path, 1), F_OK) == 0;
-}
-
-int store_claim(const char *path) {
-    if (has_journal(path)) {
-        return EEXIST;
+int store_claim(StoreClaim *self, const char *path) {
+    struct stat named;
+    struct stat opened;
+    if (stat(path, &named) != 0 || !S_ISREG(named.st_mode)) {
+        return EINVAL;
     }
-    const int descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    return descriptor < 0 ? errno : close(descriptor);
+    const int descriptor = open(path, O_WRONLY | O_CLOEXEC);
+    if (descriptor < 0) {
+        return errno;
+    }
+    int error = lock(descriptor, 1);
+    /* Another writer may have discarded it in the meantime. */
+    if (error == 0 && (fstat(descriptor, &opened) != 0 || opened.st_nlink == 0)) {
+        error = EAGAIN;
+    }
+    *self = (StoreClaim){true, descriptor};
+    if (error != 0) {
+        store_release(self);
+    }
+    return error;
+}
+
+int store_discard(StoreClaim *self, const char *path) {
+    const int error = lock(self->descriptor, 0);
+    if (error == 0) {
+        store_remove(path);
+    }
+    store_release(self);
+    return error;
+}
+
+void store_release(StoreClaim *self) {
+    if (self->held) {
+        close(self->descriptor);
+    }
+    self->held = false;
+}
+
+/* Where locks do not work nobody can claim the file later either, so a failure does no harm. */
+static int create(StoreClaim *claim, const char *path, int flags) {
+    const int descriptor = open(path, flags | O_WRONLY | O_CLOEXEC, 0666);
+    if (descriptor < 0) {
+        return errno;
+    }
+    lock(descriptor, 1);
+    *claim = (StoreClaim){true, descriptor};
+    return 0;
 }
 
 static int fill(int descriptor, const uint8_t *bytes, size_t size) {
@@ -131,39 +216,37 @@ static int fill(int descriptor, const uint8_t *bytes, size_t size) {
 }
 
 /* Fills a file that has no name, and then gives it one. */
-static int publish_at_once(const char *path, const uint8_t *bytes, size_t size) {
+static int publish_at_once(StoreClaim *claim, const char *path, const uint8_t *bytes, size_t size) {
     char folder[PATH_MAX];
     const char *slash = strrchr(path, '/');
     snprintf(folder, sizeof folder, "%.*s.", slash != NULL ? (int)(slash - path) + 1 : 0, path);
-    const int descriptor = open(folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
-    if (descriptor < 0) {
-        return errno;
+    int error = create(claim, folder, O_TMPFILE);
+    if (error != 0) {
+        return error;
     }
     char nameless[32];
-    snprintf(nameless, sizeof nameless, "/proc/self/fd/%d", descriptor);
-    int error = fill(descriptor, bytes, size);
+    snprintf(nameless, sizeof nameless, "/proc/self/fd/%d", claim->descriptor);
+    error = fill(claim->descriptor, bytes, size);
     if (error == 0 && linkat(AT_FDCWD, nameless, AT_FDCWD, path, AT_SYMLINK_FOLLOW) != 0) {
         error = errno;
     }
-    close(descriptor);
     return error;
 }
 
 /* For file systems that have no nameless files, such as FAT and NFS. */
-static int publish_plainly(const char *path, const uint8_t *bytes, size_t size) {
-    const int descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    if (descriptor < 0) {
-        return errno;
+static int publish_plainly(StoreClaim *claim, const char *path, const uint8_t *bytes, size_t size) {
+    int error = create(claim, path, O_CREAT | O_EXCL);
+    if (error != 0) {
+        return error;
     }
-    const int error = fill(descriptor, bytes, size);
-    close(descriptor);
+    error = fill(claim->descriptor, bytes, size);
     if (error != 0) {
         unlink(path);
     }
     return error;
 }
 
-int store_publish(Sql *draft, const char *path) {
+int store_publish(Sql *draft, const char *path, StoreClaim *claim) {
     if (has_journal(path) || access(path, F_OK) == 0) {
         return EEXIST;
     }
@@ -173,16 +256,19 @@ int store_publish(Sql *draft, const char *path) {
         return ENOMEM;
     }
     bytes[HEADER_MODE_AT] = bytes[HEADER_MODE_AT + 1] = HEADER_MODE_WAL;
-    int error = publish_at_once(path, bytes, (size_t)size);
-    if (error != 0 && error != EEXIST && !store_is_full(error)) {
-        error = publish_plainly(path, bytes, (size_t)size);
+    StoreClaim own = {0};
+    int error = publish_at_once(&own, path, bytes, (size_t)size);
+    if (error != 0 && error != EEXIST && !diagnostic_is_full_disk(error)) {
+        store_release(&own);
+        error = publish_plainly(&own, path, bytes, (size_t)size);
     }
     sqlite3_free(bytes);
+    if (error == 0 && claim != NULL) {
+        *claim = own;
+    } else {
+        store_release(&own);
+    }
     return error;
-}
-
-bool store_is_full(int error) {
-    return error == ENOSPC || error == EDQUOT || error == EFBIG;
 }
 
 /* With any other mode than MEMORY, leaving write-ahead mode would itself need a journal. */
@@ -192,10 +278,11 @@ void store_fold(Sql *sql) {
                  NULL, NULL);
 }
 
+/* The file goes last, since a journal without it would keep the name from being used again. */
 void store_remove(const char *path) {
-    unlink(path);
     for (size_t i = 0; i < COUNT_OF(COMPANIONS); i++) {
         char name[PATH_MAX];
         unlink(companion(name, path, i));
     }
+    unlink(path);
 }

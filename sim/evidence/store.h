@@ -10,10 +10,12 @@ typedef struct {
     Sql sql;
     const char *path;
     StoreKind kind;
+    bool is_blank; /* it did not open, since its writer was killed before the first commit */
 } Store;
 
-/* Opens a file to read, as it is at this moment even if it is still being written. Refuses what is
- * no evidence, or is of another version. `path` must outlive the store. */
+/* Opens a file to read, as it is at this moment even if it is still being written, and even in a
+ * folder that cannot be written to. Refuses what is no evidence, or is of another version. `path`
+ * must outlive the store. */
 bool store_open(Store *self, const char *path, Diagnostic *diagnostic);
 
 /* Fails unless the evidence is of that kind. */
@@ -44,15 +46,28 @@ const char *store_kind_name(StoreKind kind);
 
 /* ---- For writers. Those that return a number return 0 or an errno. */
 
-/* Creates an empty file. A journal without its file counts as evidence that exists. */
-int store_claim(const char *path);
+/* A lock that says that a writer is at work on a file. It ends with the writer, however that ends.
+ */
+typedef struct {
+    bool held;
+    int descriptor;
+} StoreClaim;
 
 /* Creates the file, whole or not at all, as a copy of a database in memory. It is in write-ahead
- * mode, in which a killed writer leaves a file that can be read without repair. */
-int store_publish(Sql *draft, const char *path);
+ * mode, in which a killed writer leaves a file that can be read without repair. Unless `claim` is
+ * NULL, the file is claimed from its first moment. */
+int store_publish(Sql *draft, const char *path, StoreClaim *claim);
 
-/* Whether that errno means that there was no room. */
-bool store_is_full(int error);
+/* Claims a file that exists. EAGAIN if another writer has. */
+int store_claim(StoreClaim *self, const char *path);
+
+/* Removes the claimed file with its journal, and lets go of it. EAGAIN, and the file stays, if any
+ * program has it open. */
+int store_discard(StoreClaim *self, const char *path);
+
+/* Only after SQLite has closed the file, whose own locks this would drop. Safe on a zeroed claim.
+ */
+void store_release(StoreClaim *self);
 
 /* Makes it a single file. A reader who has it open prevents that, and nothing is lost by it. */
 void store_fold(Sql *sql);

@@ -1,6 +1,7 @@
 #include "sim/input/diagnostic.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -26,12 +27,10 @@ static void add_printable(Phrase *out, const char *from) {
     }
 }
 
-bool diagnostic_fail(Diagnostic *self, Place place, const char *format, ...) {
+__attribute__((format(printf, 3, 0))) static void compose(Diagnostic *self, Place place,
+                                                          const char *format, va_list arguments) {
     char cause[sizeof self->text];
-    va_list arguments;
-    va_start(arguments, format);
     vsnprintf(cause, sizeof cause, format, arguments);
-    va_end(arguments);
 
     char numbers[32] = "";
     if (place.line != 0) {
@@ -43,6 +42,27 @@ bool diagnostic_fail(Diagnostic *self, Place place, const char *format, ...) {
         phrase_add(&out, "%s: ", numbers);
     }
     add_printable(&out, cause);
+}
+
+bool diagnostic_fail(Diagnostic *self, Place place, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    compose(self, place, format, arguments);
+    va_end(arguments);
+    self->inconclusive = false;
+    return false;
+}
+
+bool diagnostic_is_full_disk(int error) {
+    return error == ENOSPC || error == EDQUOT || error == EFBIG;
+}
+
+bool diagnostic_fail_write(Diagnostic *self, int error, Place place, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    compose(self, place, format, arguments);
+    va_end(arguments);
+    self->inconclusive = diagnostic_is_full_disk(error);
     return false;
 }
 

@@ -12,12 +12,21 @@ typedef struct {
 
 typedef struct {
     char text[1024];
+    bool inconclusive; /* the input is not at fault: the disk is full, or a writer was killed */
 } Diagnostic;
 
 /* Writes the message, as one line of UTF-8 whatever it quotes. Always false, so that a reader can
  * return it. */
 bool diagnostic_fail(Diagnostic *self, Place place, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* Whether that errno means that there was no room. */
+bool diagnostic_is_full_disk(int error);
+
+/* diagnostic_fail for a write that the system refused with that errno. The message is the caller's,
+ * and is inconclusive if there was no room. */
+bool diagnostic_fail_write(Diagnostic *self, int error, Place place, const char *format, ...)
+    __attribute__((format(printf, 4, 5)));
 
 /* Collects what would have been right in place of a wrong word. */
 typedef struct {

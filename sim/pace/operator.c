@@ -171,7 +171,7 @@ static void serve(void *context) {
 }
 
 bool session_submit(Session *self, const char *source, const char *text, char answer[ANSWER_SIZE]) {
-    Request request = {self, source, text, {"the run is over"}, false};
+    Request request = {self, source, text, {.text = "the run is over"}, false};
     desk_call(&self->desk, serve, &request);
     snprintf(answer, ANSWER_SIZE, "%s", request.answer.text);
     return request.done;

@@ -8,9 +8,9 @@
 #include <unistd.h>
 
 #include "sim/evidence/campaign.h"
+#include "sim/input/escape.h"
 #include "sim/input/fields.h"
 #include "sim/input/memory.h"
-#include "sim/report/escape.h"
 
 #define SUFFIX ".decisions.yaml"
 
@@ -163,7 +163,8 @@ static bool replace_file(const char *path, const TextFile *file, Diagnostic *dia
                    (stat(target, &status) != 0 || fchmod(fileno(out), status.st_mode & 0777) == 0);
     written = out != NULL && fclose(out) == 0 && written && rename(part, target) == 0;
     if (!written) {
-        diagnostic_fail(diagnostic, (Place){.file = path}, "cannot write it: %s", strerror(errno));
+        diagnostic_fail_write(diagnostic, errno, (Place){.file = path}, "cannot write it: %s",
+                              strerror(errno));
         unlink(part);
     }
     return written;

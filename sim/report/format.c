@@ -46,7 +46,8 @@ const Format *format_for(const char *path, Diagnostic *diagnostic) {
 }
 
 static bool cannot_write(Place place, Diagnostic *diagnostic) {
-    return diagnostic_fail(diagnostic, place, "cannot write the report: %s", strerror(errno));
+    return diagnostic_fail_write(diagnostic, errno, place, "cannot write the report: %s",
+                                 strerror(errno));
 }
 
 bool format_write(const Format *self, Report *report, const Sheet *sheet, const char *path,

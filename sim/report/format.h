@@ -22,8 +22,7 @@ typedef struct {
 /* NULL, with a message, if the path names no format or a file that must not be replaced. */
 const Format *format_for(const char *path, Diagnostic *diagnostic);
 
-/* Replaces the file once the new one is whole. `sheet` is for a format of one table. If the
- * system refused, errno says why. */
+/* Replaces the file once the new one is whole. `sheet` is for a format of one table. */
 bool format_write(const Format *self, Report *report, const Sheet *sheet, const char *path,
                   Diagnostic *diagnostic);
 

@@ -82,8 +82,10 @@ static void judge(Report *self) {
 
 static bool prepare(Report *self, Diagnostic *diagnostic) {
     if (!sql_number(self->sql, "SELECT count(*) FROM sqlite_schema WHERE name = 'analysis'")) {
-        return diagnostic_fail(diagnostic, (Place){.file = self->store.path},
-                               "the analysis broke off before it had a result");
+        diagnostic_fail(diagnostic, (Place){.file = self->store.path},
+                        "the analysis is unfinished: it broke off before it had a result");
+        diagnostic->inconclusive = true;
+        return false;
     }
     sql_script(self->sql, "CREATE TEMP TABLE searched (id, fault);"
                           "CREATE TEMP VIEW exercised AS SELECT id FROM temp.searched;"

@@ -4,8 +4,8 @@
 #include <string.h>
 #include <xlsxwriter.h>
 
+#include "sim/input/escape.h"
 #include "sim/input/memory.h"
-#include "sim/report/escape.h"
 #include "sim/report/format.h"
 
 enum { PAPER_A4 = 9, FILTER_BUTTON_WIDTH = 2 };
@@ -22,7 +22,7 @@ typedef struct {
 
 /* The library does not look at whether its temporary files took what it wrote to them. */
 static void check(Workbook *self, lxw_error error) {
-    self->no_room = store_is_full(errno) ? errno : self->no_room;
+    self->no_room = diagnostic_is_full_disk(errno) ? errno : self->no_room;
     self->error = self->error != LXW_NO_ERROR ? self->error : error;
 }
 
@@ -139,8 +139,8 @@ bool write_workbook(const Writing *writing) {
         }
     }
     check(&self, workbook_close(self.book));
-    errno = self.no_room;
     return (self.error == LXW_NO_ERROR && self.no_room == 0) ||
-           diagnostic_fail(writing->diagnostic, writing->place, "cannot write the report: %s",
-                           self.no_room != 0 ? strerror(self.no_room) : lxw_strerror(self.error));
+           diagnostic_fail_write(
+               writing->diagnostic, self.no_room, writing->place, "cannot write the report: %s",
+               self.no_room != 0 ? strerror(self.no_room) : lxw_strerror(self.error));
 }

@@ -56,7 +56,7 @@ def test_it_keeps_a_schema_and_follows_no_link(program):
 def test_a_failure_is_explained_and_undone(program):
     done = program("init", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE,
                                                                  (10000, 10000)))
-    assert done.returncode == 2 and "File too large" in done.stderr
+    assert done.returncode == 3 and "File too large" in done.stderr
     assert list(program.folder.iterdir()) == []
     program.write("file", "")
     done = program("init", "file")

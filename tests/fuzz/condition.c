@@ -1,6 +1,7 @@
 /* A condition. One that is accepted is watched through a run, and may not change unannounced. */
 #include <stdlib.h>
 
+#include "sim/hazard/premises.h"
 #include "sim/input/memory.h"
 #include "tests/fuzz/railway.h"
 
@@ -27,6 +28,22 @@ static void watch(const Conditions *conditions, const Scenario *scenario) {
     engine_destroy(engine);
 }
 
+/* As an invariant of either kind, it has premises that can be put in words and watched likewise. */
+static void derive_premises(const Conditions *conditions, const Scenario *scenario) {
+    OwnInvariant own[] = {{.never = true}, {.never = false}};
+    Premises premises = premises_of(conditions, &(Rulebook){.own = own, .own_count = 2});
+    for (uint32_t i = 0; i < premises.conditions.count; i++) {
+        char text[256];
+        Phrase phrase = phrase_in(text, sizeof text);
+        premises_describe(&phrase, &premises, i);
+        REQUIRE(phrase.length > 2);
+    }
+    if (premises.conditions.count > 0 && premises.items[0].subjects == NO_INDEX) {
+        watch(&premises.conditions, scenario);
+    }
+    premises_release(&premises);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     static Scenario scenario;
     if (!scenario.finished) {
@@ -42,6 +59,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     if (conditions_parse(&conditions, &scenario.experiment.layout, text, (Place){"input", 1, 1},
                          &diagnostic, &index)) {
         watch(&conditions, &scenario);
+        derive_premises(&conditions, &scenario);
     } else {
         fuzz_check_refusal(&diagnostic, "input:");
     }

@@ -64,6 +64,13 @@ static int make_fresh_folder(char **path) {
     return error;
 }
 
+static bool cannot_record(const Dossier *self, Diagnostic *diagnostic) {
+    const Sql *sql = &self->campaign.sql;
+    return diagnostic_fail_write(diagnostic, sql->cause,
+                                 (Place){.file = dossier_path(self, DOSSIER_EVIDENCE).text},
+                                 "cannot write the evidence: %s", sql->error);
+}
+
 bool dossier_open(Dossier *self, const char *folder, const Scenario *scenario, const char *version,
                   const Signer *signer, Diagnostic *diagnostic) {
     *self = (Dossier){.scenario = scenario, .folder = folder != NULL ? memory_text(folder) : NULL};
@@ -73,9 +80,12 @@ bool dossier_open(Dossier *self, const char *folder, const Scenario *scenario, c
     const int error = folder != NULL ? make_folder(self->folder) : make_fresh_folder(&self->folder);
     const Place place = {.file = self->folder};
     if (error != 0 && error != EEXIST) {
-        return diagnostic_fail(diagnostic, place, "cannot make this folder: %s", strerror(error));
+        return diagnostic_fail_write(diagnostic, error, place, "cannot make this folder: %s",
+                                     strerror(error));
     }
-    if (access(dossier_path(self, DOSSIER_TREE).text, F_OK) == 0) {
+    const DossierPath evidence = dossier_path(self, DOSSIER_EVIDENCE);
+    const DossierPath tree = dossier_path(self, DOSSIER_TREE);
+    if (access(tree.text, F_OK) == 0 && access(evidence.text, F_OK) != 0) {
         return diagnostic_fail(diagnostic, place,
                                "holds an analysis already, and evidence is never overwritten; give "
                                "--out another name");
@@ -85,15 +95,23 @@ bool dossier_open(Dossier *self, const char *folder, const Scenario *scenario, c
                                      .version = version,
                                      .seed = scenario->experiment.seed,
                                      .signer = signer};
-    if (!campaign_create(&self->campaign, dossier_path(self, DOSSIER_EVIDENCE).text, &heading,
-                         diagnostic)) {
+    const bool created = campaign_create(&self->campaign, evidence.text, &heading, diagnostic);
+    if (self->campaign.restarted) {
+        unlink(tree.text);
+    }
+    if (!created) {
         return false;
     }
     campaign_add_source(&self->campaign, "scenario", scenario->file.path, scenario->file.text);
-    return true;
+    return campaign_commit(&self->campaign) || cannot_record(self, diagnostic);
 }
 
-static bool write_file(const char *path, const char *text, Diagnostic *diagnostic) {
+/* An analysis that is started again replaces what the unfinished one had written. */
+static bool write_file(const Dossier *self, const char *path, const char *text,
+                       Diagnostic *diagnostic) {
+    if (self->campaign.restarted) {
+        unlink(path);
+    }
     FILE *file = fopen(path, "wxe");
     const bool written = file != NULL && fputs(text, file) >= 0;
     return (file != NULL && fclose(file) == 0 && written) ||
@@ -116,7 +134,7 @@ static bool write_set(Dossier *self, const Dcca *dcca, uint32_t index, Diagnosti
                                                    strrchr(path.text, '/') + 1, text});
     const bool written =
         text != NULL
-            ? write_file(path.text, text, diagnostic)
+            ? write_file(self, path.text, text, diagnostic)
             : diagnostic_fail(diagnostic, (Place){.file = path.text},
                               "{%s} is critical (%s), but a scenario with that script does "
                               "not show it; declare all its faults under 'faults'",
@@ -184,7 +202,7 @@ static bool write_tree(Dossier *self, const Dcca *dcca, const FaultTree *tree,
                           &(AnalysisRecord){hazard, meaning_of(rulebook, dcca->inquiry->rule),
                                             statement_stop(dcca->stop), dcca_is_exhaustive(dcca),
                                             dcca->states, tree->probability, xml});
-    const bool written = write_file(dossier_path(self, DOSSIER_TREE).text, xml, diagnostic);
+    const bool written = write_file(self, dossier_path(self, DOSSIER_TREE).text, xml, diagnostic);
     free(xml);
     return written;
 }
@@ -196,17 +214,15 @@ bool dossier_write(Dossier *self, const Dcca *dcca, const FaultTree *tree, Diagn
     }
     if (written && dcca->stop == STOP_JAMMED) {
         char *text = witness_of_jam(self->scenario, dcca);
-        written = write_file(dossier_path(self, DOSSIER_JAM).text, text, diagnostic);
+        written = write_file(self, dossier_path(self, DOSSIER_JAM).text, text, diagnostic);
         free(text);
     }
     record_faults(&self->campaign, dcca, tree);
     record_words(&self->campaign, dcca, tree);
     const bool complete = dcca_is_complete(dcca);
-    return written &&
-           (campaign_finish(&self->campaign, complete ? VERDICT_PASS : VERDICT_INCONCLUSIVE,
-                            true) ||
-            diagnostic_fail(diagnostic, (Place){.file = dossier_path(self, DOSSIER_EVIDENCE).text},
-                            "cannot write the evidence: %s", self->campaign.sql.error));
+    return written && (campaign_finish(&self->campaign,
+                                       complete ? VERDICT_PASS : VERDICT_INCONCLUSIVE, true) ||
+                       cannot_record(self, diagnostic));
 }
 
 void dossier_close(Dossier *self) {

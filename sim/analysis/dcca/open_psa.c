@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #include "sim/analysis/dcca/tree.h"
+#include "sim/input/escape.h"
 #include "sim/input/memory.h"
 
 typedef struct {
@@ -39,15 +40,7 @@ static XmlName event_name(const Inquiry *inquiry, uint32_t member) {
 }
 
 static void put_label(FILE *out, const char *indent, const char *text) {
-    fprintf(out, "%s<label>", indent);
-    for (; *text != '\0'; text++) {
-        if (strchr("<>&", *text) != NULL) {
-            fprintf(out, "&#%d;", *text);
-        } else {
-            fputc(iscntrl((unsigned char)*text) ? ' ' : *text, out);
-        }
-    }
-    fputs("</label>\n", out);
+    markup(out, "%s<label>%s</label>\n", indent, text);
 }
 
 static void put_event(FILE *out, const Inquiry *inquiry, FaultSet one) {

@@ -69,7 +69,8 @@ bool csp_record_open(Campaign *campaign, const CspStudy *study, const char *path
     add_inventory(campaign, study, &pool);
     pool_release(&pool);
     return campaign_commit(campaign) ||
-           diagnostic_fail(diagnostic, (Place){.file = path}, "%s", campaign->sql.error);
+           diagnostic_fail_write(diagnostic, campaign->sql.cause, (Place){.file = path}, "%s",
+                                 campaign->sql.error);
 }
 
 static const char *broken_assertions(const CspModel *model, const CspFinding *finding, Pool *pool) {

@@ -20,7 +20,7 @@ enum { PRELUDE_LINES = 9, FEW_STATES = 50000 };
 static Diagnostic complaint_about(const char *text) {
     char *whole = NULL;
     cr_assert(asprintf(&whole, "%s%s", PRELUDE, text) > 0);
-    Diagnostic complaint = {""};
+    Diagnostic complaint = {0};
     CspModel *model = csp_model_parse("m.csp", whole, strlen(whole), &complaint);
     for (uint32_t i = 0; model != NULL && i < model->assertion_count && !complaint.text[0]; i++) {
         CspVerdict verdict =

@@ -8,7 +8,7 @@
 
 static const char *order(Trial *trial, double at_s, const char *text) {
     Order parsed;
-    Diagnostic diagnostic = {""};
+    Diagnostic diagnostic = {0};
     cr_assert(order_parse(&trial->scenario, text, (Place){0}, &diagnostic, &parsed), "%s",
               diagnostic.text);
     engine_run_until(trial->engine, llround(at_s * 1e6));

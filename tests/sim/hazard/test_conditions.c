@@ -85,7 +85,7 @@ Test(conditions, mistakes_are_refused_at_their_column) {
         snprintf(text, sizeof text, RAILWAY "invariants:\n  - id: own\n    never: %s", CASES[i][0]);
         snprintf(wanted, sizeof wanted, "s.yaml:7:%s", CASES[i][1]);
         Scenario scenario;
-        Diagnostic diagnostic = {""};
+        Diagnostic diagnostic = {0};
         cr_expect(!trial_load(&scenario, text, NULL, &diagnostic) &&
                       strncmp(diagnostic.text, wanted, strlen(wanted)) == 0,
                   "%s: %s", CASES[i][0], diagnostic.text);

@@ -19,7 +19,7 @@ Test(quantity, takes_the_spellings_that_people_use) {
     };
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         double value = NAN;
-        Diagnostic diagnostic = {""};
+        Diagnostic diagnostic = {0};
         cr_expect(quantity_parse(CASES[i].text, CASES[i].dimension, -1e9, 1e9, "x", (Place){0},
                                  &diagnostic, &value) &&
                       value == CASES[i].value,

@@ -72,7 +72,7 @@ static const char *const CASES[][2] = {
 Test(refusals, each_names_the_place_and_the_cause) {
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         Scenario scenario;
-        Diagnostic diagnostic = {""};
+        Diagnostic diagnostic = {0};
         const bool refused = !trial_load(&scenario, CASES[i][0], NULL, &diagnostic);
         const char *text = diagnostic.text;
         cr_expect(refused && strncmp(text, "s.yaml:", 7) == 0 && text[7] != ' ' &&
@@ -89,7 +89,7 @@ Test(refusals, an_injection_is_checked_like_a_script) {
     };
     for (size_t i = 0; i < COUNT_OF(INJECTIONS); i++) {
         Scenario scenario;
-        Diagnostic diagnostic = {""};
+        Diagnostic diagnostic = {0};
         cr_expect(
             !trial_load(&scenario, DV1(""), &(ScenarioOptions){INJECTIONS[i], 1, 0}, &diagnostic) &&
                 strstr(diagnostic.text, INJECTIONS[i][1]) != NULL,

@@ -67,7 +67,7 @@ Test(spellings, give_the_same_run) {
 Test(spellings, that_are_ambiguous_or_wrong_are_explained_in_their_place) {
     for (size_t i = 0; i < COUNT_OF(REFUSED); i++) {
         Scenario scenario;
-        Diagnostic diagnostic = {""};
+        Diagnostic diagnostic = {0};
         cr_expect(!trial_load(&scenario, REFUSED[i][0], NULL, &diagnostic) &&
                       strstr(diagnostic.text, REFUSED[i][1]) != NULL,
                   "wanted '%s', got '%s'", REFUSED[i][1], diagnostic.text);

@@ -1,5 +1,5 @@
-/* Keeps users' text as text in each format. Whatever is not UTF-8, and each control character but
- * a tab or a line's end, becomes U+FFFD. */
+/* Keeps users' text as text in each format. Whatever is not UTF-8 or is forbidden in XML, and each
+ * control character but a tab or a line's end, becomes U+FFFD. */
 #pragma once
 
 #include <stdio.h>

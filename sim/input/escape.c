@@ -1,4 +1,4 @@
-#include "sim/report/escape.h"
+#include "sim/input/escape.h"
 
 #include <assert.h>
 #include <ctype.h>
