@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "sim/analysis/shard.h"
-#include "sim/evidence/store.h"
+#include "sim/evidence/bench_runs.h"
 #include "sim/input/memory.h"
 #include "sim/input/phrase.h"
 
@@ -159,6 +159,11 @@ static void add_shard(Sql *whole, Sql *shard, uint32_t number, const ShardFile *
               "INSERT INTO rows VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
     copy_rows(whole, shard, "SELECT * FROM cases",
               "INSERT INTO unsorted VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)");
+    if (bench_runs_are_listed(shard)) {
+        sql_script(whole, BENCH_RUNS_TABLE);
+        copy_rows(whole, shard, "SELECT name, file, seal FROM runs ORDER BY id",
+                  "INSERT INTO runs VALUES (NULL, ?, ?, ?)");
+    }
     copy_rows(whole, shard, "SELECT * FROM tallies",
               "INSERT INTO tallies VALUES (?, ?, ?)"
               " ON CONFLICT DO UPDATE SET count = count + excluded.count");
@@ -187,8 +192,8 @@ static bool join(const Gathering *self, Campaign *whole, const char *path, const
                                 "DROP TABLE unsorted");
         campaign_finish(whole, self->verdict, true);
     } else if (begun) {
-        campaign_close(whole);
         store_remove(path);
+        campaign_close(whole);
     }
     return good;
 }

@@ -28,12 +28,13 @@ static void print_json(const Verification *self) {
                         (json_int_t)rerun->findings, "violations", (json_int_t)rerun->violations,
                         "unrecorded_findings", (json_int_t)rerun->unrecorded);
     command_print_json(json_pack(
-        "{ss so so so so sb sI ss? ss? so}", "verdict", VERDICT_NAMES[audit->verdict], "problems",
-        problems, "kind", command_json_text(self->kind), "recorded_verdict",
+        "{ss so so so so sb sI ss? ss? so sI}", "verdict", VERDICT_NAMES[audit->verdict],
+        "problems", problems, "kind", command_json_text(self->kind), "recorded_verdict",
         command_json_text(self->recorded_verdict), "operator", command_json_text(self->operators),
         "intact", chain->intact, "rows", (json_int_t)chain->rows, "seal",
         chain->intact && chain->sealed ? chain->head.text : NULL, "signed_by",
-        chain->public_key.text[0] != '\0' ? chain->public_key.text : NULL, "rerun", again));
+        chain->public_key.text[0] != '\0' ? chain->public_key.text : NULL, "rerun", again,
+        "bench_runs", (json_int_t)audit->bench_runs));
 }
 
 static void print_chain(const Verification *self) {
@@ -59,7 +60,8 @@ static void print_text(const Verification *self) {
     static const char *const SUMMARIES[] = {
         [VERDICT_PASS] = "the evidence verifies",
         [VERDICT_FAIL] = "the evidence DOES NOT verify",
-        [VERDICT_INCONCLUSIVE] = "the evidence is whole as far as it goes, but has no end"};
+        [VERDICT_INCONCLUSIVE] =
+            "the evidence is unfinished: whole as far as it goes, but with no end"};
     const Audit *audit = &self->audit;
     if (audit->chain.intact) {
         char text[FLAW_SIZE];
@@ -67,6 +69,9 @@ static void print_text(const Verification *self) {
         rerun_describe(&phrase, &audit->rerun);
         print_chain(self);
         printf("Run again:     %s\n", text);
+    }
+    if (audit->bench_runs > 0) {
+        printf("Bench runs:    %" PRId64 " are there, and unchanged\n", audit->bench_runs);
     }
     printf("Result:        %s\n", SUMMARIES[audit->verdict]);
     for (uint32_t i = 0; i < audit->flaws.count; i++) {

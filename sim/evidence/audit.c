@@ -4,6 +4,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "sim/evidence/bench_runs.h"
+
 static void hold_to_demands(Audit *self, AuditDemands demands) {
     const ChainState *chain = &self->chain;
     const char *key = chain->public_key.text;
@@ -47,6 +49,9 @@ void audit_store(Audit *self, Store *store, AuditDemands demands) {
     }
     if (self->chain.intact) {
         rerun(self, store, demands.version);
+    }
+    if (self->chain.intact && store->kind == STORE_CAMPAIGN) {
+        self->bench_runs = bench_runs_check(store, &self->flaws);
     }
     self->verdict = self->flaws.count > 0
                         ? VERDICT_FAIL

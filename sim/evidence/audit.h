@@ -22,6 +22,7 @@ typedef struct {
     Verdict verdict;
     ChainState chain;
     Rerun rerun;
+    int64_t bench_runs; /* of a campaign on a bench, whose own evidence is there and unchanged */
     Flaws flaws;
 } Audit;
 

@@ -7,10 +7,10 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "sim/analysis/fmea/resume.h"
 #include "sim/analysis/pool.h"
+#include "sim/evidence/bench_runs.h"
 
 /* For a check of the bench, and for a case that the bench spoils. */
 #define ATTEMPTS 3
@@ -204,9 +204,9 @@ static void conduct(BenchCampaign *self) {
 
 bool bench_campaign_run(BenchCampaign *self, const char *path, Diagnostic *diagnostic) {
     char folder[PATH_MAX];
-    snprintf(folder, sizeof folder, "%s.runs", path);
-    if (!(access(path, F_OK) == 0 ? bench_campaign_resume : bench_campaign_create)(self, path,
-                                                                                   diagnostic)) {
+    snprintf(folder, sizeof folder, "%s" BENCH_RUNS_SUFFIX, path);
+    if (!(campaign_is_on_bench(path) ? bench_campaign_resume : bench_campaign_create)(self, path,
+                                                                                      diagnostic)) {
         return false;
     }
     if (mkdir(folder, 0777) != 0 && errno != EEXIST) {
@@ -214,6 +214,7 @@ bool bench_campaign_run(BenchCampaign *self, const char *path, Diagnostic *diagn
                  strerror(errno));
     }
     self->testbed.folder = folder;
+    self->testbed.campaign = &self->study->campaign;
     conduct(self);
     self->testbed.folder = NULL;
     return true;

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "sim/analysis/pool.h"
+#include "sim/evidence/bench_runs.h"
 #include "sim/hazard/narration.h"
 #include "sim/input/memory.h"
 #include "sim/pace/session.h"
@@ -85,6 +86,7 @@ void testbed_run(const Testbed *self, const Staging *staging, const Presence pre
     if (scenario_from_text(&scenario, staging_text(staging, presences, NULL), &diagnostic) &&
         create_evidence(self, &scenario, stem, &evidence, &diagnostic)) {
         session_destroy(conduct(self, &scenario, &evidence, staging->faults, course));
+        bench_runs_add(self->campaign, stem, &evidence);
     } else {
         course_begin(course, staging->engine, staging->faults);
         snprintf(course->trouble, sizeof course->trouble, "%s", diagnostic.text);

@@ -10,6 +10,7 @@ typedef struct {
     const TextFile *bench_file;
     double speed;       /* 0 for as fast as possible */
     const char *folder; /* for each run's own evidence */
+    Campaign *campaign; /* which lists them */
 } Testbed;
 
 /* Runs a case from a cold start, with its evidence in the folder under a new name that starts with
