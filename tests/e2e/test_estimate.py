@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from campaign_lab import CROSSING, fault, refusal, write_scenario
+from campaign_lab import CROSSING, TRAIN, fault, query, refusal, write_scenario
 from conftest import ROOT
 
 # From rest at 0.5 m/s2 the train has 40 m/s after 80 s and 1600 m. Its rear leaves B2 when its
@@ -113,3 +113,27 @@ def test_bad_options_are_refused(program, words, message):
 
 def test_a_scenario_with_nothing_random_is_refused(program):
     assert "nothing to estimate" in refusal(program, "estimate", write_scenario(program, clear()))
+
+
+@pytest.mark.parametrize("keys, cause", [
+    ({"script": [{"at": "1 h", "do": "restart West"}]}, "the script entry 'restart West' at 3600 s"),
+    ({"script": [{"when": "time >= 1 h", "do": "restart West"}]}, "'restart West' at 3600 s"),
+    ({"script": [{"at": "1 s", "do": "force B1.cabinet_closed 0", "for": "1 h"}]},
+     "the end of the script entry 'force B1.cabinet_closed 0' at 3601 s"),
+    ({"faults": [fault("Door", "B1.controller:cabinet_open", at="1 h")]}, "the fault Door at 3600 s"),
+    ({"trains": [{**TRAIN, "depart": "1 h"}]}, "trains that wait or leave late"),
+    ({"duration": "60 s"}, "the scenario's 'duration'"),
+])
+def test_a_remark_says_what_set_the_mission_if_the_traffic_did_not(program, keys, cause):
+    scenario = write_scenario(
+        program, **{**keys, "faults": clear(probability=0.2) + keys.get("faults", [])})
+    remark, = [text for text in program.json("estimate", scenario, "--trials", 10, "--out",
+                                             "e.db")["remarks"] if "mission" in text]
+    assert cause in remark
+    assert (remark,) in query(program.folder / "e.db", "SELECT text FROM remarks")
+    assert remark in program("estimate", scenario, "--trials", 10).stdout
+
+
+def test_a_script_entry_within_the_traffic_gets_no_remark(program):
+    script = [{"at": "20 s", "do": "force B1.cabinet_closed 0", "for": "5 s"}]
+    assert estimate(program, clear(probability=0.2), script=script)["remarks"] == []

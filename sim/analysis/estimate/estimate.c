@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "sim/analysis/estimate/trial.h"
+#include "sim/analysis/estimate/mission_remark.h"
 #include "sim/analysis/pool.h"
 #include "sim/input/memory.h"
 #include "sim/input/phrase.h"
@@ -121,6 +121,7 @@ static void write_heading(const Estimator *self, Campaign *campaign) {
         campaign_add_remark(campaign, "No train leaves its station even without a random fault.");
     }
     free(sums);
+    mission_remark(&self->mission, self->quiet.engine, campaign);
     for (uint32_t fault = 0; fault < experiment->layout.fault_count; fault++) {
         remark_on_fault(self, fault, campaign);
     }
@@ -193,8 +194,9 @@ bool estimate_run(const EstimatePlan *plan, const char *path, Campaign *campaign
     trier_run_quiet(&self.quiet);
     mission_measure(&self.mission, self.quiet.engine);
     write_heading(&self, campaign);
-    campaign_commit(campaign);
-    run_trials(&self);
+    if (campaign_commit(campaign)) {
+        run_trials(&self);
+    }
     write_sums(&self, campaign);
     trier_close(&self.quiet);
     free(self.sums);
