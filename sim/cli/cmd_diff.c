@@ -29,9 +29,10 @@ static void print_json(const Comparison *self, const char *result) {
     json_t *cautions = json_array();
     for (const Difference *at = self->differences;
          at != NULL && at < self->differences + self->difference_count; at++) {
-        json_array_append_new(
-            differences, json_pack("{ss so so so}", "change", at->kind, "what", text_json(at->what),
-                                   "before", text_json(at->before), "after", text_json(at->after)));
+        json_array_append_new(differences,
+                              json_pack("{ss so so so}", "change", CHANGE_NAMES[at->change], "what",
+                                        text_json(at->what), "before", text_json(at->before),
+                                        "after", text_json(at->after)));
     }
     for (uint32_t i = 0; i < self->departure_count; i++) {
         json_array_append_new(departures, departure_json(&self->departures[i]));
@@ -48,11 +49,11 @@ static void print_json(const Comparison *self, const char *result) {
 
 static void print_differences(const Comparison *self) {
     for (uint32_t first = 0, end = 0; first < self->difference_count; first = end) {
-        const char *kind = self->differences[first].kind;
-        while (end < self->difference_count && self->differences[end].kind == kind) {
+        const Change change = self->differences[first].change;
+        while (end < self->difference_count && self->differences[end].change == change) {
             end++;
         }
-        printf("\n%u %s:\n", end - first, kind);
+        printf("\n%u %s:\n", end - first, CHANGE_NAMES[change]);
         for (uint32_t i = first; i < end && i < first + LISTED; i++) {
             const Difference *at = &self->differences[i];
             printf("  %s\n    before: %s\n    after:  %s\n", at->what,
@@ -156,7 +157,8 @@ static ExitStatus run(const Arguments *arguments) {
 
 static const Option OPTIONS[] = {
     {"tolerance", "TIME",
-     .help = "how long an output may differ (0; with Modbus, the reaction time)"},
+     .help = "how long an output may differ (0; with Modbus, the reaction time), or an FMEA's "
+             "alarm be later (1 s)"},
     {"json", .help = "print the result as JSON"},
     {0},
 };

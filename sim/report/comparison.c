@@ -5,34 +5,14 @@
 
 #include "sim/input/memory.h"
 
-typedef struct {
-    const char *kind;
-    /* Gives for each thing: its name, what counts as its result, that in words, and how bad it is
-     * (NULL if that is not known). */
-    const char *results;
-    /* A thing that is not listed did not happen, rather than not having been tried. */
-    bool absence_is_good;
-} Comparable;
+const char *const CHANGE_NAMES[] = {"broken", "fixed", "changed", "added", "removed", NULL};
 
 // clang-format off
-static const char ROW_RESULTS[] =
-  "SELECT fault, words, words, criticality FROM (SELECT *, outcome || coalesce(', criticality ' || criticality, '')"
-  " || coalesce(': ' || hazards, '') || iif(safe_state_exit IS NULL, '', '; it leaves the safe state') AS words FROM rows) ORDER BY id";
+/* A set also goes when a part of it becomes critical, so that is no sign of a fix. */
+static const char SETS[] =
+  "SELECT '{' || sorted(faults, ', ') || '} for ' || hazard, '', 'a minimal critical set', NULL FROM critical_sets, analysis ORDER BY id";
 
-static const Comparable COMPARABLES[] = {
-  {"run",
-   "SELECT * FROM (SELECT rule || ' at ' || place || coalesce(' with ' || train, ''), count(*) || min(doubtful),"
-   " printf('%d %s%s, from %.3f s', count(*), iif(min(doubtful), 'doubtful ', '') || iif(hazard, 'violation', 'disturbance'),"
-   " iif(count(*) > 1, 's', ''), min(at_us) / 1e6), iif(min(doubtful), NULL, count(*)) FROM findings GROUP BY rule, place, train"
-   " ORDER BY hazard DESC, min(id))"
-   " UNION ALL SELECT 'the journey of ' || trains.name, '', 'it does not arrive', iif(status = 'finished', 1, NULL) FROM trains, run WHERE arrived_us IS NULL",
-   .absence_is_good = true},
-  {"fmea", .results = ROW_RESULTS},
-  {"csp", .results = ROW_RESULTS},
-  /* A set also goes when a part of it becomes critical, so that is no sign of a fix. */
-  {"dcca", .results = "SELECT '{' || faults || '} for ' || hazard, '', 'a minimal critical set', NULL FROM critical_sets, analysis ORDER BY id"},
-  {"estimate", .results = "SELECT ltrim(name, ':'), count, count || ' trials', NULL FROM tallies ORDER BY id"},
-};
+static const char TALLIES[] = "SELECT ltrim(name, ':'), count, count || ' trials', NULL FROM tallies ORDER BY id";
 
 /* ?1 and ?2: whether a thing's absence from that side shows that it did not happen.
  * ?3: whether less of it on the second side shows that it got better. */
@@ -42,13 +22,16 @@ static const char DIFFERENCES[] =
   "  FROM (SELECT name FROM temp.side0 UNION SELECT name FROM temp.side1)"
   "  LEFT JOIN temp.side0 a USING (name) LEFT JOIN temp.side1 b USING (name) WHERE a.result IS NOT b.result)"
   " SELECT CASE WHEN new > old THEN 0 WHEN new < old AND ?3 THEN 1 WHEN was IS NULL THEN 3 WHEN now IS NULL THEN 4"
-  "  WHEN old IS NULL AND new >= 3 THEN 0 ELSE 2 END, name, was, now FROM pairs ORDER BY 1, place";
+  "  WHEN old IS NULL AND new >= 3 THEN 0 ELSE 2 END, place, name, was, now FROM pairs";
 // clang-format on
-
-static const char *const DIFFERENCE_KINDS[] = {"broken", "fixed", "changed", "added", "removed"};
 
 static void copy_results(Sql *to, int side, Sql *from, const char *query) {
     sql_number(to, "CREATE TEMP TABLE side%d (name UNIQUE, result NOT NULL, words, badness)", side);
+    /* An analysis that broke off has no tables for its result. */
+    if (query == SETS &&
+        !sql_number(from, "SELECT count(*) FROM sqlite_schema WHERE name = 'analysis'")) {
+        return;
+    }
     sqlite3_stmt *rows = sql_prepare(from, "%s", query);
     sqlite3_stmt *insert = sql_prepare(to, "INSERT INTO temp.side%d VALUES (?, ?, ?, ?)", side);
     while (insert != NULL && sql_step(from, rows)) {
@@ -61,29 +44,61 @@ static void copy_results(Sql *to, int side, Sql *from, const char *query) {
     sqlite3_finalize(rows);
 }
 
-static char *text_or_null(sqlite3_stmt *row, int column) {
-    return sqlite3_column_type(row, column) == SQLITE_NULL ? NULL
-                                                           : memory_text(sql_text_at(row, column));
+void comparison_add(Comparison *self, Change change, int64_t place, const char *what,
+                    const char *before, const char *after) {
+    self->differences = memory_grow(self->differences, self->difference_count, sizeof(Difference));
+    self->differences[self->difference_count++] =
+        (Difference){change, place, memory_text(what), before != NULL ? memory_text(before) : NULL,
+                     after != NULL ? memory_text(after) : NULL};
 }
 
-static void compare_results(Comparison *self, Store stores[2], const Comparable *comparable) {
+void comparison_of_results(Comparison *self, Store stores[2], const char *query,
+                           bool absence_is_good) {
     Sql *sql = &stores[0].sql;
     for (int side = 0; side < 2; side++) {
-        copy_results(sql, side, &stores[side].sql, comparable->results);
+        copy_results(sql, side, &stores[side].sql, query);
     }
     sqlite3_stmt *rows = sql_prepare(sql, "%s", DIFFERENCES);
     for (int side = 0; side < 2; side++) {
-        sqlite3_bind_int(rows, side + 1, comparable->absence_is_good && self->conclusive[side]);
+        sqlite3_bind_int(rows, side + 1, absence_is_good && self->conclusive[side]);
     }
-    sqlite3_bind_int(rows, 3, !comparable->absence_is_good || self->conclusive[1]);
+    sqlite3_bind_int(rows, 3, !absence_is_good || self->conclusive[1]);
     while (sql_step(sql, rows)) {
-        self->differences =
-            memory_grow(self->differences, self->difference_count, sizeof(Difference));
-        self->differences[self->difference_count++] = (Difference){
-            DIFFERENCE_KINDS[sqlite3_column_int(rows, 0)], memory_text(sql_text_at(rows, 1)),
-            text_or_null(rows, 2), text_or_null(rows, 3)};
+        comparison_add(self, (Change)sqlite3_column_int(rows, 0), sqlite3_column_int64(rows, 1),
+                       sql_text_at(rows, 2), (const char *)sqlite3_column_text(rows, 3),
+                       (const char *)sqlite3_column_text(rows, 4));
     }
     sqlite3_finalize(rows);
+}
+
+static int compare_differences(const void *a, const void *b) {
+    const Difference *one = a;
+    const Difference *other = b;
+    if (one->change != other->change) {
+        return one->change < other->change ? -1 : 1;
+    }
+    if (one->place != other->place) {
+        return one->place < other->place ? -1 : 1;
+    }
+    return strcmp(one->what, other->what);
+}
+
+static bool compare_by_kind(Comparison *self, Store stores[2], int64_t tolerance_us,
+                            Diagnostic *diagnostic) {
+    if (stores[0].kind == STORE_RUN) {
+        return comparison_of_runs(self, stores, tolerance_us, diagnostic);
+    }
+    if (strcmp(self->kind, "fmea") == 0 || strcmp(self->kind, "csp") == 0) {
+        comparison_of_rows(self, stores, tolerance_us);
+    } else if (strcmp(self->kind, "dcca") == 0) {
+        comparison_of_results(self, stores, SETS, false);
+    } else if (strcmp(self->kind, "estimate") == 0) {
+        comparison_of_results(self, stores, TALLIES, false);
+    } else {
+        return diagnostic_fail(diagnostic, (Place){.file = stores[0].path},
+                               "this railhil does not know this kind of campaign");
+    }
+    return true;
 }
 
 static HashText hash_of(Sql *sql, const char *query) {
@@ -128,13 +143,6 @@ bool comparison_make(Comparison *self, Store stores[2], int64_t tolerance_us,
             "this is evidence of the kind '%s', and cannot be compared with '%s'", other_kind,
             self->kind);
     }
-    const Comparable *comparable = COMPARABLES;
-    while (strcmp(comparable->kind, self->kind) != 0) {
-        if (++comparable == COMPARABLES + COUNT_OF(COMPARABLES)) {
-            return diagnostic_fail(diagnostic, (Place){.file = stores[0].path},
-                                   "this railhil does not know this kind of campaign");
-        }
-    }
     for (int side = 0; side < 2; side++) {
         self->conclusive[side] =
             strcmp(store_verdict(&stores[side], self->verdicts[side]), "inconclusive") != 0;
@@ -145,10 +153,11 @@ bool comparison_make(Comparison *self, Store stores[2], int64_t tolerance_us,
         }
     }
     compare_conditions(self, stores);
-    compare_results(self, stores, comparable);
-    return (stores[0].kind != STORE_RUN ||
-            comparison_of_outputs(self, stores, tolerance_us, diagnostic)) &&
-           store_check(&stores[0], diagnostic) && store_check(&stores[1], diagnostic);
+    const bool compared = compare_by_kind(self, stores, tolerance_us, diagnostic);
+    if (self->difference_count > 0) {
+        qsort(self->differences, self->difference_count, sizeof(Difference), compare_differences);
+    }
+    return compared && store_check(&stores[0], diagnostic) && store_check(&stores[1], diagnostic);
 }
 
 void comparison_release(Comparison *self) {

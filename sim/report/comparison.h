@@ -2,12 +2,16 @@
 #pragma once
 
 #include "sim/evidence/chain.h"
-#include "sim/evidence/store.h"
+#include "sim/evidence/replay.h"
+
+/* The last three are for where better and worse are not known. */
+typedef enum { CHANGE_BROKEN, CHANGE_FIXED, CHANGE_CHANGED, CHANGE_ADDED, CHANGE_REMOVED } Change;
+
+extern const char *const CHANGE_NAMES[];
 
 typedef struct {
-    /* "broken" or "fixed"; or, where better and worse are not known, "changed", "added" or
-     * "removed". */
-    const char *kind;
+    Change change;
+    int64_t place; /* for the order of listing */
     char *what;
     char *before; /* NULL if it was not there */
     char *after;
@@ -42,12 +46,28 @@ typedef struct {
 } Comparison;
 
 /* An output departs once it has differed for longer than the tolerance. For NEVER that is the
- * reaction time if either run had a Modbus device, and otherwise zero. Release it in any case. */
+ * reaction time if either run had a Modbus device, and otherwise zero. In an FMEA it is by how much
+ * an alarm may be later, for NEVER a second. Release it in any case. */
 bool comparison_make(Comparison *self, Store stores[2], int64_t tolerance_us,
                      Diagnostic *diagnostic);
 
 void comparison_release(Comparison *self);
 
-/* In departures.c: fills in the part for runs. */
-bool comparison_of_outputs(Comparison *self, Store stores[2], int64_t tolerance_us,
-                           Diagnostic *diagnostic);
+/* ---- Between this folder's files */
+
+/* Copies the texts, of which `before` and `after` may be NULL. */
+void comparison_add(Comparison *self, Change change, int64_t place, const char *what,
+                    const char *before, const char *after);
+
+/* The query gives for each thing: its name, what counts as its result, that in words, and how bad
+ * it is (NULL if that is not known). With `absence_is_good`, a thing that is not listed did not
+ * happen, rather than not having been tried. */
+void comparison_of_results(Comparison *self, Store stores[2], const char *query,
+                           bool absence_is_good);
+
+/* In row_changes.c, run_changes.c and departures.c. */
+void comparison_of_rows(Comparison *self, Store stores[2], int64_t tolerance_us);
+bool comparison_of_runs(Comparison *self, Store stores[2], int64_t tolerance_us,
+                        Diagnostic *diagnostic);
+bool comparison_of_outputs(Comparison *self, Store stores[2], const Replay replays[2],
+                           int64_t tolerance_us, Diagnostic *diagnostic);

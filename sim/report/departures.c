@@ -27,7 +27,7 @@ typedef struct {
 } Twin;
 
 typedef struct {
-    Replay replays[2];
+    const Replay *replays;
     const Layout *layout;
     int64_t tolerance_us;
     Twin *twins; /* by controller */
@@ -190,13 +190,12 @@ static int64_t usual_tolerance_us(const Walk *self, Store stores[2]) {
                : 0;
 }
 
-bool comparison_of_outputs(Comparison *self, Store stores[2], int64_t tolerance_us,
-                           Diagnostic *diagnostic) {
-    Walk both = {.layout = &both.replays[0].scenario.experiment.layout};
-    bool good = replay_take(&both.replays[0], &stores[0], (EngineHost){0}, diagnostic) &&
-                replay_take(&both.replays[1], &stores[1], (EngineHost){0}, diagnostic);
+bool comparison_of_outputs(Comparison *self, Store stores[2], const Replay replays[2],
+                           int64_t tolerance_us, Diagnostic *diagnostic) {
+    Walk both = {.replays = replays, .layout = &replays[0].scenario.experiment.layout};
+    bool good = true;
     self->outputs_compared =
-        good && have_same_controllers(both.layout, &both.replays[1].scenario.experiment.layout);
+        have_same_controllers(both.layout, &replays[1].scenario.experiment.layout);
     if (self->outputs_compared) {
         self->same_events = both.replays[0].digest[0] != '\0' &&
                             strcmp(both.replays[0].digest, both.replays[1].digest) == 0;
@@ -214,7 +213,5 @@ bool comparison_of_outputs(Comparison *self, Store stores[2], int64_t tolerance_
     }
     free(both.twins);
     free(both.touched);
-    replay_release(&both.replays[0]);
-    replay_release(&both.replays[1]);
     return good;
 }
