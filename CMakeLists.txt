@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(railhil VERSION 0.1.0 LANGUAGES C)
+project(railhil VERSION 0.2.0 LANGUAGES C)
 
 option(RAILHIL_TESTS "Build the tests" ON)
 option(RAILHIL_WERROR "Treat compiler warnings as errors" OFF)

@@ -2,6 +2,10 @@
 #include <math.h>
 
 #include "plant/parts.h"
+#include "plant/revision.h"
+
+/* Passages that the operator enters to free a crossing. */
+#define COUNTED_OUT 100U
 
 double plant_barrier_lowered(const Plant *self, uint32_t crossing, int64_t at_us) {
     const CrossingState *state = &self->crossings[crossing];
@@ -77,6 +81,36 @@ void crossing_passage(Plant *plant, uint32_t crossing) {
     if (!fault_strikes(plant, controller, QUIRK_MISSED_PASSAGE)) {
         wire_pulse(plant, controller, CROSSING_PASSAGE_COUNT);
     }
+}
+
+/* Whether a train has announced itself, or anything is between the road's edge and the sensor. */
+static bool has_traffic(const Plant *plant, uint32_t crossing) {
+    const Layout *layout = plant->layout;
+    for (uint32_t index = 0; index < layout->body_count; index++) {
+        const Body *body = &plant->bodies[index];
+        const uint32_t order = layout_crossing_on(layout, layout->trains[index].from, crossing);
+        const Approach *approach = plant_approach(plant, index, crossing);
+        if ((approach != NULL && approach->stage != STAGE_FAR) ||
+            (body->crossings_entered > order && body->sensors_passed <= order)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A controller cannot tell a train that is still to come from one that the sensor missed, so no
+ * restart may make it forget either. The operator can: finding the road closed for no train, the
+ * operator first counts out as many as the controller could be waiting for. */
+void crossing_restart(Plant *plant, uint32_t crossing) {
+    const uint32_t controller = layout_crossing(plant->layout, crossing);
+    const bool closed = plant_value(plant, controller, CROSSING_ROAD_LIGHTS) != LIGHTS_OFF ||
+                        !plant_value(plant, controller, CROSSING_BARRIER_UP);
+    if (layout_corrects(plant->layout, CORRECTION_CROSSING_RESTART) && closed &&
+        !has_traffic(plant, crossing)) {
+        wire_drive(plant, controller, CROSSING_PASSAGE_COUNT,
+                   plant->sources[wire_of(controller, CROSSING_PASSAGE_COUNT)] + COUNTED_OUT);
+    }
+    wire_pulse(plant, controller, POINT_RESTART_COUNT);
 }
 
 /* The office comes once for the faults so far: it cannot cure a persistent one by coming again. */

@@ -2,6 +2,7 @@
  * behind the last of them, and diagnoses its barriers. */
 #include <string.h>
 
+#include "plant/revision.h"
 #include "plant/scan.h"
 
 typedef enum { OPEN, YELLOW, RED, LOWERING, CLOSED, RAISING } Phase;
@@ -131,7 +132,7 @@ void crossing_controller_scan(CrossingMemory *self, Scan *scan) {
     if (scan->cold_start) {
         self->phase_us = scan->now_us;
     }
-    if (scan->restart) {
+    if (scan->restart && !layout_corrects(scan->layout, CORRECTION_CROSSING_RESTART)) {
         forget_trains(self);
     }
     if (scan->restart || scan->in[CROSSING_REPAIR_COUNT] != self->repair_ack) {

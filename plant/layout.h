@@ -92,6 +92,7 @@ typedef struct {
     uint32_t fault_count;
     uint32_t spare_faults; /* the last of `faults` that are empty, for layout_add_fault */
 
+    uint32_t revision;   /* of the model, for layout_corrects in revision.h */
     Direction direction; /* at the start */
     AspectRule rule;
     bool automatic_dispatcher;

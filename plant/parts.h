@@ -89,6 +89,7 @@ void barrier_review(Plant *plant, uint32_t crossing);
 void barrier_arrives(Plant *plant, uint32_t crossing);
 void crossing_passage(Plant *plant, uint32_t crossing);
 void crossing_vacated_by(Plant *plant, uint32_t crossing, uint32_t body);
+void crossing_restart(Plant *plant, uint32_t crossing);
 void office_review(Plant *plant, uint32_t crossing);
 void office_repairs(Plant *plant, uint32_t crossing);
 

@@ -78,7 +78,7 @@ void plant_restart(Plant *self, uint32_t controller) {
     const Layout *layout = self->layout;
     emit(self, EVENT_RESTART, controller, NO_INDEX, 0);
     if (layout_kind(layout, controller) == CONTROLLER_CROSSING) {
-        wire_pulse(self, controller, POINT_RESTART_COUNT);
+        crossing_restart(self, crossing_of(self, controller));
         return;
     }
     for (uint32_t each = 0; each < layout_crossing(layout, 0); each++) {

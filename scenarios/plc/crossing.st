@@ -204,7 +204,8 @@ FUNCTION_BLOCK CrossingController
   road.cold := NOT running;
   road.repaired := restart_count <> restart_ack OR repair_count <> repair_ack;
 
-  IF NOT running OR restart_count <> restart_ack THEN
+  (* A restart forgets no train: the road must stay closed for those that are still to come. *)
+  IF NOT running THEN
     passed := ALL_TRAINS;
   ELSIF passage_count >= passage_ack THEN
     passed := passage_count - passage_ack;

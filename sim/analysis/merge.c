@@ -34,6 +34,7 @@ typedef struct {
     HashText traits[COUNT_OF(TRAITS)];
     ShardFile *files; /* by number, from 0 */
     uint32_t count;
+    uint32_t revision;
     Verdict verdict;
 } Gathering;
 
@@ -62,12 +63,19 @@ static bool gather(Gathering *self, Campaign *shard, const char *path, Diagnosti
     if (number < 1 || number > count || count > MAX_SHARDS) {
         return diagnostic_fail(diagnostic, place, "is no shard: it was made without --shard");
     }
+    if (self->first_path != NULL && shard->revision != self->revision) {
+        return diagnostic_fail(diagnostic, place,
+                               "was made under revision %u of the model, and %s under revision "
+                               "%u, so they are not of one campaign",
+                               shard->revision, self->first_path, self->revision);
+    }
     if (!check_traits(self, sql, path, diagnostic)) {
         return false;
     }
     if (self->first_path == NULL) {
         self->first_path = path;
         self->count = (uint32_t)count;
+        self->revision = shard->revision;
         self->files = memory_array(self->count, sizeof *self->files);
     }
     ShardFile *file = &self->files[number - 1];
@@ -121,8 +129,9 @@ static void copy_rows(Sql *whole, Sql *shard, const char *query, const char *ins
     sqlite3_finalize(from);
 }
 
-static bool begin_whole(Campaign *whole, const char *path, Sql *shard, const Signer *signer,
+static bool begin_whole(Campaign *whole, const char *path, Campaign *first, const Signer *signer,
                         Diagnostic *diagnostic) {
+    Sql *shard = &first->sql;
     sqlite3_stmt *row =
         sql_prepare(shard, "SELECT kind, name, version, seed, planned FROM campaign");
     const bool created =
@@ -133,7 +142,8 @@ static bool begin_whole(Campaign *whole, const char *path, Sql *shard, const Sig
                                            .version = sql_text_at(row, 2),
                                            .seed = (uint64_t)sqlite3_column_int64(row, 3),
                                            .planned = (uint64_t)sqlite3_column_int64(row, 4),
-                                           .signer = signer},
+                                           .signer = signer,
+                                           .revision = first->revision},
                         diagnostic);
     sqlite3_finalize(row);
     if (created) {
@@ -177,7 +187,7 @@ static bool join(const Gathering *self, Campaign *whole, const char *path, const
         const char *source = self->files[i].path;
         Campaign shard;
         good = campaign_open(&shard, source, diagnostic) &&
-               (begun || begin_whole(whole, path, &shard.sql, signer, diagnostic));
+               (begun || begin_whole(whole, path, &shard, signer, diagnostic));
         if (good) {
             begun = true;
             add_shard(&whole->sql, &shard.sql, i + 1, &self->files[i]);

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "sim/cli/revision_text.h"
+
 enum {
     HEADING_KIND,
     HEADING_NAME,
@@ -46,6 +48,9 @@ static json_t *heading_json(Campaign *campaign, sqlite3_stmt *heading, const cha
 static void print_ending(Campaign *campaign, sqlite3_stmt *heading, const char *path,
                          const char *stopped) {
     list_remarks(&campaign->sql, NULL);
+    if (campaign->revision != REVISION_LATEST) {
+        revision_print(campaign->revision);
+    }
     if (sqlite3_column_int(heading, HEADING_SHARDS) > 0) {
         printf("Shard:         %s of %s; 'railhil merge' gives the whole campaign's result\n",
                sql_text_at(heading, HEADING_SHARD), sql_text_at(heading, HEADING_SHARDS));
@@ -88,6 +93,7 @@ ExitStatus campaign_result_print(Campaign *campaign, const Arguments *arguments,
         written = fmea_result(campaign, arguments_value(arguments, "worst-cases"), result);
     }
     if (result != NULL) {
+        revision_add_json(result, campaign->revision);
         command_print_json(result);
     } else {
         print_ending(campaign, heading, path, stopped);

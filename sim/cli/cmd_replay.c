@@ -151,6 +151,10 @@ static ExitStatus run(const Arguments *arguments) {
                             &diagnostic)) {
             printf("%s repeats the run, with %u of the operator's orders\n", scenario,
                    atomic_load(&screening->transcript.count));
+            const uint32_t revision = screening->player.replay.scenario.experiment.layout.revision;
+            if (revision != REVISION_LATEST) {
+                printf("Run it with --revision %u, under which it was recorded\n", revision);
+            }
         } else {
             status = command_refuse(&diagnostic);
         }

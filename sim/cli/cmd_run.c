@@ -194,6 +194,7 @@ static const Option OPTIONS[] = {
     {"pause-on-violation", .help = "with --view, pause at the instant of each violation"},
     {"speed", "N|max", .help = "simulated seconds per second (max; 1 with a window or Modbus)"},
     {"seed", "N", .help = "for random faults, in place of the scenario's"},
+    {"revision", "N", .help = "repeat an earlier result under that revision of the model"},
     {"inject", "FAULT@TIME", .help = "a declared id or TARGET:MODE; may be repeated",
      .repeatable = true},
     {"out", "FILE", .help = "the evidence file, which must be new (a fresh name in evidence/)"},

@@ -1,6 +1,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "sim/cli/revision_text.h"
 #include "sim/cli/sealing.h"
 
 typedef struct {
@@ -27,14 +28,16 @@ static void print_json(const Verification *self) {
                         (json_int_t)rerun->cases, "events", (json_int_t)rerun->events, "findings",
                         (json_int_t)rerun->findings, "violations", (json_int_t)rerun->violations,
                         "unrecorded_findings", (json_int_t)rerun->unrecorded);
-    command_print_json(json_pack(
+    json_t *result = json_pack(
         "{ss so so so so sb sI ss? ss? so sI}", "verdict", VERDICT_NAMES[audit->verdict],
         "problems", problems, "kind", command_json_text(self->kind), "recorded_verdict",
         command_json_text(self->recorded_verdict), "operator", command_json_text(self->operators),
         "intact", chain->intact, "rows", (json_int_t)chain->rows, "seal",
         chain->intact && chain->sealed ? chain->head.text : NULL, "signed_by",
         chain->public_key.text[0] != '\0' ? chain->public_key.text : NULL, "rerun", again,
-        "bench_runs", (json_int_t)audit->bench_runs));
+        "bench_runs", (json_int_t)audit->bench_runs);
+    revision_add_json(result, self->store.revision);
+    command_print_json(result);
 }
 
 static void print_chain(const Verification *self) {
@@ -68,6 +71,7 @@ static void print_text(const Verification *self) {
         Phrase phrase = phrase_in(text, sizeof text);
         rerun_describe(&phrase, &audit->rerun);
         print_chain(self);
+        revision_print(self->store.revision);
         printf("Run again:     %s\n", text);
     }
     if (audit->bench_runs > 0) {

@@ -4,13 +4,24 @@
 #include <stdlib.h>
 
 #include "sim/benchfile/benchfile.h"
+#include "sim/cli/campaign_options.h"
 #include "sim/input/memory.h"
 #include "sim/pace/tempo.h"
 
 static bool load_scenario(Inputs *self, const Arguments *arguments, uint32_t spare_faults,
                           Diagnostic *diagnostic) {
+    uint64_t revision = 0;
+    if (!option_count(arguments, "revision", REVISION_LATEST, &revision, diagnostic)) {
+        return false;
+    }
+    if (revision != 0 && revision != REVISION_LATEST && self->has_bench) {
+        return diagnostic_fail(diagnostic, (Place){.file = "--revision"},
+                               "a device is judged only by the latest revision, %u; leave out "
+                               "--revision or --bench",
+                               REVISION_LATEST);
+    }
     const char **injections = memory_array(arguments->given_count + 1, sizeof *injections);
-    ScenarioOptions options = {injections, 0, spare_faults};
+    ScenarioOptions options = {injections, 0, spare_faults, (uint32_t)revision};
     while ((injections[options.injection_count] =
                 arguments_nth(arguments, "inject", options.injection_count)) != NULL) {
         options.injection_count++;

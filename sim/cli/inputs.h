@@ -13,8 +13,8 @@ typedef struct {
     Bench bench; /* with no devices if there is no bench file */
 } Inputs;
 
-/* Loads the scenario that is the first operand, with any --inject and --seed, and the file given
- * with --bench. Prints cautions to stderr; after a failure, prints why and is empty. */
+/* Loads the scenario that is the first operand, with any --inject, --seed and --revision, and the
+ * file given with --bench. Prints cautions to stderr; after a failure, prints why and is empty. */
 bool inputs_load(Inputs *self, const Arguments *arguments, uint32_t spare_faults);
 
 /* Reads --speed, as 0 for `max`. The default is that, or 1 with --view or a Modbus device. */

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "sim/cli/command.h"
+#include "sim/cli/revision_text.h"
 #include "sim/cli/untested_result.h"
 #include "sim/input/phrase.h"
 #include "sim/pace/rig.h"
@@ -124,6 +125,8 @@ static void print_json(const Session *session, const Commentary *commentary) {
                   command_json_text(session->plan.scenario->name), "evidence",
                   evidence != NULL ? command_json_text(evidence->path) : json_null(), "version",
                   RAILHIL_VERSION));
+    revision_add_json(result, engine->plant.layout->revision);
+    json_object_set_new(result, "steps", json_integer((json_int_t)engine->progress->steps));
     json_object_set_new(result, "seal",
                         is_sealed(evidence) ? json_string(evidence->seal.text) : json_null());
     json_object_set_new(result, "not_tested", untested_result_json(&session->untested));
@@ -222,6 +225,9 @@ static void print_text(const Session *session, const Commentary *commentary) {
     printf("Run:           %s simulated, %" PRIu64 " events, seed %" PRIu64 ", digest %s\n",
            phrase_seconds(engine_now_us(engine)).text, engine->progress->events, engine->seed,
            evidence_digest(engine->progress->digest).text);
+    if (engine->plant.layout->revision != REVISION_LATEST) {
+        revision_print(engine->plant.layout->revision);
+    }
     print_railway(engine);
     if (session->rig != NULL) {
         print_bench(session);

@@ -25,14 +25,15 @@ static void rerun(Audit *self, Store *store, const char *version) {
     sql_words(&store->sql, recorded, sizeof recorded, "SELECT version FROM %s",
               store_kind_name(store->kind));
     const bool same_version = strcmp(recorded, version) == 0;
-    self->rerun = store->kind == STORE_RUN ? rerun_run(store, &self->flaws, same_version)
+    self->rerun = store->kind == STORE_RUN ? rerun_run(store, &self->flaws)
                                            : rerun_campaign(store, &self->flaws);
     if (!sql_ok(&store->sql)) {
         flaws_add(&self->flaws, "it cannot be read: %s", store->sql.error);
     }
     if (self->rerun.tried && !self->rerun.same && !same_version) {
         flaws_add(&self->flaws,
-                  "it was recorded by railhil %s, and this is %s; verify it with that version",
+                  "it was recorded by railhil %s, and this is %s; if it verifies with that "
+                  "version, this one is at fault",
                   recorded, version);
     }
 }

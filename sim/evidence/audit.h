@@ -38,7 +38,7 @@ void audit_store(Audit *self, Store *store, AuditDemands demands);
 void rerun_describe(Phrase *out, const Rerun *self);
 
 /* In rerun.c: runs a run again, and holds it against every event, finding and result recorded. */
-Rerun rerun_run(Store *store, Flaws *flaws, bool same_version);
+Rerun rerun_run(Store *store, Flaws *flaws);
 
 /* In rerun_campaign.c: the same for the worst case of each row, or the witness of each set. */
 Rerun rerun_campaign(Store *store, Flaws *flaws);

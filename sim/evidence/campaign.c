@@ -14,7 +14,8 @@ static const char *const STATEMENTS[] = {
   /* What was asked */
   "CREATE TABLE campaign (kind TEXT NOT NULL, name TEXT NOT NULL, version TEXT NOT NULL,"
   " seed INTEGER NOT NULL, shard INTEGER, shards INTEGER, planned INTEGER NOT NULL,"
-  " started_utc TEXT NOT NULL, ended_utc TEXT, status TEXT NOT NULL, verdict TEXT NOT NULL)",
+  " started_utc TEXT NOT NULL, ended_utc TEXT, status TEXT NOT NULL, verdict TEXT NOT NULL,"
+  " revision INTEGER NOT NULL)",
   "CREATE TABLE sources (id INTEGER PRIMARY KEY, role TEXT NOT NULL, path TEXT, text TEXT NOT NULL)",
   "CREATE TABLE settings (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, value TEXT NOT NULL)",
   "CREATE TABLE inventory (id INTEGER PRIMARY KEY, component TEXT NOT NULL, mode TEXT NOT NULL,"
@@ -144,7 +145,7 @@ static bool publish(Campaign *self, const char *path, const CampaignHeading *hea
 
 bool campaign_create(Campaign *self, const char *path, const CampaignHeading *heading,
                      Diagnostic *diagnostic) {
-    *self = (Campaign){0};
+    *self = (Campaign){.revision = heading->revision != 0 ? heading->revision : REVISION_LATEST};
     if (heading->signer != NULL) {
         self->signer = *heading->signer;
     } else if (!signer_load(&self->signer, NULL, NULL, diagnostic)) {
@@ -155,9 +156,9 @@ bool campaign_create(Campaign *self, const char *path, const CampaignHeading *he
     chain_open(&self->chain, &self->sql, &self->signer);
     sql_run(&self->sql,
             "INSERT INTO campaign VALUES (?, ?, ?, ?, nullif(?, 0), nullif(?, 0), ?,"
-            " strftime('%Y-%m-%dT%H:%M:%fZ'), NULL, 'interrupted', 'inconclusive')",
-            "sssUuuU", heading->kind, heading->name, heading->version, heading->seed,
-            heading->shard, heading->shards, heading->planned);
+            " strftime('%Y-%m-%dT%H:%M:%fZ'), NULL, 'interrupted', 'inconclusive', ?)",
+            "sssUuuUu", heading->kind, heading->name, heading->version, heading->seed,
+            heading->shard, heading->shards, heading->planned, self->revision);
     return path == NULL || publish(self, path, heading, diagnostic);
 }
 
@@ -165,7 +166,7 @@ bool campaign_open(Campaign *self, const char *path, Diagnostic *diagnostic) {
     Store store;
     const bool opened =
         store_open(&store, path, diagnostic) && store_expect(&store, STORE_CAMPAIGN, diagnostic);
-    *self = (Campaign){.sql = store.sql};
+    *self = (Campaign){.sql = store.sql, .revision = store.revision};
     if (!opened) {
         campaign_close(self);
     }
@@ -184,7 +185,7 @@ bool campaign_check(Campaign *self, const char *path, Diagnostic *diagnostic) {
 
 bool campaign_resume(Campaign *self, const char *path, const Signer *signer,
                      Diagnostic *diagnostic) {
-    *self = (Campaign){.signer = *signer};
+    *self = (Campaign){.signer = *signer, .revision = REVISION_LATEST};
     if (store_claim(&self->claim, path) == EAGAIN) {
         return diagnostic_fail(diagnostic, (Place){.file = path}, "%s", IN_USE);
     }

@@ -37,6 +37,7 @@ typedef struct {
     uint32_t shards;
     uint64_t planned;     /* rows, or an estimate's trials, in the whole campaign */
     const Signer *signer; /* or NULL for the user's login name, and no key */
+    uint32_t revision;    /* of the model; 0 for the latest */
 } CampaignHeading;
 
 /* One fault, or one pair, with the effects of its worst case. Text may be NULL for none. */
@@ -86,7 +87,8 @@ typedef struct {
     Sql sql; /* after a failure every call does nothing, and `sql.error` says why */
     Chain chain;
     Signer signer;
-    HashText seal; /* once it is finished */
+    uint32_t revision; /* of the model that makes or made it */
+    HashText seal;     /* once it is finished */
     StoreClaim claim;
     bool restarted; /* it took the place of an unfinished one */
 } Campaign;
@@ -108,7 +110,8 @@ bool campaign_open(Campaign *self, const char *path, Diagnostic *diagnostic);
 /* Refuses an open file that is not as its chain says, or has a result without a seal. */
 bool campaign_check(Campaign *self, const char *path, Diagnostic *diagnostic);
 
-/* Opens and checks an unfinished file, to go on with it. A transaction is then open. */
+/* Opens and checks an unfinished file of the latest revision, to go on with it. A transaction is
+ * then open. */
 bool campaign_resume(Campaign *self, const char *path, const Signer *signer,
                      Diagnostic *diagnostic);
 

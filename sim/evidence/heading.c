@@ -104,11 +104,12 @@ void evidence_write_heading(Evidence *self, const EvidenceHeading *heading) {
     const Experiment *experiment = &heading->scenario->experiment;
     sql_run(
         &self->sql,
-        "INSERT INTO run (name, version, seed, speed, spare_faults, started_utc, status, verdict)"
-        " VALUES (?, ?, ?, nullif(?, 0), ?, strftime('%Y-%m-%dT%H:%M:%fZ'), 'interrupted',"
-        " 'inconclusive')",
-        "ssUdu", heading->scenario->name, heading->version, experiment->seed, heading->speed,
-        experiment->layout.spare_faults);
+        "INSERT INTO run (name, version, seed, speed, spare_faults, started_utc, status, verdict,"
+        " revision) VALUES (?, ?, ?, nullif(?, 0), ?, strftime('%Y-%m-%dT%H:%M:%fZ'), "
+        "'interrupted',"
+        " 'inconclusive', ?)",
+        "ssUduu", heading->scenario->name, heading->version, experiment->seed, heading->speed,
+        experiment->layout.spare_faults, experiment->layout.revision);
     write_sources(&self->sql, heading);
     write_entities(&self->sql, &experiment->layout, heading->bench);
     evidence_write_faults(self, layout_faults_in_use(&experiment->layout));

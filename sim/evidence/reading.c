@@ -17,6 +17,7 @@ typedef struct {
     Diagnostic *diagnostic;
     uint64_t seed;
     uint32_t spare_faults;
+    uint32_t revision;
     TextFile file;
     char **injections;
     uint32_t injection_count;
@@ -121,7 +122,7 @@ static bool each_row(Perusal *self, const char *query, bool (*take)(Perusal *, s
 static bool load_scenario(Perusal *self) {
     Replay *replay = self->replay;
     const ScenarioOptions options = {(const char *const *)self->injections, self->injection_count,
-                                     self->spare_faults};
+                                     self->spare_faults, self->revision};
     if (self->file.text == NULL || replay->verdict[0] == '\0') {
         return damaged(self, self->file.text == NULL ? "sources" : "run");
     }
@@ -139,6 +140,7 @@ bool replay_read(Replay *self, Store *store, Diagnostic *diagnostic) {
     Perusal reading = {.replay = self,
                        .sql = &store->sql,
                        .place = {.file = store->path},
+                       .revision = store->revision,
                        .diagnostic = diagnostic};
     const bool read =
         each_row(

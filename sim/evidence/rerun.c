@@ -17,8 +17,7 @@ typedef struct {
     Trace trace;
     Chronicle chronicle;
     Rerun result;
-    bool started;      /* the scenario is loaded */
-    bool same_version; /* so the wording must be the same too */
+    bool started; /* the scenario is loaded */
 } Rerunning;
 
 static const Layout *layout_of(const Rerunning *self) {
@@ -105,8 +104,8 @@ static bool is_recorded_as(Rerunning *self, sqlite3_stmt *row, const Account *ac
            strcmp(sql_text_at(row, 5),
                   finding->train != NO_INDEX ? layout_name(layout, finding->train) : "") == 0 &&
            (uint64_t)sqlite3_column_int64(row, 6) == account->event_count &&
-           (!self->same_version || strncmp(sql_text_at(row, 7), account->sentence,
-                                           strlen(account->sentence) + !doubtful) == 0);
+           strncmp(sql_text_at(row, 7), account->sentence, strlen(account->sentence) + !doubtful) ==
+               0;
 }
 
 static void take_finding(void *context, const Finding *finding) {
@@ -187,13 +186,12 @@ static void compare_result(Rerunning *self) {
             "verdict");
 }
 
-Rerun rerun_run(Store *store, Flaws *flaws, bool same_version) {
+Rerun rerun_run(Store *store, Flaws *flaws) {
     Rerunning *self = memory_array(1, sizeof *self);
     Diagnostic diagnostic;
     self->sql = &store->sql;
     self->flaws = flaws;
     self->result = (Rerun){.tried = true, .same = true};
-    self->same_version = same_version;
     const EngineHost host = {.context = self, .event = take_event, .finding = take_finding};
     if (replay_take(&self->replay, store, host, &diagnostic)) {
         self->trace = trace_open(self->sql, layout_of(self));

@@ -24,7 +24,7 @@ static bool reaches(const Engine *engine, const char *hazard) {
     return false;
 }
 
-static bool rerun_case(sqlite3_stmt *row, Flaws *flaws) {
+static bool rerun_case(sqlite3_stmt *row, uint32_t revision, Flaws *flaws) {
     const char *name = sql_text_at(row, 0);
     const char *text = sql_text_at(row, 1);
     const char *hazard = sql_text_at(row, 3);
@@ -32,7 +32,7 @@ static bool rerun_case(sqlite3_stmt *row, Flaws *flaws) {
     Scenario scenario = {0};
     Diagnostic diagnostic;
     if (!text_file_decode(&file, name, text, strlen(text), &diagnostic) ||
-        !scenario_load(&scenario, &file, NULL, &diagnostic)) {
+        !scenario_load(&scenario, &file, &(ScenarioOptions){.revision = revision}, &diagnostic)) {
         flaws_add(flaws, "it cannot be run again: %s", diagnostic.text);
         return false;
     }
@@ -62,7 +62,7 @@ Rerun rerun_campaign(Store *store, Flaws *flaws) {
     Rerun self = {0};
     while ((self.same || !self.tried) && sql_step(sql, rows)) {
         self.tried = true;
-        self.same = rerun_case(rows, flaws);
+        self.same = rerun_case(rows, store->revision, flaws);
         self.cases += self.same;
     }
     sqlite3_finalize(rows);

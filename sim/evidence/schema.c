@@ -12,7 +12,7 @@ static const char *const STATEMENTS[] = {
   "CREATE TABLE run (name TEXT NOT NULL, version TEXT NOT NULL, seed INTEGER NOT NULL, speed REAL,"
   " spare_faults INTEGER NOT NULL, started_utc TEXT NOT NULL, ended_utc TEXT,"
   " status TEXT NOT NULL, verdict TEXT NOT NULL, ended_us INTEGER, steps INTEGER, events INTEGER,"
-  " digest TEXT, worst_reaction_us INTEGER, worst_reaction_place TEXT)",
+  " digest TEXT, worst_reaction_us INTEGER, worst_reaction_place TEXT, revision INTEGER NOT NULL)",
   "CREATE TABLE sources (id INTEGER PRIMARY KEY, role TEXT NOT NULL, path TEXT, text TEXT NOT NULL)",
   "CREATE TABLE entities (id INTEGER PRIMARY KEY, name TEXT NOT NULL, kind TEXT NOT NULL, device TEXT)",
   "CREATE TABLE faults (id INTEGER PRIMARY KEY, name TEXT NOT NULL, target TEXT NOT NULL,"

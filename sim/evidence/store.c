@@ -70,6 +70,24 @@ static void open_to_read(Store *self) {
     }
 }
 
+/* A number that was written over the true one is left for the check of the chain to name. */
+static bool read_revision(Store *self, Diagnostic *diagnostic) {
+    Sql *sql = &self->sql;
+    const char *table = KINDS[self->kind].name;
+    const int64_t revision =
+        sql_number(sql, "SELECT count(*) FROM pragma_table_info(%Q) WHERE name = 'revision'", table)
+            ? sql_number(sql, "SELECT coalesce(max(revision), %u) FROM %s", REVISION_FIRST, table)
+            : REVISION_FIRST;
+    const bool known = revision >= REVISION_FIRST && revision <= REVISION_LATEST;
+    self->revision = known ? (uint32_t)revision : NO_INDEX;
+    return known || !chain_check(sql, &(Flaws){0}).intact ||
+           diagnostic_fail(diagnostic, (Place){.file = self->path},
+                           "this evidence was made under revision %" PRId64
+                           " of the model, and this railhil knows revisions %u to %u%s",
+                           revision, REVISION_FIRST, REVISION_LATEST,
+                           revision > REVISION_LATEST ? "; use a newer railhil" : "");
+}
+
 static bool identify(Store *self, Diagnostic *diagnostic) {
     const Place place = {.file = self->path};
     const int64_t application_id = sql_number(&self->sql, "PRAGMA application_id");
@@ -77,11 +95,13 @@ static bool identify(Store *self, Diagnostic *diagnostic) {
     for (self->kind = 0; self->kind < STORE_KIND_COUNT; self->kind++) {
         const int64_t known = KINDS[self->kind].version;
         if (application_id == KINDS[self->kind].application_id) {
-            return version == known ||
-                   diagnostic_fail(diagnostic, place,
-                                   "this evidence has schema version %" PRId64
-                                   ", and this railhil reads version %" PRId64 "%s",
-                                   version, known, version > known ? "; use a newer railhil" : "");
+            return version == known
+                       ? read_revision(self, diagnostic)
+                       : diagnostic_fail(diagnostic, place,
+                                         "this evidence has schema version %" PRId64
+                                         ", and this railhil reads version %" PRId64 "%s",
+                                         version, known,
+                                         version > known ? "; use a newer railhil" : "");
         }
     }
     self->is_blank = application_id == 0 && has_journal(self->path) &&

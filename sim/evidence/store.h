@@ -10,12 +10,13 @@ typedef struct {
     Sql sql;
     const char *path;
     StoreKind kind;
-    bool is_blank; /* it did not open, since its writer was killed before the first commit */
+    uint32_t revision; /* of the model that made it; NO_INDEX if that is damaged */
+    bool is_blank;     /* it did not open, since its writer was killed before the first commit */
 } Store;
 
 /* Opens a file to read, as it is at this moment even if it is still being written, and even in a
- * folder that cannot be written to. Refuses what is no evidence, or is of another version. `path`
- * must outlive the store. */
+ * folder that cannot be written to. Refuses what is no evidence, or is of another version or a
+ * later revision. `path` must outlive the store. */
 bool store_open(Store *self, const char *path, Diagnostic *diagnostic);
 
 /* Fails unless the evidence is of that kind. */

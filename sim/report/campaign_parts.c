@@ -71,8 +71,8 @@ void campaign_describe(Report *report, bool remarks_first) {
         sql_prepare(sql, "SELECT path, text FROM sources WHERE role = 'scenario'");
     if (report->audit.verdict != VERDICT_FAIL && sql_step(sql, source)) {
         Diagnostic ignored;
-        report->story =
-            story_of_scenario(sql_text_at(source, 0), sql_text_at(source, 1), true, &ignored);
+        report->story = story_of_scenario(sql_text_at(source, 0), sql_text_at(source, 1),
+                                          report->store.revision, true, &ignored);
     }
     sqlite3_finalize(source);
     report_fact(report, "Scenario", "SELECT path FROM sources WHERE role = 'scenario'");
@@ -106,9 +106,11 @@ static const Incident *first_of(const Story *story, const char *invariant) {
     return NULL;
 }
 
-void campaign_draw_case(FILE *out, const char *scenario_text, const char *invariant) {
+void campaign_draw_case(FILE *out, const Report *report, const char *scenario_text,
+                        const char *invariant) {
     Diagnostic ignored;
-    Story *story = story_of_scenario("case", scenario_text, false, &ignored);
+    Story *story =
+        story_of_scenario("case", scenario_text, report->store.revision, false, &ignored);
     const Incident *incident =
         story != NULL && story->incident_count > 0 ? first_of(story, invariant) : NULL;
     if (incident != NULL) {

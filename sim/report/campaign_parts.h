@@ -20,4 +20,5 @@ bool campaign_is_complete(Report *report);
 extern const Sheet REMARKS_SHEET;
 
 /* Runs a scenario from the evidence, and draws its first violation of that invariant. */
-void campaign_draw_case(FILE *out, const char *scenario_text, const char *invariant);
+void campaign_draw_case(FILE *out, const Report *report, const char *scenario_text,
+                        const char *invariant);

@@ -131,6 +131,12 @@ static void compare_conditions(Comparison *self, Store stores[2]) {
             flaws_add(&self->cautions, "the two differ in their %s", CONDITIONS[i].what);
         }
     }
+    if (stores[0].revision != stores[1].revision) {
+        flaws_add(&self->cautions,
+                  "the two were made under revisions %u and %u of the model, so a correction may "
+                  "explain a difference; 'railhil verify' lists them",
+                  stores[0].revision, stores[1].revision);
+    }
 }
 
 bool comparison_make(Comparison *self, Store stores[2], int64_t tolerance_us,

@@ -251,7 +251,7 @@ static void draw_examples(FILE *out, Report *self) {
     for (bool first = true; sql_step(self->sql, rows); first = false) {
         markup(out, "<article><h3>An example of %s: row %s, %s</h3>", sql_text_at(rows, 1),
                sql_text_at(rows, 2), sql_text_at(rows, 3));
-        campaign_draw_case(out, sql_text_at(rows, 4), sql_text_at(rows, 1));
+        campaign_draw_case(out, self, sql_text_at(rows, 4), sql_text_at(rows, 1));
         if (first) {
             incident_legend(out);
         }

@@ -115,7 +115,7 @@ static void draw_witnesses(FILE *out, Report *self) {
     for (; sql_step(self->sql, rows); shown++) {
         markup(out, "<article><h3>Set %s: {%s}</h3><p class=\"note\">%s</p>", sql_text_at(rows, 0),
                sql_text_at(rows, 1), sql_text_at(rows, 2));
-        campaign_draw_case(out, sql_text_at(rows, 3), sql_text_at(rows, 4));
+        campaign_draw_case(out, self, sql_text_at(rows, 3), sql_text_at(rows, 4));
         if (shown == 0) {
             incident_legend(out);
         }

@@ -96,6 +96,19 @@ void report_describe_railway(Report *self) {
                 phrase_seconds(experiment->rulebook.reaction_us).text);
 }
 
+static void describe_revision(Report *self) {
+    const uint32_t revision = self->store.revision;
+    if (revision == NO_INDEX) {
+        return;
+    }
+    report_fact(self, "Model revision", "'%u'", revision);
+    for (Correction correction = 0; correction < CORRECTION_COUNT; correction++) {
+        if (!revision_corrects(revision, correction)) {
+            report_fact(self, "Corrected since", "%Q", CORRECTIONS[correction].sentence);
+        }
+    }
+}
+
 void report_describe_custody(Report *self, const char *table) {
     report_fact(self, "When",
                 "SELECT coalesce(datetime(started_utc), '?') || coalesce(' to ' || "
@@ -106,6 +119,7 @@ void report_describe_custody(Report *self, const char *table) {
                 "host AS who FROM custody"
                 " GROUP BY 1 ORDER BY min(id))");
     report_fact(self, "Program", "SELECT 'railhil ' || version FROM %s", table);
+    describe_revision(self);
 }
 
 void report_withhold_judgement(Report *self) {

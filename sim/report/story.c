@@ -77,13 +77,14 @@ Story *story_of_record(Store *store, Diagnostic *diagnostic) {
     return end(self);
 }
 
-Story *story_of_scenario(const char *name, const char *text, bool fault_free,
+Story *story_of_scenario(const char *name, const char *text, uint32_t revision, bool fault_free,
                          Diagnostic *diagnostic) {
     Story *self = memory_array(1, sizeof *self);
     Experiment *experiment = &self->replay.scenario.experiment;
     TextFile file = {0};
     if (!text_file_decode(&file, name, text, strlen(text), diagnostic) ||
-        !scenario_load(&self->replay.scenario, &file, NULL, diagnostic)) {
+        !scenario_load(&self->replay.scenario, &file, &(ScenarioOptions){.revision = revision},
+                       diagnostic)) {
         free(self);
         return NULL;
     }

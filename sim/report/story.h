@@ -30,9 +30,9 @@ typedef struct {
 /* From a run's evidence, which must have been reproduced. NULL after a failure. */
 Story *story_of_record(Store *store, Diagnostic *diagnostic);
 
-/* From a scenario's text, with every controller emulated; with `fault_free`, its faults stay
- * dormant. NULL after a failure. */
-Story *story_of_scenario(const char *name, const char *text, bool fault_free,
+/* From a scenario's text, under that revision and with every controller emulated; with
+ * `fault_free`, its faults stay dormant. NULL after a failure. */
+Story *story_of_scenario(const char *name, const char *text, uint32_t revision, bool fault_free,
                          Diagnostic *diagnostic);
 
 /* Accepts NULL. */

@@ -99,6 +99,10 @@ static bool read_sections(Loader *self, const Node *root, const ScenarioOptions 
     Scenario *scenario = self->scenario;
     Experiment *experiment = &scenario->experiment;
     TopKeys keys = {.duration_us = NEVER, .reaction_us = SECOND_US};
+    if (options->revision > REVISION_LATEST) {
+        return diagnostic_fail(self->diagnostic, (Place){.file = scenario->file.path},
+                               "cannot be run under a revision that this railhil does not know");
+    }
     experiment->seed = 1;
     experiment->event_limit = SCENARIO_MAX_EVENTS;
     if (!fields_check_format(root, "a scenario", self->diagnostic) ||
@@ -117,6 +121,7 @@ static bool read_sections(Loader *self, const Node *root, const ScenarioOptions 
         !read_expect(self, keys.expect)) {
         return false;
     }
+    self->layout->revision = options->revision != 0 ? options->revision : REVISION_LATEST;
     for (uint32_t i = 0; i < options->injection_count; i++) {
         if (!read_injection(self, options->injections[i])) {
             return false;

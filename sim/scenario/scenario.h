@@ -1,6 +1,7 @@
 /* A scenario file, read and checked. */
 #pragma once
 
+#include "plant/revision.h"
 #include "sim/engine/experiment.h"
 #include "sim/input/fields.h"
 #include "sim/input/text_file.h"
@@ -30,6 +31,7 @@ typedef struct {
     const char *const *injections; /* each FAULT@TIME */
     uint32_t injection_count;
     uint32_t spare_faults; /* room for faults that an operator makes up during the run */
+    uint32_t revision;     /* of the model; 0 for the latest */
 } ScenarioOptions;
 
 typedef struct {

@@ -42,6 +42,15 @@ def edit(path, script):
         db.executescript("PRAGMA synchronous = OFF;" + script)
 
 
+def assert_schema_extends_its_fixture(path, kind):
+    """Within a version, tables and their columns may be added, and nothing else may change."""
+    (version,), = query(path, "PRAGMA user_version")
+    schema = "SELECT name, sql FROM sqlite_schema WHERE sql NOT NULL"
+    today = dict(query(path, schema))
+    for name, sql in query(FIXTURES / f"{kind}-v{version}.sqlite", schema):
+        assert today[name] == sql or today[name].startswith(sql.removesuffix(")") + ", "), name
+
+
 def manual_code(page, language):
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)

@@ -10,7 +10,8 @@ from contextlib import closing
 
 import pytest
 from conftest import PATIENCE_S, ROOT
-from evidence_lab import DEMO, FIXTURES, critical_sets, edit, manual_code, query, record
+from evidence_lab import (DEMO, assert_schema_extends_its_fixture, critical_sets, edit, manual_code,
+                          query, record)
 
 TRAINS = 120
 
@@ -174,9 +175,5 @@ def test_what_is_no_evidence_is_refused(program):
         assert done.returncode == 2 and f"{path}: " in done.stderr and cause in done.stderr
 
 
-def test_the_schema_is_that_of_its_versions_fixture(program):
-    """A change of schema needs a new version, and a new fixture beside the old."""
-    path = record(program, DEMO, "run.sqlite")
-    (version,), = query(path, "PRAGMA user_version")
-    schema = "SELECT name, sql FROM sqlite_schema ORDER BY name"
-    assert query(path, schema) == query(FIXTURES / f"run-v{version}.sqlite", schema)
+def test_the_schema_extends_that_of_its_versions_fixture(program):
+    assert_schema_extends_its_fixture(record(program, DEMO, "run.sqlite"), "run")

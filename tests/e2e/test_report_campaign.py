@@ -5,8 +5,9 @@ import shutil
 import openpyxl
 import pytest
 from conftest import ROOT
-from evidence_lab import (DEMO, FIXTURES, LOCK_STEP, assert_every_table_is_guarded, bench, campaign,
-                          critical_sets, edit, junit, query, rechain, report)
+from evidence_lab import (DEMO, LOCK_STEP, assert_every_table_is_guarded,
+                          assert_schema_extends_its_fixture, bench, campaign, critical_sets, edit,
+                          junit, query, rechain, report)
 
 DECISIONS = """# Reviewed at the design meeting.
 format: 1
@@ -139,9 +140,7 @@ def test_a_campaign_is_signed_guarded_and_run_again(program):
     result = program.json("verify", path, "--key", "lab.key.pub")
     assert [(result["rerun"]["cases"],)] == query(path, "SELECT count(*) FROM rows")
     assert_every_table_is_guarded(program, path, but=("tallies",))
-    schema = "SELECT name, sql FROM sqlite_schema ORDER BY name"
-    (version,), = query(path, "PRAGMA user_version")
-    assert query(path, schema) == query(FIXTURES / f"campaign-v{version}.sqlite", schema)
+    assert_schema_extends_its_fixture(path, "campaign")
 
     edit(path, "UPDATE cases SET digest = '0' WHERE row = 2")
     rechain(path)

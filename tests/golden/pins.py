@@ -3,19 +3,17 @@
 import json
 import lzma
 import os
-import sqlite3
 import subprocess
 import tarfile
 import zlib
-from contextlib import closing
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 PATIENCE_S = 300
 
-RUN_FIELDS = ("verdict", "digest", "events", "ended_s", "counts", "trains", "faults", "alarms",
-              "safe_state_s", "worst_reaction_s", "worst_reaction_where")
+RUN_FIELDS = ("verdict", "digest", "events", "steps", "ended_s", "counts", "trains", "faults",
+              "alarms", "safe_state_s", "worst_reaction_s", "worst_reaction_where")
 FINDING_FIELDS = ("invariant", "disturbance", "at_s", "where", "train", "faults", "earlier_faults",
                   "message")
 # A scenario, its hazard, and options that keep the search short.
@@ -75,12 +73,9 @@ def pin_finding(finding):
             "lead_up_crc": zlib.crc32(json.dumps(lead_up).encode())}
 
 
-def pin_run(railhil, scenario):
-    result = railhil.json("run", railhil.write("s.yaml", scenario), "--out", "s.sqlite")
-    with closing(sqlite3.connect(railhil.folder / "s.sqlite")) as db:
-        (steps,), = db.execute("SELECT steps FROM run")
-    (railhil.folder / "s.sqlite").unlink()
-    return {**{field: result[field] for field in RUN_FIELDS}, "steps": steps,
+def pin_run(railhil, scenario, *words):
+    result = railhil.json("run", railhil.write("s.yaml", scenario), "--no-record", *words)
+    return {**{field: result[field] for field in RUN_FIELDS},
             "findings": [pin_finding(f) for f in result["hazards"] + result["disturbances"]]}
 
 

@@ -1,10 +1,12 @@
 """Holds the program to what earlier releases did. docs/development.md has the method."""
 
 import functools
+import re
 
 import pytest
 
 import pins
+from corrections import UNTOUCHED_BY
 
 
 @functools.cache
@@ -45,9 +47,27 @@ def unpacked(tmp_path_factory):
     return unpack
 
 
+@pytest.fixture(scope="module")
+def corrected_since(unpacked):
+    return functools.cache(
+        lambda revision: unpacked(revision).json("verify", "run-signed.sqlite")["corrected_since"])
+
+
 @each("runs")
 def test_a_scenario_runs_as_it_did(railhil, revision, name):
-    assert pins.pin_run(railhil, scenarios(revision)[name]) == results(revision)["runs"][name]
+    assert (pins.pin_run(railhil, scenarios(revision)[name], "--revision", revision)
+            == results(revision)["runs"][name])
+
+
+@each("runs")
+def test_under_the_latest_revision_it_differs_only_as_the_corrections_explain(
+        railhil, corrected_since, revision, name):
+    scenario = scenarios(revision)[name]
+    pinned, actual = results(revision)["runs"][name], pins.pin_run(railhil, scenario)
+    assert actual["verdict"] == "pass" or not name.startswith("shipped/")
+    for correction in corrected_since(revision):
+        pinned, actual = (UNTOUCHED_BY[correction["id"]](scenario, pin) for pin in (pinned, actual))
+    assert actual == pinned
 
 
 @each("critical_sets")
@@ -79,5 +99,13 @@ def test_shards_still_merge(unpacked, tmp_path, revision, kind):
     merged = tmp_path / "merged.sqlite"
     done = railhil("merge", f"{kind}-shard-1.sqlite", f"{kind}-shard-2.sqlite", "--out", merged)
     assert done.returncode == 0, done.stderr
-    assert railhil.json("verify", merged)["verdict"] == "pass"
+    verified = railhil.json("verify", merged)
+    assert (verified["verdict"], verified["revision"]) == ("pass", revision)
     assert railhil.json("diff", merged, f"{kind}.sqlite")["differences"] == []
+
+
+def test_the_manual_has_the_table_of_corrections(corrected_since):
+    manual = (pins.ROOT / "docs" / "evidence.md").read_text(encoding="utf-8")
+    section = manual.split("## Revisions")[1].split("\n## ")[0]
+    assert re.findall(r"(?m)^\| (\d+) \| `(\w+)` \| (.*?) \|", section) == [
+        (str(row["revision"]), row["id"], row["correction"]) for row in corrected_since(1)]

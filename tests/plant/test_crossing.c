@@ -87,3 +87,62 @@ Test(crossing, the_office_repairs_what_the_crossing_reports) {
     cr_expect_gt(trial_when(trial, "X1.alarms becomes 0"), 600);
     trial_end(trial);
 }
+
+/* Through yellow, red, lowering, the release, the train on the road, and raising. */
+Test(crossing, a_restart_at_any_time_changes_nothing_for_the_trains_or_the_road) {
+    static const char *const MOMENTS[] = {
+        "road_lights becomes yellow", "are down",  "'release'", "are rising",
+        "road_lights becomes off",    "T2 arrives"};
+    Trial *plain = trial_run(CROSSING_LINE("") TWO_TRAINS("0 s"));
+    for (uint32_t at_s = 0; at_s < 300; at_s++) {
+        Trial *trial = trial_run(
+            CROSSING_LINE("") TWO_TRAINS("0 s") "script: [{at: %u s, do: restart X1}]", at_s);
+        cr_expect_eq(trial->finding_count, 0, "after a restart at %u s", at_s);
+        for (uint32_t i = 0; i < 2 * COUNT_OF(MOMENTS); i++) {
+            cr_assert_gt(trial_when(plain, MOMENTS[i / 2]), 0, "%s", MOMENTS[i / 2]);
+            EXPECT_NEAR(trial_when_nth(trial, MOMENTS[i / 2], i % 2),
+                        trial_when_nth(plain, MOMENTS[i / 2], i % 2), 1e-6);
+        }
+        trial_end(trial);
+    }
+    trial_end(plain);
+}
+
+Test(crossing, a_restart_does_not_renew_the_secured_time) {
+    Trial *trial = trial_run(
+        CROSSING_LINE("secured_time: 10 s") ONE_TRAIN
+        "faults: [{target: X1.radio, mode: delay, delay: 20 s, when: X1.barrier == down}]\n"
+        "script: [{when: (X1.barrier == down) for longer than 12 s, do: restart X1}]");
+    cr_expect_gt(trial_when(trial, "'status' from T1 to X1 arrives"),
+                 trial_when(trial, "restarts"));
+    cr_expect_gt(trial_when(trial, "restarts"), 0);
+    cr_expect_lt(trial_when(trial, "'release'"), 0);
+    cr_expect_eq(trial->engine->plant.crossings[0].barrier, BARRIER_DOWN);
+    trial_end(trial);
+}
+
+Test(crossing, a_restart_clears_a_defect_and_keeps_the_road_closed_for_the_held_train) {
+    Trial *trial =
+        trial_run(CROSSING_LINE("repair_time: never") ONE_TRAIN
+                  "faults: [{target: X1.barrier, mode: fails_close, at: 0 s, for: 150 s}]\n"
+                  "script: [{at: 200 s, do: restart X1}, {at: 220 s, do: attend X1}]");
+    EXPECT_NEAR(trial_when(trial, "X1.alarms becomes 0"), 200, 1e-6);
+    cr_expect_gt(trial_when(trial, "T1 clears X1"), 220);
+    cr_expect_gt(trial_when(trial, "are rising"), trial_when(trial, "T1 clears X1"));
+    trial_end(trial);
+}
+
+Test(crossing, a_restart_frees_a_road_that_is_closed_for_no_train) {
+    static const char *const FAULTS[] = {"X1.sensor, mode: missed_passage",
+                                         "X1.radio, mode: insertion"};
+    for (size_t i = 0; i < COUNT_OF(FAULTS); i++) {
+        Trial *trial = trial_run(CROSSING_LINE("") ONE_TRAIN
+                                 "faults: [{target: %s, at: 0 s}]\n"
+                                 "script: [{at: 125 s, do: restart X1}, {at: 142 s, do: restart "
+                                 "X1}, {at: 200 s, do: restart X1}]",
+                                 FAULTS[i]);
+        EXPECT_NEAR(trial_when(trial, "are rising"), 200, 1e-6);
+        cr_expect_eq(trial->finding_count, 0);
+        trial_end(trial);
+    }
+}

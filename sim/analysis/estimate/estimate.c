@@ -179,9 +179,10 @@ bool estimate_run(const EstimatePlan *plan, const char *path, Campaign *campaign
                                "no fault has a 'rate' or a 'probability', so there is nothing to "
                                "estimate; give one, such as 'probability: 1e-4'");
     }
-    const CampaignHeading heading = {"estimate",       scenario->name,     plan->version,
-                                     experiment->seed, plan->shard.number, plan->shard.count,
-                                     plan->trials,     plan->signer};
+    const CampaignHeading heading = {
+        "estimate",       scenario->name,     plan->version,
+        experiment->seed, plan->shard.number, plan->shard.count,
+        plan->trials,     plan->signer,       experiment->layout.revision};
     if (!campaign_create(campaign, path, &heading, diagnostic)) {
         return false;
     }

@@ -82,13 +82,21 @@ static const char *find_change(const BenchCampaign *self, Sql *sql) {
     return NULL;
 }
 
-static bool check_resumable(const BenchCampaign *self, Sql *sql, Place place,
+static bool check_resumable(const BenchCampaign *self, Campaign *campaign, Place place,
                             Diagnostic *diagnostic) {
+    Sql *sql = &campaign->sql;
     if (!sql_number(sql, "SELECT kind = 'fmea' AND status = 'interrupted' AND EXISTS"
                          " (SELECT 1 FROM sources WHERE role = 'bench') FROM campaign")) {
         return diagnostic_fail(diagnostic, place,
                                "exists already and is no unfinished campaign on a bench, and "
                                "evidence is never overwritten; give --out another name");
+    }
+    if (campaign->revision != REVISION_LATEST && campaign->revision != NO_INDEX) {
+        return diagnostic_fail(diagnostic, place,
+                               "was begun under revision %u of the model, and this railhil runs "
+                               "cases under revision %u; finish it with the railhil that began it, "
+                               "or give --out a new name",
+                               campaign->revision, REVISION_LATEST);
     }
     const char *change = find_change(self, sql);
     if (change != NULL) {
@@ -115,7 +123,7 @@ static bool check_resumable(const BenchCampaign *self, Sql *sql, Place place,
 bool bench_campaign_resume(BenchCampaign *self, const char *path, Diagnostic *diagnostic) {
     Campaign *campaign = &self->study->campaign;
     const bool resumable = campaign_open(campaign, path, diagnostic) &&
-                           check_resumable(self, &campaign->sql, (Place){.file = path}, diagnostic);
+                           check_resumable(self, campaign, (Place){.file = path}, diagnostic);
     campaign_close(campaign);
     if (!resumable || !campaign_resume(campaign, path, self->study->plan.signer, diagnostic)) {
         return false;

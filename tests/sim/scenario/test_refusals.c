@@ -90,10 +90,10 @@ Test(refusals, an_injection_is_checked_like_a_script) {
     for (size_t i = 0; i < COUNT_OF(INJECTIONS); i++) {
         Scenario scenario;
         Diagnostic diagnostic = {0};
-        cr_expect(
-            !trial_load(&scenario, DV1(""), &(ScenarioOptions){INJECTIONS[i], 1, 0}, &diagnostic) &&
-                strstr(diagnostic.text, INJECTIONS[i][1]) != NULL,
-            "%s", diagnostic.text);
+        cr_expect(!trial_load(&scenario, DV1(""), &(ScenarioOptions){INJECTIONS[i], 1, 0, 0},
+                              &diagnostic) &&
+                      strstr(diagnostic.text, INJECTIONS[i][1]) != NULL,
+                  "%s", diagnostic.text);
     }
 }
 
