@@ -1,4 +1,4 @@
 railhil_library(analysis evidence Threads::Threads)
 add_subdirectory(estimate)
-add_subdirectory(fmea)
 add_subdirectory(dcca)
+add_subdirectory(fmea)

@@ -148,6 +148,9 @@ static bool begin_whole(Campaign *whole, const char *path, Campaign *first, cons
     sqlite3_finalize(row);
     if (created) {
         Sql *sql = &whole->sql;
+        if (campaign_has_coverage(shard)) {
+            campaign_create_coverage(whole);
+        }
         copy_rows(sql, shard, "SELECT * FROM sources", "INSERT INTO sources VALUES (?, ?, ?, ?)");
         copy_rows(sql, shard, "SELECT * FROM settings WHERE name != 'cases'",
                   "INSERT INTO settings VALUES (?, ?, ?)");
@@ -167,6 +170,10 @@ static void add_shard(Sql *whole, Sql *shard, uint32_t number, const ShardFile *
               "INSERT INTO remarks SELECT NULL, ?1 WHERE ?1 NOT IN (SELECT text FROM remarks)");
     copy_rows(whole, shard, "SELECT * FROM rows",
               "INSERT INTO rows VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)");
+    if (campaign_has_coverage(shard)) {
+        copy_rows(whole, shard, "SELECT * FROM coverage",
+                  "INSERT INTO coverage VALUES (?,?,?,?,?,?,?,?)");
+    }
     copy_rows(whole, shard, "SELECT * FROM cases",
               "INSERT INTO unsorted VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)");
     if (bench_runs_are_listed(shard)) {

@@ -10,6 +10,9 @@
 #include "sim/cli/inputs.h"
 #include "sim/input/memory.h"
 
+/* For one row. Each takes some 100 bytes while the row is in hand. */
+enum { MOST_SEARCH_RUNS = 10000000, MOST_SEARCH_STATES = 100000000 };
+
 typedef struct {
     const Arguments *arguments;
     Inputs inputs;
@@ -32,9 +35,13 @@ static bool prepare(Fmea *self) {
                                                  .bench = &self->inputs.bench,
                                                  .bench_file = &self->inputs.bench_file}};
     uint64_t order = 1;
+    uint64_t runs = 0;
+    uint64_t states = 0;
     uint32_t pick = PICK_ALL;
     if (!campaign_options_read(&self->options, arguments, diagnostic) ||
         !option_count(arguments, "order", CASE_FAULTS, &order, diagnostic) ||
+        !option_count(arguments, "search-runs", MOST_SEARCH_RUNS, &runs, diagnostic) ||
+        !option_count(arguments, "search-states", MOST_SEARCH_STATES, &states, diagnostic) ||
         !option_choice(arguments, "pick", PICK_NAMES, &pick, diagnostic) ||
         !inputs_speed(&self->inputs, arguments, &self->on_bench.testbed.speed, diagnostic)) {
         return false;
@@ -49,6 +56,8 @@ static bool prepare(Fmea *self) {
                                     .patterns = self->patterns,
                                     .count_overruns = arguments_flag(arguments, "count-overruns"),
                                     .fail_on_hazard = arguments_flag(arguments, "fail-on-hazard"),
+                                    .search_runs = runs,
+                                    .search_states = states,
                                     .shard = self->options.shard,
                                     .threads = self->options.threads},
                         diagnostic);
@@ -159,6 +168,12 @@ static const Option OPTIONS[] = {
     {"only", "PATTERN", .help = "only faults with such an id or target, as 'B2.*'; may be repeated",
      .repeatable = true},
     {"list", .help = "run nothing: list the rows, their cases and the time on the bench"},
+    {"search-runs", "N",
+     .help = "runs for each row, to find windows between the moments (10000 for a declared fault, "
+             "else 500)"},
+    {"search-states", "N",
+     .help =
+         "states for each row, for the search of dcca (300000 for a declared fault, else none)"},
     {"count-overruns", .help = "passing a signal that went to stop too late is a hazard by itself"},
     {"fail-on-hazard", .help = "exit 1 if any row's follow-up is 'redesign'"},
     {"worst-cases", "DIR", .help = "write each row's worst case there, as row-N.yaml"},
@@ -178,7 +193,7 @@ const Command FMEA_COMMAND = {
     .summary = "Inject each fault at each moment that matters, and fill in the FMEA",
     .description =
         "Exit status: 0 complete, whatever the faults led to; 1 a hazard without any fault;\n"
-        "2 bad usage or input; 3 a row is inconclusive, or the campaign was cut short.",
+        "2 bad usage or input; 3 a case is inconclusive, or the campaign was cut short.",
     .example = "railhil fmea scenarios/normal-traffic.yaml --all --out fmea.sqlite",
     .options = OPTIONS,
     .run = fmea,

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "sim/analysis/fmea/moments.h"
+#include "sim/analysis/fmea/concern.h"
 #include "sim/cli/campaign_result.h"
 #include "sim/cli/columns.h"
 
@@ -14,6 +14,7 @@ enum { MOST_ROWS_SHOWN = 60, MOST_NAMED = 12 };
 
 #define IS_PAIR "instr(mode, ' + ') > 0"
 #define IS_SINGLE "instr(mode, ' + ') = 0"
+#define HAS(condition) "id IN (SELECT row FROM coverage WHERE " condition ")"
 
 /* What the safety case asks of the rows. */
 static const struct {
@@ -38,10 +39,19 @@ static const struct {
      "overrun NOT NULL AND outcome != 'hazard'", false},
     {"wrong_side",
      "Fail to the wrong side in a way that no invariant covers (see each row's reason)",
-     "follow_up = 'investigate' AND criticality NOT NULL", false},
+     "instr(reason, '" WRONG_SIDE_REASON "') = 1", false},
     {"not_activated", "Never made a difference, so not tested",
-     "outcome = 'not_activated' AND " IS_SINGLE, false},
-    {"inconclusive", "Inconclusive", "outcome = 'inconclusive'", false},
+     "outcome = 'not_activated' AND " IS_SINGLE " AND NOT " HAS("unseen_cases"), false},
+    {"unwired",
+     "Not tested, in some cases or all: the device never saw the fault, for want of wiring",
+     HAS("unseen_cases"), false},
+    {"inconclusive", "Inconclusive, in some cases or all (see each row's reason)",
+     "outcome = 'inconclusive' OR id IN (SELECT row FROM cases WHERE outcome = 'inconclusive')",
+     false},
+    {"search_cut_short",
+     "No hazard found, but a limit cut the search short (see --search-runs, --search-states and "
+     "each row's coverage)",
+     "outcome != 'hazard' AND " HAS("cut_short"), false},
 };
 
 static json_t *text_json(const char *text) {
@@ -62,7 +72,40 @@ static json_t *list_json(const char *joined) {
     return list;
 }
 
-static json_t *row_json(const CampaignRow *row, const char *path) {
+/* Its text lasts until the next call, and is NULL if the evidence has none. */
+static CampaignCoverage coverage_of(Sql *sql, uint32_t row) {
+    sqlite3_stmt *next = sql_statement(sql, "SELECT * FROM coverage WHERE row = ?");
+    if (next == NULL) {
+        return (CampaignCoverage){0};
+    }
+    sqlite3_reset(next);
+    sqlite3_bind_int64(next, 1, row);
+    if (!sql_step(sql, next)) {
+        return (CampaignCoverage){0};
+    }
+    return (CampaignCoverage){row,
+                              sql_text_at(next, 1),
+                              sql_number_at(next, 2, 0) != 0,
+                              (uint32_t)sql_number_at(next, 3, 0),
+                              (uint64_t)sql_number_at(next, 4, 0),
+                              (uint32_t)sql_number_at(next, 5, 0),
+                              (uint32_t)sql_number_at(next, 6, 0),
+                              (uint32_t)sql_number_at(next, 7, 0)};
+}
+
+static json_t *coverage_json(const CampaignCoverage *coverage) {
+    if (coverage->text == NULL) {
+        return json_null();
+    }
+    return json_pack("{so sb sI sI sI sI sI}", "statement", text_json(coverage->text), "cut_short",
+                     coverage->cut_short, "runs", (json_int_t)coverage->runs, "states",
+                     (json_int_t)coverage->states, "alarm_cases", (json_int_t)coverage->alarm_cases,
+                     "inconclusive_cases", (json_int_t)coverage->inconclusive_cases, "unseen_cases",
+                     (json_int_t)coverage->unseen_cases);
+}
+
+static json_t *row_json(const CampaignRow *row, const CampaignCoverage *coverage,
+                        const char *path) {
     const struct {
         const char *key;
         json_t *value;
@@ -88,6 +131,7 @@ static json_t *row_json(const CampaignRow *row, const char *path) {
         {"follow_up", text_json(row->follow_up)},
         {"reason", text_json(row->reason)},
         {"cases", number_json(row->cases)},
+        {"coverage", coverage_json(coverage)},
         {"worst_case", number_json(row->worst_case)},
         {"scenario", text_json(row->scenario)},
         {"scenario_path", text_json(path)},
@@ -99,7 +143,7 @@ static json_t *row_json(const CampaignRow *row, const char *path) {
     return entry;
 }
 
-static void add_line(Columns *columns, const CampaignRow *row) {
+static void add_line(Columns *columns, const CampaignRow *row, const CampaignCoverage *coverage) {
     if (columns->count == 0) {
         columns_add(columns, (const char *[]){"Row", "Fault", "Outcome", "Criticality",
                                               "Alarm after", "Cases", "Hazards"});
@@ -111,10 +155,25 @@ static void add_line(Columns *columns, const CampaignRow *row) {
     snprintf(texts[2], sizeof texts[2], "%u", row->cases);
     const Seconds delay =
         row->detection_us != NEVER ? phrase_seconds(row->detection_us) : (Seconds){"-"};
+    char alarm[NAME_SIZE];
+    snprintf(alarm, sizeof alarm, "%s", delay.text);
+    if (row->detection_us == NEVER && coverage->alarm_cases > 0) {
+        snprintf(alarm, sizeof alarm, "- (but in %u cases)", coverage->alarm_cases);
+    }
+    char notes[64 * NAME_SIZE];
+    Phrase rest = phrase_in(notes, sizeof notes);
     const char *overrun = row->overrun != NULL ? "(an overrun, not counted)" : "";
+    phrase_add(&rest, "%s", row->hazards != NULL ? row->hazards : overrun);
+    if (coverage->unseen_cases > 0) {
+        phrase_add(&rest, "%s(the device never saw it%s)", rest.length > 0 ? " " : "",
+                   row->outcome == EFFECT_NOT_ACTIVATED ? "" : " in some cases");
+    }
+    if (coverage->inconclusive_cases > 0) {
+        phrase_add(&rest, "%s(%u inconclusive)", rest.length > 0 ? " " : "",
+                   coverage->inconclusive_cases);
+    }
     columns_add(columns, (const char *[]){texts[0], row->fault, EFFECT_NAMES[row->outcome],
-                                          texts[1], delay.text, texts[2],
-                                          row->hazards != NULL ? row->hazards : overrun});
+                                          texts[1], alarm, texts[2], notes});
 }
 
 static bool save_worst_case(const CampaignRow *row, const char *folder, char path[PATH_MAX]) {
@@ -135,13 +194,14 @@ static bool list_rows(Campaign *campaign, const char *folder, json_t *into) {
     Columns columns = {.width = 7};
     bool good = true;
     for (CampaignRow row; campaign_next_row(campaign, &row);) {
+        const CampaignCoverage coverage = coverage_of(&campaign->sql, row.id);
         char path[PATH_MAX];
         const bool saves = folder != NULL && row.scenario != NULL && good;
         good = saves ? save_worst_case(&row, folder, path) : good;
         if (into != NULL) {
-            json_array_append_new(into, row_json(&row, saves && good ? path : NULL));
+            json_array_append_new(into, row_json(&row, &coverage, saves && good ? path : NULL));
         } else if (shown) {
-            add_line(&columns, &row);
+            add_line(&columns, &row, &coverage);
         }
     }
     columns_print(&columns);
@@ -190,8 +250,26 @@ static void count_outcomes(Sql *sql, json_t *into) {
     }
 }
 
+/* Evidence from before the search has no such figures. */
+static void sum_up_search(Sql *sql, json_t *result) {
+    const int64_t rows = sql_number(sql, "SELECT count(*) FROM coverage WHERE runs > 0");
+    const int64_t runs = sql_number(sql, "SELECT sum(runs) FROM coverage");
+    const int64_t states = sql_number(sql, "SELECT sum(states) FROM coverage");
+    if (result != NULL) {
+        json_object_set_new(result, "search",
+                            json_pack("{sI sI sI}", "rows", (json_int_t)rows, "runs",
+                                      (json_int_t)runs, "states", (json_int_t)states));
+    } else if (rows > 0) {
+        printf("Search:        %" PRId64 " runs and %" PRId64
+               " states between the moments of %" PRId64
+               " single faults; --json and 'report' give each row's coverage\n",
+               runs, states, rows);
+    }
+}
+
 bool fmea_result(Campaign *campaign, const char *folder, json_t *result) {
     Sql *sql = &campaign->sql;
+    campaign_supply_coverage(sql);
     const int64_t planned = sql_number(sql, "SELECT planned FROM campaign");
     const int64_t rows = sql_number(sql, "SELECT count(*) FROM rows");
     const int64_t cases = sql_number(sql, "SELECT count(*) FROM cases");
@@ -199,10 +277,13 @@ bool fmea_result(Campaign *campaign, const char *folder, json_t *result) {
     const int64_t in_safe_state = sql_number(
         sql,
         "SELECT count(DISTINCT row) FROM cases WHERE moment = %Q AND outcome != 'inconclusive'"
-        " AND row IN (SELECT id FROM rows)",
+        " AND row IN (SELECT id FROM rows WHERE outcome != 'not_activated' OR NOT " HAS(
+            "unseen_cases") ")",
         SAFE_STATE_MOMENT);
-    const bool whole = rows == planned && in_safe_state == singles &&
-                       !sql_number(sql, "SELECT count(*) FROM rows WHERE criticality IS NULL");
+    const bool whole =
+        rows == planned && in_safe_state == singles &&
+        !sql_number(sql, "SELECT count(*) FROM rows WHERE criticality IS NULL OR " HAS(
+                             "cut_short OR unseen_cases OR inconclusive_cases"));
     json_t *list = result != NULL ? json_array() : NULL;
     if (result != NULL) {
         json_t *outcomes = json_object();
@@ -217,6 +298,7 @@ bool fmea_result(Campaign *campaign, const char *folder, json_t *result) {
                " faults were also tried with the line in its safe state\n",
                cases, in_safe_state, singles);
     }
+    sum_up_search(sql, result);
     const bool written = list_rows(campaign, folder, list);
     for (size_t i = 0; i < COUNT_OF(QUESTIONS) && (rows > 0 || result != NULL); i++) {
         answer(sql, i, whole, result);

@@ -24,6 +24,10 @@ static void observe_term(Fingerprinter *self, const Term *term) {
     }
 }
 
+static bool watches(const Fingerprinter *self, uint32_t rule) {
+    return self->rule == rule || (self->rule == RULE_ANY_HAZARD && rule_is_hazard(rule));
+}
+
 static size_t signal_count(const Layout *layout) {
     return 2 * ((size_t)layout->block_count + 1);
 }
@@ -173,7 +177,7 @@ static void put_approaches(Fingerprinter *self, uint32_t train) {
 /* Whether a driver was caught out decides only which rule a passed signal falls under. */
 static void put_body(Fingerprinter *self, uint32_t index) {
     const Plant *plant = &self->engine->plant;
-    const bool excuses = self->rule == RULE_SIGNAL_PASSED_AT_STOP &&
+    const bool excuses = watches(self, RULE_SIGNAL_PASSED_AT_STOP) &&
                          self->engine->experiment->rulebook.excuse_reverted_signals;
     Body body;
     memcpy(&body, &plant->bodies[index], sizeof body);
@@ -256,9 +260,11 @@ static void put_timers(Fingerprinter *self) {
 static void put_judgement(Fingerprinter *self) {
     const Engine *engine = self->engine;
     const Conditions *conditions = &engine->experiment->conditions;
-    for (uint32_t i = 0; self->rule < TIMED_RULES && i < engine->plant.layout->block_count; i++) {
-        put_number(self, age_of(self, engine->monitor.blocks[i].since_us[self->rule], NEVER - 1));
-        put_number(self, engine->monitor.blocks[i].spent_us[self->rule]);
+    for (uint32_t rule = 0; rule < TIMED_RULES; rule++) {
+        for (uint32_t i = 0; watches(self, rule) && i < engine->plant.layout->block_count; i++) {
+            put_number(self, age_of(self, engine->monitor.blocks[i].since_us[rule], NEVER - 1));
+            put_number(self, engine->monitor.blocks[i].spent_us[rule]);
+        }
     }
     put(self, engine->truths, conditions->count * sizeof *engine->truths);
     for (uint32_t i = 0; i < conditions->clock_count; i++) {
@@ -328,8 +334,10 @@ int64_t fingerprint_next_event_us(const Fingerprinter *self) {
     for (uint32_t i = 0; i < layout->crossing_count; i++) {
         consider_crossing(self, &next_us, i);
     }
-    for (uint32_t i = 0; self->rule < TIMED_RULES && i < layout->block_count; i++) {
-        consider(self, &next_us, monitor_due_us(&engine->monitor, i, self->rule));
+    for (uint32_t rule = 0; rule < TIMED_RULES; rule++) {
+        for (uint32_t i = 0; watches(self, rule) && i < layout->block_count; i++) {
+            consider(self, &next_us, monitor_due_us(&engine->monitor, i, rule));
+        }
     }
     return next_us;
 }

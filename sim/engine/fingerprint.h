@@ -9,6 +9,9 @@
 
 #include "sim/engine/engine.h"
 
+/* In place of one rule: all whose findings are hazards. */
+#define RULE_ANY_HAZARD NO_INDEX
+
 typedef struct {
     uint64_t low;
     uint64_t high;

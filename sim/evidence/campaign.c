@@ -10,6 +10,10 @@ const char *const EFFECT_NAMES[] = {"not_activated", "no_effect", "degraded", "s
                                     "inconclusive",  "hazard",    NULL};
 
 // clang-format off
+#define COVERAGE_TABLE "TABLE coverage (row INTEGER PRIMARY KEY, text TEXT NOT NULL," \
+  " cut_short INTEGER NOT NULL, runs INTEGER NOT NULL, states INTEGER NOT NULL," \
+  " alarm_cases INTEGER NOT NULL, inconclusive_cases INTEGER NOT NULL, unseen_cases INTEGER NOT NULL)"
+
 static const char *const STATEMENTS[] = {
   /* What was asked */
   "CREATE TABLE campaign (kind TEXT NOT NULL, name TEXT NOT NULL, version TEXT NOT NULL,"
@@ -232,6 +236,26 @@ void campaign_add_row(Campaign *self, const CampaignRow *row) {
             row->detection_us, row->reaction, EFFECT_NAMES[row->outcome], row->criticality,
             row->hazards, row->overrun, row->follow_up, row->reason, row->safe_state_exit,
             row->cases, row->worst_case, row->scenario);
+}
+
+void campaign_create_coverage(Campaign *self) {
+    sql_script(&self->sql, "CREATE " COVERAGE_TABLE);
+}
+
+void campaign_add_coverage(Campaign *self, const CampaignCoverage *item) {
+    sql_run(&self->sql, "INSERT INTO coverage VALUES (?, ?, ?, ?, ?, ?, ?, ?)", "usuuUuuu",
+            item->row, item->text, (uint32_t)item->cut_short, item->runs, item->states,
+            item->alarm_cases, item->inconclusive_cases, item->unseen_cases);
+}
+
+bool campaign_has_coverage(Sql *sql) {
+    return sql_number(sql, "SELECT count(*) FROM pragma_table_info('coverage')") > 0;
+}
+
+void campaign_supply_coverage(Sql *sql) {
+    if (!campaign_has_coverage(sql)) {
+        sql_script(sql, "CREATE TEMP " COVERAGE_TABLE);
+    }
 }
 
 void campaign_add_tally(Campaign *self, uint32_t id, const char *name, uint64_t count) {

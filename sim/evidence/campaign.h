@@ -66,6 +66,18 @@ typedef struct {
     const char *scenario;        /* the worst case, as a file's text */
 } CampaignRow;
 
+/* What an FMEA's row rests on. */
+typedef struct {
+    uint32_t row;
+    const char *text; /* what was searched, and what was not */
+    bool cut_short;   /* by a limit, and with no hazard found */
+    uint32_t runs;    /* of the search, besides the cases; so are the states */
+    uint64_t states;
+    uint32_t alarm_cases;
+    uint32_t inconclusive_cases; /* those in the safe state too */
+    uint32_t unseen_cases;       /* in which no device saw the fault, for want of wiring */
+} CampaignCoverage;
+
 /* One run with a row's faults. */
 typedef struct {
     uint32_t row;
@@ -130,6 +142,14 @@ void campaign_add_remark(Campaign *self, const char *text);
 
 void campaign_add_case(Campaign *self, const CampaignCase *item);
 void campaign_add_row(Campaign *self, const CampaignRow *row);
+
+/* Only an FMEA of a railway has the table `coverage`, and none of revision 1. */
+void campaign_create_coverage(Campaign *self);
+void campaign_add_coverage(Campaign *self, const CampaignCoverage *item);
+bool campaign_has_coverage(Sql *sql);
+
+/* For a reader: gives evidence that lacks it an empty one, outside the file. */
+void campaign_supply_coverage(Sql *sql);
 
 /* In how many of an estimate's trials something happened. `id` is the same in every shard. */
 void campaign_add_tally(Campaign *self, uint32_t id, const char *name, uint64_t count);

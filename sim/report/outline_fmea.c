@@ -1,6 +1,7 @@
 /* The report on an FMEA: a campaign on a railway, or a fault study of a CSP model. */
 #include <inttypes.h>
 
+#include "sim/evidence/campaign.h"
 #include "sim/report/campaign_parts.h"
 #include "sim/report/decisions.h"
 #include "sim/report/incident.h"
@@ -8,14 +9,14 @@
 /* A decision holds only for the result that it was made on. */
 static const char TABLES[] =
     "CREATE TEMP VIEW worksheet AS SELECT r.*, d.cause AS own_cause, justification, decision, "
-    "d.reason AS own_reason,"
+    "d.reason AS own_reason, c.text AS coverage, cut_short, inconclusive_cases, unseen_cases,"
     " d.outcome || coalesce(', criticality ' || d.criticality, '') || coalesce(': ' || d.hazards, "
     "'') AS decided_on,"
     " CASE WHEN decision IS NULL THEN 'undecided' WHEN d.outcome != r.outcome"
     "  OR coalesce(d.criticality, r.criticality) IS NOT r.criticality OR sorted(coalesce("
     "d.hazards, r.hazards), ', ') IS NOT sorted(r.hazards, ', ')"
     "  THEN 'changed' ELSE 'current' END AS standing FROM rows r LEFT JOIN temp.decisions d USING "
-    "(fault);"
+    "(fault) LEFT JOIN coverage c ON c.row = r.id;"
     "CREATE TEMP TABLE row_hazards AS WITH RECURSIVE split (id, rule, rest) AS ("
     " SELECT id, NULL, hazards || ', ' FROM rows WHERE hazards != '' UNION ALL"
     " SELECT id, substr(rest, 1, instr(rest, ', ') - 1), substr(rest, instr(rest, ', ') + 2) FROM "
@@ -29,6 +30,14 @@ static const char TABLES[] =
     "INSERT INTO temp.cautions SELECT 'Decisions made on a result that has changed since: ' || "
     "count(*) || '.'"
     " FROM temp.worksheet WHERE standing = 'changed' GROUP BY standing;"
+    "INSERT INTO temp.cautions SELECT 'Faults that the device never saw, in some cases or all, for"
+    " want of wiring: ' || count(*) || '.' FROM coverage WHERE unseen_cases GROUP BY '';"
+    "INSERT INTO temp.cautions SELECT 'Inconclusive cases: ' || count(*) || '.' FROM cases"
+    " WHERE outcome = 'inconclusive' GROUP BY '';"
+    "INSERT INTO temp.cautions SELECT 'Faults with no hazard found, whose search a limit cut "
+    "short: '"
+    " || count(*) || '. Each row says what was covered.' FROM temp.worksheet WHERE cut_short AND"
+    " outcome != 'hazard' GROUP BY '';"
     "INSERT INTO temp.cautions SELECT 'Faults that lead out of the safe state: ' || count(*) || '.'"
     " FROM rows WHERE safe_state_exit NOT NULL GROUP BY '';"
     "INSERT INTO temp.cautions SELECT 'Faults that put a signal to stop so late that a train "
@@ -63,6 +72,7 @@ static const Column WORKSHEET_COLUMNS[] = {
   {"overrun", "Signal overrun", 30, .flags = COLUMN_OFF_PAGE},
   {"safe_state_exit", "Leaves the safe state", 24, .flags = COLUMN_OFF_PAGE},
   {"cases", "Cases run", 8, .flags = COLUMN_NUMBER | COLUMN_OFF_PAGE},
+  {"coverage", "What was covered", 48, .flags = COLUMN_OFF_PAGE},
   {"follow_up", "Proposed follow-up", 12, .flags = COLUMN_TONE | COLUMN_OFF_PAGE},
   {"reason", "Why proposed", 36, .flags = COLUMN_OFF_PAGE},
   {"decision", "Decision", 11, .flags = COLUMN_TONE | COLUMN_OFF_PAGE},
@@ -71,7 +81,8 @@ static const Column WORKSHEET_COLUMNS[] = {
   {"decided_on", "Decided on the result", 24, COLUMN_OFF_PAGE, "iif(decision IS NULL, NULL, decided_on)"},
   {"advice", "Follow-up", 0, COLUMN_PAGE_ONLY,
    "coalesce('Decided: ' || decision || '. ' || own_reason || char(10), '') || iif(standing = 'changed', 'That was on: ' || decided_on || char(10), '')"
-   " || coalesce('Justification: ' || justification || char(10), '') || 'Proposed: ' || follow_up || coalesce('. ' || reason, '')"},
+   " || coalesce('Justification: ' || justification || char(10), '') || 'Proposed: ' || follow_up || coalesce('. ' || reason, '')"
+   " || coalesce(char(10) || 'Covered: ' || coverage, '')"},
   {"standing", "Decision is", 11, .flags = COLUMN_TONE | COLUMN_CHOICE},
   {0}};
 
@@ -91,7 +102,7 @@ static const Sheet OUTCOMES = {"outcomes", "Outcomes",
     {"meaning", "Meaning", 60, .expression = "CASE criticality WHEN 5 THEN 'unacceptable; the operator believes all is well'"
       " WHEN 4 THEN 'unacceptable; the operator does not know' WHEN 3 THEN 'unacceptable; the operator knows'"
       " WHEN 2 THEN 'a disturbance: service is lost, or the line goes to its safe state' WHEN 1 THEN 'unimportant: it took effect, and nothing followed'"
-      " ELSE iif(outcome = 'inconclusive', 'a case could not be run to its end', 'it never took effect, so it was not tested') END"},
+      " ELSE iif(outcome = 'inconclusive', 'a case could not be run to its end', 'it never took effect, or never reached the device, so it was not tested') END"},
     {"rows", "Rows", 8, COLUMN_NUMBER, "count(*)"}, {"decided", "Decided", 9, COLUMN_NUMBER, "sum(standing = 'current')"}, {0}}};
 
 static const Sheet CHANGED = {"changed_decisions", "Decisions to review",
@@ -144,9 +155,11 @@ static const char CHECKS[] = CAMPAIGN_CHECK
   " UNION ALL SELECT * FROM (SELECT component, fault, CASE"
   "  WHEN standing = 'changed' OR decision = 'redesign' THEN 'failure' WHEN outcome = 'inconclusive' THEN 'error'"
   "  WHEN follow_up = 'redesign' THEN iif(decision = 'accept', 'skipped', 'failure')"
-  "  WHEN follow_up = 'investigate' THEN 'skipped' ELSE 'passed' END,"
+  "  WHEN follow_up = 'investigate' OR id IN (SELECT row FROM cases WHERE outcome = 'inconclusive') THEN 'skipped' ELSE 'passed' END,"
   " iif(standing = 'changed', 'The decision was made on another result. ', '') || coalesce('Decided: ' || decision || '. ' || own_reason || ' ', '')"
-  " || outcome || coalesce(': ' || final_effect, '') FROM temp.worksheet ORDER BY id)";
+  " || outcome || coalesce(': ' || final_effect, '')"
+  " || iif(follow_up = 'investigate' OR inconclusive_cases OR unseen_cases, iif(final_effect IS NULL, ': ', ' ') || reason, '')"
+  " || iif(cut_short, ' ' || coverage, '') FROM temp.worksheet ORDER BY id)";
 // clang-format on
 
 /* Finds each single fault's mode in the catalogue, from what its component is. */
@@ -174,7 +187,10 @@ static void judge(Report *self) {
     Sql *sql = self->sql;
     const int64_t rows = sql_number(sql, COUNT, "1");
     const int64_t hazards = sql_number(sql, COUNT, "outcome = 'hazard'");
-    const int64_t untested = sql_number(sql, COUNT, "outcome IN ('not_activated', 'inconclusive')");
+    const int64_t untested =
+        sql_number(sql, COUNT,
+                   "outcome IN ('not_activated', 'inconclusive') OR id IN (SELECT row FROM "
+                   "coverage WHERE inconclusive_cases OR unseen_cases)");
     const bool pairs = sql_number(sql, "SELECT value = '2' FROM settings WHERE name = 'order'");
     const bool failed = sql_number(sql, "SELECT verdict = 'fail' FROM campaign");
     const bool complete = campaign_is_complete(self);
@@ -217,6 +233,7 @@ static bool prepare(Report *self, Diagnostic *diagnostic) {
         return false;
     }
     campaign_describe(self, true);
+    campaign_supply_coverage(self->sql);
     sql_script(self->sql, TABLES);
     report_fact(self, "Cases run", "SELECT CAST(nullif(sum(cases), 0) AS TEXT) FROM rows");
     report_fact(self, "Decisions",

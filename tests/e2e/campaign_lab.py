@@ -33,7 +33,8 @@ def query(path, text):
 def findings(path):
     """All that a campaign found, without when and where it was run."""
     return [query(path, f"SELECT * FROM {table}")
-            for table in ("rows", "cases", "tallies", "inventory")]
+            for table in ("rows", "cases", "coverage", "tallies", "inventory")
+            if query(path, f"SELECT * FROM pragma_table_info('{table}')")]
 
 
 def by_fault(result):

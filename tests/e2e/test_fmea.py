@@ -30,13 +30,14 @@ def test_the_known_answers_of_the_line_block(program):
         "DV3": ("no_effect", 1, "accept"), "DV4": ("degraded", 2, "accept"),
         "LV1": ("degraded", 2, "accept"), "SV1": ("not_activated", None, "investigate"),
         "SV2": ("hazard", 4, "redesign"), "LV2": ("degraded", 2, "accept"),
-        "GreenForRed": ("hazard", 4, "redesign"), "RedOut": ("degraded", 2, "accept"),
+        "GreenForRed": ("hazard", 3, "redesign"), "RedOut": ("degraded", 2, "accept"),
         "Halt": ("safe_state", 2, "accept")}
     assert result["single_hazards"] == ["DV1", "DV2", "SV2", "GreenForRed"]
     assert result["safe_state_exits"] == ["GreenForRed"] and result["tried_in_safe_state"] == 11
     assert "collision" in rows["DV1"]["hazards"] and "collided" in rows["DV1"]["final_effect"]
     assert all(row[column] for name, row in rows.items() if name != "SV1" for column in COLUMNS)
     assert program("verify", result["evidence"]).returncode == 0
+    assert "S2 (green) in place of S1 (red)" in rows["GreenForRed"]["cause"]
 
 
 def test_the_columns_say_what_was_observed(program):
@@ -51,6 +52,58 @@ def test_the_columns_say_what_was_observed(program):
     assert "B2.lamp_forward shows S5 instead of S2" in rows["Link"]["secondary_effect"]
     assert "the line enters its safe state" in rows["Link"]["reaction"]
     assert "T1 does not complete its journey" in rows["Link"]["final_effect"]
+
+
+def test_a_column_tells_of_the_cases_that_differ_from_the_worst(program):
+    result = fmea(program, KNOWN_ANSWERS, "--all", "--only", "B3.signal:lamp_out", "--only", "SV2")
+    wrong, lamp = result["rows"]
+    alarms, = query(program.folder / "0.sqlite",
+                    "SELECT count(detection_us), count(criticality) FROM cases WHERE row = 2")
+    assert alarms == (34, 38) and lamp["coverage"]["alarm_cases"] == 34
+    assert lamp["detection"].startswith("Worst case: No alarm. In 34 of the 38 cases")
+    assert "with no alarm" in lamp["reason"]
+    assert wrong["reaction"].startswith("Worst case: None. In 7 of the 8 cases")
+    assert "the line enters its safe state" in wrong["reaction"]
+    assert "1 hazard, 7 safe_state, 1 no_effect" in wrong["final_effect"]
+
+
+def test_the_cause_names_the_settings(program):
+    rows = by_fault(fmea(program, write_scenario(program, [
+        fault("Late", "B2.link:delay", delay="3 s"),
+        fault("Bus", "B2.bus:masquerade", point="next_aspect", value="S5"),
+        fault("Lamp", "B2.signal:lamp_out", lamp="green", facing="forward")]),
+        "--all", "--only", "[LB]a*", "--only", "Bus", "--only", "B1.*wrong_rule from=S5 to=S3",
+        "--only", "B1.report:stuck_at value=S4"))
+    for name, words in {"Late": "(delay: 3 s)", "Bus": "(value: S5, point: next_aspect)",
+                        "Lamp": "(facing: forward, lamp: green)",
+                        "B1.report:stuck_at value=S4": "(value: S4)",
+                        "B1.controller:wrong_rule from=S5 to=S3":
+                            "S3 (flashing green) in place of S5 (orange)"}.items():
+        assert words in rows[name]["cause"]
+
+
+def test_wagons_left_on_the_line_are_named_and_not_accepted(program):
+    row, = fmea(program, write_scenario(program, [fault("Parts", "T1.coupling:parts")]))["rows"]
+    assert judged(row) == ("degraded", 2, "investigate")
+    assert "wagons (T1/wagons) are left on the line, in B" in row["final_effect"]
+    assert "T1 arrives without them" in row["final_effect"] and "early" not in row["final_effect"]
+
+
+def test_a_signal_that_promises_too_much_is_not_accepted(program):
+    result = fmea(program, write_scenario(
+        program, [fault("F", "B2.controller:wrong_rule", **{"from": "S3", "to": "S2"})],
+        line={"stations": ["West", {"id": "East", "entry_aspect": "S1"}]}))
+    assert result["wrong_side"] == ["F"]
+    assert "showed S2 (green) where the rule gives S3" in result["rows"][0]["reason"]
+
+
+@pytest.mark.parametrize("supervision, criticality", [("0.5 s", 3), ("1.5 s", 4)])
+def test_an_alarm_counts_if_it_comes_within_the_reaction_time(program, supervision, criticality):
+    row, = fmea(program, write_scenario(
+        program, [fault("F", "B2.signal:wrong_aspect", **{"from": "S1", "to": "S2"})],
+        line={"supervision_time": supervision}))["rows"]
+    assert (row["outcome"], row["criticality"]) == ("hazard", criticality)
+    assert ("too late" in row["detection"]) == (criticality == 4)
 
 
 def test_a_hazard_after_an_alarm_has_criticality_3(program):
@@ -122,7 +175,7 @@ def test_pairs_give_the_published_critical_sets(program):
 
 def test_all_takes_every_mode_and_each_worst_case_is_the_run_that_was_judged(program):
     scenario = write_scenario(program, line={"crossings": CROSSING}, trains=[TRAIN, FOLLOWER])
-    result = fmea(program, scenario, "--all", "--worst-cases", "worst")
+    result = fmea(program, scenario, "--all", "--worst-cases", "worst", "--search-runs", 10)
     catalogue = program.json("faults", scenario)["modes"]
     assert ({(row["component"], row["mode"]) for row in result["rows"]}
             == {(mode["target"], mode["mode"]) for mode in catalogue})
@@ -141,7 +194,7 @@ def test_all_takes_every_mode_and_each_worst_case_is_the_run_that_was_judged(pro
 def test_the_result_is_the_same_for_any_number_of_threads(program):
     for threads in (1, 2, 7):
         program.json("fmea", KNOWN_ANSWERS, "--all", "--only", "B2.[bd]*", "--threads", threads,
-                     "--out", threads)
+                     "--search-runs", 60, "--out", threads)
     one, two, seven = (findings(program.folder / name) for name in "127")
     assert len(one[0]) > 30 and one == two == seven
 
@@ -215,7 +268,8 @@ def test_evidence_is_never_overwritten(program):
     (["--only", "DV9"], "'DV9' matches no fault"), (["--order", "3"], "from 1 to 2, not '3'"),
     (["--threads", "0"], "--threads: expected"), (["--threads", "2x"], "not '2x'"),
     (["--shard", "0/4"], "I from 1 to N"), (["--shard", "5/4"], "not '5/4'"),
-    (["--shard", "1"], "expected I/N"), (["--pick", "worst"], "only with --bench")])
+    (["--search-runs", "0"], "--search-runs: expected"), (["--shard", "1"], "expected I/N"),
+    (["--pick", "worst"], "only with --bench")])
 def test_bad_options_are_refused_before_anything_is_written(program, words, message):
     assert message in refusal(program, "fmea", KNOWN_ANSWERS, "--out", "e.sqlite", *words)
     assert not list(program.folder.iterdir())

@@ -4,6 +4,7 @@ import fcntl
 import json
 import os
 import signal
+from xml.etree import ElementTree
 
 import pytest
 
@@ -70,7 +71,10 @@ def test_a_killed_campaign_resumes_and_gives_what_a_desk_gives(program, lock_ste
     assert done.returncode == 0
     assert done.stderr.count("Case ") == len(lock_step.cases()) - len(second)
     program.json("fmea", lock_step.scenario, "--out", "desk.db")
-    assert findings(lock_step.evidence) == findings(program.folder / "desk.db")
+    on_bench, at_desk = findings(lock_step.evidence), findings(program.folder / "desk.db")
+    for (_, said, *figures), (_, searched, *wanted) in zip(on_bench.pop(2), at_desk.pop(2)):
+        assert said.endswith(searched) and "reference controllers" in said and figures == wanted
+    assert on_bench == at_desk
     assert program("verify", "bench.db").returncode == 0
     assert program("verify", "bench.db.runs/row-1-case-1.sqlite").returncode == 0
     assert "never overwritten" in refusal(program, *lock_step.words)
@@ -97,18 +101,19 @@ def test_picking_keeps_the_rows_outcomes_with_fewer_cases(program, lock_step):
     assert result["tried_in_safe_state"] == 0 and "--pick all" in result["remarks"][0]
 
 
-def short_line(program):
+def short_line(program, *faults):
     """The train is in B2 from 2 s until it stops in East, after 4 s."""
     train = {**TRAIN, "length": "5 m", "max_speed": "25 m/s", "acceleration": "10 m/s2",
              "braking": "10 m/s2"}
-    return write_scenario(program, [fault("DV1", "B2.detector:false_clear")], trains=[train], line={
+    return write_scenario(program, faults or [fault("DV1", "B2.detector:false_clear")],
+                          trains=[train], line={
         "supervision_time": "100 ms", "blocks": [{"length": f"{m} m"} for m in (20, 25)]})
 
 
-def on_modbus(program, controller, status):
+def on_modbus(program, controller, status, *faults, pick="worst"):
     with serving("tcp", {1: controller}, program.folder) as link:
-        done = program("fmea", short_line(program), "--bench", write_bench(program, link["tcp"]),
-                       "--pick", "worst", "--out", "e.db", "--json")
+        done = program("fmea", short_line(program, *faults), "--bench",
+                       write_bench(program, link["tcp"]), "--pick", pick, "--out", "e.db", "--json")
     assert done.returncode == status, done.stderr + done.stdout
     return json.loads(done.stdout), done.stderr
 
@@ -119,6 +124,39 @@ def test_a_modbus_controller_is_put_through_a_case_after_a_time_estimate(program
     row, = result["rows"]
     assert (row["outcome"], row["criticality"]) == ("hazard", 5)
     assert "occupied_not_protected" in row["hazards"]
+
+
+def junit(program):
+    """The result and the message of each fault's test case."""
+    program("report", "e.db", "--out", "e.xml")
+    return {case.get("name"): (case[0].tag, case[0].text) if len(case) else None
+            for case in ElementTree.parse(program.folder / "e.xml").iter("testcase")}
+
+
+def test_a_fault_that_the_device_never_saw_is_not_tested(program):
+    """The second acts on a point that is wired, but comes back only by the lamps' read-back."""
+    result, _ = on_modbus(program, Controller(), 0, fault("Door", "B2.controller:cabinet_open"),
+                          fault("Lamp", "B2.bus:corruption", point="aspect_forward", value=1))
+    assert any("B2.alarms is not wired" in remark for remark in result["remarks"])
+    assert result["unwired"] == ["Door", "Lamp"]
+    for row, point in zip(result["rows"], ("cabinet_closed", "shown_aspect")):
+        assert (row["outcome"], row["follow_up"]) == ("not_activated", "investigate")
+        assert row["reason"] == (
+            f"Not tested: the device never saw it, since B2.{point} is not wired.")
+    tag, message = junit(program)["Door"]
+    assert tag == "skipped" and "the device never saw" in message
+
+
+def test_inconclusive_cases_in_the_safe_state_make_the_campaign_inconclusive(program):
+    """The controller has no self-test, so nothing takes the line to its safe state."""
+    result, _ = on_modbus(program, Controller(), 3, fault("Rare", "B2.detector:unsure_as_clear"),
+                          pick="distinct")
+    row, = result["rows"]
+    assert (result["verdict"], result["inconclusive"]) == ("inconclusive", ["Rare"])
+    assert (result["tried_in_safe_state"], row["coverage"]["inconclusive_cases"]) == (0, 1)
+    assert "B2.self_test_ok is not wired" in row["reason"]
+    tag, message = junit(program)["Rare"]
+    assert tag == "skipped" and "1 of its 2 cases is inconclusive" in message
 
 
 class Latched(Controller):

@@ -2,9 +2,11 @@
 
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "bridge/monotonic.h"
 #include "sim/analysis/dcca/schedule.h"
+#include "sim/analysis/dcca/windows.h"
 #include "sim/analysis/pool.h"
 #include "sim/input/memory.h"
 
@@ -59,10 +61,44 @@ static void pulse(void *context) {
     show_progress(context, 0, SEARCH_PULSE_STATES);
 }
 
+typedef struct {
+    Answer *answer;
+    Walk *walk;
+    uint32_t member;
+} WindowFinder;
+
+static bool take_occurrence(void *context, Occurrence occurrence) {
+    const WindowFinder *self = context;
+    Change changes[] = {{occurrence.onset_us, self->member, true},
+                        {occurrence.end_us, self->member, false}};
+    const Schedule found = {changes, occurrence.end_us != NEVER ? 2 : 1};
+    if (!schedule_reaches(&found, self->walk)) {
+        return true;
+    }
+    self->answer->critical = true;
+    self->answer->schedule =
+        (Schedule){memcpy(memory_array(1, sizeof changes), changes, sizeof changes), found.count};
+    return false;
+}
+
+/* For a window that lies between the moments of the passes. */
+static void search_windows(const Quest *quest, Walk *walk, Answer *answer) {
+    WindowFinder finder = {answer, walk, fault_set_first(quest->faults)};
+    const int64_t longest_us = inquiry_may_end(walk->inquiry, finder.member) ? NEVER : 0;
+    const WindowCoverage coverage =
+        windows_search(walk->inquiry, &(WindowQuest){finder.member, NEVER, longest_us,
+                                                     quest->window_runs, &finder, take_occurrence});
+    answer->boundary_us = answer->critical ? 0 : coverage.boundary_us;
+    answer->stop = !answer->critical && pool_interrupted() ? STOP_INTERRUPTED : STOP_NONE;
+}
+
 static void work(void *context, uint32_t worker, uint64_t item, void *result) {
     Errand *self = context;
     Answer *answer = result;
     *answer = search_run(self->crew->searches[worker], &self->quests[item], &self->limits);
+    if (self->quests[item].window_runs > 0 && !answer->critical && answer->stop == STOP_NONE) {
+        search_windows(&self->quests[item], &self->crew->walks[worker], answer);
+    }
     if (answer->critical) {
         schedule_trim(&answer->schedule, &self->crew->walks[worker]);
     }

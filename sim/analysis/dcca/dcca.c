@@ -96,10 +96,11 @@ static void list_sets(const Dcca *self, FaultSet faults, uint32_t from, uint32_t
 /* Gives the sets equal shares of the effort. Keeps those that are worth searching again, and
  * returns the fewest passes that they had; `settled` is lowered to that of the rest. */
 static uint32_t share_effort(Progression *self, Quest *quests, uint32_t *count, uint32_t size,
-                             uint32_t *settled) {
+                             bool first_round, uint32_t *settled) {
     const uint32_t needed = size <= DCCA_PAIR_SIZE ? self->dcca->options.changes + 2 : 1;
     for (uint32_t i = 0; i < *count; i++) {
         quests[i] = dcca_quest(self->dcca, quests[i].faults, needed, *count);
+        quests[i].window_runs = size == 1 && first_round ? DCCA_WINDOW_RUNS : 0;
     }
     char noun[32];
     snprintf(noun, sizeof noun, "sets of %u", size);
@@ -107,6 +108,9 @@ static uint32_t share_effort(Progression *self, Quest *quests, uint32_t *count, 
     uint32_t unexhausted = 0;
     for (uint32_t i = 0; i < *count; i++) {
         unexhausted += !answers[i].critical && answers[i].passes != PASSES_EXHAUSTIVE;
+        if (answers[i].boundary_us > self->dcca->boundary_us) {
+            self->dcca->boundary_us = answers[i].boundary_us;
+        }
     }
     const uint64_t next_share = dcca_quest(self->dcca, 0, needed, unexhausted).effort;
     uint32_t passes = PASSES_EXHAUSTIVE;
@@ -135,8 +139,8 @@ static void search_small_sets(Progression *self, uint32_t size) {
     if (count <= MAX_SMALL_SETS) {
         uint32_t settled = PASSES_EXHAUSTIVE;
         uint32_t settled_again = PASSES_EXHAUSTIVE;
-        const uint32_t first = share_effort(self, quests, &count, size, &settled);
-        uint32_t second = share_effort(self, quests, &count, size, &settled_again);
+        const uint32_t first = share_effort(self, quests, &count, size, true, &settled);
+        uint32_t second = share_effort(self, quests, &count, size, false, &settled_again);
         second = fewer_of(second, settled_again);
         self->small_passes[size] = fewer_of(settled, first > second ? first : second);
     }

@@ -15,6 +15,9 @@
  * need their own moment are common, and few enough to afford. */
 #define DCCA_PAIR_SIZE 2
 
+/* For each single fault, to look for windows between the moments. */
+#define DCCA_WINDOW_RUNS 10000
+
 typedef struct {
     uint32_t changes; /* spontaneous ones in a run, to which every set must be searched */
     uint64_t effort;  /* states to spend on going deeper, for each size of set */
@@ -40,6 +43,7 @@ typedef struct {
     uint32_t passes[DCCA_SMALL_SIZE + 2];
     uint32_t sizes; /* how many of those sizes have such a set */
     uint64_t states;
+    int64_t boundary_us; /* the widest that any search for windows left; see WindowCoverage */
     SearchStop stop;
     Schedule jam; /* with STOP_JAMMED */
 } Dcca;

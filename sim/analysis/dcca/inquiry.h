@@ -10,7 +10,7 @@ typedef uint64_t FaultSet;
 
 typedef struct {
     const Experiment *experiment;
-    uint32_t rule;
+    uint32_t rule; /* or RULE_ANY_HAZARD */
     uint32_t faults[INQUIRY_MAX_FAULTS];
     uint32_t fault_count;
     int64_t grid_us;
@@ -37,6 +37,12 @@ typedef struct {
     uint32_t member; /* its index in the inquiry */
     bool comes;
 } Change;
+
+/* A fault comes, and goes again unless `end_us` is NEVER. */
+typedef struct {
+    int64_t onset_us;
+    int64_t end_us;
+} Occurrence;
 
 /* In order of time. */
 typedef struct {

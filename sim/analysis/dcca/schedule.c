@@ -83,6 +83,10 @@ static Tryout try_out(const Schedule *schedule, Walk *walk) {
     return self;
 }
 
+bool schedule_reaches(const Schedule *self, Walk *walk) {
+    return try_out(self, walk).hazard_us != NEVER;
+}
+
 /* Takes the change at `first` out, and the one at `second` if there is one, if it can do without.
  */
 static bool do_without(Schedule *self, Walk *walk, uint32_t first, uint32_t second) {
@@ -91,7 +95,7 @@ static bool do_without(Schedule *self, Walk *walk, uint32_t first, uint32_t seco
         rest.changes[rest.count] = self->changes[i];
         rest.count += i != first && i != second;
     }
-    const bool reaches = try_out(&rest, walk).hazard_us != NEVER;
+    const bool reaches = schedule_reaches(&rest, walk);
     free(reaches ? self->changes : rest.changes);
     *self = reaches ? rest : *self;
     return reaches;

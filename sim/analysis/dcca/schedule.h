@@ -18,6 +18,9 @@ FaultSet schedule_faults(const Schedule *self);
 /* When the fault first comes, or NEVER. */
 int64_t schedule_onset_us(const Schedule *self, uint32_t member);
 
+/* Whether a run with it as its script reaches the hazard, with no order refused. */
+bool schedule_reaches(const Schedule *self, Walk *walk);
+
 /* These two take a schedule that reaches the hazard, and leave it so. */
 
 /* Leaves out the changes that are not needed. */

@@ -18,11 +18,12 @@
 
 typedef struct {
     FaultSet faults;
-    FaultSet lasting; /* those that the search may not end */
-    FaultSet leader;  /* one fault or none, which must have occurred before... */
-    FaultSet led;     /* ...any of these does */
-    uint32_t passes;  /* that are needed */
-    uint64_t effort;  /* it makes further ones while it has seen fewer states than this */
+    FaultSet lasting;     /* those that the search may not end */
+    FaultSet leader;      /* one fault or none, which must have occurred before... */
+    FaultSet led;         /* ...any of these does */
+    uint32_t passes;      /* that are needed */
+    uint64_t effort;      /* it makes further ones while it has seen fewer states than this */
+    uint32_t window_runs; /* for a crew to spend on a single fault, if the passes find nothing */
 } Quest;
 
 /* Shared by the searches that run at one time. */
@@ -51,6 +52,7 @@ typedef struct {
     uint32_t passes;   /* that were finished */
     SearchStop stop;   /* why a needed one was not */
     uint64_t states;
+    int64_t boundary_us; /* as in WindowCoverage, for a quest with `window_runs` */
 } Answer;
 
 typedef struct Search Search;

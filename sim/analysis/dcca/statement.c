@@ -126,6 +126,14 @@ static void state_depth(Statement *self, const Dcca *dcca) {
     extend(text, ". Faults from the start, and changes on demand, are not limited.");
 }
 
+static void state_windows(Statement *self, const Dcca *dcca) {
+    const int64_t steps = (dcca->boundary_us + MILLISECOND_US - 1) / MILLISECOND_US;
+    extend(begin(self),
+           "Between those moments, each single fault had up to %d runs: its onset for good to "
+           "within %s wherever the order of events changes, and a sample of other lengths.",
+           DCCA_WINDOW_RUNS, phrase_seconds((steps > 1 ? steps : 1) * MILLISECOND_US).text);
+}
+
 Statement statement_coverage(const Dcca *dcca) {
     const Inquiry *inquiry = dcca->inquiry;
     const int64_t duration_us = inquiry->experiment->duration_us;
@@ -139,9 +147,13 @@ Statement statement_coverage(const Dcca *dcca) {
     state_charts(&self, inquiry);
     extend(begin(&self),
            "Moments: the start, %s before and after every event, and a grid of %s in between (%s "
-           "while nothing moves). A window that holds no such moment is not seen.",
+           "while nothing moves). For two faults or more, a window that holds no such moment is "
+           "not seen.",
            phrase_seconds(WALK_EDGE_US).text, phrase_seconds(inquiry->grid_us).text,
            phrase_seconds(WALK_STILL_STEPS * inquiry->grid_us).text);
+    if (dcca_is_complete(dcca) && dcca->sizes > 1) {
+        state_windows(&self, dcca);
+    }
     if (inquiry->far_us != NEVER) {
         extend(begin(&self),
                "While a train moves, runs that differ only in when the central office will come, "

@@ -130,6 +130,19 @@ bool walk_at_eve(const Walk *self) {
     return eve_of(next_event_us(self)) <= engine_now_us(self->engine);
 }
 
+bool walk_hazard(const Walk *self) {
+    const uint32_t *counts = self->engine->monitor.counts;
+    if (self->inquiry->rule != RULE_ANY_HAZARD) {
+        return counts[self->inquiry->rule] > 0;
+    }
+    for (uint32_t rule = 0; rule < rulebook_count(&self->inquiry->experiment->rulebook); rule++) {
+        if (counts[rule] > 0 && rule_is_hazard(rule)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Wagons that are still coupled go with their train. */
 static const Body *carrier_of(const Plant *plant, uint32_t index) {
     const bool coupled = plant->bodies[index].phase == PHASE_WAITING;

@@ -48,9 +48,8 @@ bool walk_to_eve(Walk *self);
 /* Whether the present moment is the last before an event. */
 bool walk_at_eve(const Walk *self);
 
-static inline bool walk_hazard(const Walk *self) {
-    return self->engine->monitor.counts[self->inquiry->rule] > 0;
-}
+/* Whether the run has reached the inquiry's hazard. */
+bool walk_hazard(const Walk *self);
 
 /* Whether the trains that the hazard needs have gone, or can no longer get there. */
 bool walk_past_hazard(const Walk *self);

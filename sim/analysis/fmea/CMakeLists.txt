@@ -1,1 +1,1 @@
-railhil_library(fmea analysis pace)
+railhil_library(fmea analysis dcca pace benchfile)

@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "sim/analysis/fmea/contrast.h"
 #include "sim/hazard/narration.h"
 
 bool notice_is_hazard(const Notice *self, const Yardstick *yardstick) {
@@ -47,11 +46,25 @@ static void compare_journeys(Assessment *self, const Yardstick *yardstick, const
     }
 }
 
+static const Event *find_wagons_left(const Course *course) {
+    const Event *parting = NULL;
+    for (const Event *event = course->events; event < course->events + course->event_count;
+         event++) {
+        if (event->kind == EVENT_PARTS) {
+            parting = event;
+        } else if (parting != NULL && event->subject == parting->object &&
+                   (event->kind == EVENT_ARRIVES || event->kind == EVENT_OVERRUNS)) {
+            parting = NULL;
+        }
+    }
+    return parting;
+}
+
 /* How many notices of each sort there were. */
 typedef struct {
     uint32_t hazards;
     uint32_t disturbances;
-    bool misleading; /* a hazard that was shown as safe, with no alarm before it */
+    bool misleading; /* a hazard that was shown as safe, with no alarm before it counted */
 } Weights;
 
 static Weights weigh_notices(Assessment *self, const Yardstick *yardstick, const Course *course) {
@@ -69,7 +82,8 @@ static Weights weigh_notices(Assessment *self, const Yardstick *yardstick, const
             continue;
         }
         weights.hazards++;
-        weights.misleading |= notice->shown_safe && finding->at_us <= alarm_us;
+        weights.misleading |= notice->shown_safe && finding->found_us <= alarm_us;
+        self->counts_us = earlier_of(self->counts_us, finding->found_us);
         if (self->hazard == NULL || finding->at_us < self->hazard->finding.at_us) {
             self->hazard = notice;
         }
@@ -92,19 +106,19 @@ static bool is_activated(const Assessment *self, const Yardstick *yardstick, con
            (yardstick->tolerance_us == 0 && course->digest != yardstick->baseline->digest);
 }
 
-static Effect outcome_of(const Assessment *self, const Weights *weights, const Yardstick *yardstick,
-                         const Staging *staging, const Course *course) {
+static Effect outcome_of(const Assessment *self, const Weights *weights) {
     if (self->hazard != NULL) {
         return EFFECT_HAZARD;
+    }
+    if (assessment_is_unseen(self)) {
+        return EFFECT_NOT_ACTIVATED;
     }
     if (self->safe_state) {
         return EFFECT_SAFE_STATE;
     }
-    const bool followed =
-        self->overrun != NULL || self->alarm != NULL ||
-        weights->disturbances + self->trains_lost + self->trains_shifted > 0 ||
-        contrast_of(staging_layout(staging), course, yardstick->baseline, yardstick->tolerance_us)
-                .count > 0;
+    const bool followed = self->overrun != NULL || self->alarm != NULL ||
+                          weights->disturbances + self->trains_lost + self->trains_shifted > 0 ||
+                          self->wagons_left != NULL || self->contrast.any;
     return followed ? EFFECT_DEGRADED : EFFECT_NONE;
 }
 
@@ -113,7 +127,7 @@ static uint32_t criticality_of(const Assessment *self, const Weights *weights) {
     if (self->outcome != EFFECT_HAZARD) {
         return LESSER[self->outcome];
     }
-    if (self->alarm != NULL && self->alarm->at_us < self->hazard->finding.at_us) {
+    if (self->alarm != NULL && self->alarm->at_us < self->counts_us) {
         return 3;
     }
     return weights->misleading ? 5 : 4;
@@ -125,14 +139,11 @@ static int64_t rank_of(const Assessment *self, const Weights *weights) {
         int64_t value;
         int64_t limit;
     } digits[] = {
-        {self->outcome, EFFECT_COUNT},
-        {self->criticality != NO_INDEX ? self->criticality : 0, 6},
-        {self->accident != NULL, 2},
-        {weights->hazards, 64},
-        {self->overrun != NULL, 2},
-        {self->trains_lost, 1 << 18},
-        {llabs(self->shift_us) / SECOND_US, 1 << 20},
-        {weights->disturbances, 16},
+        {self->outcome, EFFECT_COUNT}, {self->criticality != NO_INDEX ? self->criticality : 0, 6},
+        {self->accident != NULL, 2},   {weights->hazards, 64},
+        {self->overrun != NULL, 2},    {self->wagons_left != NULL, 2},
+        {self->trains_lost, 1 << 18},  {llabs(self->shift_us) / SECOND_US, 1 << 20},
+        {weights->disturbances, 16},   {assessment_is_unseen(self), 2},
     };
     int64_t rank = 0;
     for (size_t i = 0; i < COUNT_OF(digits); i++) {
@@ -148,6 +159,8 @@ Assessment assess(const Yardstick *yardstick, const Staging *staging, const Faul
         .activated_us = earlier_of(course->activations[0].at_us, course->activations[1].at_us),
         .alarm = find_alarm(course, baseline),
         .detection_us = NEVER,
+        .counts_us = NEVER,
+        .wagons_left = find_wagons_left(course),
         .safe_state = later_by(course->tally.safe_state_us, yardstick->tolerance_us) <
                       baseline->tally.safe_state_us};
     if (self.alarm != NULL && self.activated_us != NEVER) {
@@ -155,12 +168,18 @@ Assessment assess(const Yardstick *yardstick, const Staging *staging, const Faul
     }
     compare_journeys(&self, yardstick, course, staging_layout(staging)->train_count);
     const Weights weights = weigh_notices(&self, yardstick, course);
+    if (yardstick->bench != NULL && self.hazard == NULL) {
+        self.lacking = exposure_lacking(yardstick->bench, staging, item, course, baseline,
+                                        yardstick->tolerance_us);
+    }
     const bool unprimed =
         fault_case_is_primed(item) && course->tally.safe_state_us >= item->presences[1].onset_us;
     if (course->trouble[0] != '\0' || unprimed) {
         self.outcome = EFFECT_INCONCLUSIVE;
     } else if (is_activated(&self, yardstick, staging, item, course)) {
-        self.outcome = outcome_of(&self, &weights, yardstick, staging, course);
+        self.contrast =
+            contrast_of(staging_layout(staging), course, baseline, yardstick->tolerance_us);
+        self.outcome = outcome_of(&self, &weights);
     }
     self.criticality = criticality_of(&self, &weights);
     self.rank = rank_of(&self, &weights);

@@ -1,13 +1,15 @@
 /* Judges one case by comparing its run with the fault-free one. */
 #pragma once
 
-#include "sim/analysis/fmea/sweep.h"
+#include "sim/analysis/fmea/contrast.h"
+#include "sim/analysis/fmea/exposure.h"
 
 /* What cases are held against. */
 typedef struct {
     const Course *baseline;
     bool count_overruns;  /* a caught-out overrun is a hazard by itself */
     int64_t tolerance_us; /* how far two runs of the same case can differ: 0 at a desk */
+    const Bench *bench;   /* NULL at a desk */
 } Yardstick;
 
 /* Its pointers are into the course, and NULL for none. */
@@ -20,16 +22,25 @@ typedef struct {
     int64_t detection_us; /* from the one to the other, or NEVER */
     bool safe_state;      /* the line entered it because of the fault */
     const Notice *hazard; /* the first */
+    int64_t counts_us;    /* when a hazard first counted as one, or NEVER */
     const Notice *accident;
     const Notice *overrun;
-    uint32_t trains_lost;    /* that get less far than in the baseline */
-    uint32_t trains_shifted; /* that arrive at another time */
-    uint32_t worst_train;    /* the first of those lost, or else the one shifted most */
-    int64_t shift_us;        /* of that one; negative if it is early */
+    uint32_t trains_lost;     /* that get less far than in the baseline */
+    uint32_t trains_shifted;  /* that arrive at another time */
+    uint32_t worst_train;     /* the first of those lost, or else the one shifted most */
+    int64_t shift_us;         /* of that one; negative if it is early */
+    const Event *wagons_left; /* a parting whose wagons never get to a station */
+    Contrast contrast;
+    FaultWiring lacking; /* the points for want of which no device saw the fault, if none did */
 } Assessment;
 
 Assessment assess(const Yardstick *yardstick, const Staging *staging, const FaultCase *item,
                   const Course *course);
+
+/* Whether the bench's devices never saw the fault, so that the case did not test them. */
+static inline bool assessment_is_unseen(const Assessment *self) {
+    return self->lacking.unwired_count > 0;
+}
 
 /* Whether a notice makes its case a hazard. */
 bool notice_is_hazard(const Notice *self, const Yardstick *yardstick);

@@ -122,8 +122,7 @@ static void advance_row(BenchCampaign *self, const RehearsedRow *row, const Yard
         worksheet_add(worksheet, &seen);
         worksheet_write_cases(worksheet, &study->campaign);
         if (number == row->case_count) {
-            worksheet_write_row(worksheet, &study->campaign, &scenario->experiment.layout,
-                                suspects[0], suspects[1]);
+            fmea_write_row(study, worksheet, &row->coverage, self->testbed.bench);
         }
         draft_save(&study->campaign, number < row->case_count ? worksheet : NULL);
         if (campaign_commit(&study->campaign)) {
@@ -141,7 +140,8 @@ static void run_rows(BenchCampaign *self, const Course *baseline) {
     /* Polling makes no two runs alike, and the more so the faster they go. */
     const double tolerance_us = (double)(reaction_us > SECOND_US ? reaction_us : SECOND_US);
     const Yardstick yardstick = {baseline, self->study->plan.count_overruns,
-                                 bench_has_modbus(testbed->bench) ? llround(tolerance_us) : 0};
+                                 bench_has_modbus(testbed->bench) ? llround(tolerance_us) : 0,
+                                 testbed->bench};
     uint64_t end = 0;
     for (uint32_t i = 0; i < self->rehearsal.row_count && !must_stop(self); i++) {
         const RehearsedRow *row = &self->rehearsal.rows[i];

@@ -40,10 +40,15 @@ bool narrate_concern(Phrase *out, const Observation *seen) {
     const Experiment *experiment = &seen->staging->scenario.experiment;
     const Layout *layout = &experiment->layout;
     const Course *course = seen->course;
+    if (seen->assessment.wagons_left != NULL) {
+        write_wagons_left(out, seen);
+        return true;
+    }
     for (uint32_t i = 0; i < course->notice_count; i++) {
         const Notice *notice = &course->notices[i];
         const uint32_t rule = notice->finding.rule;
-        if ((rule == RULE_PROTECTION_LAPSED || rule == RULE_STATION_OVERRUN) &&
+        if ((rule == RULE_PROTECTION_LAPSED || rule == RULE_STATION_OVERRUN ||
+             notice->permissive) &&
             notice_disturbs(notice, seen->yardstick, course)) {
             narrate_finding(out, layout, &experiment->rulebook, &notice->finding);
             return true;

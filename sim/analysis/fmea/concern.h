@@ -3,7 +3,11 @@
 
 #include "sim/analysis/fmea/effects.h"
 
-/* Adds a sentence on the first in a case, or returns false if there is none: a protecting signal
- * that flickers, a train that runs through its station, one that is too fast, or one on a crossing
- * whose road lights are not red. */
+/* How the reason of such a row begins. */
+#define WRONG_SIDE_REASON "It fails to the wrong side, in a way that no invariant covers."
+
+/* Adds a sentence on the first in a case, or returns false if there is none: wagons left on the
+ * line, a signal that promises more than is due, a protecting signal that flickers, a train that
+ * runs through its station, one that is too fast, or one on a crossing whose road lights are not
+ * red. */
 bool narrate_concern(Phrase *out, const Observation *seen);

@@ -9,7 +9,8 @@
 typedef struct {
     Departing state;
     bool known;
-    bool noted;
+    bool noted;     /* among all differences */
+    bool protected; /* among those that protect */
 } Sight;
 
 static bool is_seen(const Layout *layout, uint32_t controller, uint32_t slot) {
@@ -41,22 +42,81 @@ static uint32_t sight_of(const Layout *layout, const Event *event, Departing *ch
     return NO_INDEX;
 }
 
-/* Keeps the sight's difference, which lasted until then, if it is among the earliest. */
-static void note(Contrast *self, Sight *sight, int64_t until_us, int64_t tolerance_us) {
-    const Departing *state = &sight->state;
-    if (sight->noted || state->seen == state->due || until_us - state->since_us <= tolerance_us) {
-        return;
+/* From S2 to S5 each aspect promises less. */
+static bool is_more_restrictive(uint16_t seen, uint16_t due) {
+    return aspect_permits(due) && (seen == ASPECT_S1 || (aspect_permits(seen) && seen > due));
+}
+
+static bool departing_protects(const Layout *layout, const Departing *self) {
+    switch (self->kind) {
+    case SIGHT_WIRE:
+        return layout_kind(layout, wire_controller(self->subject)) == CONTROLLER_CROSSING
+                   ? self->seen == LIGHTS_RED
+                   : is_more_restrictive((uint16_t)self->seen, (uint16_t)self->due);
+    case SIGHT_BARRIER:
+        return (self->seen == BARRIER_LOWERING || self->seen == BARRIER_DOWN) &&
+               (self->due == BARRIER_UP || self->due == BARRIER_RAISING);
+    case SIGHT_MOTION:
+        return (self->seen == EVENT_BRAKES || self->seen == EVENT_STOPS) &&
+               (self->due == EVENT_ACCELERATES || self->due == EVENT_CRUISES);
+    default:
+        return false;
     }
-    sight->noted = true;
+}
+
+/* Keeps it if it is among the earliest. */
+static void enlist(Departings *self, const Departing *item) {
     uint32_t at = self->count;
     self->count += self->count < CONTRAST_SIZE;
-    for (; at > 0 && self->items[at - 1].since_us > state->since_us; at--) {
+    for (; at > 0 && self->items[at - 1].since_us > item->since_us; at--) {
         if (at < CONTRAST_SIZE) {
             self->items[at] = self->items[at - 1];
         }
     }
     if (at < CONTRAST_SIZE) {
-        self->items[at] = *state;
+        self->items[at] = *item;
+    }
+}
+
+typedef struct {
+    Contrast contrast;
+    const Layout *layout;
+    const Activation *activations;
+    int64_t tolerance_us;
+    int64_t shifted_us; /* from when a train moves otherwise */
+} Comparer;
+
+/* For the sight's present state, which lasted until then. */
+static void note(Comparer *self, Sight *sight, int64_t until_us) {
+    const Departing *state = &sight->state;
+    if (state->seen == state->due || until_us - state->since_us <= self->tolerance_us) {
+        return;
+    }
+    self->contrast.any = true;
+    if (state->kind == SIGHT_WIRE && (state->subject == self->activations[0].wire ||
+                                      state->subject == self->activations[1].wire)) {
+        return;
+    }
+    if (state->kind == SIGHT_MOTION) {
+        self->shifted_us = earlier_of(self->shifted_us, state->since_us);
+    }
+    if (!sight->noted) {
+        sight->noted = true;
+        enlist(&self->contrast.all, state);
+    }
+    if (!sight->protected && departing_protects(self->layout, state)) {
+        sight->protected = true;
+        enlist(&self->contrast.protective, state);
+    }
+}
+
+static void cut_off(Departings *self, int64_t shifted_us) {
+    for (uint32_t i = 0; i < self->count; i++) {
+        if (self->items[i].since_us > shifted_us) {
+            self->count = i;
+        } else if (self->items[i].kind == SIGHT_MOTION) {
+            self->count = i + 1;
+        }
     }
 }
 
@@ -64,12 +124,13 @@ Contrast contrast_of(const Layout *layout, const Course *course, const Course *b
                      int64_t tolerance_us) {
     const size_t sight_count = 2 * (size_t)layout_train(layout, layout->train_count);
     Sight *sights = memory_array(sight_count, sizeof *sights);
-    Contrast self = {0};
-    for (size_t own = 0, base = 0; own < course->event_count || base < baseline->event_count;) {
-        const bool is_own = base == baseline->event_count ||
-                            (own < course->event_count &&
-                             course->events[own].at_us <= baseline->events[base].at_us);
-        const Event *event = is_own ? &course->events[own++] : &baseline->events[base++];
+    Comparer self = {.layout = layout,
+                     .activations = course->activations,
+                     .tolerance_us = tolerance_us,
+                     .shifted_us = NEVER};
+    CourseMerge merge = {course, baseline, 0, 0};
+    bool in_baseline = false;
+    for (const Event *event; (event = course_merge_next(&merge, &in_baseline)) != NULL;) {
         Departing change;
         const uint32_t index = sight_of(layout, event, &change);
         if (index == NO_INDEX) {
@@ -77,20 +138,20 @@ Contrast contrast_of(const Layout *layout, const Course *course, const Course *b
         }
         Sight *sight = &sights[index];
         if (!sight->known) {
-            *sight = (Sight){{0, change.kind, change.subject, change.due, change.due}, true, false};
+            *sight = (Sight){.state = {0, change.kind, change.subject, change.due, change.due},
+                             .known = true};
         }
-        note(&self, sight, event->at_us, tolerance_us);
+        note(&self, sight, event->at_us);
         sight->state.since_us = event->at_us;
-        *(is_own ? &sight->state.seen : &sight->state.due) = change.seen;
+        *(in_baseline ? &sight->state.due : &sight->state.seen) = change.seen;
     }
     for (size_t i = 0; i < sight_count; i++) {
-        note(&self, &sights[i], NEVER, tolerance_us);
+        note(&self, &sights[i], NEVER);
     }
     free(sights);
-    for (uint32_t i = 0; i < self.count; i++) {
-        self.count = self.items[i].kind == SIGHT_MOTION ? i + 1 : self.count;
-    }
-    return self;
+    cut_off(&self.contrast.all, self.shifted_us);
+    cut_off(&self.contrast.protective, self.shifted_us);
+    return self.contrast;
 }
 
 void departing_narrate(Phrase *out, const Layout *layout, const Departing *self) {
@@ -118,22 +179,5 @@ void departing_narrate(Phrase *out, const Layout *layout, const Departing *self)
         phrase_add(out, "%s is %s instead of %s", layout_name(layout, subject),
                    MOTIONS[self->seen - EVENT_ACCELERATES], MOTIONS[self->due - EVENT_ACCELERATES]);
         break;
-    }
-}
-
-bool departing_protects(const Layout *layout, const Departing *self) {
-    switch (self->kind) {
-    case SIGHT_WIRE:
-        return layout_kind(layout, wire_controller(self->subject)) == CONTROLLER_CROSSING
-                   ? self->seen == LIGHTS_RED
-                   : self->seen == ASPECT_S1 && aspect_permits((uint16_t)self->due);
-    case SIGHT_BARRIER:
-        return (self->seen == BARRIER_LOWERING || self->seen == BARRIER_DOWN) &&
-               (self->due == BARRIER_UP || self->due == BARRIER_RAISING);
-    case SIGHT_MOTION:
-        return (self->seen == EVENT_BRAKES || self->seen == EVENT_STOPS) &&
-               (self->due == EVENT_ACCELERATES || self->due == EVENT_CRUISES);
-    default:
-        return false;
     }
 }

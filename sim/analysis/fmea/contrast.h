@@ -22,6 +22,13 @@ typedef struct {
 typedef struct {
     Departing items[CONTRAST_SIZE];
     uint32_t count;
+} Departings;
+
+/* Neither list has the wire on which a fault first showed. */
+typedef struct {
+    Departings all;
+    Departings protective; /* a signal that restricts, a road barred or a train braking */
+    bool any;              /* that wire counts too */
 } Contrast;
 
 /* Differences that last no longer than `tolerance_us` do not count. */
@@ -30,6 +37,3 @@ Contrast contrast_of(const Layout *layout, const Course *course, const Course *b
 
 /* Adds "B1.lamp_forward shows S2 instead of S5", or the like. */
 void departing_narrate(Phrase *out, const Layout *layout, const Departing *self);
-
-/* Whether it is a signal at stop, a road barred or a train braking, where the baseline has none. */
-bool departing_protects(const Layout *layout, const Departing *self);

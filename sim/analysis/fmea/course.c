@@ -5,12 +5,15 @@
 
 #include "sim/input/memory.h"
 
+/* Of one rule, by the three flags. */
+enum { NOTICE_SORTS = 8 };
+
 void course_begin(Course *self, const Engine *engine, const uint32_t faults[CASE_FAULTS]) {
     const Experiment *experiment = engine->experiment;
     if (self->counts == NULL) {
         const uint32_t rules = rulebook_count(&experiment->rulebook);
         self->counts = memory_array(rules, sizeof *self->counts);
-        self->notices = memory_array(4 * (size_t)rules, sizeof *self->notices);
+        self->notices = memory_array(NOTICE_SORTS * (size_t)rules, sizeof *self->notices);
         self->journeys = memory_array(experiment->layout.train_count, sizeof *self->journeys);
     }
     self->engine = engine;
@@ -78,18 +81,26 @@ static bool is_shown_safe(const Plant *plant, const Finding *finding) {
             (shown_at_stop && aspect_permits(plant_value(plant, where, lamp))));
 }
 
+static bool is_permissive(const Finding *finding) {
+    /* From S2 to S5 each aspect promises less. */
+    return (finding->rule == RULE_ASPECT_NOT_BY_RULE ||
+            finding->rule == RULE_LIT_AGAINST_TRAFFIC) &&
+           aspect_permits((uint16_t)finding->value) &&
+           (!aspect_permits((uint16_t)finding->due) || finding->value < finding->due);
+}
+
 void course_finding(void *context, const Finding *finding) {
     Course *self = context;
-    const Notice notice = {.finding = *finding,
-                           .caught_out =
-                               finding->rule == RULE_SIGNAL_REVERTED ||
-                               (finding->rule == RULE_SIGNAL_PASSED_AT_STOP && finding->due == 1),
-                           .shown_safe = rule_is_hazard(finding->rule) &&
-                                         is_shown_safe(&self->engine->plant, finding)};
+    const Notice notice = {
+        .finding = *finding,
+        .caught_out = finding->rule == RULE_SIGNAL_REVERTED ||
+                      (finding->rule == RULE_SIGNAL_PASSED_AT_STOP && finding->due == 1),
+        .shown_safe = rule_is_hazard(finding->rule) && is_shown_safe(&self->engine->plant, finding),
+        .permissive = is_permissive(finding)};
     for (uint32_t i = 0; i < self->notice_count; i++) {
         const Notice *known = &self->notices[i];
         if (known->finding.rule == finding->rule && known->caught_out == notice.caught_out &&
-            known->shown_safe == notice.shown_safe) {
+            known->shown_safe == notice.shown_safe && known->permissive == notice.permissive) {
             return;
         }
     }

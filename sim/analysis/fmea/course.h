@@ -10,6 +10,7 @@ typedef struct {
     Finding finding;
     bool caught_out; /* a signal was passed that had gone to stop too late to brake for */
     bool shown_safe; /* the operator's indications positively showed the place as safe */
+    bool permissive; /* a signal promised more than was due */
 } Notice;
 
 /* The first difference that a fault made. */
@@ -56,5 +57,25 @@ void course_finding(void *context, const Finding *finding);
 
 /* `spoiled` is as for verdict_rule. */
 void course_end(Course *self, const Scenario *scenario, const char *spoiled);
+
+/* Goes through the events of two runs together, in order of time. */
+typedef struct {
+    const Course *course;
+    const Course *baseline;
+    size_t own; /* how many of each have been given */
+    size_t base;
+} CourseMerge;
+
+/* NULL after the last. */
+static inline const Event *course_merge_next(CourseMerge *self, bool *in_baseline) {
+    const Event *own = &self->course->events[self->own];
+    const Event *base = &self->baseline->events[self->base];
+    const bool has_own = self->own < self->course->event_count;
+    *in_baseline =
+        self->base < self->baseline->event_count && (!has_own || base->at_us < own->at_us);
+    self->base += *in_baseline;
+    self->own += has_own && !*in_baseline;
+    return *in_baseline ? base : (has_own ? own : NULL);
+}
 
 void course_release(Course *self);

@@ -1,9 +1,8 @@
 #include "sim/analysis/fmea/effects.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-#include "sim/analysis/fmea/contrast.h"
+#include "sim/analysis/fmea/failure_text.h"
 #include "sim/hazard/narration.h"
 
 /* Sets the next sentence off from those before it. */
@@ -11,10 +10,25 @@ static void begin_sentence(Phrase *out) {
     phrase_add(out, "%s", out->length > 0 ? " " : "");
 }
 
-static void add_presence(Phrase *out, Presence presence) {
-    phrase_add(out, "at %s", phrase_seconds(presence.onset_us).text);
-    if (presence.end_us != NEVER) {
-        phrase_add(out, " for %s", phrase_seconds(presence.end_us - presence.onset_us).text);
+/* To the microsecond, since a window may be as narrow as that. */
+static void add_time(Phrase *out, const char *word, int64_t span_us, bool exactly) {
+    if (exactly && span_us % MILLISECOND_US != 0) {
+        phrase_add(out, "%s %.6f s", word, seconds_of(span_us));
+    } else {
+        phrase_add(out, "%s %s", word, phrase_seconds(span_us).text);
+    }
+}
+
+static void add_presence(Phrase *out, const FaultCase *item, uint32_t which) {
+    const Presence *presence = &item->presences[which];
+    const bool found = item->moments[which].kind == MOMENT_FOUND;
+    for (uint32_t i = 0; i <= presence->return_count; i++) {
+        const Occurrence occurrence = presence_occurrence(presence, i);
+        add_time(out, i > 0 ? " and again at" : "at", occurrence.onset_us, found);
+        if (occurrence.end_us != NEVER) {
+            add_time(out, " for", occurrence.end_us - occurrence.onset_us,
+                     found || occurrence.end_us - occurrence.onset_us < MILLISECOND_US);
+        }
     }
 }
 
@@ -35,26 +49,22 @@ void write_moment(Phrase *out, const Observation *seen) {
 void write_injections(Phrase *out, const Observation *seen) {
     for (uint32_t i = 0; i < seen->staging->count; i++) {
         phrase_add(out, "%s%s ", i > 0 ? " and " : "", seen->staging->suspects[i].spec.id);
-        add_presence(out, seen->item->presences[i]);
+        add_presence(out, seen->item, i);
     }
 }
 
 void write_cause(Phrase *out, const Observation *seen) {
     const Layout *layout = staging_layout(seen->staging);
     for (uint32_t i = 0; i < seen->staging->count; i++) {
-        const FaultSpec *spec = &seen->staging->suspects[i].spec;
+        /* A suspect from the catalogue has its settings only in its id. */
+        const FaultSpec *spec = &layout->faults[seen->staging->faults[i]];
         char target[2 * NAME_SIZE];
         fault_target(layout, spec, target, sizeof target);
         begin_sentence(out);
-        /* A default in brackets would mislead where another value is set. */
         phrase_add(out, "%s: ", target);
-        const char *text = spec->mode->effect;
-        for (const char *bracket; (bracket = strstr(text, " (")) != NULL;
-             text = strchr(bracket, ')') + 1) {
-            phrase_add(out, "%.*s", (int)(bracket - text), text);
-        }
-        phrase_add(out, "%s. It comes ", text);
-        add_presence(out, seen->item->presences[i]);
+        narrate_failure(out, layout, spec);
+        phrase_add(out, ". It comes ");
+        add_presence(out, seen->item, i);
         phrase_add(out, ", ");
         moment_narrate(out, layout, &seen->item->moments[i]);
         phrase_add(out, ".");
@@ -113,30 +123,49 @@ void write_local_effect(Phrase *out, const Observation *seen) {
     }
 }
 
-/* The differences from the baseline other than the local effect; or only those that protect. */
-static void add_contrast(Phrase *out, const Observation *seen, bool protective) {
-    const Layout *layout = staging_layout(seen->staging);
-    const Activation *activations = seen->course->activations;
-    const Contrast contrast =
-        contrast_of(layout, seen->course, seen->yardstick->baseline, seen->yardstick->tolerance_us);
-    for (const Departing *item = contrast.items; item < contrast.items + contrast.count; item++) {
-        const bool local = item->kind == SIGHT_WIRE && (item->subject == activations[0].wire ||
-                                                        item->subject == activations[1].wire);
-        if (!local && (!protective || departing_protects(layout, item))) {
-            begin_sentence(out);
-            phrase_add(out, "From %s ", phrase_seconds(item->since_us).text);
-            departing_narrate(out, layout, item);
-            phrase_add(out, ".");
-        }
+static void add_departings(Phrase *out, const Observation *seen, const Departings *list) {
+    for (const Departing *item = list->items; item < list->items + list->count; item++) {
+        begin_sentence(out);
+        phrase_add(out, "From %s ", phrase_seconds(item->since_us).text);
+        departing_narrate(out, staging_layout(seen->staging), item);
+        phrase_add(out, ".");
     }
 }
 
 void write_secondary_effect(Phrase *out, const Observation *seen) {
-    add_contrast(out, seen, false);
+    add_departings(out, seen, &seen->assessment.contrast.all);
     phrase_add(out, "%s", out->length > 0 ? "" : "No other signal, barrier or train is affected.");
 }
 
-static void add_service(Phrase *out, const Observation *seen) {
+void write_accident(Phrase *out, const Observation *seen) {
+    if (seen->assessment.accident != NULL) {
+        add_finding(out, seen, seen->assessment.accident);
+    }
+}
+
+void write_wagons_left(Phrase *out, const Observation *seen) {
+    const Layout *layout = staging_layout(seen->staging);
+    const Course *course = seen->course;
+    const Event *parting = seen->assessment.wagons_left;
+    if (parting == NULL) {
+        return;
+    }
+    begin_sentence(out);
+    phrase_add(out, "At %s %s parts, and its wagons (%s) are left on the line",
+               phrase_seconds(parting->at_us).text, layout_name(layout, parting->subject),
+               layout_name(layout, parting->object));
+    for (const Event *event = course->events + course->event_count - 1; event > parting; event--) {
+        if (event->subject == parting->object && event->kind == EVENT_STOPS) {
+            const double at_m = (int32_t)event->object / 100.0;
+            phrase_add(out, ", in %s at km %.3f",
+                       layout_name(layout, layout_block_at(layout, at_m)), at_m / 1000);
+            break;
+        }
+    }
+    phrase_add(out, ".");
+}
+
+void write_service(Phrase *out, const Observation *seen) {
     const Assessment *assessment = &seen->assessment;
     const uint32_t lost = assessment->trains_lost;
     const uint32_t affected = lost > 0 ? lost : assessment->trains_shifted;
@@ -144,9 +173,15 @@ static void add_service(Phrase *out, const Observation *seen) {
         return;
     }
     begin_sentence(out);
-    phrase_add(out, "%s ", staging_layout(seen->staging)->trains[assessment->worst_train].id);
+    const Layout *layout = staging_layout(seen->staging);
+    const bool parted =
+        assessment->wagons_left != NULL &&
+        assessment->wagons_left->subject == layout_train(layout, assessment->worst_train);
+    phrase_add(out, "%s ", layout->trains[assessment->worst_train].id);
     if (lost > 0) {
         phrase_add(out, "does not complete its journey");
+    } else if (parted) {
+        phrase_add(out, "arrives without them");
     } else {
         phrase_add(out, "arrives %s %s", phrase_seconds(llabs(assessment->shift_us)).text,
                    assessment->shift_us > 0 ? "late" : "early");
@@ -158,50 +193,82 @@ static void add_service(Phrase *out, const Observation *seen) {
     phrase_add(out, ".");
 }
 
+void write_trouble(Phrase *out, const Observation *seen) {
+    const Layout *layout = staging_layout(seen->staging);
+    if (seen->course->trouble[0] != '\0') {
+        phrase_add(out, "%s", seen->course->trouble);
+        return;
+    }
+    const FaultSpec *primer = &seen->staging->suspects[0].spec;
+    const Bench *bench = seen->yardstick->bench;
+    const FaultWiring wiring =
+        bench != NULL ? fault_wiring(bench, layout, primer) : (FaultWiring){0};
+    phrase_add(out, "a failed self-test of %s did not take the line to its safe state",
+               layout_name(layout, primer->entity));
+    if (fault_wiring_hides(&wiring)) {
+        phrase_add(out, ", since ");
+        fault_wiring_narrate(out, layout, &wiring);
+    }
+}
+
 void write_final_effect(Phrase *out, const Observation *seen) {
     const Assessment *assessment = &seen->assessment;
     const Course *course = seen->course;
     if (course->trouble[0] != '\0') {
         phrase_add(out, "Unknown: %s.", course->trouble);
     }
+    write_wagons_left(out, seen);
     for (const Notice *notice = course->notices; notice < course->notices + course->notice_count;
          notice++) {
-        const bool telling = assessment->hazard != NULL
-                                 ? notice == assessment->hazard || notice == assessment->accident ||
-                                       notice->finding.rule == RULE_TWO_TRAINS_IN_BLOCK
-                                 : notice == assessment->overrun ||
-                                       (notice_disturbs(notice, seen->yardstick, course) &&
-                                        notice->finding.rule != RULE_ASPECT_NOT_BY_RULE);
+        const bool telling =
+            assessment->hazard != NULL
+                ? notice == assessment->hazard || notice == assessment->accident ||
+                      notice->finding.rule == RULE_TWO_TRAINS_IN_BLOCK
+                : notice == assessment->overrun ||
+                      (notice_disturbs(notice, seen->yardstick, course) &&
+                       (notice->finding.rule != RULE_ASPECT_NOT_BY_RULE || notice->permissive));
         if (telling) {
             add_finding(out, seen, notice);
         }
     }
-    add_service(out, seen);
+    write_service(out, seen);
     phrase_add(out, "%s", out->length > 0 ? "" : "Every train runs as it does without the fault.");
 }
 
-void write_detection(Phrase *out, const Observation *seen) {
+void write_alarm(Phrase *out, const Observation *seen) {
     const Layout *layout = staging_layout(seen->staging);
-    const Assessment *assessment = &seen->assessment;
-    const Event *alarm = assessment->alarm;
-    if (alarm == NULL) {
-        phrase_add(out, "No alarm.");
-    } else {
+    const Event *alarm = seen->assessment.alarm;
+    if (alarm != NULL) {
         phrase_add(out, "Alarm from %s at %s: ", layout_name(layout, alarm->subject),
                    phrase_seconds(alarm->at_us).text);
         narrate_value(out, layout, wire_of(alarm->subject, POINT_ALARMS), (uint16_t)alarm->value);
         phrase_add(out, ".");
+    }
+}
+
+void write_detection(Phrase *out, const Observation *seen) {
+    const Assessment *assessment = &seen->assessment;
+    write_alarm(out, seen);
+    if (assessment->alarm == NULL) {
+        phrase_add(out, "No alarm.");
+    } else if (assessment->alarm->at_us >= assessment->counts_us) {
+        phrase_add(out, " That is too late: the hazard counts from %s.",
+                   phrase_seconds(assessment->counts_us).text);
     }
     if (assessment->criticality == 5) {
         phrase_add(out, " The operator's indications show the place as safe.");
     }
 }
 
-void write_reaction(Phrase *out, const Observation *seen) {
+void write_safe_state(Phrase *out, const Observation *seen) {
     if (seen->assessment.safe_state) {
         phrase_add(out, "At %s the line enters its safe state.",
                    phrase_seconds(seen->course->tally.safe_state_us).text);
     }
-    add_contrast(out, seen, true);
+}
+
+void write_reaction(Phrase *out, const Observation *seen) {
+    write_safe_state(out, seen);
+    add_departings(out, seen, &seen->assessment.contrast.protective);
     phrase_add(out, "%s", out->length > 0 ? "" : "None.");
 }

@@ -12,10 +12,18 @@ typedef struct {
     Assessment assessment;
 } Observation;
 
+typedef void ObservationTaker(void *context, const Observation *seen);
+
 typedef void ColumnWriter(Phrase *out, const Observation *seen);
 
 ColumnWriter write_cause, write_local_effect, write_secondary_effect, write_final_effect;
 ColumnWriter write_detection, write_reaction;
+
+/* Parts of those columns. Each adds nothing for a case that has no such thing. */
+ColumnWriter write_accident, write_wagons_left, write_service, write_alarm, write_safe_state;
+
+/* Why an inconclusive case is so, without a full stop. */
+ColumnWriter write_trouble;
 
 /* For the table of cases: the moment of each fault, in words. */
 ColumnWriter write_moment;

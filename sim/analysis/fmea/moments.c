@@ -89,10 +89,13 @@ Moment moment_in_safe_state(const Experiment *experiment) {
 }
 
 void moment_narrate(Phrase *out, const Layout *layout, const Moment *self) {
-    static const char *const WORDS[] = {
-        [MOMENT_START] = "at the start", [MOMENT_TOGETHER] = "with the other fault",
-        [MOMENT_AS] = "just as ",        [MOMENT_BEFORE] = "before ",
-        [MOMENT_AFTER] = "after ",       [MOMENT_SAFE_STATE] = SAFE_STATE_MOMENT};
+    static const char *const WORDS[] = {[MOMENT_START] = "at the start",
+                                        [MOMENT_TOGETHER] = "with the other fault",
+                                        [MOMENT_AS] = "just as ",
+                                        [MOMENT_BEFORE] = "before ",
+                                        [MOMENT_AFTER] = "after ",
+                                        [MOMENT_SAFE_STATE] = SAFE_STATE_MOMENT,
+                                        [MOMENT_FOUND] = "in a window that the search found"};
     phrase_add(out, "%s", WORDS[self->kind]);
     if (self->kind >= MOMENT_AS && self->kind <= MOMENT_AFTER) {
         narrate_event(out, layout, &self->event);

@@ -12,6 +12,7 @@ typedef enum {
     MOMENT_BEFORE,
     MOMENT_AFTER,
     MOMENT_SAFE_STATE,
+    MOMENT_FOUND, /* by the search */
 } MomentKind;
 
 typedef struct {

@@ -10,7 +10,6 @@ const char *const PICK_NAMES[] = {"all", "distinct", "worst", NULL};
 typedef struct {
     Rehearsal *rehearsal;
     const FmeaStudy *study;
-    Yardstick yardstick;
     Pick pick;
     Sweep *sweeps; /* by worker */
     Diagnostic *diagnostic;
@@ -34,18 +33,19 @@ static uint64_t sort_of(const Assessment *assessment, const FaultCase *item, con
            (uint64_t)assessment->outcome << 8 | (assessment->criticality & 0xFFU);
 }
 
-static void take_case(void *context, const Staging *staging, const FaultCase *item,
-                      const Course *course) {
+static void take_case(void *context, const Observation *seen) {
+    const FaultCase *item = seen->item;
+    const Course *course = seen->course;
     const RowInHand *hand = context;
     const Pick pick = hand->rehearser->pick;
     RehearsedRow *row = hand->row;
     if (pick == PICK_WORST && fault_case_is_primed(item)) {
         return;
     }
-    const Assessment assessment = assess(&hand->rehearser->yardstick, staging, item, course);
-    const RehearsedCase rehearsed = {*item, course->ended_us,
-                                     pick == PICK_DISTINCT ? sort_of(&assessment, item, course) : 0,
-                                     assessment.rank};
+    const RehearsedCase rehearsed = {
+        *item, course->ended_us,
+        pick == PICK_DISTINCT ? sort_of(&seen->assessment, item, course) : 0,
+        seen->assessment.rank};
     for (uint32_t i = 0; i < row->case_count && pick != PICK_ALL; i++) {
         if (row->cases[i].sort == rehearsed.sort) {
             row->cases[i] = rehearsed.rank > row->cases[i].rank ? rehearsed : row->cases[i];
@@ -63,7 +63,7 @@ static void work_row(void *context, uint32_t worker, uint64_t item, void *result
     hand->row = &self->rehearsal->rows[item];
     hand->row->row = (uint32_t)shard_item(self->study->plan.shard, item);
     hand->staged = fmea_sweep(self->study, hand->row->row, &self->sweeps[worker], take_case, hand,
-                              &hand->diagnostic);
+                              &hand->row->coverage, &hand->diagnostic);
 }
 
 static bool take_row(void *context, uint64_t item, void *result) {
@@ -83,7 +83,6 @@ bool rehearsal_make(Rehearsal *self, const FmeaStudy *study, Pick pick, Diagnost
     *self = (Rehearsal){memory_array(rows, sizeof *self->rows), rows, 0};
     Rehearser rehearser = {.rehearsal = self,
                            .study = study,
-                           .yardstick = {&study->baseline, plan->count_overruns, 0},
                            .pick = pick,
                            .sweeps = memory_array(plan->threads, sizeof(Sweep)),
                            .diagnostic = diagnostic};

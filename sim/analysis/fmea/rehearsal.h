@@ -24,6 +24,7 @@ typedef struct {
     uint32_t row; /* counted from 0 in the whole campaign */
     RehearsedCase *cases;
     uint32_t case_count;
+    SearchCoverage coverage;
 } RehearsedRow;
 
 typedef struct {

@@ -20,6 +20,24 @@ static void list_settings(const BenchCampaign *self, FmeaSetting settings[SETTIN
     snprintf(own[2].value, sizeof own->value, "%" PRIu64, self->rehearsal.case_count);
 }
 
+static void remark_on_alarms(const BenchCampaign *self) {
+    const Layout *layout = &self->study->plan.scenario->experiment.layout;
+    FaultWiring wiring = {0};
+    for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
+        if (bench_leaves_unwired(self->testbed.bench, wire_of(i, POINT_ALARMS)) &&
+            wiring.unwired_count < COUNT_OF(wiring.unwired)) {
+            wiring.unwired[wiring.unwired_count++] = wire_of(i, POINT_ALARMS);
+        }
+    }
+    if (wiring.unwired_count > 0) {
+        char text[CELL_SIZE];
+        Phrase phrase = phrase_in(text, sizeof text);
+        fault_wiring_narrate(&phrase, layout, &wiring);
+        phrase_add(&phrase, ", so a row with no alarm does not show that the device raised none.");
+        campaign_add_remark(&self->study->campaign, text);
+    }
+}
+
 bool bench_campaign_create(BenchCampaign *self, const char *path, Diagnostic *diagnostic) {
     Campaign *campaign = &self->study->campaign;
     const Testbed *testbed = &self->testbed;
@@ -43,6 +61,7 @@ bool bench_campaign_create(BenchCampaign *self, const char *path, Diagnostic *di
                             "Only cases picked by their outcome with emulated controllers "
                             "were run; --pick all runs every one.");
     }
+    remark_on_alarms(self);
     sql_script(&campaign->sql, "CREATE TABLE draft (id INTEGER PRIMARY KEY, value)");
     campaign_commit(campaign);
     return true;

@@ -9,6 +9,7 @@
 
 /* Chatter for good would fill hours with the same two changes; a burst at each moment does not. */
 #define CHATTER_US (5 * SECOND_US)
+#define LONGEST_CHATTER_US (2 * MINUTE_US)
 
 /* Settings to try besides the defaults, where those leave a side of the mode untested. */
 static const struct {
@@ -71,7 +72,8 @@ static void name_fault(const Layout *layout, FaultSpec *spec, const char *settin
 
 static void add_from_catalogue(Drafter *self, const FaultSpec *spec, const char *settings) {
     const bool chatters = fault_mode_takes(spec->mode, SETTING_PERIOD);
-    Suspect suspect = {*spec, chatters ? CHATTER_US : NEVER};
+    Suspect suspect = {*spec, chatters ? CHATTER_US : NEVER, chatters ? LONGEST_CHATTER_US : NEVER,
+                       false};
     suspect.spec.chart = CHART_TRANSIENT;
     name_fault(self->layout, &suspect.spec, settings);
     for (uint32_t i = 0; i < layout_faults_in_use(self->layout); i++) {
@@ -201,8 +203,9 @@ bool roster_draw_up(Roster *self, const Scenario *scenario, bool all, const char
     *self = (Roster){0};
     Drafter drafter = {self, layout, all, patterns, memory_array(pattern_count, sizeof(bool))};
     for (uint32_t i = 0; i < layout_faults_in_use(layout); i++) {
-        consider(&drafter, &(Suspect){layout->faults[i], experiment->plans[i].for_us}, "",
-                 "declared in the scenario");
+        Suspect suspect = {layout->faults[i], experiment->plans[i].for_us, NEVER, true};
+        suspect.longest_us = suspect_length_us(&suspect);
+        consider(&drafter, &suspect, "", "declared in the scenario");
     }
     for (uint32_t entity = 0; entity < layout_train(layout, layout->train_count); entity++) {
         walk_entity(&drafter, entity);
@@ -225,7 +228,7 @@ Suspect roster_primer(const Layout *layout, const Suspect *other) {
         mode++;
     }
     const uint32_t block = other->spec.entity < layout->block_count ? other->spec.entity : 0;
-    Suspect self = {fault_default(layout, mode, block, 0), NEVER};
+    Suspect self = {fault_default(layout, mode, block, 0), NEVER, NEVER, false};
     name_fault(layout, &self.spec, " chart=persistent");
     return self;
 }

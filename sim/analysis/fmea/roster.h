@@ -5,8 +5,10 @@
 
 /* One fault to be studied. */
 typedef struct {
-    FaultSpec spec; /* its id is what the order `inject` takes */
-    int64_t for_us; /* how long it lasts, or NEVER if the study is to try several lengths */
+    FaultSpec spec;     /* its id is what the order `inject` takes */
+    int64_t for_us;     /* how long it lasts at the moments, or NEVER to try several lengths */
+    int64_t longest_us; /* that the search may let it last, or NEVER */
+    bool declared;
 } Suspect;
 
 typedef struct {
@@ -37,4 +39,17 @@ Suspect roster_primer(const Layout *layout, const Suspect *other);
 /* Whether a case may end the fault by itself, without maintenance. */
 static inline bool suspect_may_end(const Suspect *self) {
     return self->spec.chart == CHART_TRANSIENT || self->spec.chart == CHART_MINIMUM_DURATION;
+}
+
+/* The order by which a search may end it, or NULL. Barriers are left to the central office. */
+static inline const char *suspect_ending(const Suspect *self) {
+    if (self->spec.chart == CHART_UNTIL_MAINTENANCE) {
+        return self->spec.mode->part != PART_BARRIER ? "repair" : NULL;
+    }
+    return suspect_may_end(self) ? "clear" : NULL;
+}
+
+/* How long it lasts if nothing ends it early, or NEVER. */
+static inline int64_t suspect_length_us(const Suspect *self) {
+    return self->for_us > self->spec.minimum_us ? self->for_us : self->spec.minimum_us;
 }

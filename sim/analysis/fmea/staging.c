@@ -7,23 +7,35 @@
 #include "sim/input/phrase.h"
 #include "sim/scenario/derive.h"
 
+/* How many cues the fault has: they bring it and end it in turn. */
+static uint32_t cue_count(const Staging *self, uint32_t which) {
+    if (suspect_ending(&self->suspects[which]) == NULL) {
+        return 1;
+    }
+    return self->count == 1 ? 2 * (1 + PRESENCE_RETURNS) : 2;
+}
+
+static int64_t cue_time_us(const Presence *presence, uint32_t cue) {
+    const Occurrence occurrence = presence_occurrence(presence, cue / 2);
+    return cue % 2 == 0 ? occurrence.onset_us : occurrence.end_us;
+}
+
 char *staging_text(const Staging *self, const Presence presences[CASE_FAULTS],
                    const Course *course) {
-    char texts[2 * CASE_FAULTS][3 * NAME_SIZE];
-    TimedOrder orders[2 * CASE_FAULTS];
+    char texts[CASE_FAULTS][2][3 * NAME_SIZE];
+    TimedOrder orders[CASE_FAULTS * 2 * (1 + PRESENCE_RETURNS)];
     uint32_t count = 0;
     char name[8 * NAME_SIZE];
     Phrase phrase = phrase_in(name, sizeof name);
     for (uint32_t i = 0; i < CASE_FAULTS && i < self->count; i++) {
         const char *id = self->suspects[i].spec.id;
+        const char *ending = suspect_ending(&self->suspects[i]);
         phrase_add(&phrase, "%s%s", i > 0 ? " + " : "", id);
-        snprintf(texts[count], sizeof texts[count], "inject %s", id);
-        orders[count] = (TimedOrder){presences[i].onset_us, texts[count]};
-        count++;
-        if (suspect_may_end(&self->suspects[i]) && presences[i].end_us != NEVER) {
-            snprintf(texts[count], sizeof texts[count], "clear %s", id);
-            orders[count] = (TimedOrder){presences[i].end_us, texts[count]};
-            count++;
+        snprintf(texts[i][0], sizeof texts[i][0], "inject %s", id);
+        snprintf(texts[i][1], sizeof texts[i][1], "%s %s", ending != NULL ? ending : "", id);
+        for (uint32_t cue = 0; cue < cue_count(self, i); cue++) {
+            orders[count] = (TimedOrder){cue_time_us(&presences[i], cue), texts[i][cue % 2]};
+            count += orders[count].at_us != NEVER;
         }
     }
     phrase_add(&phrase, "%s in %s", self->count > 0 ? "" : "No fault", self->origin->name);
@@ -47,7 +59,7 @@ bool scenario_from_text(Scenario *self, char *text, Diagnostic *diagnostic) {
 bool staging_open(Staging *self, const Scenario *origin, const Suspect *first,
                   const Suspect *second, Diagnostic *diagnostic) {
     const Suspect *const given[CASE_FAULTS] = {first, second};
-    const Presence any[CASE_FAULTS] = {{0, 0}, {0, 0}};
+    const Presence any[CASE_FAULTS] = {{.return_count = PRESENCE_RETURNS}, {0}};
     *self = (Staging){.origin = origin, .faults = {NO_INDEX, NO_INDEX}};
     for (uint32_t i = 0; i < CASE_FAULTS && given[i] != NULL; i++) {
         self->suspects[i] = *given[i];
@@ -58,7 +70,7 @@ bool staging_open(Staging *self, const Scenario *origin, const Suspect *first,
     }
     const Experiment *experiment = &self->scenario.experiment;
     for (uint32_t i = self->count, cue = experiment->cue_count; i-- > 0;) {
-        cue -= suspect_may_end(&self->suspects[i]) ? 2 : 1;
+        cue -= cue_count(self, i);
         self->cues[i] = cue;
         self->faults[i] = experiment->cues[cue].order.subject;
     }
@@ -75,9 +87,8 @@ void staging_close(Staging *self) {
 
 static void set_cues(Staging *self, uint32_t which, Presence presence) {
     Cue *cues = &self->scenario.experiment.cues[self->cues[which]];
-    cues[0].at_us = presence.onset_us;
-    if (suspect_may_end(&self->suspects[which])) {
-        cues[1].at_us = presence.end_us;
+    for (uint32_t cue = 0; cue < cue_count(self, which); cue++) {
+        cues[cue].at_us = cue_time_us(&presence, cue);
     }
 }
 
@@ -133,7 +144,7 @@ void staging_run_on(Staging *self, const Presence presences[CASE_FAULTS], uint32
                     Checkpoint *checkpoint, Course *course) {
     const Presence presence = presences[which];
     begin(self, presences, course);
-    set_cues(self, which, (Presence){NEVER, NEVER});
+    set_cues(self, which, presence_of(NEVER, NEVER));
     if (presence.onset_us == 0 || (which == 0 && coincide(presence, presences[1])) ||
         !approach(self, presence.onset_us - 1, checkpoint, course)) {
         checkpoint->at_us = -1;
@@ -141,9 +152,8 @@ void staging_run_on(Staging *self, const Presence presences[CASE_FAULTS], uint32
         return;
     }
     set_cues(self, which, presence);
-    engine_schedule_cue(self->engine, self->cues[which]);
-    if (suspect_may_end(&self->suspects[which])) {
-        engine_schedule_cue(self->engine, self->cues[which] + 1);
+    for (uint32_t cue = 0; cue < cue_count(self, which); cue++) {
+        engine_schedule_cue(self->engine, self->cues[which] + cue);
     }
     engine_run(self->engine);
     course_end(course, &self->scenario, NULL);

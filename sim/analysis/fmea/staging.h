@@ -3,14 +3,31 @@
  */
 #pragma once
 
+#include "sim/analysis/dcca/inquiry.h"
 #include "sim/analysis/fmea/course.h"
 #include "sim/analysis/fmea/roster.h"
+
+enum { PRESENCE_RETURNS = 3 };
 
 /* When a fault is present. NEVER for one that does not come, or does not go. */
 typedef struct {
     int64_t onset_us;
     int64_t end_us;
+    Occurrence returns[PRESENCE_RETURNS]; /* a single fault may come again */
+    uint32_t return_count;
 } Presence;
+
+static inline Presence presence_of(int64_t onset_us, int64_t end_us) {
+    return (Presence){.onset_us = onset_us, .end_us = end_us};
+}
+
+/* The first, from 0, or one of its returns; or one that never comes. */
+static inline Occurrence presence_occurrence(const Presence *self, uint32_t number) {
+    if (number == 0) {
+        return (Occurrence){self->onset_us, self->end_us};
+    }
+    return number <= self->return_count ? self->returns[number - 1] : (Occurrence){NEVER, NEVER};
+}
 
 typedef struct {
     const Scenario *origin;
@@ -18,7 +35,8 @@ typedef struct {
     uint32_t count;
     Scenario scenario;
     uint32_t faults[CASE_FAULTS]; /* in that scenario, or NO_INDEX */
-    uint32_t cues[CASE_FAULTS];   /* that inject them; the next clears it, if it may end */
+    uint32_t
+        cues[CASE_FAULTS]; /* that first inject them; those after it end and bring it in turn */
     Engine *engine;
 } Staging;
 

@@ -10,6 +10,15 @@
 
 #define MAX_ROWS 100000000
 
+/* What the search may spend on a row by default. With more than FULL_SHARES declared faults, they
+ * share what that many would get. */
+enum {
+    FURTHER_CATALOGUE_RUNS = 100,
+    DECLARED_RUNS = 10000,
+    DECLARED_STATES = 300000,
+    FULL_SHARES = 12
+};
+
 bool fmea_prepare(FmeaStudy *self, const FmeaPlan *plan, Diagnostic *diagnostic) {
     *self = (FmeaStudy){.plan = *plan};
     if (!roster_draw_up(&self->roster, plan->scenario, plan->all, plan->patterns, diagnostic)) {
@@ -55,27 +64,66 @@ void fmea_row_suspects(const FmeaStudy *self, uint32_t row, const Suspect *suspe
     suspects[1] = &roster->suspects[first + 1 + rest];
 }
 
-bool fmea_sweep(const FmeaStudy *self, uint32_t row, Sweep *sweep, CaseTaker *take, void *context,
-                Diagnostic *diagnostic) {
+/* It depends on the scenario and the fault alone, so that a row is the same in any campaign that
+ * has it. */
+static SearchEffort effort_for(const FmeaStudy *self, const Suspect *suspect) {
+    const FmeaPlan *plan = &self->plan;
+    const uint32_t declared = layout_faults_in_use(&plan->scenario->experiment.layout);
+    const uint32_t shares = declared > FULL_SHARES ? declared : FULL_SHARES;
+    const uint32_t share = DECLARED_RUNS * FULL_SHARES / shares;
+    SearchEffort effort = {FMEA_CATALOGUE_RUNS, FURTHER_CATALOGUE_RUNS, 0};
+    if (suspect->declared) {
+        effort.states = (uint64_t)DECLARED_STATES * FULL_SHARES / shares;
+    }
+    if (suspect->declared && share > effort.runs) {
+        effort.runs = effort.further_runs = share;
+    }
+    if (plan->search_runs != 0) {
+        effort.runs = effort.further_runs = (uint32_t)plan->search_runs;
+    }
+    effort.states = plan->search_states != 0 ? plan->search_states : effort.states;
+    return effort;
+}
+
+bool fmea_sweep(const FmeaStudy *self, uint32_t row, Sweep *sweep, ObservationTaker *take,
+                void *context, SearchCoverage *coverage, Diagnostic *diagnostic) {
     const Scenario *scenario = self->plan.scenario;
+    const Yardstick yardstick = {&self->baseline, self->plan.count_overruns, 0, NULL};
     const Suspect *suspects[CASE_FAULTS];
     fmea_row_suspects(self, row, suspects);
     sweep->baseline = &self->baseline;
+    CaseSearch search = case_search_new(&yardstick, scenario, take, context);
     Staging staging;
     bool staged = staging_open(&staging, scenario, suspects[0], suspects[1], diagnostic);
     if (staged) {
-        sweep_row(sweep, &staging, take, context);
+        sweep_row(sweep, &staging, case_search_take, &search);
     }
-    staging_close(&staging);
     if (staged && suspects[1] == NULL) {
+        case_search_run(&search, &staging, &sweep->courses[0], effort_for(self, suspects[0]));
+        staging_close(&staging);
         const Suspect primer = roster_primer(&scenario->experiment.layout, suspects[0]);
         staged = staging_open(&staging, scenario, &primer, suspects[0], diagnostic);
         if (staged) {
-            sweep_safe_state(sweep, &staging, take, context);
+            sweep_safe_state(sweep, &staging, case_search_take, &search);
         }
-        staging_close(&staging);
     }
+    staging_close(&staging);
+    *coverage = search.coverage;
+    case_search_release(&search);
     return staged;
+}
+
+void fmea_write_row(FmeaStudy *self, Worksheet *worksheet, const SearchCoverage *coverage,
+                    const Bench *bench) {
+    RowSubject subject = {
+        .layout = &self->plan.scenario->experiment.layout, .coverage = coverage, .bench = bench};
+    fmea_row_suspects(self, worksheet->id - 1, subject.suspects);
+    if (coverage->too_varied) {
+        worksheet_give_up(worksheet,
+                          "Unknown: the search found a hazard or a jam in a run in which "
+                          "the fault comes more often than it can in a case.");
+    }
+    row_write(worksheet, &subject, &self->campaign);
 }
 
 void fmea_settings(const FmeaStudy *self, FmeaSetting settings[FMEA_SETTINGS]) {
@@ -85,10 +133,19 @@ void fmea_settings(const FmeaStudy *self, FmeaSetting settings[FMEA_SETTINGS]) {
         {"faults", plan->all ? "all" : "declared"},
         {"order", plan->pairs ? "2" : "1"},
         {"count-overruns", plan->count_overruns ? "yes" : "no"},
-        {"fail-on-hazard", plan->fail_on_hazard ? "yes" : "no"}};
+        {"fail-on-hazard", plan->fail_on_hazard ? "yes" : "no"},
+        {"search-runs", "default"},
+        {"search-states", "default"}};
+    const uint64_t efforts[] = {plan->search_runs, plan->search_states};
     for (size_t i = 0; i < FMEA_SETTINGS; i++) {
         settings[i].name = plain[i][0];
         snprintf(settings[i].value, sizeof settings[i].value, "%s", plain[i][1]);
+    }
+    for (size_t i = 0; i < COUNT_OF(efforts); i++) {
+        FmeaSetting *setting = &settings[FMEA_SETTINGS - COUNT_OF(efforts) + i];
+        if (efforts[i] != 0) {
+            snprintf(setting->value, sizeof setting->value, "%" PRIu64, efforts[i]);
+        }
     }
     Phrase only = phrase_in(settings[0].value, sizeof settings[0].value);
     for (size_t i = 0; plan->patterns[i] != NULL; i++) {
@@ -111,6 +168,7 @@ bool fmea_create(FmeaStudy *self, const char *path, Diagnostic *diagnostic) {
     if (!campaign_create(&self->campaign, path, &heading, diagnostic)) {
         return false;
     }
+    campaign_create_coverage(&self->campaign);
     campaign_add_source(&self->campaign, "scenario", scenario->file.path, scenario->file.text);
     FmeaSetting settings[FMEA_SETTINGS];
     fmea_settings(self, settings);
@@ -173,6 +231,8 @@ void fmea_remark_on_scope(FmeaStudy *self, const Course *baseline) {
                                       "is not counted as detecting a fault."},
         {experiment->duration_us != NEVER,
          "Every case ends at the scenario's duration, and later effects were not seen."},
+        {self->plan.pairs, "Pairs were tried only at the campaign's moments; 'railhil dcca' "
+                           "searches between them."},
     };
     for (size_t i = 0; i < COUNT_OF(remarks); i++) {
         /* A campaign that is taken up again may have it already. */
@@ -191,7 +251,8 @@ void fmea_finish(FmeaStudy *self, bool complete) {
         sql_number(sql, "SELECT count(*) FROM rows WHERE follow_up = 'redesign'") > 0) {
         verdict = VERDICT_FAIL;
     } else if (!complete ||
-               sql_number(sql, "SELECT count(*) FROM rows WHERE outcome = 'inconclusive'") > 0) {
+               sql_number(sql, "SELECT EXISTS (SELECT 1 FROM rows WHERE outcome = 'inconclusive')"
+                               " OR EXISTS (SELECT 1 FROM cases WHERE outcome = 'inconclusive')")) {
         verdict = VERDICT_INCONCLUSIVE;
     }
     campaign_finish(&self->campaign, verdict, complete);
@@ -199,22 +260,18 @@ void fmea_finish(FmeaStudy *self, bool complete) {
 
 typedef struct {
     FmeaStudy *study;
-    Yardstick yardstick;
     Sweep *sweeps; /* by worker */
     uint64_t written;
 } DeskWork;
 
 typedef struct {
-    const Yardstick *yardstick;
     Worksheet worksheet;
+    SearchCoverage coverage;
     bool whole;
 } DeskRow;
 
-static void take_case(void *context, const Staging *staging, const FaultCase *item,
-                      const Course *course) {
-    DeskRow *row = context;
-    worksheet_add(&row->worksheet, &(Observation){row->yardstick, staging, item, course,
-                                                  assess(row->yardstick, staging, item, course)});
+static void take_case(void *context, const Observation *seen) {
+    worksheet_add(context, seen);
 }
 
 static void work_row(void *context, uint32_t worker, uint64_t item, void *result) {
@@ -222,8 +279,9 @@ static void work_row(void *context, uint32_t worker, uint64_t item, void *result
     DeskRow *row = result;
     const uint32_t index = (uint32_t)shard_item(self->study->plan.shard, item);
     Diagnostic diagnostic;
-    *row = (DeskRow){.yardstick = &self->yardstick, .worksheet.id = index + 1};
-    if (!fmea_sweep(self->study, index, &self->sweeps[worker], take_case, row, &diagnostic)) {
+    *row = (DeskRow){.worksheet.id = index + 1};
+    if (!fmea_sweep(self->study, index, &self->sweeps[worker], take_case, &row->worksheet,
+                    &row->coverage, &diagnostic)) {
         worksheet_give_up(&row->worksheet, diagnostic.text);
     }
     row->whole = !pool_interrupted();
@@ -234,11 +292,8 @@ static bool take_row(void *context, uint64_t item, void *result) {
     DeskRow *row = result;
     FmeaStudy *study = self->study;
     if (row->whole && self->written == item) {
-        const Suspect *suspects[CASE_FAULTS];
-        fmea_row_suspects(study, row->worksheet.id - 1, suspects);
         worksheet_write_cases(&row->worksheet, &study->campaign);
-        worksheet_write_row(&row->worksheet, &study->campaign,
-                            &study->plan.scenario->experiment.layout, suspects[0], suspects[1]);
+        fmea_write_row(study, &row->worksheet, &row->coverage, NULL);
         self->written++;
     }
     worksheet_release(&row->worksheet);
@@ -258,9 +313,7 @@ bool fmea_at_desk(FmeaStudy *self, const char *path, Diagnostic *diagnostic) {
     fmea_remark_on_scope(self, &self->baseline);
     campaign_commit(&self->campaign);
     const uint64_t rows = shard_size(plan->shard, self->row_count);
-    DeskWork work = {.study = self,
-                     .yardstick = {&self->baseline, plan->count_overruns, 0},
-                     .sweeps = memory_array(plan->threads, sizeof(Sweep))};
+    DeskWork work = {.study = self, .sweeps = memory_array(plan->threads, sizeof(Sweep))};
     Meter meter = meter_start("rows", 0, rows);
     pool_run(&(PoolJob){&work, rows, plan->threads, sizeof(DeskRow), work_row, take_row, &meter});
     meter_clear(&meter);

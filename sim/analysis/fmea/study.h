@@ -1,8 +1,11 @@
 /* A whole FMEA: its rows, its fault-free run and its evidence. */
 #pragma once
 
-#include "sim/analysis/fmea/worksheet.h"
+#include "sim/analysis/fmea/row_text.h"
 #include "sim/analysis/shard.h"
+
+/* The search's runs for a row from the catalogue, by default. */
+enum { FMEA_CATALOGUE_RUNS = 500 };
 
 typedef struct {
     const Scenario *scenario;
@@ -13,6 +16,9 @@ typedef struct {
     const char *const *patterns; /* see roster_draw_up */
     bool count_overruns;
     bool fail_on_hazard;
+    /* For each row; 0 for the default, which depends on the fault. */
+    uint64_t search_runs;
+    uint64_t search_states;
     Shard shard;
     uint32_t threads;
 } FmeaPlan;
@@ -33,16 +39,21 @@ void fmea_release(FmeaStudy *self);
 /* The faults of a row, counted from 0; the second is NULL but for a pair. */
 void fmea_row_suspects(const FmeaStudy *self, uint32_t row, const Suspect *suspects[CASE_FAULTS]);
 
-/* Runs all of a row's cases at a desk. Fails if the scenario has no room for them. */
-bool fmea_sweep(const FmeaStudy *self, uint32_t row, Sweep *sweep, CaseTaker *take, void *context,
-                Diagnostic *diagnostic);
+/* Finds, runs and judges all of a row's cases at a desk. Fails if the scenario has no room for
+ * them. */
+bool fmea_sweep(const FmeaStudy *self, uint32_t row, Sweep *sweep, ObservationTaker *take,
+                void *context, SearchCoverage *coverage, Diagnostic *diagnostic);
+
+/* Adds a finished row to the evidence. `bench` may be NULL. */
+void fmea_write_row(FmeaStudy *self, Worksheet *worksheet, const SearchCoverage *coverage,
+                    const Bench *bench);
 
 /* Creates the evidence, and does the study's shard at a desk. */
 bool fmea_at_desk(FmeaStudy *self, const char *path, Diagnostic *diagnostic);
 
 /* ---- For a campaign on a bench */
 
-enum { FMEA_SETTINGS = 5 };
+enum { FMEA_SETTINGS = 7 };
 
 /* What must be the same for two files to be parts of one campaign. */
 typedef struct {

@@ -13,7 +13,7 @@ typedef struct {
     FaultCase item;
 } Walk;
 
-static const Presence ABSENT = {NEVER, NEVER};
+static const Presence ABSENT = {.onset_us = NEVER, .end_us = NEVER};
 
 /* The times at which the fault is to end, NEVER first if that is among them. Returns how many. */
 static uint32_t list_endings(const Suspect *suspect, const Moment *moment, int64_t ends_us[2]) {
@@ -72,7 +72,7 @@ static void walk_fault(Walk *self, uint32_t which, uint32_t depth) {
                 continue;
             }
             self->item.moments[which] = *moment;
-            self->item.presences[which] = (Presence){moment->at_us, *end_us};
+            self->item.presences[which] = presence_of(moment->at_us, *end_us);
             const int64_t activated_us = walk_case(self, which, depth, &checkpoint);
             if (*end_us == NEVER && is_timeless(suspect)) {
                 idle_until_us = activated_us;
@@ -92,12 +92,12 @@ void sweep_row(Sweep *self, Staging *staging, CaseTaker *take, void *context) {
 }
 
 void sweep_safe_state(Sweep *self, Staging *staging, CaseTaker *take, void *context) {
-    FaultCase item = {.presences = {{0, NEVER}, ABSENT}};
+    FaultCase item = {.presences = {presence_of(0, NEVER), ABSENT}};
     item.moments[1] = moment_in_safe_state(&staging->scenario.experiment);
     int64_t ends_us[2];
     const uint32_t endings = list_endings(&staging->suspects[1], &item.moments[1], ends_us);
     for (uint32_t i = 0; i < endings; i++) {
-        item.presences[1] = (Presence){item.moments[1].at_us, ends_us[i]};
+        item.presences[1] = presence_of(item.moments[1].at_us, ends_us[i]);
         staging_run(staging, item.presences, &self->courses[0]);
         take(context, staging, &item, &self->courses[0]);
     }

@@ -7,9 +7,7 @@
 #include "sim/hazard/narration.h"
 #include "sim/input/memory.h"
 
-enum { CELL_SIZE = 4096 };
-
-static ColumnWriter *const WRITERS[CELL_SCENARIO] = {
+ColumnWriter *const CELL_WRITERS[CELL_SCENARIO] = {
     write_cause,        write_local_effect, write_secondary_effect,
     write_final_effect, write_detection,    write_reaction};
 
@@ -71,19 +69,36 @@ static void add_case(Worksheet *self, const Observation *seen) {
                        .digest = seen->course->digest};
 }
 
+static void write_lacking(Phrase *out, const Observation *seen) {
+    fault_wiring_narrate(out, staging_layout(seen->staging), &seen->assessment.lacking);
+}
+
+static void write_unseen(Phrase *out, const Observation *seen) {
+    phrase_add(out, "Unknown: the device never saw the fault, since ");
+    write_lacking(out, seen);
+    phrase_add(out, ".");
+}
+
 static void take_as_worst(Worksheet *self, const Observation *seen) {
     const Assessment *assessment = &seen->assessment;
     const bool activated = assessment->outcome != EFFECT_NOT_ACTIVATED;
+    /* A run that broke off shows nothing of what did not happen in it. */
+    const bool judged = assessment->criticality != NO_INDEX;
     for (Cell cell = 0; cell < CELL_SCENARIO; cell++) {
-        set_cell(self, cell,
-                 activated || cell == CELL_CAUSE ? text_from(WRITERS[cell], seen) : NULL);
+        const bool known = judged || cell == CELL_CAUSE ||
+                           (activated && (cell == CELL_LOCAL_EFFECT || cell == CELL_FINAL_EFFECT));
+        set_cell(self, cell, known ? text_from(CELL_WRITERS[cell], seen) : NULL);
+    }
+    if (!activated && assessment_is_unseen(assessment)) {
+        set_cell(self, CELL_FINAL_EFFECT, text_from(write_unseen, seen));
     }
     set_cell(self, CELL_SCENARIO, staging_text(seen->staging, seen->item->presences, seen->course));
     self->figures[FIGURE_WORST_CASE] = self->figures[FIGURE_CASES];
     self->figures[FIGURE_RANK] = assessment->rank;
     self->figures[FIGURE_OUTCOME] = assessment->outcome;
     self->figures[FIGURE_CRITICALITY] = assessment->criticality;
-    self->figures[FIGURE_DETECTION_US] = activated ? assessment->detection_us : NEVER;
+    self->figures[FIGURE_DETECTION_US] = judged ? assessment->detection_us : NEVER;
+    self->figures[FIGURE_WORST_TRAITS] = traits_of(seen);
 }
 
 /* Keeps what a case showed, with how to bring it about, unless an earlier one showed the like. */
@@ -96,20 +111,72 @@ static void keep_first(Worksheet *self, Cell cell, Phrase *text, const Observati
     }
 }
 
+/* The same for a text that costs nothing unless it is kept. */
+static void keep_example(Worksheet *self, Cell cell, ColumnWriter *write, const char *ending,
+                         const Observation *seen) {
+    if (self->cells[cell] == NULL) {
+        char text[CELL_SIZE];
+        Phrase phrase = phrase_in(text, sizeof text);
+        write(&phrase, seen);
+        phrase_add(&phrase, "%s", ending);
+        keep_first(self, cell, &phrase, seen);
+    }
+}
+
+static void count_delay(int64_t figures[FIGURE_COUNT], int64_t delay_us) {
+    if (figures[FIGURE_DELAYS]++ == 0 || delay_us < figures[FIGURE_QUICKEST_US]) {
+        figures[FIGURE_QUICKEST_US] = delay_us;
+    }
+    if (delay_us > figures[FIGURE_SLOWEST_US]) {
+        figures[FIGURE_SLOWEST_US] = delay_us;
+    }
+}
+
+static void count_case(Worksheet *self, const Observation *seen) {
+    const Assessment *assessment = &seen->assessment;
+    int64_t *figures = self->figures;
+    figures[FIGURE_OUTCOMES + assessment->outcome]++;
+    if (assessment_is_unseen(assessment) && figures[FIGURE_UNSEEN]++ == 0) {
+        set_cell(self, CELL_UNSEEN, text_from(write_lacking, seen));
+    }
+    if (assessment->criticality == NO_INDEX || assessment->outcome == EFFECT_NONE) {
+        return;
+    }
+    figures[FIGURE_AFFECTED]++;
+    figures[FIGURE_SILENT] += assessment->outcome == EFFECT_DEGRADED && assessment->alarm == NULL;
+    if (assessment->detection_us != NEVER) {
+        count_delay(figures, assessment->detection_us);
+    }
+    const uint32_t traits = traits_of(seen);
+    for (Trait trait = 0; trait < TRAIT_COUNT; trait++) {
+        if ((traits >> trait) & 1U) {
+            figures[FIGURE_TRAITS + trait]++;
+            keep_example(self, CELL_EXAMPLES + trait, TRAITS[trait].example, "", seen);
+        }
+    }
+}
+
 void worksheet_add(Worksheet *self, const Observation *seen) {
     const Assessment *assessment = &seen->assessment;
     const Experiment *experiment = &seen->staging->scenario.experiment;
-    const bool activated = assessment->outcome != EFFECT_NOT_ACTIVATED;
+    /* What a fault did to the railway stands even if no device saw it. */
+    const bool activated = assessment->outcome != EFFECT_NOT_ACTIVATED || assessment->contrast.any;
     char text[CELL_SIZE];
     Phrase phrase = phrase_in(text, sizeof text);
     add_case(self, seen);
     if (activated && narrate_safe_state_exit(&phrase, seen->staging, seen->item, seen->course)) {
         keep_first(self, CELL_SAFE_STATE_EXIT, &phrase, seen);
     }
+    if (assessment->outcome == EFFECT_INCONCLUSIVE) {
+        self->figures[FIGURE_INCONCLUSIVE]++;
+        keep_example(self, CELL_INCONCLUSIVE, write_trouble, ".", seen);
+    }
     /* With the primer there are two faults, so the case says nothing of the row's outcome. */
     if (fault_case_is_primed(seen->item)) {
+        self->figures[FIGURE_PRIMED]++;
         return;
     }
+    count_case(self, seen);
     if (activated) {
         enlist_hazards(&self->cells[CELL_HAZARDS], seen);
     }
@@ -152,96 +219,6 @@ void worksheet_write_cases(Worksheet *self, Campaign *campaign) {
         campaign_add_case(campaign, &self->cases[i]);
     }
     forget_cases(self);
-}
-
-static void advise(CampaignRow *row, bool pair, const char *concern) {
-    const bool detected = row->detection_us != NEVER;
-    const struct {
-        bool applies;
-        const char *follow_up;
-        const char *reason;
-    } advice[] = {
-        {row->outcome == EFFECT_HAZARD && pair, "redesign", "The two faults reach a hazard."},
-        {row->outcome == EFFECT_HAZARD, "redesign", "A single fault reaches a hazard."},
-        {row->safe_state_exit != NULL, "redesign", "It leads out of the safe state."},
-        {row->outcome == EFFECT_INCONCLUSIVE, "investigate",
-         "A case could not be run to its end, so a hazard is not ruled out."},
-        {row->outcome == EFFECT_NOT_ACTIVATED && pair, "investigate",
-         "In no case did both make a difference, so they were not tested together."},
-        {row->outcome == EFFECT_NOT_ACTIVATED, "investigate",
-         "It never made a difference, so it was not tested; that takes a scenario which calls on "
-         "the function that fails."},
-        {concern != NULL, "investigate", concern},
-        {row->overrun != NULL, "accept",
-         "It fails to the safe side, but so close to a train that the train passes the signal at "
-         "stop. Accept it only if such an overrun is tolerable."},
-        {row->outcome == EFFECT_SAFE_STATE, "accept", "The line goes to its safe state."},
-        {row->outcome == EFFECT_DEGRADED && detected, "accept",
-         "No invariant is broken, and the operator has an alarm."},
-        {row->outcome == EFFECT_DEGRADED, "accept",
-         "No invariant is broken, but there is no alarm: check that the effect is tolerable."},
-        {true, "accept", "Nothing follows. With no alarm it can lie hidden until another comes."},
-    };
-    size_t i = 0;
-    while (!advice[i].applies) {
-        i++;
-    }
-    row->follow_up = advice[i].follow_up;
-    row->reason = advice[i].reason;
-}
-
-/* Whether the fault spoils what a component is told, rather than what it does. */
-static bool is_bad_input(const FaultSpec *spec) {
-    const Part part = spec->mode->part;
-    return part == PART_LINK || part == PART_RADIO || part == PART_BUS ||
-           (part == PART_POINT && slot_is_input(spec->slot));
-}
-
-void worksheet_write_row(const Worksheet *self, Campaign *campaign, const Layout *layout,
-                         const Suspect *first, const Suspect *second) {
-    char texts[3][5 * NAME_SIZE];
-    Phrase fault = phrase_in(texts[0], sizeof texts[0]);
-    Phrase component = phrase_in(texts[1], sizeof texts[1]);
-    Phrase mode = phrase_in(texts[2], sizeof texts[2]);
-    const Suspect *const suspects[CASE_FAULTS] = {first, second};
-    for (size_t i = 0; i < (second != NULL ? CASE_FAULTS : 1); i++) {
-        const char *joint = i > 0 ? " + " : "";
-        char target[2 * NAME_SIZE];
-        fault_target(layout, &suspects[i]->spec, target, sizeof target);
-        phrase_add(&fault, "%s%s", joint, suspects[i]->spec.id);
-        phrase_add(&component, "%s%s", joint, target);
-        phrase_add(&mode, "%s%s", joint, suspects[i]->spec.mode->name);
-    }
-    const int64_t *figures = self->figures;
-    CampaignRow row = {
-        .id = self->id,
-        .fault = fault.text,
-        .sheet = is_bad_input(&first->spec) ? "data" : "event",
-        .component = component.text,
-        .mode = mode.text,
-        .cause = self->cells[CELL_CAUSE],
-        .local_effect = self->cells[CELL_LOCAL_EFFECT],
-        .secondary_effect = self->cells[CELL_SECONDARY_EFFECT],
-        .final_effect = self->cells[CELL_FINAL_EFFECT],
-        .detection = self->cells[CELL_DETECTION],
-        .detection_us = figures[FIGURE_DETECTION_US],
-        .reaction = self->cells[CELL_REACTION],
-        .outcome = (Effect)figures[FIGURE_OUTCOME],
-        .criticality = (uint32_t)figures[FIGURE_CRITICALITY],
-        .hazards = self->cells[CELL_HAZARDS],
-        .overrun = self->cells[CELL_OVERRUN],
-        .safe_state_exit = self->cells[CELL_SAFE_STATE_EXIT],
-        .cases = (uint32_t)figures[FIGURE_CASES],
-        .worst_case = figures[FIGURE_WORST_CASE] ? (uint32_t)figures[FIGURE_WORST_CASE] : NO_INDEX,
-        .scenario = self->cells[CELL_SCENARIO]};
-    char text[CELL_SIZE];
-    Phrase concern = phrase_in(text, sizeof text);
-    if (self->cells[CELL_CONCERN] != NULL) {
-        phrase_add(&concern, "It fails to the wrong side, in a way that no invariant covers. %s",
-                   self->cells[CELL_CONCERN]);
-    }
-    advise(&row, second != NULL, concern.length > 0 ? text : NULL);
-    campaign_add_row(campaign, &row);
 }
 
 void worksheet_release(Worksheet *self) {

@@ -2,7 +2,9 @@
  * put by in the evidence and taken up again. */
 #pragma once
 
-#include "sim/analysis/fmea/effects.h"
+#include "sim/analysis/fmea/traits.h"
+
+enum { CELL_SIZE = 4096 };
 
 typedef enum {
     /* Of the worst case */
@@ -18,8 +20,13 @@ typedef enum {
     CELL_OVERRUN,
     CELL_SAFE_STATE_EXIT,
     CELL_CONCERN,
-    CELL_COUNT
+    CELL_INCONCLUSIVE, /* why the first such case is */
+    CELL_UNSEEN,       /* which points were not wired, in the first case that no device saw */
+    CELL_EXAMPLES,     /* + Trait */
+    CELL_COUNT = CELL_EXAMPLES + TRAIT_COUNT
 } Cell;
+
+extern ColumnWriter *const CELL_WRITERS[CELL_SCENARIO];
 
 typedef enum {
     FIGURE_CASES,
@@ -28,7 +35,20 @@ typedef enum {
     FIGURE_OUTCOME,
     FIGURE_CRITICALITY,
     FIGURE_DETECTION_US,
-    FIGURE_COUNT
+    FIGURE_WORST_TRAITS,
+    /* Counts of cases */
+    FIGURE_PRIMED,
+    FIGURE_INCONCLUSIVE,
+    /* From here on, without those in the safe state */
+    FIGURE_UNSEEN,
+    FIGURE_AFFECTED, /* in which something followed from it; the traits are counted among these */
+    FIGURE_SILENT,   /* degraded, with no alarm */
+    FIGURE_DELAYS,   /* with a time until the alarm, of which the next two are the extremes */
+    FIGURE_QUICKEST_US,
+    FIGURE_SLOWEST_US,
+    FIGURE_OUTCOMES,                                /* + Effect */
+    FIGURE_TRAITS = FIGURE_OUTCOMES + EFFECT_COUNT, /* + Trait */
+    FIGURE_COUNT = FIGURE_TRAITS + TRAIT_COUNT
 } Figure;
 
 /* All zero but `id` is empty. */
@@ -47,9 +67,5 @@ void worksheet_give_up(Worksheet *self, const char *why);
 
 /* Adds the cases to the evidence, and forgets them. */
 void worksheet_write_cases(Worksheet *self, Campaign *campaign);
-
-/* `second` is NULL but for a pair. */
-void worksheet_write_row(const Worksheet *self, Campaign *campaign, const Layout *layout,
-                         const Suspect *first, const Suspect *second);
 
 void worksheet_release(Worksheet *self);

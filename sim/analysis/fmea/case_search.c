@@ -1,0 +1,219 @@
+#include "sim/analysis/fmea/case_search.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/analysis/dcca/schedule.h"
+#include "sim/analysis/fmea/concern.h"
+#include "sim/input/memory.h"
+
+/* Beyond the passes that are needed, the search through states spends one in this many. */
+#define DEEPENING_SHARE 4
+
+typedef struct {
+    CaseSearch *search;
+    Staging *staging;
+    Course *course;
+    Experiment experiment; /* the staging's, without the cues that bring its fault */
+    Inquiry inquiry;
+} Searcher;
+
+CaseSearch case_search_new(const Yardstick *yardstick, const Scenario *scenario,
+                           ObservationTaker *take, void *context) {
+    return (CaseSearch){
+        .yardstick = yardstick,
+        .take = take,
+        .context = context,
+        .hazards = memory_array(rulebook_count(&scenario->experiment.rulebook), sizeof(bool))};
+}
+
+void case_search_release(CaseSearch *self) {
+    free(self->hazards);
+}
+
+/* The first hazard of the case that no earlier one has, or NO_INDEX. */
+static uint32_t new_hazard(const CaseSearch *self, const Course *course) {
+    for (uint32_t i = 0; i < course->notice_count; i++) {
+        const Notice *notice = &course->notices[i];
+        if (notice_is_hazard(notice, self->yardstick) && !self->hazards[notice->finding.rule]) {
+            return notice->finding.rule;
+        }
+    }
+    return NO_INDEX;
+}
+
+static bool has_concern(const Observation *seen) {
+    char text[1];
+    Phrase ignored = phrase_in(text, sizeof text);
+    return seen->assessment.outcome != EFFECT_NOT_ACTIVATED && narrate_concern(&ignored, seen);
+}
+
+static bool adds_to_row(const CaseSearch *self, const Observation *seen) {
+    const Assessment *assessment = &seen->assessment;
+    if (assessment->outcome == EFFECT_INCONCLUSIVE) {
+        return !self->inconclusive && self->outcome != EFFECT_HAZARD;
+    }
+    return assessment->outcome > self->outcome || new_hazard(self, seen->course) != NO_INDEX ||
+           (assessment->outcome == EFFECT_HAZARD && assessment->criticality > self->criticality) ||
+           (assessment->overrun != NULL && !self->overrun) ||
+           (assessment->alarm != NULL && !self->alarm) || (!self->concern && has_concern(seen));
+}
+
+static void hand_on(CaseSearch *self, const Observation *seen) {
+    const Assessment *assessment = &seen->assessment;
+    self->take(self->context, seen);
+    if (fault_case_is_primed(seen->item)) {
+        return;
+    }
+    if (assessment->outcome == EFFECT_INCONCLUSIVE) {
+        self->inconclusive = true;
+        return;
+    }
+    for (uint32_t rule; (rule = new_hazard(self, seen->course)) != NO_INDEX;) {
+        self->hazards[rule] = true;
+    }
+    if (assessment->outcome == EFFECT_HAZARD && assessment->criticality > self->criticality) {
+        self->criticality = assessment->criticality;
+    }
+    self->outcome = assessment->outcome > self->outcome ? assessment->outcome : self->outcome;
+    self->overrun = self->overrun || assessment->overrun != NULL;
+    self->alarm = self->alarm || assessment->alarm != NULL;
+    self->concern = self->concern || has_concern(seen);
+    self->coverage.hazard = self->outcome == EFFECT_HAZARD;
+}
+
+void case_search_take(void *context, const Staging *staging, const FaultCase *item,
+                      const Course *course) {
+    CaseSearch *self = context;
+    hand_on(self, &(Observation){self->yardstick, staging, item, course,
+                                 assess(self->yardstick, staging, item, course)});
+}
+
+/* False if there is no change, or more than a case can have. */
+static bool presence_from(const Schedule *schedule, Presence *presence) {
+    const Change *changes = schedule->changes;
+    if (schedule->count == 0 || (schedule->count - 1) / 2 > PRESENCE_RETURNS) {
+        return false;
+    }
+    *presence = presence_of(changes[0].at_us, schedule->count > 1 ? changes[1].at_us : NEVER);
+    for (uint32_t i = 2; i < schedule->count; i += 2) {
+        presence->returns[presence->return_count++] =
+            (Occurrence){changes[i].at_us, i + 1 < schedule->count ? changes[i + 1].at_us : NEVER};
+    }
+    return true;
+}
+
+/* The observation points into `item`, and into the searcher's course. */
+static Observation observe(const Searcher *self, Presence presence, FaultCase *item) {
+    const Yardstick *yardstick = self->search->yardstick;
+    *item = (FaultCase){.presences = {presence, presence_of(NEVER, NEVER)},
+                        .moments = {{.at_us = presence.onset_us, .kind = MOMENT_FOUND}}};
+    staging_run(self->staging, item->presences, self->course);
+    return (Observation){yardstick, self->staging, item, self->course,
+                         assess(yardstick, self->staging, item, self->course)};
+}
+
+/* Moves the changes to round times well inside the hazard's window, where a bench can hit it too.
+ * False if that gives no case of this row. */
+static bool centre(const Searcher *self, Schedule *schedule, uint32_t rule, Presence *presence) {
+    const int64_t longest_us = self->staging->suspects[0].longest_us;
+    Inquiry inquiry = self->inquiry;
+    inquiry.rule = rule;
+    Walk walk = walk_new(&inquiry);
+    const bool reaches = schedule_reaches(schedule, &walk);
+    if (reaches) {
+        schedule_centre(schedule, &walk);
+    }
+    walk_release(&walk);
+    return reaches && presence_from(schedule, presence) &&
+           (longest_us == NEVER || presence->end_us - presence->onset_us <= longest_us);
+}
+
+static void consider(Searcher *self, Schedule *schedule) {
+    FaultCase item;
+    Presence found;
+    Presence centred;
+    if (!presence_from(schedule, &found)) {
+        self->search->coverage.too_varied = schedule->count > 0;
+        return;
+    }
+    Observation seen = observe(self, found, &item);
+    if (!adds_to_row(self->search, &seen)) {
+        return;
+    }
+    const uint32_t rule = new_hazard(self->search, self->course);
+    if (rule != NO_INDEX && centre(self, schedule, rule, &centred)) {
+        seen = observe(self, centred, &item);
+        if (seen.assessment.outcome == EFFECT_HAZARD) {
+            hand_on(self->search, &seen);
+        }
+        seen = observe(self, found, &item);
+    }
+    if (adds_to_row(self->search, &seen)) {
+        hand_on(self->search, &seen);
+    }
+}
+
+static bool take_occurrence(void *context, Occurrence occurrence) {
+    Change changes[] = {{occurrence.onset_us, 0, true}, {occurrence.end_us, 0, false}};
+    consider(context, &(Schedule){changes, occurrence.end_us != NEVER ? 2 : 1});
+    return true;
+}
+
+static void search_windows(Searcher *self, uint32_t runs) {
+    const Suspect *suspect = &self->staging->suspects[0];
+    SearchCoverage *coverage = &self->search->coverage;
+    const bool ends = suspect_ending(suspect) != NULL;
+    coverage->length_us = ends ? suspect_length_us(suspect) : NEVER;
+    coverage->longest_us = ends ? suspect->longest_us : 0;
+    coverage->windows =
+        windows_search(&self->inquiry, &(WindowQuest){0, coverage->length_us, coverage->longest_us,
+                                                      runs, self, take_occurrence});
+}
+
+static void skip_pulse(void *context) {
+    (void)context;
+}
+
+static void search_states(Searcher *self, uint64_t states) {
+    SearchCoverage *coverage = &self->search->coverage;
+    inquiry_take_over(&self->inquiry, &self->experiment);
+    Search *search = search_new(&self->inquiry);
+    Answer answer = search_run(
+        search,
+        &(Quest){.faults = 1, .passes = CASE_SEARCH_PASSES, .effort = states / DEEPENING_SHARE},
+        &(SearchLimits){
+            .states = states, .bytes = SIZE_MAX, .deadline_us = NEVER, .pulse = skip_pulse});
+    search_destroy(search);
+    coverage->states_searched = true;
+    coverage->states = answer.states < states ? answer.states : states;
+    coverage->passes = answer.passes;
+    coverage->states_cut_short = !answer.critical && answer.passes < CASE_SEARCH_PASSES;
+    if (answer.critical) {
+        Walk walk = walk_new(&self->inquiry);
+        schedule_trim(&answer.schedule, &walk);
+        walk_release(&walk);
+    }
+    consider(self, &answer.schedule);
+    free(answer.schedule.changes);
+}
+
+void case_search_run(CaseSearch *self, Staging *staging, Course *course, SearchEffort effort) {
+    Searcher searcher = {self, staging, course, staging->scenario.experiment, {0}};
+    Experiment *experiment = &searcher.experiment;
+    experiment->cue_count = staging->cues[0];
+    /* The searches then take for a hazard just what the campaign does. */
+    experiment->rulebook.excuse_reverted_signals |= !self->yardstick->count_overruns;
+    searcher.inquiry = (Inquiry){.experiment = experiment,
+                                 .rule = RULE_ANY_HAZARD,
+                                 .faults = {staging->faults[0]},
+                                 .fault_count = 1,
+                                 .grid_us = SECOND_US,
+                                 .far_us = NEVER};
+    search_windows(&searcher, self->outcome == EFFECT_HAZARD ? effort.further_runs : effort.runs);
+    /* The search through states cannot hold a fault to a length, and runs that jam make it slow. */
+    if (effort.states > 0 && self->outcome != EFFECT_HAZARD && !self->inconclusive &&
+        !self->coverage.windows.idle && staging->suspects[0].longest_us == NEVER) {
+        search_states(&searcher, effort.states);
+    }
+}

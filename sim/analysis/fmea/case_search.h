@@ -1,0 +1,57 @@
+/* Finds the cases of a single fault that lie between the campaign's moments, by the two searches
+ * of sim/analysis/dcca. A run that shows what no case of the row has shown becomes a case. */
+#pragma once
+
+#include "sim/analysis/dcca/search.h"
+#include "sim/analysis/dcca/windows.h"
+#include "sim/analysis/fmea/effects.h"
+
+/* What may be spent on one row. */
+typedef struct {
+    uint32_t runs;         /* on looking for windows; at least 1 */
+    uint32_t further_runs; /* in their place, if it has a hazard already and can only get more */
+    uint64_t states;       /* on the search through states; may be 0 */
+} SearchEffort;
+
+/* What was searched for one row. All zero is nothing. */
+typedef struct {
+    WindowCoverage windows;
+    int64_t length_us; /* as in its quest, as is the next */
+    int64_t longest_us;
+    bool states_searched;
+    uint64_t states;
+    uint32_t passes;
+    bool states_cut_short;
+    bool hazard;     /* a case at the desk reaches one */
+    bool too_varied; /* the search found a run with more occurrences than a case can have */
+} SearchCoverage;
+
+/* What the cases of one row have shown so far. */
+typedef struct {
+    const Yardstick *yardstick;
+    ObservationTaker *take;
+    void *context;
+    bool *hazards;  /* by rule */
+    Effect outcome; /* the worst that is not inconclusive */
+    uint32_t criticality;
+    bool inconclusive;
+    bool overrun;
+    bool concern;
+    bool alarm;
+    SearchCoverage coverage;
+} CaseSearch;
+
+CaseSearch case_search_new(const Yardstick *yardstick, const Scenario *scenario,
+                           ObservationTaker *take, void *context);
+void case_search_release(CaseSearch *self);
+
+/* A CaseTaker, whose context is the search: judges a case, notes what it shows and hands it on. */
+void case_search_take(void *context, const Staging *staging, const FaultCase *item,
+                      const Course *course);
+
+/* For the staging of one fault, after its cases at the moments. `course` is scratch. */
+void case_search_run(CaseSearch *self, Staging *staging, Course *course, SearchEffort effort);
+
+/* The passes that `dcca` needs of a single fault by default: it may come and go, each at any time.
+ */
+#define CASE_SEARCH_PASSES 3
