@@ -209,8 +209,10 @@ static bool is_met(const Demands *self, uint32_t premise) {
 
 /* The first premise of a scenario's own invariant that never held, or NO_INDEX. */
 static uint32_t first_unmet(const Demands *self, uint32_t rule) {
-    const uint32_t *first = &self->premises.first[rule - RULE_COUNT];
-    for (uint32_t i = first[0]; i < first[1] && self->engine->monitor.counts[rule] == 0; i++) {
+    const uint32_t *first = self->premises.first;
+    const uint32_t own = rule - RULE_COUNT;
+    for (uint32_t i = first[own]; i < first[own + 1] && self->engine->monitor.counts[rule] == 0;
+         i++) {
         if (!is_met(self, i)) {
             return i;
         }
@@ -234,12 +236,12 @@ void demands_describe(Phrase *out, const Demands *self, uint32_t rule) {
         phrase_add(out, "%s", DEMANDS[rule]);
         return;
     }
-    const uint32_t *first = &self->premises.first[rule - RULE_COUNT];
+    const uint32_t first = self->premises.first[rule - RULE_COUNT];
     const uint32_t unmet = first_unmet(self, rule);
-    if (first[0] == first[1]) {
+    if (first == self->premises.first[rule - RULE_COUNT + 1]) {
         phrase_add(out, "any run");
     } else {
-        premises_describe(out, &self->premises, unmet != NO_INDEX ? unmet : first[0]);
+        premises_describe(out, &self->premises, unmet != NO_INDEX ? unmet : first);
     }
 }
 

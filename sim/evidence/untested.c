@@ -82,20 +82,46 @@ static void list_cue(UntestedList *self, const Engine *engine, const Bench *benc
     }
 }
 
-static void list_invariant(UntestedList *self, const Engine *engine, uint32_t rule) {
-    if (!rule_is_hazard(rule) || demands_tested(engine->demands, rule)) {
-        return;
+/* Adds why, if the condition names a point that its device can neither see nor set. */
+static void find_unwired(Phrase *out, const Experiment *experiment, const Bench *bench,
+                         uint32_t condition) {
+    const Conditions *conditions = &experiment->conditions;
+    for (uint32_t i = conditions_first_term(conditions, condition);
+         i <= conditions->roots[condition]; i++) {
+        const Term *term = &conditions->terms[i];
+        const uint32_t wire = wire_of(term->index, term->slot);
+        if (term->is_point && bench_leaves_unwired(bench, wire)) {
+            fault_wiring_narrate(out, &experiment->layout,
+                                 &(FaultWiring){.unwired_count = 1, .unwired = {wire}});
+            return;
+        }
     }
-    const char *id = rulebook_id(&engine->experiment->rulebook, rule);
-    const bool is_own = rule >= RULE_COUNT;
+}
+
+static void list_own_invariant(UntestedList *self, const Engine *engine, const Bench *bench,
+                               uint32_t rule) {
+    const OwnInvariant *own = &engine->experiment->rulebook.own[rule - RULE_COUNT];
     char why[TEXT_BYTES];
     Phrase phrase = phrase_in(why, sizeof why);
-    phrase_add(&phrase, "%s",
-               is_own ? "its condition never arose: " : "not exercised; a demand would be: ");
-    demands_describe(&phrase, engine->demands, rule);
-    Untested *item = add(self, UNTESTED_INVARIANT, id, why);
-    if (is_own) {
-        warn(item, "invariant %s was not tested, since %s", id, why);
+    if (!demands_tested(engine->demands, rule)) {
+        phrase_add(&phrase, "its condition never arose: ");
+        demands_describe(&phrase, engine->demands, rule);
+    } else if (engine->monitor.counts[rule] == 0) {
+        find_unwired(&phrase, engine->experiment, bench, own->condition);
+    }
+    if (phrase.length > 0) {
+        warn(add(self, UNTESTED_INVARIANT, own->id, why), "invariant %s was not tested, since %s",
+             own->id, why);
+    }
+}
+
+static void list_built_in(UntestedList *self, const Engine *engine, uint32_t rule) {
+    if (RULES[rule].is_hazard && !demands_tested(engine->demands, rule)) {
+        char why[TEXT_BYTES];
+        Phrase phrase = phrase_in(why, sizeof why);
+        phrase_add(&phrase, "not exercised; a demand would be: ");
+        demands_describe(&phrase, engine->demands, rule);
+        add(self, UNTESTED_INVARIANT, RULES[rule].id, why);
     }
 }
 
@@ -110,10 +136,10 @@ UntestedList untested_list(const Engine *engine, const Bench *bench) {
         list_cue(&self, engine, bench, cue);
     }
     for (uint32_t rule = RULE_COUNT; rule < rulebook_count(&experiment->rulebook); rule++) {
-        list_invariant(&self, engine, rule);
+        list_own_invariant(&self, engine, bench, rule);
     }
     for (uint32_t rule = 0; rule < RULE_COUNT; rule++) {
-        list_invariant(&self, engine, rule);
+        list_built_in(&self, engine, rule);
     }
     return self;
 }

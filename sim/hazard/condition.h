@@ -39,6 +39,7 @@ typedef struct {
     int64_t span_us;
     Clause clause;
     bool is_implication; /* a TERM_OR that was written so: `left` denies what came first */
+    bool is_point;       /* a TERM_VARIABLE that is the wire `slot` of controller `index` */
 } Term;
 
 /* An event on `entity` may change `condition`. NO_INDEX stands for any event at all. */
@@ -64,6 +65,11 @@ bool conditions_parse(Conditions *self, const Layout *layout, const char *text, 
                       Diagnostic *diagnostic, uint32_t *index);
 
 void conditions_release(Conditions *self);
+
+/* The terms of a condition run from this one up to its root. */
+static inline uint32_t conditions_first_term(const Conditions *self, uint32_t index) {
+    return index > 0 ? self->roots[index - 1] + 1 : 0;
+}
 
 /* Whether a condition holds now. `clocks` has `clock_count` entries that start as NEVER. It must be
  * asked again at `*wake_us`, and after each event that it depends on. */

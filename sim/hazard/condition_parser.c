@@ -111,7 +111,7 @@ static bool parse_variable(Parser *self, Operand *operand) {
                                                    : owner.index);
     }
     if (self->clause_variables++ == 0) {
-        self->clause = (Clause){.rank = variable.rank, .subject = owner};
+        self->clause = (Clause){.rank = (CausalRank)variable.rank, .subject = owner};
     } else {
         self->clause.rank = CAUSAL_RESPONSE;
     }
@@ -119,7 +119,8 @@ static bool parse_variable(Parser *self, Operand *operand) {
     operand->term = add(self, (Term){.kind = TERM_VARIABLE,
                                      .read = variable.read,
                                      .index = owner.index,
-                                     .slot = variable.slot});
+                                     .slot = variable.slot,
+                                     .is_point = variable.is_point});
     return true;
 }
 

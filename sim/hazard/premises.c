@@ -26,11 +26,13 @@ static Term term_at(const Premises *self, uint32_t index) {
     return self->conditions.terms[index];
 }
 
+/* There is always room for one more. */
 static uint32_t add_term(Premises *self, Term term) {
     Conditions *conditions = &self->conditions;
+    const uint32_t index = conditions->term_count++;
+    conditions->terms[index] = term;
     conditions->terms = memory_grow(conditions->terms, conditions->term_count, sizeof term);
-    conditions->terms[conditions->term_count] = term;
-    return conditions->term_count++;
+    return index;
 }
 
 static void add_premise(const Deriver *self, uint32_t root, uint32_t subjects) {
@@ -212,6 +214,7 @@ static void derive(Deriver *self, Claim violation) {
 
 Premises premises_of(const Conditions *conditions, const Rulebook *rulebook) {
     Premises self = {.first = memory_array(rulebook->own_count + 1, sizeof *self.first)};
+    self.conditions.terms = memory_grow(NULL, 0, sizeof(Term));
     for (uint32_t i = 0; i < conditions->term_count; i++) {
         add_term(&self, conditions->terms[i]);
     }

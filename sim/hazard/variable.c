@@ -51,7 +51,7 @@ static uint32_t trains_on_line(const Plant *plant) {
 
 // clang-format off
 STEADY(read_point, plant_value(plant, index, slot))
-STEADY(read_alarm, plant_value(plant, index, POINT_ALARMS) != 0)
+STEADY(read_alarm, plant_value(plant, index, slot) != 0)
 STEADY(block_occupied, plant->blocks[index].bodies > 0)
 STEADY(block_trains, trains_in(plant, index))
 STEADY(block_signal, plant_value(plant, index, BLOCK_LAMP_FORWARD + direction_sender(plant->line->direction)))
@@ -85,12 +85,12 @@ const Variable VARIABLES[] = {
   {SCOPE_BLOCK, "occupied", FLAG, block_occupied, .meaning = "a train or lost wagons are in it"},
   {SCOPE_BLOCK, "trains", QUANTITY(NUMBER), block_trains, .meaning = "how many are in it"},
   {SCOPE_BLOCK, "signal", CHOICE(ASPECT_NAMES), block_signal, .meaning = "the lamps that face the traffic", .line_wide = true, .rank = CAUSAL_RESPONSE},
-  {SCOPE_BLOCK, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .rank = CAUSAL_RESPONSE},
-  {SCOPE_STATION, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .rank = CAUSAL_RESPONSE},
+  {SCOPE_BLOCK, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .slot = POINT_ALARMS, .is_point = true, .rank = CAUSAL_RESPONSE},
+  {SCOPE_STATION, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .slot = POINT_ALARMS, .is_point = true, .rank = CAUSAL_RESPONSE},
   {SCOPE_CROSSING, "barrier", CHOICE(BARRIER_NAMES), crossing_barrier, .meaning = "where the barriers really are", .rank = CAUSAL_RESPONSE},
-  {SCOPE_CROSSING, "barrier_sensor", CHOICE(SENSED_NAMES), read_point, .meaning = "what the controller is told", .slot = CROSSING_BARRIER},
+  {SCOPE_CROSSING, "barrier_sensor", CHOICE(SENSED_NAMES), read_point, .meaning = "what the controller is told", .slot = CROSSING_BARRIER, .is_point = true},
   {SCOPE_CROSSING, "occupied", FLAG, crossing_occupied, .meaning = "a train or lost wagons are on it"},
-  {SCOPE_CROSSING, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .rank = CAUSAL_RESPONSE},
+  {SCOPE_CROSSING, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .slot = POINT_ALARMS, .is_point = true, .rank = CAUSAL_RESPONSE},
   {SCOPE_TRAIN, "position", QUANTITY(LENGTH), train_position, .meaning = "of its front, from the first station"},
   {SCOPE_TRAIN, "rear", QUANTITY(LENGTH), train_rear, .meaning = "of its rear, likewise"},
   {SCOPE_TRAIN, "speed", QUANTITY(SPEED), train_speed, .meaning = "never negative", .rank = CAUSAL_RESPONSE},
@@ -116,6 +116,7 @@ static Variable point_variable(Scope scope, uint32_t slot) {
                       .type = {kind, DIMENSION_NUMBER, point->value_names},
                       .read = read_point,
                       .slot = slot,
+                      .is_point = true,
                       .rank = slot_is_input(slot) ? CAUSAL_SITUATION : CAUSAL_RESPONSE};
 }
 

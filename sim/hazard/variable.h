@@ -40,7 +40,8 @@ typedef struct {
     const char *meaning;
     uint32_t slot;
     bool line_wide; /* can change without an event on its own entity */
-    CausalRank rank;
+    bool is_point;  /* it is read off `slot` */
+    int8_t rank;    /* a CausalRank */
 } Variable;
 
 /* Besides these, every I/O point and field wire of a controller is a variable. */

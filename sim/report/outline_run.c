@@ -225,6 +225,8 @@ static bool prepare(Report *self, Diagnostic *diagnostic) {
     if (self->story != NULL) {
         exercise_tabulate(&self->story->exercise, story_scenario(self->story),
                           self->story->replay.outside, self->sql);
+        sql_script(self->sql, "UPDATE temp.demands SET count = 0 WHERE rule IN"
+                              " (SELECT id FROM temp.untested WHERE kind = 'invariant')");
         tabulate_faults(self);
     }
     describe(self);

@@ -116,11 +116,13 @@ def test_a_scenario_with_nothing_random_is_refused(program):
 
 
 @pytest.mark.parametrize("keys, cause", [
-    ({"script": [{"at": "1 h", "do": "restart West"}]}, "the script entry 'restart West' at 3600 s"),
+    ({"script": [{"at": "1 h", "do": "restart West"}]},
+     "the script entry 'restart West' at 3600 s"),
     ({"script": [{"when": "time >= 1 h", "do": "restart West"}]}, "'restart West' at 3600 s"),
     ({"script": [{"at": "1 s", "do": "force B1.cabinet_closed 0", "for": "1 h"}]},
      "the end of the script entry 'force B1.cabinet_closed 0' at 3601 s"),
-    ({"faults": [fault("Door", "B1.controller:cabinet_open", at="1 h")]}, "the fault Door at 3600 s"),
+    ({"faults": [fault("Door", "B1.controller:cabinet_open", at="1 h")]},
+     "the fault Door at 3600 s"),
     ({"trains": [{**TRAIN, "depart": "1 h"}]}, "trains that wait or leave late"),
     ({"duration": "60 s"}, "the scenario's 'duration'"),
 ])

@@ -17,7 +17,7 @@ from campaign_lab import KNOWN_ANSWERS, fault, findings, refusal, write_scenario
 from conftest import PATIENCE_S, ROOT, Program
 from evidence_lab import DEMO, campaign, query, record
 
-NOBODY = 65534
+NOBODY = {"user": 65534, "group": 65534, "extra_groups": []}
 CROSSING = ROOT / "scenarios" / "analysis" / "crossing.yaml"
 MODEL = ROOT / "scenarios" / "csp" / "block.csp"
 CHANCES = [fault("DV1", "B2.detector:false_clear", probability=0.5)]
@@ -33,7 +33,7 @@ class Archive:
         self.program.folder.mkdir()
         self.program.folder.chmod(0o777)
         self.program.path = shutil.copy(program.path, top)
-        self.user = {"user": NOBODY, "group": NOBODY, "extra_groups": []} if os.getuid() == 0 else {}
+        self.user = NOBODY if os.getuid() == 0 else {}
         top.chmod(0o755)
 
     def keep(self, *paths):
@@ -95,8 +95,8 @@ def test_so_is_a_run_that_a_reader_had_open_as_it_ended(program, archive, reader
 def slow_command(program, kind):
     """The words of a command that takes long enough to be caught at work, and its evidence."""
     if kind == "dcca":
-        return (["dcca", CROSSING, "--hazard", "crossing_unsecured", "--out", "sets", "--effort", 0],
-                program.folder / "sets" / "evidence.sqlite")
+        return (["dcca", CROSSING, "--hazard", "crossing_unsecured", "--out", "sets",
+                 "--effort", 0], program.folder / "sets" / "evidence.sqlite")
     words = {"fmea": ["fmea", KNOWN_ANSWERS],
              "estimate": ["estimate", write_scenario(program, CHANCES), "--trials", 5000],
              "refine": ["refine", MODEL, "--faults", MODEL.with_name("block-faults.yaml")]}[kind]

@@ -69,22 +69,29 @@ def test_what_acts_on_a_point_that_is_not_wired_was_not_tested(program):
     scenario = program.write("s.yaml", QUICK + """duration: 2 s
 faults: [{id: Door, target: B1.cabinet_closed, mode: stuck_at, value: 0, at: 1 s}]
 script: [{at: 1 s, do: force B1.cabinet_cool 0}]
+invariants:
+  - {id: quiet, never: B1.alarm}
+  - {id: lit, never: B1.occupied and B1.aspect_forward == S0}
 """)
     whole = program.write("whole.yaml",
                           f"format: 1\ndevices: [{{name: plc1, controls: [B1], {MODBUS}}}]\n")
     lines = program("iomap", scenario, "--bench", whole, "--csv").stdout.splitlines(keepends=True)
-    io_list = program.write("io.csv", "".join(line for line in lines if "cabinet" not in line))
+    io_list = program.write("io.csv", "".join(
+        line for line in lines if "cabinet" not in line and "alarms" not in line))
     plan = bench(program, scenario, MODBUS + ", points: io.csv", "B1", speed=10)
     result = program.json("run", scenario, "--bench", plan, "--speed", 10, "--out", "run.sqlite")
     assert of_kind(result, "fault") == {
         "Door": "B1.cabinet_closed is not wired, so the device never saw it"}
     assert list(of_kind(result, "script")) == ["force B1.cabinet_cool 0"]
+    assert of_kind(result, "invariant")["quiet"] == "B1.alarms is not wired"
     io_list.unlink()
     made = report(program, "run.sqlite")
     assert made["not_tested"] == result["not_tested"]
     assert [row["status"] for row in made["faults"]] == ["not tested"]
     assert {row["status"] for row in made["failure_modes"]} == {"not exercised"}
-    assert junit(program, "run.sqlite")["Door"] == "skipped"
+    assert [row["status"] for row in made["requirements"][-2:]] == ["not exercised", "held"]
+    results = junit(program, "run.sqlite")
+    assert [results[name] for name in ("Door", "quiet", "lit")] == ["skipped", "skipped", "passed"]
 
 
 def test_faults_and_orders_that_came_to_nothing_are_listed(program):
