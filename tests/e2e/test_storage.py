@@ -110,6 +110,8 @@ def stopped_at_work(program, words, path):
         while not path.exists():
             assert process.poll() is None or path.exists(), process.stderr.read()
         process.send_signal(signal.SIGSTOP)
+        if process.returncode is None:
+            os.waitid(os.P_PID, process.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
         copy = Path(tempfile.mkdtemp(dir=program.folder))
         for part in path.parent.glob(path.name + "*"):
             shutil.copy(part, copy)
