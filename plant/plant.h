@@ -143,6 +143,9 @@ bool plant_body_on_crossing(const Plant *self, uint32_t body, uint32_t crossing)
 /* The detector's reading, whatever a faulty bus makes of it on the way to the controller. */
 uint16_t plant_detector_says(const Plant *self, uint32_t block);
 
+/* Whether the value that the tap's wire carries at this moment is of that tap's making. */
+bool plant_tap_alters(const Plant *self, uint32_t tap);
+
 /* How many trains are in the block; lost wagons count with their train. Gives two of the bodies,
  * of different trains, or NO_INDEX. */
 uint32_t plant_trains_in_block(const Plant *self, uint32_t block, uint32_t bodies[2]);

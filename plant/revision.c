@@ -6,6 +6,10 @@
 const CorrectionSpec CORRECTIONS[CORRECTION_COUNT] = {
   [CORRECTION_CROSSING_RESTART] = {2, "crossing_restart",
    "A crossing stays closed on a restart while a train is pending."},
+  [CORRECTION_FAULT_ORDER] = {2, "fault_order",
+   "A finding names first the faults that bear on it."},
+  [CORRECTION_EXIT_READ_BACK] = {2, "exit_read_back",
+   "An exit signal that its station holds reads back what the command would light, as any other does."},
 };
 // clang-format on
 

@@ -10,6 +10,8 @@
 /* Whatever changes the events, the findings, their sentences or the verdict of a recorded run. */
 typedef enum {
     CORRECTION_CROSSING_RESTART,
+    CORRECTION_FAULT_ORDER,
+    CORRECTION_EXIT_READ_BACK,
     CORRECTION_COUNT,
 } Correction;
 

@@ -41,6 +41,33 @@ uint16_t plant_detector_says(const Plant *self, uint32_t block) {
     return self->values[wire];
 }
 
+/* What leaves a tap is what enters the next, in the order of wire_refresh. */
+static uint16_t tap_output(const Plant *plant, uint32_t tap) {
+    const Layout *layout = plant->layout;
+    const Lookup *taps = &layout->wire_taps;
+    const uint32_t wire = layout->taps[tap].wire;
+    bool passed = false;
+    for (int bus = 0; bus <= 1; bus++) {
+        for (uint32_t i = taps->first[wire]; i < taps->first[wire + 1]; i++) {
+            if (is_on_bus(layout, taps->item[i]) != bus) {
+                continue;
+            }
+            if (passed) {
+                return plant->taps[taps->item[i]].input;
+            }
+            passed = taps->item[i] == tap;
+        }
+    }
+    return plant->values[wire];
+}
+
+bool plant_tap_alters(const Plant *self, uint32_t tap) {
+    const Tap *place = &self->layout->taps[tap];
+    const uint16_t output = tap_output(self, tap);
+    return self->faults[place->fault].present && output != self->taps[tap].input &&
+           output == self->values[place->wire];
+}
+
 void wire_refresh(Plant *plant, uint32_t wire) {
     const Lookup *taps = &plant->layout->wire_taps;
     uint16_t value = plant->sources[wire];

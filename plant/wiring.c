@@ -1,5 +1,7 @@
 /* What is connected to what: when a wire changes, the wires and equipment that it feeds. */
+#include "plant/lamp.h"
 #include "plant/parts.h"
+#include "plant/revision.h"
 
 uint32_t plant_signal_owner(const Layout *layout, Side side, uint32_t step) {
     return step < layout->block_count ? layout_block_on(layout, side, step)
@@ -19,21 +21,19 @@ static bool is_held_exit(const Plant *plant, uint32_t block, Side side) {
 
 void wiring_read_back(Plant *plant, uint32_t block) {
     const Side side = direction_sender(plant->line->direction);
-    uint16_t shown = plant_value(plant, block, BLOCK_LAMP_FORWARD + side);
-    /* The station's hold is no lamp fault, so the proving circuit bridges it. */
-    if (shown == ASPECT_S1 && is_held_exit(plant, block, side)) {
-        shown = plant_value(plant, block, BLOCK_ASPECT_FORWARD + side);
-    }
-    wire_drive(plant, block, BLOCK_SHOWN_ASPECT, shown);
+    const uint16_t shown = plant_value(plant, block, BLOCK_LAMP_FORWARD + side);
+    const uint16_t command = plant_value(plant, block, BLOCK_ASPECT_FORWARD + side);
+    const bool held = is_held_exit(plant, block, side);
+    const bool echoes =
+        held && shown == ASPECT_S1 && !layout_corrects(plant->layout, CORRECTION_EXIT_READ_BACK);
+    wire_drive(plant, block, BLOCK_SHOWN_ASPECT,
+               echoes ? command : lamp_proved(shown, command, held));
 }
 
 static void light_signal(Plant *plant, uint32_t block, Side side) {
-    uint16_t aspect = plant_value(plant, block, BLOCK_ASPECT_FORWARD + side);
-    if (aspect == ASPECT_S6 || is_held_exit(plant, block, side)) {
-        aspect = ASPECT_S1;
-    }
+    const uint16_t command = plant_value(plant, block, BLOCK_ASPECT_FORWARD + side);
     wire_drive(plant, block, BLOCK_LAMP_FORWARD + side,
-               aspect < ASPECT_DOUBTFUL ? aspect : ASPECT_DOUBTFUL);
+               is_held_exit(plant, block, side) ? ASPECT_S1 : lamp_lit_by(command));
     wiring_read_back(plant, block);
 }
 

@@ -68,8 +68,9 @@ static const char *const STATEMENTS[] = {
   "CREATE VIEW fault_changes AS SELECT seq, at_s, object AS fault, substr(event, 7) AS change"
   " FROM events WHERE event LIKE 'fault%'",
   "CREATE VIEW violations AS SELECT id, rule AS invariant, at_us / 1e6 AS at_s, place, train,"
-  " (SELECT group_concat(name, ', ') FROM finding_faults JOIN faults ON faults.id = fault"
-  "  WHERE finding = findings.id AND active) AS faults, doubtful, sentence"
+  " (SELECT group_concat(name, ', ') FROM (SELECT name FROM finding_faults JOIN faults"
+  "  ON faults.id = fault WHERE finding = findings.id AND active ORDER BY finding_faults.rowid))"
+  " AS faults, doubtful, sentence"
   " FROM findings WHERE hazard",
   "CREATE VIEW disturbances AS SELECT id, rule AS disturbance, at_us / 1e6 AS at_s, place, train,"
   " doubtful, sentence FROM findings WHERE NOT hazard",

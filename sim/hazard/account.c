@@ -3,30 +3,58 @@
 #include <math.h>
 #include <string.h>
 
+#include "plant/revision.h"
 #include "sim/hazard/narration.h"
+#include "sim/hazard/relevance.h"
 
 /* Faults named in a sentence; the lists hold the rest. */
 #define SPOKEN_FAULTS 4
 
-static void list_add(FaultList *self, uint32_t fault) {
-    if (self->count < ACCOUNT_FAULTS) {
-        self->items[self->count++] = fault;
+/* A list that keeps the closest faults; of those equally close, the first that were offered. */
+typedef struct {
+    FaultList *list;
+    uint32_t distances[ACCOUNT_FAULTS];
+} Ranking;
+
+static void ranking_offer(Ranking *self, uint32_t fault, uint32_t distance) {
+    FaultList *list = self->list;
+    uint32_t at = list->count;
+    if (list->count < ACCOUNT_FAULTS) {
+        list->count++;
     } else {
-        self->omitted++;
+        list->omitted++;
+    }
+    for (; at > 0 && self->distances[at - 1] > distance; at--) {
+        if (at < ACCOUNT_FAULTS) {
+            list->items[at] = list->items[at - 1];
+            self->distances[at] = self->distances[at - 1];
+        }
+    }
+    if (at < ACCOUNT_FAULTS) {
+        list->items[at] = fault;
+        self->distances[at] = distance;
     }
 }
 
-/* Those that have made a difference come first. */
-static void list_faults(Account *self, const Plant *plant, bool activated) {
+/* Without the correction: active ones that have made a difference, other active ones, the rest. */
+static uint32_t distance_of(const Account *self, const Plant *plant, uint32_t fault, bool active) {
+    if (layout_corrects(plant->layout, CORRECTION_FAULT_ORDER)) {
+        return relevance_distance(plant, &self->finding, fault);
+    }
+    return active ? plant->faults[fault].activated_us == NEVER : 2;
+}
+
+static void list_faults(Account *self, const Plant *plant) {
+    Ranking active = {.list = &self->active};
+    Ranking earlier = {.list = &self->earlier};
+    Ranking both = {.list = &self->ranked};
     for (uint32_t fault = 0; fault < layout_faults_in_use(plant->layout); fault++) {
         const FaultState *state = &plant->faults[fault];
-        if (state->occurrences == 0 || (state->activated_us != NEVER) != activated) {
-            continue;
-        }
-        if (state->present || state->since_us >= self->finding.at_us) {
-            list_add(&self->active, fault);
-        } else if (activated) {
-            list_add(&self->earlier, fault);
+        const bool is_active = state->present || state->since_us >= self->finding.at_us;
+        if (state->occurrences > 0 && (is_active || state->activated_us != NEVER)) {
+            const uint32_t distance = distance_of(self, plant, fault, is_active);
+            ranking_offer(is_active ? &active : &earlier, fault, distance);
+            ranking_offer(&both, fault, distance);
         }
     }
 }
@@ -92,12 +120,22 @@ static bool is_superseded(const Event *event, const Event *later) {
            event->object == later->object;
 }
 
+/* Among many faults, the comings and goings of the remote ones would crowd out all else. */
+static bool is_of_remote_fault(const Account *self, const Layout *layout, const Event *event) {
+    bool remote = !event_is_railway(event) && self->ranked.count > SPOKEN_FAULTS &&
+                  layout_corrects(layout, CORRECTION_FAULT_ORDER);
+    for (uint32_t i = 0; remote && i < SPOKEN_FAULTS; i++) {
+        remote = self->ranked.items[i] != event->object;
+    }
+    return remote;
+}
+
 static void gather_lead_up(Account *self, const Layout *layout, const Chronicle *chronicle) {
     uint32_t first = ACCOUNT_LEAD_UP;
     for (uint64_t back = 1; back <= chronicle->count && back <= CHRONICLE_SIZE && first > 0;
          back++) {
         const Event *event = &chronicle->events[(chronicle->count - back) % CHRONICLE_SIZE];
-        if (bears_on(&self->finding, layout, event) &&
+        if (bears_on(&self->finding, layout, event) && !is_of_remote_fault(self, layout, event) &&
             !(first < ACCOUNT_LEAD_UP && is_superseded(event, &self->lead_up[first]))) {
             self->lead_up[--first] = *event;
         }
@@ -119,8 +157,7 @@ void account_write(Account *self, const Finding *finding, const Plant *plant,
     *self = (Account){.finding = *finding,
                       .at_m = train_front_m(finding, plant),
                       .event_count = chronicle->count};
-    list_faults(self, plant, true);
-    list_faults(self, plant, false);
+    list_faults(self, plant);
     gather_lead_up(self, plant->layout, chronicle);
 
     Phrase out = phrase_in(self->sentence, sizeof self->sentence);
@@ -128,6 +165,11 @@ void account_write(Account *self, const Finding *finding, const Plant *plant,
     if (self->active.count == 0) {
         phrase_add(&out, " No injected fault was active.");
     }
-    speak_faults(&out, plant, "Active", &self->active);
-    speak_faults(&out, plant, "Earlier", &self->earlier);
+    if (self->earlier.count > 0 && self->ranked.items[0] == self->earlier.items[0]) {
+        speak_faults(&out, plant, "Earlier", &self->earlier);
+        speak_faults(&out, plant, "Active", &self->active);
+    } else {
+        speak_faults(&out, plant, "Active", &self->active);
+        speak_faults(&out, plant, "Earlier", &self->earlier);
+    }
 }

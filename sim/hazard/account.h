@@ -33,6 +33,7 @@ typedef struct {
     char sentence[SENTENCE_SIZE];
     FaultList active;  /* present at some time between its beginning and its being found */
     FaultList earlier; /* had made a difference, and had ended before it began */
+    FaultList ranked;  /* those of both lists; in all three, those that bear on it come first */
     Event lead_up[ACCOUNT_LEAD_UP]; /* the last events that bear on it, oldest first */
     uint32_t lead_up_count;
     uint64_t event_count; /* of the run so far */

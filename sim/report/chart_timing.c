@@ -55,11 +55,8 @@ static void choose_lanes(Timing *self) {
     const Incident *incident = self->plot->incident;
     const Account *account = &incident->accounts[incident->count - 1];
     const Finding *finding = &incident->accounts[0].finding;
-    const FaultList *lists[] = {&account->active, &account->earlier};
-    for (size_t list = 0; list < COUNT_OF(lists); list++) {
-        for (uint32_t i = 0; i < lists[list]->count && self->count < MOST_FAULT_LANES; i++) {
-            add(self, LANE_FAULT, lists[list]->items[i]);
-        }
+    for (uint32_t i = 0; i < account->ranked.count && self->count < MOST_FAULT_LANES; i++) {
+        add(self, LANE_FAULT, account->ranked.items[i]);
     }
     const uint32_t place =
         finding->where < layout_controller_count(layout) ? finding->where : plot_block(self->plot);

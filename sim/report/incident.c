@@ -61,11 +61,9 @@ static int compare_steps(const void *a, const void *b) {
 
 static Steps steps_of(const Story *story, const Incident *incident) {
     const Account *account = &incident->accounts[incident->count - 1];
-    const FaultList *active = &account->active;
     Steps self = {0};
-    for (uint32_t i = 0; i < active->count + account->earlier.count && i < MOST_CAUSES; i++) {
-        add_cause(&self, &story->history, account,
-                  i < active->count ? active->items[i] : account->earlier.items[i - active->count]);
+    for (uint32_t i = 0; i < account->ranked.count && i < MOST_CAUSES; i++) {
+        add_cause(&self, &story->history, account, account->ranked.items[i]);
     }
     for (uint32_t i = 0; i < account->lead_up_count; i++) {
         add(&self, account->lead_up[i], NULL);

@@ -7,8 +7,8 @@
 #include "sim/report/untested_table.h"
 
 #define FAULTS_OF_FINDING                                                                          \
-    "(SELECT group_concat(name, ', ') FROM finding_faults JOIN faults ON faults.id = fault"        \
-    " WHERE finding = f.id AND active)"
+    "(SELECT group_concat(name, ', ') FROM (SELECT name FROM finding_faults JOIN faults"           \
+    " ON faults.id = fault WHERE finding = f.id AND active ORDER BY finding_faults.rowid))"
 
 static const char TABLES[] =
     "CREATE TEMP TABLE breaches AS SELECT rule, count(*) AS count, min(id) AS first,"

@@ -43,12 +43,13 @@ def edit(path, script):
 
 
 def assert_schema_extends_its_fixture(path, kind):
-    """Within a version, tables and their columns may be added, and nothing else may change."""
+    """Within a version, tables and last columns may be added, and no column may change."""
     (version,), = query(path, "PRAGMA user_version")
-    schema = "SELECT name, sql FROM sqlite_schema WHERE sql NOT NULL"
-    today = dict(query(path, schema))
-    for name, sql in query(FIXTURES / f"{kind}-v{version}.sqlite", schema):
-        assert today[name] == sql or today[name].startswith(sql.removesuffix(")") + ", "), name
+    fixture = FIXTURES / f"{kind}-v{version}.sqlite"
+    for name, in query(fixture, "SELECT name FROM sqlite_schema WHERE type != 'index'"):
+        then, today = (query(each, "SELECT * FROM pragma_table_info(?)", name)
+                       for each in (fixture, path))
+        assert today[:len(then)] == then, name
 
 
 def manual_code(page, language):

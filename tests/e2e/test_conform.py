@@ -133,7 +133,7 @@ def test_a_controller_without_a_safe_state_passes_with_that_not_covered(lab):
     (when([1, 0, 5], detector=OCCUPIED), ["detectors.IN", "sem.S1", "signal_before.S5"]),
     (when([0, 2, 2], detector=CLEAR, next_aspect=1, direction=2), ["signal_next.S1", "sem.S2"]),
     (when([1, 2, 1], detector=OCCUPIED), ["detectors.IN", "sem.S1", "sem.S2"]),
-    (when([9, 0, 2], detector=CLEAR, next_aspect=2), ["signal_next.S2", "sem.9"]),
+    (when([9, 0, 2], detector=CLEAR, next_aspect=2), ["signal_next.S2", "sem.7"]),
     (forgets_its_safe_state, ["sem.S1", "signal_before.S6", "sem.S2"]),
 ])
 def test_one_wrong_rule_is_caught(lab, flaw, ending):

@@ -10,10 +10,27 @@ def crossing_restart(scenario, pin):
     return {} if re.search(r"restart X|X[\w-]*\.restart_count", scenario) else pin
 
 
+def fault_order(_scenario, pin):
+    def unordered(finding):
+        if len(finding["faults"] + finding["earlier_faults"]) < 2:
+            return finding
+        return {**finding, "faults": sorted(finding["faults"]), "lead_up_crc": None,
+                "earlier_faults": sorted(finding["earlier_faults"]),
+                "message": re.split(r" (?:Active|Earlier) fault", finding["message"])[0]}
+    return {**pin, "findings": [unordered(finding) for finding in pin.get("findings", [])]}
+
+
+def exit_read_back(scenario, pin):
+    """Only a fault or a force on the command itself gives the reference a value above 5."""
+    return {} if re.search(r"aspect_\w+(, mode: stuck_at, value:)? [6-9]", scenario) else pin
+
+
 def nothing_at_a_desk(_scenario, pin):
     return pin
 
 
 UNTOUCHED_BY = {
     "crossing_restart": crossing_restart,
+    "fault_order": fault_order,
+    "exit_read_back": exit_read_back,
 }

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "plant/lamp.h"
 #include "sim/input/memory.h"
 #include "sim/input/phrase.h"
 
@@ -113,15 +114,13 @@ int64_t harness_now_us(const Harness *self) {
 }
 
 uint16_t harness_shown(const Harness *self, Side side) {
-    const uint16_t commanded = self->outputs[self->block][BLOCK_ASPECT_FORWARD + side];
-    return self->lamps == LAMPS_RED_OUT && commanded == ASPECT_S1 ? ASPECT_S0 : commanded;
+    const Aspect lit = lamp_lit_by(self->outputs[self->block][BLOCK_ASPECT_FORWARD + side]);
+    return (uint16_t)(self->lamps == LAMPS_RED_OUT && lit == ASPECT_S1 ? ASPECT_S0 : lit);
 }
 
 static uint16_t read_back(const Harness *self) {
     const uint16_t shown = harness_shown(self, direction_sender(self->in[BLOCK_DIRECTION]));
-    return self->lamps == LAMPS_MISREAD && shown == ASPECT_S2 ? ASPECT_S5
-           : shown > ASPECT_S5                                ? ASPECT_DOUBTFUL
-                                                              : shown;
+    return self->lamps == LAMPS_MISREAD && shown == ASPECT_S2 ? ASPECT_S5 : shown;
 }
 
 static void scan(Harness *self) {

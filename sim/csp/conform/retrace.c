@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "plant/lamp.h"
 #include "sim/evidence/audit.h"
 #include "sim/evidence/evidence.h"
 #include "sim/input/memory.h"
@@ -10,11 +11,12 @@
 struct Watch {
     Observer *observer; /* or NULL */
     uint16_t wires[SLOT_COUNT];
-    int64_t since_us;    /* the wires have been as they are */
-    int64_t wrong_us;    /* since when these inputs have had no allowed answer, or NEVER */
-    int64_t lapses_us;   /* how long these inputs have had a forbidden answer, in all */
-    int64_t unjudged_us; /* in all */
-    Turn taken;          /* the last one; zero after a restart */
+    bool held[SIDE_COUNT]; /* its signal for that side is an exit, and the station holds it */
+    int64_t since_us;      /* the wires have been as they are */
+    int64_t wrong_us;      /* since when these inputs have had no allowed answer, or NEVER */
+    int64_t lapses_us;     /* how long these inputs have had a forbidden answer, in all */
+    int64_t unjudged_us;   /* in all */
+    Turn taken;            /* the last one; zero after a restart */
 };
 
 static int64_t reaction_us(const Retrace *self) {
@@ -24,7 +26,9 @@ static int64_t reaction_us(const Retrace *self) {
 static Turn turn_of(const Watch *watch) {
     const uint16_t *wires = watch->wires;
     const Side side = direction_sender(wires[BLOCK_DIRECTION]);
-    return (Turn){wires[BLOCK_DETECTOR], wires[BLOCK_NEXT_ASPECT], wires[BLOCK_LAMP_FORWARD + side],
+    const uint16_t shown = lamp_proved(wires[BLOCK_LAMP_FORWARD + side],
+                                       wires[BLOCK_ASPECT_FORWARD + side], watch->held[side]);
+    return (Turn){wires[BLOCK_DETECTOR], wires[BLOCK_NEXT_ASPECT], shown,
                   wires[BLOCK_LAMP_FORWARD + side_opposite(side)], wires[BLOCK_REPORT]};
 }
 
@@ -61,11 +65,28 @@ static void judge(const Retrace *self, Watch *watch, int64_t now_us, bool for_go
 static bool is_watched(uint32_t slot) {
     return slot == BLOCK_DETECTOR || slot == BLOCK_NEXT_ASPECT || slot == BLOCK_DIRECTION ||
            slot == POINT_RUN || slot == POINT_RESTART_COUNT || slot == BLOCK_REPORT ||
-           slot == BLOCK_LAMP_FORWARD || slot == BLOCK_LAMP_REVERSE;
+           slot == BLOCK_LAMP_FORWARD || slot == BLOCK_LAMP_REVERSE ||
+           slot == BLOCK_ASPECT_FORWARD || slot == BLOCK_ASPECT_REVERSE;
+}
+
+static void follow_exits(const Retrace *self, int64_t now_us) {
+    const Plant *plant = &self->replay.engine->plant;
+    for (Side side = SIDE_FIRST; side < SIDE_COUNT; side++) {
+        Watch *watch = &self->watches[layout_block_on(plant->layout, side, 0)];
+        const bool held =
+            !plant_value(plant, layout_station(plant->layout, side), STATION_EXIT_RELEASE);
+        if (watch->observer != NULL && watch->held[side] != held) {
+            judge(self, watch, now_us, false);
+            watch->held[side] = held;
+        }
+    }
 }
 
 static void on_event(void *context, const Event *event) {
     const Retrace *self = context;
+    if (self->watches != NULL) {
+        follow_exits(self, event->at_us);
+    }
     if (self->watches == NULL || event->kind != EVENT_POINT || !is_watched(event->object) ||
         event->subject >= self->replay.scenario.experiment.layout.block_count ||
         self->watches[event->subject].observer == NULL) {
@@ -158,6 +179,7 @@ void retrace_run(Retrace *self, Observer *observers, uint32_t count) {
             watch->wires[slot] = plant_value(&self->replay.engine->plant, observers[i].block, slot);
         }
     }
+    follow_exits(self, 0);
     replay_until(&self->replay, NEVER);
     for (uint32_t i = 0; i < count; i++) {
         conclude(self, &self->watches[observers[i].block]);
