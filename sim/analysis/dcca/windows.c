@@ -80,13 +80,16 @@ static void report_results(Windows *self, const Sample *sample) {
         [RESULT_TRAFFIC] = sample->traffic != sampler->fault_free.traffic,
         [RESULT_WIRING] = sample->digest != sampler->fault_free.digest,
         [RESULT_JAM] = engine_trouble(engine, &entity) != NULL};
+    /* A run that jams is slow to repeat, and no proof of what else it shows. */
+    if (others[RESULT_JAM] && self->reported[rules + RESULT_JAM]) {
+        return;
+    }
     bool fresh = false;
     for (uint32_t kind = 0; kind < rules + RESULT_KINDS; kind++) {
         const bool shown = kind < rules
                                ? engine->monitor.counts[kind] > sampler->fault_free_counts[kind]
                                : others[kind - rules];
         fresh = fresh || (shown && !self->reported[kind]);
-        /* A run that jams is no proof of what else it shows. */
         self->reported[kind] |= shown && (!others[RESULT_JAM] || kind == rules + RESULT_JAM);
     }
     if (fresh && !self->quest->found(self->quest->context, sample->occurrence)) {

@@ -10,6 +10,9 @@
 /* Beyond the passes that are needed, the search through states spends one in this many. */
 #define DEEPENING_SHARE 4
 
+/* For each row in hand. It is fixed, so that rows do not depend on the machine. */
+#define SEARCH_BYTES ((size_t)512 << 20)
+
 typedef struct {
     CaseSearch *search;
     Staging *staging;
@@ -183,7 +186,7 @@ static void search_states(Searcher *self, uint64_t states) {
         search,
         &(Quest){.faults = 1, .passes = CASE_SEARCH_PASSES, .effort = states / DEEPENING_SHARE},
         &(SearchLimits){
-            .states = states, .bytes = SIZE_MAX, .deadline_us = NEVER, .pulse = skip_pulse});
+            .states = states, .bytes = SEARCH_BYTES, .deadline_us = NEVER, .pulse = skip_pulse});
     search_destroy(search);
     coverage->states_searched = true;
     coverage->states = answer.states < states ? answer.states : states;

@@ -75,8 +75,8 @@ static void add_states(Phrase *out, const SearchCoverage *self) {
         phrase_add(out, "found the hazard.");
     } else if (self->passes == PASSES_EXHAUSTIVE) {
         phrase_add(out, "covered any number of comings and goings.");
-    } else if (self->passes == 0) {
-        phrase_add(out, "was cut short, and covered nothing in full.");
+    } else if (self->passes <= 1) {
+        phrase_add(out, "was cut short before it had covered one spontaneous change.");
     } else {
         phrase_add(out, "%s up to %u spontaneous change%s in a run.",
                    self->states_cut_short ? "was cut short, and covered only" : "covered",

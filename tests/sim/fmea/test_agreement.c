@@ -11,7 +11,7 @@
 #include "tests/sim/engine/generate.h"
 #include "tests/trial.h"
 
-enum { LINES = 3, FAULTS = 5, ONSETS = 200, DCCA_STATES = 20000, TEXT_SIZE = 4096 };
+enum { LINES = 3, FAULTS = 5, ONSETS = 1000, DCCA_STATES = 20000, TEXT_SIZE = 4096 };
 
 typedef struct {
     char railway[TEXT_SIZE];
