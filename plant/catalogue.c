@@ -148,7 +148,7 @@ const FaultMode CATALOGUE[] = {
   {PART_STATION, "wrong_command", "a command that the station refuses takes effect all the same",
    .quirk = QUIRK_WRONG_COMMAND},
 
-  {PART_BUS, "outage", "as loss, and on a bench the device's traffic really stops",
+  {PART_BUS, "outage", "no value gets through, as with loss; on a bench the device's traffic really stops",
    .slots = INPUTS_AND_OUTPUTS | BIT(BLOCK_LINK_ALIVE), .quirk = QUIRK_OUTAGE, FALLS_SILENT},
   {PART_BUS, "loss", "no value gets through; outputs freeze, then a watchdog drops them",
    .slots = INPUTS_AND_OUTPUTS | BIT(BLOCK_LINK_ALIVE), FALLS_SILENT},

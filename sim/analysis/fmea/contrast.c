@@ -100,6 +100,9 @@ static void note(Comparer *self, Sight *sight, int64_t until_us) {
     if (state->kind == SIGHT_MOTION) {
         self->shifted_us = earlier_of(self->shifted_us, state->since_us);
     }
+    if (until_us == NEVER) {
+        enlist(&self->contrast.lasting, state);
+    }
     if (!sight->noted) {
         sight->noted = true;
         enlist(&self->contrast.all, state);

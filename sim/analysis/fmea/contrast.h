@@ -24,10 +24,11 @@ typedef struct {
     uint32_t count;
 } Departings;
 
-/* Neither list has the wire on which a fault first showed. */
+/* No list has the wire on which a fault first showed. */
 typedef struct {
     Departings all;
     Departings protective; /* a signal that restricts, a road barred or a train braking */
+    Departings lasting;    /* those that still stand when both runs have ended; it is not cut off */
     bool any;              /* that wire counts too */
 } Contrast;
 

@@ -233,6 +233,13 @@ void write_final_effect(Phrase *out, const Observation *seen) {
     }
     write_service(out, seen);
     phrase_add(out, "%s", out->length > 0 ? "" : "Every train runs as it does without the fault.");
+    /* Behind a train that is stuck, much else stays as it is too. */
+    if (assessment->trains_lost == 0 && assessment->contrast.lasting.count > 0) {
+        phrase_add(out, " When the run ends, ");
+        departing_narrate(out, staging_layout(seen->staging),
+                          &assessment->contrast.lasting.items[0]);
+        phrase_add(out, ".");
+    }
 }
 
 void write_alarm(Phrase *out, const Observation *seen) {

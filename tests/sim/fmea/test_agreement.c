@@ -11,7 +11,7 @@
 #include "tests/sim/engine/generate.h"
 #include "tests/trial.h"
 
-enum { LINES = 3, FAULTS = 5, ONSETS = 1000, DCCA_STATES = 20000, TEXT_SIZE = 4096 };
+enum { FAULTS = 5, ONSETS = 1000, DCCA_STATES = 20000, TEXT_SIZE = 4096 };
 
 typedef struct {
     char railway[TEXT_SIZE];
@@ -205,9 +205,9 @@ static void check_row(Line *line, FmeaStudy *study, const CampaignRow *row, Figu
 }
 
 /* `runs` and `states` are as in FmeaPlan. */
-static void check_lines(uint64_t first_seed, uint64_t runs, uint64_t states) {
+static void check_lines(uint64_t first_seed, uint64_t count, uint64_t runs, uint64_t states) {
     const char *factor = getenv("RAILHIL_SEEDS");
-    const uint64_t lines = LINES * (factor != NULL ? strtoull(factor, NULL, 10) : 1);
+    const uint64_t lines = count * (factor != NULL ? strtoull(factor, NULL, 10) : 1);
     Figures figures = {0};
     for (uint64_t seed = first_seed; seed < first_seed + lines; seed++) {
         Line line;
@@ -238,14 +238,15 @@ static void check_lines(uint64_t first_seed, uint64_t runs, uint64_t states) {
            runs == 0 ? "Declared" : "Catalogue", lines, figures.rows, figures.hazards,
            figures.between_moments, figures.by_run, figures.searches);
     cr_expect_eq(figures.rows, lines * FAULTS);
+    cr_expect_geq(figures.between_moments, 1, "these seeds do not put the search to the test");
     cr_expect_geq(figures.by_run, figures.rows / 10);
     cr_expect_geq(figures.searches, figures.rows / 2);
 }
 
 Test(agreement, with_the_effort_for_a_declared_fault) {
-    check_lines(1, 0, 0);
+    check_lines(13, 2, 0, 0);
 }
 
 Test(agreement, with_the_effort_for_the_catalogue) {
-    check_lines(1000001, FMEA_CATALOGUE_RUNS, 1);
+    check_lines(1000003, 4, FMEA_CATALOGUE_RUNS, 1);
 }
