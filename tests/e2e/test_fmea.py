@@ -92,7 +92,7 @@ def test_wagons_left_on_the_line_are_named_and_not_accepted(program):
 def test_a_road_that_stays_closed_is_named(program):
     row, = fmea(program, write_scenario(program, [fault("F", "X1.sensor:missed_passage")],
                                         line={"crossings": CROSSING}))["rows"]
-    assert "When the run ends, the barriers of X1 are down instead of up." in row["final_effect"]
+    assert "When the run ends, X1.road_lights shows red instead of off." in row["final_effect"]
 
 
 def test_a_signal_that_promises_too_much_is_not_accepted(program):

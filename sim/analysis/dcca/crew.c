@@ -82,14 +82,16 @@ static bool take_occurrence(void *context, Occurrence occurrence) {
 }
 
 /* For a window that lies between the moments of the passes. */
-static void search_windows(const Quest *quest, Walk *walk, Answer *answer) {
+static void search_windows(const Quest *quest, Walk *walk, int64_t deadline_us, Answer *answer) {
     WindowFinder finder = {answer, walk, fault_set_first(quest->faults)};
     const int64_t longest_us = inquiry_may_end(walk->inquiry, finder.member) ? NEVER : 0;
-    const WindowCoverage coverage =
-        windows_search(walk->inquiry, &(WindowQuest){finder.member, NEVER, longest_us,
-                                                     quest->window_runs, &finder, take_occurrence});
+    const WindowCoverage coverage = windows_search(
+        walk->inquiry, &(WindowQuest){finder.member, NEVER, longest_us, quest->window_runs,
+                                      deadline_us, &finder, take_occurrence});
     answer->boundary_us = answer->critical ? 0 : coverage.boundary_us;
-    answer->stop = !answer->critical && pool_interrupted() ? STOP_INTERRUPTED : STOP_NONE;
+    if (!answer->critical && (pool_interrupted() || monotonic_us() > deadline_us)) {
+        answer->stop = pool_interrupted() ? STOP_INTERRUPTED : STOP_TIME;
+    }
 }
 
 static void work(void *context, uint32_t worker, uint64_t item, void *result) {
@@ -97,7 +99,8 @@ static void work(void *context, uint32_t worker, uint64_t item, void *result) {
     Answer *answer = result;
     *answer = search_run(self->crew->searches[worker], &self->quests[item], &self->limits);
     if (self->quests[item].window_runs > 0 && !answer->critical && answer->stop == STOP_NONE) {
-        search_windows(&self->quests[item], &self->crew->walks[worker], answer);
+        search_windows(&self->quests[item], &self->crew->walks[worker], self->limits.deadline_us,
+                       answer);
     }
     if (answer->critical) {
         schedule_trim(&answer->schedule, &self->crew->walks[worker]);

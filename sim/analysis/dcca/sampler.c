@@ -80,13 +80,13 @@ static void take_finding(void *context, const Finding *finding) {
         scramble(name_of(EVENT_KIND_COUNT, finding->where, finding->rule, finding->due));
 }
 
-static void start(Sampler *self) {
+static void start_run(Sampler *self) {
     self->sample = (Sample){0};
     memset(self->previous, 0, self->previous_size);
     walk_start(&self->walk);
 }
 
-static void finish(Sampler *self) {
+static void finish_run(Sampler *self) {
     Engine *engine = self->walk.engine;
     engine_run(engine);
     const int64_t reaction_us = engine->experiment->rulebook.reaction_us;
@@ -110,7 +110,7 @@ static void take_snapshots(Sampler *self) {
                              (int64_t)(SNAPSHOT_BYTES / self->snapshot_size));
     self->snapshots = memory_array(count, self->snapshot_size);
     self->snapshot_times_us = memory_array(count, sizeof(int64_t));
-    start(self);
+    start_run(self);
     for (uint32_t i = 0; i < count; i++) {
         const int64_t at_us = self->instants.at_us[(uint64_t)i * self->instants.count / count];
         engine_run_until(engine, at_us);
@@ -138,8 +138,8 @@ void sampler_open(Sampler *self, const Inquiry *inquiry, uint32_t member) {
                       .listing = true};
     Engine *engine = self->walk.engine;
     engine->host = (EngineHost){.context = self, .event = take_event, .finding = take_finding};
-    start(self);
-    finish(self);
+    start_run(self);
+    finish_run(self);
     self->listing = false;
     self->fault_free = self->sample;
     memcpy(self->fault_free_counts, engine->monitor.counts, rules * sizeof(uint32_t));
@@ -166,7 +166,7 @@ static void resume_before(Sampler *self, int64_t at_us) {
         count--;
     }
     if (count == 0) {
-        start(self);
+        start_run(self);
         return;
     }
     const char *snapshot = self->snapshots + (count - 1) * self->snapshot_size;
@@ -190,7 +190,7 @@ Sample sampler_run(Sampler *self, Occurrence occurrence) {
     resume_before(self, occurrence.onset_us);
     change_at(self, occurrence.onset_us, true);
     change_at(self, occurrence.end_us, false);
-    finish(self);
+    finish_run(self);
     self->sample.occurrence = occurrence;
     self->sample.cost =
         1 + (uint32_t)(self->walk.engine->progress->steps / (2 * self->fault_free_steps + 100));

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "bridge/monotonic.h"
 #include "sim/analysis/dcca/visited.h"
 #include "sim/analysis/pool.h"
 #include "sim/engine/chance.h"
@@ -65,7 +66,8 @@ typedef struct {
 } Windows;
 
 static bool may_run(const Windows *self, uint64_t until) {
-    return self->spent < until && !self->stopped && !pool_interrupted();
+    return self->spent < until && !self->stopped && !pool_interrupted() &&
+           monotonic_us() <= self->quest->deadline_us;
 }
 
 static void report_results(Windows *self, const Sample *sample) {
@@ -317,12 +319,11 @@ static int64_t draw_onset_us(Windows *self) {
 
 /* Most are as likely to be of one order of magnitude as of another. */
 static int64_t draw_length_us(Windows *self, int64_t longest_us) {
-    const int64_t shortest_us = draw(self) < 0.25 ? DRAWN_STEP_US : SECOND_US / 2;
-    if (longest_us <= shortest_us || draw(self) < 0.25) {
+    const int64_t least_us = draw(self) < 0.25 ? DRAWN_STEP_US : SECOND_US / 2;
+    if (longest_us <= least_us || draw(self) < 0.25) {
         return draw_between(self, 0, longest_us);
     }
-    return (int64_t)((double)shortest_us *
-                     pow((double)longest_us / (double)shortest_us, draw(self)));
+    return (int64_t)((double)least_us * pow((double)longest_us / (double)least_us, draw(self)));
 }
 
 static int64_t shortest_us(const Windows *self) {

@@ -14,13 +14,13 @@
 
 typedef struct {
     uint32_t member;
-    int64_t length_us;  /* for which all onsets are covered; NEVER for a fault that stays */
-    int64_t longest_us; /* of the other lengths; NEVER for any, 0 for none */
-    uint32_t runs;      /* the most to make */
+    int64_t length_us;   /* for which all onsets are covered; NEVER for a fault that stays */
+    int64_t longest_us;  /* of the other lengths; NEVER for any, 0 for none */
+    uint32_t runs;       /* the most to make */
+    int64_t deadline_us; /* on the monotonic clock, or NEVER */
     void *context;
     /* Called for the first run with each kind of result that the fault-free one lacks: the finding
-     * of a rule, an alarm, the safe state, other traffic, or a jam.
-     * Returns whether to go on. */
+     * of a rule, an alarm, the safe state, other traffic, or a jam. Returns whether to go on. */
     bool (*found)(void *context, Occurrence occurrence);
 } WindowQuest;
 
@@ -34,5 +34,5 @@ typedef struct {
     int64_t boundary_us; /* the widest where they differ in their order of events */
 } WindowCoverage;
 
-/* But for an interruption of the process, it depends on nothing but its arguments. */
+/* But for the deadline and an interruption, it depends on nothing but its arguments. */
 WindowCoverage windows_search(const Inquiry *inquiry, const WindowQuest *quest);

@@ -137,7 +137,6 @@ static void consider(Searcher *self, Schedule *schedule) {
     Presence found;
     Presence centred;
     if (!presence_from(schedule, &found)) {
-        self->search->coverage.too_varied = schedule->count > 0;
         return;
     }
     Observation seen = observe(self, found, &item);
@@ -171,7 +170,7 @@ static void search_windows(Searcher *self, uint32_t runs) {
     coverage->longest_us = ends ? suspect->longest_us : 0;
     coverage->windows =
         windows_search(&self->inquiry, &(WindowQuest){0, coverage->length_us, coverage->longest_us,
-                                                      runs, self, take_occurrence});
+                                                      runs, NEVER, self, take_occurrence});
 }
 
 static void skip_pulse(void *context) {
@@ -198,6 +197,8 @@ static void search_states(Searcher *self, uint64_t states) {
         walk_release(&walk);
     }
     consider(self, &answer.schedule);
+    coverage->unusable = (answer.critical || answer.stop == STOP_JAMMED) && !coverage->hazard &&
+                         !self->search->inconclusive;
     free(answer.schedule.changes);
 }
 

@@ -22,8 +22,8 @@ typedef struct {
     uint64_t states;
     uint32_t passes;
     bool states_cut_short;
-    bool hazard;     /* a case at the desk reaches one */
-    bool too_varied; /* the search found a run with more occurrences than a case can have */
+    bool hazard;   /* a case at the desk reaches one */
+    bool unusable; /* the search found a hazard or a jam that could not be made a case */
 } SearchCoverage;
 
 /* What the cases of one row have shown so far. */

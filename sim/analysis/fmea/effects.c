@@ -201,8 +201,10 @@ void write_trouble(Phrase *out, const Observation *seen) {
     }
     const FaultSpec *primer = &seen->staging->suspects[0].spec;
     const Bench *bench = seen->yardstick->bench;
-    const FaultWiring wiring =
-        bench != NULL ? fault_wiring(bench, layout, primer) : (FaultWiring){0};
+    FaultWiring wiring = {0};
+    if (bench != NULL) {
+        wiring = fault_wiring(bench, layout, primer);
+    }
     phrase_add(out, "a failed self-test of %s did not take the line to its safe state",
                layout_name(layout, primer->entity));
     if (fault_wiring_hides(&wiring)) {

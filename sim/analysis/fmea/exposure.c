@@ -61,8 +61,10 @@ FaultWiring exposure_lacking(const Bench *bench, const Staging *staging, const F
         }
     }
     /* With the primer, the inputs differ from the baseline's whatever the fault does. */
-    const FaultWiring differing =
-        fault_case_is_primed(item) ? (FaultWiring){0}
-                                   : compare_inputs(bench, layout, course, baseline, tolerance_us);
-    return fault_wiring_hides(&differing) ? differing : (FaultWiring){0};
+    const FaultWiring none = {0};
+    if (fault_case_is_primed(item)) {
+        return none;
+    }
+    const FaultWiring differing = compare_inputs(bench, layout, course, baseline, tolerance_us);
+    return fault_wiring_hides(&differing) ? differing : none;
 }

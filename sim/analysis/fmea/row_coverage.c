@@ -13,7 +13,7 @@ static bool onsets_are_cut_short(const SearchCoverage *self) {
 
 bool coverage_is_cut_short(const SearchCoverage *self) {
     return !self->hazard &&
-           (onsets_are_cut_short(self) || self->states_cut_short || self->too_varied);
+           (onsets_are_cut_short(self) || self->states_cut_short || self->unusable);
 }
 
 /* Rounded up to two digits, since it is a bound. */
@@ -68,9 +68,9 @@ static void add_states(Phrase *out, const SearchCoverage *self) {
         return;
     }
     phrase_add(out, " The search through states (%" PRIu64 ") ", self->states);
-    if (self->too_varied) {
-        phrase_add(out, "found a run in which it comes too often for a case; 'railhil dcca' shows "
-                        "such runs.");
+    if (self->unusable) {
+        phrase_add(out,
+                   "found a run that could not be made a case; 'railhil dcca' shows such runs.");
     } else if (self->hazard) {
         phrase_add(out, "found the hazard.");
     } else if (self->passes == PASSES_EXHAUSTIVE) {

@@ -231,7 +231,7 @@ void row_write(const Worksheet *worksheet, const RowSubject *subject, Campaign *
     Phrase fault = phrase_in(names[0], sizeof names[0]);
     Phrase component = phrase_in(names[1], sizeof names[1]);
     Phrase mode = phrase_in(names[2], sizeof names[2]);
-    for (size_t i = 0; i < CASE_FAULTS && subject->suspects[i] != NULL; i++) {
+    for (size_t i = 0; i < (subject->suspects[1] != NULL ? CASE_FAULTS : 1); i++) {
         const FaultSpec *spec = &subject->suspects[i]->spec;
         const char *joint = i > 0 ? " + " : "";
         char target[2 * NAME_SIZE];

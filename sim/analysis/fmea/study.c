@@ -118,10 +118,10 @@ void fmea_write_row(FmeaStudy *self, Worksheet *worksheet, const SearchCoverage 
     RowSubject subject = {
         .layout = &self->plan.scenario->experiment.layout, .coverage = coverage, .bench = bench};
     fmea_row_suspects(self, worksheet->id - 1, subject.suspects);
-    if (coverage->too_varied) {
-        worksheet_give_up(worksheet,
-                          "Unknown: the search found a hazard or a jam in a run in which "
-                          "the fault comes more often than it can in a case.");
+    if (coverage->unusable) {
+        worksheet_give_up(
+            worksheet, "Unknown: the search found a hazard or a jam in a run that could not be "
+                       "made a case, such as one in which the fault comes more than four times.");
     }
     row_write(worksheet, &subject, &self->campaign);
 }

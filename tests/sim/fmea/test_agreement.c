@@ -176,6 +176,8 @@ static void check_worst_case(const Line *line, const CampaignRow *row) {
 static void check_row(Line *line, FmeaStudy *study, const CampaignRow *row, Figures *figures) {
     const FaultSpec *fault = &study->roster.suspects[row->id - 1].spec;
     const bool hazard = row->outcome == EFFECT_HAZARD;
+    /* The few runs of a row from the catalogue need not find its every further hazard. */
+    const bool lists_all = study->plan.search_runs == 0;
     char injections[RULE_COUNT][4 * NAME_SIZE];
     const uint32_t reached = try_at_random(line, fault, study->baseline.ended_us, injections);
     /* Each search is dear, so a row without a hazard gets one for all hazards at once. */
@@ -186,7 +188,7 @@ static void check_row(Line *line, FmeaStudy *study, const CampaignRow *row, Figu
     for (uint32_t rest = reached; rest != 0; rest &= rest - 1) {
         const uint32_t rule = (uint32_t)__builtin_ctz(rest);
         const Found found = ask_dcca(line, fault->id, rule);
-        cr_expect(hazard && strstr(row->hazards, RULES[rule].id) != NULL,
+        cr_expect(hazard && (!lists_all || strstr(row->hazards, RULES[rule].id) != NULL),
                   "%s reaches %s, and fmea says %s, in:\n%s", injections[rule], RULES[rule].id,
                   hazard ? row->hazards : EFFECT_NAMES[row->outcome], line->text);
         cr_expect(found != FOUND_NOTHING, "%s reaches %s, and dcca finds nothing, in:\n%s",
