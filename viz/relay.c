@@ -11,6 +11,7 @@ enum { FRESH = 4 }; /* in `spare`, above the frame's number */
 typedef struct {
     Event head; /* kind: its BulletinKind; subject: its entity; value: its slots */
     double at_m;
+    ClosestFaults closest;
     char invariant[NAME_SIZE];
     char text[1024];
 } Packet;
@@ -76,7 +77,7 @@ void relay_send_event(Relay *self, const Event *event) {
 }
 
 void relay_send_bulletin(Relay *self, const Bulletin *bulletin) {
-    Cargo cargo = {.packet.at_m = bulletin->at_m};
+    Cargo cargo = {.packet = {.at_m = bulletin->at_m, .closest = bulletin->closest}};
     Packet *packet = &cargo.packet;
     snprintf(packet->invariant, NAME_SIZE, "%s",
              bulletin->invariant != NULL ? bulletin->invariant : "");
@@ -104,8 +105,9 @@ static uint32_t receive_bulletin(const Relay *self, uint64_t first, Journal *jou
     const double at_m = isnan(packet->at_m)
                             ? frame_place_m(relay_frame(self), journal->layout, head.subject)
                             : packet->at_m;
-    journal_add_bulletin(journal, &(Bulletin){(BulletinKind)head.kind, head.at_us, head.subject,
-                                              at_m, packet->invariant, packet->text});
+    journal_add_bulletin(journal,
+                         &(Bulletin){(BulletinKind)head.kind, head.at_us, head.subject, at_m,
+                                     packet->invariant, packet->text, packet->closest});
     return head.value;
 }
 

@@ -46,10 +46,15 @@ void captions_show_account(View *view, const Experiment *experiment, const Accou
     phrase_add(&phrase, "%s%s",
                account->doubtful ? "Doubtful, because of trouble on the bench: " : "",
                account->sentence);
+    ClosestFaults closest = {0};
+    for (; closest.count < account->ranked.count && closest.count < COUNT_OF(closest.items);
+         closest.count++) {
+        closest.items[closest.count] = account->ranked.items[closest.count];
+    }
     view_add_bulletin(
         view, &(Bulletin){rule_is_hazard(finding->rule) ? BULLETIN_VIOLATION : BULLETIN_DISTURBANCE,
                           finding->at_us, finding->where, place_m(&experiment->layout, account),
-                          rulebook_id(&experiment->rulebook, finding->rule), text});
+                          rulebook_id(&experiment->rulebook, finding->rule), text, closest});
 }
 
 void captions_show_note(View *view, const RunNote *note) {
@@ -64,7 +69,8 @@ void captions_show_note(View *view, const RunNote *note) {
         phrase_add(&phrase, " (refused: %s)", note->refusal);
     }
     const BulletinKind kind = note->refusal != NULL ? BULLETIN_REFUSAL : KINDS[note->kind];
-    view_add_bulletin(view, &(Bulletin){kind, note->at_us, NO_INDEX, NAN, NULL, text});
+    view_add_bulletin(
+        view, &(Bulletin){kind, note->at_us, NO_INDEX, NAN, NULL, text, .closest.count = 0});
 }
 
 bool captions_save_session(const Transcript *transcript, const Scenario *scenario,

@@ -195,7 +195,7 @@ void railway_violate(Railway *self, const char *invariant, const char *entity, c
     journal_add_bulletin(&self->journal,
                          &(Bulletin){BULLETIN_VIOLATION, self->frame.now_us, where,
                                      frame_place_m(&self->frame, &self->layout, where), invariant,
-                                     text});
+                                     text, .closest.count = 0});
 }
 
 void railway_describe(const Layout *layout, const Event *event, char *text, size_t size) {

@@ -37,17 +37,18 @@ Test(relay, the_newest_frame_wins) {
 Test(relay, a_hung_window_misses_events_but_not_violations) {
     for (uint32_t i = 0; i < RELAY_SLOTS + 5; i++) {
         relay_send_event(&relay, &(Event){i, EVENT_RESTART, 0, NO_INDEX, 0});
-        relay_send_bulletin(&relay,
-                            &(Bulletin){BULLETIN_DISTURBANCE, RELAY_SLOTS, 1, NAN, NULL, "Dark."});
+        relay_send_bulletin(&relay, &(Bulletin){BULLETIN_DISTURBANCE, RELAY_SLOTS, 1, NAN, NULL,
+                                                "Dark.", .closest.count = 0});
     }
-    relay_send_bulletin(&relay,
-                        &(Bulletin){BULLETIN_VIOLATION, 7, 1, NAN, "collision", "In Łódź."});
+    relay_send_bulletin(
+        &relay, &(Bulletin){BULLETIN_VIOLATION, 7, 1, NAN, "collision", "In Łódź.", {{5, 3}, 2}});
     cr_assert(relay_drain(&relay, &journal));
     cr_expect_gt(journal.missed, 5);
     cr_expect_eq(journal.entries.count + journal.missed, 2 * (RELAY_SLOTS + 5) + 1);
     cr_expect_str_eq(journal.entries.items[8].text, "In Łódź.", "it is logged at its own time");
     cr_assert_eq(journal.violations.count, 1);
     cr_expect_str_eq(journal.violations.items[0].text, "In Łódź.");
+    cr_expect_eq(journal.violations.items[0].closest.items[1], 3);
     cr_expect_str_eq(journal.invariants.items[0], "collision");
     cr_expect(journal.violations.items[0].at_us == 7 && journal.violations.items[0].at_m == 2250);
 }
@@ -57,8 +58,8 @@ enum { ROUNDS = 20000 };
 static void *send_all(void *done) {
     for (uint32_t i = 1; i <= ROUNDS; i++) {
         relay_send_event(&relay, &(Event){i, EVENT_RESTART, 0, NO_INDEX, i});
-        relay_send_bulletin(&relay,
-                            &(Bulletin){BULLETIN_COMMAND, i, NO_INDEX, 0, NULL, "restart West"});
+        relay_send_bulletin(&relay, &(Bulletin){BULLETIN_COMMAND, i, NO_INDEX, 0, NULL,
+                                                "restart West", .closest.count = 0});
         relay_send_frame(&relay, &railway->plant, i, &(RunStatus){.speed = i});
     }
     atomic_store((atomic_bool *)done, true);

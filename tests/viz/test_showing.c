@@ -175,3 +175,18 @@ Test(typeface, accented_letters_have_their_own_shapes) {
     typeface_destroy(raster.typeface);
     raster_release(&raster);
 }
+
+Test(showing, the_faults_that_bear_on_a_violation_are_listed_first) {
+    static const char *const IDS[] = {"B1.controller:cabinet_open", "B2.detector:false_clear"};
+    Railway *railway = railway_new(PLAN);
+    railway_inject(railway, IDS[0]);
+    railway_inject(railway, IDS[1]);
+    Screen *screen = screen_new(railway, 1600, 1000, NEVER);
+    cr_expect_lt(screen_spot(screen, IDS[0]).y, screen_spot(screen, IDS[1]).y);
+    railway_violate(railway, "undetected_train", "B2", "Unseen.");
+    railway->journal.violations.items[0].closest =
+        (ClosestFaults){{railway->frame.faults[1].fault}, 1};
+    screen_draw(screen);
+    cr_expect_gt(screen_spot(screen, IDS[0]).y, screen_spot(screen, IDS[1]).y);
+    screen_destroy(screen);
+}

@@ -69,13 +69,42 @@ static void draw_fault(Panel *self, Box row, const FaultFrame *present) {
                          present->activated ? "in effect" : "latent"));
 }
 
+/* Those of the violation in the banner, or else of the latest. */
+static ClosestFaults closest_in_view(const Panel *self) {
+    const Violation *chosen = NULL;
+    for (size_t i = 0; i < self->journal->violations.count; i++) {
+        const Violation *violation = &self->journal->violations.items[i];
+        if (panel_is_pending(self, violation)) {
+            return violation->closest;
+        }
+        chosen = panel_has_reached(self, violation) ? violation : chosen;
+    }
+    return chosen != NULL ? chosen->closest : (ClosestFaults){0};
+}
+
+/* For a fault that is none of them, their number. */
+static uint32_t rank_among(const ClosestFaults *closest, uint32_t fault) {
+    uint32_t rank = 0;
+    while (rank < closest->count && closest->items[rank] != fault) {
+        rank++;
+    }
+    return rank;
+}
+
 static void draw_faults(Panel *self, Box box) {
     const Frame *frame = self->frame;
     Rows rows = widget_list(self, widget_card(self, box, "Active faults", NULL), LIST_FAULTS,
                             frame->fault_count, FAULT_ROW_HEIGHT, "None");
-    Box row;
-    for (uint32_t i = rows.next; rows_take(&rows, i, &row); i++) {
-        draw_fault(self, row, &frame->faults[i]);
+    const ClosestFaults closest = closest_in_view(self);
+    uint32_t index = 0;
+    for (uint32_t rank = 0; rank <= closest.count; rank++) {
+        for (uint32_t i = 0; i < frame->fault_count; i++) {
+            Box row;
+            if (rank_among(&closest, frame->faults[i].fault) == rank &&
+                rows_take(&rows, index++, &row)) {
+                draw_fault(self, row, &frame->faults[i]);
+            }
+        }
     }
 }
 

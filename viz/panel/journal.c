@@ -159,7 +159,8 @@ static void add_violation(Journal *self, const Bulletin *bulletin) {
         return;
     }
     self->violations.items[self->violations.count++] =
-        (Violation){bulletin->at_us, invariant, bulletin->entity, bulletin->at_m, text, false};
+        (Violation){bulletin->at_us, invariant,        bulletin->entity, bulletin->at_m, text,
+                    false,           bulletin->closest};
 }
 
 void journal_add_bulletin(Journal *self, const Bulletin *bulletin) {

@@ -19,6 +19,7 @@ typedef struct {
     double at_m; /* NAN if it has no place */
     char *text;
     bool acknowledged;
+    ClosestFaults closest;
 } Violation;
 
 /* A part of a train's run at one acceleration. */

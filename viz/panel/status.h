@@ -41,6 +41,12 @@ typedef enum {
     BULLETIN_KIND_COUNT
 } BulletinKind;
 
+/* The faults that bear most on a violation, the closest first. */
+typedef struct {
+    uint32_t items[8];
+    uint32_t count;
+} ClosestFaults;
+
 /* Something that happened, in words. */
 typedef struct {
     BulletinKind kind;
@@ -49,4 +55,5 @@ typedef struct {
     double at_m;           /* where; NAN for wherever the entity is */
     const char *invariant; /* of a violation */
     const char *text;
+    ClosestFaults closest; /* of a violation */
 } Bulletin;
