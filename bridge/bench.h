@@ -14,6 +14,9 @@ enum {
     BENCH_MAX_PEERS = 16,
 };
 
+/* How often the engine numbers a step during a run, and so how closely it can date a read. */
+#define BENCH_MARK_US (10 * MILLISECOND_US)
+
 /* railhil's own part on a link. `emulate` takes the other. */
 typedef enum {
     ROLE_CLIENT, /* railhil connects, and polls the device */

@@ -13,6 +13,14 @@
  * apart, but no less than 1750 µs. */
 enum { CHARACTER_BITS = 11, SHORTEST_GAP_US = 1750 };
 
+int64_t serial_byte_us(const SerialLine *line) {
+    return CHARACTER_BITS * SECOND_US / line->baud + 1;
+}
+
+int64_t serial_gap_us(const SerialLine *line) {
+    return later_of(serial_byte_us(line) * 7 / 2, SHORTEST_GAP_US);
+}
+
 /* libmodbus waits with select(), which would write past its set. */
 static bool check_descriptor(Channel *self, Reason *why) {
     if (self->descriptor < FD_SETSIZE) {
@@ -74,15 +82,13 @@ bool channel_open_serial(Channel *self, const SerialLine *line, Reason *why) {
     close(modbus_get_socket(context));
     modbus_set_socket(context, locked);
     tcflush(locked, TCIFLUSH);
-    const int64_t byte_us = CHARACTER_BITS * SECOND_US / line->baud + 1;
-    const int64_t gap_us = byte_us * 7 / 2;
     *self = (Channel){.context = context,
                       .descriptor = locked,
                       .rtu = true,
                       .serial = true,
                       .echo = line->echo,
-                      .byte_us = byte_us,
-                      .gap_us = gap_us > SHORTEST_GAP_US ? gap_us : SHORTEST_GAP_US};
+                      .byte_us = serial_byte_us(line),
+                      .gap_us = serial_gap_us(line)};
     return check_descriptor(self, why);
 }
 

@@ -17,6 +17,10 @@ typedef struct {
     int64_t gap_us;  /* silence due between frames; 0 on a socket */
 } Channel;
 
+/* How long a byte takes on a serial line, and the silence that is due between two frames. */
+int64_t serial_byte_us(const SerialLine *line);
+int64_t serial_gap_us(const SerialLine *line);
+
 /* Opens the port and locks it against other users. False with the reason. */
 bool channel_open_serial(Channel *self, const SerialLine *line, Reason *why);
 

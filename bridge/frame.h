@@ -25,9 +25,10 @@ typedef enum { FRAME_PARTIAL, FRAME_WHOLE, FRAME_BROKEN } Framed;
 typedef struct {
     uint8_t unit;
     uint8_t function;
-    uint8_t exception; /* what it deserves whatever the tables hold, or 0 */
-    Span read;         /* count 0 if it reads nothing, or has an exception */
-    Span write;        /* likewise */
+    uint8_t exception;   /* what it deserves whatever the tables hold, or 0 */
+    Span read;           /* count 0 if it reads nothing, or has an exception */
+    Span write;          /* likewise */
+    uint64_t connection; /* a server's number for the one that it came on; 0 on a serial line */
 } Request;
 
 /* The MBAP frame at the start of the stream. After a broken one the stream makes no sense. */

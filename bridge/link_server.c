@@ -13,9 +13,11 @@
 typedef struct {
     Handshake *handshake;
     bool has_inputs;
-    bool recovering;   /* it has not polled since it was cut */
-    int64_t polled_us; /* 0 if never */
-    int64_t due_us;    /* it must poll before this */
+    bool recovering;      /* it has not polled since it was cut */
+    int64_t polled_us;    /* 0 if never */
+    int64_t due_us;       /* it must poll before this */
+    uint64_t connection;  /* of its last poll */
+    int64_t connected_us; /* its first poll on that one */
 } Polling;
 
 typedef struct {
@@ -42,6 +44,23 @@ static uint64_t delivered_step(const ServerLink *self, uint32_t member, int64_t 
                                : offered_step(self, member);
 }
 
+/* A device that used to keep its connection, and comes back on another, may have restarted. */
+static void follow_connection(ServerLink *self, uint32_t member, uint64_t connection,
+                              int64_t now_us) {
+    Polling *polling = &self->members[member];
+    Tracker *tracker = &self->link->members[member].tracker;
+    if (connection == polling->connection) {
+        return;
+    }
+    const bool was_kept = polling->polled_us - polling->connected_us > tracker->device->period_us;
+    if (was_kept && !polling->recovering &&
+        !server_is_connected(self->server, polling->connection)) {
+        tracker_failed(tracker, "its connection broke", false, now_us);
+    }
+    polling->connection = connection;
+    polling->connected_us = now_us;
+}
+
 static void before_request(void *owner, uint32_t member, const Request *request) {
     ServerLink *self = owner;
     Polling *polling = &self->members[member];
@@ -50,6 +69,7 @@ static void before_request(void *owner, uint32_t member, const Request *request)
     if (!is_poll(self, member, request)) {
         return;
     }
+    follow_connection(self, member, request->connection, now_us);
     if (polling->recovering) {
         handshake_excuse(polling->handshake, now_us - polling->polled_us);
         tracker->excused_us = now_us;

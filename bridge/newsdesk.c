@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "bridge/heartbeat.h"
+
 enum { OUTPUTS_SIZE = (POINT_HEARTBEAT - SLOT_FIRST_OUTPUT) * sizeof(uint16_t) };
 _Static_assert(POINT_HEARTBEAT + 1 == SLOT_FIRST_FIELD, "the heartbeat is the last output");
 
@@ -14,6 +16,7 @@ typedef struct {
     uint64_t confirmed_step;
     uint64_t alive_step;
     uint64_t sequence;
+    bool was_read; /* since the last confirmation that was told */
     int64_t at_us;
     bool changed;     /* there may be news */
     bool has_outputs; /* a report has brought some since it had real inputs */
@@ -25,6 +28,7 @@ struct Newsdesk {
     const Bench *bench;
     uint16_t *outputs; /* by wire */
     uint16_t *told;
+    Heartbeat *heartbeats; /* by controller */
     uint32_t changed_count;
     Dossier devices[];
 };
@@ -37,7 +41,8 @@ Newsdesk *newsdesk_new(const Bench *bench, uint32_t wire_count, int64_t now_us) 
     self->bench = bench;
     self->outputs = calloc(wire_count, sizeof(uint16_t));
     self->told = calloc(wire_count, sizeof(uint16_t));
-    if (self->outputs == NULL || self->told == NULL) {
+    self->heartbeats = calloc(wire_count / SLOT_COUNT, sizeof(Heartbeat));
+    if (self->outputs == NULL || self->told == NULL || self->heartbeats == NULL) {
         newsdesk_destroy(self);
         return NULL;
     }
@@ -54,6 +59,7 @@ void newsdesk_destroy(Newsdesk *self) {
     if (self != NULL) {
         free(self->outputs);
         free(self->told);
+        free(self->heartbeats);
         free(self);
     }
 }
@@ -102,7 +108,17 @@ static void take_statistics(DeviceStatus *status, const Report *report) {
     }
 }
 
-void newsdesk_report(Newsdesk *self, const Envelope *message, int64_t now_us) {
+static void follow_heartbeats(Newsdesk *self, uint32_t number) {
+    const BenchDevice *device = &self->bench->devices[number];
+    for (uint32_t i = 0; i < device->controller_count; i++) {
+        const uint32_t controller = device->controllers[i];
+        self->devices[number].told.heartbeat_resets += heartbeat_was_reset(
+            &self->heartbeats[controller], self->outputs[wire_of(controller, POINT_HEARTBEAT)]);
+    }
+}
+
+void newsdesk_report(Newsdesk *self, const Envelope *message, uint64_t newest_step,
+                     int64_t now_us) {
     const Report *report = &message->report;
     Dossier *dossier = &self->devices[message->device];
     const char *reason = report->phase == PHASE_UP ? NULL : message->reason.text;
@@ -111,6 +127,9 @@ void newsdesk_report(Newsdesk *self, const Envelope *message, int64_t now_us) {
         reason = "reports from the bridge were dropped, since the engine did not keep up";
     }
     newsdesk_set_state(self, message->device, reason, now_us);
+    dossier->was_read = dossier->state == DEVICE_UP &&
+                        report->exchanges > dossier->told.exchanges &&
+                        report->confirmed_step < newest_step;
     take_statistics(&dossier->told, report);
     dossier->sequence = report->sequence;
     dossier->has_outputs = report->phase >= PHASE_STARTING;
@@ -118,6 +137,7 @@ void newsdesk_report(Newsdesk *self, const Envelope *message, int64_t now_us) {
     if (dossier->state == DEVICE_UP) {
         dossier->confirmed_step = report->confirmed_step;
         dossier->alive_step = report->alive_step;
+        follow_heartbeats(self, message->device);
     }
 }
 
@@ -162,7 +182,7 @@ static bool next_state(Dossier *dossier, News *news, bool take) {
 
 static bool next_confirmation(Dossier *dossier, News *news, bool take) {
     DeviceStatus *told = &dossier->told;
-    if (told->confirmed_step == dossier->confirmed_step &&
+    if (!dossier->was_read && told->confirmed_step == dossier->confirmed_step &&
         told->alive_step == dossier->alive_step) {
         return false;
     }
@@ -170,6 +190,7 @@ static bool next_confirmation(Dossier *dossier, News *news, bool take) {
     if (take) {
         told->confirmed_step = dossier->confirmed_step;
         told->alive_step = dossier->alive_step;
+        dossier->was_read = false;
     }
     return true;
 }

@@ -16,8 +16,9 @@ void newsdesk_destroy(Newsdesk *self);
 /* Where a report's outputs are to be put, by wire, while no news is waiting. */
 uint16_t *newsdesk_outputs(Newsdesk *self);
 
-/* Takes in a report, whose outputs are in place. */
-void newsdesk_report(Newsdesk *self, const Envelope *message, int64_t now_us);
+/* Takes in a report, whose outputs are in place. Until the device has confirmed `newest_step`, each
+ * of its reads is news. */
+void newsdesk_report(Newsdesk *self, const Envelope *message, uint64_t newest_step, int64_t now_us);
 
 /* The device is up; or, given a reason, is lost or still waiting. */
 void newsdesk_set_state(Newsdesk *self, uint32_t device, const char *reason, int64_t now_us);

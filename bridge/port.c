@@ -155,6 +155,14 @@ void port_set(Port *self, uint32_t wire, uint16_t value) {
     }
 }
 
+void port_read_soon(Port *self, uint32_t controller) {
+    const uint32_t device = self->device_of[controller];
+    if (device != NO_INDEX && self->devices[device].lockstep == NULL) {
+        self->staged[wire_of(controller, SLOT_READ_REQUEST)]++;
+        self->devices[device].touched = true;
+    }
+}
+
 /* Makes the staged inputs current. `touched` stays only on the devices where that changes any. */
 static bool commit_inputs(Port *self) {
     const size_t size = SLOT_FIRST_OUTPUT * sizeof(uint16_t);
@@ -244,7 +252,7 @@ static bool advance(Port *self) {
     Envelope message;
     if (self->uplink != NULL &&
         uplink_receive(self->uplink, &message, newsdesk_outputs(self->desk))) {
-        newsdesk_report(self->desk, &message, monotonic_us());
+        newsdesk_report(self->desk, &message, self->step, monotonic_us());
         self->devices[message.device].ready = message.report.phase >= PHASE_READY;
         release_if_ready(self);
         return true;

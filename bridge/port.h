@@ -44,9 +44,12 @@ typedef struct {
      * program was running, and not just its Modbus stack. Without a heartbeat, confirmed_step. */
     uint64_t alive_step;
 
-    /* These lag by up to 100 ms. */
+    /* How often a heartbeat that had been counting up fell back, as when its program restarts. */
+    uint32_t heartbeat_resets;
+
+    /* These are as of the latest report, which may be up to 100 ms old. */
     uint64_t exchanges;      /* completed write-and-read cycles, requests served, or scans */
-    uint64_t failures;       /* exchanges that failed since it was first up, repeated or not */
+    uint64_t failures;       /* failed exchanges since it was first up; or connections that broke */
     uint64_t missed_periods; /* periods that went by without an exchange while it was up */
     Histogram round_trip_us; /* of each exchange; for a device that polls, the time between polls */
 } DeviceStatus;
@@ -54,7 +57,7 @@ typedef struct {
 typedef enum {
     NEWS_OUTPUTS,   /* a controller's outputs were first read, or have changed */
     NEWS_STATE,     /* a device's state has changed, or the reason why it is waiting */
-    NEWS_CONFIRMED, /* a device's confirmed_step or alive_step has advanced */
+    NEWS_CONFIRMED, /* a device has confirmed a step, or been read while one is unconfirmed */
 } NewsKind;
 
 typedef struct {
@@ -88,6 +91,10 @@ bool port_close(Port *self, Reason *why);
 /* Notes the value of an input for the next flush; all start at zero. Any other wire is ignored:
  * outputs, field wires, unwired inputs, and those of controllers emulated or in lock-step. */
 void port_set(Port *self, uint32_t wire, uint16_t value);
+
+/* Has the controller's device read with the next step, without waiting for its period. A device
+ * that polls railhil keeps its own pace. */
+void port_read_soon(Port *self, uint32_t controller);
 
 /* Sends what was set, as one step, and returns its number, from 1. Changed inputs go out at once,
  * data before counters, followed by a read. If nothing has changed, returns the last step again.

@@ -21,6 +21,7 @@ typedef struct {
     int64_t heard_us;  /* the last byte */
     int64_t useful_us; /* the last whole request, or when it connected */
     bool proven;       /* it has sent a whole request */
+    uint64_t number;   /* from 1; 0 on a serial line, and once it is closed */
 } Connection;
 
 struct Server {
@@ -33,6 +34,7 @@ struct Server {
     bool units[UNIT_COUNT];
     ModbusImage *images[UNIT_COUNT];
     Connection connections[SERVER_MAX_CONNECTIONS];
+    uint64_t admitted; /* connections so far */
     bool muted[];
 };
 
@@ -220,6 +222,7 @@ static int reply_from_tables(Server *self, const Channel *channel, const uint8_t
 static bool answer(Server *self, Connection *connection, const uint8_t *frame, size_t size) {
     const Channel *channel = &connection->channel;
     Request request = frame_request(frame, size, channel->rtu);
+    request.connection = connection->number;
     if (!self->units[request.unit] && (request.unit == 0 || request.unit == MODBUS_TCP_SLAVE)) {
         request.unit = self->first->unit;
     }
@@ -340,7 +343,17 @@ static void admit(Server *self) {
     Connection *connection = make_room(self);
     if (channel_adopt(&connection->channel, descriptor, self->first->transport, &self->complaint)) {
         connection->useful_us = monotonic_us();
+        connection->number = ++self->admitted;
     }
+}
+
+bool server_is_connected(const Server *self, uint64_t connection) {
+    for (size_t i = 0; i < SERVER_MAX_CONNECTIONS; i++) {
+        if (self->connections[i].number == connection) {
+            return true;
+        }
+    }
+    return false;
 }
 
 bool server_serve(Server *self, int64_t deadline_us, int descriptor) {

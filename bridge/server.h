@@ -35,6 +35,9 @@ uint16_t server_port(const Server *self);
  * Returns whether `descriptor` is readable. */
 bool server_serve(Server *self, int64_t deadline_us, int descriptor);
 
+/* Whether the connection that a request came on is still open. */
+bool server_is_connected(const Server *self, uint64_t connection);
+
 /* Puts a member's supplied points into the tables; gets those that peers write. */
 void server_supply(Server *self, uint32_t member, const uint16_t *values);
 void server_collect(const Server *self, uint32_t member, uint16_t *values);

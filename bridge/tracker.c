@@ -129,6 +129,10 @@ void tracker_heard(Tracker *self, const uint16_t *values, int64_t answers_us, in
     self->failing_us = NEVER;
     const int64_t beat_us = take_outputs(self, values, now_us);
     confirm(self, answers_us, beat_us, now_us);
+    /* The engine can date two reads closely only if it hears of each. */
+    self->has_news =
+        self->has_news || (self->device->role == ROLE_CLIENT && self->delivery_count > 0 &&
+                           self->device->period_us >= BENCH_MARK_US);
     if (self->report.phase >= PHASE_UP) {
         watch_heartbeat(self, beat_us, now_us);
     } else if (!has_held(self, now_us)) {

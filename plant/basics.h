@@ -28,6 +28,10 @@ static inline int64_t earlier_of(int64_t a_us, int64_t b_us) {
     return a_us < b_us ? a_us : b_us;
 }
 
+static inline int64_t later_of(int64_t a_us, int64_t b_us) {
+    return a_us > b_us ? a_us : b_us;
+}
+
 /* `span_us` after `at_us`; NEVER if either is. */
 static inline int64_t later_by(int64_t at_us, int64_t span_us) {
     return span_us >= NEVER - at_us ? NEVER : at_us + span_us;

@@ -10,6 +10,8 @@ const CorrectionSpec CORRECTIONS[CORRECTION_COUNT] = {
    "A finding names first the faults that bear on it."},
   [CORRECTION_EXIT_READ_BACK] = {2, "exit_read_back",
    "An exit signal that its station holds reads back what the command would light, as any other does."},
+  [CORRECTION_HAZARD_EXCUSES_ONLY_ITSELF] = {2, "expected_hazard",
+   "With controllers on the bench, an expected hazard excuses only the violations that the reference controllers give."},
 };
 // clang-format on
 

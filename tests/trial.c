@@ -7,6 +7,7 @@
 
 #include "sim/hazard/narration.h"
 #include "sim/input/memory.h"
+#include "sim/scenario/verdict.h"
 
 enum { TEXT_SIZE = 32768 };
 
@@ -41,6 +42,7 @@ Trial *trial_start(const char *text) {
     self->engine =
         engine_new(&self->scenario.experiment,
                    (EngineHost){.context = self, .event = keep_event, .finding = keep_finding});
+    verdict_prepare(self->engine, &self->scenario, false);
     engine_start(self->engine, self->scenario.experiment.seed);
     return self;
 }

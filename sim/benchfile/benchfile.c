@@ -9,6 +9,9 @@
 
 #define MAX_DEVICES 1000
 
+/* A start holds the inputs at zero, then at their values, and waits for a heartbeat. */
+#define START_PERIODS 12
+
 typedef struct {
     const Node *format; // cppcheck-suppress unusedStructMember
     const Node *devices;
@@ -65,8 +68,14 @@ static bool read_bench(Reader *reader, const Node *root) {
         return false;
     }
     reader->devices = keys.devices;
-    return read_devices(reader) &&
-           (keys.bridge == NULL || endpoint_read_zmq(reader, keys.bridge, &bench->bridge)) &&
+    if (!read_devices(reader)) {
+        return false;
+    }
+    for (uint32_t i = 0; i < bench->device_count; i++) {
+        bench->timing.start_timeout_us =
+            later_of(bench->timing.start_timeout_us, START_PERIODS * bench->devices[i].period_us);
+    }
+    return (keys.bridge == NULL || endpoint_read_zmq(reader, keys.bridge, &bench->bridge)) &&
            (keys.timing == NULL ||
             fields_read(keys.timing, TIMING_FIELDS, "'timing'", &bench->timing, diagnostic));
 }

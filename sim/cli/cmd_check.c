@@ -1,6 +1,8 @@
 #include <stdio.h>
 
+#include "sim/benchfile/polling.h"
 #include "sim/cli/inputs.h"
+#include "sim/input/memory.h"
 
 static const char *plural(uint32_t count) {
     return count == 1 ? "" : "s";
@@ -38,11 +40,31 @@ static void print_json(const Inputs *inputs) {
         "devices", inputs->bench.device_count, "warnings", warnings));
 }
 
+/* A run says this itself, once it knows its speed and has measured its links. */
+static void caution_if_polled_too_slowly(Inputs *inputs) {
+    const Experiment *experiment = &inputs->scenario.experiment;
+    Bench *bench = &inputs->bench;
+    Polling polling = polling_estimate(bench);
+    for (uint32_t device = 0; device < bench->device_count; device++) {
+        Diagnostic caution;
+        Phrase out = phrase_in(caution.text, sizeof caution.text);
+        phrase_add(&out, "%s: warning: ", inputs->bench_file.path);
+        if (polling_misfits(&polling, device, &experiment->rulebook, &experiment->conditions, 1,
+                            &out)) {
+            fprintf(stderr, "%s\n", caution.text);
+            bench->cautions = memory_grow(bench->cautions, bench->caution_count, sizeof(char *));
+            bench->cautions[bench->caution_count++] = memory_text(caution.text);
+        }
+    }
+    polling_release(&polling);
+}
+
 static ExitStatus check(const Arguments *arguments) {
     Inputs inputs;
     if (!inputs_load(&inputs, arguments, 0)) {
         return EXIT_BAD_INPUT;
     }
+    caution_if_polled_too_slowly(&inputs);
     (arguments_flag(arguments, "json") ? print_json : print_text)(&inputs);
     inputs_release(&inputs);
     return EXIT_PASS;

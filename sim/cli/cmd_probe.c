@@ -16,6 +16,7 @@ typedef struct {
     const Arguments *arguments;
     const Bench *bench;
     const Layout *layout;
+    const Experiment *experiment;
     SurveyPlan plan;
     Survey *surveys;
     uint32_t count;
@@ -172,6 +173,8 @@ static ExitStatus probe(Job *self) {
     }
     catch_signals();
     probe_run(self->surveys, self->count);
+    probe_check_polling(self->surveys, self->count, self->bench, &self->experiment->rulebook,
+                        &self->experiment->conditions);
     return report(self);
 }
 
@@ -180,7 +183,7 @@ static ExitStatus run(const Arguments *arguments) {
     if (!inputs_load(&inputs, arguments, 0)) {
         return EXIT_BAD_INPUT;
     }
-    Job job = {arguments, &inputs.bench, inputs.layout,
+    Job job = {arguments, &inputs.bench, inputs.layout, &inputs.scenario.experiment,
                .surveys = memory_array(inputs.bench.device_count, sizeof(Survey))};
     const ExitStatus status = probe(&job);
     for (uint32_t i = 0; i < job.count; i++) {

@@ -133,7 +133,7 @@ static ExitStatus conduct(Run *self) {
                                           [VERDICT_FAIL] = EXIT_FAIL,
                                           [VERDICT_INCONCLUSIVE] = EXIT_INCONCLUSIVE};
     const bool json = arguments_flag(self->arguments, "json");
-    self->commentary = commentary_open(&self->inputs.scenario, json);
+    self->commentary = commentary_open(&self->inputs.scenario, self->inputs.has_bench, json);
     self->session = session_new(&self->plan);
     signalled = self;
     pool_catch_signals(interrupt);

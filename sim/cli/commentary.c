@@ -6,6 +6,7 @@
 #include "sim/cli/command.h"
 #include "sim/hazard/narration.h"
 #include "sim/input/memory.h"
+#include "sim/scenario/excuse.h"
 
 /* Of each rule, so many findings are printed. */
 #define TOLD_HAZARDS 20
@@ -13,9 +14,12 @@
 
 #define MAX_WARNINGS 200
 
-Commentary commentary_open(const Scenario *scenario, bool json) {
-    Commentary self = {
-        .scenario = scenario, .json = json, .story_us = NEVER, .warnings = json_array()};
+Commentary commentary_open(const Scenario *scenario, bool has_devices, bool json) {
+    Commentary self = {.scenario = scenario,
+                       .has_devices = has_devices,
+                       .json = json,
+                       .story_us = NEVER,
+                       .warnings = json_array()};
     self.told = memory_array(rulebook_count(&scenario->experiment.rulebook), sizeof *self.told);
     for (KeptKind kind = 0; kind < KEPT_KINDS; kind++) {
         self.kept[kind] = json_array();
@@ -75,6 +79,15 @@ static void print_lead_up(const Layout *layout, const Account *account) {
     }
 }
 
+/* With controllers outside, only the end of the run shows whether it is the expected one. */
+static const char *expected_mark(const Commentary *self, const Finding *finding) {
+    if (!expectation_names(&self->scenario->expect, finding)) {
+        return "";
+    }
+    return self->has_devices && rule_is_hazard(finding->rule) ? " (of an expected kind)"
+                                                              : " (expected)";
+}
+
 void commentary_account(Commentary *self, const Account *account) {
     static const char *const HEADINGS[KEPT_KINDS] = {"HAZARD", "DOUBTFUL", "disturbance"};
     const Experiment *experiment = &self->scenario->experiment;
@@ -97,8 +110,7 @@ void commentary_account(Commentary *self, const Account *account) {
         fprintf(to, "%s %s: further ones are counted, and not printed.\n", HEADINGS[kind], id);
     } else if (number <= limit) {
         fprintf(to, "%s %s at %s%s\n  %s\n", HEADINGS[kind], id,
-                finding_where(&experiment->layout, finding),
-                self->scenario->expect.rules[finding->rule] ? " (expected)" : "",
+                finding_where(&experiment->layout, finding), expected_mark(self, finding),
                 account->sentence);
     }
     const bool same_story = finding->at_us == self->story_us && finding->where == self->story_where;

@@ -12,6 +12,7 @@ typedef enum { KEPT_HAZARDS, KEPT_DOUBTFUL, KEPT_DISTURBANCES, KEPT_KINDS } Kept
 
 typedef struct {
     const Scenario *scenario;
+    bool has_devices;
     bool json;      /* stdout is for the result alone */
     uint32_t *told; /* by rule: findings so far */
     uint64_t counts[KEPT_KINDS];
@@ -21,7 +22,7 @@ typedef struct {
     uint32_t story_where;
 } Commentary;
 
-Commentary commentary_open(const Scenario *scenario, bool json);
+Commentary commentary_open(const Scenario *scenario, bool has_devices, bool json);
 void commentary_release(Commentary *self);
 
 /* See Announcer. */

@@ -68,14 +68,18 @@ static json_t *bench_json(const Session *session) {
     json_t *devices = json_array();
     for (uint32_t i = 0; i < rig->bench->device_count; i++) {
         const DeviceStatus *status = &rig->devices[i].status;
-        json_array_append_new(devices,
-                              json_pack("{ss sI sI sI so}", "name", rig->bench->devices[i].name,
-                                        "exchanges", (json_int_t)status->exchanges, "failures",
-                                        (json_int_t)status->failures, "missed_periods",
-                                        (json_int_t)status->missed_periods, "round_trip",
-                                        spread_json(&status->round_trip_us)));
+        const DeviceWatch *watch = &rig->watch.devices[i];
+        json_array_append_new(
+            devices,
+            json_pack("{ss sI sI sI so sf sI}", "name", rig->bench->devices[i].name, "exchanges",
+                      (json_int_t)status->exchanges, "failures", (json_int_t)status->failures,
+                      "missed_periods", (json_int_t)status->missed_periods, "round_trip",
+                      spread_json(&status->round_trip_us), "longest_unseen_s",
+                      seconds_of(interval_length_us(watch->longest)), "stalls",
+                      (json_int_t)watch->stalls.count));
     }
-    return json_pack("{so so si si sb}", "devices", devices, "lateness",
+    return json_pack("{so sf so si si sb}", "devices", devices, "longest_unseen_s",
+                     seconds_of(rig_longest_unseen_us(rig)), "lateness",
                      spread_json(&rig->lateness_us), "overruns", rig->overruns, "pauses",
                      session->pauses, "off_speed", session->off_speed);
 }
@@ -199,6 +203,12 @@ static void print_bench(const Session *session) {
             rig->bench->timing.overrun_budget,
             session->pauses ? "; PAUSED with hardware attached" : "",
             session->off_speed ? "; NOT at real-time speed" : "");
+    }
+    const uint32_t least_watched = watch_least_watched(&rig->watch);
+    if (least_watched != NO_INDEX) {
+        printf("Unwatched:     a lapse of up to %s could have gone unseen, at %s\n",
+               phrase_seconds(rig_longest_unseen_us(rig)).text,
+               rig->bench->devices[least_watched].name);
     }
 }
 

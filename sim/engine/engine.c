@@ -8,6 +8,7 @@
 
 #include "sim/engine/demands.h"
 #include "sim/engine/parts.h"
+#include "sim/engine/timeline.h"
 #include "sim/input/memory.h"
 
 /* Steps at one instant, beyond one for each timer, after which the clock is taken to be stuck. */
@@ -92,6 +93,9 @@ static void take_event(void *context, const Event *event) {
 
 static void take_finding(void *context, const Finding *finding) {
     const Engine *self = context;
+    if (self->timeline != NULL) {
+        timeline_note_finding(self->timeline, finding);
+    }
     if (self->host.finding != NULL) {
         self->host.finding(self->host.context, finding);
     }
@@ -102,6 +106,9 @@ static int64_t scan(void *context, uint32_t controller, const uint16_t *in, uint
     int64_t wake_us = NEVER;
     if (self->host.scan != NULL &&
         self->host.scan(self->host.context, controller, in, out, &wake_us)) {
+        if (self->timeline != NULL) {
+            self->timeline->outside[controller] = true;
+        }
         return wake_us > engine_now_us(self) ? wake_us : engine_now_us(self);
     }
     return controller_scan(self->plant.layout, controller, &self->plant.memories[controller], in,
@@ -135,7 +142,7 @@ static size_t carve(Engine *self) {
     plant_carve(&self->plant, &experiment->layout, (PlantHost){self, arm_plant, take_event, scan},
                 &state, &scratch);
     monitor_carve(&self->monitor, &self->plant, &experiment->rulebook,
-                  (MonitorHost){self, arm_monitor, take_finding}, &state, &scratch);
+                  (MonitorHost){self, arm_monitor, take_finding, NULL}, &state, &scratch);
     self->truths = arena_take(&state, conditions->count, sizeof *self->truths);
     self->clocks = arena_take(&state, conditions->clock_count, sizeof *self->clocks);
     self->agenda = agenda_carve(&state, self->first_timer[ENGINE_TIMER_KINDS]);
@@ -178,8 +185,19 @@ void engine_count_demands(Engine *self) {
     self->demands = demands_new(self);
 }
 
+static void take_judgement(void *context, uint32_t entity) {
+    timeline_note_entity(((Engine *)context)->timeline, entity);
+}
+
+void engine_keep_timeline(Engine *self) {
+    timeline_destroy(self->timeline);
+    self->timeline = timeline_new(self);
+    self->monitor.host.judged = take_judgement;
+}
+
 void engine_destroy(Engine *self) {
     if (self != NULL) {
+        timeline_destroy(self->timeline);
         demands_destroy(self->demands);
         lookup_release(&self->dependents);
         free(self->uses);
@@ -205,6 +223,9 @@ void engine_start(Engine *self, uint64_t seed) {
     }
     if (self->demands != NULL) {
         demands_start(self->demands);
+    }
+    if (self->timeline != NULL) {
+        engine_keep_timeline(self);
     }
     self->seed = seed;
     set_patience(self);
@@ -364,7 +385,9 @@ void engine_run(Engine *self) {
 
 const char *engine_order(Engine *self, Order order) {
     const char *why = order_apply(order, &self->plant);
-    self->progress->orders++;
+    if (self->timeline != NULL) {
+        timeline_note_order(self->timeline, order);
+    }
     plant_settle(&self->plant);
     self->progress->progress_us = engine_now_us(self);
     return why;

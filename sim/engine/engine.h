@@ -38,7 +38,6 @@ typedef struct {
     int64_t progress_us;    /* when a train last changed its motion, or a timed cue or fault came */
     int64_t event_us;       /* of the railway's last event */
     int64_t longest_delay_us; /* that the scenario, or a fault that has occurred, names */
-    uint32_t orders;          /* calls of engine_order */
     uint32_t promises;        /* pending timers that will make such progress */
     bool stalled;             /* the clock no longer moves */
 } Progress;
@@ -52,6 +51,7 @@ typedef struct {
 } Use;
 
 typedef struct Demands Demands;
+typedef struct Timeline Timeline;
 
 typedef struct {
     const Experiment *experiment;
@@ -73,6 +73,7 @@ typedef struct {
     uint32_t first_timer[ENGINE_TIMER_KINDS + 1];
     int64_t longest_help_us; /* that a standing train may have to wait for staff */
     Demands *demands;        /* NULL unless they are counted; see demands.h */
+    Timeline *timeline;      /* NULL unless one is kept; see timeline.h */
 } Engine;
 
 /* The experiment must outlive the engine. Several engines may share one. */
@@ -84,6 +85,9 @@ void engine_destroy(Engine *self);
 /* From the next engine_start on, keeps count in `demands` of what the run puts to the test. That
  * takes no step and is no part of a snapshot. */
 void engine_count_demands(Engine *self);
+
+/* From the next engine_start on, keeps a `timeline` of the run. */
+void engine_keep_timeline(Engine *self);
 
 /* Powers the railway up at time zero, forgetting any earlier run. No timer fires yet. */
 void engine_start(Engine *self, uint64_t seed);

@@ -2,6 +2,7 @@
 
 #include "sim/engine/chance.h"
 #include "sim/engine/parts.h"
+#include "sim/engine/timeline.h"
 #include "sim/input/memory.h"
 
 static void assign(Engine *self, uint32_t condition, UseKind kind, uint32_t index) {
@@ -152,6 +153,9 @@ static void review_condition(Engine *self, uint32_t condition) {
     }
     const bool begins = holds && !self->truths[condition];
     self->truths[condition] = holds;
+    if (use.kind == USE_INVARIANT && self->timeline != NULL) {
+        timeline_note_invariant(self->timeline, use.index);
+    }
 
     if (use.kind == USE_RECOVERY && holds) {
         recover_at(self, use.index, engine_now_us(self));

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/scenario/verdict.h"
+
 static void pass_event(void *context, const Event *event) {
     const Replay *self = context;
     if (self->host.event != NULL) {
@@ -61,6 +63,12 @@ bool replay_take(Replay *self, Store *store, EngineHost host, Diagnostic *diagno
         (EngineHost){.context = self, .event = pass_event, .finding = pass_finding, .scan = scan});
     replay_rewind(self);
     return true;
+}
+
+void replay_prepare_verdict(Replay *self) {
+    const uint32_t controllers = layout_controller_count(&self->scenario.experiment.layout);
+    verdict_prepare(self->engine, &self->scenario,
+                    memchr(self->outside, true, controllers) != NULL);
 }
 
 void replay_rewind(Replay *self) {

@@ -172,7 +172,6 @@ static void compare_result(Rerunning *self) {
     }
     Ruling ruling;
     verdict_rule(&ruling, &replay->scenario, engine, NULL);
-    verdict_check_places(&ruling, engine, replay->outside);
     require(self,
             !replay->cursor.departed && replay->cursor.stimulus == replay->stimulus_count &&
                 replay->cursor.order == replay->order_count,
@@ -196,6 +195,7 @@ Rerun rerun_run(Store *store, Flaws *flaws) {
     if (replay_take(&self->replay, store, host, &diagnostic)) {
         self->trace = trace_open(self->sql, layout_of(self));
         self->started = true;
+        replay_prepare_verdict(&self->replay);
         replay_rewind(&self->replay);
         replay_until(&self->replay, NEVER);
         if (self->result.same && (trace_next(&self->trace) || self->trace.damaged)) {

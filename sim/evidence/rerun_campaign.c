@@ -38,6 +38,7 @@ static bool rerun_case(sqlite3_stmt *row, uint32_t revision, Flaws *flaws) {
     }
     Engine *engine = engine_new(&scenario.experiment, (EngineHost){0});
     Ruling ruling;
+    verdict_prepare(engine, &scenario, false);
     engine_start(engine, scenario.experiment.seed);
     engine_run(engine);
     verdict_rule(&ruling, &scenario, engine, NULL);

@@ -111,7 +111,6 @@ static int64_t follow(Monitor *self, uint32_t block, Rule rule, const Judgement 
         const int64_t due_us = monitor_due_us(self, block, rule);
         if (!(watch->reported & bit) && now_us >= due_us) {
             watch->reported |= bit;
-            watch->ever_reported |= bit;
             report(self, rule, block, judgement->breaches[rule], *since_us);
         }
         wake_us = (watch->reported & bit) ? NEVER : due_us;

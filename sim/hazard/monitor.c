@@ -266,6 +266,9 @@ void monitor_review(Monitor *self) {
         } else {
             review_body(self, entity);
         }
+        if (self->host.judged != NULL) {
+            self->host.judged(self->host.context, entity);
+        }
     }
 }
 

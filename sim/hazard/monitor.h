@@ -13,6 +13,8 @@ typedef struct {
     /* Asks for monitor_touch on a block or crossing at that time; NEVER cancels. */
     void (*arm)(void *context, uint32_t controller, int64_t at_us);
     void (*found)(void *context, const Finding *finding);
+    /* The state of a block, station, crossing or train has been judged. May be NULL. */
+    void (*judged)(void *context, uint32_t entity);
 } MonitorHost;
 
 /* The longest that a timed invariant was untrue, in the episodes that have ended. */
@@ -38,9 +40,8 @@ typedef struct {
     /* Of the reaction time, by earlier lapses during the present occupation: otherwise a signal
      * could be green under a train nearly all the time, if only it flickered. */
     int64_t spent_us[TIMED_RULES];
-    uint32_t reported;      /* bit set of Rule */
-    uint32_t ever_reported; /* of the timed rules */
-    bool was_protected;     /* during the present occupation */
+    uint32_t reported;  /* bit set of Rule */
+    bool was_protected; /* during the present occupation */
 } BlockWatch;
 
 typedef struct {

@@ -100,6 +100,13 @@ static json_t *rule_words(bool hazards) {
     return json_pack("{so}", "anyOf", words);
 }
 
+/* An entry is a rule's id, or a mapping that holds one under `key`. */
+static void refine_expected(json_t *entry, const char *key, bool hazards) {
+    shape_add(shape_at(entry, key), rule_words(hazards));
+    shape_add(entry, json_pack("{s[sss] s{ss} so}", "type", "string", "number", "object", "if",
+                               "type", "string", "then", rule_words(hazards)));
+}
+
 static json_t *order_shape(void) {
     char verbs[PATTERN_SIZE];
     char usage[2 * PATTERN_SIZE];
@@ -129,8 +136,8 @@ json_t *jsonschema_of_scenario(void) {
     shape_add(shape_at(self, "script.do"), order_shape());
     shape_demand_one(shape_entry_at(self, "invariants"),
                      (const char *const[]){"always", "never", NULL});
-    shape_add(shape_entry_at(self, "expect.hazards"), rule_words(true));
-    shape_add(shape_entry_at(self, "expect.disturbances"), rule_words(false));
+    refine_expected(shape_entry_at(self, "expect.hazards"), "invariant", true);
+    refine_expected(shape_entry_at(self, "expect.disturbances"), "disturbance", false);
     shape_add(shape_at(self, "expect.arrived"),
               json_pack("{s[{ss} {ss}]}", "anyOf", "const", "all", "type", "array"));
     return self;

@@ -1,158 +1,211 @@
+/* Who is to blame: holds each finding until it can be judged, and settles the run's verdict. */
+#include <stdlib.h>
 #include <string.h>
 
+#include "bridge/pointmap.h"
+#include "sim/engine/timeline.h"
 #include "sim/hazard/narration.h"
-#include "sim/pace/rig.h"
+#include "sim/input/memory.h"
+#include "sim/pace/best_end.h"
+#include "sim/pace/worst_end.h"
+#include "sim/scenario/excuse.h"
+#include "sim/scenario/reference.h"
 
-/* A change takes one period to go out and one to be read back; the third is for the controller. */
-#define ANSWER_PERIODS 3
-
-static int64_t later_of(int64_t a_us, int64_t b_us) {
-    return a_us > b_us ? a_us : b_us;
+static void doubt_finding(const Rig *self, const Finding *finding, const char *since) {
+    const Experiment *experiment = self->session->engine->experiment;
+    session_doubt(self->session, "%s at %s from %s cannot be judged, since %s",
+                  rulebook_id(&experiment->rulebook, finding->rule),
+                  finding_where(&experiment->layout, finding), phrase_seconds(finding->at_us).text,
+                  since);
 }
 
-static int64_t reaction_us(const Rig *self) {
-    return self->session->plan.scenario->experiment.rulebook.reaction_us;
-}
-
-/* The reaction time as the wall clock measures it. */
-static int64_t reaction_wall_us(const Rig *self) {
-    return (int64_t)((double)reaction_us(self) / self->session->tempo.speed);
-}
-
-/* A gap in what railhil saw that is longer than this could hide a whole violation. */
-static int64_t longest_gap_us(const Rig *self) {
-    return later_of(reaction_us(self), 10 * self->bench->timing.overrun_us);
-}
-
-static void pass_on(Rig *self, const char *doubt) {
+/* `since` says why it does not stand, or is NULL. */
+static void pass_on(Rig *self, Proof proof, const char *since) {
     Session *session = self->session;
     Account *account = &self->held[self->held_first].account;
-    const Scenario *scenario = session->plan.scenario;
-    const Finding *finding = &account->finding;
+    const bool hazard = rule_is_hazard(account->finding.rule);
     self->held_first = (self->held_first + 1) % RIG_HELD;
     self->held_count--;
-    account->doubtful = doubt != NULL;
-    if (doubt != NULL) {
+    self->proofs = memory_grow(self->proofs, self->proof_count, sizeof proof);
+    self->proofs[self->proof_count++] = proof;
+    account->doubtful = proof == PROOF_NONE;
+    if (account->doubtful) {
         Phrase sentence = {account->sentence, SENTENCE_SIZE, strlen(account->sentence)};
-        phrase_add(&sentence, " The controller is not blamed, since %s.", doubt);
+        phrase_add(&sentence, " The controller is not blamed, since %s.", since);
+        self->hazard_in_doubt = self->hazard_in_doubt || hazard;
     }
-    if (doubt != NULL && (rule_is_hazard(finding->rule) || scenario->expect.checks_disturbances)) {
-        session_spoil(session, "%s at %s from %s cannot be judged, since %s",
-                      rulebook_id(&scenario->experiment.rulebook, finding->rule),
-                      finding_where(&scenario->experiment.layout, finding),
-                      phrase_seconds(finding->at_us).text, doubt);
+    if (account->doubtful && (hazard || session->plan.scenario->expect.checks_disturbances)) {
+        doubt_finding(self, &account->finding, since);
     }
     recorder_account(session->recorder, account);
 }
 
-static const char *doubt_about(const Rig *self, const HeldAccount *held) {
-    const Finding *finding = &held->account.finding;
-    if (held->outpaced) {
-        return "at this speed the reaction time is too short for the devices' periods";
-    }
-    return self->trouble_us >= finding->at_us - reaction_us(self) ? self->trouble.text : NULL;
-}
-
 void blame_hold(Rig *self, const Account *account) {
     if (self->held_count == RIG_HELD) {
-        pass_on(self, "findings came faster than the devices could show that they were alive");
+        pass_on(self, PROOF_NONE, "findings came faster than they could be judged");
     }
     self->held[(self->held_first + self->held_count++) % RIG_HELD] =
         (HeldAccount){.account = *account};
 }
 
-void blame_lateness(Rig *self, int64_t lateness_us) {
-    Session *session = self->session;
-    const BenchTiming *timing = &self->bench->timing;
-    histogram_add(&self->lateness_us, lateness_us);
-    if (lateness_us <= timing->overrun_us) {
-        return;
-    }
-    const Seconds now = phrase_seconds(session->now_us);
-    const Seconds late = phrase_seconds(lateness_us);
-    session_note(session, RUN_NOTE_BENCH, "railhil", NULL, "overrun: %s late", late.text);
-    if (lateness_us > reaction_wall_us(self) / 4) {
-        self->trouble_us = session->now_us;
-        reason_set(&self->trouble, "railhil ran %s late at %s", late.text, now.text);
-    }
-    if (++self->overruns > timing->overrun_budget) {
-        session_spoil(session,
-                      "the overrun budget was spent at %s: railhil was more than %s late %u times",
-                      now.text, phrase_seconds(timing->overrun_us).text, self->overruns);
-    } else if (lateness_us > longest_gap_us(self)) {
-        session_spoil(session,
-                      "overrun at %s: railhil ran %s late, and may have missed a violation",
-                      now.text, late.text);
-    }
-}
-
-void blame_confirmation(Rig *self, uint32_t device, int64_t wall_us) {
-    const BenchDevice *spec = &self->bench->devices[device];
-    RigDevice *state = &self->devices[device];
-    const uint64_t confirmed = port_device(self->port, device)->confirmed_step;
-    if (confirmed <= state->confirmed_step) {
-        return;
-    }
-    const uint64_t oldest_kept = self->step >= RIG_STEPS ? self->step - RIG_STEPS + 1 : 1;
-    const uint64_t step =
-        state->confirmed_step < oldest_kept ? oldest_kept : state->confirmed_step + 1;
-    const int64_t took_us = wall_us - self->sent_us[step % RIG_STEPS];
-    const bool excused =
-        state->excused || !self->session->started || spec->transport == TRANSPORT_ZMQ;
-    state->confirmed_step = confirmed;
-    state->excused = state->excused && (state->outages > 0 || confirmed < state->restored_step);
-    if (!excused &&
-        took_us > later_of(reaction_wall_us(self) / 2,
-                           ANSWER_PERIODS * spec->period_us + self->bench->timing.overrun_us)) {
-        self->trouble_us = self->session->now_us;
-        reason_set(&self->trouble, "the link to %s stalled for %s up to %s", spec->name,
-                   phrase_seconds(took_us).text, phrase_seconds(self->trouble_us).text);
-        session_note(self->session, RUN_NOTE_BENCH, spec->name, NULL, "the link stalled for %s",
-                     phrase_seconds(took_us).text);
-        if (took_us > longest_gap_us(self)) {
-            session_spoil(self->session, "%s, which may have hidden a violation",
-                          self->trouble.text);
-        }
-    }
-}
-
-static bool all_reached(const Rig *self, uint64_t step, bool alive) {
+bool blame_all_alive(const Rig *self, uint64_t step) {
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
         const DeviceStatus *status = port_device(self->port, device);
-        if (!status->cut && (alive ? status->alive_step : status->confirmed_step) < step) {
+        if (!status->cut && status->alive_step < step) {
             return false;
         }
     }
     return step > 0;
 }
 
-bool blame_all_alive(const Rig *self, uint64_t step) {
-    return all_reached(self, step, true);
-}
-
-/* Above speed 1 the reaction time may be over before any controller could answer. A violation is
- * then the controller's only if it outlasts a whole exchange. */
-static void judge_speed(Rig *self, HeldAccount *held) {
-    const Session *session = self->session;
-    const Finding *finding = &held->account.finding;
-    if (held->judged || !all_reached(self, held->step, false)) {
-        return;
+/* Returns whether the oldest finding could be judged. */
+static bool release_first(Rig *self) {
+    if (!blame_all_alive(self, self->held[self->held_first].step)) {
+        return false;
     }
-    held->judged = true;
-    held->outpaced = session->tempo.speed > 1 && finding->rule < TIMED_RULES &&
-                     reaction_wall_us(self) < ANSWER_PERIODS * self->longest_period_us +
-                                                  self->bench->timing.overrun_us &&
-                     !monitor_persists(&session->engine->monitor, finding);
+    Interval doubt = {0};
+    const Proof proof = best_end_judge(self, self->proof_count, &doubt);
+    if (proof == PROOF_NONE) {
+        pass_on(self, proof, delays_describe(self, doubt).text);
+    } else if (proof == PROOF_BY_EVENT && self->hazard_in_doubt) {
+        pass_on(self, PROOF_NONE, "it may follow from an earlier violation that is in doubt");
+    } else if (proof != PROOF_PENDING) {
+        pass_on(self, proof, NULL);
+    }
+    return proof != PROOF_PENDING;
 }
 
 void blame_release(Rig *self, bool all) {
-    for (uint32_t i = 0; i < self->held_count; i++) {
-        judge_speed(self, &self->held[(self->held_first + i) % RIG_HELD]);
-    }
-    while (self->held_count > 0 && blame_all_alive(self, self->held[self->held_first].step)) {
-        pass_on(self, doubt_about(self, &self->held[self->held_first]));
+    while (self->held_count > 0 && !self->lost && release_first(self)) {
     }
     while (self->held_count > 0 && all) {
-        pass_on(self, "a device was lost before it could show that it had been alive");
+        pass_on(self, PROOF_NONE,
+                self->lost ? "a device was lost before it could show that it had been alive"
+                           : "the run was ended before it could be judged");
+    }
+}
+
+/* ---- The verdict */
+
+static void doubt_worst_end(const Rig *self) {
+    const Experiment *experiment = self->session->engine->experiment;
+    PossibleViolation possible;
+    if (!worst_end_find(self, &possible)) {
+        return;
+    }
+    Reason what = {"a violation"};
+    if (possible.rule != NO_INDEX) {
+        reason_set(&what, "%s at %s", rulebook_id(&experiment->rulebook, possible.rule),
+                   finding_where(&experiment->layout, &(Finding){.where = possible.where}));
+    }
+    session_doubt(self->session, "%s cannot be ruled out between %s and %s, since %s", what.text,
+                  phrase_seconds(possible.during.from_us).text,
+                  phrase_seconds(possible.during.to_us).text,
+                  delays_describe(self, possible.during).text);
+}
+
+static uint32_t wired_inputs(const void *context, uint32_t controller) {
+    const Rig *self = context;
+    const uint32_t device = rig_modbus_device_of(self, controller);
+    /* Even with no other input, `run` keeps it from being taken for an emulated controller. */
+    uint32_t slots = device != NO_INDEX ? 1U << POINT_RUN : 0;
+    for (uint32_t slot = 0; device != NO_INDEX && slot < SLOT_FIRST_OUTPUT; slot++) {
+        slots |=
+            (uint32_t)pointmap_is_wired(&self->bench->devices[device], wire_of(controller, slot))
+            << slot;
+    }
+    return slots;
+}
+
+static int64_t heard_at_the_latest_us(const void *context, int64_t at_us) {
+    const Watch *watch = &((const Rig *)context)->watch;
+    const Interval *uncertain = intervals_at(&watch->uncertain, at_us);
+    return (uncertain != NULL ? uncertain->to_us : at_us) + watch_ordinary_us(watch);
+}
+
+/* The scenario with the reference controllers: answering at once, and behind the measured delays.
+ */
+typedef struct {
+    Engine *prompt;
+    Engine *late;
+} References;
+
+static bool has_finding_like(const Engine *engine, const Finding *like) {
+    const Timeline *timeline = engine->timeline;
+    for (size_t i = 0; i < timeline->finding_count; i++) {
+        if (timeline->findings[i].rule == like->rule &&
+            timeline->findings[i].where == like->where) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool passes(const Rig *self, const Engine *engine) {
+    Ruling ruling;
+    verdict_rule(&ruling, self->session->plan.scenario, engine, NULL);
+    return ruling.verdict == VERDICT_PASS;
+}
+
+/* Whether an unexcused violation that stands is the devices' own, even at the best end. */
+static bool is_devices_own(const Rig *self, size_t index, Excuse excuse, References references) {
+    const Timeline *timeline = self->session->engine->timeline;
+    const Finding *finding = &timeline->findings[index];
+    const Interval lapse = timeline_lapse_of(timeline, finding);
+    Reason since;
+    if (excuse.excess_us <= best_end_discount_us(&self->watch, lapse)) {
+        reason_set(&since, "it lasted little longer than with the reference controllers, and %s",
+                   delays_describe(self, lapse).text);
+    } else if (self->proofs[index] == PROOF_BY_EVENT &&
+               has_finding_like(references.late, finding) &&
+               !has_finding_like(references.prompt, finding)) {
+        reason_set(&since,
+                   "the reference controllers cause it too if their answers are as late: %s",
+                   delays_describe(self, (Interval){0, finding->found_us}).text);
+    } else {
+        return true;
+    }
+    doubt_finding(self, finding, since.text);
+    return false;
+}
+
+/* Whether the run fails by a violation, even at the best end. If not, doubts what may be why. */
+static bool has_proven_violation(const Rig *self, const Ruling *ruling) {
+    const Session *session = self->session;
+    const Timeline *timeline = session->engine->timeline;
+    const References references = {
+        reference_run(session->engine, NULL),
+        reference_run(session->engine, &(SlowLink){self, wired_inputs, heard_at_the_latest_us})};
+    Excuse *excuses = excuses_for(session->plan.scenario, session->engine);
+    bool proven = false;
+    for (size_t i = 0; i < self->proof_count && !proven; i++) {
+        proven = rule_is_hazard(timeline->findings[i].rule) && excuses[i].kind != EXCUSE_HOLDS &&
+                 self->proofs[i] != PROOF_NONE && is_devices_own(self, i, excuses[i], references);
+    }
+    if (!proven && passes(self, references.prompt) && !passes(self, references.late)) {
+        session_doubt(self->session,
+                      "the run would fail (%s), but so do the reference controllers if their "
+                      "answers are as late: %s",
+                      ruling->reasons[0], delays_describe(self, (Interval){0, NEVER}).text);
+    }
+    free(excuses);
+    engine_destroy(references.late);
+    engine_destroy(references.prompt);
+    return proven;
+}
+
+void blame_settle(const Rig *self, Ruling *ruling) {
+    const char *doubt = self->session->doubt;
+    if (ruling->verdict == VERDICT_INCONCLUSIVE) {
+        return;
+    }
+    doubt_worst_end(self);
+    if (ruling->verdict == VERDICT_FAIL && has_proven_violation(self, ruling)) {
+        if (doubt[0] != '\0') {
+            ruling_add(ruling, VERDICT_FAIL, "besides, %s", doubt);
+        }
+    } else if (doubt[0] != '\0') {
+        *ruling = (Ruling){0};
+        ruling_add(ruling, VERDICT_INCONCLUSIVE, "%s", doubt);
     }
 }

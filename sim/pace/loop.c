@@ -3,7 +3,7 @@
 #include "sim/pace/rig.h"
 
 /* The longest sleep, so that a stall of this process is noticed and the window stays fresh. */
-#define TICK_US (10 * MILLISECOND_US)
+#define TICK_US BENCH_MARK_US
 
 /* How often the record goes to the disk when there is nothing to announce. */
 #define FLUSH_US (200 * MILLISECOND_US)
@@ -22,13 +22,9 @@ typedef struct {
     uint64_t events;   /* by then */
 } Loop;
 
-static bool has_hardware(const Session *session) {
-    return session->rig != NULL && session->rig->real_time;
-}
-
 /* Whether the world, and not only the engine's own agenda, can make something happen. */
 static bool is_open_ended(const Session *session) {
-    return has_hardware(session) || (session->plan.hold && !session->finishing);
+    return session_has_hardware(session) || (session->plan.hold && !session->finishing);
 }
 
 static bool has_step(const Session *session) {
@@ -89,7 +85,7 @@ static bool is_over(const Loop *self) {
     if ((session->plan.hold && !session->finishing) || session->tempo.paused) {
         return false;
     }
-    return !has_hardware(session) || session->now_us > engine_patience_us(engine) ||
+    return !session_has_hardware(session) || session->now_us > engine_patience_us(engine) ||
            self->wall_us - self->active_us >= rig_settle_us(session->rig);
 }
 
@@ -146,8 +142,8 @@ void session_loop(Session *self) {
     while (!session_must_stop(self)) {
         loop.wall_us = monotonic_us();
         const bool caught_up = advance(&loop);
-        if (has_hardware(self) && loop.wall_us >= loop.deadline_us && !self->tempo.paused) {
-            blame_lateness(self->rig, loop.wall_us - loop.deadline_us);
+        if (session_has_hardware(self) && loop.wall_us >= loop.deadline_us && !self->tempo.paused) {
+            delays_note_lateness(self->rig, loop.wall_us, loop.wall_us - loop.deadline_us);
         }
         trade(&loop);
         tell_the_world(&loop);

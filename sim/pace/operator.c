@@ -28,16 +28,12 @@ typedef struct {
     bool done;
 } Request;
 
-static bool has_hardware(const Session *session) {
-    return session->rig != NULL && session->rig->real_time;
-}
-
 static void retime(Session *session, double speed, bool paused) {
     session->tempo = (Tempo){monotonic_us(), session->now_us, speed, paused};
 }
 
 void session_pause(Session *self) {
-    if (!self->tempo.paused && has_hardware(self)) {
+    if (!self->tempo.paused && session_has_hardware(self)) {
         self->pauses++;
         session_note(self, RUN_NOTE_WARNING, "railhil", NULL,
                      "paused with hardware attached, whose timers run on");
@@ -64,7 +60,7 @@ static bool step(Request *self, const char *operand) {
                                                  &self->answer, &span_us)) {
         return false;
     }
-    if (span_us != NEVER && has_hardware(session)) {
+    if (span_us != NEVER && session_has_hardware(session)) {
         return diagnostic_fail(&self->answer, (Place){0},
                                "with hardware attached a step goes to the next event only, so that "
                                "the devices see each one");
@@ -91,11 +87,11 @@ static bool set_speed(Request *self, const char *operand) {
                                "a speed is 'max' or a number from %g to %.0f, not '%.40s'",
                                TEMPO_SLOWEST, TEMPO_FASTEST, operand);
     }
-    if (has_hardware(session) && speed == 0) {
+    if (session_has_hardware(session) && speed == 0) {
         return diagnostic_fail(&self->answer, (Place){0},
                                "a Modbus device keeps real time, so the speed cannot be max");
     }
-    if (has_hardware(session) && speed != 1) {
+    if (session_has_hardware(session) && speed != 1) {
         session->off_speed = true;
         session_note(session, RUN_NOTE_WARNING, "railhil", NULL,
                      "speed %g with hardware attached, whose timers keep real time", speed);

@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "bridge/pointmap.h"
 #include "sim/input/memory.h"
 #include "sim/input/phrase.h"
 
-/* Links are asked to confirm a step this often, so that a stall shows even when no input changes.
- */
-#define PROBING_US (100 * MILLISECOND_US)
+/* The longest wait before the bench is looked at again. */
+#define WAIT_US BENCH_MARK_US
 
 static const Layout *layout_of(const Rig *self) {
     return &self->session->plan.scenario->experiment.layout;
@@ -18,23 +18,48 @@ static bool is_modbus(const Rig *self, uint32_t device) {
     return self->bench->devices[device].transport != TRANSPORT_ZMQ;
 }
 
+uint32_t rig_modbus_device_of(const Rig *self, uint32_t controller) {
+    const uint32_t device = self->outposts[controller].device;
+    return device != NO_INDEX && is_modbus(self, device) ? device : NO_INDEX;
+}
+
+bool rig_bears_on_signals(const Rig *self, uint32_t block) {
+    const Layout *layout = layout_of(self);
+    bool bears = rig_modbus_device_of(self, block) != NO_INDEX;
+    for (Side side = SIDE_FIRST; side < SIDE_COUNT; side++) {
+        const uint32_t ahead =
+            plant_signal_owner(layout, side, layout_block_on(layout, side, block) + 1);
+        bears = bears || rig_modbus_device_of(self, ahead) != NO_INDEX;
+    }
+    return bears;
+}
+
+int64_t rig_longest_unseen_us(const Rig *self) {
+    const uint32_t device = watch_least_watched(&self->watch);
+    return device != NO_INDEX ? interval_length_us(self->watch.devices[device].longest) : 0;
+}
+
 Rig *rig_open(Session *session) {
     Rig *self = memory_array(1, sizeof *self);
     const Bench *bench = self->bench = session->plan.bench;
     self->session = session;
     self->real_time = bench_has_modbus(bench);
-    self->trouble_us = -NEVER;
+    self->outputs_stood_until_us = NEVER;
+    self->watch = watch_for(bench->device_count);
     self->devices = memory_array(bench->device_count, sizeof *self->devices);
     self->outposts = memory_array(layout_controller_count(layout_of(self)), sizeof(Outpost));
     for (uint32_t i = 0; i < layout_controller_count(layout_of(self)); i++) {
         const uint32_t device = bench_device_of(bench, i);
         self->outposts[i] = (Outpost){.device = device, .prompted_us = NEVER};
         if (device != NO_INDEX && is_modbus(self, device)) {
-            const int64_t period_us = bench->devices[device].period_us;
             self->outposts[i].reaction_us = memory_array(1, sizeof(Histogram));
-            self->longest_period_us =
-                period_us > self->longest_period_us ? period_us : self->longest_period_us;
+            self->watch.devices[device].kept = true;
+            self->watch.devices[device].polled = bench->devices[device].role == ROLE_CLIENT;
         }
+    }
+    if (self->real_time) {
+        delays_foresee(self);
+        recorder_flush(session->recorder, true);
     }
     Reason why;
     self->port = port_open(bench, layout_of(self), &why);
@@ -48,6 +73,9 @@ void rig_destroy(Rig *self) {
     for (uint32_t i = 0; i < layout_controller_count(layout_of(self)); i++) {
         free(self->outposts[i].reaction_us);
     }
+    watch_release(&self->watch);
+    intervals_release(&self->late);
+    free(self->proofs);
     free(self->outposts);
     free(self->devices);
     free(self);
@@ -72,17 +100,27 @@ static void lose(Rig *self, uint32_t device, const char *reason) {
                   phrase_seconds(self->session->now_us).text, reason);
 }
 
+static void note_inputs_sent(Rig *self, uint32_t device) {
+    watch_inputs_sent(&self->watch, device,
+                      (SentInputs){self->step + 1, engine_now_us(self->session->engine)});
+}
+
 static void offer_inputs(Rig *self, uint32_t controller, const uint16_t *in) {
     Outpost *outpost = &self->outposts[controller];
     const bool is_block = controller < layout_of(self)->block_count;
     for (uint32_t slot = 0; slot < SLOT_FIRST_OUTPUT; slot++) {
+        const uint32_t wire = wire_of(controller, slot);
+        const bool changed = in[slot] != outpost->values[slot] && self->session->started;
         /* The read-back follows the controller's own command, and calls for no answer. */
-        if (in[slot] != outpost->inputs[slot] && !(is_block && slot == BLOCK_SHOWN_ASPECT) &&
-            self->session->started) {
+        if (changed && !(is_block && slot == BLOCK_SHOWN_ASPECT)) {
             outpost->prompted_us = monotonic_us();
         }
-        outpost->inputs[slot] = in[slot];
-        port_set(self->port, wire_of(controller, slot), in[slot]);
+        if (changed && pointmap_is_wired(&self->bench->devices[outpost->device], wire)) {
+            note_inputs_sent(self, outpost->device);
+            outpost->changed_inputs |= 1U << slot;
+        }
+        outpost->values[slot] = in[slot];
+        port_set(self->port, wire, in[slot]);
     }
 }
 
@@ -106,13 +144,21 @@ bool rig_scan(Rig *self, uint32_t controller, const uint16_t *in, uint16_t *out,
 
 static void cut(Rig *self, uint32_t device, bool is_cut) {
     port_cut(self->port, device, is_cut);
-    self->devices[device].excused = true;
+    watch_cut(&self->watch, device, is_cut,
+              self->closing ? delays_simulated_us(self, monotonic_us())
+                            : engine_now_us(self->session->engine));
+    note_inputs_sent(self, device);
+    self->devices[device].recovering = true;
     self->devices[device].restored_step = self->step + 1;
     session_note(self->session, RUN_NOTE_BENCH, self->bench->devices[device].name, NULL, "%s",
                  is_cut ? "cut off by an injected outage" : "restored after an injected outage");
 }
 
 void rig_event(Rig *self, const Event *event) {
+    if (event->kind == EVENT_LEAVES_CROSSING) {
+        /* A read now shows whether the barriers were still down as the train left. */
+        port_read_soon(self->port, event->object);
+    }
     if ((event->kind != EVENT_FAULT_ON && event->kind != EVENT_FAULT_OFF) ||
         layout_of(self)->faults[event->object].mode->quirk != QUIRK_OUTAGE) {
         return;
@@ -125,6 +171,28 @@ void rig_event(Rig *self, const Event *event) {
             cut(self, device, begins);
         }
     }
+}
+
+static void note_change(Rig *self, const News *news, int64_t at_us) {
+    Outpost *outpost = &self->outposts[news->controller];
+    uint16_t *values = outpost->values;
+    uint32_t slots = outpost->changed_inputs;
+    outpost->changed_inputs = 0;
+    for (uint32_t slot = SLOT_FIRST_OUTPUT; slot < POINT_HEARTBEAT; slot++) {
+        slots |= (uint32_t)(values[slot] != news->values[slot]) << slot;
+        values[slot] = news->values[slot];
+    }
+    if (self->session->started) {
+        watch_outputs_changed(&self->watch, news->device, news->controller, slots, at_us);
+    }
+}
+
+/* The railway stands still once the run is over, and a lapse goes on until an output changes. */
+static void take_late_outputs(Rig *self, const News *news) {
+    const int64_t heard_us =
+        later_of(delays_simulated_us(self, news->at_us), self->session->now_us);
+    note_change(self, news, heard_us);
+    self->outputs_stood_until_us = earlier_of(self->outputs_stood_until_us, heard_us);
 }
 
 static void take_outputs(Rig *self, const News *news) {
@@ -142,20 +210,20 @@ static void take_outputs(Rig *self, const News *news) {
         session->now_us = heard_us > session->now_us ? heard_us : session->now_us;
         session_catch_up(session);
     }
+    note_change(self, news, engine_now_us(self->session->engine));
     record_outputs(self, news->controller, news->values, false, NEVER);
     engine_set_outputs(self->session->engine, news->controller, news->values);
 }
 
-/* With `frozen`, outputs are no longer taken in: the run is over. */
-static bool receive(Rig *self, bool frozen) {
+bool rig_receive(Rig *self) {
     News news;
     if (!port_next(self->port, &news)) {
         return false;
     }
-    if (news.kind == NEWS_OUTPUTS && !frozen && is_modbus(self, news.device)) {
-        take_outputs(self, &news);
-    } else if (news.kind == NEWS_CONFIRMED) {
-        blame_confirmation(self, news.device, news.at_us);
+    if (news.kind == NEWS_OUTPUTS && is_modbus(self, news.device)) {
+        (self->closing ? take_late_outputs : take_outputs)(self, &news);
+    } else if (news.kind == NEWS_CONFIRMED && is_modbus(self, news.device)) {
+        delays_note_report(self, news.device, news.at_us);
     } else if (news.kind == NEWS_STATE && news.state == DEVICE_LOST) {
         lose(self, news.device, news.reason.text);
     } else if (news.kind == NEWS_STATE && news.state == DEVICE_UP) {
@@ -165,11 +233,8 @@ static bool receive(Rig *self, bool frozen) {
     return true;
 }
 
-bool rig_receive(Rig *self) {
-    return receive(self, false);
-}
-
 static uint64_t send_step(Rig *self, bool mark) {
+    const int64_t wall_us = monotonic_us();
     uint64_t step = port_flush(self->port);
     if (step != self->step) {
         self->input_step = step;
@@ -178,7 +243,7 @@ static uint64_t send_step(Rig *self, bool mark) {
     }
     if (step != self->step) {
         self->step = step;
-        self->sent_us[step % RIG_STEPS] = monotonic_us();
+        self->sent[step % RIG_STEPS] = (SentStep){wall_us, delays_simulated_us(self, wall_us)};
     }
     return step;
 }
@@ -195,13 +260,15 @@ void rig_send(Rig *self) {
     const bool unmarked =
         self->held_count > 0 &&
         self->held[(self->held_first + self->held_count - 1) % RIG_HELD].step == 0;
-    const bool probe =
-        self->real_time && monotonic_us() - self->sent_us[self->step % RIG_STEPS] > PROBING_US;
+    /* A little early, so that each of the loop's ticks has one. */
+    const bool mark_due =
+        self->real_time &&
+        monotonic_us() - self->sent[self->step % RIG_STEPS].wall_us > BENCH_MARK_US * 3 / 4;
     bool restored = false;
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
         restored |= self->devices[device].restored_step > self->step;
     }
-    mark_findings(self, send_step(self, unmarked || probe || restored));
+    mark_findings(self, send_step(self, unmarked || mark_due || restored));
     blame_release(self, false);
 }
 
@@ -265,7 +332,7 @@ void rig_await_devices(Rig *self, bool lock_step_only) {
             report_missing(self, likeliest_culprit(self, missing));
             return;
         }
-        session_wait(self->session, earlier_of(deadline_us, monotonic_us() + PROBING_US));
+        session_wait(self->session, earlier_of(deadline_us, monotonic_us() + WAIT_US));
     }
 }
 
@@ -309,9 +376,13 @@ static void await_proof_of_life(Rig *self) {
     }
     const uint64_t step = send_step(self, true);
     mark_findings(self, step);
-    while (!self->lost && !blame_all_alive(self, step)) {
-        if (!receive(self, true)) {
-            port_wait(self->port, monotonic_us() + PROBING_US, -1);
+    /* Only while the clock runs can a finding that is still held become certain. */
+    const bool patient = !self->session->cut_short && !self->session->tempo.paused;
+    while (!self->lost && (!blame_all_alive(self, step) ||
+                           (patient && self->held_count > 0 && !self->session->interrupted))) {
+        if (!rig_receive(self)) {
+            rig_send(self);
+            port_wait(self->port, monotonic_us() + WAIT_US, -1);
         }
     }
 }
@@ -321,6 +392,7 @@ void rig_close(Rig *self) {
     if (self->port == NULL) {
         return;
     }
+    self->closing = true;
     if (session->started && self->real_time && (self->held_count > 0 || !session->cut_short)) {
         await_proof_of_life(self);
     }
@@ -340,6 +412,8 @@ void rig_record(const Rig *self, Evidence *evidence) {
     evidence_timing(evidence, "lateness", "railhil", &self->lateness_us);
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
         evidence_device(evidence, self->bench->devices[device].name, &self->devices[device].status);
+        evidence_timing(evidence, "unseen", self->bench->devices[device].name,
+                        &self->watch.devices[device].gaps_us);
     }
     for (uint32_t i = 0; i < layout_controller_count(layout_of(self)); i++) {
         if (self->outposts[i].reaction_us != NULL) {

@@ -31,20 +31,32 @@ void session_note(Session *self, RunNoteKind kind, const char *source, const cha
     recorder_note(self->recorder, &note);
 }
 
-void session_spoil(Session *self, const char *format, ...) {
-    if (self->spoiled[0] == '\0') {
-        va_list values;
-        va_start(values, format);
-        vsnprintf(self->spoiled, sizeof self->spoiled, format, values);
-        va_end(values);
+__attribute__((format(printf, 2, 0))) static void keep_first(char reason[REASON_BYTES],
+                                                             const char *format, va_list values) {
+    if (reason[0] == '\0') {
+        vsnprintf(reason, REASON_BYTES, format, values);
     }
+}
+
+void session_spoil(Session *self, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    keep_first(self->spoiled, format, values);
+    va_end(values);
+}
+
+void session_doubt(Session *self, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    keep_first(self->doubt, format, values);
+    va_end(values);
 }
 
 static void take_event(void *context, const Event *event) {
     Session *self = context;
     chronicle_add(&self->chronicle, event);
     recorder_event(self->recorder, event);
-    if (self->rig != NULL && !event_is_railway(event)) {
+    if (self->rig != NULL && self->rig->port != NULL) {
         rig_event(self->rig, event);
     }
     for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
@@ -93,6 +105,10 @@ Session *session_new(const SessionPlan *plan) {
     self->engine = engine_new(&plan->scenario->experiment,
                               (EngineHost){self, take_event, take_finding, take_refusal, scan});
     engine_count_demands(self->engine);
+    verdict_prepare(self->engine, plan->scenario, plan->bench->device_count > 0);
+    if (bench_has_modbus(plan->bench)) {
+        engine_keep_timeline(self->engine);
+    }
     if (!desk_open(&self->desk)) {
         session_spoil(self, "cannot start: %s", strerror(errno));
     }
@@ -184,7 +200,8 @@ static void power_up(Session *self) {
     }
     self->started = !session_must_stop(self);
     self->tempo.wall_us = monotonic_us();
-    if (self->started && self->rig != NULL && self->rig->real_time) {
+    if (self->started && session_has_hardware(self)) {
+        delays_foresee(self->rig);
         self->pauses = self->tempo.paused;
         self->off_speed = self->tempo.speed != 1;
     }
@@ -210,21 +227,13 @@ static void warn_of_untested(Session *self) {
     }
 }
 
-static void check_places(Session *self) {
-    const uint32_t blocks = self->engine->plant.layout->block_count;
-    bool *outside = memory_array(blocks, sizeof *outside);
-    for (uint32_t block = 0; block < blocks; block++) {
-        outside[block] = session_link(self, block) != NULL;
-    }
-    verdict_check_places(&self->ruling, self->engine, outside);
-    free(outside);
-}
-
 static void rule(Session *self) {
     Evidence *evidence = self->plan.evidence;
     const Scenario *scenario = self->plan.scenario;
     verdict_rule(&self->ruling, scenario, self->engine, self->spoiled[0] ? self->spoiled : NULL);
-    check_places(self);
+    if (session_has_hardware(self)) {
+        blame_settle(self->rig, &self->ruling);
+    }
     if (evidence == NULL) {
         return;
     }

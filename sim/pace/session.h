@@ -54,6 +54,7 @@ struct Session {
     bool off_speed;             /* the speed was other than 1 with such a device attached */
     uint32_t interventions;     /* the operator's orders that were carried out */
     char spoiled[REASON_BYTES]; /* the first thing that spoiled the run, or empty */
+    char doubt[REASON_BYTES];   /* the first thing that unwatched time leaves open, or empty */
     Chronicle chronicle;
     Ruling ruling;
     UntestedList untested;
@@ -91,7 +92,11 @@ const DeviceStatus *session_link(const Session *self, uint32_t controller);
 void session_note(Session *self, RunNoteKind kind, const char *source, const char *refusal,
                   const char *format, ...) __attribute__((format(printf, 5, 6)));
 
+/* Ends the run as inconclusive, whatever it has found. */
 void session_spoil(Session *self, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Lets the run go on, but not pass. */
+void session_doubt(Session *self, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Brings the engine's clock up to `now_us`, so that something from outside can happen then. */
 void session_catch_up(Session *self);

@@ -59,3 +59,23 @@ void probe_run(Survey *surveys, uint32_t count) {
     free(visits);
     free(flat.devices);
 }
+
+void probe_check_polling(Survey *surveys, uint32_t count, const Bench *bench,
+                         const Rulebook *rulebook, const Conditions *conditions) {
+    Polling polling = polling_estimate(bench);
+    for (const Survey *survey = surveys; survey < surveys + count; survey++) {
+        polling_measure(&polling, (uint32_t)(survey->device - bench->devices),
+                        histogram_percentile(&survey->round_trip_us, 50));
+    }
+    for (Survey *survey = surveys; survey < surveys + count; survey++) {
+        char text[DIAGNOSIS_SIZE];
+        Phrase out = phrase_in(text, sizeof text);
+        if (polling_misfits(&polling, (uint32_t)(survey->device - bench->devices), rulebook,
+                            conditions, 1, &out)) {
+            /* Its subject tells it from a link that is slower than its period. */
+            survey_find(survey, (Diagnosis){CAUSE_PERIOD, .subject = 1, .is_warning = true}, "%s",
+                        text);
+        }
+    }
+    polling_release(&polling);
+}

@@ -9,10 +9,6 @@
 #define LONGEST_LEAD_US (10 * MINUTE_US)
 #define NARROWEST_SPAN 1.0
 
-static int64_t later_of(int64_t a_us, int64_t b_us) {
-    return a_us > b_us ? a_us : b_us;
-}
-
 static int64_t overview_end_us(const Story *story) {
     const History *history = &story->history;
     int64_t end_us = history->ended_us;

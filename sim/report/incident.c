@@ -112,7 +112,7 @@ static void draw_finding(FILE *out, const Story *story, const Account *account, 
     if (sql != NULL &&
         sql_number(sql, "SELECT doubtful FROM findings WHERE id = %lld", (long long)id)) {
         fputs(" <span class=\"tag warn\">doubtful</span>", out);
-    } else if (sql != NULL && scenario->expect.rules[rule]) {
+    } else if (sql != NULL && story_excuses(story, id, rule)) {
         fputs(" <span class=\"tag warn\">expected</span>", out);
     }
     markup(out, "</dt><dd>%s</dd>", sql != NULL ? recorded : account->sentence);

@@ -14,6 +14,7 @@ static const char TABLES[] =
     "CREATE TEMP TABLE breaches AS SELECT rule, count(*) AS count, min(id) AS first,"
     " iif(min(doubtful), 'doubtful', 'violated') AS status FROM findings WHERE hazard GROUP BY "
     "rule;"
+    "CREATE TEMP TABLE unexcused (id INTEGER PRIMARY KEY);"
     "CREATE TEMP TABLE fault_runs (id INTEGER PRIMARY KEY, catalogue_id, occurrences, first_us,"
     " activated_us, untested);"
     "CREATE TEMP VIEW exercised AS SELECT catalogue_id FROM temp.fault_runs"
@@ -40,7 +41,7 @@ static const Sheet VIOLATIONS = {"violations", "Violations", .empty = "No violat
     {"where", "Place", 10, COLUMN_CHOICE, "place"},
     {"train", "Train", .width = 10},
     {"faults", "Active faults", 24, .expression = FAULTS_OF_FINDING},
-    {"standing", "Standing", 13, COLUMN_TONE, "CASE WHEN doubtful THEN 'doubtful' WHEN d.expected THEN 'expected' ELSE 'unexpected' END"},
+    {"standing", "Standing", 13, COLUMN_TONE, "CASE WHEN doubtful THEN 'doubtful' WHEN d.expected AND f.id NOT IN temp.unexcused THEN 'expected' ELSE 'unexpected' END"},
     {"message", "What happened", 90, COLUMN_OFF_PAGE, "sentence"},
     {0}}};
 
@@ -77,7 +78,8 @@ static const Sheet DEVICES = {"devices", "Devices", .from = "devices d ORDER BY 
 
 static const Sheet TIMING = {"timing", "Bench timing",
   "By the wall clock. Lateness is how far railhil fell behind its schedule, a round trip is one exchange with a device, "
-  "and a reaction runs from a changed input to the controller's changed output.",
+  "and a reaction runs from a changed input to the controller's changed output. "
+  "Unseen is the most that can lie between two reads of a device, in simulated time.",
   .from = "timing ORDER BY rowid",
   .columns = (const Column[]){
     {"metric", "Measure", .width = 14}, {"subject", "Of", .width = 14}, {"samples", "Samples", 10, .flags = COLUMN_NUMBER},
@@ -150,6 +152,15 @@ static void tabulate_faults(Report *self) {
     }
 }
 
+static void tabulate_unexcused(Report *self) {
+    const Story *story = self->story;
+    for (int64_t id = 1; story->excuses != NULL && id <= story->finding_count; id++) {
+        if (story->excuses[id - 1].kind >= EXCUSE_NOT_NAMED) {
+            sql_run(self->sql, "INSERT INTO temp.unexcused VALUES (?)", "i", id);
+        }
+    }
+}
+
 static void describe(Report *self) {
     report_fact(self, "Scenario", "SELECT path FROM sources WHERE role = 'scenario'");
     report_describe_railway(self);
@@ -175,6 +186,9 @@ static void describe(Report *self) {
                 "SELECT printf('%%.3f s', worst_reaction_us / 1e6) || coalesce(' at ' || "
                 "worst_reaction_place, '')"
                 " FROM run WHERE worst_reaction_us NOT NULL");
+    report_fact(self, "Longest lapse that could have gone unseen",
+                "SELECT printf('%%.3f s, at %%s', max_us / 1e6, subject) FROM timing"
+                " WHERE metric = 'unseen' ORDER BY max_us DESC LIMIT 1");
     report_describe_custody(self, "run");
 }
 
@@ -228,6 +242,7 @@ static bool prepare(Report *self, Diagnostic *diagnostic) {
         sql_script(self->sql, "UPDATE temp.demands SET count = 0 WHERE rule IN"
                               " (SELECT id FROM temp.untested WHERE kind = 'invariant')");
         tabulate_faults(self);
+        tabulate_unexcused(self);
     }
     describe(self);
     judge(self);

@@ -72,8 +72,12 @@ Story *story_of_record(Store *store, Diagnostic *diagnostic) {
         return NULL;
     }
     begin(self, sql_number(&store->sql, "SELECT count(*) FROM findings"));
+    replay_prepare_verdict(&self->replay);
     replay_rewind(&self->replay);
     replay_until(&self->replay, NEVER);
+    if (self->replay.engine->timeline != NULL) {
+        self->excuses = excuses_for(story_scenario(self), self->replay.engine);
+    }
     return end(self);
 }
 
@@ -98,11 +102,17 @@ Story *story_of_scenario(const char *name, const char *text, uint32_t revision, 
     return end(self);
 }
 
+bool story_excuses(const Story *self, int64_t id, uint32_t rule) {
+    return self->excuses != NULL ? self->excuses[id - 1].kind == EXCUSE_HOLDS
+                                 : story_scenario(self)->expect.rules[rule];
+}
+
 void story_destroy(Story *self) {
     if (self != NULL) {
         history_release(&self->history);
         exercise_release(&self->exercise);
         replay_release(&self->replay);
+        free(self->excuses);
         free(self->incidents);
         free(self);
     }

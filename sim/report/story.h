@@ -4,6 +4,7 @@
 
 #include "sim/evidence/replay.h"
 #include "sim/report/coverage.h"
+#include "sim/scenario/excuse.h"
 
 enum { INCIDENT_FINDINGS = 8, FIRST_INCIDENTS = 40, MOST_INCIDENTS = 60 };
 
@@ -24,6 +25,7 @@ typedef struct {
     uint32_t incident_count;
     int64_t finding_count;
     int64_t recorded_findings; /* later ones are left out */
+    Excuse *excuses;           /* by finding; NULL if its rule alone says whether it is expected */
     bool listening;
 } Story;
 
@@ -34,6 +36,9 @@ Story *story_of_record(Store *store, Diagnostic *diagnostic);
  * `fault_free`, its faults stay dormant. NULL after a failure. */
 Story *story_of_scenario(const char *name, const char *text, uint32_t revision, bool fault_free,
                          Diagnostic *diagnostic);
+
+/* Whether the scenario expects the finding with that id, which is of that rule. */
+bool story_excuses(const Story *self, int64_t id, uint32_t rule);
 
 /* Accepts NULL. */
 void story_destroy(Story *self);

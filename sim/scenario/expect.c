@@ -21,6 +21,26 @@ const Field INVARIANT_KEYS[] = {
 };
 
 typedef struct {
+    const Node *rule;
+    const Node *place;
+    const Node *train;
+} FindingKeys;
+
+static const Field HAZARD_KEYS[] = {
+    KEY(FindingKeys, "invariant", rule, AS(SCALAR), REQUIRED),
+    KEY(FindingKeys, "place", place, AS(SCALAR)),
+    KEY(FindingKeys, "train", train, AS(SCALAR)),
+    {0},
+};
+
+static const Field DISTURBANCE_KEYS[] = {
+    KEY(FindingKeys, "disturbance", rule, AS(SCALAR), REQUIRED),
+    KEY(FindingKeys, "place", place, AS(SCALAR)),
+    KEY(FindingKeys, "train", train, AS(SCALAR)),
+    {0},
+};
+
+typedef struct {
     const Node *hazards;
     const Node *disturbances;
     const Node *arrived;
@@ -29,8 +49,8 @@ typedef struct {
 } ExpectKeys;
 
 const Field EXPECT_KEYS[] = {
-    KEY(ExpectKeys, "hazards", hazards, AS(LIST)),
-    KEY(ExpectKeys, "disturbances", disturbances, AS(LIST)),
+    KEY(ExpectKeys, "hazards", hazards, AS(LIST), .keys = HAZARD_KEYS),
+    KEY(ExpectKeys, "disturbances", disturbances, AS(LIST), .keys = DISTURBANCE_KEYS),
     KEY(ExpectKeys, "arrived", arrived, AS(ANY)),
     KEY(ExpectKeys, "alarms", alarms, AS(LIST), .choices = ALARM_NAMES),
     KEY(ExpectKeys, "safe_state", safe_state, AS(FLAG)),
@@ -91,9 +111,9 @@ bool read_invariants(Loader *self, const Node *list) {
     return true;
 }
 
-static bool expect_rule(Loader *self, const Node *item, bool hazard) {
+static bool read_rule(Loader *self, const Node *item, bool hazard, uint32_t *id) {
     const Rulebook *rulebook = &self->scenario->experiment.rulebook;
-    const uint32_t found = find_rule(rulebook, item->text);
+    const uint32_t found = *id = find_rule(rulebook, item->text);
     if (found == NO_INDEX) {
         Suggestion suggestion = suggestion_for(item->text);
         for (uint32_t rule = 0; rule < rulebook_count(rulebook); rule++) {
@@ -104,10 +124,46 @@ static bool expect_rule(Loader *self, const Node *item, bool hazard) {
         return suggestion_fail(&suggestion, self->diagnostic, item->place,
                                hazard ? "invariant" : "disturbance");
     }
-    self->scenario->expect.rules[found] = true;
     return rule_is_hazard(found) == hazard ||
            diagnostic_fail(self->diagnostic, item->place, "'%s' belongs under '%s'", item->text,
                            hazard ? "disturbances" : "hazards");
+}
+
+/* Without a node, any will do. */
+static bool read_entity(Loader *self, const Node *node, uint32_t scopes, uint32_t *entity) {
+    Named named = {.index = NO_INDEX};
+    const bool known = node == NULL || names_find(self->layout, scopes, node->text, node->place,
+                                                  self->diagnostic, &named);
+    *entity = named.index;
+    return known;
+}
+
+/* An entry is a rule's id, or a mapping that names a place or a train as well. */
+static bool expect_rule(Loader *self, const Node *item, bool hazard) {
+    Expectation *expect = &self->scenario->expect;
+    FindingKeys keys = {.rule = item};
+    ExpectedFinding expected;
+    const bool has_form =
+        item->kind == NODE_MAP
+            ? fields_read(item, hazard ? HAZARD_KEYS : DISTURBANCE_KEYS,
+                          hazard ? "an expected hazard" : "an expected disturbance", &keys,
+                          self->diagnostic)
+            : node_expect(item, NODE_SCALAR, "this entry", self->diagnostic);
+    if (!has_form || !read_rule(self, keys.rule, hazard, &expected.rule) ||
+        !read_entity(self, keys.place, ANY_CONTROLLER, &expected.place) ||
+        !read_entity(self, keys.train, ANY_TRAIN, &expected.train)) {
+        return false;
+    }
+    if (expected.rule >= RULE_COUNT && (keys.place != NULL || keys.train != NULL)) {
+        return diagnostic_fail(self->diagnostic, item->place,
+                               "'%s' has its places and trains in its condition, so it takes no "
+                               "'place' or 'train'",
+                               keys.rule->text);
+    }
+    expect->rules[expected.rule] = true;
+    expect->findings = memory_grow(expect->findings, expect->finding_count, sizeof expected);
+    expect->findings[expect->finding_count++] = expected;
+    return true;
 }
 
 static bool expect_hazard(Loader *self, const Node *item) {
@@ -121,17 +177,19 @@ static bool expect_disturbance(Loader *self, const Node *item) {
 static bool expect_alarm(Loader *self, const Node *item) {
     uint32_t alarm = 0;
     const bool known =
+        node_expect(item, NODE_SCALAR, "this entry", self->diagnostic) &&
         diagnostic_choose(self->diagnostic, item->place, "alarm", item->text, ALARM_NAMES, &alarm);
     self->scenario->expect.alarms |= 1U << alarm;
     return known;
 }
 
 static bool expect_arrival(Loader *self, const Node *item) {
-    Named train;
-    if (!names_find(self->layout, ANY_TRAIN, item->text, item->place, self->diagnostic, &train)) {
+    uint32_t train = NO_INDEX;
+    if (!node_expect(item, NODE_SCALAR, "this entry", self->diagnostic) ||
+        !read_entity(self, item, ANY_TRAIN, &train)) {
         return false;
     }
-    self->scenario->expect.arrivals[train.index - layout_train(self->layout, 0)] = true;
+    self->scenario->expect.arrivals[train - layout_train(self->layout, 0)] = true;
     return true;
 }
 
@@ -143,8 +201,7 @@ static bool read_each(Loader *self, const Node *list, bool (*read)(Loader *, con
         return false;
     }
     for (uint32_t i = 0; list != NULL && i < list->count; i++) {
-        if (!node_expect(list->items[i], NODE_SCALAR, "this entry", self->diagnostic) ||
-            !read(self, list->items[i])) {
+        if (!read(self, list->items[i])) {
             return false;
         }
     }

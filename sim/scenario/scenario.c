@@ -165,8 +165,8 @@ void scenario_release(Scenario *self) {
         free(self->cautions[i]);
     }
     void *const arrays[] = {
-        experiment->rulebook.own, experiment->cues, experiment->plans, self->expect.rules,
-        self->expect.arrivals,    self->cautions,   self->name};
+        experiment->rulebook.own, experiment->cues,      experiment->plans, self->expect.rules,
+        self->expect.findings,    self->expect.arrivals, self->cautions,    self->name};
     for (size_t i = 0; i < COUNT_OF(arrays); i++) {
         free(arrays[i]);
     }

@@ -15,9 +15,18 @@
 #define SCENARIO_MAX_PASSAGES 10000000 /* trains times crossings */
 #define SCENARIO_MAX_EVENTS 500000000  /* in one run; also steps of the engine */
 
+/* An entry of `hazards` or `disturbances`. */
+typedef struct {
+    uint32_t rule;
+    uint32_t place; /* an entity, or NO_INDEX for any; so is `train` */
+    uint32_t train;
+} ExpectedFinding;
+
 /* What the run must come to. A NULL array is not checked. */
 typedef struct {
     bool *rules; /* by rule: exactly these are found */
+    ExpectedFinding *findings;
+    uint32_t finding_count;
     bool checks_disturbances;
     bool *arrivals; /* by train: exactly these arrive */
     bool checks_alarms;

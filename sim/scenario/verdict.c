@@ -1,14 +1,17 @@
 #include "sim/scenario/verdict.h"
 
+#include <assert.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
-#include "sim/input/phrase.h"
+#include "sim/engine/timeline.h"
+#include "sim/input/memory.h"
+#include "sim/scenario/excuse.h"
 
 const char *const VERDICT_NAMES[] = {"pass", "fail", "inconclusive", NULL};
 
-__attribute__((format(printf, 3, 4))) static void object(Ruling *self, Verdict verdict,
-                                                         const char *format, ...) {
+void ruling_add(Ruling *self, Verdict verdict, const char *format, ...) {
     self->verdict = verdict;
     if (self->reason_count < MAX_REASONS) {
         char *reason = self->reasons[self->reason_count++];
@@ -22,8 +25,8 @@ __attribute__((format(printf, 3, 4))) static void object(Ruling *self, Verdict v
 
 static void compare(Ruling *self, const char *kind, const char *name, bool expected, bool found) {
     if (found != expected) {
-        object(self, VERDICT_FAIL,
-               found ? "%s %s occurred" : "%s %s was expected, and did not occur", kind, name);
+        ruling_add(self, VERDICT_FAIL,
+                   found ? "%s %s occurred" : "%s %s was expected, and did not occur", kind, name);
     }
 }
 
@@ -53,6 +56,81 @@ static void compare_all(Ruling *self, const Scenario *scenario, const Engine *en
     }
 }
 
+static bool names_place_or_train(const ExpectedFinding *expected) {
+    return expected->place != NO_INDEX || expected->train != NO_INDEX;
+}
+
+static bool needs_timeline(const Scenario *scenario, bool any_controller_outside) {
+    const Expectation *expect = &scenario->expect;
+    for (uint32_t i = 0; i < expect->finding_count; i++) {
+        if (names_place_or_train(&expect->findings[i]) ||
+            (any_controller_outside && rule_is_hazard(expect->findings[i].rule))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void verdict_prepare(Engine *engine, const Scenario *scenario, bool any_controller_outside) {
+    if (needs_timeline(scenario, any_controller_outside)) {
+        engine_keep_timeline(engine);
+    }
+}
+
+static void require_finding(Ruling *self, const ExpectedFinding *expected, const Engine *engine) {
+    const Timeline *timeline = engine->timeline;
+    const Layout *layout = engine->plant.layout;
+    for (size_t i = 0; i < timeline->finding_count; i++) {
+        if (expected_finding_matches(expected, &timeline->findings[i])) {
+            return;
+        }
+    }
+    ruling_add(self, VERDICT_FAIL, "%s %s was expected%s%s%s%s, and did not occur so",
+               rule_is_hazard(expected->rule) ? "hazard" : "disturbance",
+               rulebook_id(&engine->experiment->rulebook, expected->rule),
+               expected->place != NO_INDEX ? " at " : "",
+               expected->place != NO_INDEX ? layout_name(layout, expected->place) : "",
+               expected->train != NO_INDEX ? " with " : "",
+               expected->train != NO_INDEX ? layout_name(layout, expected->train) : "");
+}
+
+/* Each rule's first comes before any second, so that no rule is crowded out of the reasons. */
+static void refuse_unexcused(Ruling *self, const Scenario *scenario, const Engine *engine) {
+    const Timeline *timeline = engine->timeline;
+    Excuse *excuses = excuses_for(scenario, engine);
+    bool *named = memory_array(rulebook_count(&scenario->experiment.rulebook), sizeof *named);
+    for (uint32_t round = 0; round < 2; round++) {
+        for (size_t i = 0; i < timeline->finding_count; i++) {
+            const Finding *finding = &timeline->findings[i];
+            if (excuses[i].kind >= EXCUSE_NOT_NAMED && (round > 0 || !named[finding->rule])) {
+                char text[REASON_BYTES];
+                Phrase out = phrase_in(text, sizeof text);
+                excuse_describe(&out, engine, finding, excuses[i].kind);
+                ruling_add(self, VERDICT_FAIL, "%s", text);
+                named[finding->rule] = true;
+                excuses[i].kind = EXCUSE_HOLDS;
+            }
+        }
+    }
+    free(named);
+    free(excuses);
+}
+
+static void compare_each_finding(Ruling *self, const Scenario *scenario, const Engine *engine) {
+    const Expectation *expect = &scenario->expect;
+    assert(engine->timeline != NULL || !needs_timeline(scenario, false));
+    if (engine->timeline == NULL) {
+        return;
+    }
+    for (uint32_t i = 0; i < expect->finding_count; i++) {
+        const ExpectedFinding *expected = &expect->findings[i];
+        if (names_place_or_train(expected) && engine->monitor.counts[expected->rule] > 0) {
+            require_finding(self, expected, engine);
+        }
+    }
+    refuse_unexcused(self, scenario, engine);
+}
+
 void verdict_rule(Ruling *self, const Scenario *scenario, const Engine *engine,
                   const char *spoiled) {
     self->verdict = VERDICT_PASS;
@@ -60,45 +138,15 @@ void verdict_rule(Ruling *self, const Scenario *scenario, const Engine *engine,
     uint32_t entity = NO_INDEX;
     const char *trouble = engine_trouble(engine, &entity);
     if (trouble != NULL) {
-        object(self, VERDICT_INCONCLUSIVE, "at %s%s%s: %s",
-               phrase_seconds(engine_now_us(engine)).text, entity == NO_INDEX ? "" : ", at ",
-               entity == NO_INDEX ? "" : layout_name(engine->plant.layout, entity), trouble);
+        ruling_add(self, VERDICT_INCONCLUSIVE, "at %s%s%s: %s",
+                   phrase_seconds(engine_now_us(engine)).text, entity == NO_INDEX ? "" : ", at ",
+                   entity == NO_INDEX ? "" : layout_name(engine->plant.layout, entity), trouble);
     }
     if (spoiled != NULL) {
-        object(self, VERDICT_INCONCLUSIVE, "%s", spoiled);
+        ruling_add(self, VERDICT_INCONCLUSIVE, "%s", spoiled);
     }
     if (self->verdict == VERDICT_PASS) {
         compare_all(self, scenario, engine);
+        compare_each_finding(self, scenario, engine);
     }
-}
-
-static uint32_t broken_at(const Engine *engine, uint32_t block) {
-    return engine->monitor.blocks[block].ever_reported & ((1U << TIMED_INVARIANTS) - 1);
-}
-
-void verdict_check_places(Ruling *self, const Engine *engine, const bool *outside) {
-    const Layout *layout = engine->plant.layout;
-    bool any = false;
-    for (uint32_t block = 0; block < layout->block_count; block++) {
-        any = any || (outside[block] && broken_at(engine, block) != 0);
-    }
-    /* The reference run would lack the operator's orders. */
-    if (!any || self->verdict != VERDICT_PASS || engine->progress->orders > 0) {
-        return;
-    }
-    Engine *reference = engine_new(engine->experiment, (EngineHost){0});
-    engine_start(reference, engine->seed);
-    engine_run(reference);
-    for (uint32_t block = 0; block < layout->block_count; block++) {
-        const uint32_t surplus = broken_at(engine, block) & ~broken_at(reference, block);
-        for (uint32_t rule = 0; outside[block] && rule < TIMED_INVARIANTS; rule++) {
-            if (((surplus >> rule) & 1U) && reference->monitor.counts[rule] > 0) {
-                object(self, VERDICT_FAIL,
-                       "hazard %s occurred at %s, and with the reference controllers it occurs "
-                       "only at other blocks",
-                       RULES[rule].id, layout_name(layout, block));
-            }
-        }
-    }
-    engine_destroy(reference);
 }

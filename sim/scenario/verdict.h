@@ -17,12 +17,15 @@ typedef struct {
     uint32_t reason_count;
 } Ruling;
 
+/* Sets the verdict, and adds a reason for it. */
+void ruling_add(Ruling *self, Verdict verdict, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* Before the run starts: has the engine keep a timeline, if the verdict depends on where and when
+ * each finding is made. */
+void verdict_prepare(Engine *engine, const Scenario *scenario, bool any_controller_outside);
+
 /* `spoiled` says what spoiled the run from outside, or is NULL. A spoiled run is inconclusive,
  * whatever was found. */
 void verdict_rule(Ruling *self, const Scenario *scenario, const Engine *engine,
                   const char *spoiled);
-
-/* `expect` names no places, so a hazard that is expected at one block would excuse a faulty
- * controller at another. This turns a pass into a fail if a block that was `outside` broke a timed
- * invariant which the reference controllers break only at other blocks. */
-void verdict_check_places(Ruling *self, const Engine *engine, const bool *outside);

@@ -66,11 +66,11 @@ Test(message, outputs_are_news_while_a_device_starts_so_that_its_lamps_are_read_
     News news;
     for (uint32_t aspect = ASPECT_S0; aspect <= ASPECT_S1; aspect++) {
         newsdesk_outputs(desk)[BLOCK_ASPECT_FORWARD] = (uint16_t)aspect;
-        newsdesk_report(desk, &starting, 1);
+        newsdesk_report(desk, &starting, 0, 1);
         cr_assert(newsdesk_next(desk, &news, true) && news.kind == NEWS_OUTPUTS);
         cr_assert_eq(news.values[BLOCK_ASPECT_FORWARD], aspect);
         cr_assert_not(newsdesk_next(desk, &news, true));
-        newsdesk_report(desk, &starting, 2);
+        newsdesk_report(desk, &starting, 0, 2);
         cr_assert_not(newsdesk_next(desk, &news, true));
     }
     newsdesk_destroy(desk);
@@ -81,7 +81,7 @@ Test(message, outputs_are_news_before_the_state_and_a_missing_report_is_a_loss) 
     Envelope message = {.report = {.sequence = 9, .phase = PHASE_UP, .confirmed_step = 1}};
     const NewsKind kinds[] = {NEWS_OUTPUTS, NEWS_STATE, NEWS_CONFIRMED};
     News news;
-    newsdesk_report(desk, &message, 1);
+    newsdesk_report(desk, &message, 0, 1);
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         cr_assert_eq(newsdesk_status(desk, 0)->confirmed_step, 0);
         cr_assert(newsdesk_next(desk, &news, true) && news.kind == kinds[i]);
@@ -90,7 +90,7 @@ Test(message, outputs_are_news_before_the_state_and_a_missing_report_is_a_loss) 
 
     message.report.sequence = 11;
     message.report.confirmed_step = 2;
-    newsdesk_report(desk, &message, 2);
+    newsdesk_report(desk, &message, 0, 2);
     cr_assert(newsdesk_next(desk, &news, true) && news.state == DEVICE_LOST);
     cr_assert_not(newsdesk_next(desk, &news, true));
     cr_assert_eq(newsdesk_status(desk, 0)->confirmed_step, 1);

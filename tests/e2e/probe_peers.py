@@ -71,12 +71,13 @@ def rtu_link(port):
     return {"rtu": {"port": str(port), "baud": 115200, "parity": "none"}}
 
 
-async def _start(transport, context, port, options):
+async def _start(transport, context, port, tcp_port, options):
     if transport == "rtu":
         server = ModbusSerialServer(context, port=str(port), baudrate=115200, **options)
         await server.start()
         return server, None
-    server = ModbusTcpServer(context, FRAMERS[transport], address=("127.0.0.1", 0), **options)
+    server = ModbusTcpServer(context, FRAMERS[transport], address=("127.0.0.1", tcp_port),
+                             allow_reuse_address=True, **options)
     server.task = asyncio.create_task(server.serve_forever())
     await server.serving
     return server, server.server.sockets[0].getsockname()[1]
@@ -91,7 +92,7 @@ async def _stop(server):
 
 
 @contextlib.contextmanager
-def serving(transport, units, folder, **options):
+def serving(transport, units, folder, tcp_port=0, **options):
     """Serves {number: Unit}, and gives the bench file's keys for the link to it."""
     with contextlib.ExitStack() as stack:
         near, far = stack.enter_context(serial_cable(folder)) if transport == "rtu" else (0, 0)
@@ -106,7 +107,7 @@ def serving(transport, units, folder, **options):
             return asyncio.run_coroutine_threadsafe(coroutine, loop).result(30)
 
         context = ModbusServerContext(slaves=units, single=False)
-        server, port = call(_start(transport, context, far, options))
+        server, port = call(_start(transport, context, far, tcp_port, options))
         stack.callback(lambda: call(_stop(server)))
         yield rtu_link(near) if transport == "rtu" else {transport: f"127.0.0.1:{port}"}
 

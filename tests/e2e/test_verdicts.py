@@ -1,13 +1,14 @@
 """Verdicts on a bench: a block controller written with pymodbus, good, bad and badly connected."""
 
 import contextlib
-import json
 import signal
 import socket
 import threading
 
 import pytest
 
+from lapsing_plc import (ASPECT, BEHIND, CLEAR, DETECTOR, HEARTBEAT, NEXT, OCCUPIED, REPORT,
+                         bench_text)
 from live import Live
 from probe_peers import Unit, serving, unused_port, wait_for
 
@@ -23,9 +24,6 @@ line:
 trains:
   - {from: West, length: 5 m, max_speed: 10 m/s, acceleration: 10 m/s2, braking: 10 m/s2}
 """
-DETECTOR, NEXT, ASPECT, REPORT, HEARTBEAT = 0, 1, 10, 11, 12
-OCCUPIED, CLEAR = 1, 2
-BEHIND = {0: 5, 1: 5, 2: 2, 3: 2, 4: 3, 5: 3}
 
 
 class Controller(Unit):
@@ -79,14 +77,9 @@ class Cable:
 
 def write_bench(program, address, timing=(), **keys):
     """The limits are wide, so that a busy machine is no bench trouble unless a test says so."""
-    points = {"B2.detector": DETECTOR, "B2.next_aspect": NEXT, "B2.aspect_forward": ASPECT,
-              "B2.report": REPORT, "B2.heartbeat": HEARTBEAT}
-    device = {"name": "plc1", "controls": ["B2"], "role": "client", "tcp": address, "unit": 1,
-              "period": "20 ms", "timeout": "10 s", "heartbeat_timeout": "10 s", **keys,
-              "points": {name: f"holding {at}" for name, at in points.items()}}
     limits = {"start_timeout": "60 s", "settle": "300 ms", "overrun": "500 ms", **dict(timing)}
-    return program.write("bench.yaml", json.dumps({"format": 1, "timing": limits,
-                                                   "devices": [device]}))
+    keys = {"timeout": "10 s", "heartbeat_timeout": "10 s", **keys}
+    return program.write("bench.yaml", bench_text({"tcp": address}, limits, **keys))
 
 
 @pytest.fixture
@@ -111,7 +104,8 @@ def test_a_controller_that_follows_the_rule_passes(bench):
     assert ("holding", DETECTOR, OCCUPIED) in controller.writes
     assert controller.cells["holding", DETECTOR] == 0
     assert live.rows("SELECT metric, subject FROM timing WHERE samples > 0 ORDER BY 1") == [
-        ("lateness", "railhil"), ("reaction", "B2"), ("round_trip", "plc1")]
+        ("lateness", "railhil"), ("reaction", "B2"), ("round_trip", "plc1"), ("unseen", "plc1")]
+    assert 0.02 <= result["bench"]["longest_unseen_s"] < 1
     assert live.rows("SELECT count(*) FROM sources WHERE role = 'bench'") == [(1,)]
 
 
@@ -128,9 +122,10 @@ faults: [{target: B3.detector, mode: false_clear, at: 0 s}]
 expect: {hazards: [undetected_train, unsafe_permission, occupied_not_protected]}
 """
     live = bench(Controller(minds_trains=False), scenario=scenario)
-    assert live.result(1)["reasons"] == [
-        "hazard occupied_not_protected occurred at B2, and with the reference controllers it "
-        "occurs only at other blocks"]
+    reasons = live.result(1)["reasons"]
+    for rule, place in (("occupied_not_protected", "B2"), ("unsafe_permission", "B1")):
+        assert (f"hazard {rule} occurred at {place} with T1 from {2.5 if place == 'B2' else 3} s, "
+                "and with the reference controllers it occurs only at other places") in reasons
     assert live.program("verify", live.evidence).returncode == 0
 
 
@@ -241,7 +236,8 @@ def test_pauses_and_other_speeds_are_marked_in_the_evidence(bench):
     result = live.result(0)
     assert (result["bench"]["pauses"], result["bench"]["off_speed"]) == (1, True)
     assert [text.split(" with ")[0] for text, in live.rows(
-        "SELECT text FROM notes WHERE kind = 'warning'")] == ["paused", "speed 2"]
+        "SELECT text FROM notes WHERE kind = 'warning' AND text LIKE '%hardware%'")] == [
+            "paused", "speed 2"]
 
 
 def test_an_interrupt_leaves_the_inputs_at_their_safe_values(bench):

@@ -52,7 +52,7 @@ static void run_again(const char *path) {
     Diagnostic diagnostic;
     if (store_open(&store, path, &diagnostic) && store.kind == STORE_RUN) {
         Flaws flaws = {0};
-        REQUIRE(rerun_run(&store, &flaws, true).same || flaws.count > 0);
+        REQUIRE(rerun_run(&store, &flaws).same || flaws.count > 0);
     }
     store_close(&store);
 }

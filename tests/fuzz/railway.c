@@ -2,6 +2,7 @@
 
 #include "sim/hazard/account.h"
 #include "sim/hazard/narration.h"
+#include "sim/scenario/verdict.h"
 
 void fuzz_load_line(Scenario *scenario) {
     static const char LINE[] =
@@ -50,6 +51,7 @@ Engine *fuzz_start(const Scenario *scenario) {
                                 (EngineHost){.event = tell_event, .finding = tell_finding});
     engine->host.context = engine;
     chronicle.count = 0;
+    verdict_prepare(engine, scenario, false);
     engine_start(engine, scenario->experiment.seed);
     return engine;
 }

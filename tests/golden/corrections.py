@@ -33,4 +33,5 @@ UNTOUCHED_BY = {
     "crossing_restart": crossing_restart,
     "fault_order": fault_order,
     "exit_read_back": exit_read_back,
+    "expected_hazard": nothing_at_a_desk,
 }

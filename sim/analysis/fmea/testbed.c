@@ -53,8 +53,9 @@ static Session *conduct(const Testbed *self, Scenario *scenario, Evidence *evide
     }
     session_run(session);
     running = NULL;
-    course_end(course, scenario, session->spoiled[0] != '\0' ? session->spoiled : NULL);
-    if (session->spoiled[0] != '\0' && !blamed) {
+    const char *trouble = session->spoiled[0] != '\0' ? session->spoiled : session->doubt;
+    course_end(course, scenario, trouble[0] != '\0' ? trouble : NULL);
+    if (trouble[0] != '\0' && !blamed) {
         course->notice_count = 0;
     }
     return session;

@@ -3,6 +3,7 @@
 
 #define DARK_RED "faults: [{target: B2.signal, mode: red_lamp_out, at: 0 s}]\n"
 #define BROKEN "faults: [{target: B2.track, mode: broken_rail, at: 0 s}]\n"
+#define BLIND "faults: [{target: B2.detector, mode: false_clear, at: 0 s}]\n"
 
 Test(verdict, a_pass_needs_exactly_what_is_expected) {
     static const char *const CASES[][2] = {
@@ -19,6 +20,19 @@ Test(verdict, a_pass_needs_exactly_what_is_expected) {
         {DARK_RED "expect: {alarms: []}", "alarm lamp occurred"},
         {DARK_RED "expect: {safe_state: true}",
          "the line's safe state was expected, and did not occur"},
+        {BROKEN "expect: {hazards: [{invariant: broken_rail_entered, place: B2, train: T1}]}", ""},
+        {BROKEN "expect: {hazards: [{invariant: broken_rail_entered, place: B3}]}",
+         "hazard broken_rail_entered was expected at B3, and did not occur so"},
+        {BLIND "expect: {hazards: [unsafe_permission, occupied_not_protected, undetected_train]}",
+         ""},
+        {BLIND
+         "expect: {hazards: [{invariant: unsafe_permission, place: B2}, occupied_not_protected,"
+         " undetected_train]}",
+         "hazard unsafe_permission occurred at B1 with T1 from 82.5 s, and 'expect' names it only "
+         "for another place or train"},
+        {DARK_RED "expect: {disturbances: [{disturbance: dark_signal, place: B2}]}", ""},
+        {DARK_RED "expect: {disturbances: [{disturbance: dark_signal, place: B1}]}",
+         "disturbance dark_signal was expected at B1, and did not occur so"},
     };
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         Trial *trial = trial_run(PLAIN_LINE ONE_TRAIN "%s", CASES[i][0]);

@@ -1,0 +1,30 @@
+/* How closely a bench's periods and buses let its Modbus devices be watched, and whether that is
+ * closely enough for a scenario. */
+#pragma once
+
+#include "bridge/bench.h"
+#include "sim/hazard/condition.h"
+#include "sim/hazard/rules.h"
+#include "sim/input/phrase.h"
+
+typedef struct {
+    const Bench *bench;
+    /* By device: how long one exchange takes; for a device that polls, the time between its polls.
+     */
+    int64_t *exchange_us;
+} Polling;
+
+/* With what the bench file alone tells: the time that its bytes take on a serial line. */
+Polling polling_estimate(const Bench *bench);
+
+void polling_release(Polling *self);
+
+/* Takes a measured time in place of a shorter estimate. */
+void polling_measure(Polling *self, uint32_t device, int64_t exchange_us);
+
+/* The longest that a sound link leaves a device unwatched, on the wall clock. */
+int64_t polling_gap_us(const Polling *self, uint32_t device);
+
+/* Whether that is too long to judge the scenario at that speed. If so, adds the warning. */
+bool polling_misfits(const Polling *self, uint32_t device, const Rulebook *rulebook,
+                     const Conditions *conditions, double speed, Phrase *out);

@@ -1,0 +1,114 @@
+#include "sim/engine/timeline.h"
+
+#include <stdlib.h>
+
+#include "sim/hazard/condition_timing.h"
+#include "sim/input/memory.h"
+
+Timeline *timeline_new(const Engine *engine) {
+    const Experiment *experiment = engine->experiment;
+    const uint32_t controllers = layout_controller_count(&experiment->layout);
+    Timeline *self = memory_array(1, sizeof *self);
+    *self = (Timeline){
+        .engine = engine,
+        .outside = memory_array(controllers, sizeof *self->outside),
+        .places = memory_array(controllers, sizeof *self->places),
+        .violations = memory_array(experiment->rulebook.own_count, sizeof *self->violations),
+        .clocks = memory_array(experiment->conditions.clock_count, sizeof *self->clocks)};
+    return self;
+}
+
+static void release_each(Intervals *sets, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        intervals_release(&sets[i]);
+    }
+}
+
+void timeline_destroy(Timeline *self) {
+    if (self == NULL) {
+        return;
+    }
+    const Experiment *experiment = self->engine->experiment;
+    for (uint32_t i = 0; i < layout_controller_count(&experiment->layout); i++) {
+        intervals_release(&self->places[i].occupied);
+        release_each(self->places[i].lapses, TIMED_RULES);
+    }
+    release_each(self->violations, experiment->rulebook.own_count);
+    release_each(self->clocks, experiment->conditions.clock_count);
+    void *const arrays[] = {self->outside, self->places,   self->violations,
+                            self->clocks,  self->findings, self->orders};
+    for (size_t i = 0; i < COUNT_OF(arrays); i++) {
+        free(arrays[i]);
+    }
+    free(self);
+}
+
+const Intervals *timeline_lapses(const Timeline *self, uint32_t rule, uint32_t where) {
+    if (rule >= RULE_COUNT) {
+        return &self->violations[rule - RULE_COUNT];
+    }
+    if (rule < TIMED_RULES) {
+        return &self->places[where].lapses[rule];
+    }
+    return rule == RULE_CROSSING_UNSECURED ? &self->places[where].lapses[0] : NULL;
+}
+
+static Interval around(const Intervals *stretches, int64_t at_us) {
+    const Interval *found = stretches != NULL ? intervals_at(stretches, at_us) : NULL;
+    return found != NULL ? *found : (Interval){at_us, at_us};
+}
+
+Interval timeline_lapse_of(const Timeline *self, const Finding *finding) {
+    return around(timeline_lapses(self, finding->rule, finding->where), finding->found_us);
+}
+
+Interval timeline_occupation_of(const Timeline *self, const Finding *finding) {
+    const Layout *layout = self->engine->plant.layout;
+    /* A signal can be wrong on account of a train in the next block. */
+    const bool names_block = finding->rule < TIMED_RULES && finding->other < layout->block_count;
+    const uint32_t place = names_block ? finding->other : finding->where;
+    return around(place < layout_controller_count(layout) ? &self->places[place].occupied : NULL,
+                  finding->found_us);
+}
+
+void timeline_note_entity(Timeline *self, uint32_t entity) {
+    const Monitor *monitor = &self->engine->monitor;
+    const Plant *plant = monitor->plant;
+    const Layout *layout = plant->layout;
+    const int64_t now_us = plant_now_us(plant);
+    if (entity < layout->block_count) {
+        PlaceTimeline *place = &self->places[entity];
+        intervals_follow(&place->occupied, plant->blocks[entity].bodies > 0, now_us);
+        for (uint32_t rule = 0; rule < TIMED_RULES; rule++) {
+            intervals_follow(&place->lapses[rule], monitor->blocks[entity].since_us[rule] != NEVER,
+                             now_us);
+        }
+    } else if (entity >= layout_crossing(layout, 0) && entity < layout_controller_count(layout)) {
+        PlaceTimeline *place = &self->places[entity];
+        const uint32_t crossing = entity - layout_crossing(layout, 0);
+        intervals_follow(&place->occupied, plant->crossings[crossing].bodies > 0, now_us);
+        intervals_follow(&place->lapses[0], monitor->crossings[crossing].unsecured, now_us);
+    }
+}
+
+void timeline_note_invariant(Timeline *self, uint32_t own) {
+    const Engine *engine = self->engine;
+    const Conditions *conditions = &engine->experiment->conditions;
+    const uint32_t condition = engine->experiment->rulebook.own[own].condition;
+    const int64_t now_us = engine_now_us(engine);
+    intervals_follow(&self->violations[own], engine->truths[condition], now_us);
+    for (const Term *term = conditions_next_clock(conditions, condition, NULL); term != NULL;
+         term = conditions_next_clock(conditions, condition, term)) {
+        intervals_follow(&self->clocks[term->index], engine->clocks[term->index] != NEVER, now_us);
+    }
+}
+
+void timeline_note_finding(Timeline *self, const Finding *finding) {
+    self->findings = memory_grow(self->findings, self->finding_count, sizeof *finding);
+    self->findings[self->finding_count++] = *finding;
+}
+
+void timeline_note_order(Timeline *self, Order order) {
+    self->orders = memory_grow(self->orders, self->order_count, sizeof(GivenOrder));
+    self->orders[self->order_count++] = (GivenOrder){engine_now_us(self->engine), order};
+}

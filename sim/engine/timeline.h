@@ -1,0 +1,57 @@
+/* When each rule was broken and each place occupied during one run, with its findings and the
+ * operator's orders. The monitor says only whether a lapse was long enough to count; this is for
+ * judging a run against another, or against the time in which it was not watched.
+ *
+ * An engine keeps one only when asked to. It takes no step, and is no part of a snapshot. */
+#pragma once
+
+#include "sim/engine/engine.h"
+#include "sim/engine/intervals.h"
+
+typedef struct {
+    int64_t at_us;
+    Order order;
+} GivenOrder;
+
+typedef struct {
+    Intervals occupied;
+    Intervals lapses[TIMED_RULES]; /* of a block by rule; a crossing has only the first */
+} PlaceTimeline;
+
+struct Timeline {
+    const Engine *engine;
+    bool *outside;         /* by controller: the engine's host has scanned it */
+    PlaceTimeline *places; /* by controller */
+    Intervals *violations; /* by own invariant */
+    Intervals *clocks;     /* by clock of their conditions: what it times has held */
+    Finding *findings;
+    size_t finding_count;
+    GivenOrder *orders;
+    size_t order_count;
+};
+
+Timeline *timeline_new(const Engine *engine);
+
+/* Accepts NULL. */
+void timeline_destroy(Timeline *self);
+
+/* When a rule was broken at a place, however briefly. NULL for a rule that is broken by an event,
+ * such as a collision. */
+const Intervals *timeline_lapses(const Timeline *self, uint32_t rule, uint32_t where);
+
+/* The lapse that gave a finding; just its instant for a rule that has no lapses. */
+Interval timeline_lapse_of(const Timeline *self, const Finding *finding);
+
+/* The occupation of a block or crossing during which a finding was made, or else its instant. */
+Interval timeline_occupation_of(const Timeline *self, const Finding *finding);
+
+/* ---- For the engine */
+
+/* The monitor has judged a block, station, crossing or train. */
+void timeline_note_entity(Timeline *self, uint32_t entity);
+
+/* One of the scenario's own invariants has been judged. */
+void timeline_note_invariant(Timeline *self, uint32_t own);
+
+void timeline_note_finding(Timeline *self, const Finding *finding);
+void timeline_note_order(Timeline *self, Order order);

@@ -1,0 +1,279 @@
+#include "sim/scenario/excuse.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "plant/revision.h"
+#include "sim/engine/timeline.h"
+#include "sim/hazard/narration.h"
+#include "sim/input/memory.h"
+#include "sim/scenario/reference.h"
+
+bool expected_finding_matches(const ExpectedFinding *self, const Finding *finding) {
+    const bool names_two_trains =
+        finding->rule == RULE_COLLISION || finding->rule == RULE_TWO_TRAINS_IN_BLOCK;
+    return self->rule == finding->rule &&
+           (self->place == NO_INDEX || self->place == finding->where) &&
+           (self->train == NO_INDEX || self->train == finding->train ||
+            (names_two_trains && self->train == finding->other));
+}
+
+bool expectation_names(const Expectation *self, const Finding *finding) {
+    for (uint32_t i = 0; i < self->finding_count; i++) {
+        if (expected_finding_matches(&self->findings[i], finding)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* ---- Holding a run's violations against the reference's */
+
+enum { KEY_RULE = 1, KEY_PLACE, KEY_TRAIN };
+
+/* A run's violations, in order of rule, place, train and time. */
+typedef struct {
+    const Timeline *timeline;
+    const Finding **items;
+    size_t count;
+} Violations;
+
+/* Those that have the same rule, place and train. */
+typedef struct {
+    const Timeline *timeline;
+    const Finding *const *items;
+    size_t count;
+} Group;
+
+static int compare_keys(const Finding *a, const Finding *b, uint32_t parts) {
+    const uint32_t left[] = {a->rule, a->where, a->train};
+    const uint32_t right[] = {b->rule, b->where, b->train};
+    for (uint32_t i = 0; i < parts; i++) {
+        if (left[i] != right[i]) {
+            return left[i] < right[i] ? -1 : 1;
+        }
+    }
+    return 0;
+}
+
+static int by_key_then_time(const void *left, const void *right) {
+    const Finding *a = *(const Finding *const *)left;
+    const Finding *b = *(const Finding *const *)right;
+    const int order = compare_keys(a, b, KEY_TRAIN);
+    return order != 0 ? order : (a > b) - (a < b);
+}
+
+static Violations violations_of(const Timeline *timeline) {
+    Violations self = {timeline, memory_array(timeline->finding_count, sizeof(Finding *)), 0};
+    for (size_t i = 0; i < timeline->finding_count; i++) {
+        if (rule_is_hazard(timeline->findings[i].rule)) {
+            self.items[self.count++] = &timeline->findings[i];
+        }
+    }
+    qsort(self.items, self.count, sizeof(Finding *), by_key_then_time);
+    return self;
+}
+
+/* The first that is not before `like`, or with `after` that is after it. */
+static size_t bound(const Violations *self, const Finding *like, uint32_t parts, bool after) {
+    size_t low = 0;
+    size_t high = self->count;
+    while (low < high) {
+        const size_t middle = low + (high - low) / 2;
+        if (compare_keys(self->items[middle], like, parts) < (after ? 1 : 0)) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+static Group group_like(const Violations *self, const Finding *like, uint32_t parts) {
+    const size_t first = bound(self, like, parts, false);
+    return (Group){self->timeline, self->items + first, bound(self, like, parts, true) - first};
+}
+
+static void widen(Interval *shift, int64_t at_us, int64_t reference_us) {
+    if (at_us != NEVER && reference_us != NEVER) {
+        *shift = interval_spanning(*shift, (Interval){at_us - reference_us, at_us - reference_us});
+    }
+}
+
+/* Other controllers let trains run earlier or later. An episode may keep to the clock or to the
+ * trains, so this gives the least and the most by which it may have moved. */
+static Interval shift_between(Group run, Group reference) {
+    Interval shift = {0, 0};
+    if (run.items[0]->rule < RULE_COUNT) {
+        const Interval here = timeline_occupation_of(run.timeline, run.items[0]);
+        const Interval there = timeline_occupation_of(reference.timeline, reference.items[0]);
+        widen(&shift, here.from_us, there.from_us);
+        widen(&shift, here.to_us, there.to_us);
+        return shift;
+    }
+    const Plant *here = &run.timeline->engine->plant;
+    const Plant *there = &reference.timeline->engine->plant;
+    for (uint32_t train = 0; train < here->layout->train_count; train++) {
+        widen(&shift, here->bodies[train].departed_us, there->bodies[train].departed_us);
+        widen(&shift, here->bodies[train].arrived_us, there->bodies[train].arrived_us);
+    }
+    return shift;
+}
+
+/* The times at which the rule may be broken: when the reference controllers break it, moved with
+ * the trains, and with the reaction time to spare. Lapses that only added up are among them. */
+static Intervals excused_times(Group run, Group reference) {
+    const int64_t reaction_us = run.timeline->engine->experiment->rulebook.reaction_us;
+    const Interval shift = shift_between(run, reference);
+    const int64_t left_us = timeline_occupation_of(run.timeline, run.items[0]).to_us;
+    Intervals excused = {0};
+    for (size_t i = 0; i < reference.count; i++) {
+        const Finding *finding = reference.items[i];
+        const Interval lapse = timeline_lapse_of(reference.timeline, finding);
+        const bool built_in = finding->rule < RULE_COUNT;
+        const Interval occupation =
+            built_in ? timeline_occupation_of(reference.timeline, finding) : lapse;
+        Intervals lapses = {0};
+        intervals_add_within(&lapses,
+                             timeline_lapses(reference.timeline, finding->rule, finding->where),
+                             interval_spanning(lapse, occupation));
+        for (size_t j = 0; j < lapses.count; j++) {
+            const Interval each = lapses.items[j];
+            const bool lasts_while_train_stays = built_in && each.to_us >= occupation.to_us;
+            const int64_t to_us =
+                later_of(later_by(each.to_us, shift.to_us), lasts_while_train_stays ? left_us : 0);
+            intervals_add(&excused, (Interval){each.from_us + shift.from_us - reaction_us,
+                                               later_by(to_us, reaction_us)});
+        }
+        intervals_release(&lapses);
+    }
+    return excused;
+}
+
+static Excuse excuse_by_time(const Timeline *timeline, const Finding *finding,
+                             const Intervals *excused) {
+    Interval lapse = timeline_lapse_of(timeline, finding);
+    lapse.to_us = earlier_of(lapse.to_us, engine_now_us(timeline->engine));
+    if (intervals_meeting(excused, lapse) == NULL) {
+        return (Excuse){EXCUSE_OTHER_EPISODE, NEVER};
+    }
+    const int64_t excess_us = interval_length_us(lapse) - intervals_covered_us(excused, lapse);
+    const bool began_excused = intervals_at(excused, lapse.from_us) != NULL;
+    return excess_us == 0
+               ? (Excuse){EXCUSE_HOLDS, 0}
+               : (Excuse){began_excused ? EXCUSE_ENDS_SOONER : EXCUSE_OTHER_EPISODE, excess_us};
+}
+
+static ExcuseKind what_is_lacking(const Violations *reference, const Finding *like) {
+    if (group_like(reference, like, KEY_RULE).count == 0) {
+        return EXCUSE_NEVER_OCCURS;
+    }
+    if (group_like(reference, like, KEY_PLACE).count == 0) {
+        return EXCUSE_OTHER_PLACE;
+    }
+    return group_like(reference, like, KEY_TRAIN).count == 0 ? EXCUSE_OTHER_TRAIN
+                                                             : EXCUSE_OTHER_EPISODE;
+}
+
+/* A rule that is broken by an event has no lapses, so its episodes are counted. */
+static void compare_group(Group run, const Violations *all_reference, Excuse *excuses) {
+    const Finding *first = run.items[0];
+    const Group reference = group_like(all_reference, first, KEY_TRAIN);
+    const bool by_time =
+        reference.count > 0 && timeline_lapses(run.timeline, first->rule, first->where) != NULL;
+    Intervals excused = by_time ? excused_times(run, reference) : (Intervals){0};
+    for (size_t i = 0; i < run.count; i++) {
+        Excuse *excuse = &excuses[run.items[i] - run.timeline->findings];
+        if (excuse->kind == EXCUSE_HOLDS && by_time) {
+            *excuse = excuse_by_time(run.timeline, run.items[i], &excused);
+        } else if (excuse->kind == EXCUSE_HOLDS && i >= reference.count) {
+            *excuse = (Excuse){what_is_lacking(all_reference, first), NEVER};
+        }
+    }
+    intervals_release(&excused);
+}
+
+static void compare_with_reference(const Engine *engine, Excuse *excuses) {
+    Engine *reference_engine = reference_run(engine, NULL);
+    const Violations run = violations_of(engine->timeline);
+    const Violations reference = violations_of(reference_engine->timeline);
+    for (size_t done = 0; done < run.count;) {
+        const Group group = group_like(&run, run.items[done], KEY_TRAIN);
+        compare_group(group, &reference, excuses);
+        done += group.count;
+    }
+    free(reference.items);
+    free(run.items);
+    engine_destroy(reference_engine);
+}
+
+/* The first revision's rule: a block that was outside must not break a timed invariant which the
+ * reference controllers break only at other blocks, unless the operator gave an order. */
+static void compare_blocks_only(const Engine *engine, Excuse *excuses) {
+    const Timeline *timeline = engine->timeline;
+    if (timeline->order_count > 0) {
+        return;
+    }
+    Engine *reference_engine = reference_run(engine, NULL);
+    const Violations reference = violations_of(reference_engine->timeline);
+    for (size_t i = 0; i < timeline->finding_count; i++) {
+        const Finding *finding = &timeline->findings[i];
+        if (excuses[i].kind == EXCUSE_HOLDS && finding->rule < TIMED_INVARIANTS &&
+            timeline->outside[finding->where] &&
+            what_is_lacking(&reference, finding) == EXCUSE_OTHER_PLACE) {
+            excuses[i] = (Excuse){EXCUSE_OTHER_PLACE, NEVER};
+        }
+    }
+    free(reference.items);
+    engine_destroy(reference_engine);
+}
+
+Excuse *excuses_for(const Scenario *scenario, const Engine *engine) {
+    const Timeline *timeline = engine->timeline;
+    const Layout *layout = engine->plant.layout;
+    Excuse *excuses = memory_array(timeline->finding_count, sizeof *excuses);
+    bool any_hazard_named = false;
+    for (size_t i = 0; i < timeline->finding_count; i++) {
+        const Finding *finding = &timeline->findings[i];
+        if (!scenario->expect.rules[finding->rule]) {
+            excuses[i] = (Excuse){EXCUSE_RULE_UNEXPECTED, NEVER};
+        } else if (!expectation_names(&scenario->expect, finding)) {
+            excuses[i] = (Excuse){EXCUSE_NOT_NAMED, NEVER};
+        } else {
+            any_hazard_named = any_hazard_named || rule_is_hazard(finding->rule);
+        }
+    }
+    if (!any_hazard_named ||
+        memchr(timeline->outside, true, layout_controller_count(layout)) == NULL) {
+        return excuses;
+    }
+    if (layout_corrects(layout, CORRECTION_HAZARD_EXCUSES_ONLY_ITSELF)) {
+        compare_with_reference(engine, excuses);
+    } else {
+        compare_blocks_only(engine, excuses);
+    }
+    return excuses;
+}
+
+void excuse_describe(Phrase *out, const Engine *engine, const Finding *finding, ExcuseKind kind) {
+    static const char *const INSTEAD[] = {
+        [EXCUSE_NEVER_OCCURS] = "it does not occur",
+        [EXCUSE_OTHER_PLACE] = "it occurs only at other places",
+        [EXCUSE_OTHER_TRAIN] = "it occurs there only with other trains",
+        [EXCUSE_OTHER_EPISODE] = "it occurs there only at other times",
+        [EXCUSE_ENDS_SOONER] = "it ends sooner",
+    };
+    const Layout *layout = engine->plant.layout;
+    phrase_add(
+        out, "%s %s occurred at %s", rule_is_hazard(finding->rule) ? "hazard" : "disturbance",
+        rulebook_id(&engine->experiment->rulebook, finding->rule), finding_where(layout, finding));
+    if (finding->train != NO_INDEX) {
+        phrase_add(out, " with %s", layout_name(layout, finding->train));
+    }
+    phrase_add(out, " from %s", phrase_seconds(finding->at_us).text);
+    if (kind == EXCUSE_NOT_NAMED) {
+        phrase_add(out, ", and 'expect' names it only for another place or train");
+    } else if (kind > EXCUSE_NOT_NAMED) {
+        phrase_add(out, ", and with the reference controllers %s", INSTEAD[kind]);
+    }
+}

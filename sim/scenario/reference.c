@@ -1,0 +1,111 @@
+#include "sim/scenario/reference.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/engine/timeline.h"
+#include "sim/input/memory.h"
+
+typedef struct {
+    int64_t at_us;
+    uint32_t controller;
+    uint16_t outputs[SLOT_COUNT];
+} LateAnswer;
+
+typedef struct {
+    const SlowLink *link;
+    Engine *engine;
+    ControllerMemory *memories; /* by controller */
+    LateAnswer *answers;
+    size_t answer_count;
+    size_t answers_taken;
+} ReferenceRun;
+
+static bool scan_behind_link(void *context, uint32_t controller, const uint16_t *in, uint16_t *out,
+                             int64_t *wake_us) {
+    ReferenceRun *self = context;
+    const SlowLink *link = self->link;
+    const uint32_t wired = link->wired_inputs(link->context, controller);
+    if (wired == 0) {
+        return false;
+    }
+    const Layout *layout = self->engine->plant.layout;
+    const int64_t now_us = engine_now_us(self->engine);
+    ControllerMemory *memory = &self->memories[controller];
+    uint16_t inputs[SLOT_COUNT];
+    memcpy(inputs, in, sizeof inputs);
+    if (layout_kind(layout, controller) == CONTROLLER_BLOCK &&
+        !((wired >> BLOCK_SHOWN_ASPECT) & 1U)) {
+        /* Without a read-back, a controller cannot be upset by a late one. */
+        inputs[BLOCK_SHOWN_ASPECT] = memory->block.commanded;
+    }
+    /* A bench has settled before its run starts. */
+    if (now_us > 0) {
+        self->answers = memory_grow(self->answers, self->answer_count, sizeof(LateAnswer));
+        LateAnswer *answer = &self->answers[self->answer_count++];
+        *answer = (LateAnswer){link->heard_us(link->context, now_us), controller, {0}};
+        out = answer->outputs;
+    }
+    *wake_us = controller_scan(layout, controller, memory, inputs, out, now_us);
+    return true;
+}
+
+/* Takes every step and late answer up to that time. False if the model jams. */
+static bool run_until(ReferenceRun *self, int64_t until_us) {
+    Engine *engine = self->engine;
+    uint32_t entity = NO_INDEX;
+    while (engine_trouble(engine, &entity) == NULL) {
+        const int64_t answer_us = self->answers_taken < self->answer_count
+                                      ? self->answers[self->answers_taken].at_us
+                                      : NEVER;
+        if (engine_next_us(engine) <= earlier_of(answer_us, until_us)) {
+            engine_step(engine);
+        } else if (answer_us <= until_us) {
+            const LateAnswer answer = self->answers[self->answers_taken++];
+            engine_set_clock(engine, answer_us);
+            engine_set_outputs(engine, answer.controller, answer.outputs);
+        } else {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* When the next step or late answer is due; NEVER once the run is over. */
+static int64_t next_us(const ReferenceRun *self) {
+    const Engine *engine = self->engine;
+    const int64_t step_us = engine_has_more(engine) ? engine_next_us(engine) : NEVER;
+    if (self->answers_taken == self->answer_count) {
+        return step_us;
+    }
+    const int64_t answer_us = self->answers[self->answers_taken].at_us;
+    const int64_t limit_us = earlier_of(engine_limit_us(engine), engine_patience_us(engine));
+    return answer_us <= limit_us ? earlier_of(step_us, answer_us) : step_us;
+}
+
+Engine *reference_run(const Engine *run, const SlowLink *link) {
+    const Timeline *timeline = run->timeline;
+    ReferenceRun self = {.link = link,
+                         .memories = memory_array(layout_controller_count(run->plant.layout),
+                                                  sizeof(ControllerMemory))};
+    const EngineHost host = {.context = &self, .scan = link != NULL ? scan_behind_link : NULL};
+    Engine *engine = self.engine = engine_new(run->experiment, host);
+    engine_keep_timeline(engine);
+    engine_start(engine, run->seed);
+    for (size_t i = 0; i < timeline->order_count; i++) {
+        if (run_until(&self, timeline->orders[i].at_us)) {
+            engine_set_clock(engine, timeline->orders[i].at_us);
+            engine_order(engine, timeline->orders[i].order);
+        }
+    }
+    /* A run that was held open goes on after the engine would have ended it. */
+    int64_t until_us = engine_now_us(run);
+    while (until_us != NEVER && run_until(&self, until_us)) {
+        until_us = next_us(&self);
+    }
+    engine_finish(engine);
+    engine->host = (EngineHost){0};
+    free(self.answers);
+    free(self.memories);
+    return engine;
+}

@@ -1,0 +1,18 @@
+/* Runs a scenario once more with the reference controllers in place of those that were outside,
+ * and with the operator's orders at the times at which they were given. */
+#pragma once
+
+#include "sim/engine/engine.h"
+
+/* A link that makes some controllers' answers late. */
+typedef struct {
+    const void *context;
+    /* The inputs that are wired to a controller behind it, as a bit set of slots; otherwise 0. */
+    uint32_t (*wired_inputs)(const void *context, uint32_t controller);
+    /* When an answer that was due at `at_us` takes effect. A later one never overtakes. */
+    int64_t (*heard_us)(const void *context, int64_t at_us);
+} SlowLink;
+
+/* `run` is finished, and has a timeline; so is and has the result, which the caller destroys.
+ * `link` may be NULL. */
+Engine *reference_run(const Engine *run, const SlowLink *link);
