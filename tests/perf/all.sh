@@ -8,9 +8,10 @@ measure() {
     "$@" || status=1
 }
 
-for name in simulation dcca campaigns csp reports; do
+for name in simulation dcca campaigns csp reports sabotage; do
     measure /usr/bin/python3 -B -u "tests/perf/$name.py" build/railhil
 done
 measure xvfb-run -a -s '-noreset -screen 0 3840x2160x24' build/perf_display
 measure build/perf_bridge
+measure build/perf_sabotage
 exit "$status"
