@@ -38,6 +38,9 @@ static void pass_on(Rig *self, Proof proof, const char *since) {
         doubt_finding(self, &account->finding, since);
     }
     recorder_account(session->recorder, account);
+    if (!self->closing && !session->tempo.paused && session_halts_at(session, &account->finding)) {
+        session_halt(session);
+    }
 }
 
 void blame_hold(Rig *self, const Account *account) {
@@ -133,8 +136,8 @@ typedef struct {
 static bool has_finding_like(const Engine *engine, const Finding *like) {
     const Timeline *timeline = engine->timeline;
     for (size_t i = 0; i < timeline->finding_count; i++) {
-        if (timeline->findings[i].rule == like->rule &&
-            timeline->findings[i].where == like->where) {
+        const Finding *each = &timeline->findings[i];
+        if (each->rule == like->rule && each->where == like->where && each->train == like->train) {
             return true;
         }
     }
@@ -152,12 +155,14 @@ static bool is_devices_own(const Rig *self, size_t index, Excuse excuse, Referen
     const Timeline *timeline = self->session->engine->timeline;
     const Finding *finding = &timeline->findings[index];
     const Interval lapse = timeline_lapse_of(timeline, finding);
+    /* Delays move trains, and so change which of them an injected fault meets. */
+    const bool may_follow_from_delays =
+        self->proofs[index] == PROOF_BY_EVENT || excuse.kind > EXCUSE_NOT_NAMED;
     Reason since;
     if (excuse.excess_us <= best_end_discount_us(&self->watch, lapse)) {
         reason_set(&since, "it lasted little longer than with the reference controllers, and %s",
                    delays_describe(self, lapse).text);
-    } else if (self->proofs[index] == PROOF_BY_EVENT &&
-               has_finding_like(references.late, finding) &&
+    } else if (may_follow_from_delays && has_finding_like(references.late, finding) &&
                !has_finding_like(references.prompt, finding)) {
         reason_set(&since,
                    "the reference controllers cause it too if their answers are as late: %s",

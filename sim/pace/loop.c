@@ -37,8 +37,7 @@ static bool has_step(const Session *session) {
 static void halt(Session *session) {
     session->halting = false;
     session->now_us = engine_now_us(session->engine);
-    session_pause(session);
-    session_note(session, RUN_NOTE_PACE, "violation", NULL, "pause");
+    session_halt(session);
 }
 
 /* Returns whether the engine has come as far as it may. */

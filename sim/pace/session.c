@@ -67,6 +67,20 @@ static void take_event(void *context, const Event *event) {
     }
 }
 
+bool session_halts_at(const Session *self, const Finding *finding) {
+    bool halts = false;
+    for (size_t i = 0; i < SESSION_OBSERVERS && rule_is_hazard(finding->rule); i++) {
+        const Observer *observer = &self->plan.observers[i];
+        halts = halts || (observer->halts != NULL && observer->halts(observer->context));
+    }
+    return halts;
+}
+
+void session_halt(Session *self) {
+    session_pause(self);
+    session_note(self, RUN_NOTE_PACE, "violation", NULL, "pause");
+}
+
 static void take_finding(void *context, const Finding *finding) {
     Session *self = context;
     Account account;
@@ -77,13 +91,11 @@ static void take_finding(void *context, const Finding *finding) {
         if (observer->finding != NULL) {
             observer->finding(observer->context, finding);
         }
-        self->halting =
-            self->halting || (rule_is_hazard(finding->rule) && observer->halts != NULL &&
-                              observer->halts(observer->context));
     }
     if (self->rig != NULL && (self->rig->real_time || self->rig->lost)) {
         blame_hold(self->rig, &account);
     } else {
+        self->halting = self->halting || session_halts_at(self, finding);
         recorder_account(self->recorder, &account);
     }
 }

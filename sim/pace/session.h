@@ -16,7 +16,8 @@ typedef struct {
     void (*event)(void *context, const Event *event);
     /* Some fifty times a second once the railway is powered up, and once more with `last`. */
     void (*tick)(void *context, const Session *session, bool last);
-    /* At each violation: whether the run is to pause at that instant. */
+    /* At each violation: whether the run is to pause at that instant, or with a Modbus device once
+     * it has been judged. */
     bool (*halts)(void *context);
     /* As soon as it is found, before it is known whether the bench is to blame. */
     void (*finding)(void *context, const Finding *finding);
@@ -103,6 +104,10 @@ void session_catch_up(Session *self);
 
 /* In operator.c: stops simulated time at `now_us`. */
 void session_pause(Session *self);
+
+/* Whether an observer wants the run to pause for a finding; and that pause. */
+bool session_halts_at(const Session *self, const Finding *finding);
+void session_halt(Session *self);
 
 /* Whether the run must end at once, without coming to its own end. */
 bool session_must_stop(Session *self);

@@ -10,6 +10,7 @@ import pytest
 
 import desktop as seen
 from desktop import Desktop, Picture, wait_for
+from evidence_lab import MODBUS, bench
 
 SCENARIO = """\
 format: 1
@@ -182,6 +183,21 @@ def test_a_bench_run_shows_its_device_and_replays_without_it(program, desktop, s
     picture, _ = screenshot(program, "run.db")
     assert plate in picture.patches(seen.BENCH, least_width=100)
     assert len(picture.patches(seen.GREEN_LAMP)) == 6, "B2 shows what the device commanded"
+
+
+def test_with_a_modbus_device_it_pauses_once_the_violation_can_be_shown(program, desktop):
+    scenario = program.write("line.yaml", SCENARIO.replace("depart: 10 s", "depart: 0 s") + (
+        "invariants: [{id: Stays, never: T1.moving}]\nreaction_time: 600 s\n"))
+    run = program.start("run", scenario, "--view", "--pause-on-violation", "--out", "run.db",
+                        "--bench", bench(program, scenario, MODBUS), env=desktop.env)
+    desktop.see(seen.VIOLATION)
+    wait_for(lambda: query(program.folder / "run.db", "SELECT * FROM interventions"), "the pause")
+    desktop.key("ctrl+q")
+    assert finish(run)[0] == 3
+    assert query(program.folder / "run.db", "SELECT source, command FROM interventions") == [
+        ("violation", "pause")]
+    assert query(program.folder / "run.db", "SELECT invariant, doubtful FROM violations") == [
+        ("Stays", 0)]
 
 
 def test_changed_evidence_is_not_shown(program, evidence):
