@@ -67,8 +67,7 @@ bool replay_take(Replay *self, Store *store, EngineHost host, Diagnostic *diagno
 
 void replay_prepare_verdict(Replay *self) {
     const uint32_t controllers = layout_controller_count(&self->scenario.experiment.layout);
-    verdict_prepare(self->engine, &self->scenario,
-                    memchr(self->outside, true, controllers) != NULL);
+    verdict_prepare(self->engine, &self->scenario, memchr(self->outside, 1, controllers) != NULL);
 }
 
 void replay_rewind(Replay *self) {

@@ -92,7 +92,7 @@ void blame_release(Rig *self, bool all) {
 
 static void doubt_worst_end(const Rig *self) {
     const Experiment *experiment = self->session->engine->experiment;
-    PossibleViolation possible;
+    PossibleViolation possible = {0};
     if (!worst_end_find(self, &possible)) {
         return;
     }

@@ -244,7 +244,7 @@ Excuse *excuses_for(const Scenario *scenario, const Engine *engine) {
         }
     }
     if (!any_hazard_named ||
-        memchr(timeline->outside, true, layout_controller_count(layout)) == NULL) {
+        memchr(timeline->outside, 1, layout_controller_count(layout)) == NULL) {
         return excuses;
     }
     if (layout_corrects(layout, CORRECTION_HAZARD_EXCUSES_ONLY_ITSELF)) {

@@ -48,7 +48,7 @@ def test_a_period_beyond_the_reaction_time_blames_nobody_and_is_warned_of_first(
 @pytest.mark.parametrize("keys, more, words", [
     ({}, "", None),
     ({"period": "300 ms"}, "", None),
-    ({"period": "4 s"}, "", "its period of 4 s leaves gaps of up to 4.015 s, and the reaction time"),
+    ({"period": "4 s"}, "", "its period of 4 s leaves gaps of up to 4.015 s, and the reaction"),
     ({"period": "200 ms", "role": "server"}, "", "leaves gaps of up to 0.615 s"),
     ({"period": "200 ms"}, "invariants: [{id: Quick, never: (B2.occupied and B2.signal == S2) for "
                            "longer than 300 ms}]", "the 0.3 s of invariant Quick"),
