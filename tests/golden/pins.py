@@ -40,8 +40,8 @@ def folder_of(revision):
     return HERE / f"revision-{revision}"
 
 
-def unpack_evidence(revision, folder):
-    with tarfile.open(folder_of(revision) / "evidence.tar.xz") as archive:
+def unpack_evidence(source, folder):
+    with tarfile.open(source / "evidence.tar.xz") as archive:
         archive.extractall(folder)
 
 

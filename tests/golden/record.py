@@ -1,6 +1,7 @@
 """Records the pins of a revision: RAILHIL=build/railhil python3 tests/golden/record.py REVISION"""
 
 import re
+import shutil
 import sys
 import tarfile
 import tempfile
@@ -24,7 +25,7 @@ def scenarios_for(revision):
 def record(revision, scenarios, work):
     railhil = pins.Railhil(work / "making")
     railhil.folder.mkdir()
-    target = pins.folder_of(revision)
+    target = work / "pins"
     target.mkdir()
     pins.write(target / "scenarios.json.xz", scenarios)
     with tarfile.open(target / "evidence.tar.xz", "w:xz", preset=9) as archive:
@@ -34,13 +35,14 @@ def record(revision, scenarios, work):
             with path.open("rb") as content:
                 archive.addfile(member, content)
     reader = pins.Railhil(work / "reading")
-    pins.unpack_evidence(revision, reader.folder)
+    pins.unpack_evidence(target, reader.folder)
     names = sorted(str(path.relative_to(reader.folder)) for path in reader.folder.rglob("*.sqlite"))
     pins.write(target / "results.json.xz", {
         "runs": {name: pins.pin_run(railhil, text) for name, text in scenarios.items()},
         "critical_sets": {name: pins.pin_critical_sets(railhil, name, scenarios[name])
                           for name in pins.ANALYSES},
         "evidence": {name: pins.pin_evidence(reader, name) for name in names}})
+    shutil.copytree(target, pins.folder_of(revision))
 
 
 if __name__ == "__main__":

@@ -42,7 +42,7 @@ def unpacked(tmp_path_factory):
     @functools.cache
     def unpack(revision):
         folder = tmp_path_factory.mktemp("evidence")
-        pins.unpack_evidence(revision, folder)
+        pins.unpack_evidence(pins.folder_of(revision), folder)
         return pins.Railhil(folder)
     return unpack
 
