@@ -83,6 +83,13 @@ void crossing_passage(Plant *plant, uint32_t crossing) {
     }
 }
 
+/* Whether the crossing may be waiting for the train: not while its request is still on the air. */
+static bool may_be_pending(const Plant *plant, const Approach *approach, uint32_t crossing) {
+    const int64_t heard_us = approach->sent_us + plant->layout->crossings[crossing].radio_delay_us;
+    return approach->stage > STAGE_ANNOUNCED ||
+           (approach->stage == STAGE_ANNOUNCED && plant_now_us(plant) >= heard_us);
+}
+
 /* Whether a train has announced itself, or anything is between the road's edge and the sensor. */
 static bool has_traffic(const Plant *plant, uint32_t crossing) {
     const Layout *layout = plant->layout;
@@ -90,7 +97,7 @@ static bool has_traffic(const Plant *plant, uint32_t crossing) {
         const Body *body = &plant->bodies[index];
         const uint32_t order = layout_crossing_on(layout, layout->trains[index].from, crossing);
         const Approach *approach = plant_approach(plant, index, crossing);
-        if ((approach != NULL && approach->stage != STAGE_FAR) ||
+        if ((approach != NULL && may_be_pending(plant, approach, crossing)) ||
             (body->crossings_entered > order && body->sensors_passed <= order)) {
             return true;
         }

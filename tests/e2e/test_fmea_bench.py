@@ -4,6 +4,7 @@ import fcntl
 import json
 import os
 import signal
+import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -170,6 +171,29 @@ class Latched(Controller):
 def test_no_case_is_run_on_a_bench_that_does_not_come_to_rest(program):
     result, _ = on_modbus(program, Latched(), 3)
     assert "the bench is not healthy: after a restart West" in result["stopped"]
+    assert (result["complete"], result["cases"]) == (False, 0)
+
+
+DEAF_CROSSING = """
+import sys, zmq
+socket = zmq.Context().socket(zmq.REP)
+socket.bind(sys.argv[1])
+while True:
+    message = socket.recv_json()
+    session = message.get("session") or session
+    socket.send_json({"version": 1, "session": session, "step": message.get("step"),
+                      "outputs": {"road_lights": 2, "barrier_up": 1}})
+"""
+
+
+def test_nor_on_one_whose_trains_never_come_to_the_faults(program, lab):
+    address = f"tcp://127.0.0.1:{lab.port()}"
+    lab.spawn(sys.executable, "-c", DEAF_CROSSING, address)
+    bench = lab.bench({"name": "model", "controls": ["X1"], "zmq": address, "timeout": "20 s"})
+    scenario = write_scenario(program, FAULTS, line={
+        "blocks": [{"count": 3, "length": "1500 m"}], "crossings": [{"at": "1000 m"}]})
+    result = program.json("fmea", scenario, "--bench", bench, "--out", "e.db", status=3)
+    assert "even without a fault T1 passes only 1 of the 4 signals" in result["stopped"]
     assert (result["complete"], result["cases"]) == (False, 0)
 
 

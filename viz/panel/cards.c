@@ -16,6 +16,7 @@ static size_t tally(const Panel *self, uint32_t invariant, const Violation **las
     return count;
 }
 
+/* One that has held gets no tick, since nothing may have put it to the test. */
 static void draw_invariant(Panel *self, Box row, uint32_t invariant, size_t count,
                            const Violation *last) {
     Pen *pen = &self->pen;
@@ -27,8 +28,7 @@ static void draw_invariant(Panel *self, Box row, uint32_t invariant, size_t coun
         pen_flow(pen, &row, aligned(BOLD(SIZE_BODY, colour), ALIGN_RIGHT),
                  words_print(&words, "%zu", count), 4);
     }
-    pen_text(pen, box_cut_left(&row, 16), BOLD(SIZE_BODY, last != NULL ? colour : COLOUR_GOOD_TEXT),
-             last != NULL ? "✕" : "✓");
+    pen_text(pen, box_cut_left(&row, 16), BOLD(SIZE_BODY, colour), last != NULL ? "✕" : "·");
     pen_text(pen, row, TEXT(SIZE_BODY, colour), self->journal->invariants.items[invariant]);
 }
 

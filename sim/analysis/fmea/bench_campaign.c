@@ -159,6 +159,23 @@ static void run_rows(BenchCampaign *self, const Course *baseline) {
     }
 }
 
+/* A fault that the trains never come to would be accepted without having been tested. */
+static void require_whole_journeys(BenchCampaign *self, const Course *baseline) {
+    const Layout *layout = &self->study->plan.scenario->experiment.layout;
+    for (uint32_t train = 0; train < layout->train_count; train++) {
+        const Journey here = baseline->journeys[train];
+        const Journey at_desk = self->study->baseline.journeys[train];
+        if (at_desk.arrived_us != NEVER && here.signals_passed < at_desk.signals_passed) {
+            snprintf(
+                self->stopped, sizeof self->stopped,
+                "even without a fault %s passes only %u of the %u signals that it passes with the "
+                "reference controllers, so the faults would not be put to the test",
+                layout->trains[train].id, here.signals_passed, at_desk.signals_passed);
+            return;
+        }
+    }
+}
+
 /* Returns a verdict other than a pass if the fault-free run ends the campaign for good. */
 static Verdict run_baseline(BenchCampaign *self, Course *baseline) {
     FmeaStudy *study = self->study;
@@ -173,6 +190,9 @@ static Verdict run_baseline(BenchCampaign *self, Course *baseline) {
                      baseline->trouble);
         } else {
             verdict = fmea_judge_baseline(study, baseline);
+        }
+        if (verdict == VERDICT_PASS && self->stopped[0] == '\0') {
+            require_whole_journeys(self, baseline);
         }
     }
     staging_close(&staging);
