@@ -80,7 +80,8 @@ static bool say_goodbye(Uplink *self, Reason *why) {
            zsocket_await(self->socket, deadline_us, -1)) {
         if (message_receive(&message, self->bench, self->ignored, self->socket) &&
             message.kind == KIND_CLOSED) {
-            return message.reason.text[0] == '\0' || reason_set(why, "%s", message.reason.text);
+            return message.reason.text[0] == '\0' ||
+                   reason_set(why, "the bridge says: %s", message.reason.text);
         }
     }
     return reason_set(why, "the bridge at %s has not confirmed the devices' safe values",

@@ -104,8 +104,8 @@ bool polling_misfits(const Polling *self, uint32_t device, const Rulebook *ruleb
     int64_t most_us = allowed_us / GAPS_IN_REACTION_TIME;
     for (const OwnInvariant *own = rulebook->own; own < rulebook->own + rulebook->own_count;
          own++) {
-        const int64_t grace_us = conditions_grace_us(conditions, own->condition, own->never);
-        if (grace_us > 0 && grace_us / GAPS_IN_OWN_TIME < most_us) {
+        const int64_t grace_us = conditions_grace(conditions, own->condition, own->never).timed_us;
+        if (grace_us / GAPS_IN_OWN_TIME < most_us) {
             tightest = own;
             allowed_us = grace_us;
             most_us = grace_us / GAPS_IN_OWN_TIME;

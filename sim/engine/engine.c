@@ -87,6 +87,9 @@ static void take_event(void *context, const Event *event) {
     if (self->demands != NULL) {
         demands_event(self->demands, event);
     }
+    if (self->timeline != NULL) {
+        timeline_note_event(self->timeline, event);
+    }
     monitor_event(&self->monitor, event);
     triggers_event(self, event);
 }
@@ -383,8 +386,14 @@ void engine_run(Engine *self) {
     engine_finish(self);
 }
 
+const char *engine_apply(Engine *self, Order order) {
+    const bool barred =
+        self->barred != NULL && order.kind == ORDER_INJECT && self->barred[order.subject];
+    return barred ? "the fault is left out of this run" : order_apply(order, &self->plant);
+}
+
 const char *engine_order(Engine *self, Order order) {
-    const char *why = order_apply(order, &self->plant);
+    const char *why = engine_apply(self, order);
     if (self->timeline != NULL) {
         timeline_note_order(self->timeline, order);
     }

@@ -74,6 +74,7 @@ typedef struct {
     int64_t longest_help_us; /* that a standing train may have to wait for staff */
     Demands *demands;        /* NULL unless they are counted; see demands.h */
     Timeline *timeline;      /* NULL unless one is kept; see timeline.h */
+    const bool *barred;      /* by fault: it is kept from occurring. May be NULL */
 } Engine;
 
 /* The experiment must outlive the engine. Several engines may share one. */

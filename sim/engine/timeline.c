@@ -14,6 +14,7 @@ Timeline *timeline_new(const Engine *engine) {
         .outside = memory_array(controllers, sizeof *self->outside),
         .places = memory_array(controllers, sizeof *self->places),
         .violations = memory_array(experiment->rulebook.own_count, sizeof *self->violations),
+        .presences = memory_array(experiment->layout.fault_count, sizeof *self->presences),
         .clocks = memory_array(experiment->conditions.clock_count, sizeof *self->clocks)};
     return self;
 }
@@ -35,8 +36,9 @@ void timeline_destroy(Timeline *self) {
     }
     release_each(self->violations, experiment->rulebook.own_count);
     release_each(self->clocks, experiment->conditions.clock_count);
-    void *const arrays[] = {self->outside, self->places,   self->violations,
-                            self->clocks,  self->findings, self->orders};
+    release_each(self->presences, experiment->layout.fault_count);
+    void *const arrays[] = {self->presences,  self->milestones, self->outside,  self->places,
+                            self->violations, self->clocks,     self->findings, self->orders};
     for (size_t i = 0; i < COUNT_OF(arrays); i++) {
         free(arrays[i]);
     }
@@ -53,22 +55,24 @@ const Intervals *timeline_lapses(const Timeline *self, uint32_t rule, uint32_t w
     return rule == RULE_CROSSING_UNSECURED ? &self->places[where].lapses[0] : NULL;
 }
 
-static Interval around(const Intervals *stretches, int64_t at_us) {
-    const Interval *found = stretches != NULL ? intervals_at(stretches, at_us) : NULL;
-    return found != NULL ? *found : (Interval){at_us, at_us};
-}
-
 Interval timeline_lapse_of(const Timeline *self, const Finding *finding) {
-    return around(timeline_lapses(self, finding->rule, finding->where), finding->found_us);
+    const Intervals *lapses = timeline_lapses(self, finding->rule, finding->where);
+    const Interval *lapse = lapses != NULL ? intervals_at(lapses, finding->found_us) : NULL;
+    return lapse != NULL ? *lapse : (Interval){finding->found_us, finding->found_us};
 }
 
-Interval timeline_occupation_of(const Timeline *self, const Finding *finding) {
-    const Layout *layout = self->engine->plant.layout;
-    /* A signal can be wrong on account of a train in the next block. */
-    const bool names_block = finding->rule < TIMED_RULES && finding->other < layout->block_count;
-    const uint32_t place = names_block ? finding->other : finding->where;
-    return around(place < layout_controller_count(layout) ? &self->places[place].occupied : NULL,
-                  finding->found_us);
+size_t timeline_milestones_until(const Timeline *self, int64_t at_us) {
+    size_t low = 0;
+    size_t high = self->milestone_count;
+    while (low < high) {
+        const size_t middle = low + (high - low) / 2;
+        if (self->milestones[middle].at_us <= at_us) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
 }
 
 void timeline_note_entity(Timeline *self, uint32_t entity) {
@@ -103,12 +107,34 @@ void timeline_note_invariant(Timeline *self, uint32_t own) {
     }
 }
 
+static void add_milestone(Timeline *self, uint32_t kind, uint32_t subject, uint32_t object) {
+    self->milestones = memory_grow(self->milestones, self->milestone_count, sizeof(Milestone));
+    self->milestones[self->milestone_count++] =
+        (Milestone){engine_now_us(self->engine), kind, subject, object};
+}
+
+void timeline_note_event(Timeline *self, const Event *event) {
+    const bool is_of_fault = event->kind == EVENT_FAULT_ON || event->kind == EVENT_FAULT_OFF;
+    if (is_of_fault) {
+        intervals_follow(&self->presences[event->object], event->kind == EVENT_FAULT_ON,
+                         event->at_us);
+    }
+    if (is_of_fault || milestone_is_of_train(&(Milestone){.kind = event->kind})) {
+        add_milestone(self, event->kind, event->subject, event->object);
+    }
+}
+
+void timeline_note_cue(Timeline *self, uint32_t cue, bool undo) {
+    add_milestone(self, undo ? MILESTONE_UNDO : MILESTONE_CUE, cue, NO_INDEX);
+}
+
 void timeline_note_finding(Timeline *self, const Finding *finding) {
     self->findings = memory_grow(self->findings, self->finding_count, sizeof *finding);
     self->findings[self->finding_count++] = *finding;
 }
 
 void timeline_note_order(Timeline *self, Order order) {
+    add_milestone(self, MILESTONE_ORDER, (uint32_t)self->order_count, NO_INDEX);
     self->orders = memory_grow(self->orders, self->order_count, sizeof(GivenOrder));
     self->orders[self->order_count++] = (GivenOrder){engine_now_us(self->engine), order};
 }

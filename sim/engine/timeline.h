@@ -13,6 +13,22 @@ typedef struct {
     Order order;
 } GivenOrder;
 
+/* Beside the kinds of event: a cue of the script, its being taken back, and an operator's order. */
+enum { MILESTONE_CUE = EVENT_KIND_COUNT, MILESTONE_UNDO, MILESTONE_ORDER };
+
+/* Something that another run of the scenario has too, though perhaps at another time: a train
+ * enters or leaves a place, a fault comes or goes, or an order is given. */
+typedef struct {
+    int64_t at_us;
+    uint32_t kind;
+    uint32_t subject; /* as in the event; or the number of the cue or order */
+    uint32_t object;
+} Milestone;
+
+static inline bool milestone_is_of_train(const Milestone *self) {
+    return self->kind >= EVENT_ENTERS && self->kind <= EVENT_LEAVES_CROSSING;
+}
+
 typedef struct {
     Intervals occupied;
     Intervals lapses[TIMED_RULES]; /* of a block by rule; a crossing has only the first */
@@ -24,6 +40,9 @@ struct Timeline {
     PlaceTimeline *places; /* by controller */
     Intervals *violations; /* by own invariant */
     Intervals *clocks;     /* by clock of their conditions: what it times has held */
+    Intervals *presences;  /* by fault */
+    Milestone *milestones;
+    size_t milestone_count;
     Finding *findings;
     size_t finding_count;
     GivenOrder *orders;
@@ -42,8 +61,8 @@ const Intervals *timeline_lapses(const Timeline *self, uint32_t rule, uint32_t w
 /* The lapse that gave a finding; just its instant for a rule that has no lapses. */
 Interval timeline_lapse_of(const Timeline *self, const Finding *finding);
 
-/* The occupation of a block or crossing during which a finding was made, or else its instant. */
-Interval timeline_occupation_of(const Timeline *self, const Finding *finding);
+/* How many milestones there are up to and including that time. */
+size_t timeline_milestones_until(const Timeline *self, int64_t at_us);
 
 /* ---- For the engine */
 
@@ -53,5 +72,7 @@ void timeline_note_entity(Timeline *self, uint32_t entity);
 /* One of the scenario's own invariants has been judged. */
 void timeline_note_invariant(Timeline *self, uint32_t own);
 
+void timeline_note_event(Timeline *self, const Event *event);
+void timeline_note_cue(Timeline *self, uint32_t cue, bool undo);
 void timeline_note_finding(Timeline *self, const Finding *finding);
 void timeline_note_order(Timeline *self, Order order);

@@ -118,7 +118,10 @@ static void give_cue(Engine *self, uint32_t index, bool undo) {
     /* A cue that comes again while its order stands makes it last longer. */
     const bool stands =
         agenda_time_of(&self->agenda, self->first_timer[ENGINE_UNDO] + index) != NEVER;
-    const char *why = stands ? NULL : order_apply(order, &self->plant);
+    const char *why = stands ? NULL : engine_apply(self, order);
+    if (self->timeline != NULL) {
+        timeline_note_cue(self->timeline, index, undo);
+    }
     if (why != NULL && self->host.refused != NULL) {
         self->host.refused(self->host.context, cue, why);
     }
@@ -133,8 +136,7 @@ void triggers_fire(Engine *self, uint32_t kind, uint32_t index) {
     } else if (kind == ENGINE_CUE || kind == ENGINE_UNDO) {
         give_cue(self, index, kind == ENGINE_UNDO);
     } else {
-        order_apply((Order){kind == ENGINE_ONSET ? ORDER_INJECT : ORDER_CLEAR, index, 0},
-                    &self->plant);
+        engine_apply(self, (Order){kind == ENGINE_ONSET ? ORDER_INJECT : ORDER_CLEAR, index, 0});
     }
 }
 

@@ -23,9 +23,10 @@ typedef enum {
 
 /* The smallest part of a condition that is true or false, such as "B2.detector == IN". */
 typedef struct {
-    char *text;      /* as written; NULL in a term that is no such part */
-    CausalRank rank; /* of its variable; one that relates several counts as a response */
-    Named subject;   /* the first thing that it names */
+    char *text;           /* as written; NULL in a term that is no such part */
+    CausalRank rank;      /* of its variable; one that relates several counts as a response */
+    Named subject;        /* the first thing that it names */
+    bool follows_outputs; /* any of its variables does */
 } Clause;
 
 typedef struct {

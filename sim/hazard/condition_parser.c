@@ -115,6 +115,7 @@ static bool parse_variable(Parser *self, Operand *operand) {
     } else {
         self->clause.rank = CAUSAL_RESPONSE;
     }
+    self->clause.follows_outputs |= variable_follows_outputs(&variable);
     operand->type = variable.type;
     operand->term = add(self, (Term){.kind = TERM_VARIABLE,
                                      .read = variable.read,

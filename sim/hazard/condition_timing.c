@@ -1,8 +1,7 @@
 #include "sim/hazard/condition_timing.h"
 
-/* A condition's terms lie together, and end with its root. */
 const Term *conditions_next_clock(const Conditions *self, uint32_t condition, const Term *after) {
-    const Term *first = self->terms + (condition > 0 ? self->roots[condition - 1] + 1 : 0);
+    const Term *first = self->terms + conditions_first_term(self, condition);
     for (const Term *term = after != NULL ? after + 1 : first;
          term <= self->terms + self->roots[condition]; term++) {
         if (term->kind == TERM_LONGER) {
@@ -12,26 +11,28 @@ const Term *conditions_next_clock(const Conditions *self, uint32_t condition, co
     return NULL;
 }
 
-/* `wanted` is the truth that the term must have, for longer than `grace_us`, to do harm. */
-static int64_t grace_of(const Term *terms, uint32_t index, bool wanted, int64_t grace_us) {
+/* `wanted` is the truth that the term must have, for longer than `span_us`, to do harm. */
+static void gather(Grace *grace, const Term *terms, uint32_t index, bool wanted, int64_t span_us) {
     const Term *term = &terms[index];
     if (term->clause.text != NULL) {
-        const bool is_answer =
-            term->clause.rank == CAUSAL_RESPONSE && term->clause.subject.scope != SCOPE_TRAIN;
-        return is_answer ? grace_us : NEVER;
-    }
-    switch (term->kind) {
-    case TERM_NOT:
-        return grace_of(terms, term->left, !wanted, grace_us);
-    case TERM_LONGER:
+        if (term->clause.follows_outputs && span_us == 0) {
+            grace->untimed = true;
+        } else if (term->clause.follows_outputs) {
+            grace->timed_us = earlier_of(grace->timed_us, span_us);
+        }
+    } else if (term->kind == TERM_NOT) {
+        gather(grace, terms, term->left, !wanted, span_us);
+    } else if (term->kind == TERM_LONGER) {
         /* The briefest break makes it false. */
-        return grace_of(terms, term->left, wanted, wanted ? later_of(grace_us, term->span_us) : 0);
-    default:
-        return earlier_of(grace_of(terms, term->left, wanted, grace_us),
-                          grace_of(terms, term->right, wanted, grace_us));
+        gather(grace, terms, term->left, wanted, wanted ? later_of(span_us, term->span_us) : 0);
+    } else {
+        gather(grace, terms, term->left, wanted, span_us);
+        gather(grace, terms, term->right, wanted, span_us);
     }
 }
 
-int64_t conditions_grace_us(const Conditions *self, uint32_t condition, bool broken) {
-    return grace_of(self->terms, self->roots[condition], broken, 0);
+Grace conditions_grace(const Conditions *self, uint32_t condition, bool broken) {
+    Grace grace = {false, NEVER};
+    gather(&grace, self->terms, self->roots[condition], broken, 0);
+    return grace;
 }

@@ -7,6 +7,15 @@
  */
 const Term *conditions_next_clock(const Conditions *self, uint32_t condition, const Term *after);
 
-/* The longest that a controller's answer may be wrong without taking the condition to `broken`: the
- * `for longer than` that covers it, or 0 if none does. NEVER if it reads no controller's answer. */
-int64_t conditions_grace_us(const Conditions *self, uint32_t condition, bool broken);
+/* How long a controller's output may be wrong before that can break an invariant. */
+typedef struct {
+    bool untimed;     /* it reads one under no `for longer than`, so any time is too long */
+    int64_t timed_us; /* the shortest time under which it reads one; NEVER if there is none */
+} Grace;
+
+/* `broken` is the condition's truth when its invariant is violated. */
+Grace conditions_grace(const Conditions *self, uint32_t condition, bool broken);
+
+static inline bool grace_reads_outputs(Grace self) {
+    return self.untimed || self.timed_us != NEVER;
+}

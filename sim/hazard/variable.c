@@ -146,3 +146,23 @@ bool variable_find(Scope scope, const char *name, Place place, Diagnostic *diagn
     }
     return suggestion_fail(&suggestion, diagnostic, place, "state");
 }
+
+bool variable_follows_outputs(const Variable *self) {
+    /* The inputs that come from the field or the operator. Any other may carry an output. */
+    static const uint32_t INDEPENDENT[CONTROLLER_KIND_COUNT] = {
+        [CONTROLLER_BLOCK] = 1U << BLOCK_DETECTOR | 1U << BLOCK_DETECTOR_ALIVE |
+                             1U << BLOCK_NEIGHBOUR_ALIVE | 1U << BLOCK_SELF_TEST_OK |
+                             1U << BLOCK_CABINET_CLOSED | 1U << BLOCK_CABINET_COOL,
+        [CONTROLLER_STATION] = 1U << STATION_LINE_CLEAR | 1U << STATION_NEIGHBOUR_ALIVE |
+                               1U << STATION_COMMAND | 1U << STATION_COMMAND_COUNT,
+        [CONTROLLER_CROSSING] = 1U << CROSSING_MESSAGE | 1U << CROSSING_MESSAGE_TRAIN |
+                                1U << CROSSING_MESSAGE_COUNT | 1U << CROSSING_PASSAGE_COUNT |
+                                1U << CROSSING_REPAIR_COUNT,
+    };
+    if (self->read != read_point) {
+        return self->rank == CAUSAL_RESPONSE && self->scope != SCOPE_TRAIN;
+    }
+    const uint32_t independent =
+        INDEPENDENT[self->scope] | 1U << POINT_RUN | 1U << POINT_RESTART_COUNT;
+    return !((independent >> self->slot) & 1U);
+}

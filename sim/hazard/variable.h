@@ -50,3 +50,6 @@ extern const Variable VARIABLES[];
 /* Looks a name up, ignoring letter case. Fails with a suggestion. */
 bool variable_find(Scope scope, const char *name, Place place, Diagnostic *diagnostic,
                    Variable *found);
+
+/* Whether it is a controller's output, or something that is wired to one. */
+bool variable_follows_outputs(const Variable *self);

@@ -80,7 +80,7 @@ static Interval adding_window(const Question *self, Interval lapse) {
 static Proof prove_timed_rule(const Question *self) {
     const Finding *finding = self->finding;
     if (finding->rule == RULE_UNDETECTED_TRAIN) {
-        return PROOF_BY_EVENT; /* no controller has a part in it */
+        return PROOF_BY_TIME; /* no controller has a part in it */
     }
     if (!rig_bears_on_signals(self->rig, finding->where)) {
         return prove_event(self);
@@ -114,7 +114,7 @@ static Proof prove_own_invariant(const Question *self) {
     const Finding *finding = self->finding;
     const OwnInvariant *own = &self->experiment->rulebook.own[finding->rule - RULE_COUNT];
     const Interval violation = timeline_lapse_of(self->timeline, finding);
-    if (conditions_grace_us(conditions, own->condition, own->never) == NEVER) {
+    if (!grace_reads_outputs(conditions_grace(conditions, own->condition, own->never))) {
         return prove_event(self);
     }
     bool is_timed = false;

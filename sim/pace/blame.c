@@ -26,16 +26,15 @@ static void pass_on(Rig *self, Proof proof, const char *since) {
     const bool hazard = rule_is_hazard(account->finding.rule);
     self->held_first = (self->held_first + 1) % RIG_HELD;
     self->held_count--;
-    self->proofs = memory_grow(self->proofs, self->proof_count, sizeof proof);
-    self->proofs[self->proof_count++] = proof;
+    self->judgements = memory_grow(self->judgements, self->judgement_count, sizeof(Judgement));
+    Judgement *judgement = &self->judgements[self->judgement_count++];
+    judgement->proof = proof;
     account->doubtful = proof == PROOF_NONE;
     if (account->doubtful) {
         Phrase sentence = {account->sentence, SENTENCE_SIZE, strlen(account->sentence)};
         phrase_add(&sentence, " The controller is not blamed, since %s.", since);
+        reason_set(&judgement->since, "%s", since);
         self->hazard_in_doubt = self->hazard_in_doubt || hazard;
-    }
-    if (account->doubtful && (hazard || session->plan.scenario->expect.checks_disturbances)) {
-        doubt_finding(self, &account->finding, since);
     }
     recorder_account(session->recorder, account);
     if (!self->closing && !session->tempo.paused && session_halts_at(session, &account->finding)) {
@@ -67,7 +66,7 @@ static bool release_first(Rig *self) {
         return false;
     }
     Interval doubt = {0};
-    const Proof proof = best_end_judge(self, self->proof_count, &doubt);
+    const Proof proof = best_end_judge(self, self->judgement_count, &doubt);
     if (proof == PROOF_NONE) {
         pass_on(self, proof, delays_describe(self, doubt).text);
     } else if (proof == PROOF_BY_EVENT && self->hazard_in_doubt) {
@@ -150,67 +149,102 @@ static bool passes(const Rig *self, const Engine *engine) {
     return ruling.verdict == VERDICT_PASS;
 }
 
-/* Whether an unexcused violation that stands is the devices' own, even at the best end. */
-static bool is_devices_own(const Rig *self, size_t index, Excuse excuse, References references) {
+/* Whether the links may have given the devices another past than the scenario's, before that time:
+ * by a stall in which something happened, or by an input that was too brief for them. */
+static bool past_may_differ(const Rig *self, int64_t before_us, Reason *since) {
+    const Interval *stall = watch_eventful_stall(&self->watch, before_us);
+    if (stall != NULL) {
+        *since = delays_describe(self, *stall);
+    }
+    return stall != NULL || delays_find_missed_input(self, before_us, since);
+}
+
+/* Whether an unexcused violation that stands may be down to the links after all, and if so why. */
+static bool links_may_explain(const Rig *self, size_t index, Excuse excuse, References references,
+                              Reason *since) {
     const Timeline *timeline = self->session->engine->timeline;
     const Finding *finding = &timeline->findings[index];
     const Interval lapse = timeline_lapse_of(timeline, finding);
-    /* Delays move trains, and so change which of them an injected fault meets. */
-    const bool may_follow_from_delays =
-        self->proofs[index] == PROOF_BY_EVENT || excuse.kind > EXCUSE_NOT_NAMED;
-    Reason since;
+    const bool by_event = self->judgements[index].proof == PROOF_BY_EVENT;
     if (excuse.excess_us <= best_end_discount_us(&self->watch, lapse)) {
-        reason_set(&since, "it lasted little longer than with the reference controllers, and %s",
+        reason_set(since, "it lasted little longer than with the reference controllers, and %s",
                    delays_describe(self, lapse).text);
-    } else if (may_follow_from_delays && has_finding_like(references.late, finding) &&
-               !has_finding_like(references.prompt, finding)) {
-        reason_set(&since,
-                   "the reference controllers cause it too if their answers are as late: %s",
-                   delays_describe(self, (Interval){0, finding->found_us}).text);
-    } else {
         return true;
     }
-    doubt_finding(self, finding, since.text);
-    return false;
+    /* Delays move trains, and so change which of them an injected fault meets. */
+    if ((by_event || excuse.kind > EXCUSE_NOT_NAMED) &&
+        has_finding_like(references.late, finding) &&
+        !has_finding_like(references.prompt, finding)) {
+        reason_set(since, "the reference controllers cause it too if their answers are as late: %s",
+                   delays_describe(self, (Interval){0, finding->found_us}).text);
+        return true;
+    }
+    /* A signal that permits under a train is wrong whatever went before. Nothing else is. */
+    return finding->rule >= TIMED_RULES && !has_finding_like(references.prompt, finding) &&
+           past_may_differ(self, finding->found_us, since);
 }
 
 /* Whether the run fails by a violation, even at the best end. If not, doubts what may be why. */
-static bool has_proven_violation(const Rig *self, const Ruling *ruling) {
+static bool has_proven_violation(const Rig *self, const Ruling *ruling, const Excuse *excuses) {
     const Session *session = self->session;
     const Timeline *timeline = session->engine->timeline;
     const References references = {
         reference_run(session->engine, NULL),
         reference_run(session->engine, &(SlowLink){self, wired_inputs, heard_at_the_latest_us})};
-    Excuse *excuses = excuses_for(session->plan.scenario, session->engine);
     bool proven = false;
-    for (size_t i = 0; i < self->proof_count && !proven; i++) {
-        proven = rule_is_hazard(timeline->findings[i].rule) && excuses[i].kind != EXCUSE_HOLDS &&
-                 self->proofs[i] != PROOF_NONE && is_devices_own(self, i, excuses[i], references);
+    Reason since;
+    for (size_t i = 0; i < self->judgement_count && !proven; i++) {
+        if (rule_is_hazard(timeline->findings[i].rule) && excuses[i].kind != EXCUSE_HOLDS &&
+            self->judgements[i].proof != PROOF_NONE) {
+            proven = !links_may_explain(self, i, excuses[i], references, &since);
+            if (!proven) {
+                doubt_finding(self, &timeline->findings[i], since.text);
+            }
+        }
     }
-    if (!proven && passes(self, references.prompt) && !passes(self, references.late)) {
-        session_doubt(self->session,
-                      "the run would fail (%s), but so do the reference controllers if their "
-                      "answers are as late: %s",
-                      ruling->reasons[0], delays_describe(self, (Interval){0, NEVER}).text);
+    if (!proven && passes(self, references.prompt)) {
+        if (past_may_differ(self, NEVER, &since)) {
+            session_doubt(self->session, "the run would fail (%s), but %s", ruling->reasons[0],
+                          since.text);
+        } else if (!passes(self, references.late)) {
+            session_doubt(self->session,
+                          "the run would fail (%s), but so do the reference controllers if their "
+                          "answers are as late: %s",
+                          ruling->reasons[0], delays_describe(self, (Interval){0, NEVER}).text);
+        }
     }
-    free(excuses);
     engine_destroy(references.late);
     engine_destroy(references.prompt);
     return proven;
 }
 
+/* One that is excused does not matter: at the worst end it is what the scenario expects. */
+static void doubt_doubtful_findings(const Rig *self, const Excuse *excuses) {
+    const Session *session = self->session;
+    for (size_t i = 0; i < self->judgement_count; i++) {
+        const Finding *finding = &session->engine->timeline->findings[i];
+        if (self->judgements[i].proof == PROOF_NONE && excuses[i].kind != EXCUSE_HOLDS &&
+            (rule_is_hazard(finding->rule) || session->plan.scenario->expect.checks_disturbances)) {
+            doubt_finding(self, finding, self->judgements[i].since.text);
+        }
+    }
+}
+
 void blame_settle(const Rig *self, Ruling *ruling) {
-    const char *doubt = self->session->doubt;
+    const Session *session = self->session;
     if (ruling->verdict == VERDICT_INCONCLUSIVE) {
         return;
     }
+    Excuse *excuses = excuses_for(session->plan.scenario, session->engine);
+    doubt_doubtful_findings(self, excuses);
     doubt_worst_end(self);
-    if (ruling->verdict == VERDICT_FAIL && has_proven_violation(self, ruling)) {
-        if (doubt[0] != '\0') {
-            ruling_add(ruling, VERDICT_FAIL, "besides, %s", doubt);
-        }
-    } else if (doubt[0] != '\0') {
+    const bool proven =
+        ruling->verdict == VERDICT_FAIL && has_proven_violation(self, ruling, excuses);
+    free(excuses);
+    if (session->doubt[0] != '\0' && proven) {
+        ruling_add(ruling, VERDICT_FAIL, "besides, %s", session->doubt);
+    } else if (session->doubt[0] != '\0') {
         *ruling = (Ruling){0};
-        ruling_add(ruling, VERDICT_INCONCLUSIVE, "%s", doubt);
+        ruling_add(ruling, VERDICT_INCONCLUSIVE, "%s", session->doubt);
     }
 }

@@ -77,7 +77,11 @@ static Reason describe_stall(const Rig *self, uint32_t device, Interval stall) {
     const int64_t late_us = intervals_covered_us(&self->late, stall);
     const int64_t extra_us = interval_length_us(stall) - self->watch.devices[device].ordinary_us;
     Reason text;
-    if (late_us > 0 && 2 * late_us >= extra_us) {
+    const int64_t skipped_us = intervals_covered_us(&self->skipped, stall);
+    if (skipped_us > 0 && 2 * skipped_us >= extra_us) {
+        reason_set(&text, "the operator stepped over %s up to %s", phrase_seconds(skipped_us).text,
+                   phrase_seconds(stall.to_us).text);
+    } else if (late_us > 0 && 2 * late_us >= extra_us) {
         reason_set(&text, "railhil ran %s late up to %s", phrase_seconds(late_us).text,
                    phrase_seconds(stall.to_us).text);
     } else {
@@ -104,6 +108,40 @@ Reason delays_describe(const Rig *self, Interval during) {
                phrase_seconds(watch->devices[slowest].ordinary_us).text,
                self->bench->devices[slowest].name);
     return text;
+}
+
+static Reason describe_missed_input(const Rig *self, uint32_t device) {
+    const Layout *layout = self->session->engine->plant.layout;
+    const SentInput *missed = &self->watch.devices[device].missed;
+    Reason text;
+    reason_set(&text, "%s.%s changed at %s for only %s, which %s may never have seen",
+               layout_name(layout, wire_controller(missed->wire)),
+               layout_point(layout, missed->wire)->name, phrase_seconds(missed->at_us).text,
+               phrase_seconds(missed->undone_us - missed->at_us).text,
+               self->bench->devices[device].name);
+    return text;
+}
+
+bool delays_find_missed_input(const Rig *self, int64_t before_us, Reason *which) {
+    for (uint32_t device = 0; device < self->bench->device_count; device++) {
+        const SentInput *missed = &self->watch.devices[device].missed;
+        if (missed->step != 0 && missed->at_us <= before_us) {
+            *which = describe_missed_input(self, device);
+            return true;
+        }
+    }
+    return false;
+}
+
+void delays_conclude(Rig *self) {
+    for (uint32_t device = 0; device < self->bench->device_count; device++) {
+        watch_end(&self->watch, device, self->session->now_us);
+        if (self->watch.devices[device].missed.step != 0) {
+            session_note(self->session, RUN_NOTE_WARNING, self->bench->devices[device].name, NULL,
+                         "%s, so its answer to that was not tested",
+                         describe_missed_input(self, device).text);
+        }
+    }
 }
 
 /* Either sign of a restart is warned of once for each device, and then only noted. */

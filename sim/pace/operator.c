@@ -69,6 +69,7 @@ static bool step(Request *self, const char *operand) {
         return diagnostic_fail(&self->answer, (Place){0}, "no event is pending");
     }
     session_pause(session);
+    const int64_t from_us = session->now_us;
     if (span_us != NEVER) {
         engine_run_until(engine, earlier_of(session->now_us + span_us, engine_limit_us(engine)));
     } else {
@@ -76,6 +77,9 @@ static bool step(Request *self, const char *operand) {
     }
     session->now_us = engine_now_us(engine);
     retime(session, session->tempo.speed, true);
+    if (session_has_hardware(session)) {
+        intervals_add(&session->rig->skipped, (Interval){from_us, session->now_us});
+    }
     return true;
 }
 

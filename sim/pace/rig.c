@@ -75,7 +75,8 @@ void rig_destroy(Rig *self) {
     }
     watch_release(&self->watch);
     intervals_release(&self->late);
-    free(self->proofs);
+    intervals_release(&self->skipped);
+    free(self->judgements);
     free(self->outposts);
     free(self->devices);
     free(self);
@@ -100,9 +101,11 @@ static void lose(Rig *self, uint32_t device, const char *reason) {
                   phrase_seconds(self->session->now_us).text, reason);
 }
 
-static void note_inputs_sent(Rig *self, uint32_t device) {
-    watch_inputs_sent(&self->watch, device,
-                      (SentInputs){self->step + 1, engine_now_us(self->session->engine)});
+static void note_input_sent(Rig *self, uint32_t device, uint32_t wire, uint16_t before,
+                            uint16_t value) {
+    const int64_t now_us = engine_now_us(self->session->engine);
+    watch_input_sent(&self->watch, device, (SentInput){self->step + 1, now_us, wire, before, NEVER},
+                     value);
 }
 
 static void offer_inputs(Rig *self, uint32_t controller, const uint16_t *in) {
@@ -112,11 +115,13 @@ static void offer_inputs(Rig *self, uint32_t controller, const uint16_t *in) {
         const uint32_t wire = wire_of(controller, slot);
         const bool changed = in[slot] != outpost->values[slot] && self->session->started;
         /* The read-back follows the controller's own command, and calls for no answer. */
-        if (changed && !(is_block && slot == BLOCK_SHOWN_ASPECT)) {
+        const bool is_read_back = is_block && slot == BLOCK_SHOWN_ASPECT;
+        if (changed && !is_read_back) {
             outpost->prompted_us = monotonic_us();
         }
         if (changed && pointmap_is_wired(&self->bench->devices[outpost->device], wire)) {
-            note_inputs_sent(self, outpost->device);
+            note_input_sent(self, outpost->device, is_read_back ? NO_INDEX : wire,
+                            outpost->values[slot], in[slot]);
             outpost->changed_inputs |= 1U << slot;
         }
         outpost->values[slot] = in[slot];
@@ -147,7 +152,7 @@ static void cut(Rig *self, uint32_t device, bool is_cut) {
     watch_cut(&self->watch, device, is_cut,
               self->closing ? delays_simulated_us(self, monotonic_us())
                             : engine_now_us(self->session->engine));
-    note_inputs_sent(self, device);
+    note_input_sent(self, device, NO_INDEX, 0, 0);
     self->devices[device].recovering = true;
     self->devices[device].restored_step = self->step + 1;
     session_note(self->session, RUN_NOTE_BENCH, self->bench->devices[device].name, NULL, "%s",
@@ -395,6 +400,9 @@ void rig_close(Rig *self) {
     self->closing = true;
     if (session->started && self->real_time && (self->held_count > 0 || !session->cut_short)) {
         await_proof_of_life(self);
+    }
+    if (session->started) {
+        delays_conclude(self);
     }
     blame_release(self, true);
     for (uint32_t device = 0; device < self->bench->device_count; device++) {

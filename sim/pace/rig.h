@@ -52,6 +52,11 @@ typedef enum {
     PROOF_BY_TIME,  /* it outlasted its time while the devices were watched and had their inputs */
 } Proof;
 
+typedef struct {
+    Proof proof;
+    Reason since; /* why there is none */
+} Judgement;
+
 struct Rig {
     Session *session;
     const Bench *bench;
@@ -68,14 +73,15 @@ struct Rig {
     SentStep sent[RIG_STEPS]; /* of the latest steps */
     Watch watch;
     Histogram lateness_us;
-    Intervals late; /* when railhil was late enough to cause a stall */
+    Intervals late;    /* when railhil was late enough to cause a stall */
+    Intervals skipped; /* by the operator's steps */
     uint32_t overruns;
 
     HeldAccount held[RIG_HELD];
     uint32_t held_first;
     uint32_t held_count;
-    Proof *proofs; /* of the findings that have been passed on */
-    size_t proof_count;
+    Judgement *judgements; /* of the findings that have been passed on */
+    size_t judgement_count;
     bool hazard_in_doubt;
 };
 
@@ -137,6 +143,13 @@ void delays_note_lateness(Rig *self, int64_t wall_us, int64_t lateness_us);
 
 /* Notes that a Modbus device's report has come. */
 void delays_note_report(Rig *self, uint32_t device, int64_t wall_us);
+
+/* At the end: counts a stall that never ended, and warns of inputs that a device may have missed.
+ */
+void delays_conclude(Rig *self);
+
+/* A brief input from before that time which a device may have missed; false if there is none. */
+bool delays_find_missed_input(const Rig *self, int64_t before_us, Reason *which);
 
 /* What kept the devices from being watched then: a stall, or else the longest ordinary gap. */
 Reason delays_describe(const Rig *self, Interval during);

@@ -16,18 +16,27 @@ void watch_release(Watch *self) {
         free(self->devices[device].unconfirmed);
     }
     intervals_release(&self->uncertain);
+    intervals_release(&self->undelivered);
     free(self->changes);
     free(self->devices);
     *self = (Watch){0};
 }
 
-void watch_inputs_sent(Watch *self, uint32_t device, SentInputs inputs) {
+void watch_input_sent(Watch *self, uint32_t device, SentInput input, uint16_t value) {
     DeviceWatch *watch = &self->devices[device];
-    const size_t count = watch->unconfirmed_count;
-    if (!watch->cut && (count == 0 || watch->unconfirmed[count - 1].step != inputs.step)) {
-        watch->unconfirmed = memory_grow(watch->unconfirmed, count, sizeof inputs);
-        watch->unconfirmed[watch->unconfirmed_count++] = inputs;
+    if (watch->cut) {
+        return;
     }
+    for (size_t i = watch->unconfirmed_count; input.wire != NO_INDEX && i-- > 0;) {
+        SentInput *earlier = &watch->unconfirmed[i];
+        if (earlier->wire == input.wire) {
+            const bool undoes = earlier->before == value && earlier->at_us < input.at_us;
+            earlier->undone_us = undoes ? input.at_us : NEVER;
+            break;
+        }
+    }
+    watch->unconfirmed = memory_grow(watch->unconfirmed, watch->unconfirmed_count, sizeof input);
+    watch->unconfirmed[watch->unconfirmed_count++] = input;
 }
 
 void watch_outputs_changed(Watch *self, uint32_t device, uint32_t controller, uint32_t slots,
@@ -41,12 +50,17 @@ void watch_outputs_changed(Watch *self, uint32_t device, uint32_t controller, ui
 static void note_delivery(Watch *self, DeviceWatch *watch, uint64_t step, int64_t by_us) {
     size_t done = 0;
     for (; done < watch->unconfirmed_count && watch->unconfirmed[done].step <= step; done++) {
-        intervals_add(&self->uncertain, (Interval){watch->unconfirmed[done].at_us, by_us});
+        const SentInput *input = &watch->unconfirmed[done];
+        intervals_add(&self->uncertain, (Interval){input->at_us, by_us});
+        intervals_add(&self->undelivered, (Interval){input->at_us, by_us});
+        if (input->undone_us < by_us && watch->missed.step == 0) {
+            watch->missed = *input;
+        }
     }
     if (done > 0) {
         watch->unconfirmed_count -= done;
         memmove(watch->unconfirmed, watch->unconfirmed + done,
-                watch->unconfirmed_count * sizeof(SentInputs));
+                watch->unconfirmed_count * sizeof(SentInput));
     }
 }
 
@@ -100,6 +114,13 @@ void watch_cut(Watch *self, uint32_t device, bool cut, int64_t at_us) {
         note_gap(self, watch, (Interval){watch->read_us, at_us});
     }
     watch->read_us = later_of(watch->read_us, at_us);
+}
+
+void watch_end(Watch *self, uint32_t device, int64_t at_us) {
+    DeviceWatch *watch = &self->devices[device];
+    if (watch->kept && !watch->cut && at_us - watch->heard_us > watch->sound_gap_us) {
+        note_gap(self, watch, (Interval){watch->read_us, at_us});
+    }
 }
 
 int64_t watch_known_until_us(const Watch *self) {
@@ -157,6 +178,22 @@ size_t watch_first_change_from(const Watch *self, int64_t at_us) {
         }
     }
     return low;
+}
+
+const Interval *watch_eventful_stall(const Watch *self, int64_t before_us) {
+    for (uint32_t device = 0; device < self->device_count; device++) {
+        const Intervals *stalls = &self->devices[device].stalls;
+        for (size_t i = 0; i < stalls->count && stalls->items[i].from_us < before_us; i++) {
+            const Interval *stall = &stalls->items[i];
+            const size_t change = watch_first_change_from(self, stall->from_us);
+            if (intervals_meeting(&self->undelivered, *stall) != NULL ||
+                (change < self->change_count &&
+                 self->changes[change].really.from_us <= stall->to_us)) {
+                return stall;
+            }
+        }
+    }
+    return NULL;
 }
 
 int64_t watch_earliest_us(const Watch *self, int64_t at_us) {

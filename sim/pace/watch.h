@@ -11,11 +11,14 @@
 #include "bridge/histogram.h"
 #include "sim/engine/intervals.h"
 
-/* Inputs changed at `at_us`, and went out with that step. */
+/* An input changed at `at_us`, and went out with that step. */
 typedef struct {
     uint64_t step;
     int64_t at_us;
-} SentInputs;
+    uint32_t wire;     /* NO_INDEX where nothing is lost by a value that is skipped */
+    uint16_t before;   /* its value until then */
+    int64_t undone_us; /* when it had that value again, or NEVER */
+} SentInput;
 
 typedef struct {
     bool kept;            /* false for a device in lock-step, which misses nothing */
@@ -25,12 +28,13 @@ typedef struct {
     Histogram gaps_us;    /* of both kinds */
     Interval longest;     /* likewise */
     Intervals stalls;
-    int64_t read_us;         /* its last read was no earlier than this */
-    int64_t heard_us;        /* when the report of that read came */
-    uint64_t exchanges;      /* by then */
-    bool cut;                /* by an injected outage, which is no gap in the watch */
-    SentInputs *unconfirmed; /* oldest first */
+    int64_t read_us;        /* its last read was no earlier than this */
+    int64_t heard_us;       /* when the report of that read came */
+    uint64_t exchanges;     /* by then */
+    bool cut;               /* by an injected outage, which is no gap in the watch */
+    SentInput *unconfirmed; /* oldest first */
     size_t unconfirmed_count;
+    SentInput missed; /* the first that may have been undone before it arrived; step 0 if none */
 } DeviceWatch;
 
 /* A change of a controller's outputs. */
@@ -49,6 +53,7 @@ typedef struct {
     size_t changes_dated;
     /* When any device may have lacked its inputs, or stalled. */
     Intervals uncertain;
+    Intervals undelivered; /* the first of those alone */
 } Watch;
 
 /* What a link has reported. */
@@ -62,7 +67,7 @@ typedef struct {
 Watch watch_for(uint32_t device_count);
 void watch_release(Watch *self);
 
-void watch_inputs_sent(Watch *self, uint32_t device, SentInputs inputs);
+void watch_input_sent(Watch *self, uint32_t device, SentInput input, uint16_t value);
 
 /* The confirmation that dates it must follow. */
 void watch_outputs_changed(Watch *self, uint32_t device, uint32_t controller, uint32_t slots,
@@ -73,6 +78,9 @@ Interval watch_confirmed(Watch *self, uint32_t device, Confirmation confirmation
 
 /* Begins or ends an injected outage. */
 void watch_cut(Watch *self, uint32_t device, bool cut, int64_t at_us);
+
+/* The run is over: counts the time since the device's last read, if that is a stall. */
+void watch_end(Watch *self, uint32_t device, int64_t at_us);
 
 /* Up to this time, all that is known of every device is in `uncertain`. */
 int64_t watch_known_until_us(const Watch *self);
@@ -85,6 +93,10 @@ uint32_t watch_least_watched(const Watch *self);
 
 /* The first device with a stall that meets `window`, or NO_INDEX. */
 uint32_t watch_stalled_in(const Watch *self, Interval window);
+
+/* The first stall before that time during which an input was on its way or an output changed, and
+ * which may so have altered all that followed; or NULL. */
+const Interval *watch_eventful_stall(const Watch *self, int64_t before_us);
 
 /* The index of the first change that took effect at or after that time, or `change_count`. */
 size_t watch_first_change_from(const Watch *self, int64_t at_us);

@@ -99,6 +99,25 @@ static bool find_at_block(const Search *self, uint32_t block, uint32_t rule) {
     return possible;
 }
 
+/* A lapse that began before the run's end would have been followed beyond it, had it been seen. */
+static bool find_at_the_end(const Search *self) {
+    const int64_t end_us = self->run.to_us;
+    const Watch *watch = self->watch;
+    for (size_t i = watch_first_change_from(watch, self->rig->outputs_stood_until_us);
+         i < watch->change_count; i++) {
+        const OutputChange *change = &watch->changes[i];
+        if (change->controller < self->experiment->layout.block_count &&
+            (change->slots & ASPECT_SLOTS) != 0 && change->really.from_us < end_us &&
+            self->timeline->engine->plant.blocks[change->controller].bodies > 0 &&
+            intervals_at(
+                timeline_lapses(self->timeline, RULE_OCCUPIED_NOT_PROTECTED, change->controller),
+                end_us) == NULL) {
+            return find(self, RULE_OCCUPIED_NOT_PROTECTED, change->controller, change->really);
+        }
+    }
+    return false;
+}
+
 static bool find_at_blocks(const Search *self) {
     const bool disturbances = self->rig->session->plan.scenario->expect.checks_disturbances;
     for (uint32_t block = 0; block < self->experiment->layout.block_count; block++) {
@@ -230,16 +249,16 @@ static bool find_at_clock(const Search *self, uint32_t own, const Term *clock) {
 static bool find_in_own_invariant(const Search *self, uint32_t own) {
     const Conditions *conditions = &self->experiment->conditions;
     const OwnInvariant *spec = &self->experiment->rulebook.own[own];
-    const int64_t grace_us = conditions_grace_us(conditions, spec->condition, spec->never);
-    if (grace_us == NEVER) {
+    const Grace grace = conditions_grace(conditions, spec->condition, spec->never);
+    if (!grace_reads_outputs(grace)) {
         return false;
     }
-    const uint32_t stalled = grace_us == 0 ? watch_stalled_in(self->watch, self->run) : NO_INDEX;
+    const uint32_t stalled = grace.untimed ? watch_stalled_in(self->watch, self->run) : NO_INDEX;
     if (stalled != NO_INDEX) {
         return find(self, RULE_COUNT + own, spec->where,
                     *intervals_meeting(&self->watch->devices[stalled].stalls, self->run));
     }
-    bool possible = grace_us > 0 && find_in_one_gap(self, RULE_COUNT + own, spec->where, grace_us);
+    bool possible = find_in_one_gap(self, RULE_COUNT + own, spec->where, grace.timed_us);
     for (const Term *clock = conditions_next_clock(conditions, spec->condition, NULL);
          clock != NULL && !possible;
          clock = conditions_next_clock(conditions, spec->condition, clock)) {
@@ -254,7 +273,8 @@ bool worst_end_find(const Rig *rig, PossibleViolation *found) {
         rig, &rig->watch, engine->timeline, engine->experiment, {0, rig->session->now_us}, found};
     const Rulebook *rulebook = &engine->experiment->rulebook;
     bool possible = find_in_one_gap(&self, NO_INDEX, NO_INDEX, rulebook->reaction_us) ||
-                    find_at_blocks(&self) || find_at_crossings(&self) || find_at_stations(&self);
+                    find_at_blocks(&self) || find_at_the_end(&self) || find_at_crossings(&self) ||
+                    find_at_stations(&self);
     for (uint32_t own = 0; own < rulebook->own_count && !possible; own++) {
         possible = find_in_own_invariant(&self, own);
     }

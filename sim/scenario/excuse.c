@@ -7,6 +7,7 @@
 #include "sim/engine/timeline.h"
 #include "sim/hazard/narration.h"
 #include "sim/input/memory.h"
+#include "sim/scenario/counterpart.h"
 #include "sim/scenario/reference.h"
 
 bool expected_finding_matches(const ExpectedFinding *self, const Finding *finding) {
@@ -38,7 +39,7 @@ typedef struct {
     size_t count;
 } Violations;
 
-/* Those that have the same rule, place and train. */
+/* Those that have the same rule; or also the same place; or the same train too. */
 typedef struct {
     const Timeline *timeline;
     const Finding *const *items;
@@ -94,62 +95,6 @@ static Group group_like(const Violations *self, const Finding *like, uint32_t pa
     return (Group){self->timeline, self->items + first, bound(self, like, parts, true) - first};
 }
 
-static void widen(Interval *shift, int64_t at_us, int64_t reference_us) {
-    if (at_us != NEVER && reference_us != NEVER) {
-        *shift = interval_spanning(*shift, (Interval){at_us - reference_us, at_us - reference_us});
-    }
-}
-
-/* Other controllers let trains run earlier or later. An episode may keep to the clock or to the
- * trains, so this gives the least and the most by which it may have moved. */
-static Interval shift_between(Group run, Group reference) {
-    Interval shift = {0, 0};
-    if (run.items[0]->rule < RULE_COUNT) {
-        const Interval here = timeline_occupation_of(run.timeline, run.items[0]);
-        const Interval there = timeline_occupation_of(reference.timeline, reference.items[0]);
-        widen(&shift, here.from_us, there.from_us);
-        widen(&shift, here.to_us, there.to_us);
-        return shift;
-    }
-    const Plant *here = &run.timeline->engine->plant;
-    const Plant *there = &reference.timeline->engine->plant;
-    for (uint32_t train = 0; train < here->layout->train_count; train++) {
-        widen(&shift, here->bodies[train].departed_us, there->bodies[train].departed_us);
-        widen(&shift, here->bodies[train].arrived_us, there->bodies[train].arrived_us);
-    }
-    return shift;
-}
-
-/* The times at which the rule may be broken: when the reference controllers break it, moved with
- * the trains, and with the reaction time to spare. Lapses that only added up are among them. */
-static Intervals excused_times(Group run, Group reference) {
-    const int64_t reaction_us = run.timeline->engine->experiment->rulebook.reaction_us;
-    const Interval shift = shift_between(run, reference);
-    const int64_t left_us = timeline_occupation_of(run.timeline, run.items[0]).to_us;
-    Intervals excused = {0};
-    for (size_t i = 0; i < reference.count; i++) {
-        const Finding *finding = reference.items[i];
-        const Interval lapse = timeline_lapse_of(reference.timeline, finding);
-        const bool built_in = finding->rule < RULE_COUNT;
-        const Interval occupation =
-            built_in ? timeline_occupation_of(reference.timeline, finding) : lapse;
-        Intervals lapses = {0};
-        intervals_add_within(&lapses,
-                             timeline_lapses(reference.timeline, finding->rule, finding->where),
-                             interval_spanning(lapse, occupation));
-        for (size_t j = 0; j < lapses.count; j++) {
-            const Interval each = lapses.items[j];
-            const bool lasts_while_train_stays = built_in && each.to_us >= occupation.to_us;
-            const int64_t to_us =
-                later_of(later_by(each.to_us, shift.to_us), lasts_while_train_stays ? left_us : 0);
-            intervals_add(&excused, (Interval){each.from_us + shift.from_us - reaction_us,
-                                               later_by(to_us, reaction_us)});
-        }
-        intervals_release(&lapses);
-    }
-    return excused;
-}
-
 static Excuse excuse_by_time(const Timeline *timeline, const Finding *finding,
                              const Intervals *excused) {
     Interval lapse = timeline_lapse_of(timeline, finding);
@@ -176,32 +121,72 @@ static ExcuseKind what_is_lacking(const Violations *reference, const Finding *li
 }
 
 /* A rule that is broken by an event has no lapses, so its episodes are counted. */
-static void compare_group(Group run, const Violations *all_reference, Excuse *excuses) {
-    const Finding *first = run.items[0];
-    const Group reference = group_like(all_reference, first, KEY_TRAIN);
-    const bool by_time =
-        reference.count > 0 && timeline_lapses(run.timeline, first->rule, first->where) != NULL;
-    Intervals excused = by_time ? excused_times(run, reference) : (Intervals){0};
-    for (size_t i = 0; i < run.count; i++) {
-        Excuse *excuse = &excuses[run.items[i] - run.timeline->findings];
-        if (excuse->kind == EXCUSE_HOLDS && by_time) {
-            *excuse = excuse_by_time(run.timeline, run.items[i], &excused);
-        } else if (excuse->kind == EXCUSE_HOLDS && i >= reference.count) {
-            *excuse = (Excuse){what_is_lacking(all_reference, first), NEVER};
+static void compare_counts(const Violations *run, Group at_place, const Violations *reference,
+                           Excuse *excuses) {
+    for (size_t i = 0; i < at_place.count; i++) {
+        const Finding *finding = at_place.items[i];
+        const size_t earlier =
+            (size_t)(at_place.items + i - group_like(run, finding, KEY_TRAIN).items);
+        Excuse *excuse = &excuses[finding - run->timeline->findings];
+        if (excuse->kind == EXCUSE_HOLDS &&
+            earlier >= group_like(reference, finding, KEY_TRAIN).count) {
+            *excuse = (Excuse){what_is_lacking(reference, finding), NEVER};
+        }
+    }
+}
+
+/* Whether the reference controllers violate the rule with that train, wherever. */
+static bool has_train(const Violations *reference, const Finding *like) {
+    const Group of_rule = group_like(reference, like, KEY_RULE);
+    for (size_t i = 0; i < of_rule.count; i++) {
+        if (of_rule.items[i]->train == like->train) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A controller has the reaction time to spare. By that it may draw a lapse out into a violation
+ * which the reference controllers only just avoid at this place, as part of one at the next. */
+static void compare_times(Group at_place, const Violations *reference,
+                          const Counterparts *counterparts, Excuse *excuses) {
+    const Timeline *timeline = at_place.timeline;
+    const Finding *first = at_place.items[0];
+    Intervals excused = counterparts_of_lapses(counterparts, first->rule, first->where,
+                                               timeline->engine->experiment->rulebook.reaction_us);
+    for (size_t i = 0; i < at_place.count; i++) {
+        const Finding *finding = at_place.items[i];
+        Excuse *excuse = &excuses[finding - timeline->findings];
+        if (excuse->kind != EXCUSE_HOLDS) {
+            continue;
+        }
+        *excuse = excuse_by_time(timeline, finding, &excused);
+        if (group_like(reference, finding, KEY_TRAIN).count == 0) {
+            const bool is_drawn_out = finding->rule < TIMED_RULES && has_train(reference, finding);
+            const int64_t excess_us = is_drawn_out ? excuse->excess_us : NEVER;
+            *excuse = (Excuse){excess_us == 0 ? EXCUSE_HOLDS : what_is_lacking(reference, finding),
+                               excess_us};
         }
     }
     intervals_release(&excused);
 }
 
 static void compare_with_reference(const Engine *engine, Excuse *excuses) {
-    Engine *reference_engine = reference_run(engine, NULL);
+    Engine *reference_engine = reference_run_with_effective_faults(engine);
     const Violations run = violations_of(engine->timeline);
     const Violations reference = violations_of(reference_engine->timeline);
+    Counterparts counterparts = counterparts_between(run.timeline, reference.timeline);
     for (size_t done = 0; done < run.count;) {
-        const Group group = group_like(&run, run.items[done], KEY_TRAIN);
-        compare_group(group, &reference, excuses);
-        done += group.count;
+        const Finding *first = run.items[done];
+        const Group at_place = group_like(&run, first, KEY_PLACE);
+        if (timeline_lapses(run.timeline, first->rule, first->where) != NULL) {
+            compare_times(at_place, &reference, &counterparts, excuses);
+        } else {
+            compare_counts(&run, at_place, &reference, excuses);
+        }
+        done += at_place.count;
     }
+    counterparts_release(&counterparts);
     free(reference.items);
     free(run.items);
     engine_destroy(reference_engine);
@@ -257,7 +242,7 @@ Excuse *excuses_for(const Scenario *scenario, const Engine *engine) {
 
 void excuse_describe(Phrase *out, const Engine *engine, const Finding *finding, ExcuseKind kind) {
     static const char *const INSTEAD[] = {
-        [EXCUSE_NEVER_OCCURS] = "it does not occur",
+        [EXCUSE_NEVER_OCCURS] = "it does not occur, given the faults that took effect here",
         [EXCUSE_OTHER_PLACE] = "it occurs only at other places",
         [EXCUSE_OTHER_TRAIN] = "it occurs there only with other trains",
         [EXCUSE_OTHER_EPISODE] = "it occurs there only at other times",

@@ -83,7 +83,7 @@ static int64_t next_us(const ReferenceRun *self) {
     return answer_us <= limit_us ? earlier_of(step_us, answer_us) : step_us;
 }
 
-Engine *reference_run(const Engine *run, const SlowLink *link) {
+static Engine *run_again(const Engine *run, const SlowLink *link, const bool *barred) {
     const Timeline *timeline = run->timeline;
     ReferenceRun self = {.link = link,
                          .memories = memory_array(layout_controller_count(run->plant.layout),
@@ -91,6 +91,7 @@ Engine *reference_run(const Engine *run, const SlowLink *link) {
     const EngineHost host = {.context = &self, .scan = link != NULL ? scan_behind_link : NULL};
     Engine *engine = self.engine = engine_new(run->experiment, host);
     engine_keep_timeline(engine);
+    engine->barred = barred;
     engine_start(engine, run->seed);
     for (size_t i = 0; i < timeline->order_count; i++) {
         if (run_until(&self, timeline->orders[i].at_us)) {
@@ -105,7 +106,32 @@ Engine *reference_run(const Engine *run, const SlowLink *link) {
     }
     engine_finish(engine);
     engine->host = (EngineHost){0};
+    engine->barred = NULL;
     free(self.answers);
     free(self.memories);
     return engine;
+}
+
+Engine *reference_run(const Engine *run, const SlowLink *link) {
+    return run_again(run, link, NULL);
+}
+
+Engine *reference_run_with_effective_faults(const Engine *run) {
+    const Conditions *conditions = &run->experiment->conditions;
+    const uint32_t count = run->plant.layout->fault_count;
+    bool *barred = memory_array(count, sizeof *barred);
+    for (uint32_t fault = 0; fault < count; fault++) {
+        barred[fault] = run->plant.faults[fault].activated_us == NEVER;
+    }
+    /* A fault that a condition reads can act through that. */
+    for (const Term *term = conditions->terms; term < conditions->terms + conditions->term_count;
+         term++) {
+        if (term->clause.text != NULL && term->clause.subject.scope == SCOPE_FAULT) {
+            barred[term->clause.subject.index] &=
+                run->plant.faults[term->clause.subject.index].occurrences == 0;
+        }
+    }
+    Engine *reference = run_again(run, NULL, barred);
+    free(barred);
+    return reference;
 }

@@ -16,3 +16,7 @@ typedef struct {
 /* `run` is finished, and has a timeline; so is and has the result, which the caller destroys.
  * `link` may be NULL. */
 Engine *reference_run(const Engine *run, const SlowLink *link);
+
+/* The same with no link, and without the faults that made no difference in `run`: what they would
+ * have brought about cannot be the cause of anything there. */
+Engine *reference_run_with_effective_faults(const Engine *run);

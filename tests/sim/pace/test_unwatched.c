@@ -1,4 +1,5 @@
 /* Verdicts with time that was not watched, on a simulated clock. */
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -129,6 +130,59 @@ Test(unwatched, a_safe_state_that_the_link_brings_about_is_not_the_device_s) {
     EXPECT_VERDICT(run, VERDICT_PASS, "");
     run.period_us = MS(2500);
     EXPECT_VERDICT(run, VERDICT_INCONCLUSIVE, "so do the reference controllers");
+}
+
+Test(unwatched, nor_is_one_that_a_stall_brings_about_by_holding_the_read_back) {
+    for (StallKind kind = 0; kind < STALL_KINDS; kind++) {
+        Sabotage run = sabotage_none(SUBJECT_BLOCK);
+        run.allowed_us = 2 * SECOND_US;
+        run.program.scan_us = MS(100);
+        run.more = "expect: {safe_state: false}\n";
+        for (int64_t from_ms = 3005; from_ms < 3100; from_ms += 10) {
+            run.link.stalls[0] = stall(kind, from_ms, 700);
+            cr_expect_neq(sabotage_run(&run).verdict, VERDICT_FAIL, "%d", (int)from_ms);
+        }
+    }
+}
+
+Test(unwatched, a_device_is_not_blamed_for_an_input_that_was_too_brief_to_reach_it) {
+    Sabotage run = sabotage_none(SUBJECT_BLOCK);
+    run.role = ROLE_SERVER;
+    run.period_us = MS(100);
+    uint32_t missed = 0;
+    for (uint32_t at_ms = 11000; at_ms < 11100; at_ms += 10) {
+        char more[256];
+        snprintf(more, sizeof more,
+                 "faults: [{target: B2.controller, mode: self_test_fails, at: %u ms, for: 30 ms}]\n"
+                 "expect: {safe_state: true}\n",
+                 at_ms);
+        run.more = more;
+        const SabotageResult result = sabotage_run(&run);
+        cr_expect_neq(result.verdict, VERDICT_FAIL);
+        missed += strstr(result.reason, "B2.self_test_ok changed at 11") != NULL;
+    }
+    cr_expect_gt(missed, 4);
+}
+
+Test(unwatched, an_invariant_that_reads_an_output_through_an_input_is_held_to_the_same) {
+    static const char *const INVARIANTS[] = {"invariants: [{id: Own, never: (B2.occupied and "
+                                             "B2.shown_aspect == S2) for longer than 0.3 s}]\n",
+                                             "invariants: [{id: Own, never: (B2.occupied and "
+                                             "B1.next_aspect == S2) for longer than 0.3 s}]\n"};
+    for (size_t i = 0; i < COUNT_OF(INVARIANTS); i++) {
+        Sabotage run = sabotage_none(SUBJECT_BLOCK);
+        run.more = INVARIANTS[i];
+        EXPECT_VERDICT(run, VERDICT_PASS, "");
+        run.link.stalls[0] = stall(STALL_CABLE, 5000, 600);
+        EXPECT_VERDICT(run, VERDICT_INCONCLUSIVE, "Own at B2 cannot be ruled out");
+    }
+}
+
+Test(unwatched, a_lapse_that_began_unseen_before_the_duration_ended_is_not_dropped) {
+    Sabotage run = lapsing(SUBJECT_BLOCK, 6300, 3000);
+    run.more = "duration: 7 s\n";
+    run.link.stalls[0] = stall(STALL_CABLE, 6250, 850);
+    EXPECT_VERDICT(run, VERDICT_INCONCLUSIVE, "at B2 cannot be ruled out");
 }
 
 Test(unwatched, a_least_time_that_was_only_just_met_is_open_too) {

@@ -1,4 +1,5 @@
 /* An expected hazard, with controllers outside that are the reference ones but for one habit. */
+#include <stdio.h>
 #include <string.h>
 
 #include "sim/scenario/verdict.h"
@@ -19,6 +20,7 @@ typedef struct {
     double from_s;
     double to_s;
     double slow_s;
+    double stop_until_s; /* a block shows and reports S1 until then */
 } Habit;
 
 typedef struct {
@@ -48,12 +50,15 @@ static bool scan(void *context, uint32_t controller, const uint16_t *in, uint16_
             ? NEVER
             : earlier_of(self->held_until_us, now_us + (int64_t)(habit->slow_s * 1e6));
     const int64_t turns_us[] = {(int64_t)(habit->from_s * 1e6), (int64_t)(habit->to_s * 1e6),
-                                self->held_until_us};
+                                self->held_until_us, (int64_t)(habit->stop_until_s * 1e6)};
     for (size_t i = 0; i < COUNT_OF(turns_us); i++) {
         *wake_us = turns_us[i] > now_us ? earlier_of(*wake_us, turns_us[i]) : *wake_us;
     }
     if ((now_us >= turns_us[0] && now_us < turns_us[1]) || now_us < self->held_until_us) {
         out[habit->slot] = habit->value;
+    }
+    if (now_us < turns_us[3]) {
+        out[habit->slot] = out[BLOCK_REPORT] = ASPECT_S1;
     }
     return true;
 }
@@ -93,7 +98,7 @@ static void expect_reason(const char *text, Habit habit, double inject_s, const 
 }
 
 static Habit green(const char *block, double from_s, double to_s) {
-    return (Habit){block, BLOCK_ASPECT_FORWARD, ASPECT_S2, from_s, to_s, 0};
+    return (Habit){block, BLOCK_ASPECT_FORWARD, ASPECT_S2, from_s, to_s, 0, 0};
 }
 
 /* T-1 is in B2 from 77.46 s to 120 s, and in B3 from 115 s; each next train 600 s later. */
@@ -106,7 +111,7 @@ Test(excuse, a_correct_controller_passes_even_if_it_takes_most_of_the_reaction_t
 }
 
 Test(excuse, so_does_one_that_makes_the_trains_late) {
-    const Habit holds_exit = {"West", STATION_EXIT_RELEASE, 0, 590, 700, 0};
+    const Habit holds_exit = {"West", STATION_EXIT_RELEASE, 0, 590, 700, 0, 0};
     cr_expect_eq(rule(PLAIN_LINE THREE_TRAINS BLINK_FOR("T-2"), holds_exit, 0, 0).verdict,
                  VERDICT_PASS);
 }
@@ -121,6 +126,44 @@ Test(excuse, another_place_train_or_episode_of_a_block_fails) {
                   "only at other times");
     expect_reason(text, green("B2", 70, 90), 0, "occurred at B2 with T-1 from 77.46 s",
                   "it ends sooner");
+}
+
+Test(excuse, a_late_train_does_not_stretch_an_episode_that_keeps_to_the_clock) {
+    static const char *const SPELLS[] = {"at: 100 s, for: 5 s", "at: 100 s, for: 25 s"};
+    for (size_t i = 0; i < COUNT_OF(SPELLS); i++) {
+        char text[1024];
+        snprintf(text, sizeof text,
+                 PLAIN_LINE THREE_TRAINS "faults: [{target: B2.detector, mode: false_clear, %s}]\n"
+                                         "expect: {hazards: [" TIMED "]}\n",
+                 SPELLS[i]);
+        /* It holds the train at its signal until 90 s, and is green from the fault on. */
+        Habit late = green("B2", 100, 150);
+        late.stop_until_s = 90;
+        expect_reason(text, late, 0, "occupied_not_protected occurred at B2 with T-1",
+                      "it ends sooner");
+        late.to_s = 0;
+        cr_expect_eq(rule(text, late, 0, 0).verdict, VERDICT_PASS);
+    }
+}
+
+Test(excuse, a_lapse_that_the_reference_only_just_keeps_short_may_be_drawn_out) {
+    /* The train leaves B1 after 5 s, which from then on permits towards a green B2. */
+    const char *text = PLAIN_LINE THREE_TRAINS
+        "faults: [{target: B2.detector, mode: false_clear, when: T-1 in B2, for: 5.8 s}]\n"
+        "expect: {hazards: [" TIMED "]}\n";
+    Habit slow = green("B2", 0, 0);
+    slow.slow_s = 0.5;
+    cr_expect_eq(rule(text, slow, 0, 0).verdict, VERDICT_PASS);
+    slow.slow_s = 1.5;
+    expect_reason(text, slow, 0, "unsafe_permission occurred at B1", "only at other places");
+}
+
+Test(excuse, a_fault_that_made_no_difference_excuses_nothing) {
+    expect_reason(CROSSING_LINE("") ONE_TRAIN
+                  "faults: [{target: X1.barrier, mode: unasked_open, at: 141 s}]\n"
+                  "expect: {hazards: [crossing_unsecured]}\n",
+                  (Habit){"X1", CROSSING_BARRIER_UP, 1, 140.5, 1000, 0, 0}, 0,
+                  "crossing_unsecured occurred at X1", "given the faults that took effect");
 }
 
 Test(excuse, the_first_revision_minded_only_the_block) {
@@ -141,9 +184,9 @@ Test(excuse, a_crossing_is_held_to_the_same) {
     const char *text = CROSSING_LINE("repair_time: 60 s") THREE_TRAINS
         "faults: [{target: X1.barrier, mode: unasked_open, when: T-1 in X1, for: 1 s}]\n"
         "expect: {hazards: [crossing_unsecured]}\n";
-    cr_expect_eq(rule(text, (Habit){"X1", CROSSING_BARRIER_UP, 1, 0, 0, 0}, 0, 0).verdict,
+    cr_expect_eq(rule(text, (Habit){"X1", CROSSING_BARRIER_UP, 1, 0, 0, 0, 0}, 0, 0).verdict,
                  VERDICT_PASS);
-    expect_reason(text, (Habit){"X1", CROSSING_BARRIER_UP, 1, 741, 742, 0}, 0,
+    expect_reason(text, (Habit){"X1", CROSSING_BARRIER_UP, 1, 741, 742, 0, 0}, 0,
                   "crossing_unsecured occurred at X1 with T-2", "only with other trains");
 }
 
@@ -153,7 +196,7 @@ Test(excuse, so_is_a_rule_that_an_event_breaks) {
                                 "expect: {hazards: [signal_passed_at_stop]}\n";
     cr_expect_eq(rule(text, green("B1", 0, 0), 0, 0).verdict, VERDICT_PASS);
     expect_reason(PLAIN_LINE THREE_TRAINS "expect: {hazards: [signal_passed_at_stop]}\n",
-                  (Habit){"B2", BLOCK_ASPECT_FORWARD, ASPECT_S1, 76, 79, 0}, 0,
+                  (Habit){"B2", BLOCK_ASPECT_FORWARD, ASPECT_S1, 76, 79, 0, 0}, 0,
                   "signal_passed_at_stop occurred at B2 with T-1", "it does not occur");
 }
 
@@ -162,10 +205,10 @@ Test(excuse, and_an_invariant_of_the_scenario_s_own_that_a_station_breaks) {
         PLAIN_LINE THREE_TRAINS "script: [{at: 300 s, do: force West.exit_release 0, for: 10 s}]\n"
                                 "invariants: [{id: Released, always: West.exit_release}]\n"
                                 "expect: {hazards: [Released]}\n";
-    cr_expect_eq(rule(text, (Habit){"West", STATION_EXIT_RELEASE, 0, 302, 305, 0}, 0, 0).verdict,
+    cr_expect_eq(rule(text, (Habit){"West", STATION_EXIT_RELEASE, 0, 302, 305, 0, 0}, 0, 0).verdict,
                  VERDICT_PASS);
-    expect_reason(text, (Habit){"West", STATION_EXIT_RELEASE, 0, 400, 405, 0}, 0,
+    expect_reason(text, (Habit){"West", STATION_EXIT_RELEASE, 0, 400, 405, 0, 0}, 0,
                   "Released occurred at West from 400 s", "only at other times");
-    expect_reason(text, (Habit){"West", STATION_EXIT_RELEASE, 0, 305, 320, 0}, 0,
+    expect_reason(text, (Habit){"West", STATION_EXIT_RELEASE, 0, 305, 320, 0, 0}, 0,
                   "Released occurred at West from 300 s", "it ends sooner");
 }
