@@ -28,6 +28,7 @@ struct Demands {
     int64_t *counts; /* by built-in rule */
     bool *reached;   /* by entity; for a train, it came to its exit signal */
     bool *prompted;  /* by controller: an input changed after it was powered up */
+    bool *given;     /* by cue */
     bool *met;       /* by premise */
     int64_t *clocks; /* of the premises */
     Agenda looks;    /* by own invariant: when its premises may next change */
@@ -40,6 +41,7 @@ static void carve(Demands *self) {
     self->counts = arena_take(&arena, RULE_COUNT, sizeof *self->counts);
     self->reached = arena_take(&arena, layout_entity_count(&experiment->layout), sizeof(bool));
     self->prompted = arena_take(&arena, layout_controller_count(&experiment->layout), sizeof(bool));
+    self->given = arena_take(&arena, experiment->cue_count, sizeof *self->given);
     self->met = arena_take(&arena, conditions->count, sizeof *self->met);
     self->clocks = arena_take(&arena, conditions->clock_count, sizeof *self->clocks);
     self->looks = agenda_carve(&arena, experiment->rulebook.own_count);
@@ -247,4 +249,12 @@ void demands_describe(Phrase *out, const Demands *self, uint32_t rule) {
 
 bool demands_reached(const Demands *self, uint32_t controller) {
     return self->reached[controller];
+}
+
+void demands_cue(Demands *self, uint32_t cue) {
+    self->given[cue] = true;
+}
+
+bool demands_cue_was_given(const Demands *self, uint32_t cue) {
+    return self->given[cue];
 }

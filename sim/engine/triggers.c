@@ -1,6 +1,7 @@
 #include <stdlib.h>
 
 #include "sim/engine/chance.h"
+#include "sim/engine/demands.h"
 #include "sim/engine/parts.h"
 #include "sim/engine/timeline.h"
 #include "sim/input/memory.h"
@@ -119,6 +120,9 @@ static void give_cue(Engine *self, uint32_t index, bool undo) {
     const bool stands =
         agenda_time_of(&self->agenda, self->first_timer[ENGINE_UNDO] + index) != NEVER;
     const char *why = stands ? NULL : engine_apply(self, order);
+    if (self->demands != NULL) {
+        demands_cue(self->demands, index);
+    }
     if (self->timeline != NULL) {
         timeline_note_cue(self->timeline, index, undo);
     }

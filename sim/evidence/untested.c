@@ -74,6 +74,9 @@ static void list_cue(UntestedList *self, const Engine *engine, const Bench *benc
     if (agenda_time_of(&engine->agenda, engine->first_timer[ENGINE_CUE] + index) != NEVER) {
         warn(add(self, UNTESTED_SCRIPT, cue->text, "the run ended first"),
              "script: '%s' was not carried out: the run ended first", cue->text);
+    } else if (cue->when != NO_INDEX && !demands_cue_was_given(engine->demands, index)) {
+        warn(add(self, UNTESTED_SCRIPT, cue->text, "its condition never arose"),
+             "script: '%s' was not carried out: its condition never arose", cue->text);
     } else if (cue->order.kind == ORDER_FORCE && slot_is_input(wire_slot(cue->order.subject)) &&
                bench_leaves_unwired(bench, cue->order.subject)) {
         static const char WHY[] = "that point is not wired, so the device never saw it";

@@ -164,5 +164,7 @@ bool blame_all_alive(const Rig *self, uint64_t step);
 /* Passes on the findings that can be judged; with `all`, the rest too, as doubtful. */
 void blame_release(Rig *self, bool all);
 
+/* ---- bench_verdict.c */
+
 /* Makes a pass or a fail inconclusive if the time that was not watched could have decided it. */
-void blame_settle(const Rig *self, Ruling *ruling);
+void bench_verdict_settle(const Rig *self, Ruling *ruling);

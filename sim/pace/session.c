@@ -244,7 +244,7 @@ static void rule(Session *self) {
     const Scenario *scenario = self->plan.scenario;
     verdict_rule(&self->ruling, scenario, self->engine, self->spoiled[0] ? self->spoiled : NULL);
     if (session_has_hardware(self)) {
-        blame_settle(self->rig, &self->ruling);
+        bench_verdict_settle(self->rig, &self->ruling);
     }
     if (evidence == NULL) {
         return;

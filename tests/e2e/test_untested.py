@@ -115,6 +115,12 @@ script: [{at: 30 s, do: restart West}]
     assert [results[name] for name in ("Late", "Idle", "restart West")] == ["skipped"] * 3
 
 
+def test_so_is_an_order_whose_condition_never_arose(program):
+    script = "script: [{when: B2.alarm, do: reset B2}, {when: T1 in B1, do: reset B3}]\n"
+    result = program.json("run", program.write("s.yaml", QUICK + script), "--no-record")
+    assert of_kind(result, "script") == {"reset B2": "its condition never arose"}
+
+
 def test_it_is_worked_out_for_evidence_that_did_not_record_it(program):
     made = report(program, FIXTURES / "run-v1.sqlite")
     assert "broken_rail_entered" in of_kind(made, "invariant")
