@@ -4,8 +4,10 @@
 #include "sim/benchfile/polling.h"
 #include "sim/pace/rig.h"
 
-/* A gap may exceed what a sound link leaves by this part of the reaction time, and be no stall. */
+/* A gap may exceed what a sound link leaves by this part of the reaction time, and be no stall;
+ * or by the wall-clock time that any scheduler takes now and then, if that is more. */
 #define JITTER_PARTS 10
+#define JITTER_WALL_US (25 * MILLISECOND_US)
 
 static int64_t reaction_us(const Rig *self) {
     return self->session->engine->experiment->rulebook.reaction_us;
@@ -23,6 +25,10 @@ int64_t delays_simulated_us(const Rig *self, int64_t wall_us) {
 
 static int64_t at_speed_us(const Rig *self, int64_t wall_span_us) {
     return llround((double)wall_span_us * self->session->tempo.speed);
+}
+
+static int64_t jitter_us(const Rig *self) {
+    return later_of(reaction_us(self) / JITTER_PARTS, at_speed_us(self, JITTER_WALL_US));
 }
 
 void delays_foresee(Rig *self) {
@@ -52,7 +58,7 @@ void delays_note_lateness(Rig *self, int64_t wall_us, int64_t lateness_us) {
     Session *session = self->session;
     const BenchTiming *timing = &self->bench->timing;
     histogram_add(&self->lateness_us, lateness_us);
-    if (at_speed_us(self, lateness_us) > reaction_us(self) / JITTER_PARTS / 2) {
+    if (at_speed_us(self, lateness_us) > jitter_us(self) / 2) {
         intervals_add(&self->late, (Interval){delays_simulated_us(self, wall_us - lateness_us),
                                               delays_simulated_us(self, wall_us)});
     }
@@ -178,7 +184,8 @@ void delays_note_report(Rig *self, uint32_t device, int64_t wall_us) {
     const SentStep sent = status->confirmed_step + RIG_STEPS > self->step
                               ? self->sent[status->confirmed_step % RIG_STEPS]
                               : state->confirmed;
-    watch->sound_gap_us = at_speed_us(self, state->sound_gap_us) + reaction_us(self) / JITTER_PARTS;
+    watch->sound_gap_us = at_speed_us(self, state->sound_gap_us) + jitter_us(self);
+    self->slowest_speed = fmin(self->slowest_speed, session->tempo.speed);
     const Interval gap =
         watch_confirmed(&self->watch, device,
                         (Confirmation){status->confirmed_step, sent.at_us,

@@ -45,6 +45,7 @@ Rig *rig_open(Session *session) {
     self->session = session;
     self->real_time = bench_has_modbus(bench);
     self->outputs_stood_until_us = NEVER;
+    self->slowest_speed = session->tempo.speed;
     self->watch = watch_for(bench->device_count);
     self->devices = memory_array(bench->device_count, sizeof *self->devices);
     self->outposts = memory_array(layout_controller_count(layout_of(self)), sizeof(Outpost));

@@ -72,6 +72,7 @@ struct Rig {
     uint64_t input_step;      /* the last that changed an input */
     SentStep sent[RIG_STEPS]; /* of the latest steps */
     Watch watch;
+    double slowest_speed; /* at which the run has gone */
     Histogram lateness_us;
     Intervals late;    /* when railhil was late enough to cause a stall */
     Intervals skipped; /* by the operator's steps */

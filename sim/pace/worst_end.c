@@ -267,12 +267,22 @@ static bool find_in_own_invariant(const Search *self, uint32_t own) {
     return possible;
 }
 
+/* No gap may be as long as the reaction time, whatever is at stake. A fast run is given that time
+ * on the wall clock, by which devices go; each rule that can be broken then has its own check. */
+static int64_t longest_gap_us(const Search *self) {
+    const int64_t reaction_us = self->experiment->rulebook.reaction_us;
+    const bool any_time_counts = self->rig->session->plan.scenario->expect.checks_disturbances;
+    return any_time_counts
+               ? reaction_us
+               : later_of(reaction_us, (int64_t)((double)reaction_us * self->rig->slowest_speed));
+}
+
 bool worst_end_find(const Rig *rig, PossibleViolation *found) {
     const Engine *engine = rig->session->engine;
     const Search self = {
         rig, &rig->watch, engine->timeline, engine->experiment, {0, rig->session->now_us}, found};
     const Rulebook *rulebook = &engine->experiment->rulebook;
-    bool possible = find_in_one_gap(&self, NO_INDEX, NO_INDEX, rulebook->reaction_us) ||
+    bool possible = find_in_one_gap(&self, NO_INDEX, NO_INDEX, longest_gap_us(&self)) ||
                     find_at_blocks(&self) || find_at_the_end(&self) || find_at_crossings(&self) ||
                     find_at_stations(&self);
     for (uint32_t own = 0; own < rulebook->own_count && !possible; own++) {

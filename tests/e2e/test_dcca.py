@@ -247,4 +247,4 @@ devices:
         witness, = [found["witness"] for found in result["sets"]]
         program.start("emulate", witness, "--bench", bench, "--speed", "40")
         run = program.json("run", witness, "--bench", bench, "--speed", "40", "--no-record")
-    assert [hazard["invariant"] for hazard in run["hazards"]] == ["crossing_unsecured"]
+    assert run["counts"]["crossing_unsecured"] == 1 and run["verdict"] == "pass"

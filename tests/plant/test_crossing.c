@@ -133,14 +133,14 @@ Test(crossing, a_restart_clears_a_defect_and_keeps_the_road_closed_for_the_held_
 }
 
 Test(crossing, a_restart_frees_it_also_while_the_next_train_s_request_is_on_the_air) {
-#define MISSED_T1                                                                                  \
-    CROSSING_LINE("max_closed: never")                                                             \
-    TWO_TRAINS(                                                                                    \
-        "300 s") "faults: [{target: X1.sensor, mode: missed_passage, at: 0 s, for: 200 s}]\n"
-    Trial *plain = trial_run(MISSED_T1);
+    static const char LINE[] = CROSSING_LINE("max_closed: never") TWO_TRAINS("300 s");
+    static const char MISSED[] =
+        "faults: [{target: X1.sensor, mode: missed_passage, at: 0 s, for: 200 s}]\n";
+    Trial *plain = trial_run("%s%s", LINE, MISSED);
     const double sent_s = trial_when(plain, "'secure' from T2 to X1 is sent");
     cr_assert_gt(sent_s, 300);
-    Trial *trial = trial_run(MISSED_T1 "script: [{at: %.3f s, do: restart X1}]", sent_s + 0.5);
+    Trial *trial =
+        trial_run("%s%sscript: [{at: %.3f s, do: restart X1}]", LINE, MISSED, sent_s + 0.5);
     cr_expect_eq(trial->finding_count, 0);
     cr_expect_eq(plain->engine->plant.crossings[0].barrier, BARRIER_DOWN);
     cr_expect_eq(trial->engine->plant.crossings[0].barrier, BARRIER_UP);
