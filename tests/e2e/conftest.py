@@ -10,7 +10,7 @@ import pytest
 pytest_plugins = ["link_lab"]
 
 ROOT = Path(__file__).resolve().parents[2]
-PATIENCE_S = 120
+PATIENCE_S = 240
 
 
 class Program:

@@ -228,7 +228,8 @@ def test_a_case_that_jams_makes_its_row_and_the_campaign_inconclusive(program):
         program,
         [fault("Open", "B1.controller:cabinet_open"), fault("Red", "B2.signal:red_lamp_out")],
         script=[{"when": "Open.present and B3.detector == OUT", "do": "unsure B3"},
-                {"when": "B3.detector == INO", "do": "sure B3"}]), status=3)
+                {"when": "B3.detector == INO", "do": "sure B3"}]),
+        "--search-runs", 20, status=3)
     assert [judged(row) for row in result["rows"]] == [("inconclusive", None, "investigate"),
                                                        ("degraded", 2, "accept")]
     assert "time makes no progress" in result["rows"][0]["final_effect"]
