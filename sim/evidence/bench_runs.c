@@ -26,12 +26,8 @@ typedef struct {
     char first[RUN_STATE_COUNT][2 * NAME_SIZE]; /* of the files in each state */
 } RunSearch;
 
-static bool has_table(Sql *sql, const char *name) {
-    return sql_number(sql, "SELECT count(*) FROM main.sqlite_schema WHERE name = %Q", name) > 0;
-}
-
 bool bench_runs_are_listed(Sql *sql) {
-    return has_table(sql, "runs");
+    return sql_has_table(sql, "runs");
 }
 
 void bench_runs_add(Campaign *campaign, const char *name, const Evidence *run) {
@@ -59,7 +55,7 @@ static void find_folders(RunSearch *self, Store *store) {
     if (self->folder_count == 0 && realpath(store->path, target) != NULL) {
         add_folder(self, "", 0, target);
     }
-    if (!has_table(&store->sql, "shards")) {
+    if (!sql_has_table(&store->sql, "shards")) {
         return;
     }
     const int beside = (int)(basename(store->path) - store->path);
@@ -152,7 +148,7 @@ static void add_flaws(const RunSearch *self, Store *store, Flaws *flaws) {
     for (RunState state = 0; state < RUN_STATE_COUNT; state++) {
         total += self->counts[state];
     }
-    const char *place = has_table(&store->sql, "shards") ? "SHARD" : store->path;
+    const char *place = sql_has_table(&store->sql, "shards") ? "SHARD" : store->path;
     for (RunState state = RUN_ALTERED; state < RUN_STATE_COUNT; state++) {
         if (self->counts[state] > 0) {
             flaws_add(flaws,
@@ -165,7 +161,7 @@ static void add_flaws(const RunSearch *self, Store *store, Flaws *flaws) {
 
 int64_t bench_runs_check(Store *campaign, Flaws *flaws) {
     Sql *sql = &campaign->sql;
-    if (!sql_number(sql, "SELECT count(*) FROM sources WHERE role = 'bench'")) {
+    if (!campaign_has_bench(sql)) {
         return 0;
     }
     RunSearch search = {0};

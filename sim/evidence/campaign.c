@@ -60,14 +60,15 @@ static bool begin(Campaign *self, const char *path) {
                       "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; BEGIN IMMEDIATE");
 }
 
-static bool has_bench(Sql *sql) {
+bool campaign_has_bench(Sql *sql) {
     return sql_number(sql, "SELECT count(*) FROM sources WHERE role = 'bench'") > 0;
 }
 
 bool campaign_is_on_bench(const char *path) {
     Campaign campaign;
     Diagnostic ignored;
-    const bool on_bench = campaign_open(&campaign, path, &ignored) && has_bench(&campaign.sql);
+    const bool on_bench =
+        campaign_open(&campaign, path, &ignored) && campaign_has_bench(&campaign.sql);
     campaign_close(&campaign);
     return on_bench;
 }
@@ -87,7 +88,7 @@ static const char *reason_to_keep(const char *path, const CampaignHeading *headi
     } else if (store.kind != STORE_CAMPAIGN || store_has_ended(&store) ||
                !sql_number(sql, "SELECT count(*) = count(covers) FROM chain")) {
         reason = EXISTS;
-    } else if (has_bench(sql) ||
+    } else if (campaign_has_bench(sql) ||
                !sql_number(sql,
                            "SELECT kind = %Q AND name = %Q AND seed = %lld AND planned = %lld AND"
                            " ifnull(shard, 0) = %u AND ifnull(shards, 0) = %u FROM campaign",

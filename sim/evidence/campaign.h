@@ -116,6 +116,9 @@ bool campaign_create(Campaign *self, const char *path, const CampaignHeading *he
 /* Whether the file is a campaign on a bench, which is resumed and never started again. */
 bool campaign_is_on_bench(const char *path);
 
+/* The same for one that is open. */
+bool campaign_has_bench(Sql *sql);
+
 /* Opens an existing file to read, refusing any that is no campaign's or is of another version. */
 bool campaign_open(Campaign *self, const char *path, Diagnostic *diagnostic);
 

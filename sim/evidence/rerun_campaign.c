@@ -57,8 +57,7 @@ static bool rerun_case(sqlite3_stmt *row, uint32_t revision, Flaws *flaws) {
 
 Rerun rerun_campaign(Store *store, Flaws *flaws) {
     Sql *sql = &store->sql;
-    const bool has_sets =
-        sql_number(sql, "SELECT count(*) FROM sqlite_schema WHERE name = 'critical_sets'");
+    const bool has_sets = sql_has_table(sql, "critical_sets");
     sqlite3_stmt *rows = sql_prepare(sql, "%s", has_sets ? WITNESSES : WORST_CASES);
     Rerun self = {0};
     while ((self.same || !self.tried) && sql_step(sql, rows)) {

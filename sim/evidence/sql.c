@@ -209,6 +209,10 @@ char *sql_words(Sql *self, char *text, size_t size, const char *format, ...) {
     return text;
 }
 
+bool sql_has_table(Sql *self, const char *name) {
+    return sql_number(self, "SELECT count(*) FROM main.sqlite_schema WHERE name = %Q", name) > 0;
+}
+
 const char *sql_text_at(sqlite3_stmt *row, int column) {
     const char *text = (const char *)sqlite3_column_text(row, column);
     return text != NULL ? text : "";

@@ -58,6 +58,9 @@ int64_t sql_number(Sql *self, const char *format, ...);
 /* The same as text, which is cut to fit; empty if there is none. Returns `text`. */
 char *sql_words(Sql *self, char *text, size_t size, const char *format, ...);
 
+/* Temporary tables do not count. */
+bool sql_has_table(Sql *self, const char *name);
+
 /* A column of the row in hand; empty for NULL. */
 const char *sql_text_at(sqlite3_stmt *row, int column);
 

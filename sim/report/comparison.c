@@ -28,8 +28,7 @@ static const char DIFFERENCES[] =
 static void copy_results(Sql *to, int side, Sql *from, const char *query) {
     sql_number(to, "CREATE TEMP TABLE side%d (name UNIQUE, result NOT NULL, words, badness)", side);
     /* An analysis that broke off has no tables for its result. */
-    if (query == SETS &&
-        !sql_number(from, "SELECT count(*) FROM sqlite_schema WHERE name = 'analysis'")) {
+    if (query == SETS && !sql_has_table(from, "analysis")) {
         return;
     }
     sqlite3_stmt *rows = sql_prepare(from, "%s", query);

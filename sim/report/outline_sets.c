@@ -81,7 +81,7 @@ static void judge(Report *self) {
 }
 
 static bool prepare(Report *self, Diagnostic *diagnostic) {
-    if (!sql_number(self->sql, "SELECT count(*) FROM sqlite_schema WHERE name = 'analysis'")) {
+    if (!sql_has_table(self->sql, "analysis")) {
         diagnostic_fail(diagnostic, (Place){.file = self->store.path},
                         "the analysis is unfinished: it broke off before it had a result");
         diagnostic->inconclusive = true;
