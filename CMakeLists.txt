@@ -44,9 +44,16 @@ include_directories(${PROJECT_SOURCE_DIR})
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 
-# A static library from every C file in the current folder.
+# A static library from every C file in the current folder, and in those of its subfolders that
+# are no library themselves.
 function(railhil_library name)
-  file(GLOB sources CONFIGURE_DEPENDS *.c)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+  file(GLOB others */CMakeLists.txt)
+  foreach(other ${others})
+    cmake_path(REMOVE_FILENAME other)
+    file(GLOB_RECURSE theirs ${other}*.c)
+    list(REMOVE_ITEM sources ${theirs})
+  endforeach()
   list(FILTER sources EXCLUDE REGEX "/main\\.c$")
   add_library(${name} STATIC ${sources})
   target_link_libraries(${name} PUBLIC ${ARGN})

@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/hazard/narration.h"
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 #include "sim/scenario/verdict.h"
+#include "sim/wording/narration.h"
 
 enum { TEXT_SIZE = 32768 };
 

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "plant/basics.h"
+#include "plant/core/basics.h"
 
 typedef uint32_t Colour; /* 0xTTRRGGBB, where T is how much shows through */
 

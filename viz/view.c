@@ -5,7 +5,7 @@
 #include <time.h>
 
 #include "viz/module.h"
-#include "viz/relay.h"
+#include "viz/view_queue.h"
 
 #define PICTURE_PERIOD_US (SECOND_US / 60)
 #define FLASH_PERIOD_US SECOND_US

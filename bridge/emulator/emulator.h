@@ -2,9 +2,9 @@
  * where railhil connects, and connects where railhil listens. It serves any number of runs. */
 #pragma once
 
-#include "bridge/bench.h"
-#include "bridge/reason.h"
-#include "plant/layout.h"
+#include "bridge/bench/bench.h"
+#include "plant/track/layout.h"
+#include "sim/base/reason.h"
 
 typedef struct Emulator Emulator;
 

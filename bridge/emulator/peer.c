@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "bridge/emulator/player.h"
-#include "bridge/monotonic.h"
-#include "bridge/parley.h"
-#include "bridge/zsocket.h"
-#include "plant/controller.h"
+#include "bridge/zmq/lockstep_codec.h"
+#include "bridge/zmq/zsocket.h"
+#include "plant/controllers/controller.h"
+#include "sim/base/monotonic.h"
 
 /* Leaves room to add any timer of a controller. */
 #define LATEST_US (NEVER / 2)

@@ -1,9 +1,9 @@
 /* The far end of one endpoint. There is one kind for each way of being connected. */
 #pragma once
 
-#include "bridge/group.h"
-#include "bridge/reason.h"
-#include "plant/layout.h"
+#include "bridge/bench/endpoint_group.h"
+#include "plant/track/layout.h"
+#include "sim/base/reason.h"
 
 typedef struct {
     Group group;

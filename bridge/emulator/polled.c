@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "bridge/emulator/program.h"
-#include "bridge/monotonic.h"
-#include "bridge/server.h"
+#include "bridge/modbus/server.h"
+#include "sim/base/monotonic.h"
 
 typedef struct {
     Program program;

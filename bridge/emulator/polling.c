@@ -2,10 +2,10 @@
  * Changed outputs go out at once. While railhil is away they keep their last inputs, and retry. */
 #include <stdlib.h>
 
-#include "bridge/channel.h"
 #include "bridge/emulator/program.h"
-#include "bridge/monotonic.h"
-#include "bridge/poller.h"
+#include "bridge/modbus/channel.h"
+#include "bridge/modbus/poller.h"
+#include "sim/base/monotonic.h"
 
 typedef struct {
     Program program;

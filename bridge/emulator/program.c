@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "bridge/monotonic.h"
+#include "sim/base/monotonic.h"
 
 /* A timer that is further off is simply looked at again. */
 #define LONGEST_SLEEP_US ((double)HOUR_US)

@@ -4,9 +4,9 @@
  * `shown_aspect` echoes the command. */
 #pragma once
 
+#include "bridge/bench/pointmap.h"
 #include "bridge/emulator/player.h"
-#include "bridge/pointmap.h"
-#include "plant/controller.h"
+#include "plant/controllers/controller.h"
 
 typedef struct {
     const Stage *stage;

@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "sim/analysis/shard.h"
+#include "sim/base/memory.h"
+#include "sim/base/phrase.h"
 #include "sim/evidence/bench_runs.h"
-#include "sim/input/memory.h"
-#include "sim/input/phrase.h"
 
 /* What all shards of a campaign have in common. */
 static const struct {

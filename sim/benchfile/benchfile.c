@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
+#include "sim/base/memory.h"
 #include "sim/benchfile/device.h"
 #include "sim/benchfile/endpoint.h"
 #include "sim/benchfile/sharing.h"
-#include "sim/input/memory.h"
 
 #define MAX_DEVICES 1000
 

@@ -1,8 +1,8 @@
 /* Reads a bench file, and checks it against the line that it is to control. */
 #pragma once
 
-#include "bridge/bench.h"
-#include "plant/layout.h"
+#include "bridge/bench/bench.h"
+#include "plant/track/layout.h"
 #include "sim/input/fields.h"
 #include "sim/input/text_file.h"
 

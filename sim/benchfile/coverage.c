@@ -1,7 +1,7 @@
 #include "sim/benchfile/coverage.h"
 
-#include "bridge/contacts.h"
-#include "bridge/pointmap.h"
+#include "bridge/bench/contacts.h"
+#include "bridge/bench/pointmap.h"
 #include "sim/benchfile/point_name.h"
 
 typedef struct {

@@ -4,12 +4,12 @@
 #include <string.h>
 #include <strings.h>
 
+#include "sim/base/memory.h"
 #include "sim/benchfile/coverage.h"
 #include "sim/benchfile/endpoint.h"
 #include "sim/benchfile/io_list.h"
 #include "sim/benchfile/point_name.h"
 #include "sim/benchfile/wiring.h"
-#include "sim/input/memory.h"
 
 /* Units above this are reserved; 255 means "the device itself" on TCP, and 0 is RTU's broadcast. */
 #define LAST_UNIT 247

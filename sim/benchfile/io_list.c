@@ -4,9 +4,9 @@
 #include <string.h>
 #include <strings.h>
 
+#include "sim/base/memory.h"
 #include "sim/benchfile/csv_rows.h"
 #include "sim/benchfile/wiring.h"
-#include "sim/input/memory.h"
 
 /* A heading with so few slips from a known one is taken for a misspelling of it. */
 #define LETTERS_FOR_EACH_SLIP 3

@@ -1,7 +1,7 @@
 /* Modbus addresses as users write them: "holding 10", "input 4 bit 3 inverted", "40011 32-bit". */
 #pragma once
 
-#include "bridge/bench.h"
+#include "bridge/bench/bench.h"
 #include "sim/input/diagnostic.h"
 
 #define LOCATION_TEXT_SIZE 48

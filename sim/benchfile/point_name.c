@@ -4,8 +4,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "bridge/contacts.h"
-#include "sim/hazard/names.h"
+#include "bridge/bench/contacts.h"
+#include "sim/condition/names.h"
 
 bool point_name_controller(const Layout *layout, const char *id, Place place,
                            Diagnostic *diagnostic, uint32_t *controller) {

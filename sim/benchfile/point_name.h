@@ -1,8 +1,8 @@
 /* The names in a wiring list: "B2.detector", or "B2.aspect_forward.red" for one contact. */
 #pragma once
 
-#include "bridge/bench.h"
-#include "plant/layout.h"
+#include "bridge/bench/bench.h"
+#include "plant/track/layout.h"
 #include "sim/input/diagnostic.h"
 
 #define POINT_NAME_SIZE ((size_t)3 * NAME_SIZE)

@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
-#include "bridge/channel.h"
-#include "bridge/frame.h"
-#include "sim/hazard/condition_timing.h"
-#include "sim/input/memory.h"
+#include "bridge/modbus/channel.h"
+#include "bridge/modbus/frame.h"
+#include "sim/base/memory.h"
+#include "sim/condition/condition_timing.h"
 
 /* Besides the values: a request and its reply on RTU, to read and to write. */
 enum { READ_BYTES = 8 + 5, WRITE_BYTES = 9 + 8 };

@@ -2,10 +2,10 @@
  * closely enough for a scenario. */
 #pragma once
 
-#include "bridge/bench.h"
-#include "sim/hazard/condition.h"
+#include "bridge/bench/bench.h"
+#include "sim/base/phrase.h"
+#include "sim/condition/condition.h"
 #include "sim/hazard/rules.h"
-#include "sim/input/phrase.h"
 
 typedef struct {
     const Bench *bench;

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 void reader_caution(const Reader *self, Place place, const char *format, ...) {
     Diagnostic cause;

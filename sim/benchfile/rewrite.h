@@ -1,7 +1,7 @@
 /* Writes a bench file again, for devices that have moved to other addresses. */
 #pragma once
 
-#include "bridge/bench.h"
+#include "bridge/bench/bench.h"
 #include "sim/input/text_file.h"
 
 /* Copies the file that `bench` was loaded from to `path`, with the devices' present TCP and ZeroMQ

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/memory.h"
 #include "sim/benchfile/location.h"
 #include "sim/benchfile/point_name.h"
-#include "sim/input/memory.h"
 
 static bool same_peers(const BenchDevice *a, const BenchDevice *b) {
     return memcmp(a->allowed_peers, b->allowed_peers, sizeof a->allowed_peers) == 0;

@@ -1,7 +1,7 @@
 #include "sim/benchfile/unwired.h"
 
-#include "bridge/contacts.h"
-#include "bridge/pointmap.h"
+#include "bridge/bench/contacts.h"
+#include "bridge/bench/pointmap.h"
 
 /* The inputs that tell a controller of the parts whose faults tap no wire. */
 static const uint32_t SENSING[PART_COUNT] = {

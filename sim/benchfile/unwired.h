@@ -4,9 +4,9 @@
  * went. A hazard that it brought about is a hazard all the same. */
 #pragma once
 
-#include "bridge/bench.h"
-#include "plant/fault.h"
-#include "sim/input/phrase.h"
+#include "bridge/bench/bench.h"
+#include "plant/fault/fault.h"
+#include "sim/base/phrase.h"
 
 /* Whether a device plays the wire's controller, and its map leaves out that I/O point. */
 bool bench_leaves_unwired(const Bench *bench, uint32_t wire);

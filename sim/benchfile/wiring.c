@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
-#include "bridge/contacts.h"
+#include "bridge/bench/contacts.h"
+#include "sim/base/memory.h"
 #include "sim/benchfile/location.h"
 #include "sim/benchfile/point_name.h"
-#include "sim/input/memory.h"
 
 #define DEFAULT_OUTPUT_ALIGNMENT 100
 

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/analysis/pool.h"
+#include "sim/analysis/work_pool.h"
 #include "sim/input/quantity.h"
 
 bool option_count(const Arguments *arguments, const char *name, uint64_t most, uint64_t *count,

@@ -2,7 +2,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "bridge/relay.h"
+#include "bridge/link/standalone_bridge.h"
 #include "sim/cli/inputs.h"
 #include "sim/cli/service.h"
 

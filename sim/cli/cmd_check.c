@@ -1,8 +1,8 @@
 #include <stdio.h>
 
+#include "sim/base/memory.h"
 #include "sim/benchfile/polling.h"
 #include "sim/cli/inputs.h"
-#include "sim/input/memory.h"
 
 static const char *plural(uint32_t count) {
     return count == 1 ? "" : "s";

@@ -4,13 +4,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "sim/base/memory.h"
 #include "sim/cli/conformance.h"
 #include "sim/cli/csp_result.h"
 #include "sim/cli/inputs.h"
 #include "sim/cli/service.h"
 #include "sim/csp/conform/drive.h"
 #include "sim/csp/conform/retrace.h"
-#include "sim/input/memory.h"
 #include "sim/input/quantity.h"
 
 #define COMMAND_PLACE ((Place){.file = "railhil conform"})

@@ -3,12 +3,12 @@
 #include <string.h>
 #include <strings.h>
 
-#include "bridge/zsocket.h"
+#include "bridge/zmq/zsocket.h"
+#include "sim/base/phrase.h"
 #include "sim/cli/control_options.h"
 #include "sim/control/rendezvous.h"
-#include "sim/input/phrase.h"
-#include "sim/pace/session.h"
 #include "sim/scenario/order_text.h"
+#include "sim/session/session.h"
 
 #define POLL_US (20 * MILLISECOND_US)
 

@@ -5,11 +5,11 @@
 #include <strings.h>
 #include <unistd.h>
 
-#include "sim/analysis/pool.h"
+#include "sim/analysis/work_pool.h"
+#include "sim/base/memory.h"
 #include "sim/cli/dcca_result.h"
 #include "sim/cli/inputs.h"
 #include "sim/cli/sealing.h"
-#include "sim/input/memory.h"
 
 #define DEFAULT_CHANGES 1
 #define DEFAULT_EFFORT 1000000

@@ -1,8 +1,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "sim/base/phrase.h"
 #include "sim/cli/command.h"
-#include "sim/input/phrase.h"
 #include "sim/input/quantity.h"
 #include "sim/report/comparison.h"
 

@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "bridge/emulator/emulator.h"
-#include "bridge/monotonic.h"
+#include "sim/base/monotonic.h"
 #include "sim/benchfile/rewrite.h"
 #include "sim/cli/inputs.h"
 #include "sim/cli/service.h"

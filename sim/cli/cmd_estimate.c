@@ -3,7 +3,7 @@
 #include <strings.h>
 
 #include "sim/analysis/estimate/estimate.h"
-#include "sim/analysis/pool.h"
+#include "sim/analysis/work_pool.h"
 #include "sim/cli/campaign_options.h"
 #include "sim/cli/campaign_result.h"
 #include "sim/cli/inputs.h"

@@ -1,7 +1,7 @@
 #include <stdio.h>
 
+#include "sim/base/phrase.h"
 #include "sim/cli/inputs.h"
-#include "sim/input/phrase.h"
 
 static json_t *mode_json(const FaultMode *mode, const char *target) {
     json_t *settings = json_array();

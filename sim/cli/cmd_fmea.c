@@ -3,12 +3,12 @@
 #include <stdlib.h>
 
 #include "sim/analysis/fmea/bench_campaign.h"
-#include "sim/analysis/pool.h"
+#include "sim/analysis/work_pool.h"
+#include "sim/base/memory.h"
 #include "sim/cli/campaign_options.h"
 #include "sim/cli/campaign_result.h"
 #include "sim/cli/columns.h"
 #include "sim/cli/inputs.h"
-#include "sim/input/memory.h"
 
 /* For one row. Each takes some 100 bytes while the row is in hand. */
 enum { MOST_SEARCH_RUNS = 10000000, MOST_SEARCH_STATES = 100000000 };

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "bridge/contacts.h"
+#include "bridge/bench/contacts.h"
 #include "sim/benchfile/location.h"
 #include "sim/benchfile/point_name.h"
 #include "sim/cli/columns.h"

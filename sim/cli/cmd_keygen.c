@@ -1,7 +1,7 @@
 #include <errno.h>
 #include <stdio.h>
 
-#include "bridge/keys.h"
+#include "bridge/zmq/curve_keys.h"
 #include "sim/cli/command.h"
 #include "sim/evidence/signing.h"
 

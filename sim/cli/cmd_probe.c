@@ -3,10 +3,10 @@
 #include <string.h>
 #include <strings.h>
 
+#include "sim/base/memory.h"
 #include "sim/benchfile/point_name.h"
 #include "sim/cli/inputs.h"
 #include "sim/cli/survey_text.h"
-#include "sim/input/memory.h"
 #include "sim/input/quantity.h"
 #include "sim/probe/probe.h"
 

@@ -5,9 +5,9 @@
 #include <string.h>
 #include <strings.h>
 
+#include "sim/base/phrase.h"
 #include "sim/cli/command.h"
-#include "sim/display/screening.h"
-#include "sim/input/phrase.h"
+#include "sim/display/playback.h"
 #include "sim/input/quantity.h"
 
 enum { USUAL_WIDTH_PX = 1360, USUAL_HEIGHT_PX = 800, LEAST_SIDE_PX = 320, MOST_SIDE_PX = 8192 };

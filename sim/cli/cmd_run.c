@@ -2,7 +2,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "sim/analysis/pool.h"
+#include "sim/analysis/work_pool.h"
+#include "sim/base/memory.h"
 #include "sim/cli/control_options.h"
 #include "sim/cli/inputs.h"
 #include "sim/cli/result.h"
@@ -10,7 +11,6 @@
 #include "sim/cli/window.h"
 #include "sim/control/control.h"
 #include "sim/control/rendezvous.h"
-#include "sim/input/memory.h"
 
 /* Faults that an operator can make up during one run. */
 #define SPARE_FAULTS 128

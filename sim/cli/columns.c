@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 enum { GUTTER = 2 };
 

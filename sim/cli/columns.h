@@ -1,7 +1,7 @@
 /* Rows of text, printed in aligned columns. */
 #pragma once
 
-#include "plant/basics.h"
+#include "plant/core/basics.h"
 
 /* All zero but `width` is empty. */
 typedef struct {

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/input/memory.h"
-#include "sim/input/phrase.h"
+#include "sim/base/memory.h"
+#include "sim/base/phrase.h"
 
 const char *command_usage(const Command *self, char text[USAGE_SIZE]) {
     Phrase usage = phrase_in(text, USAGE_SIZE);

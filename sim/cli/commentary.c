@@ -3,10 +3,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "sim/base/memory.h"
 #include "sim/cli/command.h"
-#include "sim/hazard/narration.h"
-#include "sim/input/memory.h"
 #include "sim/scenario/excuse.h"
+#include "sim/wording/narration.h"
 
 /* Of each rule, so many findings are printed. */
 #define TOLD_HAZARDS 20

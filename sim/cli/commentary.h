@@ -3,7 +3,7 @@
 
 #include <jansson.h>
 
-#include "sim/pace/session.h"
+#include "sim/session/session.h"
 
 /* Findings of each kind that the JSON result lists; the evidence has them all. */
 #define COMMENTARY_KEPT 10000

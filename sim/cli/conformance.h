@@ -1,8 +1,8 @@
 /* What `conform` prints. */
 #pragma once
 
-#include "bridge/bench.h"
-#include "plant/layout.h"
+#include "bridge/bench/bench.h"
+#include "plant/track/layout.h"
 #include "sim/csp/conform/observer.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* The options by which `run` and `ctl` say where they meet. */
 #pragma once
 
-#include "bridge/bench.h"
+#include "bridge/bench/bench.h"
 #include "sim/cli/command.h"
 
 // clang-format off

@@ -3,12 +3,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "bridge/monotonic.h"
+#include "sim/base/memory.h"
+#include "sim/base/monotonic.h"
 #include "sim/cli/columns.h"
 #include "sim/cli/csp_result.h"
 #include "sim/cli/sealing.h"
 #include "sim/csp/study/record.h"
-#include "sim/input/memory.h"
 
 /* Rows go to the disk at least this often. */
 #define COMMIT_US SECOND_US

@@ -6,10 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/analysis/dcca/statement.h"
+#include "sim/analysis/dcca/coverage_text.h"
+#include "sim/base/phrase.h"
 #include "sim/cli/columns.h"
 #include "sim/cli/command.h"
-#include "sim/input/phrase.h"
 
 #define LINE_WIDTH 96
 

@@ -1,7 +1,7 @@
 /* Prints what a critical-set analysis came to. */
 #pragma once
 
-#include "sim/analysis/dcca/dossier.h"
+#include "sim/analysis/dcca/output_dir.h"
 
 void dcca_result_print(const Dossier *dossier, const Dcca *dcca, const FaultTree *tree);
 void dcca_result_print_json(const Dossier *dossier, const Dcca *dcca, const FaultTree *tree);

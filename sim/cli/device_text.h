@@ -3,8 +3,8 @@
 
 #include <jansson.h>
 
-#include "bridge/bench.h"
-#include "plant/layout.h"
+#include "bridge/bench/bench.h"
+#include "plant/track/layout.h"
 
 /* Prints one line, such as "plc1 controls B2: railhil polls tcp 127.0.0.1:502, unit 1, ...". */
 void device_print_heading(const BenchDevice *device, const Layout *layout);

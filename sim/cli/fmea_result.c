@@ -5,7 +5,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "sim/analysis/fmea/concern.h"
+#include "sim/analysis/fmea/wrong_side.h"
 #include "sim/cli/campaign_result.h"
 #include "sim/cli/columns.h"
 

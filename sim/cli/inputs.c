@@ -3,10 +3,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "sim/base/memory.h"
 #include "sim/benchfile/benchfile.h"
 #include "sim/cli/campaign_options.h"
-#include "sim/input/memory.h"
-#include "sim/pace/tempo.h"
+#include "sim/session/pace_clock.h"
 
 static bool load_scenario(Inputs *self, const Arguments *arguments, uint32_t spare_faults,
                           Diagnostic *diagnostic) {

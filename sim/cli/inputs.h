@@ -1,7 +1,7 @@
 /* The files that most commands start from: a scenario, and perhaps a bench file. */
 #pragma once
 
-#include "bridge/bench.h"
+#include "bridge/bench/bench.h"
 #include "sim/cli/command.h"
 #include "sim/scenario/scenario.h"
 

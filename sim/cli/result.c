@@ -3,11 +3,11 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "sim/base/phrase.h"
 #include "sim/cli/command.h"
 #include "sim/cli/revision_text.h"
 #include "sim/cli/untested_result.h"
-#include "sim/input/phrase.h"
-#include "sim/pace/rig.h"
+#include "sim/session/attached_bench.h"
 
 /* With more trains than this, the text gives only their number. */
 #define LISTED_TRAINS 8

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "plant/revision.h"
+#include "plant/core/revision.h"
 
 void revision_print(uint32_t revision) {
     printf("Model:         revision %u%s\n", revision,

@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "bridge/monotonic.h"
+#include "sim/base/monotonic.h"
 #include "sim/benchfile/location.h"
 #include "sim/benchfile/point_name.h"
 #include "sim/cli/columns.h"

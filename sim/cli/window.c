@@ -5,10 +5,10 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "sim/base/memory.h"
+#include "sim/base/phrase.h"
 #include "sim/cli/command.h"
 #include "sim/display/captions.h"
-#include "sim/input/memory.h"
-#include "sim/input/phrase.h"
 
 /* A Modbus device's count of exchanges lags by up to 100 ms; standing still for this much longer
  * than two of its periods, it is stale. */

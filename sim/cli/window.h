@@ -1,7 +1,7 @@
 /* Joins the track display to a session, which then runs on a thread of its own. */
 #pragma once
 
-#include "sim/pace/session.h"
+#include "sim/session/session.h"
 
 typedef struct Window Window;
 

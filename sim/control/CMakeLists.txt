@@ -1,1 +1,1 @@
-railhil_library(control pace)
+railhil_library(control session)

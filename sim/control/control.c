@@ -6,12 +6,12 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "bridge/group.h"
-#include "bridge/zsocket.h"
+#include "bridge/bench/endpoint_group.h"
+#include "bridge/zmq/zsocket.h"
+#include "sim/base/memory.h"
 #include "sim/control/feed.h"
 #include "sim/control/query.h"
 #include "sim/control/rendezvous.h"
-#include "sim/input/memory.h"
 #include "sim/input/words.h"
 
 #define MAX_REQUEST_BYTES 511

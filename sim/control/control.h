@@ -2,7 +2,7 @@
  * answers with one JSON object. docs/control.md describes both. */
 #pragma once
 
-#include "sim/pace/session.h"
+#include "sim/session/session.h"
 
 typedef struct Control Control;
 

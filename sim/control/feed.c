@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "sim/hazard/narration.h"
+#include "sim/wording/narration.h"
 
 #define ITEMS_IN_A_REPLY 1000
 

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "sim/hazard/names.h"
+#include "sim/condition/names.h"
 
 static json_t *value_json(const Session *session, const Variable *variable, uint32_t index) {
     const Plant *plant = &session->engine->plant;

@@ -3,7 +3,7 @@
 
 #include <jansson.h>
 
-#include "sim/pace/session.h"
+#include "sim/session/session.h"
 
 /* The time, the pace, the trains under way, the faults present, the findings and the devices. */
 json_t *query_status(const Session *session);

@@ -10,7 +10,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "sim/input/phrase.h"
+#include "sim/base/phrase.h"
 
 #define IPC "ipc://"
 

@@ -4,8 +4,8 @@
 
 #include <sys/types.h>
 
-#include "bridge/bench.h"
-#include "bridge/reason.h"
+#include "bridge/bench/bench.h"
+#include "sim/base/reason.h"
 
 /* The endpoint for this process, with the folder made. */
 bool rendezvous_own(char endpoint[BENCH_PATH_SIZE], Reason *why);

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "sim/hazard/narration.h"
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
+#include "sim/wording/narration.h"
 
 static void describe(const Layout *layout, const Event *event, char *text, size_t size) {
     Phrase phrase = phrase_in(text, size);

@@ -6,8 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "sim/base/memory.h"
 #include "sim/input/document.h"
-#include "sim/input/memory.h"
 #include "sim/scenario/derive.h"
 
 void transcript_init(Transcript *self) {

@@ -1,2 +1,2 @@
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
-railhil_library(engine hazard PkgConfig::XXHASH)
+railhil_library(engine wording PkgConfig::XXHASH)

@@ -2,7 +2,7 @@
  * number and is pending at most once, so the agenda is flat data that never fills. */
 #pragma once
 
-#include "plant/arena.h"
+#include "plant/core/arena.h"
 
 typedef struct {
     int64_t at_us;

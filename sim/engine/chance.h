@@ -2,7 +2,7 @@
  * so each fault has a stream of its own, and a snapshot need hold no generator. */
 #pragma once
 
-#include "plant/basics.h"
+#include "plant/core/basics.h"
 
 /* Uniform in (0, 1]. */
 double chance_draw(uint64_t seed, const char *fault_id, uint64_t number);

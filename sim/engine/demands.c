@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/memory.h"
 #include "sim/hazard/premises.h"
-#include "sim/input/memory.h"
 
 static const char *const DEMANDS[RULE_COUNT] = {
     [RULE_COLLISION] = "a train enters the line while another is on it",

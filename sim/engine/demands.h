@@ -2,8 +2,8 @@
  * invariant; without one, the invariant has not been shown to hold. */
 #pragma once
 
+#include "sim/base/phrase.h"
 #include "sim/engine/engine.h"
-#include "sim/input/phrase.h"
 
 /* Whether the invariant had a demand, or was broken. */
 bool demands_tested(const Demands *self, uint32_t rule);

@@ -6,10 +6,10 @@
 #define XXH_INLINE_ALL /* for a hash of each event */
 #include <xxhash.h>
 
+#include "sim/base/memory.h"
 #include "sim/engine/demands.h"
 #include "sim/engine/parts.h"
 #include "sim/engine/timeline.h"
-#include "sim/input/memory.h"
 
 /* Steps at one instant, beyond one for each timer, after which the clock is taken to be stuck. */
 #define STALL_STEPS 100000

@@ -1,8 +1,8 @@
 /* All that the engine needs for a run: the railway, the rules, and what is to be done to it. */
 #pragma once
 
+#include "sim/condition/condition.h"
 #include "sim/engine/order.h"
-#include "sim/hazard/condition.h"
 #include "sim/hazard/rules.h"
 
 /* When a fault comes and goes. With no time, condition or rate it lies dormant. */

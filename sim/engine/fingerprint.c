@@ -6,7 +6,7 @@
 #include <string.h>
 #include <xxhash.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 /* Most of the state is copied whole and then cleared of history, so a new field is hashed unless
  * it is dealt with here. That may keep like states apart, but never joins unlike ones. */

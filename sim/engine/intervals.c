@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 size_t intervals_first_from(const Intervals *self, int64_t at_us) {
     size_t low = 0;

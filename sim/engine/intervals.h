@@ -1,7 +1,7 @@
 /* Stretches of simulated time, and sets of them. */
 #pragma once
 
-#include "plant/basics.h"
+#include "plant/core/basics.h"
 
 typedef struct {
     int64_t from_us;

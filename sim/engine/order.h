@@ -1,7 +1,7 @@
 /* What an operator, or a script in the operator's place, can do to a running railway. */
 #pragma once
 
-#include "plant/plant.h"
+#include "plant/core/plant.h"
 
 typedef enum {
     ORDER_INJECT, /* subject: a fault; so for the next two */

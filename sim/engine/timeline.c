@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "sim/hazard/condition_timing.h"
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
+#include "sim/condition/condition_timing.h"
 
 Timeline *timeline_new(const Engine *engine) {
     const Experiment *experiment = engine->experiment;

@@ -1,10 +1,10 @@
 #include <stdlib.h>
 
+#include "sim/base/memory.h"
 #include "sim/engine/chance.h"
 #include "sim/engine/demands.h"
 #include "sim/engine/parts.h"
 #include "sim/engine/timeline.h"
-#include "sim/input/memory.h"
 
 static void assign(Engine *self, uint32_t condition, UseKind kind, uint32_t index) {
     if (condition != NO_INDEX) {

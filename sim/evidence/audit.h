@@ -2,9 +2,9 @@
  * running it again gives what it says. */
 #pragma once
 
+#include "sim/base/phrase.h"
 #include "sim/evidence/chain.h"
 #include "sim/evidence/store.h"
-#include "sim/input/phrase.h"
 #include "sim/scenario/verdict.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* A stretch of a run's record, on its way from the engine's thread to the disk. */
 #pragma once
 
-#include "sim/hazard/account.h"
+#include "sim/wording/finding_report.h"
 
 /* Outputs of a controller that is outside. With the operator's orders, these are all that a run
  * takes from the world, so they are what it takes to run it again. */

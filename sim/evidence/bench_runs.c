@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 /* From the best to the worst that a search can come to. */
 typedef enum { RUN_IN_ORDER, RUN_ALTERED, RUN_FOREIGN, RUN_MISSING, RUN_STATE_COUNT } RunState;

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "sim/base/phrase.h"
 #include "sim/evidence/chain.h"
-#include "sim/input/phrase.h"
 
 /* Of the table `chain`. Those before the digest go into it. */
 enum { LINK_ID, LINK_COVERS, LINK_PUBLIC_KEY = 5, LINK_DIGEST, LINK_SIGNATURE };

@@ -8,9 +8,9 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "sim/base/memory.h"
 #include "sim/evidence/schema.h"
 #include "sim/evidence/store.h"
-#include "sim/input/memory.h"
 
 #define FOLDER "evidence"
 

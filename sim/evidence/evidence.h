@@ -2,7 +2,7 @@
  * so that is what a file says whose writer was killed. One thread may use it at a time. */
 #pragma once
 
-#include "bridge/port.h"
+#include "bridge/port/port.h"
 #include "sim/evidence/batch.h"
 #include "sim/evidence/chain.h"
 #include "sim/scenario/verdict.h"

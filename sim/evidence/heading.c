@@ -1,6 +1,6 @@
 /* The part of the evidence that says what was run, and what the trace's numbers mean. */
 #include "sim/evidence/evidence.h"
-#include "sim/hazard/narration.h"
+#include "sim/wording/narration.h"
 
 static void write_source(Sql *sql, const char *role, const char *path, const char *text) {
     sql_run(sql, "INSERT INTO sources (role, path, text) VALUES (?, ?, ?)", "sss", role, path,

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/memory.h"
 #include "sim/evidence/replay.h"
 #include "sim/evidence/store.h"
-#include "sim/input/memory.h"
 #include "sim/scenario/order_text.h"
 
 #define MAX_SPARE_FAULTS 4096

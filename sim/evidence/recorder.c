@@ -5,7 +5,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 struct Recorder {
     Evidence *evidence;

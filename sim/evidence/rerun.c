@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/memory.h"
 #include "sim/evidence/audit.h"
 #include "sim/evidence/evidence.h"
 #include "sim/evidence/replay.h"
 #include "sim/evidence/trace.h"
-#include "sim/hazard/narration.h"
-#include "sim/input/memory.h"
+#include "sim/wording/narration.h"
 
 typedef struct {
     Sql *sql;

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 /* A letter, and 64 bits at seven to the byte. */
 enum { LONGEST_NUMBER = 11 };

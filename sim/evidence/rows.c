@@ -1,7 +1,7 @@
 /* The part of the evidence that says what happened. */
 #include "sim/evidence/evidence.h"
 #include "sim/evidence/trace.h"
-#include "sim/hazard/narration.h"
+#include "sim/wording/narration.h"
 
 /* Inserting sixteen rows at a time spares most of SQLite's cost for each statement. */
 #define INSERT_TRACE "INSERT INTO trace (at_us, kind, subject, object, value) VALUES "

@@ -9,7 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 #include "sim/input/text_file.h"
 
 /* What is signed begins with this, so that the signature can stand for nothing else. */

@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/input/memory.h"
-#include "sim/input/phrase.h"
+#include "sim/base/memory.h"
+#include "sim/base/phrase.h"
 
 /* The errno behind a failure, or 0. SQLite keeps none for a write that fails during a commit. */
 static int cause_of(sqlite3 *db, int result) {

@@ -3,7 +3,7 @@
 
 #include <sqlite3.h>
 
-#include "plant/basics.h"
+#include "plant/core/basics.h"
 
 enum { SQL_CACHED = 32 };
 

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "plant/state.h"
-#include "sim/hazard/narration.h"
+#include "plant/core/state.h"
+#include "sim/wording/narration.h"
 
 /* Far beyond any run, and far from overflowing. */
 #define LATEST_US (NEVER / 4)

@@ -1,8 +1,8 @@
 /* A run's events as the table `trace` holds them. */
 #pragma once
 
-#include "plant/event.h"
-#include "plant/layout.h"
+#include "plant/core/event.h"
+#include "plant/track/layout.h"
 #include "sim/evidence/sql.h"
 
 enum { TRACE_COLUMNS = 5 };

@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "sim/base/memory.h"
 #include "sim/benchfile/unwired.h"
 #include "sim/engine/demands.h"
-#include "sim/input/memory.h"
 
 #define TEXT_BYTES 512
 

@@ -2,7 +2,7 @@
  * the reports all come from this list. It has no bearing on the run's verdict. */
 #pragma once
 
-#include "bridge/bench.h"
+#include "bridge/bench/bench.h"
 #include "sim/engine/engine.h"
 
 typedef enum { UNTESTED_DEVICE, UNTESTED_FAULT, UNTESTED_SCRIPT, UNTESTED_INVARIANT } UntestedKind;

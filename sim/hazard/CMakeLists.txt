@@ -1,1 +1,1 @@
-railhil_library(hazard plant input)
+railhil_library(hazard condition)

@@ -5,7 +5,7 @@
  * Like the plant, the monitor keeps all that changes in an arena, and its host keeps its timers. */
 #pragma once
 
-#include "plant/plant.h"
+#include "plant/core/plant.h"
 #include "sim/hazard/rules.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 /* In place of a term: a wrong response is enough, so nothing need happen first. */
 #define NOTHING NO_INDEX

@@ -11,9 +11,9 @@
  * Where the violation is "A or B", each side has premises of its own. */
 #pragma once
 
-#include "sim/hazard/condition.h"
+#include "sim/base/phrase.h"
+#include "sim/condition/condition.h"
 #include "sim/hazard/rules.h"
-#include "sim/input/phrase.h"
 
 typedef struct {
     uint32_t invariant; /* among the scenario's own */

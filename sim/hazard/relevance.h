@@ -2,7 +2,7 @@
  * again without it: by what it acts on, where that is, and when it made a difference. */
 #pragma once
 
-#include "plant/plant.h"
+#include "plant/core/plant.h"
 #include "sim/hazard/rules.h"
 
 /* The lower, the closer. It means something only beside another fault's for the same finding. */

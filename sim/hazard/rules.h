@@ -1,7 +1,7 @@
 /* What a run is checked for: invariants, whose violation is a hazard, and lesser disturbances. */
 #pragma once
 
-#include "plant/basics.h"
+#include "plant/core/basics.h"
 
 /* Users' own invariants are numbered on from RULE_COUNT. */
 typedef enum {

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "sim/input/phrase.h"
+#include "sim/base/phrase.h"
 #include "sim/input/spelling.h"
 
 /* A line break or a tab, with the blanks after it, becomes one space, and other control characters

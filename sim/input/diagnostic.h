@@ -1,7 +1,7 @@
 /* Messages about bad input: "file:line:column: what is wrong, and what would be right". */
 #pragma once
 
-#include "plant/basics.h"
+#include "plant/core/basics.h"
 
 /* Lines and columns count from 1. Zero leaves them out of the message. */
 typedef struct {

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 #include "sim/input/spelling.h"
 #include "sim/input/yaml_text.h"
 

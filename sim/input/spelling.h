@@ -1,7 +1,7 @@
 /* Sees through what word processors, web pages and keyboards do to text. All text is UTF-8. */
 #pragma once
 
-#include "plant/basics.h"
+#include "plant/core/basics.h"
 
 /* Takes one character. A byte that starts none gives U+FFFD. */
 uint32_t spelling_take(const char **text);

@@ -5,7 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "sim/input/phrase.h"
+#include "sim/base/phrase.h"
 #include "sim/input/text_file.h"
 
 static bool starts_name(char c) {

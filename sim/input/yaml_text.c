@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 #include "sim/input/spelling.h"
 
 #define BULLET 0x2022U

@@ -1,7 +1,7 @@
 /* What the key tables of a scenario leave to its reader: the fault catalogue, rules and orders. */
 #include <string.h>
 
-#include "sim/input/phrase.h"
+#include "sim/base/phrase.h"
 #include "sim/jsonschema/jsonschema.h"
 #include "sim/jsonschema/shape.h"
 #include "sim/scenario/fault_mode.h"

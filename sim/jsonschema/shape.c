@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/input/phrase.h"
+#include "sim/base/phrase.h"
 
 #define NUMBER_PATTERN "[-+]?([0-9]+(\\.[0-9]+)?|\\.[0-9]+)([eE][-+]?[0-9]+)?"
 

@@ -2,9 +2,9 @@
 #include <modbus.h>
 #include <stdlib.h>
 
-#include "bridge/monotonic.h"
+#include "sim/base/memory.h"
+#include "sim/base/monotonic.h"
 #include "sim/benchfile/point_name.h"
-#include "sim/input/memory.h"
 #include "sim/probe/roles.h"
 #include "sim/probe/target.h"
 

@@ -2,8 +2,8 @@
  * zeros and what is forced. */
 #include <stdlib.h>
 
-#include "bridge/port.h"
-#include "sim/input/memory.h"
+#include "bridge/port/port.h"
+#include "sim/base/memory.h"
 #include "sim/probe/roles.h"
 
 static bool scan(Port *port, Survey *survey, uint32_t controller, bool forcing) {

@@ -2,9 +2,9 @@
  * and write. */
 #include <stdlib.h>
 
-#include "bridge/monotonic.h"
-#include "bridge/server.h"
-#include "sim/input/memory.h"
+#include "bridge/modbus/server.h"
+#include "sim/base/memory.h"
+#include "sim/base/monotonic.h"
 #include "sim/probe/roles.h"
 
 /* A device that polls this many times slower than `period` says gets a warning. */

@@ -2,7 +2,7 @@
  * taken back what it forced. */
 #pragma once
 
-#include "bridge/group.h"
+#include "bridge/bench/endpoint_group.h"
 #include "sim/probe/survey.h"
 
 typedef struct {

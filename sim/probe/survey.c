@@ -5,11 +5,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "bridge/contacts.h"
-#include "bridge/monotonic.h"
+#include "bridge/bench/contacts.h"
+#include "sim/base/memory.h"
+#include "sim/base/monotonic.h"
 #include "sim/benchfile/location.h"
 #include "sim/benchfile/point_name.h"
-#include "sim/input/memory.h"
 
 /* However short the duration, a device is watched for this many of its periods. */
 #define LEAST_PERIODS 3

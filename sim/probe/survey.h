@@ -4,9 +4,9 @@
 
 #include <stdatomic.h>
 
-#include "bridge/histogram.h"
-#include "bridge/pointmap.h"
-#include "plant/layout.h"
+#include "bridge/bench/pointmap.h"
+#include "plant/track/layout.h"
+#include "sim/base/histogram.h"
 
 enum { DIAGNOSIS_SIZE = 512, MEANING_SIZE = 128 };
 

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "bridge/monotonic.h"
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
+#include "sim/base/monotonic.h"
 
 static void add_span(Target *self, Span span) {
     self->spans = memory_grow(self->spans, self->span_count, sizeof span);

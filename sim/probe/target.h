@@ -1,7 +1,7 @@
 /* A device that a probe polls: reads of its points, and the words for whatever goes wrong. */
 #pragma once
 
-#include "bridge/client.h"
+#include "bridge/modbus/client.h"
 #include "sim/probe/survey.h"
 
 typedef struct {

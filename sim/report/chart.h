@@ -1,7 +1,7 @@
 /* The diagrams of a run, as inline SVG. They share one time axis, so that they line up. */
 #pragma once
 
-#include "sim/input/escape.h"
+#include "sim/base/escape.h"
 #include "sim/report/story.h"
 
 /* In the units of the drawings. */

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 const char *const CHANGE_NAMES[] = {"broken", "fixed", "changed", "added", "removed", NULL};
 

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
+#include "sim/base/memory.h"
 #include "sim/engine/demands.h"
-#include "sim/input/memory.h"
 
 Exercise exercise_for(Engine *engine) {
     const Layout *layout = &engine->experiment->layout;

@@ -7,10 +7,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "sim/base/escape.h"
+#include "sim/base/memory.h"
 #include "sim/evidence/campaign.h"
-#include "sim/input/escape.h"
 #include "sim/input/fields.h"
-#include "sim/input/memory.h"
 
 #define SUFFIX ".decisions.yaml"
 

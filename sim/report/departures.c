@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/memory.h"
 #include "sim/evidence/replay.h"
 #include "sim/evidence/trace.h"
-#include "sim/hazard/narration.h"
-#include "sim/input/memory.h"
 #include "sim/report/comparison.h"
+#include "sim/wording/narration.h"
 
 typedef struct {
     int64_t since_us; /* NEVER for none */

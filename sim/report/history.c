@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "sim/hazard/narration.h"
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
+#include "sim/wording/narration.h"
 
 uint32_t lane_initial(const Layout *layout, Lane lane) {
     return lane.kind == LANE_WIRE ? layout_point(layout, lane.index)->idle : 0;

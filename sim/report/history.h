@@ -3,8 +3,8 @@
  * A lane is one quantity. The first lanes are the wires; the others are truths that no wire has. */
 #pragma once
 
-#include "plant/plant.h"
-#include "sim/input/phrase.h"
+#include "plant/core/plant.h"
+#include "sim/base/phrase.h"
 
 typedef enum {
     LANE_WIRE,      /* by wire */

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "sim/hazard/narration.h"
+#include "sim/wording/narration.h"
 
 enum { MOST_CAUSES = 6, MOST_STEPS = 2 * MOST_CAUSES + ACCOUNT_LEAD_UP + INCIDENT_FINDINGS };
 

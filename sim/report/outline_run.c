@@ -2,9 +2,9 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "sim/hazard/narration.h"
 #include "sim/report/incident.h"
 #include "sim/report/untested_table.h"
+#include "sim/wording/narration.h"
 
 #define FAULTS_OF_FINDING                                                                          \
     "(SELECT group_concat(name, ', ') FROM (SELECT name FROM finding_faults JOIN faults"           \

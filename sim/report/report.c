@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/input/escape.h"
-#include "sim/input/memory.h"
+#include "sim/base/escape.h"
+#include "sim/base/memory.h"
 
 /* A longer input is cut on the page. */
 #define SHOWN_SOURCE_CHARACTERS 60000

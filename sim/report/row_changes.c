@@ -8,9 +8,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/memory.h"
+#include "sim/base/phrase.h"
 #include "sim/evidence/campaign.h"
-#include "sim/input/memory.h"
-#include "sim/input/phrase.h"
 #include "sim/report/comparison.h"
 
 #define LIST_SEPARATOR ", "

@@ -6,9 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/memory.h"
 #include "sim/engine/demands.h"
 #include "sim/evidence/replay.h"
-#include "sim/input/memory.h"
 #include "sim/report/comparison.h"
 
 static const char RESULTS[] =

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 const char *const TONE_NAMES[TONE_COUNT] = {"plain", "good", "warn", "bad"};
 

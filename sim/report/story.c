@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 static void take_event(void *context, const Event *event) {
     Story *self = context;

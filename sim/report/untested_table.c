@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/memory.h"
 #include "sim/benchfile/benchfile.h"
 #include "sim/evidence/untested.h"
-#include "sim/input/memory.h"
 
 // clang-format off
 const Sheet UNTESTED_SHEET = {"not_tested", "Not tested", "The run shows nothing about these, whatever its verdict.",

@@ -1,5 +1,5 @@
 /* One table as RFC 4180 has it. The byte-order mark makes spreadsheets read it as UTF-8. */
-#include "sim/input/escape.h"
+#include "sim/base/escape.h"
 #include "sim/report/format.h"
 
 bool write_csv(const Writing *writing) {

@@ -1,5 +1,5 @@
 /* The whole report as JSON. It is written row by row, since a tree of it could fill the memory. */
-#include "sim/input/escape.h"
+#include "sim/base/escape.h"
 #include "sim/report/format.h"
 
 static void write_member(FILE *out, const char *key, const char *text) {

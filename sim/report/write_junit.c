@@ -2,7 +2,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "sim/input/escape.h"
+#include "sim/base/escape.h"
 #include "sim/report/format.h"
 
 static void gather_checks(Report *report) {

@@ -2,7 +2,7 @@
  */
 #include <inttypes.h>
 
-#include "sim/input/escape.h"
+#include "sim/base/escape.h"
 #include "sim/report/format.h"
 
 /* A variable's number is its lane's. After the lanes come two for each body, then one for each

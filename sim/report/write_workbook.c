@@ -4,8 +4,8 @@
 #include <string.h>
 #include <xlsxwriter.h>
 
-#include "sim/input/escape.h"
-#include "sim/input/memory.h"
+#include "sim/base/escape.h"
+#include "sim/base/memory.h"
 #include "sim/report/format.h"
 
 enum { PAPER_A4 = 9, FILTER_BUTTON_WIDTH = 2 };

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 static int compare_identities(const Milestone *a, const Milestone *b) {
     const uint32_t left[] = {a->kind, a->subject, a->object};

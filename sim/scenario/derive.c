@@ -8,8 +8,8 @@
 #include <strings.h>
 #include <yaml.h>
 
+#include "sim/base/memory.h"
 #include "sim/input/document.h"
-#include "sim/input/memory.h"
 
 typedef struct {
     const Scenario *scenario;

@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/revision.h"
+#include "plant/core/revision.h"
+#include "sim/base/memory.h"
 #include "sim/engine/timeline.h"
-#include "sim/hazard/narration.h"
-#include "sim/input/memory.h"
 #include "sim/scenario/counterpart.h"
 #include "sim/scenario/reference.h"
+#include "sim/wording/narration.h"
 
 bool expected_finding_matches(const ExpectedFinding *self, const Finding *finding) {
     const bool names_two_trains =

@@ -2,8 +2,8 @@
  * outside, a violation must also be one that the scenario gives with the reference controllers. */
 #pragma once
 
+#include "sim/base/phrase.h"
 #include "sim/engine/engine.h"
-#include "sim/input/phrase.h"
 #include "sim/scenario/scenario.h"
 
 typedef enum {

@@ -2,7 +2,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "sim/hazard/names.h"
+#include "sim/condition/names.h"
 #include "sim/scenario/loader.h"
 
 typedef struct {

@@ -4,8 +4,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "sim/hazard/names.h"
-#include "sim/input/phrase.h"
+#include "sim/base/phrase.h"
+#include "sim/condition/names.h"
 #include "sim/scenario/loader.h"
 
 /* A name such as "detector" can be both a part and a point; the mode decides which is meant. */

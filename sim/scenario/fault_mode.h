@@ -1,7 +1,7 @@
 /* Which failure mode a fault has, on what, and with which settings. */
 #pragma once
 
-#include "plant/fault.h"
+#include "plant/fault/fault.h"
 #include "sim/input/fields.h"
 
 /* Finds the catalogue's row for a target such as "B2.detector" and a mode, and gives the fault its

@@ -1,7 +1,7 @@
 /* The `faults` section: each fault's chart, and when it comes and goes. */
 #include <stdio.h>
 
-#include "sim/hazard/names.h"
+#include "sim/condition/names.h"
 #include "sim/scenario/fault_mode.h"
 #include "sim/scenario/loader.h"
 

@@ -1,8 +1,8 @@
 /* How the files that read a scenario's sections call one another. */
 #pragma once
 
+#include "sim/base/memory.h"
 #include "sim/input/fields.h"
-#include "sim/input/memory.h"
 #include "sim/scenario/scenario.h"
 
 typedef struct {

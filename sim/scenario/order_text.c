@@ -5,8 +5,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "sim/hazard/names.h"
-#include "sim/input/phrase.h"
+#include "sim/base/phrase.h"
+#include "sim/condition/names.h"
 #include "sim/input/spelling.h"
 #include "sim/scenario/loader.h"
 

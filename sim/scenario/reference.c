@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/memory.h"
 #include "sim/engine/timeline.h"
-#include "sim/input/memory.h"
 
 typedef struct {
     int64_t at_us;

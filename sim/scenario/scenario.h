@@ -1,7 +1,7 @@
 /* A scenario file, read and checked. */
 #pragma once
 
-#include "plant/revision.h"
+#include "plant/core/revision.h"
 #include "sim/engine/experiment.h"
 #include "sim/input/fields.h"
 #include "sim/input/text_file.h"

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "sim/hazard/names.h"
+#include "sim/condition/names.h"
 #include "sim/scenario/loader.h"
 
 /* What must be left of a train's acceleration or braking on the steepest slope. */

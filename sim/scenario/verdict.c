@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "sim/base/memory.h"
 #include "sim/engine/timeline.h"
-#include "sim/input/memory.h"
 #include "sim/scenario/excuse.h"
 
 const char *const VERDICT_NAMES[] = {"pass", "fail", "inconclusive", NULL};

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "bridge/net.h"
+#include "bridge/os/net.h"
 
 #define PATIENCE_US (20 * SECOND_US)
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bridge/emulator/emulator.h"
-#include "bridge/port.h"
+#include "bridge/port/port.h"
 
 enum { RIG_BLOCKS = 4, RIG_WIRES = (RIG_BLOCKS + SIDE_COUNT) * SLOT_COUNT };
 

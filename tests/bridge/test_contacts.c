@@ -1,6 +1,6 @@
 #include <criterion/criterion.h>
 
-#include "bridge/contacts.h"
+#include "bridge/bench/contacts.h"
 
 #define CLOSED(contact) (1U << (contact))
 

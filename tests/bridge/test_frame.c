@@ -1,7 +1,7 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
-#include "bridge/frame.h"
+#include "bridge/modbus/frame.h"
 
 /* The example of a checksum that Modbus manuals use: read 3 registers at 107 from unit 17. */
 static const uint8_t READ[] = {0x11, 0x03, 0x00, 0x6B, 0x00, 0x03, 0x76, 0x87};

@@ -1,6 +1,6 @@
 #include <criterion/criterion.h>
 
-#include "bridge/handshake.h"
+#include "bridge/modbus/handshake.h"
 
 #define POINT(slot)                                                                                \
     { slot, CONTROLLER_CROSSING, NO_INDEX, {TABLE_HOLDING, slot, 0, 16}, false }

@@ -1,6 +1,6 @@
 #include <criterion/criterion.h>
 
-#include "bridge/heartbeat.h"
+#include "bridge/port/heartbeat.h"
 
 static uint32_t resets_in(uint32_t from, uint32_t step, uint32_t modulus, uint32_t readings) {
     Heartbeat heartbeat = {0};

@@ -1,6 +1,6 @@
 #include <criterion/criterion.h>
 
-#include "bridge/histogram.h"
+#include "sim/base/histogram.h"
 
 Test(histogram, is_exact_for_small_values) {
     Histogram histogram = {0};

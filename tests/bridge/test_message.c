@@ -1,7 +1,7 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
-#include "bridge/newsdesk.h"
+#include "bridge/port/device_events.h"
 #include "tests/bridge/rig.h"
 
 static Rig rig;

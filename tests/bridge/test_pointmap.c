@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "bridge/contacts.h"
-#include "bridge/pointmap.h"
+#include "bridge/bench/contacts.h"
+#include "bridge/bench/pointmap.h"
 
 /* Every map here is of controller 0, so a wire is its slot. */
 static ModbusImage image;

@@ -5,7 +5,7 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-#include "bridge/net.h"
+#include "bridge/os/net.h"
 #include "tests/bridge/rig.h"
 
 static Rig rig;

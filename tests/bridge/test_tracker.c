@@ -1,7 +1,7 @@
 #include <criterion/criterion.h>
 #include <string.h>
 
-#include "bridge/tracker.h"
+#include "bridge/link/tracker.h"
 #include "tests/bridge/rig.h"
 
 static Rig rig;

@@ -1,8 +1,8 @@
 /* A condition. One that is accepted is watched through a run, and may not change unannounced. */
 #include <stdlib.h>
 
+#include "sim/base/memory.h"
 #include "sim/hazard/premises.h"
-#include "sim/input/memory.h"
 #include "tests/fuzz/railway.h"
 
 enum { STEPS = 150 };

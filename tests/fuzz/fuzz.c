@@ -6,8 +6,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "sim/base/memory.h"
 #include "sim/benchfile/benchfile.h"
-#include "sim/input/memory.h"
 
 void fuzz_abort(const char *file, int line, const char *what) {
     fprintf(stderr, "%s:%d: this does not hold: %s\n", file, line, what);

@@ -1,8 +1,8 @@
 /* What the fuzz targets share. A target aborts when a decoder breaks its contract. */
 #pragma once
 
-#include "bridge/bench.h"
-#include "plant/layout.h"
+#include "bridge/bench/bench.h"
+#include "plant/track/layout.h"
 #include "sim/input/diagnostic.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);

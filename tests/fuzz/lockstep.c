@@ -1,13 +1,13 @@
 /* A lock-step controller's answer to a scan, on loopback. Its first '@' stands for the step. */
-#include "bridge/lockstep.h"
+#include "bridge/zmq/lockstep.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "bridge/monotonic.h"
-#include "bridge/parley.h"
-#include "bridge/zsocket.h"
+#include "bridge/zmq/lockstep_codec.h"
+#include "bridge/zmq/zsocket.h"
+#include "sim/base/monotonic.h"
 #include "tests/fuzz/fuzz.h"
 
 enum { SESSION = 7, NOW_US = 1000, MOST_BYTES = 4096 };

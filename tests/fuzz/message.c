@@ -1,6 +1,6 @@
 /* A ZeroMQ message between the engine and the bridge. One that is accepted must encode to the same
  * bytes, and one that is refused must change no value. */
-#include "bridge/message.h"
+#include "bridge/link/message.h"
 
 #include <string.h>
 

@@ -5,10 +5,10 @@
 #include <string.h>
 #include <sys/socket.h>
 
-#include "bridge/client.h"
-#include "bridge/frame.h"
-#include "bridge/monotonic.h"
-#include "bridge/net.h"
+#include "bridge/modbus/client.h"
+#include "bridge/modbus/frame.h"
+#include "bridge/os/net.h"
+#include "sim/base/monotonic.h"
 #include "tests/fuzz/fuzz.h"
 
 typedef struct {

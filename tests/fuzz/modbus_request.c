@@ -3,9 +3,9 @@
 #include <string.h>
 #include <sys/socket.h>
 
-#include "bridge/monotonic.h"
-#include "bridge/net.h"
-#include "bridge/server.h"
+#include "bridge/modbus/server.h"
+#include "bridge/os/net.h"
+#include "sim/base/monotonic.h"
 #include "tests/fuzz/fuzz.h"
 
 enum { MOST_BYTES = 4 * FRAME_MAX };

@@ -1,8 +1,8 @@
 #include "tests/fuzz/railway.h"
 
-#include "sim/hazard/account.h"
-#include "sim/hazard/narration.h"
 #include "sim/scenario/verdict.h"
+#include "sim/wording/finding_report.h"
+#include "sim/wording/narration.h"
 
 void fuzz_load_line(Scenario *scenario) {
     static const char LINE[] =

@@ -1,7 +1,7 @@
 /* What must hold of any wiring that was accepted. */
 #pragma once
 
-#include "bridge/pointmap.h"
+#include "bridge/bench/pointmap.h"
 #include "tests/fuzz/fuzz.h"
 
 /* The requests lie within the tables, and reach every point. */

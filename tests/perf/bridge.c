@@ -16,8 +16,8 @@
 #include <unistd.h>
 
 #include "bridge/emulator/emulator.h"
-#include "bridge/port.h"
-#include "bridge/timeslice.h"
+#include "bridge/os/timeslice.h"
+#include "bridge/port/port.h"
 
 #define PERIOD_US (10 * MILLISECOND_US)
 #define TICK_US MILLISECOND_US

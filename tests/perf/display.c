@@ -10,11 +10,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "bridge/histogram.h"
-#include "bridge/monotonic.h"
+#include "sim/base/histogram.h"
+#include "sim/base/monotonic.h"
 #include "sim/engine/engine.h"
-#include "sim/hazard/narration.h"
 #include "sim/scenario/scenario.h"
+#include "sim/wording/narration.h"
 #include "viz/module.h"
 #include "viz/view.h"
 

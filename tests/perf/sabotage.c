@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/input/phrase.h"
-#include "tests/sim/pace/sabotage.h"
+#include "sim/base/phrase.h"
+#include "tests/sim/session/sabotage.h"
 
 static void print_counts(const char *bench, const VerdictCounts counts[PLC_CLASSES]) {
     static const char *const NAMES[PLC_CLASSES] = {"faultless", "within the limit", "faulty"};

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "tests/viz/railway.h"
-#include "viz/relay.h"
+#include "viz/view_queue.h"
 
 static Railway *railway;
 static Relay relay;

@@ -1,7 +1,7 @@
 /* One picture of the railway: all that the panel draws of one instant, as plain data. */
 #pragma once
 
-#include "plant/plant.h"
+#include "plant/core/plant.h"
 #include "viz/panel/status.h"
 
 typedef struct {

@@ -2,8 +2,8 @@
  * and the panel leaves out whatever is later than its frame. */
 #pragma once
 
-#include "plant/event.h"
-#include "plant/layout.h"
+#include "plant/core/event.h"
+#include "plant/track/layout.h"
 #include "viz/panel/status.h"
 
 /* A line of the log: an event, or a bulletin. */

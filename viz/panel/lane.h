@@ -1,7 +1,7 @@
 /* Sets labels side by side, each as near to what it points at as the others allow. */
 #pragma once
 
-#include "plant/basics.h"
+#include "plant/core/basics.h"
 
 enum { LANE_CAPACITY = 128, LANE_GAP = 4 };
 

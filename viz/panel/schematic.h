@@ -5,7 +5,7 @@
  * symbols need. Measures are points, from the left end of the first station. */
 #pragma once
 
-#include "plant/layout.h"
+#include "plant/track/layout.h"
 
 enum {
     TILE_MIN_WIDTH = 112,

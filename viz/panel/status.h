@@ -1,7 +1,7 @@
 /* What the display shows about the run, as opposed to the railway. */
 #pragma once
 
-#include "plant/basics.h"
+#include "plant/core/basics.h"
 
 typedef enum {
     VIEW_LINK_EMULATED, /* not on the bench */

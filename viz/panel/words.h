@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "plant/points.h"
+#include "plant/io/io_points.h"
 #include "viz/panel/status.h"
 
 /* snprintf into an array. */

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "sim/analysis/dcca/frontier.h"
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 /* If a size has more sets than this, they are left to the frontier. */
 #define MAX_SMALL_SETS 5000

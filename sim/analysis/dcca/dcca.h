@@ -5,8 +5,8 @@
  * are needed. No superset of a critical set is ever searched. */
 #pragma once
 
-#include "sim/analysis/dcca/crew.h"
 #include "sim/analysis/dcca/schedule.h"
+#include "sim/analysis/dcca/search_pool.h"
 
 /* Sets of up to this many faults count as small. */
 #define DCCA_SMALL_SIZE 3

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <xxhash.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 /* The table of ways is shared by successive moments until it holds this many. */
 #define TAKEN_KEPT 2048

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 Frontier frontier_new(FaultSet all) {
     const Frontier self = {memory_array(1, sizeof(Candidate)), 1};

@@ -2,7 +2,7 @@
  * them, and a search of a set covers its subsets, so clearing these clears all that is left. */
 #pragma once
 
-#include "sim/analysis/dcca/inquiry.h"
+#include "sim/analysis/dcca/problem.h"
 
 #define FRONTIER_MAX_SETS 50000
 

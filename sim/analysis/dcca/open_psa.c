@@ -6,8 +6,8 @@
 #include <strings.h>
 
 #include "sim/analysis/dcca/tree.h"
-#include "sim/input/escape.h"
-#include "sim/input/memory.h"
+#include "sim/base/escape.h"
+#include "sim/base/memory.h"
 
 typedef struct {
     char text[2 * NAME_SIZE + 16];

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 #define MOST_SNAPSHOTS 24
 #define SNAPSHOT_BYTES (16U << 20)

@@ -4,10 +4,10 @@
 #include <string.h>
 #include <xxhash.h>
 
-#include "bridge/monotonic.h"
 #include "sim/analysis/dcca/fork.h"
-#include "sim/analysis/pool.h"
-#include "sim/input/memory.h"
+#include "sim/analysis/work_pool.h"
+#include "sim/base/memory.h"
+#include "sim/base/monotonic.h"
 
 /* A way that has yet to be followed. */
 typedef struct {

@@ -9,7 +9,7 @@
 
 #include <stdatomic.h>
 
-#include "sim/analysis/dcca/inquiry.h"
+#include "sim/analysis/dcca/problem.h"
 
 /* As a count of passes: the last one found no new state, so no further one can. */
 #define PASSES_EXHAUSTIVE UINT32_MAX

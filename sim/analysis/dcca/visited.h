@@ -1,7 +1,7 @@
 /* The states that a search has been in, so that it follows none twice. */
 #pragma once
 
-#include "sim/analysis/dcca/inquiry.h"
+#include "sim/analysis/dcca/problem.h"
 #include "sim/engine/fingerprint.h"
 
 /* A state can do all that another can if it has the same fingerprint, no more faults present (it

@@ -6,7 +6,7 @@
  * order at a moment does just what a script's entry for that time does. */
 #pragma once
 
-#include "sim/analysis/dcca/inquiry.h"
+#include "sim/analysis/dcca/problem.h"
 #include "sim/engine/fingerprint.h"
 
 /* Wider than the driver's tolerances, within which a look ahead of time is a change in itself. */

@@ -3,11 +3,11 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "bridge/monotonic.h"
 #include "sim/analysis/dcca/visited.h"
-#include "sim/analysis/pool.h"
+#include "sim/analysis/work_pool.h"
+#include "sim/base/memory.h"
+#include "sim/base/monotonic.h"
 #include "sim/engine/chance.h"
-#include "sim/input/memory.h"
 
 /* Supervision times after the fault-free run's end by which any onset is as good as another. */
 #define SETTLING 10

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/analysis/dcca/statement.h"
-#include "sim/input/memory.h"
-#include "sim/input/phrase.h"
+#include "sim/analysis/dcca/coverage_text.h"
+#include "sim/base/memory.h"
+#include "sim/base/phrase.h"
 #include "sim/scenario/derive.h"
 #include "sim/scenario/order_text.h"
 

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 
 #include "sim/analysis/estimate/mission_remark.h"
-#include "sim/analysis/pool.h"
-#include "sim/input/memory.h"
-#include "sim/input/phrase.h"
+#include "sim/analysis/work_pool.h"
+#include "sim/base/memory.h"
+#include "sim/base/phrase.h"
 
 /* Trials are handed to the threads in about this many lots, of at most so many each. */
 #define LOTS 1000

@@ -1,7 +1,7 @@
 /* Confidence limits for a probability, from how often something happened in independent trials. */
 #pragma once
 
-#include "plant/basics.h"
+#include "plant/core/basics.h"
 
 /* The exact (Clopper-Pearson) limits: the probabilities at which `seen` or more, and `seen` or
  * fewer, in `trials` would have a chance of only `tail`, which must be below a half. */

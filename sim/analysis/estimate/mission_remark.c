@@ -1,6 +1,6 @@
 #include "sim/analysis/estimate/mission_remark.h"
 
-#include "sim/input/phrase.h"
+#include "sim/base/phrase.h"
 
 typedef struct {
     int64_t moving_us; /* in all, with any train in motion on the line */

@@ -4,8 +4,8 @@
 #include <string.h>
 #include <xxhash.h>
 
+#include "sim/base/memory.h"
 #include "sim/engine/chance.h"
-#include "sim/input/memory.h"
 
 /* Numbers in a fault's stream that its occurrences, which count from 0, never reach. */
 #define DRAW_WHETHER UINT64_MAX

@@ -1,1 +1,1 @@
-railhil_library(fmea analysis dcca pace benchfile)
+railhil_library(fmea analysis dcca session benchfile)

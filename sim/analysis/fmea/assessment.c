@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "sim/hazard/narration.h"
+#include "sim/wording/narration.h"
 
 bool notice_is_hazard(const Notice *self, const Yardstick *yardstick) {
     return rule_is_hazard(self->finding.rule) && (!self->caught_out || yardstick->count_overruns);

@@ -1,8 +1,8 @@
 /* Judges one case by comparing its run with the fault-free one. */
 #pragma once
 
-#include "sim/analysis/fmea/contrast.h"
 #include "sim/analysis/fmea/exposure.h"
+#include "sim/analysis/fmea/first_difference.h"
 
 /* What cases are held against. */
 typedef struct {

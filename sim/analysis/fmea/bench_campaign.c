@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 
 #include "sim/analysis/fmea/resume.h"
-#include "sim/analysis/pool.h"
+#include "sim/analysis/work_pool.h"
 #include "sim/evidence/bench_runs.h"
 
 /* For a check of the bench, and for a case that the bench spoils. */

@@ -2,7 +2,7 @@
  * command goes on from there after any interruption. */
 #pragma once
 
-#include "sim/analysis/fmea/rehearsal.h"
+#include "sim/analysis/fmea/bench_plan.h"
 #include "sim/analysis/fmea/testbed.h"
 
 typedef struct {

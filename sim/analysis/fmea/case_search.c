@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "sim/analysis/dcca/schedule.h"
-#include "sim/analysis/fmea/concern.h"
-#include "sim/input/memory.h"
+#include "sim/analysis/fmea/wrong_side.h"
+#include "sim/base/memory.h"
 
 /* Beyond the passes that are needed, the search through states spends one in this many. */
 #define DEEPENING_SHARE 4

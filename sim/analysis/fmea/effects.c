@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "sim/analysis/fmea/failure_text.h"
-#include "sim/hazard/narration.h"
+#include "sim/wording/narration.h"
 
 /* Sets the next sentence off from those before it. */
 static void begin_sentence(Phrase *out) {

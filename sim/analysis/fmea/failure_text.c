@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "sim/hazard/narration.h"
+#include "sim/wording/narration.h"
 
 static void add_value(Phrase *out, const Layout *layout, const FaultSpec *fault) {
     /* For this mode it is a mask of bits, and no value of the point. */

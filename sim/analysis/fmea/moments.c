@@ -1,7 +1,7 @@
 #include "sim/analysis/fmea/moments.h"
 
-#include "sim/hazard/narration.h"
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
+#include "sim/wording/narration.h"
 
 /* A driver is warned of a stop this many signals ahead, at the most. */
 #define WARNING_SIGNALS 2

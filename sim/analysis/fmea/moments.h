@@ -2,8 +2,8 @@
  * happens to its component, just ahead of that, and halfway between any two such instants. */
 #pragma once
 
-#include "sim/analysis/fmea/course.h"
-#include "sim/input/phrase.h"
+#include "sim/analysis/fmea/observation.h"
+#include "sim/base/phrase.h"
 
 typedef enum {
     MOMENT_START,

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 enum { SETTING_TOTAL = FMEA_SETTINGS + 3 };
 

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "sim/analysis/fmea/concern.h"
+#include "sim/analysis/fmea/wrong_side.h"
 
 static void begin_sentence(Phrase *out) {
     phrase_add(out, "%s", out->length > 0 ? " " : "");

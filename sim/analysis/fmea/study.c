@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "sim/analysis/pool.h"
-#include "sim/hazard/narration.h"
-#include "sim/input/memory.h"
+#include "sim/analysis/work_pool.h"
+#include "sim/base/memory.h"
+#include "sim/wording/narration.h"
 
 #define MAX_ROWS 100000000
 

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "sim/analysis/pool.h"
-#include "sim/input/memory.h"
+#include "sim/analysis/work_pool.h"
+#include "sim/base/memory.h"
 
 typedef struct {
     Sweep *sweep;

@@ -1,8 +1,8 @@
 /* Runs every case of one row at a desk. */
 #pragma once
 
+#include "sim/analysis/fmea/case_runner.h"
 #include "sim/analysis/fmea/moments.h"
-#include "sim/analysis/fmea/staging.h"
 
 /* When the faults of a staging come and go. */
 typedef struct {

@@ -6,12 +6,12 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "sim/analysis/pool.h"
+#include "sim/analysis/work_pool.h"
+#include "sim/base/memory.h"
 #include "sim/evidence/bench_runs.h"
-#include "sim/hazard/narration.h"
-#include "sim/input/memory.h"
-#include "sim/pace/session.h"
 #include "sim/scenario/derive.h"
+#include "sim/session/session.h"
+#include "sim/wording/narration.h"
 
 /* Supervision times for a restarted line to come back into service, or to fall out of it again. */
 #define RESTART_SPAN 4

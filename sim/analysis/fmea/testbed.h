@@ -1,7 +1,7 @@
 /* Single runs on a bench, for a campaign that nobody is watching. */
 #pragma once
 
-#include "bridge/bench.h"
+#include "bridge/bench/bench.h"
 #include "sim/analysis/fmea/study.h"
 
 typedef struct {

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/analysis/fmea/concern.h"
-#include "sim/hazard/narration.h"
-#include "sim/input/memory.h"
+#include "sim/analysis/fmea/wrong_side.h"
+#include "sim/base/memory.h"
+#include "sim/wording/narration.h"
 
 ColumnWriter *const CELL_WRITERS[CELL_SCENARIO] = {
     write_cause,        write_local_effect, write_secondary_effect,

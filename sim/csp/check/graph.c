@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 enum { UNSEEN, ON_PATH, FINISHED };
 

@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
+#include "sim/base/memory.h"
 #include "sim/csp/check/state.h"
-#include "sim/input/memory.h"
 
 void csp_machine_init(CspMachine *self, CspModel *model, Place place, uint32_t max_states) {
     *self = (CspMachine){.model = model,

@@ -1,8 +1,8 @@
 /* Counterexamples in words. */
 #include <stdio.h>
 
+#include "sim/base/memory.h"
 #include "sim/csp/check/check.h"
-#include "sim/input/memory.h"
 
 enum { MOST_LISTED = 12 };
 

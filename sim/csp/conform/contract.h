@@ -1,7 +1,7 @@
 /* A block's specification as a deterministic graph over the block's I/O. */
 #pragma once
 
-#include "plant/aspect.h"
+#include "plant/track/aspect.h"
 #include "sim/csp/check/graph.h"
 
 /* The specification's channels. An edge's event is a label: a channel and a value of the wire. */

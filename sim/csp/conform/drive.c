@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 #define SHORTEST_HOLD_US (100 * MILLISECOND_US)
 

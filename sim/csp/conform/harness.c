@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/lamp.h"
-#include "sim/input/memory.h"
-#include "sim/input/phrase.h"
+#include "plant/equipment/lamp.h"
+#include "sim/base/memory.h"
+#include "sim/base/phrase.h"
 
 #define POLL_US (100 * MILLISECOND_US)
 

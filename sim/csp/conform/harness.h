@@ -2,8 +2,8 @@
  * lock-step controller lives in simulated time, and one behind Modbus by the wall clock. */
 #pragma once
 
-#include "bridge/port.h"
-#include "plant/controller.h"
+#include "bridge/port/port.h"
+#include "plant/controllers/controller.h"
 
 typedef enum {
     LAMPS_SOUND,

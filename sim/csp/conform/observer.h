@@ -1,7 +1,7 @@
 /* Follows one block through its specification, a settled turn at a time, and keeps the result. */
 #pragma once
 
-#include "bridge/reason.h"
+#include "sim/base/reason.h"
 #include "sim/csp/conform/contract.h"
 #include "sim/scenario/verdict.h"
 

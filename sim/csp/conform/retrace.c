@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/lamp.h"
+#include "plant/equipment/lamp.h"
+#include "sim/base/memory.h"
 #include "sim/evidence/audit.h"
 #include "sim/evidence/evidence.h"
-#include "sim/input/memory.h"
 
 struct Watch {
     Observer *observer; /* or NULL */

@@ -1,7 +1,7 @@
 /* Numbers terms from 0, so that equal terms have equal numbers. A term is a tag and some words. */
 #pragma once
 
-#include "sim/csp/lang/pool.h"
+#include "sim/base/stable_memory.h"
 
 typedef struct {
     uint32_t tag;

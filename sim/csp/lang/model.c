@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/memory.h"
 #include "sim/csp/lang/parser.h"
 #include "sim/csp/lang/scope.h"
-#include "sim/input/memory.h"
 
 typedef struct {
     CspModel *model;

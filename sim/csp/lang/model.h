@@ -8,8 +8,8 @@
 #include <setjmp.h>
 #include <signal.h>
 
+#include "sim/base/u32_vector.h"
 #include "sim/csp/lang/interner.h"
-#include "sim/csp/lang/pile.h"
 #include "sim/csp/lang/syntax.h"
 
 #define CSP_MAX_ITEMS 4000000U          /* in a set or sequence */

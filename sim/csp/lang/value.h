@@ -1,8 +1,8 @@
 /* The values of a model. Equal values have the same number. */
 #pragma once
 
+#include "sim/base/phrase.h"
 #include "sim/csp/lang/model.h"
-#include "sim/input/phrase.h"
 
 typedef uint32_t CspValue;
 

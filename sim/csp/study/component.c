@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
+#include "sim/base/memory.h"
 #include "sim/csp/lang/eval.h"
-#include "sim/input/memory.h"
 
 typedef struct {
     CspComponent *component;

@@ -1,8 +1,8 @@
 /* Systematic fault identification: every deviation, on every event of every channel. */
 #include <string.h>
 
+#include "sim/base/memory.h"
 #include "sim/csp/study/study.h"
-#include "sim/input/memory.h"
 
 typedef struct {
     CspStudy *study;

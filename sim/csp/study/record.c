@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 __attribute__((format(printf, 2, 3))) static const char *text_of(Pool *pool, const char *format,
                                                                  ...) {

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 
 /* A specification that is built from the component must not share its fault, or the two would
  * agree. So the fault goes to the left side only where the right side does not use the component.

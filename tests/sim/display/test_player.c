@@ -3,8 +3,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "sim/display/player.h"
-#include "sim/pace/session.h"
+#include "sim/display/seekable_run.h"
+#include "sim/session/session.h"
 
 static const char SCENARIO[] =
     "format: 1\n"

@@ -1,7 +1,7 @@
 /* Seeded scenarios without faults, that are hard on the line block and the crossings. */
 #pragma once
 
-#include "sim/input/phrase.h"
+#include "sim/base/phrase.h"
 
 typedef struct {
     uint64_t seed;

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
 #include "tests/sim/engine/generate.h"
 #include "tests/trial.h"
 

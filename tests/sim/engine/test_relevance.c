@@ -1,8 +1,8 @@
 /* The order in which a finding names its faults, against running again without each of them. */
 #include <stdlib.h>
 
-#include "sim/hazard/account.h"
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
+#include "sim/wording/finding_report.h"
 #include "tests/sim/engine/generate.h"
 #include "tests/trial.h"
 

@@ -1,9 +1,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/hazard/account.h"
-#include "sim/hazard/narration.h"
-#include "sim/input/memory.h"
+#include "sim/base/memory.h"
+#include "sim/wording/finding_report.h"
+#include "sim/wording/narration.h"
 #include "tests/trial.h"
 
 #define FAULTS(text) "faults: [" text "]\n"

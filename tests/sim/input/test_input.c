@@ -2,8 +2,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "sim/base/phrase.h"
 #include "sim/input/document.h"
-#include "sim/input/phrase.h"
 #include "sim/input/quantity.h"
 
 Test(quantity, takes_the_spellings_that_people_use) {

@@ -1,0 +1,96 @@
+#include "bridge/bench/bench.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *const ROLE_NAMES[] = {"client", "server", NULL};
+const char *const TRANSPORT_NAMES[] = {"tcp", "rtu", "rtu_over_tcp", "zmq", NULL};
+const char *const PARITY_NAMES[] = {"none", "even", "odd", NULL};
+const char *const TABLE_NAMES[] = {"coil", "discrete", "input", "holding", NULL};
+const char *const NOTATION_NAMES[] = {"wire", "modicon", NULL};
+const char *const ORDER_NAMES[] = {"big", "little", NULL};
+
+BenchDevice bench_device_defaults(void) {
+    return (BenchDevice){
+        .serial = {.baud = 19200, .parity = PARITY_EVEN, .stop_bits = 1},
+        .unit = 1,
+        .period_us = 20 * MILLISECOND_US,
+        .timeout_us = SECOND_US,
+        .heartbeat_timeout_us = 2 * SECOND_US,
+        .idle_timeout_us = 10 * SECOND_US,
+        .limits = {.read_bits = LIMIT_READ_BITS,
+                   .read_registers = LIMIT_READ_REGISTERS,
+                   .write_bits = LIMIT_WRITE_BITS,
+                   .write_registers = LIMIT_WRITE_REGISTERS},
+    };
+}
+
+BenchTiming bench_timing_defaults(void) {
+    return (BenchTiming){.start_timeout_us = 5 * SECOND_US,
+                         .settle_us = 2 * SECOND_US,
+                         .overrun_us = 50 * MILLISECOND_US,
+                         .overrun_budget = 20};
+}
+
+void bench_release(Bench *self) {
+    for (uint32_t i = 0; i < self->device_count; i++) {
+        free(self->devices[i].controllers);
+        free(self->devices[i].points);
+        free(self->devices[i].io_list_text);
+    }
+    for (uint32_t i = 0; i < self->caution_count; i++) {
+        free(self->cautions[i]);
+    }
+    free(self->devices);
+    free(self->cautions);
+    *self = (Bench){0};
+}
+
+uint32_t bench_device_of(const Bench *self, uint32_t controller) {
+    for (uint32_t device = 0; device < self->device_count; device++) {
+        for (uint32_t i = 0; i < self->devices[device].controller_count; i++) {
+            if (self->devices[device].controllers[i] == controller) {
+                return device;
+            }
+        }
+    }
+    return NO_INDEX;
+}
+
+bool bench_has_modbus(const Bench *self) {
+    for (uint32_t i = 0; i < self->device_count; i++) {
+        if (self->devices[i].transport != TRANSPORT_ZMQ) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool bench_same_endpoint(const BenchDevice *a, const BenchDevice *b) {
+    if (a->transport != b->transport) {
+        return false;
+    }
+    switch (a->transport) {
+    case TRANSPORT_RTU:
+        return strcmp(a->serial.port, b->serial.port) == 0;
+    case TRANSPORT_ZMQ:
+        return strcmp(a->zmq.endpoint, b->zmq.endpoint) == 0;
+    default:
+        return a->tcp.port == b->tcp.port && strcmp(a->tcp.host, b->tcp.host) == 0;
+    }
+}
+
+const char *bench_endpoint_text(const BenchDevice *self, char *text, size_t size) {
+    const char *transport = TRANSPORT_NAMES[self->transport];
+    if (self->transport == TRANSPORT_RTU) {
+        snprintf(text, size, "%s %s", transport, self->serial.port);
+    } else if (self->transport == TRANSPORT_ZMQ) {
+        snprintf(text, size, "%s %s", transport, self->zmq.endpoint);
+    } else if (strchr(self->tcp.host, ':') != NULL) {
+        snprintf(text, size, "%s [%s]:%u", transport, self->tcp.host, self->tcp.port);
+    } else {
+        snprintf(text, size, "%s %s:%u", transport, self->tcp.host, self->tcp.port);
+    }
+    return text;
+}

@@ -1,0 +1,157 @@
+/* Request planning. Points are merged into as few requests as their addresses allow. Only if that
+ * would let a handshake overtake its data do the handshakes get requests of their own. */
+#include "bridge/bench/pointmap.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    const MappedPoint *point;
+    uint32_t pass;    /* all requests of one pass go before any of the next */
+    uint32_t request; /* the index of the one that carries the point */
+} Item;
+
+typedef struct {
+    const BenchDevice *device;
+    Access access;
+    Item *items;
+    uint32_t item_count;
+} Planner;
+
+static bool is_handshake(const MappedPoint *point) {
+    const uint32_t slot = wire_slot(point->wire);
+    return slot == POINT_RUN ||
+           (slot != POINT_HEARTBEAT && point_spec(point->kind, slot)->type == POINT_COUNTER);
+}
+
+static int compare_keys(uint64_t a, uint64_t b) {
+    return (a > b) - (a < b);
+}
+
+static uint64_t place_key(const Item *item) {
+    const Location at = item->point->at;
+    return ((uint64_t)item->pass * TABLE_COUNT + at.table) * TABLE_SIZE + at.address;
+}
+
+static int by_place(const void *a, const void *b) {
+    return compare_keys(place_key(a), place_key(b));
+}
+
+static int by_wire(const void *a, const void *b) {
+    return compare_keys(((const Item *)a)->point->wire, ((const Item *)b)->point->wire);
+}
+
+static uint32_t limit_for(const Planner *self, ModbusTable table) {
+    const RequestLimits *limits = &self->device->limits;
+    if (self->access == ACCESS_READ) {
+        return table_holds_bits(table) ? limits->read_bits : limits->read_registers;
+    }
+    if (table_holds_bits(table)) {
+        return limits->write_bits;
+    }
+    const bool capped =
+        self->device->function_23 && limits->write_registers > LIMIT_FUNCTION_23_WRITE_REGISTERS;
+    return capped ? LIMIT_FUNCTION_23_WRITE_REGISTERS : limits->write_registers;
+}
+
+/* Extends the span to a location at or after its end, if one request may cover both. */
+static bool extend(const Planner *self, Span *span, const Item *item) {
+    const Location at = item->point->at;
+    /* In a later pass a gap may hold a handshake, and reading that again would make it the newer.
+     */
+    const uint32_t gap =
+        self->access == ACCESS_READ && item->pass == 0 ? self->device->limits.read_gap : 0;
+    const uint32_t count = at.address + location_span(at) - span->address;
+    if (at.table != span->table || at.address > span->address + span->count + gap ||
+        count > limit_for(self, at.table)) {
+        return false;
+    }
+    span->count = (uint16_t)count;
+    return true;
+}
+
+static void merge(Planner *self, RequestPlan *plan) {
+    qsort(self->items, self->item_count, sizeof *self->items, by_place);
+    plan->count = 0;
+    for (uint32_t i = 0; i < self->item_count; i++) {
+        Item *item = &self->items[i];
+        const Location at = item->point->at;
+        const bool same_pass = i > 0 && item[-1].pass == item->pass;
+        if (!same_pass || !extend(self, &plan->spans[plan->count - 1], item)) {
+            plan->spans[plan->count++] = (Span){at.table, at.address, (uint16_t)location_span(at)};
+        }
+        item->request = plan->count - 1;
+    }
+}
+
+static bool overtakes(const Planner *self, const Item *handshake, const Item *data) {
+    if (!is_handshake(handshake->point) || is_handshake(data->point) ||
+        wire_slot(data->point->wire) == POINT_HEARTBEAT) {
+        return false;
+    }
+    return self->access == ACCESS_WRITE ? handshake->request < data->request
+                                        : handshake->request > data->request;
+}
+
+static bool any_overtakes(Planner *self) {
+    qsort(self->items, self->item_count, sizeof *self->items, by_wire);
+    const Item *end = self->items + self->item_count;
+    for (const Item *a = self->items; a < end; a++) {
+        const uint32_t controller = wire_controller(a->point->wire);
+        for (const Item *b = a; b < end && wire_controller(b->point->wire) == controller; b++) {
+            if (overtakes(self, a, b) || overtakes(self, b, a)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* A register travels whole, so data that shares one with `run` can go no earlier than `run`. */
+static bool shares_handshake(const Planner *self, Location at) {
+    for (uint32_t i = 0; location_is_register_bit(at) && i < self->item_count; i++) {
+        const MappedPoint *other = self->items[i].point;
+        if (other->at.table == at.table && other->at.address == at.address && is_handshake(other)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static uint32_t pass_for(const Planner *self, const MappedPoint *point) {
+    enum { DATA, BOTH, HANDSHAKE };
+    uint32_t rank = is_handshake(point) ? HANDSHAKE : DATA;
+    if (shares_handshake(self, point->at)) {
+        rank = BOTH;
+    }
+    return self->access == ACCESS_WRITE ? rank : HANDSHAKE - rank;
+}
+
+bool pointmap_plan(const BenchDevice *device, Flow flow, Access access, RequestPlan *plan) {
+    const size_t capacity = (size_t)device->point_count + 1;
+    Planner self = {.device = device, .access = access, .items = calloc(capacity, sizeof(Item))};
+    *plan = (RequestPlan){.spans = calloc(capacity, sizeof(Span))};
+    if (self.items == NULL || plan->spans == NULL) {
+        free(self.items);
+        pointmap_plan_release(plan);
+        return false;
+    }
+    for (uint32_t i = 0; i < device->point_count; i++) {
+        if (wire_flow(device->points[i].wire) == flow) {
+            self.items[self.item_count++].point = &device->points[i];
+        }
+    }
+    merge(&self, plan);
+    if (any_overtakes(&self)) {
+        for (uint32_t i = 0; i < self.item_count; i++) {
+            self.items[i].pass = pass_for(&self, self.items[i].point);
+        }
+        merge(&self, plan);
+    }
+    free(self.items);
+    return true;
+}
+
+void pointmap_plan_release(RequestPlan *plan) {
+    free(plan->spans);
+    *plan = (RequestPlan){0};
+}

@@ -1,0 +1,32 @@
+/* Turns what is known of the devices into news, in the order that port.h promises: outputs, then
+ * state, then confirmations. A device's status changes only as its news is taken. No I/O. */
+#pragma once
+
+#include "bridge/link/message.h"
+#include "bridge/port/port.h"
+
+typedef struct Newsdesk Newsdesk;
+
+/* The bench must outlive it. NULL if out of memory. */
+Newsdesk *newsdesk_new(const Bench *bench, uint32_t wire_count, int64_t now_us);
+
+/* Accepts NULL. */
+void newsdesk_destroy(Newsdesk *self);
+
+/* Where a report's outputs are to be put, by wire, while no news is waiting. */
+uint16_t *newsdesk_outputs(Newsdesk *self);
+
+/* Takes in a report, whose outputs are in place. Until the device has confirmed `newest_step`, each
+ * of its reads is news. */
+void newsdesk_report(Newsdesk *self, const Envelope *message, uint64_t newest_step, int64_t now_us);
+
+/* The device is up; or, given a reason, is lost or still waiting. */
+void newsdesk_set_state(Newsdesk *self, uint32_t device, const char *reason, int64_t now_us);
+
+/* The device has confirmed that step, and is alive. */
+void newsdesk_confirm(Newsdesk *self, uint32_t device, uint64_t step, int64_t now_us);
+
+/* Gives the next news, or false if there is none. Unless it is taken it stays the next. */
+bool newsdesk_next(Newsdesk *self, News *news, bool take);
+
+DeviceStatus *newsdesk_status(Newsdesk *self, uint32_t device);

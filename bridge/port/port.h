@@ -1,0 +1,130 @@
+/* The engine's end of the bench: inputs go out, news comes back, and nothing here waits on a link.
+ *
+ *     engine ⇄ port ⇄ ZeroMQ ⇄ bridge ⇄ Modbus ⇄ device
+ *                   ⇄ ZeroMQ ⇄ lock-step device
+ *
+ * A run starts in three phases, during which every device is DEVICE_WAITING and one that does not
+ * answer is tried again for ever:
+ *   1. All inputs are held at zero, so that `run` resets each controller, until every device has
+ *      seen that for two of its periods and at least 100 ms.
+ *   2. The inputs of the latest port_flush go to all devices together, and as long again is left
+ *      for their programs to start. A heartbeat, where wired, must move.
+ *      Outputs are news from here on, since a controller soon wants to see its lamps lit.
+ *   3. Each device reports DEVICE_UP, after the outputs of all its controllers.
+ *
+ * Devices are numbered as in the Bench. Times are monotonic_us(), except in port_scan. A port
+ * belongs to one thread, which must call port_wait or port_next a few times a second, also while
+ * the simulation is paused: a stand-alone bridge takes silence for the loss of the engine. */
+#pragma once
+
+#include "bridge/bench/bench.h"
+#include "plant/track/layout.h"
+#include "sim/base/histogram.h"
+#include "sim/base/monotonic.h"
+#include "sim/base/reason.h"
+
+typedef struct Port Port;
+
+/* A lost device is still tried, and is up again once it answers. Meanwhile its outputs are stale.
+ */
+typedef enum { DEVICE_WAITING, DEVICE_UP, DEVICE_LOST } DeviceState;
+
+typedef struct {
+    DeviceState state;
+    Reason reason;    /* why it is waiting or lost; empty while it is up */
+    int64_t since_us; /* when `state` last changed */
+    bool cut;
+
+    /* The newest step whose inputs were delivered, and after which the outputs were read back
+     * twice, or once at least a period later. Those outputs are in the news by then. It stands
+     * still while the link is slow, lost or cut. A lock-step device that is up is never behind. */
+    uint64_t confirmed_step;
+
+    /* The newest confirmed step after whose delivery the heartbeat moved as well: proof that the
+     * program was running, and not just its Modbus stack. Without a heartbeat, confirmed_step. */
+    uint64_t alive_step;
+
+    /* How often a heartbeat that had been counting up fell back, as when its program restarts. */
+    uint32_t heartbeat_resets;
+
+    /* These are as of the latest report, which may be up to 100 ms old. */
+    uint64_t exchanges;      /* completed write-and-read cycles, requests served, or scans */
+    uint64_t failures;       /* failed exchanges since it was first up; or connections that broke */
+    uint64_t missed_periods; /* periods that went by without an exchange while it was up */
+    Histogram round_trip_us; /* of each exchange; for a device that polls, the time between polls */
+} DeviceStatus;
+
+typedef enum {
+    NEWS_OUTPUTS,   /* a controller's outputs were first read, or have changed */
+    NEWS_STATE,     /* a device's state has changed, or the reason why it is waiting */
+    NEWS_CONFIRMED, /* a device has confirmed a step, or been read while one is unconfirmed */
+} NewsKind;
+
+typedef struct {
+    NewsKind kind;
+    uint32_t device;
+    int64_t at_us; /* when the port learnt of it */
+
+    /* NEWS_OUTPUTS. By slot; inputs, unwired outputs and the heartbeat are zero. An acknowledgement
+     * is never newer than the data beside it. */
+    uint32_t controller;
+    uint16_t values[SLOT_COUNT];
+
+    /* NEWS_STATE */
+    DeviceState state;
+    Reason reason;
+} News;
+
+typedef enum { WOKE_DEADLINE, WOKE_NEWS, WOKE_SIGNAL, WOKE_DESCRIPTOR } Woke;
+
+/* Starts the bridge, or starts calling the stand-alone one that the bench names. Both arguments
+ * must outlive the port. Threads inherit the caller's scheduling policy and take no signals.
+ * NULL, with the reason, for trouble at this end that waiting will not cure, such as an address
+ * that cannot be listened on. */
+Port *port_open(const Bench *bench, const Layout *layout, Reason *why);
+
+/* Drives every device's inputs to zero, cut or not, and frees the port. Takes a few of the slowest
+ * device's timeouts at most. False, with the reason, if a device that had been given real inputs
+ * did not take the safe ones. Accepts NULL. */
+bool port_close(Port *self, Reason *why);
+
+/* Notes the value of an input for the next flush; all start at zero. Any other wire is ignored:
+ * outputs, field wires, unwired inputs, and those of controllers emulated or in lock-step. */
+void port_set(Port *self, uint32_t wire, uint16_t value);
+
+/* Has the controller's device read with the next step, without waiting for its period. A device
+ * that polls railhil keeps its own pace. */
+void port_read_soon(Port *self, uint32_t controller);
+
+/* Sends what was set, as one step, and returns its number, from 1. Changed inputs go out at once,
+ * data before counters, followed by a read. If nothing has changed, returns the last step again.
+ * A link that is behind skips to the newest step. */
+uint64_t port_flush(Port *self);
+
+/* As port_flush, but always a new step, so that its confirmation proves life from now on. */
+uint64_t port_mark(Port *self);
+
+/* Sleeps until `deadline_us` (or NEVER), or until there is news, a signal handler has run or
+ * `descriptor` (or -1) is readable. Returns at once while news is waiting. */
+Woke port_wait(Port *self, int64_t deadline_us, int descriptor);
+
+/* Takes the oldest news; false if there is none. Never blocks. */
+bool port_next(Port *self, News *news);
+
+/* Valid until port_close. Never ahead of the outputs that port_next has handed over. */
+const DeviceStatus *port_device(const Port *self, uint32_t device);
+
+/* Starts or ends an outage on purpose. No request is sent to the device, or answered, and both
+ * ends keep their last values. Neither the outage nor the recovery is reported as loss. */
+void port_cut(Port *self, uint32_t device, bool cut);
+
+/* Whether the controller is on a `zmq:` device, and so needs port_scan in place of port_set. */
+bool port_is_lockstep(const Port *self, uint32_t controller);
+
+/* controller_scan on a lock-step device that is up; `now_us` and `wake_us` are simulated time.
+ * Blocks for the device's timeout at most. If the answer is missing or wrong, returns false with
+ * zero outputs, and the device is lost for good: its status has the reason at once, and
+ * NEWS_STATE follows. While the device is cut, gives
+ * its last outputs and no wake-up: scan it again once it is restored. */
+bool port_scan(Port *self, uint32_t controller, const uint16_t in[SLOT_COUNT],
+               uint16_t out[SLOT_COUNT], int64_t now_us, int64_t *wake_us);

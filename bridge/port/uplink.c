@@ -1,0 +1,157 @@
+#include "bridge/port/uplink.h"
+
+#include <stdlib.h>
+
+#include "bridge/link/bridge.h"
+#include "bridge/zmq/zsocket.h"
+#include "sim/base/monotonic.h"
+
+/* A bridge that comes back has reset its devices, so a run is never resumed. */
+typedef enum { SESSION_CALLING, SESSION_JOINED, SESSION_OVER } Session;
+
+struct Uplink {
+    const Bench *bench;
+    Bridge *local; /* NULL if the bridge stands alone */
+    ZSocket remote;
+    void *socket; /* on which reports arrive */
+    int descriptor;
+    uint16_t *ignored; /* by wire: outputs that arrive while closing */
+    uint64_t fingerprint;
+    Session session;
+    int64_t heard_us;
+    Reason trouble;
+};
+
+static bool attach(Uplink *self, uint32_t wire_count, Reason *why) {
+    const ZmqAddress *address = &self->bench->bridge;
+    if (address->endpoint[0] == '\0') {
+        self->session = SESSION_JOINED;
+        self->local = bridge_start(self->bench, wire_count, why);
+        self->socket = self->local != NULL ? bridge_reports(self->local) : NULL;
+    } else if (zsocket_open(&self->remote, ZMQ_DEALER, address, false, why)) {
+        self->socket = self->remote.socket;
+        self->fingerprint = message_fingerprint(self->bench);
+        reason_set(&self->trouble,
+                   "no answer from the bridge at %s; is `railhil bridge` running%s?",
+                   address->endpoint, address->server_key[0] != '\0' ? ", with these keys" : "");
+    }
+    return self->socket != NULL;
+}
+
+Uplink *uplink_open(const Bench *bench, uint32_t wire_count, Reason *why) {
+    Uplink *self = calloc(1, sizeof *self);
+    reason_set(why, "out of memory");
+    if (self == NULL) {
+        return NULL;
+    }
+    *self = (Uplink){.bench = bench, .ignored = calloc(wire_count, sizeof(uint16_t))};
+    if (self->ignored == NULL || !attach(self, wire_count, why)) {
+        free(self->ignored);
+        free(self);
+        return NULL;
+    }
+    self->descriptor = zsocket_descriptor(self->socket);
+    return self;
+}
+
+/* The devices at one endpoint are made safe in turn, after the exchange that is under way. */
+static int64_t longest_stop_us(const Bench *bench) {
+    int64_t longest_us = 0;
+    for (uint32_t a = 0; a < bench->device_count; a++) {
+        int64_t span_us = 0;
+        for (uint32_t b = 0; b < bench->device_count; b++) {
+            if (bench_same_endpoint(&bench->devices[a], &bench->devices[b])) {
+                span_us += 4 * bench->devices[b].timeout_us;
+            }
+        }
+        longest_us = span_us > longest_us ? span_us : longest_us;
+    }
+    return longest_us;
+}
+
+static bool say_goodbye(Uplink *self, Reason *why) {
+    Envelope message = {.kind = KIND_BYE};
+    const bool sent = message_send(&message, self->bench, NULL, self->socket);
+    if (self->session == SESSION_CALLING) {
+        return true;
+    }
+    const int64_t deadline_us = monotonic_us() + SILENCE_LIMIT_US + longest_stop_us(self->bench);
+    while (sent && self->session == SESSION_JOINED && monotonic_us() < deadline_us &&
+           zsocket_await(self->socket, deadline_us, -1)) {
+        if (message_receive(&message, self->bench, self->ignored, self->socket) &&
+            message.kind == KIND_CLOSED) {
+            return message.reason.text[0] == '\0' ||
+                   reason_set(why, "the bridge says: %s", message.reason.text);
+        }
+    }
+    return reason_set(why, "the bridge at %s has not confirmed the devices' safe values",
+                      self->bench->bridge.endpoint);
+}
+
+bool uplink_close(Uplink *self, Reason *why) {
+    if (self == NULL) {
+        return true;
+    }
+    const bool safe = self->local != NULL ? bridge_stop(self->local, why) : say_goodbye(self, why);
+    zsocket_close(&self->remote);
+    free(self->ignored);
+    free(self);
+    return safe;
+}
+
+bool uplink_order(Uplink *self, const Envelope *order, const uint16_t *values) {
+    if (self->local != NULL) {
+        return bridge_order(self->local, order, values);
+    }
+    if (self->session == SESSION_JOINED) {
+        message_send(order, self->bench, values, self->socket);
+    }
+    return false;
+}
+
+static void note_trouble(Uplink *self, const char *what) {
+    reason_set(&self->trouble, "the bridge at %s %s", self->bench->bridge.endpoint, what);
+    self->session = self->session == SESSION_CALLING ? SESSION_CALLING : SESSION_OVER;
+}
+
+bool uplink_receive(Uplink *self, Envelope *report, uint16_t *values) {
+    while (message_receive(report, self->bench,
+                           self->session == SESSION_JOINED ? values : self->ignored,
+                           self->socket)) {
+        self->heard_us = monotonic_us();
+        if (self->session == SESSION_OVER) {
+            continue;
+        }
+        if (report->kind == KIND_WELCOME) {
+            self->session = SESSION_JOINED;
+        } else if (report->kind == KIND_CLOSED) {
+            note_trouble(self, report->reason.text);
+        } else if (report->kind != KIND_REPORT) {
+            note_trouble(self, "speaks another version of the protocol");
+        } else if (self->session == SESSION_JOINED) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void uplink_keep_alive(Uplink *self, int64_t now_us) {
+    if (self->local != NULL || self->session == SESSION_OVER) {
+        return;
+    }
+    const bool joined = self->session == SESSION_JOINED;
+    if (joined && now_us - self->heard_us > SILENCE_LIMIT_US) {
+        note_trouble(self, "has gone silent");
+        return;
+    }
+    const Envelope hello = {.kind = KIND_HELLO, .hello = {self->fingerprint, joined}};
+    message_send(&hello, self->bench, NULL, self->socket);
+}
+
+const char *uplink_trouble(const Uplink *self) {
+    return self->session == SESSION_JOINED ? NULL : self->trouble.text;
+}
+
+int uplink_descriptor(const Uplink *self) {
+    return self->descriptor;
+}

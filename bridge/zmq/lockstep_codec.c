@@ -1,0 +1,89 @@
+#include "bridge/zmq/lockstep_codec.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "bridge/zmq/zsocket.h"
+
+static const char *const FLOW_NOUNS[] = {[FLOW_INPUTS] = "input", [FLOW_OUTPUTS] = "output"};
+
+bool parley_send(void *socket, json_t *message, bool delimited) {
+    char *text = json_dumps(message, JSON_COMPACT);
+    const bool sent = text != NULL && (!delimited || zsocket_send_bytes(socket, "", 0, true)) &&
+                      zsocket_send_bytes(socket, text, strlen(text), false);
+    free(text);
+    json_decref(message);
+    return sent;
+}
+
+bool parley_receive(void *socket, json_t **message, Reason *why) {
+    zmq_msg_t frame;
+    zmq_msg_init(&frame);
+    bool received = zsocket_receive(socket, &frame);
+    while (received && zmq_msg_more(&frame)) {
+        received = zsocket_receive(socket, &frame);
+    }
+    *message = NULL;
+    if (received) {
+        json_error_t error;
+        *message =
+            json_loadb(zmq_msg_data(&frame), zmq_msg_size(&frame), JSON_REJECT_DUPLICATES, &error);
+        if (!json_is_object(*message)) {
+            reason_set(why, "not a JSON object: %s", *message == NULL ? error.text : "an array");
+            json_decref(*message);
+            *message = NULL;
+        }
+    }
+    zmq_msg_close(&frame);
+    return received;
+}
+
+static bool is_in_flow(uint32_t slot, Flow flow) {
+    return flow == FLOW_INPUTS ? slot_is_input(slot) : slot_is_output(slot);
+}
+
+json_t *parley_pack_points(ControllerKind kind, Flow flow, const uint16_t values[SLOT_COUNT]) {
+    json_t *points = json_object();
+    for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
+        const char *name = point_spec(kind, slot)->name;
+        if (name != NULL && is_in_flow(slot, flow) && slot != POINT_HEARTBEAT) {
+            json_object_set_new(points, name, json_integer(values[slot]));
+        }
+    }
+    return points;
+}
+
+bool parley_unpack_points(json_t *points, ControllerKind kind, Flow flow,
+                          uint16_t values[SLOT_COUNT], Reason *why) {
+    if (!json_is_object(points)) {
+        return reason_set(why, "'%ss' must be an object", FLOW_NOUNS[flow]);
+    }
+    for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
+        values[slot] = is_in_flow(slot, flow) ? 0 : values[slot];
+    }
+    const char *name = NULL;
+    json_t *value = NULL;
+    json_object_foreach(points, name, value) {
+        const uint32_t slot = point_find(kind, name);
+        const int64_t number = parley_number(points, name);
+        if (slot == NO_INDEX || !is_in_flow(slot, flow)) {
+            return reason_set(why, "a %s has no %s '%.64s'", CONTROLLER_KIND_NAMES[kind],
+                              FLOW_NOUNS[flow], name);
+        }
+        if (number < 0 || number > UINT16_MAX) {
+            return reason_set(why, "'%s' must be an integer from 0 to 65535", name);
+        }
+        values[slot] = slot == POINT_HEARTBEAT ? 0 : (uint16_t)number;
+    }
+    return true;
+}
+
+const char *parley_text(const json_t *message, const char *key) {
+    const char *text = json_string_value(json_object_get(message, key));
+    return text != NULL ? text : "";
+}
+
+int64_t parley_number(const json_t *message, const char *key) {
+    const json_t *member = json_object_get(message, key);
+    return json_is_integer(member) ? json_integer_value(member) : -1;
+}

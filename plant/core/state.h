@@ -1,0 +1,155 @@
+/* Everything about the railway that changes: flat data, with indices in place of pointers. */
+#pragma once
+
+#include "plant/fault/fault.h"
+#include "plant/train/motion.h"
+
+#define MAILBOX_SIZE 64
+
+typedef struct {
+    uint32_t body; /* the train it concerns, or NO_INDEX */
+    uint32_t kind; /* a Message or a Wish */
+} Letter;
+
+/* What waits for a controller. The first letter is on its input points until acknowledged. */
+typedef struct {
+    Letter letters[MAILBOX_SIZE];
+    uint32_t count;
+} Mailbox;
+
+typedef struct {
+    Mailbox commands;
+    uint32_t queue_head; /* in its Route's queue: the train at, or next at, the exit signal */
+    Wish asked;          /* its last command that was not refused */
+    int64_t asked_us;
+} StationState;
+
+/* Why the model cannot go on. */
+typedef enum { JAM_NONE, JAM_OSCILLATION, JAM_MAILBOX, JAM_PARCELS } Jam;
+
+typedef struct {
+    int64_t now_us;
+    StationState stations[SIDE_COUNT];
+    Direction direction;
+    uint32_t blocks_not_clear; /* as their detectors say */
+    uint32_t lowest_body;      /* on the line, nearest the first station; or NO_INDEX */
+    uint32_t highest_body;
+    uint32_t trains_finished;
+    uint32_t broken_rails;
+    Jam jam;
+    uint32_t jam_entity;
+} LineState;
+
+typedef struct {
+    uint32_t slots; /* bit set */
+    uint16_t values[SLOT_COUNT];
+} Forcing;
+
+typedef struct {
+    uint32_t bodies; /* the truth */
+    int32_t axles;   /* the detector's count */
+    uint32_t unsure_spells;
+    bool count_lost;
+} BlockState;
+
+typedef struct {
+    int64_t stop_since_us;  /* NEVER while it permits */
+    uint32_t first_watcher; /* of the trains that have it in sight, or NO_INDEX */
+} SignalState;
+
+typedef enum { BARRIER_UP, BARRIER_LOWERING, BARRIER_DOWN, BARRIER_RAISING, BARRIER_STUCK } Barrier;
+
+typedef struct {
+    Mailbox messages;
+    int64_t barrier_since_us;
+    double lowered; /* at barrier_since_us */
+    Barrier barrier;
+    uint32_t bodies;
+    uint32_t hand_train; /* for which an attendant holds the barriers down, or NO_INDEX */
+    bool closing;        /* the barrier drive is trying to close */
+    bool attendant_called;
+    bool attendant_ready;
+    bool office_called; /* for the faults that have occurred so far */
+    bool office_on_the_way;
+} CrossingState;
+
+typedef enum {
+    PHASE_WAITING, /* in its station; for wagons, still coupled */
+    PHASE_READY,   /* at the exit signal */
+    PHASE_RUNNING, /* has left its station, though it may be standing */
+    PHASE_ARRIVED,
+    PHASE_OVERRAN, /* ran through the far station without brakes */
+    PHASE_WRECKED,
+} BodyPhase;
+
+/* A train, or wagons that it lost. Distances are its front's, from its exit signal. */
+typedef struct {
+    Motion motion;
+    double length_m;
+    int64_t departed_us; /* NEVER until it has */
+    int64_t arrived_us;
+    BodyPhase phase;
+    uint32_t activity; /* the EventKind of its last change of motion */
+    uint32_t axles;
+
+    /* How many signals or crossings each end has passed. */
+    uint32_t front_step;
+    uint32_t rear_step;
+    uint32_t crossings_entered;
+    uint32_t crossings_left;
+    uint32_t sensors_passed;
+
+    /* Its neighbours on the line, or NO_INDEX. */
+    uint32_t lower;
+    uint32_t higher;
+
+    /* What the driver knows. */
+    int64_t authority_us; /* when a signal last confirmed `authority` */
+    uint32_t authority;   /* the first step at which the driver must expect to stop */
+    uint32_t restricted;  /* the step to pass at restricted speed, or NO_INDEX */
+    uint32_t next_watcher;
+    uint16_t seen; /* the aspect of the signal in sight, or ASPECT_COUNT */
+    bool sighted;
+    bool caught_out; /* the signal at `authority` went to stop too late to stop at it */
+    bool tripped;    /* overran something, and must stop */
+} Body;
+
+typedef enum { STAGE_FAR, STAGE_ANNOUNCED, STAGE_ASKED, STAGE_CLEARED } ApproachStage;
+
+/* One train's dealings with one crossing. */
+typedef struct {
+    double secure_m; /* the activation point */
+    double status_m;
+    int64_t sent_us; /* of the last message */
+    ApproachStage stage;
+    bool braking; /* reached the last braking point without a release */
+} Approach;
+
+typedef struct {
+    int64_t since_us;     /* of its last change */
+    int64_t activated_us; /* NEVER until it has made a difference */
+    uint32_t occurrences;
+    uint32_t held_parcel; /* or NO_INDEX */
+    bool present;
+    bool activated_now; /* in this occurrence */
+    bool flipped;       /* by its own timer */
+} FaultState;
+
+typedef struct {
+    uint16_t input;
+    uint16_t held; /* follows the input while the fault is absent */
+} TapState;
+
+typedef enum { PARCEL_FREE, PARCEL_TO_SEND, PARCEL_RADIO, PARCEL_WIRE } ParcelKind;
+
+/* Something under way: a radio message, or a delayed value on a wire. */
+typedef struct {
+    ParcelKind kind;
+    uint32_t channel; /* crossing or tap */
+    uint32_t body;
+    uint32_t value; /* a Message, or the wire's value */
+} Parcel;
+
+static inline bool body_on_line(const Body *self, const Layout *layout) {
+    return self->front_step > 0 && self->rear_step <= layout->block_count;
+}

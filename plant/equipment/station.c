@@ -1,0 +1,120 @@
+/* The stations' equipment and staff: the direction relay, commands, and the dispatcher. */
+#include "plant/core/parts.h"
+
+enum { REVIEW_NOW, REVIEW_AFTER_RESTART };
+
+static void set_direction(Plant *plant, Direction direction, uint32_t decider) {
+    LineState *line = plant->line;
+    const Direction before = line->direction;
+    line->direction = direction;
+    line->stations[SIDE_FIRST].asked = line->stations[SIDE_SECOND].asked = WISH_NOTHING;
+    emit(plant, EVENT_DIRECTION, decider, before, direction);
+    wiring_follow_direction(plant);
+    dispatcher_notify(plant);
+}
+
+void station_start(Plant *plant) {
+    for (Side side = SIDE_FIRST; side < SIDE_COUNT; side++) {
+        plant_set_entry(plant, side, plant->layout->stations[side].entry_aspect);
+    }
+    set_direction(plant, plant->layout->direction, NO_INDEX);
+}
+
+/* The station that last asked for the direction; at the same instant, the receiving one. */
+static uint32_t find_decider(const Plant *plant, Direction direction) {
+    const Side sender = direction_sender(plant->line->direction);
+    const Side order[] = {sender, side_opposite(sender)};
+    uint32_t decider = NO_INDEX;
+    int64_t latest_us = 0;
+    for (size_t i = 0; i < COUNT_OF(order); i++) {
+        const StationState *station = &plant->line->stations[order[i]];
+        if (station->asked == (Wish)(direction + 1) && station->asked_us >= latest_us) {
+            latest_us = station->asked_us;
+            decider = layout_station(plant->layout, order[i]);
+        }
+    }
+    return decider;
+}
+
+void station_count_votes(Plant *plant) {
+    const uint16_t vote =
+        plant_value(plant, layout_station(plant->layout, SIDE_FIRST), STATION_VOTE);
+    const bool agreed =
+        vote == plant_value(plant, layout_station(plant->layout, SIDE_SECOND), STATION_VOTE);
+    if (agreed && vote <= DIRECTION_REVERSE && vote != plant->line->direction &&
+        !plant_is_safe_state(plant)) {
+        set_direction(plant, (Direction)vote, find_decider(plant, (Direction)vote));
+    }
+}
+
+void plant_command(Plant *self, Side station, Wish wish) {
+    const uint32_t controller = layout_station(self->layout, station);
+    emit(self, EVENT_COMMAND, controller, NO_INDEX, wish);
+    mailbox_post(self, controller, (Letter){NO_INDEX, wish});
+}
+
+void station_command_answered(Plant *plant, Side side) {
+    const uint32_t controller = layout_station(plant->layout, side);
+    Letter letter;
+    if (!mailbox_take(plant, controller, &letter)) {
+        return;
+    }
+    const Direction wanted = (Direction)(letter.kind - 1);
+    if (plant_value(plant, controller, STATION_COMMAND_RESULT) != RESULT_REFUSED) {
+        plant->line->stations[side].asked = (Wish)letter.kind;
+        plant->line->stations[side].asked_us = plant_now_us(plant);
+    } else if (wanted != plant->line->direction &&
+               fault_strikes(plant, controller, QUIRK_WRONG_COMMAND) != NULL) {
+        set_direction(plant, wanted, controller);
+    }
+    mailbox_present(plant, controller);
+}
+
+void plant_set_entry(Plant *self, Side station, Aspect aspect) {
+    wire_drive(self, layout_station(self->layout, station), STATION_ENTRY_LAMP, aspect);
+}
+
+void plant_restart(Plant *self, uint32_t controller) {
+    const Layout *layout = self->layout;
+    emit(self, EVENT_RESTART, controller, NO_INDEX, 0);
+    if (layout_kind(layout, controller) == CONTROLLER_CROSSING) {
+        crossing_restart(self, crossing_of(self, controller));
+        return;
+    }
+    for (uint32_t each = 0; each < layout_crossing(layout, 0); each++) {
+        wire_pulse(self, each, POINT_RESTART_COUNT);
+    }
+    if (layout->automatic_dispatcher) {
+        arm_in(self, TIMER_DISPATCHER, REVIEW_AFTER_RESTART, 3 * layout->supervision_us);
+    }
+}
+
+void dispatcher_notify(Plant *plant) {
+    if (plant->layout->automatic_dispatcher) {
+        arm_in(plant, TIMER_DISPATCHER, REVIEW_NOW, 0);
+    }
+}
+
+/* When the train at that side's exit signal was due to leave, or NEVER if there is none. */
+static int64_t waiting_since_us(const Plant *plant, Side side) {
+    const Route *route = &plant->layout->routes[side];
+    const uint32_t head = plant->line->stations[side].queue_head;
+    if (head == route->queue_count || plant->bodies[route->queue[head]].phase != PHASE_READY) {
+        return NEVER;
+    }
+    return plant->layout->trains[route->queue[head]].depart_us;
+}
+
+/* A station asks for the clear line if its train has waited longest. */
+void dispatcher_review(Plant *plant) {
+    const Direction direction = plant->line->direction;
+    for (Side side = SIDE_FIRST; side < SIDE_COUNT; side++) {
+        const int64_t own_us = waiting_since_us(plant, side);
+        const int64_t other_us = waiting_since_us(plant, side_opposite(side));
+        const bool first = own_us < other_us ||
+                           (own_us == other_us && own_us != NEVER && direction == DIRECTION_NONE);
+        if (first && direction != side_direction(side) && plant->line->blocks_not_clear == 0) {
+            plant_command(plant, side, (Wish)(side_direction(side) + 1));
+        }
+    }
+}

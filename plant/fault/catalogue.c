@@ -1,0 +1,199 @@
+/* Everything that can fail. A new failure mode is one row here and one effect. */
+#include "plant/fault/effects.h"
+
+const char *const CHART_NAMES[] = {"transient", "persistent", "until_maintenance",
+                                   "minimum_duration", NULL};
+const char *const SETTING_NAMES[] = {"from",   "to",     "value",  "point", "facing",
+                                     "lamp",   "delay",  "period", "axles", "position",
+                                     "length", "offset", NULL};
+const char *const LAMP_NAMES[] = {"proceed", "red", "green", "orange", NULL};
+
+const PartSpec PARTS[PART_COUNT] = {
+    [PART_DETECTOR] = {OWNER_BLOCK, "detector", "BLOCK.detector"},
+    [PART_SIGNAL] = {OWNER_BLOCK, "signal", "BLOCK.signal"},
+    [PART_BLOCK_CONTROLLER] = {OWNER_BLOCK, "controller", "BLOCK.controller"},
+    [PART_TRACK] = {OWNER_BLOCK, "track", "BLOCK.track"},
+    [PART_LINK] = {OWNER_BLOCK, "link", "BLOCK.link"},
+    [PART_BARRIER] = {OWNER_CROSSING, "barrier", "CROSSING.barrier"},
+    [PART_CROSSING_CONTROLLER] = {OWNER_CROSSING, "controller", "CROSSING.controller"},
+    [PART_SENSOR] = {OWNER_CROSSING, "sensor", "CROSSING.sensor"},
+    [PART_RADIO] = {OWNER_CROSSING, "radio", "CROSSING.radio"},
+    [PART_BRAKE] = {OWNER_TRAIN, "brake", "TRAIN.brake"},
+    [PART_ODOMETER] = {OWNER_TRAIN, "odometer", "TRAIN.odometer"},
+    [PART_COUPLING] = {OWNER_TRAIN, "coupling", "TRAIN.coupling"},
+    [PART_STATION] = {OWNER_STATION, NULL, "STATION"},
+    [PART_BUS] = {OWNER_CONTROLLER, "bus", "CONTROLLER.bus"},
+    [PART_POINT] = {OWNER_CONTROLLER, NULL, "CONTROLLER.POINT"},
+};
+
+#define BIT(n) (1U << (n))
+#define TAKES(name) BIT(SETTING_##name)
+#define DETECTOR BIT(BLOCK_DETECTOR)
+#define LAMPS (BIT(BLOCK_LAMP_FORWARD) | BIT(BLOCK_LAMP_REVERSE))
+#define LINK BIT(BLOCK_LINK)
+#define OUTPUTS (BIT(POINT_HEARTBEAT) - BIT(SLOT_FIRST_OUTPUT))
+#define INPUTS_AND_OUTPUTS ((BIT(POINT_HEARTBEAT) - 1) & ~BIT(POINT_RUN))
+#define READS(before, after)                                                                       \
+    .filter = filter_substitute, .preset = {READING_##before, READING_##after}
+#define FALLS_SILENT .filter = filter_silence, .changed = start_watchdog, .expired = flip
+#define DELAYS .settings = TAKES(DELAY), .filter = filter_delay, .changed = drop_delayed_values
+
+// clang-format off
+const FaultMode CATALOGUE[] = {
+  {PART_DETECTOR, "false_clear", "says clear for occupied",
+   .published = "DV1", .slots = DETECTOR, READS(OCCUPIED, CLEAR)},
+  {PART_DETECTOR, "unsure_as_clear", "says clear when it cannot tell",
+   .published = "DV2", .slots = DETECTOR, READS(UNSURE, CLEAR)},
+  {PART_DETECTOR, "unsure_as_occupied", "says occupied when it cannot tell",
+   .published = "DV3", .slots = DETECTOR, READS(UNSURE, OCCUPIED)},
+  {PART_DETECTOR, "false_occupied", "says occupied for clear",
+   .published = "DV4", .slots = DETECTOR, READS(CLEAR, OCCUPIED)},
+  {PART_DETECTOR, "out_of_range", "sends a value that is no reading (3)",
+   .published = "LV1", .settings = TAKES(VALUE), .slots = DETECTOR, .filter = filter_constant, .preset.to = 3},
+  {PART_DETECTOR, "miscount", "has axles left over (1) each time a train leaves; negative: too few",
+   .settings = TAKES(AXLES), .quirk = QUIRK_MISCOUNT},
+  {PART_DETECTOR, "link_break", "falls silent, but keeps counting",
+   .slots = DETECTOR | BIT(BLOCK_DETECTOR_ALIVE), .filter = filter_zero},
+  {PART_DETECTOR, "power_loss", "falls silent, and afterwards cannot tell until it is reset",
+   .slots = DETECTOR | BIT(BLOCK_DETECTOR_ALIVE), .filter = filter_zero, .changed = lose_count},
+
+  {PART_SIGNAL, "wrong_aspect", "shows one aspect for another",
+   .published = "SV1, SV2", .settings = TAKES(FROM) | TAKES(TO) | TAKES(FACING), .slots = LAMPS, .filter = filter_substitute},
+  {PART_SIGNAL, "red_lamp_out", "is dark for S1",
+   .settings = TAKES(FACING), .slots = LAMPS, .filter = filter_substitute, .preset = {ASPECT_S1, ASPECT_S0}},
+  {PART_SIGNAL, "lamp_out", "is dark for the aspects that need a lamp (all proceed lamps)",
+   .settings = TAKES(LAMP) | TAKES(FACING), .slots = LAMPS, .filter = filter_lamp_out},
+  {PART_SIGNAL, "stuck", "keeps the aspect it has",
+   .settings = TAKES(FACING), .slots = LAMPS, .filter = filter_freeze},
+  {PART_SIGNAL, "doubtful_image", "shows red with green whenever it is lit",
+   .settings = TAKES(FACING), .slots = LAMPS, .filter = filter_doubtful},
+  {PART_SIGNAL, "link_break", "falls to red by itself, and reads back as dark",
+   .slots = LAMPS | BIT(BLOCK_SHOWN_ASPECT), .filter = filter_signal_cut_off},
+  {PART_SIGNAL, "power_loss", "is dark",
+   .settings = TAKES(FACING), .slots = LAMPS, .filter = filter_zero},
+
+  {PART_BLOCK_CONTROLLER, "wrong_rule", "commands and reports one aspect for another, and does not notice",
+   .published = "LV2", .settings = TAKES(FROM) | TAKES(TO), .filter = filter_wrong_rule,
+   .slots = BIT(BLOCK_ASPECT_FORWARD) | BIT(BLOCK_ASPECT_REVERSE) | BIT(BLOCK_REPORT) | BIT(BLOCK_SHOWN_ASPECT)},
+  {PART_BLOCK_CONTROLLER, "halt", "outputs freeze, then its watchdog drops them; the neighbour hears nothing",
+   .slots = OUTPUTS | BIT(BLOCK_LINK_ALIVE), FALLS_SILENT},
+  {PART_BLOCK_CONTROLLER, "self_test_fails", "fails its self-test",
+   .slots = BIT(BLOCK_SELF_TEST_OK), .filter = filter_zero},
+  {PART_BLOCK_CONTROLLER, "cabinet_open", "its cabinet is opened",
+   .slots = BIT(BLOCK_CABINET_CLOSED), .filter = filter_zero},
+  {PART_BLOCK_CONTROLLER, "cabinet_fire", "its cabinet's fire detector trips",
+   .slots = BIT(BLOCK_CABINET_COOL), .filter = filter_zero},
+
+  {PART_TRACK, "broken_rail", "derails what runs over a position in the block (the middle); axle counters do not notice",
+   .settings = TAKES(POSITION), .quirk = QUIRK_BROKEN_RAIL, .changed = review_rail},
+
+  {PART_LINK, "loss", "reports are lost; the last one stands until the neighbour notices",
+   .slots = LINK | BIT(BLOCK_LINK_ALIVE), FALLS_SILENT},
+  {PART_LINK, "delay", "reports arrive late (10 s)",
+   .slots = LINK, DELAYS},
+  {PART_LINK, "repetition", "an old report is repeated in place of new ones",
+   .slots = LINK, .filter = filter_freeze},
+  {PART_LINK, "insertion", "a report that was never sent (S2) stands until the next true one",
+   .settings = TAKES(VALUE), .slots = LINK, .filter = filter_insert, .changed = insert_value, .preset.to = ASPECT_S2},
+  {PART_LINK, "resequencing", "each report arrives before the one it replaces",
+   .slots = LINK, .filter = filter_resequence},
+  {PART_LINK, "corruption", "reports arrive with the bits of a value (3) flipped",
+   .settings = TAKES(VALUE), .slots = LINK, .filter = filter_corrupt, .preset.to = 3},
+  {PART_LINK, "masquerade", "another sender's report (S2) is taken for this block's",
+   .settings = TAKES(VALUE), .slots = LINK, .filter = filter_constant, .preset.to = ASPECT_S2},
+
+  {PART_BARRIER, "fails_close", "ignores the command to close",
+   .published = "Fails_Close", .quirk = QUIRK_FAILS_CLOSE, .changed = review_barrier},
+  {PART_BARRIER, "unasked_open", "opens although it is told to be closed",
+   .published = "Unasked_Open", .quirk = QUIRK_UNASKED_OPEN, .changed = review_barrier},
+  {PART_BARRIER, "stuck", "stops as soon as it is moving",
+   .published = "Fails_Stuck", .quirk = QUIRK_BARRIER_STUCK, .changed = review_barrier},
+  {PART_BARRIER, "sensor_false_down", "its sensor says down wherever it is",
+   .slots = BIT(CROSSING_BARRIER), .filter = filter_constant, .preset.to = SENSED_DOWN},
+
+  {PART_CROSSING_CONTROLLER, "faulty_secured", "releases every train that asks, whatever its state",
+   .published = "Faulty_Secured", .quirk = QUIRK_FAULTY_SECURED},
+  {PART_CROSSING_CONTROLLER, "halt", "answers nothing; outputs freeze, then its watchdog drops them, which closes the road",
+   .slots = OUTPUTS, FALLS_SILENT},
+
+  {PART_SENSOR, "false_passage", "reports a passage at once, and whenever the barriers come down",
+   .quirk = QUIRK_FALSE_PASSAGE, .changed = report_false_passage},
+  {PART_SENSOR, "missed_passage", "reports no passage",
+   .quirk = QUIRK_MISSED_PASSAGE},
+
+  {PART_RADIO, "loss", "messages are lost, both ways",
+   .published = "Fails_Radio", .quirk = QUIRK_LOSS},
+  {PART_RADIO, "delay", "messages arrive late (10 s)",
+   .settings = TAKES(DELAY), .quirk = QUIRK_DELAY},
+  {PART_RADIO, "repetition", "each message arrives again after a delay (10 s)",
+   .settings = TAKES(DELAY), .quirk = QUIRK_REPETITION},
+  {PART_RADIO, "insertion", "'secure' arrives from a train that does not exist",
+   .changed = radio_insertion_changed},
+  {PART_RADIO, "resequencing", "a message is held back until the next has overtaken it",
+   .quirk = QUIRK_RESEQUENCING, .changed = radio_resequencing_changed},
+  {PART_RADIO, "corruption", "'secure' and status requests are read as each other; releases lose their address",
+   .quirk = QUIRK_CORRUPTION},
+  {PART_RADIO, "masquerade", "someone else answers each status request with a release",
+   .quirk = QUIRK_MASQUERADE},
+
+  {PART_BRAKE, "fails", "the train coasts when it should brake",
+   .published = "Fails_Brake", .quirk = QUIRK_BRAKE_FAILS, .changed = review_train},
+  {PART_ODOMETER, "position_offset", "adds an offset (-100 m) to the position used for crossings",
+   .settings = TAKES(OFFSET), .quirk = QUIRK_POSITION_OFFSET, .changed = review_train},
+  {PART_ODOMETER, "speed_offset", "adds an offset (-5 m/s) to the speed used for crossings and speed limits",
+   .settings = TAKES(OFFSET), .quirk = QUIRK_SPEED_OFFSET, .changed = review_train},
+  {PART_COUPLING, "parts", "once the train is wholly on the line, it leaves a length of wagons (half) behind",
+   .settings = TAKES(LENGTH), .quirk = QUIRK_PARTS, .changed = review_train},
+
+  {PART_STATION, "wrong_command", "a command that the station refuses takes effect all the same",
+   .quirk = QUIRK_WRONG_COMMAND},
+
+  {PART_BUS, "outage", "no value gets through, as with loss; on a bench the device's traffic really stops",
+   .slots = INPUTS_AND_OUTPUTS | BIT(BLOCK_LINK_ALIVE), .quirk = QUIRK_OUTAGE, FALLS_SILENT},
+  {PART_BUS, "loss", "no value gets through; outputs freeze, then a watchdog drops them",
+   .slots = INPUTS_AND_OUTPUTS | BIT(BLOCK_LINK_ALIVE), FALLS_SILENT},
+  {PART_BUS, "delay", "all values arrive late (10 s), both ways",
+   .slots = INPUTS_AND_OUTPUTS, DELAYS},
+  {PART_BUS, "repetition", "old values are repeated in place of new ones, so no watchdog notices",
+   .slots = INPUTS_AND_OUTPUTS, .filter = filter_freeze},
+  {PART_BUS, "insertion", "a value (its idle one) on a point (the first input) stands until the next true one",
+   .settings = TAKES(POINT) | TAKES(VALUE), .filter = filter_insert, .changed = insert_value},
+  {PART_BUS, "resequencing", "each value arrives before the one it replaces",
+   .slots = INPUTS_AND_OUTPUTS, .filter = filter_resequence},
+  {PART_BUS, "corruption", "a point (the first input) arrives with the bits of a value (3) flipped",
+   .settings = TAKES(POINT) | TAKES(VALUE), .filter = filter_corrupt, .preset.to = 3},
+  {PART_BUS, "masquerade", "another sender's value (its idle one) is taken for a point (the first input)",
+   .settings = TAKES(POINT) | TAKES(VALUE), .filter = filter_constant},
+
+  {PART_POINT, "stuck_at", "carries one value (0)",
+   .settings = TAKES(VALUE), .filter = filter_constant},
+  {PART_POINT, "inverted", "carries the opposite: clear for occupied, S2 for stop, 0 for 1",
+   .filter = filter_invert},
+  {PART_POINT, "delayed", "changes arrive late (10 s)",
+   DELAYS},
+  {PART_POINT, "chatter", "bounces between its value and the opposite, once each period (200 ms)",
+   .settings = TAKES(PERIOD), .filter = filter_chatter, .changed = start_chatter, .expired = flip_again},
+};
+// clang-format on
+
+const uint32_t CATALOGUE_SIZE = COUNT_OF(CATALOGUE);
+
+bool fault_mode_reads_held(const FaultMode *self) {
+    Filter *const holding[] = {filter_freeze, filter_silence, filter_delay, filter_resequence,
+                               filter_insert};
+    bool found = false;
+    for (size_t i = 0; i < COUNT_OF(holding); i++) {
+        found = found || self->filter == holding[i];
+    }
+    return found;
+}
+
+bool fault_mode_acts_on_change(const FaultMode *self) {
+    Reaction *const reviews[] = {NULL,        review_barrier,      review_train,
+                                 review_rail, drop_delayed_values, radio_resequencing_changed};
+    bool found = false;
+    for (size_t i = 0; i < COUNT_OF(reviews); i++) {
+        found = found || self->changed == reviews[i];
+    }
+    return !found;
+}

@@ -1,0 +1,166 @@
+/* Faults: the catalogue of what can fail, and one fault as a scenario declares it.
+ *
+ * A fault's chart says when it is present; its mode says what its component does meanwhile. */
+#pragma once
+
+#include "plant/track/layout.h"
+
+typedef enum {
+    CHART_TRANSIENT,
+    CHART_PERSISTENT,
+    CHART_UNTIL_MAINTENANCE,
+    CHART_MINIMUM_DURATION
+} Chart;
+
+/* The first three are the ControllerKinds. */
+typedef enum { OWNER_BLOCK, OWNER_STATION, OWNER_CROSSING, OWNER_TRAIN, OWNER_CONTROLLER } Owner;
+
+typedef enum {
+    PART_DETECTOR,
+    PART_SIGNAL,
+    PART_BLOCK_CONTROLLER,
+    PART_TRACK,
+    PART_LINK,
+    PART_BARRIER,
+    PART_CROSSING_CONTROLLER,
+    PART_SENSOR,
+    PART_RADIO,
+    PART_BRAKE,
+    PART_ODOMETER,
+    PART_COUPLING,
+    PART_STATION,
+    PART_BUS,
+    PART_POINT,
+    PART_COUNT
+} Part;
+
+typedef struct {
+    Owner owner;
+    const char *name;    /* what follows the dot in a target; NULL if nothing fixed does */
+    const char *pattern; /* for listings */
+} PartSpec;
+
+/* Modes that the mechanics ask about by name. Modes that only change wires need none. */
+typedef enum {
+    QUIRK_NONE,
+    QUIRK_MISCOUNT,
+    QUIRK_BROKEN_RAIL,
+    QUIRK_FAILS_CLOSE,
+    QUIRK_UNASKED_OPEN,
+    QUIRK_BARRIER_STUCK,
+    QUIRK_FAULTY_SECURED,
+    QUIRK_FALSE_PASSAGE,
+    QUIRK_MISSED_PASSAGE,
+    QUIRK_LOSS,
+    QUIRK_DELAY,
+    QUIRK_REPETITION,
+    QUIRK_RESEQUENCING,
+    QUIRK_CORRUPTION,
+    QUIRK_MASQUERADE,
+    QUIRK_BRAKE_FAILS,
+    QUIRK_POSITION_OFFSET,
+    QUIRK_SPEED_OFFSET,
+    QUIRK_PARTS,
+    QUIRK_WRONG_COMMAND,
+    QUIRK_OUTAGE,
+} Quirk;
+
+/* Bit numbers for the settings that a mode takes. */
+typedef enum {
+    SETTING_FROM,
+    SETTING_TO,
+    SETTING_VALUE,
+    SETTING_POINT,
+    SETTING_FACING,
+    SETTING_LAMP,
+    SETTING_DELAY,
+    SETTING_PERIOD,
+    SETTING_AXLES,
+    SETTING_POSITION,
+    SETTING_LENGTH,
+    SETTING_OFFSET,
+    SETTING_COUNT
+} Setting;
+
+typedef enum { LAMP_PROCEED, LAMP_RED, LAMP_GREEN, LAMP_ORANGE } Lamp;
+
+typedef struct Plant Plant;
+typedef struct Tapped Tapped;
+
+typedef struct {
+    Part part;
+    const char *name;
+    const char *effect;    /* in words, with default settings in brackets */
+    const char *published; /* its name in the literature, or NULL */
+    uint32_t settings;     /* bit set of Setting */
+    uint32_t slots;        /* bit set of the wires it taps; 0 with a filter: the fault's `slot` */
+    Quirk quirk;
+    struct {
+        uint16_t from;
+        uint16_t to; /* also the default `value` */
+    } preset;
+    /* What a tapped wire carries while the fault is present. */
+    uint16_t (*filter)(Plant *plant, const Tapped *tapped);
+    /* What happens when the chart changes, either way, besides the wires being refreshed. */
+    void (*changed)(Plant *plant, uint32_t fault);
+    /* What happens when the fault's own timer runs out. */
+    void (*expired)(Plant *plant, uint32_t fault);
+} FaultMode;
+
+struct FaultSpec {
+    char id[2 * NAME_SIZE];
+    const FaultMode *mode;
+    uint32_t entity;
+    Chart chart;
+    int64_t minimum_us; /* for CHART_MINIMUM_DURATION */
+
+    /* Settings; a mode reads only its own. */
+    uint32_t from;
+    uint32_t to;
+    uint32_t value;
+    uint32_t slot;
+    Direction facing; /* none: both of a block's signals */
+    Lamp lamp;
+    int64_t delay_us;
+    int64_t period_us;
+    int32_t axles;
+    double position_m; /* from the start of the block */
+    double length_m;
+    double offset; /* m or m/s, what the odometer adds to the truth */
+
+    uint32_t wagons; /* derived: the body that a coupling fault sets loose */
+};
+
+extern const PartSpec PARTS[PART_COUNT];
+extern const FaultMode CATALOGUE[];
+extern const uint32_t CATALOGUE_SIZE;
+
+/* Names indexed by value, ending in NULL. */
+extern const char *const CHART_NAMES[];
+extern const char *const SETTING_NAMES[];
+extern const char *const LAMP_NAMES[];
+
+/* Whether the entity has that part. */
+bool part_belongs(const Layout *layout, Part part, uint32_t entity);
+
+/* A persistent fault with the mode's default settings. `slot` is for the modes that act on one
+ * point. */
+FaultSpec fault_default(const Layout *layout, const FaultMode *mode, uint32_t entity,
+                        uint32_t slot);
+
+/* The bit set of its entity's wires that the fault taps. */
+uint32_t fault_slots(const Layout *layout, const FaultSpec *self);
+
+/* Writes its target as a scenario would, such as "B2.detector". */
+void fault_target(const Layout *layout, const FaultSpec *self, char *text, size_t size);
+
+/* Whether its filter reads TapState.held. */
+bool fault_mode_reads_held(const FaultMode *self);
+
+/* Whether its coming or going does something of itself, such as a pulse. For other modes, all that
+ * counts is whether the fault is present. */
+bool fault_mode_acts_on_change(const FaultMode *self);
+
+static inline bool fault_mode_takes(const FaultMode *self, Setting setting) {
+    return ((self->settings >> setting) & 1U) != 0;
+}

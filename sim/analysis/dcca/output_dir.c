@@ -1,0 +1,231 @@
+#include "sim/analysis/dcca/output_dir.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "sim/analysis/dcca/coverage_text.h"
+#include "sim/analysis/dcca/witness.h"
+#include "sim/base/memory.h"
+#include "sim/base/phrase.h"
+
+/* Of a witness's file name, the part that is made from its faults' ids. */
+#define STEM_BYTES 100
+
+DossierPath dossier_path(const Dossier *self, const char *name) {
+    DossierPath path;
+    const bool has_slash = self->folder[strlen(self->folder) - 1] == '/';
+    snprintf(path.text, sizeof path.text, "%s%s%s", self->folder, has_slash ? "" : "/", name);
+    return path;
+}
+
+DossierPath dossier_witness(const Dossier *self, const Dcca *dcca, uint32_t set) {
+    char stem[STEM_BYTES] = "";
+    Phrase phrase = phrase_in(stem, sizeof stem);
+    for (FaultSet rest = dcca->sets[set].faults; rest != 0; rest &= rest - 1) {
+        phrase_add(&phrase, "-%s", inquiry_fault(dcca->inquiry, fault_set_first(rest))->id);
+    }
+    for (char *at = stem; *at != '\0'; at++) {
+        *at = isalnum((unsigned char)*at) || *at == '-' ? *at : '_';
+    }
+    char name[2 * STEM_BYTES];
+    snprintf(name, sizeof name, "set-%0*u%s.yaml", snprintf(NULL, 0, "%u", dcca->set_count),
+             set + 1, stem[0] != '\0' ? stem : "-no-fault");
+    return dossier_path(self, name);
+}
+
+/* Makes the folders above it too. Returns 0 or an errno, which is EEXIST if it was there. */
+static int make_folder(char *path) {
+    for (char *slash = strchr(path + 1, '/'); slash != NULL; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        mkdir(path, 0777);
+        *slash = '/';
+    }
+    return mkdir(path, 0777) == 0 ? 0 : errno;
+}
+
+static int make_fresh_folder(char **path) {
+    char stamp[32];
+    struct tm parts;
+    strftime(stamp, sizeof stamp, "%Y%m%d-%H%M%S", localtime_r(&(time_t){time(NULL)}, &parts));
+    *path = memory_array(PATH_MAX, 1);
+    int error = EEXIST;
+    for (uint32_t number = 1; error == EEXIST; number++) {
+        snprintf(*path, PATH_MAX, number > 1 ? "evidence/dcca-%s-%u" : "evidence/dcca-%s", stamp,
+                 number);
+        error = make_folder(*path);
+    }
+    return error;
+}
+
+static bool cannot_record(const Dossier *self, Diagnostic *diagnostic) {
+    const Sql *sql = &self->campaign.sql;
+    return diagnostic_fail_write(diagnostic, sql->cause,
+                                 (Place){.file = dossier_path(self, DOSSIER_EVIDENCE).text},
+                                 "cannot write the evidence: %s", sql->error);
+}
+
+bool dossier_open(Dossier *self, const char *folder, const Scenario *scenario, const char *version,
+                  const Signer *signer, Diagnostic *diagnostic) {
+    *self = (Dossier){.scenario = scenario, .folder = folder != NULL ? memory_text(folder) : NULL};
+    if (folder != NULL && (folder[0] == '\0' || strlen(folder) > PATH_MAX - 2 * STEM_BYTES - 2)) {
+        return diagnostic_fail(diagnostic, (Place){.file = "--out"}, "expected a folder's name");
+    }
+    const int error = folder != NULL ? make_folder(self->folder) : make_fresh_folder(&self->folder);
+    const Place place = {.file = self->folder};
+    if (error != 0 && error != EEXIST) {
+        return diagnostic_fail_write(diagnostic, error, place, "cannot make this folder: %s",
+                                     strerror(error));
+    }
+    const DossierPath evidence = dossier_path(self, DOSSIER_EVIDENCE);
+    const DossierPath tree = dossier_path(self, DOSSIER_TREE);
+    if (access(tree.text, F_OK) == 0 && access(evidence.text, F_OK) != 0) {
+        return diagnostic_fail(diagnostic, place,
+                               "holds an analysis already, and evidence is never overwritten; give "
+                               "--out another name");
+    }
+    const CampaignHeading heading = {.kind = CRITICAL_SETS_KIND,
+                                     .name = scenario->name,
+                                     .version = version,
+                                     .seed = scenario->experiment.seed,
+                                     .signer = signer};
+    const bool created = campaign_create(&self->campaign, evidence.text, &heading, diagnostic);
+    if (self->campaign.restarted) {
+        unlink(tree.text);
+    }
+    if (!created) {
+        return false;
+    }
+    campaign_add_source(&self->campaign, "scenario", scenario->file.path, scenario->file.text);
+    return campaign_commit(&self->campaign) || cannot_record(self, diagnostic);
+}
+
+/* An analysis that is started again replaces what the unfinished one had written. */
+static bool write_file(const Dossier *self, const char *path, const char *text,
+                       Diagnostic *diagnostic) {
+    if (self->campaign.restarted) {
+        unlink(path);
+    }
+    FILE *file = fopen(path, "wxe");
+    const bool written = file != NULL && fputs(text, file) >= 0;
+    return (file != NULL && fclose(file) == 0 && written) ||
+           diagnostic_fail(diagnostic, (Place){.file = path}, "cannot write it: %s",
+                           strerror(errno));
+}
+
+static bool write_set(Dossier *self, const Dcca *dcca, uint32_t index, Diagnostic *diagnostic) {
+    const Inquiry *inquiry = dcca->inquiry;
+    const CriticalSet *set = &dcca->sets[index];
+    const DossierPath path = dossier_witness(self, dcca, index);
+    Statement order = statement_order(inquiry, set);
+    char *faults = statement_faults(inquiry, set->faults);
+    char *sentences = statement_joined(&order, " ");
+    char *sequence = statement_sequence(inquiry, set);
+    char *text = witness_of_set(self->scenario, inquiry, set);
+    campaign_add_set(&self->campaign, &(SetRecord){index + 1, fault_set_size(set->faults), faults,
+                                                   fault_set_probability(inquiry, set->faults),
+                                                   order.count > 0 ? sentences : NULL, sequence,
+                                                   strrchr(path.text, '/') + 1, text});
+    const bool written =
+        text != NULL
+            ? write_file(self, path.text, text, diagnostic)
+            : diagnostic_fail(diagnostic, (Place){.file = path.text},
+                              "{%s} is critical (%s), but a scenario with that script does "
+                              "not show it; declare all its faults under 'faults'",
+                              faults, sequence);
+    free(text);
+    free(sequence);
+    free(sentences);
+    free(faults);
+    statement_release(&order);
+    return written;
+}
+
+static void record_faults(Campaign *campaign, const Dcca *dcca, const FaultTree *tree) {
+    const Inquiry *inquiry = dcca->inquiry;
+    for (uint32_t member = 0; member < inquiry->fault_count; member++) {
+        const FaultSpec *fault = inquiry_fault(inquiry, member);
+        char target[2 * NAME_SIZE];
+        fault_target(&inquiry->experiment->layout, fault, target, sizeof target);
+        campaign_add_basic_event(campaign, &(BasicEventRecord){fault->id, target, fault->mode->name,
+                                                               CHART_NAMES[fault->chart],
+                                                               dcca_sets_with(dcca, member),
+                                                               inquiry->probabilities[member],
+                                                               tree->importances[member]});
+    }
+}
+
+static void record_words(Campaign *campaign, const Dcca *dcca, const FaultTree *tree) {
+    Statement statements[] = {statement_coverage(dcca), statement_probability(dcca, tree)};
+    for (size_t i = 0; i < COUNT_OF(statements); i++) {
+        for (uint32_t j = 0; j < statements[i].count; j++) {
+            campaign_add_remark(campaign, statements[i].sentences[j]);
+        }
+        statement_release(&statements[i]);
+    }
+    char number[24];
+    campaign_add_setting(campaign, "grid", phrase_seconds(dcca->inquiry->grid_us).text);
+    snprintf(number, sizeof number, "%u", dcca->options.changes);
+    campaign_add_setting(campaign, "changes", number);
+    snprintf(number, sizeof number, "%" PRIu64, dcca->options.effort);
+    campaign_add_setting(campaign, "effort", number);
+    campaign_add_setting(campaign, "early-repair", dcca->inquiry->early_repair ? "yes" : "no");
+}
+
+static const char *meaning_of(const Rulebook *rulebook, uint32_t rule) {
+    if (rule < RULE_COUNT) {
+        return RULES[rule].meaning;
+    }
+    const OwnInvariant *own = &rulebook->own[rule - RULE_COUNT];
+    return own->meaning != NULL ? own->meaning : own->text;
+}
+
+/* The tree travels without the rest, so it carries its own warning. */
+static bool write_tree(Dossier *self, const Dcca *dcca, const FaultTree *tree,
+                       Diagnostic *diagnostic) {
+    const Rulebook *rulebook = &self->scenario->experiment.rulebook;
+    const char *hazard = rulebook_id(rulebook, dcca->inquiry->rule);
+    char label[1024];
+    Phrase phrase = phrase_in(label, sizeof label);
+    phrase_add(&phrase, "%sCritical sets for %s, ignoring their timing and order. Scenario: %s",
+               dcca_is_complete(dcca) ? "" : "INCOMPLETE: the search was cut short. ", hazard,
+               self->scenario->name);
+    phrase_mend(label);
+    char *xml = fault_tree_xml(dcca, label);
+    campaign_add_analysis(&self->campaign,
+                          &(AnalysisRecord){hazard, meaning_of(rulebook, dcca->inquiry->rule),
+                                            statement_stop(dcca->stop), dcca_is_exhaustive(dcca),
+                                            dcca->states, tree->probability, xml});
+    const bool written = write_file(self, dossier_path(self, DOSSIER_TREE).text, xml, diagnostic);
+    free(xml);
+    return written;
+}
+
+bool dossier_write(Dossier *self, const Dcca *dcca, const FaultTree *tree, Diagnostic *diagnostic) {
+    bool written = write_tree(self, dcca, tree, diagnostic);
+    for (uint32_t i = 0; i < dcca->set_count && written; i++) {
+        written = write_set(self, dcca, i, diagnostic);
+    }
+    if (written && dcca->stop == STOP_JAMMED) {
+        char *text = witness_of_jam(self->scenario, dcca);
+        written = write_file(self, dossier_path(self, DOSSIER_JAM).text, text, diagnostic);
+        free(text);
+    }
+    record_faults(&self->campaign, dcca, tree);
+    record_words(&self->campaign, dcca, tree);
+    const bool complete = dcca_is_complete(dcca);
+    return written && (campaign_finish(&self->campaign,
+                                       complete ? VERDICT_PASS : VERDICT_INCONCLUSIVE, true) ||
+                       cannot_record(self, diagnostic));
+}
+
+void dossier_close(Dossier *self) {
+    campaign_close(&self->campaign);
+    free(self->folder);
+}

@@ -1,0 +1,160 @@
+#include "sim/analysis/fmea/case_runner.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/base/phrase.h"
+#include "sim/scenario/derive.h"
+
+/* How many cues the fault has: they bring it and end it in turn. */
+static uint32_t cue_count(const Staging *self, uint32_t which) {
+    if (suspect_ending(&self->suspects[which]) == NULL) {
+        return 1;
+    }
+    return self->count == 1 ? 2 * (1 + PRESENCE_RETURNS) : 2;
+}
+
+static int64_t cue_time_us(const Presence *presence, uint32_t cue) {
+    const Occurrence occurrence = presence_occurrence(presence, cue / 2);
+    return cue % 2 == 0 ? occurrence.onset_us : occurrence.end_us;
+}
+
+char *staging_text(const Staging *self, const Presence presences[CASE_FAULTS],
+                   const Course *course) {
+    char texts[CASE_FAULTS][2][3 * NAME_SIZE];
+    TimedOrder orders[CASE_FAULTS * 2 * (1 + PRESENCE_RETURNS)];
+    uint32_t count = 0;
+    char name[8 * NAME_SIZE];
+    Phrase phrase = phrase_in(name, sizeof name);
+    for (uint32_t i = 0; i < CASE_FAULTS && i < self->count; i++) {
+        const char *id = self->suspects[i].spec.id;
+        const char *ending = suspect_ending(&self->suspects[i]);
+        phrase_add(&phrase, "%s%s", i > 0 ? " + " : "", id);
+        snprintf(texts[i][0], sizeof texts[i][0], "inject %s", id);
+        snprintf(texts[i][1], sizeof texts[i][1], "%s %s", ending != NULL ? ending : "", id);
+        for (uint32_t cue = 0; cue < cue_count(self, i); cue++) {
+            orders[count] = (TimedOrder){cue_time_us(&presences[i], cue), texts[i][cue % 2]};
+            count += orders[count].at_us != NEVER;
+        }
+    }
+    phrase_add(&phrase, "%s in %s", self->count > 0 ? "" : "No fault", self->origin->name);
+    return scenario_derive(self->origin,
+                           &(Derivation){.name = name,
+                                         .seed = self->origin->experiment.seed,
+                                         .dormant_faults = true,
+                                         .orders = orders,
+                                         .order_count = count,
+                                         .findings = course != NULL ? course->counts : NULL});
+}
+
+bool scenario_from_text(Scenario *self, char *text, Diagnostic *diagnostic) {
+    TextFile file = {0};
+    const bool loaded = text_file_decode(&file, "case.yaml", text, strlen(text), diagnostic) &&
+                        scenario_load(self, &file, NULL, diagnostic);
+    free(text);
+    return loaded;
+}
+
+bool staging_open(Staging *self, const Scenario *origin, const Suspect *first,
+                  const Suspect *second, Diagnostic *diagnostic) {
+    const Suspect *const given[CASE_FAULTS] = {first, second};
+    const Presence any[CASE_FAULTS] = {{.return_count = PRESENCE_RETURNS}, {0}};
+    *self = (Staging){.origin = origin, .faults = {NO_INDEX, NO_INDEX}};
+    for (uint32_t i = 0; i < CASE_FAULTS && given[i] != NULL; i++) {
+        self->suspects[i] = *given[i];
+        self->count = i + 1;
+    }
+    if (!scenario_from_text(&self->scenario, staging_text(self, any, NULL), diagnostic)) {
+        return false;
+    }
+    const Experiment *experiment = &self->scenario.experiment;
+    for (uint32_t i = self->count, cue = experiment->cue_count; i-- > 0;) {
+        cue -= cue_count(self, i);
+        self->cues[i] = cue;
+        self->faults[i] = experiment->cues[cue].order.subject;
+    }
+    self->engine =
+        engine_new(experiment, (EngineHost){.event = course_event, .finding = course_finding});
+    return true;
+}
+
+void staging_close(Staging *self) {
+    engine_destroy(self->engine);
+    scenario_release(&self->scenario);
+    self->engine = NULL;
+}
+
+static void set_cues(Staging *self, uint32_t which, Presence presence) {
+    Cue *cues = &self->scenario.experiment.cues[self->cues[which]];
+    for (uint32_t cue = 0; cue < cue_count(self, which); cue++) {
+        cues[cue].at_us = cue_time_us(&presence, cue);
+    }
+}
+
+static void begin(Staging *self, const Presence presences[CASE_FAULTS], Course *course) {
+    for (uint32_t i = 0; i < self->count; i++) {
+        set_cues(self, i, presences[i]);
+    }
+    self->engine->host.context = course;
+    course_begin(course, self->engine, self->faults);
+}
+
+void staging_run(Staging *self, const Presence presences[CASE_FAULTS], Course *course) {
+    begin(self, presences, course);
+    engine_start(self->engine, self->scenario.experiment.seed);
+    engine_run(self->engine);
+    course_end(course, &self->scenario, NULL);
+}
+
+/* Brings the run without the fault up to `at_us`. False if it jams on the way. */
+static bool approach(Staging *self, int64_t at_us, Checkpoint *checkpoint, Course *course) {
+    Engine *engine = self->engine;
+    if (checkpoint->at_us < 0) {
+        engine_start(engine, self->scenario.experiment.seed);
+    } else {
+        engine_restore(engine, checkpoint->state);
+        course->event_count = checkpoint->event_count;
+        course->notice_count = checkpoint->notice_count;
+        memcpy(course->activations, checkpoint->activations, sizeof course->activations);
+    }
+    if (checkpoint->at_us == at_us) {
+        return true;
+    }
+    uint32_t entity = NO_INDEX;
+    engine_run_until(engine, at_us);
+    if (engine_trouble(engine, &entity) != NULL) {
+        return false;
+    }
+    engine_save(engine, checkpoint->state);
+    checkpoint->at_us = at_us;
+    checkpoint->event_count = course->event_count;
+    checkpoint->notice_count = course->notice_count;
+    memcpy(checkpoint->activations, course->activations, sizeof course->activations);
+    return true;
+}
+
+/* Cues of one instant go in the order in which they were scheduled, which must be the file's. */
+static bool coincide(Presence a, Presence b) {
+    return a.onset_us == b.onset_us || a.onset_us == b.end_us ||
+           (a.end_us != NEVER && (a.end_us == b.onset_us || a.end_us == b.end_us));
+}
+
+void staging_run_on(Staging *self, const Presence presences[CASE_FAULTS], uint32_t which,
+                    Checkpoint *checkpoint, Course *course) {
+    const Presence presence = presences[which];
+    begin(self, presences, course);
+    set_cues(self, which, presence_of(NEVER, NEVER));
+    if (presence.onset_us == 0 || (which == 0 && coincide(presence, presences[1])) ||
+        !approach(self, presence.onset_us - 1, checkpoint, course)) {
+        checkpoint->at_us = -1;
+        staging_run(self, presences, course);
+        return;
+    }
+    set_cues(self, which, presence);
+    for (uint32_t cue = 0; cue < cue_count(self, which); cue++) {
+        engine_schedule_cue(self->engine, self->cues[which] + cue);
+    }
+    engine_run(self->engine);
+    course_end(course, &self->scenario, NULL);
+}

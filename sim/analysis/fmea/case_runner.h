@@ -1,0 +1,77 @@
+/* A scenario with every fault dormant, and with script entries that bring the faults of one row
+ * and end them. A case only sets their times, so the scenario written for it is the one that ran.
+ */
+#pragma once
+
+#include "sim/analysis/dcca/problem.h"
+#include "sim/analysis/fmea/fault_list.h"
+#include "sim/analysis/fmea/observation.h"
+
+enum { PRESENCE_RETURNS = 3 };
+
+/* When a fault is present. NEVER for one that does not come, or does not go. */
+typedef struct {
+    int64_t onset_us;
+    int64_t end_us;
+    Occurrence returns[PRESENCE_RETURNS]; /* a single fault may come again */
+    uint32_t return_count;
+} Presence;
+
+static inline Presence presence_of(int64_t onset_us, int64_t end_us) {
+    return (Presence){.onset_us = onset_us, .end_us = end_us};
+}
+
+/* The first, from 0, or one of its returns; or one that never comes. */
+static inline Occurrence presence_occurrence(const Presence *self, uint32_t number) {
+    if (number == 0) {
+        return (Occurrence){self->onset_us, self->end_us};
+    }
+    return number <= self->return_count ? self->returns[number - 1] : (Occurrence){NEVER, NEVER};
+}
+
+typedef struct {
+    const Scenario *origin;
+    Suspect suspects[CASE_FAULTS];
+    uint32_t count;
+    Scenario scenario;
+    uint32_t faults[CASE_FAULTS]; /* in that scenario, or NO_INDEX */
+    uint32_t
+        cues[CASE_FAULTS]; /* that first inject them; those after it end and bring it in turn */
+    Engine *engine;
+} Staging;
+
+/* Either suspect may be NULL, from the last. It must not be moved afterwards. Fails only if the
+ * scenario is at one of its limits. */
+bool staging_open(Staging *self, const Scenario *origin, const Suspect *first,
+                  const Suspect *second, Diagnostic *diagnostic);
+
+/* Safe after a failure, and on a zeroed staging. */
+void staging_close(Staging *self);
+
+/* Runs one case with every controller emulated. */
+void staging_run(Staging *self, const Presence presences[CASE_FAULTS], Course *course);
+
+/* The run up to just before a fault comes, which later cases need not repeat. */
+typedef struct {
+    char *state;   /* the engine's */
+    int64_t at_us; /* negative while there is none */
+    size_t event_count;
+    uint32_t notice_count;
+    Activation activations[CASE_FAULTS];
+} Checkpoint;
+
+/* The same as staging_run, but quicker for a series of cases that use one course and checkpoint,
+ * and differ only in the presence of fault `which`, whose onset gets no earlier. */
+void staging_run_on(Staging *self, const Presence presences[CASE_FAULTS], uint32_t which,
+                    Checkpoint *checkpoint, Course *course);
+
+/* The case as a scenario file, to be freed. With a course, it expects that course's hazards. */
+char *staging_text(const Staging *self, const Presence presences[CASE_FAULTS],
+                   const Course *course);
+
+/* Loads such a text, and frees it. A case's faults are numbered as its staging's. */
+bool scenario_from_text(Scenario *self, char *text, Diagnostic *diagnostic);
+
+static inline const Layout *staging_layout(const Staging *self) {
+    return &self->scenario.experiment.layout;
+}

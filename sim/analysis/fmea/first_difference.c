@@ -1,0 +1,186 @@
+#include "sim/analysis/fmea/first_difference.h"
+
+#include <stdlib.h>
+
+#include "sim/base/memory.h"
+#include "sim/wording/narration.h"
+
+/* Each entity has up to two things to be seen. */
+typedef struct {
+    Departing state;
+    bool known;
+    bool noted;     /* among all differences */
+    bool protected; /* among those that protect */
+} Sight;
+
+static bool is_seen(const Layout *layout, uint32_t controller, uint32_t slot) {
+    return layout_kind(layout, controller) == CONTROLLER_CROSSING
+               ? slot == CROSSING_ROAD_LIGHTS
+               : slot == BLOCK_LAMP_FORWARD || slot == BLOCK_LAMP_REVERSE;
+}
+
+/* Which sight an event changes, or NO_INDEX. Gives its value at the start as `due`. */
+static uint32_t sight_of(const Layout *layout, const Event *event, Departing *change) {
+    const uint32_t subject = event->subject;
+    if (event->kind == EVENT_POINT && is_seen(layout, subject, event->object)) {
+        const uint32_t wire = wire_of(subject, event->object);
+        *change = (Departing){0, SIGHT_WIRE, wire, event->value, layout_point(layout, wire)->idle};
+        return 2 * subject + (event->object == BLOCK_LAMP_REVERSE);
+    }
+    if (event->kind == EVENT_BARRIER) {
+        *change = (Departing){0, SIGHT_BARRIER, subject, event->value, BARRIER_UP};
+        return 2 * subject + 1;
+    }
+    if (event->kind == EVENT_DIRECTION) {
+        *change = (Departing){0, SIGHT_DIRECTION, NO_INDEX, event->value, event->object};
+        return 2 * layout_station(layout, SIDE_FIRST) + 1;
+    }
+    if (event_is_motion(event) && subject < layout_train(layout, layout->train_count)) {
+        *change = (Departing){0, SIGHT_MOTION, subject, event->kind, EVENT_STOPS};
+        return 2 * subject;
+    }
+    return NO_INDEX;
+}
+
+/* From S2 to S5 each aspect promises less. */
+static bool is_more_restrictive(uint16_t seen, uint16_t due) {
+    return aspect_permits(due) && (seen == ASPECT_S1 || (aspect_permits(seen) && seen > due));
+}
+
+static bool departing_protects(const Layout *layout, const Departing *self) {
+    switch (self->kind) {
+    case SIGHT_WIRE:
+        return layout_kind(layout, wire_controller(self->subject)) == CONTROLLER_CROSSING
+                   ? self->seen == LIGHTS_RED
+                   : is_more_restrictive((uint16_t)self->seen, (uint16_t)self->due);
+    case SIGHT_BARRIER:
+        return (self->seen == BARRIER_LOWERING || self->seen == BARRIER_DOWN) &&
+               (self->due == BARRIER_UP || self->due == BARRIER_RAISING);
+    case SIGHT_MOTION:
+        return (self->seen == EVENT_BRAKES || self->seen == EVENT_STOPS) &&
+               (self->due == EVENT_ACCELERATES || self->due == EVENT_CRUISES);
+    default:
+        return false;
+    }
+}
+
+/* Keeps it if it is among the earliest. */
+static void enlist(Departings *self, const Departing *item) {
+    uint32_t at = self->count;
+    self->count += self->count < CONTRAST_SIZE;
+    for (; at > 0 && self->items[at - 1].since_us > item->since_us; at--) {
+        if (at < CONTRAST_SIZE) {
+            self->items[at] = self->items[at - 1];
+        }
+    }
+    if (at < CONTRAST_SIZE) {
+        self->items[at] = *item;
+    }
+}
+
+typedef struct {
+    Contrast contrast;
+    const Layout *layout;
+    const Activation *activations;
+    int64_t tolerance_us;
+    int64_t shifted_us; /* from when a train moves otherwise */
+} Comparer;
+
+/* For the sight's present state, which lasted until then. */
+static void note(Comparer *self, Sight *sight, int64_t until_us) {
+    const Departing *state = &sight->state;
+    if (state->seen == state->due || until_us - state->since_us <= self->tolerance_us) {
+        return;
+    }
+    self->contrast.any = true;
+    if (state->kind == SIGHT_WIRE && (state->subject == self->activations[0].wire ||
+                                      state->subject == self->activations[1].wire)) {
+        return;
+    }
+    if (state->kind == SIGHT_MOTION) {
+        self->shifted_us = earlier_of(self->shifted_us, state->since_us);
+    }
+    if (until_us == NEVER) {
+        enlist(&self->contrast.lasting, state);
+    }
+    if (!sight->noted) {
+        sight->noted = true;
+        enlist(&self->contrast.all, state);
+    }
+    if (!sight->protected && departing_protects(self->layout, state)) {
+        sight->protected = true;
+        enlist(&self->contrast.protective, state);
+    }
+}
+
+static void cut_off(Departings *self, int64_t shifted_us) {
+    for (uint32_t i = 0; i < self->count; i++) {
+        if (self->items[i].since_us > shifted_us) {
+            self->count = i;
+        } else if (self->items[i].kind == SIGHT_MOTION) {
+            self->count = i + 1;
+        }
+    }
+}
+
+Contrast contrast_of(const Layout *layout, const Course *course, const Course *baseline,
+                     int64_t tolerance_us) {
+    const size_t sight_count = 2 * (size_t)layout_train(layout, layout->train_count);
+    Sight *sights = memory_array(sight_count, sizeof *sights);
+    Comparer self = {.layout = layout,
+                     .activations = course->activations,
+                     .tolerance_us = tolerance_us,
+                     .shifted_us = NEVER};
+    CourseMerge merge = {course, baseline, 0, 0};
+    bool in_baseline = false;
+    for (const Event *event; (event = course_merge_next(&merge, &in_baseline)) != NULL;) {
+        Departing change;
+        const uint32_t index = sight_of(layout, event, &change);
+        if (index == NO_INDEX) {
+            continue;
+        }
+        Sight *sight = &sights[index];
+        if (!sight->known) {
+            *sight = (Sight){.state = {0, change.kind, change.subject, change.due, change.due},
+                             .known = true};
+        }
+        note(&self, sight, event->at_us);
+        sight->state.since_us = event->at_us;
+        *(in_baseline ? &sight->state.due : &sight->state.seen) = change.seen;
+    }
+    for (size_t i = 0; i < sight_count; i++) {
+        note(&self, &sights[i], NEVER);
+    }
+    free(sights);
+    cut_off(&self.contrast.all, self.shifted_us);
+    cut_off(&self.contrast.protective, self.shifted_us);
+    return self.contrast;
+}
+
+void departing_narrate(Phrase *out, const Layout *layout, const Departing *self) {
+    static const char *const BARRIERS[] = {"up", "lowering", "down", "rising", "stuck"};
+    static const char *const MOTIONS[] = {"accelerating", "holding its speed", "braking",
+                                          "coasting", "standing"};
+    const uint32_t subject = self->subject;
+    switch (self->kind) {
+    case SIGHT_WIRE:
+        phrase_add(out, "%s.%s shows ", layout_name(layout, wire_controller(subject)),
+                   layout_point(layout, subject)->name);
+        narrate_value(out, layout, subject, (uint16_t)self->seen);
+        phrase_add(out, " instead of ");
+        narrate_value(out, layout, subject, (uint16_t)self->due);
+        break;
+    case SIGHT_BARRIER:
+        phrase_add(out, "the barriers of %s are %s instead of %s", layout_name(layout, subject),
+                   BARRIERS[self->seen], BARRIERS[self->due]);
+        break;
+    case SIGHT_DIRECTION:
+        phrase_add(out, "the direction is %s instead of %s", DIRECTION_NAMES[self->seen],
+                   DIRECTION_NAMES[self->due]);
+        break;
+    default:
+        phrase_add(out, "%s is %s instead of %s", layout_name(layout, subject),
+                   MOTIONS[self->seen - EVENT_ACCELERATES], MOTIONS[self->due - EVENT_ACCELERATES]);
+        break;
+    }
+}

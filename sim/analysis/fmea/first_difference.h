@@ -1,0 +1,40 @@
+/* How a run first differs from the fault-free one in what can be seen by the line: signals, road
+ * lights, barriers, the direction and the motion of trains. */
+#pragma once
+
+#include "sim/analysis/fmea/observation.h"
+#include "sim/base/phrase.h"
+
+enum { CONTRAST_SIZE = 4 };
+
+typedef enum { SIGHT_WIRE, SIGHT_BARRIER, SIGHT_DIRECTION, SIGHT_MOTION } SightKind;
+
+typedef struct {
+    int64_t since_us;
+    SightKind kind;
+    uint32_t subject; /* a wire or an entity */
+    uint32_t seen;    /* a wire's value, a Barrier, a Direction or an EventKind */
+    uint32_t due;
+} Departing;
+
+/* In order of time, each about another thing. It ends with the first about a train, since from
+ * then on everything happens at other times. */
+typedef struct {
+    Departing items[CONTRAST_SIZE];
+    uint32_t count;
+} Departings;
+
+/* No list has the wire on which a fault first showed. */
+typedef struct {
+    Departings all;
+    Departings protective; /* a signal that restricts, a road barred or a train braking */
+    Departings lasting;    /* those that still stand when both runs have ended; it is not cut off */
+    bool any;              /* that wire counts too */
+} Contrast;
+
+/* Differences that last no longer than `tolerance_us` do not count. */
+Contrast contrast_of(const Layout *layout, const Course *course, const Course *baseline,
+                     int64_t tolerance_us);
+
+/* Adds "B1.lamp_forward shows S2 instead of S5", or the like. */
+void departing_narrate(Phrase *out, const Layout *layout, const Departing *self);

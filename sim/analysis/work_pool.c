@@ -1,0 +1,130 @@
+#include "sim/analysis/work_pool.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/base/memory.h"
+
+/* How far each thread may get ahead of an item that is slow. */
+#define SLOTS_PER_THREAD 64
+
+typedef struct {
+    const PoolJob *job;
+    pthread_mutex_t lock;
+    pthread_cond_t room;
+    char *results; /* a ring of `slots` */
+    bool *ready;
+    uint64_t slots;
+    uint64_t begun;
+    uint64_t taken;
+    uint32_t workers;
+    bool taking;
+    bool stopped;
+} Pool;
+
+static atomic_bool interrupted;
+static void (*volatile on_signal)(void);
+
+static void interrupt(int number) {
+    (void)number;
+    interrupted = true;
+    if (on_signal != NULL) {
+        on_signal();
+    }
+}
+
+void pool_catch_signals(void (*also)(void)) {
+    static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
+    on_signal = also;
+    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
+        struct sigaction action;
+        sigaction(SIGNALS[i], NULL, &action);
+        /* Under nohup a lost terminal is no reason to stop. */
+        if (SIGNALS[i] != SIGHUP || action.sa_handler != SIG_IGN) {
+            action = (struct sigaction){.sa_handler = interrupt, .sa_flags = SA_RESTART};
+            sigaction(SIGNALS[i], &action, NULL);
+        }
+    }
+}
+
+bool pool_interrupted(void) {
+    return interrupted;
+}
+
+uint32_t pool_cores(void) {
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? (uint32_t)CPU_COUNT(&cores) : 1;
+}
+
+static void *result_of(const Pool *self, uint64_t item) {
+    return self->results + item % self->slots * self->job->result_size;
+}
+
+/* With the lock held, which it lets go of while a result is being taken. */
+static void take_ready(Pool *self) {
+    const PoolJob *job = self->job;
+    while (!self->taking && self->ready[self->taken % self->slots]) {
+        const uint64_t item = self->taken;
+        self->taking = true;
+        pthread_mutex_unlock(&self->lock);
+        const bool go_on =
+            job->take == NULL || job->take(job->context, item, result_of(self, item));
+        if (job->meter != NULL) {
+            meter_update(job->meter, job->meter->first + item + 1);
+        }
+        pthread_mutex_lock(&self->lock);
+        self->taking = self->ready[item % self->slots] = false;
+        self->stopped |= !go_on;
+        self->taken++;
+        pthread_cond_broadcast(&self->room);
+    }
+}
+
+static void *work(void *context) {
+    Pool *self = context;
+    const PoolJob *job = self->job;
+    pthread_mutex_lock(&self->lock);
+    const uint32_t worker = self->workers++;
+    while (self->begun < job->count && !self->stopped && !interrupted) {
+        if (self->begun - self->taken == self->slots) {
+            pthread_cond_wait(&self->room, &self->lock);
+            continue;
+        }
+        const uint64_t item = self->begun++;
+        pthread_mutex_unlock(&self->lock);
+        job->work(job->context, worker, item, memset(result_of(self, item), 0, job->result_size));
+        pthread_mutex_lock(&self->lock);
+        self->ready[item % self->slots] = true;
+        take_ready(self);
+    }
+    pthread_mutex_unlock(&self->lock);
+    return NULL;
+}
+
+uint64_t pool_run(const PoolJob *job) {
+    Pool self = {.job = job,
+                 .lock = PTHREAD_MUTEX_INITIALIZER,
+                 .room = PTHREAD_COND_INITIALIZER,
+                 .slots = (uint64_t)job->threads * SLOTS_PER_THREAD};
+    self.results = memory_array(self.slots, job->result_size + 1);
+    self.ready = memory_array(self.slots, sizeof *self.ready);
+    pthread_t *threads = memory_array(job->threads, sizeof *threads);
+    /* If the system gives fewer threads, those do the work. */
+    uint32_t started = 0;
+    while (started + 1 < job->threads && started + 1 < job->count &&
+           pthread_create(&threads[started], NULL, work, &self) == 0) {
+        started++;
+    }
+    work(&self);
+    for (uint32_t i = 0; i < started; i++) {
+        pthread_join(threads[i], NULL);
+    }
+    free(threads);
+    free(self.ready);
+    free(self.results);
+    return self.taken;
+}

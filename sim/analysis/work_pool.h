@@ -1,0 +1,33 @@
+/* Does numbered items of work on several threads, and hands their results over in the order of
+ * their numbers, so that what comes of them does not depend on how many threads there are. */
+#pragma once
+
+#include "sim/analysis/progress_meter.h"
+
+enum { POOL_MAX_THREADS = 1024 };
+
+typedef struct {
+    void *context;
+    uint64_t count;
+    uint32_t threads; /* at least 1; the caller's is one of them */
+    size_t result_size;
+    /* Fills a zeroed result. `worker` is below `threads`, and no two calls share it at a time. */
+    void (*work)(void *context, uint32_t worker, uint64_t item, void *result);
+    /* Called once for every item that was worked on, in order and one at a time, on any of the
+     * threads. After it has returned false no further item is begun. May be NULL. */
+    bool (*take)(void *context, uint64_t item, void *result);
+    Meter *meter; /* counts the items taken, on from its `first`; may be NULL */
+} PoolJob;
+
+/* Returns how many items were taken, which are the first ones: fewer than `count` if `take` said
+ * so or the process was interrupted. */
+uint64_t pool_run(const PoolJob *job);
+
+/* The cores that this process may use, which under a batch system are those it was given. */
+uint32_t pool_cores(void);
+
+/* From now on SIGINT, SIGTERM and SIGHUP make pool_interrupted true, and call `also` (which may be
+ * NULL) from the handler, in place of ending the process. */
+void pool_catch_signals(void (*also)(void));
+
+bool pool_interrupted(void);

@@ -1,0 +1,47 @@
+#include "sim/base/phrase.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+Phrase phrase_in(char *text, size_t size) {
+    text[0] = '\0';
+    return (Phrase){text, size, 0};
+}
+
+void phrase_mend(char *text) {
+    const size_t end = strlen(text);
+    size_t start = end;
+    while (start > 0 && ((unsigned char)text[start - 1] & 0xC0) == 0x80) {
+        start--;
+    }
+    const unsigned char lead = start > 0 ? (unsigned char)text[start - 1] : 0;
+    const size_t continuations = (size_t)(lead >= 0xC0) + (lead >= 0xE0) + (lead >= 0xF0);
+    if (end - start < continuations) {
+        text[start - 1] = '\0';
+    }
+}
+
+void phrase_add(Phrase *self, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    const int added =
+        vsnprintf(self->text + self->length, self->size - self->length, format, values);
+    va_end(values);
+    self->length += added > 0 ? (size_t)added : 0;
+    if (self->length >= self->size) {
+        self->length = self->size - 1;
+        phrase_mend(self->text);
+    }
+}
+
+Seconds phrase_seconds(int64_t span_us) {
+    Seconds self;
+    size_t end = (size_t)snprintf(self.text, sizeof self.text, "%.3f", seconds_of(span_us));
+    while (self.text[end - 1] == '0') {
+        end--;
+    }
+    end -= self.text[end - 1] == '.';
+    snprintf(self.text + end, sizeof self.text - end, " s");
+    return self;
+}

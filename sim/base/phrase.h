@@ -1,0 +1,24 @@
+/* Builds text in a fixed buffer, cutting it at a whole character if it does not fit. */
+#pragma once
+
+#include "plant/core/basics.h"
+
+typedef struct {
+    char *text;
+    size_t size;
+    size_t length;
+} Phrase;
+
+Phrase phrase_in(char *text, size_t size);
+
+void phrase_add(Phrase *self, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+typedef struct {
+    char text[32];
+} Seconds;
+
+/* A time as people read it, to the millisecond and without trailing zeros: "95.2 s". */
+Seconds phrase_seconds(int64_t span_us);
+
+/* Drops the last character of `text` if it was cut in the middle. */
+void phrase_mend(char *text);

@@ -1,0 +1,39 @@
+/* Shows a recorded run in a view, and plays it at the viewer's word. */
+#pragma once
+
+#include "sim/display/captions.h"
+#include "sim/display/recorded_notes.h"
+#include "sim/display/seekable_run.h"
+
+typedef struct {
+    Player player;
+    Annals annals;
+    Transcript transcript;
+    View *view; /* NULL until screening_open_view */
+    RunStatus status;
+    ViewDevice *devices;
+    int64_t *violations_us; /* when each began, in the order in which they were found */
+    size_t violation_count;
+
+    /* While the record is surveyed. */
+    Chronicle chronicle;
+    size_t notes_shown;
+} Screening;
+
+/* Reads the evidence. NULL if it cannot be read. */
+Screening *screening_new(const char *path, Diagnostic *diagnostic);
+
+/* Accepts NULL. */
+void screening_destroy(Screening *self);
+
+/* A size of 0 is for a window, as in ViewSetup. */
+bool screening_open_view(Screening *self, int width_px, int height_px, char error[VIEW_ERROR_SIZE]);
+
+/* Fills the view with the whole run. False if the record does not lead to the recorded events. */
+bool screening_survey(Screening *self);
+
+/* Shows that moment. */
+void screening_seek(Screening *self, int64_t at_us);
+
+/* When the first violation after that time began, or NEVER. */
+int64_t screening_next_violation_us(const Screening *self, int64_t after_us);

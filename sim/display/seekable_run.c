@@ -1,0 +1,134 @@
+#include "sim/display/seekable_run.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/base/memory.h"
+#include "sim/evidence/evidence.h"
+
+/* Bookmarks are this many steps apart, or as much further as keeps them within the memory. */
+#define LEAST_SPACING_STEPS 2000
+#define BOOKMARK_BYTES ((size_t)256 << 20)
+
+static void note_instant(Player *self, int64_t at_us) {
+    if (self->instant_count == 0 || self->instants_us[self->instant_count - 1] < at_us) {
+        self->instants_us = memory_grow(self->instants_us, self->instant_count, sizeof(int64_t));
+        self->instants_us[self->instant_count++] = at_us;
+    }
+}
+
+static void take_event(void *context, const Event *event) {
+    Player *self = context;
+    if (self->surveying) {
+        note_instant(self, event->at_us);
+        self->listener.event(self->listener.context, event);
+    }
+}
+
+static void take_finding(void *context, const Finding *finding) {
+    Player *self = context;
+    if (self->surveying) {
+        note_instant(self, finding->found_us);
+        self->listener.finding(self->listener.context, finding);
+    }
+}
+
+bool player_open(Player *self, const char *path, Diagnostic *diagnostic) {
+    *self = (Player){0};
+    return replay_open(&self->replay, path,
+                       (EngineHost){.context = self, .event = take_event, .finding = take_finding},
+                       diagnostic);
+}
+
+void player_release(Player *self) {
+    for (size_t i = 0; i < self->bookmark_count; i++) {
+        free(self->bookmarks[i].state);
+    }
+    free(self->instants_us);
+    replay_release(&self->replay);
+    *self = (Player){0};
+}
+
+static void drop_every_other_bookmark(Player *self) {
+    for (size_t i = 0; i < self->bookmark_count; i++) {
+        if (i % 2 == 0) {
+            self->bookmarks[i / 2] = self->bookmarks[i];
+        } else {
+            free(self->bookmarks[i].state);
+        }
+    }
+    self->bookmark_count = (self->bookmark_count + 1) / 2;
+}
+
+/* Returns whether the bookmarks had to be thinned out. */
+static bool add_bookmark(Player *self) {
+    const Engine *engine = self->replay.engine;
+    Bookmark *bookmark = &self->bookmarks[self->bookmark_count++];
+    *bookmark = (Bookmark){self->now_us, self->replay.cursor, memory_array(engine->state_size, 1)};
+    engine_save(engine, bookmark->state);
+    const bool full = self->bookmark_count == PLAYER_MAX_BOOKMARKS ||
+                      self->bookmark_count * engine->state_size > BOOKMARK_BYTES;
+    if (full) {
+        drop_every_other_bookmark(self);
+    }
+    return full;
+}
+
+bool player_survey(Player *self, EngineHost listener) {
+    Replay *replay = &self->replay;
+    const Engine *engine = replay->engine;
+    self->listener = listener;
+    self->surveying = true;
+    replay_rewind(replay);
+    uint64_t spacing_steps = LEAST_SPACING_STEPS;
+    for (uint64_t due_steps = spacing_steps; !replay->cursor.finished;) {
+        /* With nothing left to step to, this goes to the end of the record. */
+        const int64_t next_us = engine_next_us(engine);
+        self->now_us =
+            next_us > self->now_us ? earlier_of(next_us, replay->ended_us) : self->now_us + 1;
+        replay_until(replay, self->now_us);
+        if (engine->progress->steps >= due_steps && !replay->cursor.finished &&
+            engine_between_instants(engine)) {
+            spacing_steps *= add_bookmark(self) ? 2 : 1;
+            due_steps = engine->progress->steps + spacing_steps;
+        }
+    }
+    self->surveying = false;
+    self->now_us = replay->ended_us;
+    return !replay->cursor.departed &&
+           (replay->digest[0] == '\0' ||
+            strcmp(replay->digest, evidence_digest(engine->progress->digest).text) == 0);
+}
+
+void player_seek(Player *self, int64_t at_us) {
+    Replay *replay = &self->replay;
+    at_us = at_us > 0 ? earlier_of(at_us, replay->ended_us) : 0;
+    const Bookmark *best = NULL;
+    for (size_t i = 0; i < self->bookmark_count && self->bookmarks[i].at_us <= at_us; i++) {
+        best = &self->bookmarks[i];
+    }
+    if (best != NULL && (at_us < self->now_us || best->at_us > self->now_us)) {
+        engine_restore(replay->engine, best->state);
+        replay->cursor = best->cursor;
+    } else if (at_us < self->now_us) {
+        replay_rewind(replay);
+    }
+    replay_until(replay, at_us);
+    self->now_us = at_us;
+}
+
+int64_t player_instant_us(const Player *self, bool later) {
+    size_t before = 0; /* how many are earlier than now; with `later`, no later */
+    for (size_t high = self->instant_count; before < high;) {
+        const size_t middle = before + (high - before) / 2;
+        if (self->instants_us[middle] < self->now_us + later) {
+            before = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    if (later) {
+        return before < self->instant_count ? self->instants_us[before] : self->replay.ended_us;
+    }
+    return before > 0 ? self->instants_us[before - 1] : 0;
+}

@@ -1,1 +1,0 @@
-railhil_library(pace evidence)

@@ -1,0 +1,74 @@
+/* Holds each finding until it is known whether it stands, and then passes it on to the record. */
+#include <string.h>
+
+#include "sim/base/memory.h"
+#include "sim/base/phrase.h"
+#include "sim/session/best_end.h"
+
+/* `since` says why it does not stand, or is NULL. */
+static void pass_on(Rig *self, Proof proof, const char *since) {
+    Session *session = self->session;
+    Account *account = &self->held[self->held_first].account;
+    const bool hazard = rule_is_hazard(account->finding.rule);
+    self->held_first = (self->held_first + 1) % RIG_HELD;
+    self->held_count--;
+    self->judgements = memory_grow(self->judgements, self->judgement_count, sizeof(Judgement));
+    Judgement *judgement = &self->judgements[self->judgement_count++];
+    judgement->proof = proof;
+    account->doubtful = proof == PROOF_NONE;
+    if (account->doubtful) {
+        Phrase sentence = {account->sentence, SENTENCE_SIZE, strlen(account->sentence)};
+        phrase_add(&sentence, " The controller is not blamed, since %s.", since);
+        reason_set(&judgement->since, "%s", since);
+        self->hazard_in_doubt = self->hazard_in_doubt || hazard;
+    }
+    recorder_account(session->recorder, account);
+    if (!self->closing && !session->tempo.paused && session_halts_at(session, &account->finding)) {
+        session_halt(session);
+    }
+}
+
+void blame_hold(Rig *self, const Account *account) {
+    if (self->held_count == RIG_HELD) {
+        pass_on(self, PROOF_NONE, "findings came faster than they could be judged");
+    }
+    self->held[(self->held_first + self->held_count++) % RIG_HELD] =
+        (HeldAccount){.account = *account};
+}
+
+bool blame_all_alive(const Rig *self, uint64_t step) {
+    for (uint32_t device = 0; device < self->bench->device_count; device++) {
+        const DeviceStatus *status = port_device(self->port, device);
+        if (!status->cut && status->alive_step < step) {
+            return false;
+        }
+    }
+    return step > 0;
+}
+
+/* Returns whether the oldest finding could be judged. */
+static bool release_first(Rig *self) {
+    if (!blame_all_alive(self, self->held[self->held_first].step)) {
+        return false;
+    }
+    Interval doubt = {0};
+    const Proof proof = best_end_judge(self, self->judgement_count, &doubt);
+    if (proof == PROOF_NONE) {
+        pass_on(self, proof, delays_describe(self, doubt).text);
+    } else if (proof == PROOF_BY_EVENT && self->hazard_in_doubt) {
+        pass_on(self, PROOF_NONE, "it may follow from an earlier violation that is in doubt");
+    } else if (proof != PROOF_PENDING) {
+        pass_on(self, proof, NULL);
+    }
+    return proof != PROOF_PENDING;
+}
+
+void blame_release(Rig *self, bool all) {
+    while (self->held_count > 0 && !self->lost && release_first(self)) {
+    }
+    while (self->held_count > 0 && all) {
+        pass_on(self, PROOF_NONE,
+                self->lost ? "a device was lost before it could show that it had been alive"
+                           : "the run was ended before it could be judged");
+    }
+}

@@ -1,0 +1,158 @@
+/* The paced loop: steps the engine as far as the wall clock allows, trades with the bench and the
+ * operator, and sleeps until the next absolute deadline. */
+#include "sim/session/attached_bench.h"
+
+/* The longest sleep, so that a stall of this process is noticed and the window stays fresh. */
+#define TICK_US BENCH_MARK_US
+
+/* How often the record goes to the disk when there is nothing to announce. */
+#define FLUSH_US (200 * MILLISECOND_US)
+
+/* Steps between two looks at the world; fewer when each may wait for a lock-step device. */
+#define BURST 4096
+#define BURST_ON_BENCH 64
+
+typedef struct {
+    Session *session;
+    int64_t wall_us;
+    int64_t deadline_us;
+    int64_t tick_us;
+    int64_t flush_us;
+    int64_t active_us; /* when the railway last did anything */
+    uint64_t events;   /* by then */
+} Loop;
+
+/* Whether the world, and not only the engine's own agenda, can make something happen. */
+static bool is_open_ended(const Session *session) {
+    return session_has_hardware(session) || (session->plan.hold && !session->finishing);
+}
+
+static bool has_step(const Session *session) {
+    const Engine *engine = session->engine;
+    return engine_has_more(engine) ||
+           (is_open_ended(session) && session->tempo.speed != 0 &&
+            engine_next_us(engine) != NEVER && engine_next_us(engine) <= engine_limit_us(engine));
+}
+
+static void halt(Session *session) {
+    session->halting = false;
+    session->now_us = engine_now_us(session->engine);
+    session_halt(session);
+}
+
+/* Returns whether the engine has come as far as it may. */
+static bool advance(Loop *self) {
+    Session *session = self->session;
+    Engine *engine = session->engine;
+    const int64_t allowed_us = tempo_simulated_us(&session->tempo, self->wall_us);
+    uint32_t left = session->rig != NULL ? BURST_ON_BENCH : BURST;
+    while (has_step(session) && engine_next_us(engine) <= allowed_us) {
+        const bool at_new_instant = engine_next_us(engine) > engine_now_us(engine);
+        if (session->halting && at_new_instant) {
+            break;
+        }
+        if ((left == 0 && at_new_instant) || (session->rig != NULL && session_must_stop(session))) {
+            session->now_us = engine_now_us(engine);
+            return false;
+        }
+        left -= left > 0;
+        engine_step(engine);
+    }
+    if (session->halting) {
+        halt(session);
+        return true;
+    }
+    const int64_t furthest_us = earlier_of(engine_limit_us(engine), engine_next_us(engine));
+    session->now_us =
+        allowed_us == NEVER ? engine_now_us(engine) : earlier_of(allowed_us, furthest_us);
+    return true;
+}
+
+static bool is_over(const Loop *self) {
+    const Session *session = self->session;
+    const Engine *engine = session->engine;
+    if (engine_has_more(engine)) {
+        return false;
+    }
+    if (session->now_us >= engine_limit_us(engine)) {
+        return true;
+    }
+    /* Something is due after the duration, so the run lasts until then. */
+    if (engine->experiment->duration_us != NEVER && engine_next_us(engine) != NEVER) {
+        return session->tempo.speed == 0 && !session->tempo.paused;
+    }
+    if ((session->plan.hold && !session->finishing) || session->tempo.paused) {
+        return false;
+    }
+    return !session_has_hardware(session) || session->now_us > engine_patience_us(engine) ||
+           self->wall_us - self->active_us >= rig_settle_us(session->rig);
+}
+
+static void tell_the_world(Loop *self) {
+    Session *session = self->session;
+    const bool due = self->wall_us >= self->flush_us;
+    if (due) {
+        self->flush_us = self->wall_us + FLUSH_US;
+    }
+    recorder_flush(session->recorder, !due);
+    if (self->wall_us < self->tick_us) {
+        return;
+    }
+    /* Ticks keep to their grid, and those that were missed are dropped. */
+    self->tick_us += ((self->wall_us - self->tick_us) / TICK_US + 1) * TICK_US;
+    for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
+        const Observer *observer = &session->plan.observers[i];
+        if (observer->tick != NULL) {
+            observer->tick(observer->context, session, false);
+        }
+    }
+}
+
+static void trade(Loop *self) {
+    Session *session = self->session;
+    if (session->rig != NULL) {
+        rig_send(session->rig);
+        while (!session_must_stop(session) && rig_receive(session->rig)) {
+        }
+    }
+    desk_serve(&session->desk);
+    if (session->rig != NULL) {
+        rig_send(session->rig);
+    }
+    if (session->engine->progress->events != self->events || session->tempo.paused) {
+        self->events = session->engine->progress->events;
+        self->active_us = self->wall_us;
+    }
+}
+
+static int64_t next_deadline_us(const Loop *self) {
+    const Session *session = self->session;
+    const Engine *engine = session->engine;
+    const int64_t next_us = has_step(session) ? engine_next_us(engine) : NEVER;
+    if (next_us == engine_now_us(engine)) {
+        return self->wall_us;
+    }
+    return earlier_of(self->tick_us, tempo_wall_us(&session->tempo, next_us));
+}
+
+void session_loop(Session *self) {
+    const int64_t start_us = monotonic_us();
+    Loop loop = {.session = self, .deadline_us = NEVER, .tick_us = start_us, .active_us = start_us};
+    while (!session_must_stop(self)) {
+        loop.wall_us = monotonic_us();
+        const bool caught_up = advance(&loop);
+        if (session_has_hardware(self) && loop.wall_us >= loop.deadline_us && !self->tempo.paused) {
+            delays_note_lateness(self->rig, loop.wall_us, loop.wall_us - loop.deadline_us);
+        }
+        trade(&loop);
+        tell_the_world(&loop);
+        if (caught_up && !session_must_stop(self) && is_over(&loop)) {
+            return;
+        }
+        loop.deadline_us = next_deadline_us(&loop);
+        if (caught_up && loop.deadline_us > loop.wall_us) {
+            session_wait(self, loop.deadline_us);
+        }
+    }
+    self->cut_short = true;
+}

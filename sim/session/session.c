@@ -1,0 +1,287 @@
+#include "sim/session/session.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+
+#include "sim/base/memory.h"
+#include "sim/base/phrase.h"
+#include "sim/session/attached_bench.h"
+
+static int64_t present_us(const Session *self) {
+    const int64_t engine_us = engine_now_us(self->engine);
+    return engine_us > self->now_us ? engine_us : self->now_us;
+}
+
+void session_note(Session *self, RunNoteKind kind, const char *source, const char *refusal,
+                  const char *format, ...) {
+    RunNote note = {.step = self->engine->progress->steps,
+                    .at_us = present_us(self),
+                    .kind = kind,
+                    .refusal = refusal};
+    va_list values;
+    va_start(values, format);
+    vsnprintf(note.text, sizeof note.text, format, values);
+    va_end(values);
+    phrase_mend(note.text);
+    snprintf(note.source, sizeof note.source, "%s", source);
+    recorder_note(self->recorder, &note);
+}
+
+__attribute__((format(printf, 2, 0))) static void keep_first(char reason[REASON_BYTES],
+                                                             const char *format, va_list values) {
+    if (reason[0] == '\0') {
+        vsnprintf(reason, REASON_BYTES, format, values);
+    }
+}
+
+void session_spoil(Session *self, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    keep_first(self->spoiled, format, values);
+    va_end(values);
+}
+
+void session_doubt(Session *self, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    keep_first(self->doubt, format, values);
+    va_end(values);
+}
+
+static void take_event(void *context, const Event *event) {
+    Session *self = context;
+    chronicle_add(&self->chronicle, event);
+    recorder_event(self->recorder, event);
+    if (self->rig != NULL && self->rig->port != NULL) {
+        rig_event(self->rig, event);
+    }
+    for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
+        const Observer *observer = &self->plan.observers[i];
+        if (observer->event != NULL) {
+            observer->event(observer->context, event);
+        }
+    }
+}
+
+bool session_halts_at(const Session *self, const Finding *finding) {
+    bool halts = false;
+    for (size_t i = 0; i < SESSION_OBSERVERS && rule_is_hazard(finding->rule); i++) {
+        const Observer *observer = &self->plan.observers[i];
+        halts = halts || (observer->halts != NULL && observer->halts(observer->context));
+    }
+    return halts;
+}
+
+void session_halt(Session *self) {
+    session_pause(self);
+    session_note(self, RUN_NOTE_PACE, "violation", NULL, "pause");
+}
+
+static void take_finding(void *context, const Finding *finding) {
+    Session *self = context;
+    Account account;
+    account_write(&account, finding, &self->engine->plant, &self->engine->experiment->rulebook,
+                  &self->chronicle);
+    for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
+        const Observer *observer = &self->plan.observers[i];
+        if (observer->finding != NULL) {
+            observer->finding(observer->context, finding);
+        }
+    }
+    if (self->rig != NULL && (self->rig->real_time || self->rig->lost)) {
+        blame_hold(self->rig, &account);
+    } else {
+        self->halting = self->halting || session_halts_at(self, finding);
+        recorder_account(self->recorder, &account);
+    }
+}
+
+static void take_refusal(void *context, const Cue *cue, const char *why) {
+    session_note(context, RUN_NOTE_WARNING, "script", why, "%s", cue->text);
+}
+
+static bool scan(void *context, uint32_t controller, const uint16_t *in, uint16_t *out,
+                 int64_t *wake_us) {
+    const Session *self = context;
+    return self->rig != NULL && rig_scan(self->rig, controller, in, out, wake_us);
+}
+
+Session *session_new(const SessionPlan *plan) {
+    Session *self = memory_array(1, sizeof *self);
+    self->plan = *plan;
+    self->tempo = (Tempo){.speed = plan->speed, .paused = plan->paused};
+    self->engine = engine_new(&plan->scenario->experiment,
+                              (EngineHost){self, take_event, take_finding, take_refusal, scan});
+    engine_count_demands(self->engine);
+    verdict_prepare(self->engine, plan->scenario, plan->bench->device_count > 0);
+    if (bench_has_modbus(plan->bench)) {
+        engine_keep_timeline(self->engine);
+    }
+    if (!desk_open(&self->desk)) {
+        session_spoil(self, "cannot start: %s", strerror(errno));
+    }
+    self->recorder = recorder_open(plan->evidence, plan->announcer);
+    return self;
+}
+
+void session_destroy(Session *self) {
+    if (self->recorder != NULL) {
+        recorder_close(self->recorder);
+    }
+    if (self->rig != NULL) {
+        rig_destroy(self->rig);
+    }
+    untested_release(&self->untested);
+    desk_release(&self->desk);
+    engine_destroy(self->engine);
+    free(self);
+}
+
+void session_interrupt(Session *self) {
+    self->interrupted = true;
+    desk_ring(&self->desk);
+}
+
+const DeviceStatus *session_link(const Session *self, uint32_t controller) {
+    const Rig *rig = self->rig;
+    const uint32_t device = rig != NULL ? rig->outposts[controller].device : NO_INDEX;
+    if (device == NO_INDEX) {
+        return NULL;
+    }
+    return rig->port != NULL ? port_device(rig->port, device) : &rig->devices[device].status;
+}
+
+void session_catch_up(Session *self) {
+    engine_run_until(self->engine, self->now_us);
+}
+
+bool session_must_stop(Session *self) {
+    uint32_t entity = NO_INDEX;
+    if (self->interrupted) {
+        session_spoil(self, "interrupted at %s", phrase_seconds(present_us(self)).text);
+    }
+    return self->spoiled[0] != '\0' || recorder_failed(self->recorder) ||
+           engine_trouble(self->engine, &entity) != NULL;
+}
+
+void session_wait(Session *self, int64_t wall_us) {
+    struct pollfd bell = {self->desk.bell, POLLIN, 0};
+    const bool rang = self->rig != NULL
+                          ? port_wait(self->rig->port, wall_us, bell.fd) == WOKE_DESCRIPTOR
+                          : monotonic_poll(&bell, 1, wall_us) > 0;
+    if (rang) {
+        desk_hush(&self->desk);
+    }
+}
+
+/* Threads that start later, such as the bridge's, inherit it; the recorder's has not. */
+static void take_priority(Session *self) {
+    const struct sched_param wanted = {.sched_priority =
+                                           (int)self->plan.bench->timing.realtime_priority};
+    prctl(PR_SET_TIMERSLACK, 1UL);
+    if (wanted.sched_priority == 0) {
+        return;
+    }
+    const int error = pthread_setschedparam(pthread_self(), SCHED_FIFO, &wanted);
+    if (error == 0) {
+        session_note(self, RUN_NOTE_BENCH, "railhil", NULL, "running at real-time priority %d",
+                     wanted.sched_priority);
+    } else {
+        session_note(
+            self, RUN_NOTE_WARNING, "railhil", NULL,
+            "real-time priority was refused (%s), so the run has normal priority; it takes "
+            "CAP_SYS_NICE or an rtprio limit",
+            strerror(error));
+    }
+}
+
+static void power_up(Session *self) {
+    if (self->plan.bench->device_count > 0) {
+        take_priority(self);
+        self->rig = rig_open(self);
+        rig_await_devices(self->rig, true);
+        self->rig->lost = self->rig->lost || session_must_stop(self);
+    }
+    engine_start(self->engine, self->plan.scenario->experiment.seed);
+    if (self->rig != NULL) {
+        rig_await_devices(self->rig, false);
+    }
+    self->started = !session_must_stop(self);
+    self->tempo.wall_us = monotonic_us();
+    if (self->started && session_has_hardware(self)) {
+        delays_foresee(self->rig);
+        self->pauses = self->tempo.paused;
+        self->off_speed = self->tempo.speed != 1;
+    }
+    if (self->off_speed) {
+        session_note(self, RUN_NOTE_WARNING, "railhil", NULL,
+                     "speed %g with hardware attached, whose timers keep real time",
+                     self->tempo.speed);
+    }
+    if (self->pauses > 0) {
+        session_note(self, RUN_NOTE_WARNING, "railhil", NULL,
+                     "paused with hardware attached, whose timers run on");
+    }
+}
+
+/* Of a run that was cut short, it would be nearly everything. */
+static void warn_of_untested(Session *self) {
+    self->untested = untested_list(self->engine, self->plan.bench);
+    for (uint32_t i = 0; i < self->untested.count && !self->cut_short; i++) {
+        const char *warning = self->untested.items[i].warning;
+        if (warning != NULL) {
+            session_note(self, RUN_NOTE_WARNING, "railhil", NULL, "%s", warning);
+        }
+    }
+}
+
+static void rule(Session *self) {
+    Evidence *evidence = self->plan.evidence;
+    const Scenario *scenario = self->plan.scenario;
+    verdict_rule(&self->ruling, scenario, self->engine, self->spoiled[0] ? self->spoiled : NULL);
+    if (session_has_hardware(self)) {
+        bench_verdict_settle(self->rig, &self->ruling);
+    }
+    if (evidence == NULL) {
+        return;
+    }
+    if (self->rig != NULL) {
+        rig_record(self->rig, evidence);
+    }
+    if (!evidence_finish(evidence, self->engine, &self->ruling, self->cut_short)) {
+        self->spoiled[0] = '\0';
+        session_spoil(self, "the evidence could not be written to %s: %s", evidence->path,
+                      evidence_error(evidence));
+        verdict_rule(&self->ruling, scenario, self->engine, self->spoiled);
+    }
+}
+
+void session_run(Session *self) {
+    power_up(self);
+    session_loop(self);
+    desk_close(&self->desk);
+    if (!self->cut_short) {
+        engine_finish(self->engine);
+    }
+    self->now_us = present_us(self);
+    if (self->cut_short) {
+        engine_set_clock(self->engine, earlier_of(self->now_us, engine_next_us(self->engine)));
+    }
+    warn_of_untested(self);
+    if (self->rig != NULL) {
+        rig_close(self->rig);
+    }
+    recorder_close(self->recorder);
+    self->recorder = NULL;
+    rule(self);
+    for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
+        const Observer *observer = &self->plan.observers[i];
+        if (observer->tick != NULL) {
+            observer->tick(observer->context, self, true);
+        }
+    }
+}

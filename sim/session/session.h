@@ -1,0 +1,119 @@
+/* One run as users know it: the engine paced by the wall clock or flat out, with the bench, the
+ * operator and the record around it. */
+#pragma once
+
+#include "sim/evidence/recorder.h"
+#include "sim/evidence/untested.h"
+#include "sim/session/engine_mailbox.h"
+#include "sim/session/pace_clock.h"
+
+typedef struct Session Session;
+typedef struct Rig Rig;
+
+/* Called on the engine's thread, so none may block. Any may be NULL. */
+typedef struct {
+    void *context;
+    void (*event)(void *context, const Event *event);
+    /* Some fifty times a second once the railway is powered up, and once more with `last`. */
+    void (*tick)(void *context, const Session *session, bool last);
+    /* At each violation: whether the run is to pause at that instant, or with a Modbus device once
+     * it has been judged. */
+    bool (*halts)(void *context);
+    /* As soon as it is found, before it is known whether the bench is to blame. */
+    void (*finding)(void *context, const Finding *finding);
+} Observer;
+
+enum { SESSION_OBSERVERS = 2, ANSWER_SIZE = 1024 };
+
+typedef struct {
+    Scenario *scenario;
+    const Bench *bench; /* may have no devices */
+    Evidence *evidence; /* or NULL */
+    double speed;       /* 0 for as fast as possible, which no Modbus device allows */
+    bool paused;        /* at the start */
+    bool hold;          /* when nothing more can happen, wait for the operator */
+    Announcer announcer;
+    Observer observers[SESSION_OBSERVERS];
+} SessionPlan;
+
+/* Other threads may use only session_submit, session_interrupt and desk_call on `desk`; a job at
+ * the desk may read everything. After session_run, anyone may. */
+struct Session {
+    SessionPlan plan;
+    Engine *engine;
+    Recorder *recorder;
+    Rig *rig; /* NULL without devices */
+    Desk desk;
+    Tempo tempo;
+    int64_t now_us; /* simulated; from the engine's last step to no later than its next */
+    bool started;   /* the railway is powered up, and every device has answered */
+    bool finishing; /* on the operator's word */
+    bool halting;   /* on an observer's, once the present instant is over */
+    atomic_bool interrupted;
+    bool cut_short;
+    uint32_t pauses;            /* with a Modbus device attached, whose timers ran on */
+    bool off_speed;             /* the speed was other than 1 with such a device attached */
+    uint32_t interventions;     /* the operator's orders that were carried out */
+    char spoiled[REASON_BYTES]; /* the first thing that spoiled the run, or empty */
+    char doubt[REASON_BYTES];   /* the first thing that unwatched time leaves open, or empty */
+    Chronicle chronicle;
+    Ruling ruling;
+    UntestedList untested;
+};
+
+Session *session_new(const SessionPlan *plan);
+void session_destroy(Session *self);
+
+/* Runs to the end on the calling thread, which becomes the engine's. Leaves the devices at their
+ * safe values, the evidence finished and the result in `ruling`. */
+void session_run(Session *self);
+
+/* Ends the run as inconclusive. Safe in a signal handler. */
+void session_interrupt(Session *self);
+
+/* The operator's commands other than orders to the railway; ends in a row of NULLs. */
+typedef struct {
+    const char *verb;
+    const char *operands;
+    const char *meaning;
+} PaceSyntax;
+
+extern const PaceSyntax PACE_SYNTAX[];
+
+/* From another thread: carries out an order or one of those commands, records it under `source`,
+ * and waits for that. False if it was refused. Either way `answer` says what came of it. */
+bool session_submit(Session *self, const char *source, const char *text, char answer[ANSWER_SIZE]);
+
+/* What the link to a controller's device is like; NULL if the controller is emulated. */
+const DeviceStatus *session_link(const Session *self, uint32_t controller);
+
+/* ---- Between this folder's files */
+
+/* Records a note at the present time. */
+void session_note(Session *self, RunNoteKind kind, const char *source, const char *refusal,
+                  const char *format, ...) __attribute__((format(printf, 5, 6)));
+
+/* Ends the run as inconclusive, whatever it has found. */
+void session_spoil(Session *self, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Lets the run go on, but not pass. */
+void session_doubt(Session *self, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Brings the engine's clock up to `now_us`, so that something from outside can happen then. */
+void session_catch_up(Session *self);
+
+/* In operator.c: stops simulated time at `now_us`. */
+void session_pause(Session *self);
+
+/* Whether an observer wants the run to pause for a finding; and that pause. */
+bool session_halts_at(const Session *self, const Finding *finding);
+void session_halt(Session *self);
+
+/* Whether the run must end at once, without coming to its own end. */
+bool session_must_stop(Session *self);
+
+/* Sleeps until that moment, or until there is news, a job at the desk or a signal. */
+void session_wait(Session *self, int64_t wall_us);
+
+/* In paced_loop.c: takes the run from its start to its end. */
+void session_loop(Session *self);

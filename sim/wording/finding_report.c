@@ -1,0 +1,175 @@
+#include "sim/wording/finding_report.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "plant/core/revision.h"
+#include "sim/hazard/relevance.h"
+#include "sim/wording/narration.h"
+
+/* Faults named in a sentence; the lists hold the rest. */
+#define SPOKEN_FAULTS 4
+
+/* A list that keeps the closest faults; of those equally close, the first that were offered. */
+typedef struct {
+    FaultList *list;
+    uint32_t distances[ACCOUNT_FAULTS];
+} Ranking;
+
+static void ranking_offer(Ranking *self, uint32_t fault, uint32_t distance) {
+    FaultList *list = self->list;
+    uint32_t at = list->count;
+    if (list->count < ACCOUNT_FAULTS) {
+        list->count++;
+    } else {
+        list->omitted++;
+    }
+    for (; at > 0 && self->distances[at - 1] > distance; at--) {
+        if (at < ACCOUNT_FAULTS) {
+            list->items[at] = list->items[at - 1];
+            self->distances[at] = self->distances[at - 1];
+        }
+    }
+    if (at < ACCOUNT_FAULTS) {
+        list->items[at] = fault;
+        self->distances[at] = distance;
+    }
+}
+
+/* Without the correction: active ones that have made a difference, other active ones, the rest. */
+static uint32_t distance_of(const Account *self, const Plant *plant, uint32_t fault, bool active) {
+    if (layout_corrects(plant->layout, CORRECTION_FAULT_ORDER)) {
+        return relevance_distance(plant, &self->finding, fault);
+    }
+    return active ? plant->faults[fault].activated_us == NEVER : 2;
+}
+
+static void list_faults(Account *self, const Plant *plant) {
+    Ranking active = {.list = &self->active};
+    Ranking earlier = {.list = &self->earlier};
+    Ranking both = {.list = &self->ranked};
+    for (uint32_t fault = 0; fault < layout_faults_in_use(plant->layout); fault++) {
+        const FaultState *state = &plant->faults[fault];
+        const bool is_active = state->present || state->since_us >= self->finding.at_us;
+        if (state->occurrences > 0 && (is_active || state->activated_us != NEVER)) {
+            const uint32_t distance = distance_of(self, plant, fault, is_active);
+            ranking_offer(is_active ? &active : &earlier, fault, distance);
+            ranking_offer(&both, fault, distance);
+        }
+    }
+}
+
+static void speak_faults(Phrase *out, const Plant *plant, const char *heading,
+                         const FaultList *list) {
+    const uint32_t total = list->count + list->omitted;
+    for (uint32_t i = 0; i < list->count && i < SPOKEN_FAULTS; i++) {
+        const FaultState *state = &plant->faults[list->items[i]];
+        if (i == 0) {
+            phrase_add(out, " %s fault%s: ", heading, total > 1 ? "s" : "");
+        }
+        narrate_fault(out, plant->layout, list->items[i]);
+        phrase_add(out, " %s %s%s%s", state->present ? "since" : "until",
+                   phrase_seconds(state->since_us).text,
+                   state->activated_us == NEVER ? ", so far without effect" : "",
+                   i + 1 < total ? "; " : ".");
+    }
+    if (total > SPOKEN_FAULTS) {
+        phrase_add(out, "and %u more.", total - SPOKEN_FAULTS);
+    }
+}
+
+/* Handshakes, read-backs and copies of a report say nothing that another event does not. */
+static bool is_telling(const Layout *layout, const Event *event) {
+    static const uint32_t TELLING_SLOTS[CONTROLLER_KIND_COUNT] = {
+        [CONTROLLER_BLOCK] =
+            1U << BLOCK_DETECTOR | 1U << BLOCK_LAMP_FORWARD | 1U << BLOCK_LAMP_REVERSE,
+        [CONTROLLER_STATION] = 1U << STATION_EXIT_RELEASE | 1U << STATION_ENTRY_LAMP,
+        [CONTROLLER_CROSSING] = 1U << CROSSING_ROAD_LIGHTS | 1U << CROSSING_BARRIER_UP,
+    };
+    if (event->kind == EVENT_POINT) {
+        return event->object == POINT_ALARMS ||
+               ((TELLING_SLOTS[layout_kind(layout, event->subject)] >> event->object) & 1U);
+    }
+    return event->kind != EVENT_CRUISES && event->kind != EVENT_READY;
+}
+
+static bool concerns(const Finding *finding, uint32_t entity) {
+    return entity != NO_INDEX &&
+           (entity == finding->where || entity == finding->train || entity == finding->other);
+}
+
+static bool bears_on(const Finding *finding, const Layout *layout, const Event *event) {
+    if (!event_is_railway(event) || event->kind == EVENT_DIRECTION ||
+        event->kind == EVENT_COMMAND) {
+        return true;
+    }
+    /* At a crossing, the train's dealings with signals are beside the point. */
+    if (finding->rule == RULE_CROSSING_UNSECURED && event->kind >= EVENT_SEES &&
+        event->kind <= EVENT_LEAVES) {
+        return false;
+    }
+    return is_telling(layout, event) &&
+           (finding->where == NO_INDEX || concerns(finding, event->subject) ||
+            (event_has_object(event) && concerns(finding, event->object)));
+}
+
+/* While controllers settle, a point may take several values in one instant. */
+static bool is_superseded(const Event *event, const Event *later) {
+    return event->kind == EVENT_POINT && later->kind == EVENT_POINT &&
+           event->at_us == later->at_us && event->subject == later->subject &&
+           event->object == later->object;
+}
+
+/* Among many faults, the comings and goings of the remote ones would crowd out all else. */
+static bool is_of_remote_fault(const Account *self, const Layout *layout, const Event *event) {
+    bool remote = !event_is_railway(event) && self->ranked.count > SPOKEN_FAULTS &&
+                  layout_corrects(layout, CORRECTION_FAULT_ORDER);
+    for (uint32_t i = 0; remote && i < SPOKEN_FAULTS; i++) {
+        remote = self->ranked.items[i] != event->object;
+    }
+    return remote;
+}
+
+static void gather_lead_up(Account *self, const Layout *layout, const Chronicle *chronicle) {
+    uint32_t first = ACCOUNT_LEAD_UP;
+    for (uint64_t back = 1; back <= chronicle->count && back <= CHRONICLE_SIZE && first > 0;
+         back++) {
+        const Event *event = &chronicle->events[(chronicle->count - back) % CHRONICLE_SIZE];
+        if (bears_on(&self->finding, layout, event) && !is_of_remote_fault(self, layout, event) &&
+            !(first < ACCOUNT_LEAD_UP && is_superseded(event, &self->lead_up[first]))) {
+            self->lead_up[--first] = *event;
+        }
+    }
+    self->lead_up_count = ACCOUNT_LEAD_UP - first;
+    memmove(self->lead_up, self->lead_up + first, self->lead_up_count * sizeof(Event));
+}
+
+static double train_front_m(const Finding *finding, const Plant *plant) {
+    const uint32_t first = layout_train(plant->layout, 0);
+    const uint32_t train = finding->train != NO_INDEX ? finding->train : finding->where;
+    return train != NO_INDEX && train >= first
+               ? plant_front_m(plant, train - first, plant_now_us(plant))
+               : NAN;
+}
+
+void account_write(Account *self, const Finding *finding, const Plant *plant,
+                   const Rulebook *rulebook, const Chronicle *chronicle) {
+    *self = (Account){.finding = *finding,
+                      .at_m = train_front_m(finding, plant),
+                      .event_count = chronicle->count};
+    list_faults(self, plant);
+    gather_lead_up(self, plant->layout, chronicle);
+
+    Phrase out = phrase_in(self->sentence, sizeof self->sentence);
+    narrate_finding(&out, plant->layout, rulebook, finding);
+    if (self->active.count == 0) {
+        phrase_add(&out, " No injected fault was active.");
+    }
+    if (self->earlier.count > 0 && self->ranked.items[0] == self->earlier.items[0]) {
+        speak_faults(&out, plant, "Earlier", &self->earlier);
+        speak_faults(&out, plant, "Active", &self->active);
+    } else {
+        speak_faults(&out, plant, "Active", &self->active);
+        speak_faults(&out, plant, "Earlier", &self->earlier);
+    }
+}

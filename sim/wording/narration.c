@@ -1,0 +1,248 @@
+/* Each text is a template. {s}, {o} and {w} are the names of the subject, the object and the place;
+ * expand_event and expand_finding give the other letters. */
+#include "sim/wording/narration.h"
+
+#include <string.h>
+
+#include "plant/fault/fault.h"
+
+typedef struct {
+    const char *name;
+    const char *text;
+} EventWords;
+
+// clang-format off
+static const EventWords EVENTS[EVENT_KIND_COUNT] = {
+  [EVENT_POINT] = {"point", "{s}.{P}"},
+  [EVENT_DIRECTION] = {"direction", "the direction becomes {d}"},
+  [EVENT_COMMAND] = {"command", "{s} is given the command '{c}'"},
+  [EVENT_RESTART] = {"restart", "the operator restarts from {s}"},
+  [EVENT_DETECTOR_RESET] = {"detector_reset", "the axle counter of {s} is reset"},
+  [EVENT_UNSURE_SPELL] = {"unsure_spell", "a spell in which the detector of {s} cannot tell {u}"},
+  [EVENT_BARRIER] = {"barrier", "the barriers of {s} are {b}"},
+  [EVENT_BY_HAND] = {"by_hand", "{s} is being secured by hand for {o}"},
+  [EVENT_OFFICE_REPAIR] = {"office_repair", "the central office repairs {s}"},
+  [EVENT_ACCELERATES] = {"accelerates", "{s} accelerates from {v} at {x}"},
+  [EVENT_CRUISES] = {"cruises", "{s} holds {v} from {x}"},
+  [EVENT_BRAKES] = {"brakes", "{s} brakes from {v} at {x}"},
+  [EVENT_COASTS] = {"coasts", "{s} cannot brake, and coasts at {v} from {x}"},
+  [EVENT_STOPS] = {"stops", "{s} stops at {x}"},
+  [EVENT_READY] = {"ready", "{s} is ready to leave {o}"},
+  [EVENT_SEES] = {"sees", "the driver of {s} sees {a} at the signal of {o}"},
+  [EVENT_ENTERS] = {"enters", "{s} enters {o}, passing {a}"},
+  [EVENT_LEAVES] = {"leaves", "{s} clears {o}"},
+  [EVENT_ENTERS_CROSSING] = {"enters_crossing", "{s} reaches {o}"},
+  [EVENT_LEAVES_CROSSING] = {"leaves_crossing", "{s} clears {o}"},
+  [EVENT_ARRIVES] = {"arrives", "{s} arrives at {o}"},
+  [EVENT_OVERRUNS] = {"overruns", "{s} runs through {o}"},
+  [EVENT_COLLIDES] = {"collides", "{s} collides with {o} at {v}"},
+  [EVENT_DERAILS] = {"derails", "{s} derails in {o} at {v}"},
+  [EVENT_PARTS] = {"parts", "{s} parts, leaving {o} behind"},
+  [EVENT_AUTHORISED] = {"authorised", "{s} is authorised to go on"},
+  [EVENT_RADIO_SENT] = {"radio_sent", "{m} is sent"},
+  [EVENT_RADIO_RECEIVED] = {"radio_received", "{m} arrives"},
+  [EVENT_RADIO_LOST] = {"radio_lost", "{m} is lost"},
+  [EVENT_RADIO_IGNORED] = {"radio_ignored", "{m} arrives, and is ignored"},
+  [EVENT_FAULT_ON] = {"fault_on", "fault {f} occurs"},
+  [EVENT_FAULT_OFF] = {"fault_off", "fault {f} ends"},
+  [EVENT_FAULT_ACTIVATED] = {"fault_activated", "fault {f} takes effect"},
+};
+
+/* A timed rule's sentence is ended by narrate_finding. */
+static const char *const FINDINGS[RULE_COUNT] = {
+  [RULE_UNDETECTED_TRAIN] = "From {t} the detector of {w} said clear with {s} in the block",
+  [RULE_UNSAFE_PERMISSION] = "From {t} {g} showed {a} with {s} in {o}{n}",
+  [RULE_OCCUPIED_NOT_PROTECTED] = "From {t} {s} was unprotected in {w}: {g} showed {a} instead of stop",
+  [RULE_DARK_SIGNAL] = "From {t} {g} was dark where red was due",
+  [RULE_LIT_AGAINST_TRAFFIC] = "From {t} {g} showed {a} although it did not face the traffic",
+  [RULE_ASPECT_NOT_BY_RULE] = "From {t} {g} showed {a} where the rule gives {A}",
+  [RULE_COLLISION] = "At {t} {s} collided with {o} in {w}, at a closing speed of {v}.",
+  [RULE_TWO_TRAINS_IN_BLOCK] = "From {t} {s} and {o} were both in {w}.",
+  [RULE_WRONG_DIRECTION] = "From {t} {s} was moving {e} in {w} while the line's direction was {d}.",
+  [RULE_DIRECTION_CHANGED_OCCUPIED] = "At {t} the direction changed from {D} to {d} with {s} in {w}.",
+  [RULE_DECISION_BY_WRONG_STATION] = "At {t} the direction changed from {D} to {d} on the decision of {w}, the sending station.",
+  [RULE_SIGNAL_PASSED_AT_STOP] = "At {t} {s} passed {g} at {a}{l}.",
+  [RULE_BROKEN_RAIL_ENTERED] = "At {t} {s} ran onto a broken rail in {w} at {v}.",
+  [RULE_CROSSING_UNSECURED] = "From {t} {s} was on {w} while the barriers were {b}.",
+  [RULE_PROTECTION_LAPSED] = "At {t} {g} left stop for {a} with {s} still in the block.",
+  [RULE_SIGNAL_REVERTED] = "At {t} {s} passed {g} at {a}{l}.",
+  [RULE_ROAD_CLOSED_TOO_LONG] = "From {t} {w} barred the road for longer than {T}.",
+  [RULE_TRAIN_HELD] = "From {t} {s} was held in {w}, and nothing more could happen to move it.",
+  [RULE_STATION_OVERRUN] = "At {t} {s} ran through {w} without stopping.",
+  [RULE_SAFE_STATE_LEFT] = "At {t} the line left its safe state at {w} without the operator's restart.",
+};
+// clang-format on
+
+const char *event_name(uint32_t kind) {
+    return kind < EVENT_KIND_COUNT ? EVENTS[kind].name : NULL;
+}
+
+const char *finding_where(const Layout *layout, const Finding *finding) {
+    return finding->where == NO_INDEX ? "line" : layout_name(layout, finding->where);
+}
+
+static const char *name_of(const Layout *layout, uint32_t entity) {
+    return entity == NO_INDEX ? "an unknown train" : layout_name(layout, entity);
+}
+
+void narrate_fault(Phrase *out, const Layout *layout, uint32_t fault) {
+    const FaultSpec *spec = &layout->faults[fault];
+    phrase_add(out, "%s", spec->id);
+    if (strchr(spec->id, ':') == NULL) {
+        char target[2 * NAME_SIZE];
+        fault_target(layout, spec, target, sizeof target);
+        phrase_add(out, " (%s %s)", target, spec->mode->name);
+    }
+}
+
+void narrate_value(Phrase *out, const Layout *layout, uint32_t wire, uint16_t value) {
+    const char *name = point_value_name(layout_point(layout, wire), value);
+    if (name != NULL) {
+        phrase_add(out, "%s", name);
+    } else if (wire_slot(wire) != POINT_ALARMS || value == 0 || value >> ALARM_COUNT != 0) {
+        phrase_add(out, "%u", value);
+    } else {
+        for (uint32_t alarm = 0; alarm < ALARM_COUNT; alarm++) {
+            if (((unsigned)value >> alarm) & 1U) {
+                phrase_add(out, "%s%s", ALARM_NAMES[alarm], (value >> (alarm + 1)) ? " + " : "");
+            }
+        }
+    }
+}
+
+static void narrate_aspect(Phrase *out, uint32_t aspect) {
+    if (aspect < ASPECT_S6) {
+        phrase_add(out, "%s (%s)", ASPECT_NAMES[aspect], aspect_image((uint16_t)aspect));
+    } else {
+        phrase_add(out, "a doubtful image");
+    }
+}
+
+static void narrate_message(Phrase *out, const Layout *layout, const Event *event) {
+    const char *train = name_of(layout, event->subject);
+    const char *crossing = name_of(layout, event->object);
+    const bool to_train = event->value == MESSAGE_RELEASE;
+    phrase_add(out, "'%s' from %s to %s", MESSAGE_NAMES[event->value], to_train ? crossing : train,
+               to_train ? train : crossing);
+}
+
+/* The letters that read an event's three numbers. */
+static void expand_event(Phrase *out, const Layout *layout, const Event *event, char letter) {
+    static const char *const BARRIERS[] = {"up", "lowering", "down", "rising", "stuck"};
+    const uint32_t value = event->value;
+    switch (letter) {
+    case 's':
+    case 'o':
+        phrase_add(out, "%s", name_of(layout, letter == 's' ? event->subject : event->object));
+        break;
+    case 'P': /* a point and its new value */
+        phrase_add(out, "%s becomes ",
+                   layout_point(layout, wire_of(event->subject, event->object))->name);
+        narrate_value(out, layout, wire_of(event->subject, event->object), (uint16_t)value);
+        break;
+    case 'a':
+        narrate_aspect(out, value);
+        break;
+    case 'b':
+        phrase_add(out, "%s", BARRIERS[value]);
+        break;
+    case 'c':
+        phrase_add(out, "%s", WISH_NAMES[value]);
+        break;
+    case 'd':
+        phrase_add(out, "%s", DIRECTION_NAMES[value]);
+        break;
+    case 'u':
+        phrase_add(out, "%s", value ? "begins" : "ends");
+        break;
+    case 'v':
+        phrase_add(out, "%.0f km/h", value * 0.0036);
+        break;
+    case 'x':
+        phrase_add(out, "km %.3f", (int32_t)event->object / 1e5);
+        break;
+    case 'm':
+        narrate_message(out, layout, event);
+        break;
+    default:
+        narrate_fault(out, layout, event->object);
+        break;
+    }
+}
+
+/* The letters that only a finding has. False for any other. */
+static bool expand_finding(Phrase *out, const Layout *layout, const Finding *finding, char letter) {
+    const char *heading = DIRECTION_NAMES[side_direction((Side)finding->side)];
+    switch (letter) {
+    case 't':
+        phrase_add(out, "%s", phrase_seconds(finding->at_us).text);
+        return true;
+    case 'T':
+        phrase_add(out, "%s", phrase_seconds(finding->found_us - finding->at_us).text);
+        return true;
+    case 'w':
+        phrase_add(out, "%s", finding_where(layout, finding));
+        return true;
+    case 'e':
+        phrase_add(out, "%s", heading);
+        return true;
+    case 'g':
+        phrase_add(out, "the %s signal of %s",
+                   finding->where < layout->block_count ? heading : "entry",
+                   finding_where(layout, finding));
+        return true;
+    case 'n':
+        phrase_add(out, "%s",
+                   finding->other != finding->where ? ", whose signal was not at stop" : "");
+        return true;
+    case 'l':
+        phrase_add(out, "%s", finding->due ? "; it had gone to stop too late to brake for" : "");
+        return true;
+    case 'A':
+        narrate_aspect(out, finding->due);
+        return true;
+    case 'D':
+        phrase_add(out, "%s", DIRECTION_NAMES[finding->due]);
+        return true;
+    default:
+        return false;
+    }
+}
+
+static void expand(Phrase *out, const Layout *layout, const char *text, const Event *event,
+                   const Finding *finding) {
+    for (const char *brace; (brace = strchr(text, '{')) != NULL; text = brace + 3) {
+        phrase_add(out, "%.*s", (int)(brace - text), text);
+        if (finding == NULL || !expand_finding(out, layout, finding, brace[1])) {
+            expand_event(out, layout, event, brace[1]);
+        }
+    }
+    phrase_add(out, "%s", text);
+}
+
+void narrate_event(Phrase *out, const Layout *layout, const Event *event) {
+    expand(out, layout, EVENTS[event->kind].text, event, NULL);
+}
+
+void narrate_finding(Phrase *out, const Layout *layout, const Rulebook *rulebook,
+                     const Finding *finding) {
+    if (finding->rule < RULE_COUNT) {
+        const Event cast = {
+            .subject = finding->train, .object = finding->other, .value = finding->value};
+        expand(out, layout, FINDINGS[finding->rule], &cast, finding);
+        if (finding->rule < TIMED_RULES) {
+            const bool at_once = finding->found_us - finding->at_us >= rulebook->reaction_us;
+            phrase_add(out, ", %sfor longer than the reaction time of %s.",
+                       at_once ? "" : "with earlier lapses under the same train ",
+                       phrase_seconds(rulebook->reaction_us).text);
+        }
+        return;
+    }
+    const OwnInvariant *own = &rulebook->own[finding->rule - RULE_COUNT];
+    phrase_add(out, "At %s '%s' became %s", phrase_seconds(finding->at_us).text, own->text,
+               own->never ? "true" : "false");
+    if (own->meaning != NULL) {
+        phrase_add(out, ", against the requirement: %s", own->meaning);
+    }
+    phrase_add(out, "%s", out->text[out->length - 1] == '.' ? "" : ".");
+}

@@ -1,0 +1,132 @@
+#include "viz/view_queue.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { FRESH = 4 }; /* in `spare`, above the frame's number */
+
+/* A bulletin as it lies in the ring, up to the end of its text. */
+typedef struct {
+    Event head; /* kind: its BulletinKind; subject: its entity; value: its slots */
+    double at_m;
+    ClosestFaults closest;
+    char invariant[NAME_SIZE];
+    char text[1024];
+} Packet;
+
+enum { PACKET_SLOTS = (sizeof(Packet) + sizeof(Event) - 1) / sizeof(Event) };
+
+typedef union {
+    Packet packet;
+    Event slots[PACKET_SLOTS];
+} Cargo;
+
+bool relay_init(Relay *self, const Layout *layout) {
+    *self = (Relay){.filling = 0, .drawing = 1, .spare = 2};
+    self->events.slots = calloc(RELAY_SLOTS, sizeof(Event));
+    self->bulletins.slots = calloc(RELAY_SLOTS, sizeof(Event));
+    bool ok = self->events.slots != NULL && self->bulletins.slots != NULL;
+    for (size_t i = 0; i < COUNT_OF(self->frames); i++) {
+        ok = ok && frame_init(&self->frames[i], layout);
+    }
+    return ok;
+}
+
+void relay_release(Relay *self) {
+    for (size_t i = 0; i < COUNT_OF(self->frames); i++) {
+        frame_release(&self->frames[i]);
+    }
+    free(self->events.slots);
+    free(self->bulletins.slots);
+}
+
+bool relay_wants_frame(const Relay *self) {
+    return (atomic_load(&self->spare) & FRESH) == 0;
+}
+
+void relay_send_frame(Relay *self, const Plant *plant, int64_t now_us, const RunStatus *status) {
+    frame_capture(&self->frames[self->filling], plant, now_us, status);
+    self->filling = atomic_exchange(&self->spare, self->filling | FRESH) % FRESH;
+}
+
+bool relay_take_frame(Relay *self) {
+    if (relay_wants_frame(self)) {
+        return false;
+    }
+    self->drawing = atomic_exchange(&self->spare, self->drawing) % FRESH;
+    return true;
+}
+
+/* Sends all the slots, unless that would fill the ring beyond `limit`. */
+static void send_slots(Ring *self, const Event *slots, uint32_t count, uint32_t limit) {
+    const uint64_t written = atomic_load_explicit(&self->written, memory_order_relaxed);
+    if (written + count - atomic_load_explicit(&self->read, memory_order_acquire) > limit) {
+        atomic_fetch_add(&self->missed, 1);
+        return;
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        self->slots[(written + i) % RELAY_SLOTS] = slots[i];
+    }
+    atomic_store_explicit(&self->written, written + count, memory_order_release);
+}
+
+void relay_send_event(Relay *self, const Event *event) {
+    send_slots(&self->events, event, 1, RELAY_SLOTS);
+}
+
+void relay_send_bulletin(Relay *self, const Bulletin *bulletin) {
+    Cargo cargo = {.packet = {.at_m = bulletin->at_m, .closest = bulletin->closest}};
+    Packet *packet = &cargo.packet;
+    snprintf(packet->invariant, NAME_SIZE, "%s",
+             bulletin->invariant != NULL ? bulletin->invariant : "");
+    snprintf(packet->text, sizeof packet->text, "%s", bulletin->text);
+    const size_t size = offsetof(Packet, text) + strlen(packet->text) + 1;
+    const uint32_t count = (uint32_t)((size + sizeof(Event) - 1) / sizeof(Event));
+    packet->head = (Event){bulletin->at_us, bulletin->kind, bulletin->entity, 0, count};
+    send_slots(&self->bulletins, cargo.slots, count,
+               bulletin->kind == BULLETIN_VIOLATION ? RELAY_SLOTS : RELAY_SLOTS / 2);
+}
+
+/* These two take what starts at slot `first` into the journal, and return how many slots it had. */
+static uint32_t receive_event(const Relay *self, uint64_t first, Journal *journal) {
+    journal_add_event(journal, &self->events.slots[first % RELAY_SLOTS]);
+    return 1;
+}
+
+static uint32_t receive_bulletin(const Relay *self, uint64_t first, Journal *journal) {
+    const Event head = self->bulletins.slots[first % RELAY_SLOTS];
+    Cargo cargo = {0};
+    for (uint32_t i = 0; i < head.value; i++) {
+        cargo.slots[i] = self->bulletins.slots[(first + i) % RELAY_SLOTS];
+    }
+    const Packet *packet = &cargo.packet;
+    const double at_m = isnan(packet->at_m)
+                            ? frame_place_m(relay_frame(self), journal->layout, head.subject)
+                            : packet->at_m;
+    journal_add_bulletin(journal,
+                         &(Bulletin){(BulletinKind)head.kind, head.at_us, head.subject, at_m,
+                                     packet->invariant, packet->text, packet->closest});
+    return head.value;
+}
+
+static bool drain(const Relay *self, Ring *ring, Journal *journal,
+                  uint32_t (*receive)(const Relay *, uint64_t, Journal *)) {
+    const uint64_t first = atomic_load_explicit(&ring->read, memory_order_relaxed);
+    const uint64_t end = atomic_load_explicit(&ring->written, memory_order_acquire);
+    for (uint64_t next = first; next < end;) {
+        next += receive(self, next, journal);
+    }
+    atomic_store_explicit(&ring->read, end, memory_order_release);
+    const uint64_t missed = atomic_exchange(&ring->missed, 0);
+    if (missed > 0) {
+        journal_add_gap(journal, missed);
+    }
+    return end > first;
+}
+
+bool relay_drain(Relay *self, Journal *journal) {
+    const bool had_events = drain(self, &self->events, journal, receive_event);
+    return drain(self, &self->bulletins, journal, receive_bulletin) || had_events;
+}
