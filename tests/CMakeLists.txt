@@ -26,7 +26,7 @@ railhil_tests(sim/fmea fmea trial)
 target_sources(test_sim_fmea PRIVATE sim/engine/generate.c)
 railhil_tests(sim/derive scenario)
 railhil_tests(sim/session session benchfile trial)
-target_sources(test_sim_pace PRIVATE sim/engine/generate.c)
+target_sources(test_sim_session PRIVATE sim/engine/generate.c)
 railhil_tests(sim/display display session)
 railhil_tests(viz viz viz_sdl scenario)
 

@@ -17,7 +17,7 @@ struct View {
     ViewSetup setup;
     const WindowModule *module;
     DisplayWindow *window;
-    Relay relay;
+    ViewQueue view_queue;
     Journal journal;
     Panel *panel;
 
@@ -45,7 +45,7 @@ static bool is_replay(const View *self) {
 
 static bool build_panel(View *self) {
     const Layout *layout = self->setup.layout;
-    bool ok = relay_init(&self->relay, layout) &&
+    bool ok = view_queue_init(&self->view_queue, layout) &&
               journal_init(&self->journal, layout, is_replay(self) ? SIZE_MAX : LIVE_JOURNAL_LIMIT);
     for (const char *const *id = self->setup.invariants; ok && *id != NULL; id++) {
         ok = journal_invariant(&self->journal, *id) != NO_INDEX;
@@ -93,15 +93,15 @@ void view_close(View *self) {
     }
     panel_destroy(self->panel);
     journal_release(&self->journal);
-    relay_release(&self->relay);
+    view_queue_release(&self->view_queue);
     free(self);
 }
 
 /* The verdict is read first, so that the last frame and every bulletin come with it. */
 static void take_news(View *self, bool with_frame) {
     const bool over = atomic_load(&self->has_verdict);
-    self->outdated |= with_frame && relay_take_frame(&self->relay);
-    self->outdated |= relay_drain(&self->relay, &self->journal);
+    self->outdated |= with_frame && view_queue_take_frame(&self->view_queue);
+    self->outdated |= view_queue_drain(&self->view_queue, &self->journal);
     if (over && !self->journal.has_verdict) {
         self->journal.has_verdict = self->outdated = true;
         self->journal.verdict = self->verdict;
@@ -129,7 +129,7 @@ static void refresh(View *self, int64_t now_us) {
     }
     const bool lamps_lit = now_us % FLASH_PERIOD_US < FLASH_PERIOD_US * 6 / 10;
     if (canvas != NULL && (self->outdated || lamps_lit != self->lamps_lit)) {
-        panel_draw(self->panel, canvas, relay_frame(&self->relay), lamps_lit);
+        panel_draw(self->panel, canvas, view_queue_frame(&self->view_queue), lamps_lit);
         self->module->show(self->window);
         self->lamps_lit = lamps_lit;
         self->outdated = false;
@@ -189,7 +189,7 @@ ViewEnd view_run(View *self) {
 
 void view_show_latest_incident(View *self) {
     take_news(self, true);
-    const Frame *frame = relay_frame(&self->relay);
+    const Frame *frame = view_queue_frame(&self->view_queue);
     uint32_t entity = NO_INDEX;
     journal_find_incident_us(&self->journal, frame->now_us + 1, false, &entity);
     panel_show_place(self->panel, frame_place_m(frame, self->setup.layout, entity));
@@ -197,36 +197,37 @@ void view_show_latest_incident(View *self) {
 
 bool view_save_picture(View *self, const char *path, char error[VIEW_ERROR_SIZE]) {
     take_news(self, true);
-    panel_draw(self->panel, self->module->begin(self->window), relay_frame(&self->relay), true);
+    panel_draw(self->panel, self->module->begin(self->window), view_queue_frame(&self->view_queue),
+               true);
     return self->module->save(self->window, path, error);
 }
 
 void view_publish(View *self, const Plant *plant, int64_t now_us, const RunStatus *status) {
-    if (relay_wants_frame(&self->relay)) {
+    if (view_queue_wants_frame(&self->view_queue)) {
         view_publish_now(self, plant, now_us, status);
     }
 }
 
 void view_publish_now(View *self, const Plant *plant, int64_t now_us, const RunStatus *status) {
-    relay_send_frame(&self->relay, plant, now_us, status);
+    view_queue_send_frame(&self->view_queue, plant, now_us, status);
 }
 
 /* With no other thread to do it, and so that nothing is missed. */
 static void drain_if_replay(View *self) {
     if (is_replay(self)) {
-        relay_drain(&self->relay, &self->journal);
+        view_queue_drain(&self->view_queue, &self->journal);
     }
 }
 
 void view_add_event(View *self, const Event *event) {
     if (journal_wants(self->setup.layout, event)) {
-        relay_send_event(&self->relay, event);
+        view_queue_send_event(&self->view_queue, event);
         drain_if_replay(self);
     }
 }
 
 void view_add_bulletin(View *self, const Bulletin *bulletin) {
-    relay_send_bulletin(&self->relay, bulletin);
+    view_queue_send_bulletin(&self->view_queue, bulletin);
     drain_if_replay(self);
 }
 

@@ -23,10 +23,10 @@ typedef union {
     Event slots[PACKET_SLOTS];
 } Cargo;
 
-bool relay_init(Relay *self, const Layout *layout) {
-    *self = (Relay){.filling = 0, .drawing = 1, .spare = 2};
-    self->events.slots = calloc(RELAY_SLOTS, sizeof(Event));
-    self->bulletins.slots = calloc(RELAY_SLOTS, sizeof(Event));
+bool view_queue_init(ViewQueue *self, const Layout *layout) {
+    *self = (ViewQueue){.filling = 0, .drawing = 1, .spare = 2};
+    self->events.slots = calloc(VIEW_QUEUE_SLOTS, sizeof(Event));
+    self->bulletins.slots = calloc(VIEW_QUEUE_SLOTS, sizeof(Event));
     bool ok = self->events.slots != NULL && self->bulletins.slots != NULL;
     for (size_t i = 0; i < COUNT_OF(self->frames); i++) {
         ok = ok && frame_init(&self->frames[i], layout);
@@ -34,7 +34,7 @@ bool relay_init(Relay *self, const Layout *layout) {
     return ok;
 }
 
-void relay_release(Relay *self) {
+void view_queue_release(ViewQueue *self) {
     for (size_t i = 0; i < COUNT_OF(self->frames); i++) {
         frame_release(&self->frames[i]);
     }
@@ -42,17 +42,18 @@ void relay_release(Relay *self) {
     free(self->bulletins.slots);
 }
 
-bool relay_wants_frame(const Relay *self) {
+bool view_queue_wants_frame(const ViewQueue *self) {
     return (atomic_load(&self->spare) & FRESH) == 0;
 }
 
-void relay_send_frame(Relay *self, const Plant *plant, int64_t now_us, const RunStatus *status) {
+void view_queue_send_frame(ViewQueue *self, const Plant *plant, int64_t now_us,
+                           const RunStatus *status) {
     frame_capture(&self->frames[self->filling], plant, now_us, status);
     self->filling = atomic_exchange(&self->spare, self->filling | FRESH) % FRESH;
 }
 
-bool relay_take_frame(Relay *self) {
-    if (relay_wants_frame(self)) {
+bool view_queue_take_frame(ViewQueue *self) {
+    if (view_queue_wants_frame(self)) {
         return false;
     }
     self->drawing = atomic_exchange(&self->spare, self->drawing) % FRESH;
@@ -67,16 +68,16 @@ static void send_slots(Ring *self, const Event *slots, uint32_t count, uint32_t 
         return;
     }
     for (uint32_t i = 0; i < count; i++) {
-        self->slots[(written + i) % RELAY_SLOTS] = slots[i];
+        self->slots[(written + i) % VIEW_QUEUE_SLOTS] = slots[i];
     }
     atomic_store_explicit(&self->written, written + count, memory_order_release);
 }
 
-void relay_send_event(Relay *self, const Event *event) {
-    send_slots(&self->events, event, 1, RELAY_SLOTS);
+void view_queue_send_event(ViewQueue *self, const Event *event) {
+    send_slots(&self->events, event, 1, VIEW_QUEUE_SLOTS);
 }
 
-void relay_send_bulletin(Relay *self, const Bulletin *bulletin) {
+void view_queue_send_bulletin(ViewQueue *self, const Bulletin *bulletin) {
     Cargo cargo = {.packet = {.at_m = bulletin->at_m, .closest = bulletin->closest}};
     Packet *packet = &cargo.packet;
     snprintf(packet->invariant, NAME_SIZE, "%s",
@@ -86,24 +87,24 @@ void relay_send_bulletin(Relay *self, const Bulletin *bulletin) {
     const uint32_t count = (uint32_t)((size + sizeof(Event) - 1) / sizeof(Event));
     packet->head = (Event){bulletin->at_us, bulletin->kind, bulletin->entity, 0, count};
     send_slots(&self->bulletins, cargo.slots, count,
-               bulletin->kind == BULLETIN_VIOLATION ? RELAY_SLOTS : RELAY_SLOTS / 2);
+               bulletin->kind == BULLETIN_VIOLATION ? VIEW_QUEUE_SLOTS : VIEW_QUEUE_SLOTS / 2);
 }
 
 /* These two take what starts at slot `first` into the journal, and return how many slots it had. */
-static uint32_t receive_event(const Relay *self, uint64_t first, Journal *journal) {
-    journal_add_event(journal, &self->events.slots[first % RELAY_SLOTS]);
+static uint32_t receive_event(const ViewQueue *self, uint64_t first, Journal *journal) {
+    journal_add_event(journal, &self->events.slots[first % VIEW_QUEUE_SLOTS]);
     return 1;
 }
 
-static uint32_t receive_bulletin(const Relay *self, uint64_t first, Journal *journal) {
-    const Event head = self->bulletins.slots[first % RELAY_SLOTS];
+static uint32_t receive_bulletin(const ViewQueue *self, uint64_t first, Journal *journal) {
+    const Event head = self->bulletins.slots[first % VIEW_QUEUE_SLOTS];
     Cargo cargo = {0};
     for (uint32_t i = 0; i < head.value; i++) {
-        cargo.slots[i] = self->bulletins.slots[(first + i) % RELAY_SLOTS];
+        cargo.slots[i] = self->bulletins.slots[(first + i) % VIEW_QUEUE_SLOTS];
     }
     const Packet *packet = &cargo.packet;
     const double at_m = isnan(packet->at_m)
-                            ? frame_place_m(relay_frame(self), journal->layout, head.subject)
+                            ? frame_place_m(view_queue_frame(self), journal->layout, head.subject)
                             : packet->at_m;
     journal_add_bulletin(journal,
                          &(Bulletin){(BulletinKind)head.kind, head.at_us, head.subject, at_m,
@@ -111,8 +112,8 @@ static uint32_t receive_bulletin(const Relay *self, uint64_t first, Journal *jou
     return head.value;
 }
 
-static bool drain(const Relay *self, Ring *ring, Journal *journal,
-                  uint32_t (*receive)(const Relay *, uint64_t, Journal *)) {
+static bool drain(const ViewQueue *self, Ring *ring, Journal *journal,
+                  uint32_t (*receive)(const ViewQueue *, uint64_t, Journal *)) {
     const uint64_t first = atomic_load_explicit(&ring->read, memory_order_relaxed);
     const uint64_t end = atomic_load_explicit(&ring->written, memory_order_acquire);
     for (uint64_t next = first; next < end;) {
@@ -126,7 +127,7 @@ static bool drain(const Relay *self, Ring *ring, Journal *journal,
     return end > first;
 }
 
-bool relay_drain(Relay *self, Journal *journal) {
+bool view_queue_drain(ViewQueue *self, Journal *journal) {
     const bool had_events = drain(self, &self->events, journal, receive_event);
     return drain(self, &self->bulletins, journal, receive_bulletin) || had_events;
 }

@@ -7,11 +7,11 @@
 #include "viz/panel/frame.h"
 #include "viz/panel/journal.h"
 
-enum { RELAY_SLOTS = 1 << 16 };
+enum { VIEW_QUEUE_SLOTS = 1 << 16 };
 
 /* A queue from one thread to one other. */
 typedef struct {
-    Event *slots; /* RELAY_SLOTS of them; a bulletin takes several */
+    Event *slots; /* VIEW_QUEUE_SLOTS of them; a bulletin takes several */
     atomic_uint_fast64_t written;
     atomic_uint_fast64_t read;
     atomic_uint_fast64_t missed;
@@ -26,34 +26,35 @@ typedef struct {
 
     Ring events;
     Ring bulletins;
-} Relay;
+} ViewQueue;
 
 /* False if out of memory; the relay must be released either way. */
-bool relay_init(Relay *self, const Layout *layout);
+bool view_queue_init(ViewQueue *self, const Layout *layout);
 
-void relay_release(Relay *self);
+void view_queue_release(ViewQueue *self);
 
 /* ---- The sender */
 
 /* Whether the last frame has been taken. */
-bool relay_wants_frame(const Relay *self);
+bool view_queue_wants_frame(const ViewQueue *self);
 
 /* Replaces any frame that has not been taken. */
-void relay_send_frame(Relay *self, const Plant *plant, int64_t now_us, const RunStatus *status);
+void view_queue_send_frame(ViewQueue *self, const Plant *plant, int64_t now_us,
+                           const RunStatus *status);
 
 /* These two count what finds no room as missed. Half of a ring is kept for violations. */
-void relay_send_event(Relay *self, const Event *event);
-void relay_send_bulletin(Relay *self, const Bulletin *bulletin);
+void view_queue_send_event(ViewQueue *self, const Event *event);
+void view_queue_send_bulletin(ViewQueue *self, const Bulletin *bulletin);
 
 /* ---- The receiver */
 
 /* Makes the newest frame the present one. False if it is already. */
-bool relay_take_frame(Relay *self);
+bool view_queue_take_frame(ViewQueue *self);
 
-/* Valid until the next relay_take_frame. */
-static inline const Frame *relay_frame(const Relay *self) {
+/* Valid until the next view_queue_take_frame. */
+static inline const Frame *view_queue_frame(const ViewQueue *self) {
     return &self->frames[self->drawing];
 }
 
 /* Moves all that waits into the journal. False if nothing did. */
-bool relay_drain(Relay *self, Journal *journal);
+bool view_queue_drain(ViewQueue *self, Journal *journal);

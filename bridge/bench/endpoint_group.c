@@ -1,9 +1,8 @@
 #include "bridge/bench/endpoint_group.h"
 
-#include <signal.h>
 #include <stdlib.h>
 
-bool group_starts_at(const Bench *bench, uint32_t device) {
+bool endpoint_group_starts_at(const Bench *bench, uint32_t device) {
     for (uint32_t earlier = 0; earlier < device; earlier++) {
         if (bench_same_endpoint(&bench->devices[earlier], &bench->devices[device])) {
             return false;
@@ -12,8 +11,9 @@ bool group_starts_at(const Bench *bench, uint32_t device) {
     return true;
 }
 
-bool group_gather(Group *self, const Bench *bench, uint32_t device) {
-    *self = (Group){.bench = bench, .devices = calloc(bench->device_count, sizeof(uint32_t))};
+bool endpoint_group_gather(EndpointGroup *self, const Bench *bench, uint32_t device) {
+    *self =
+        (EndpointGroup){.bench = bench, .devices = calloc(bench->device_count, sizeof(uint32_t))};
     for (uint32_t other = 0; self->devices != NULL && other < bench->device_count; other++) {
         if (bench_same_endpoint(&bench->devices[other], &bench->devices[device])) {
             self->devices[self->count++] = other;
@@ -22,26 +22,16 @@ bool group_gather(Group *self, const Bench *bench, uint32_t device) {
     return self->devices != NULL;
 }
 
-void group_release(Group *self) {
+void endpoint_group_release(EndpointGroup *self) {
     free(self->devices);
-    *self = (Group){0};
+    *self = (EndpointGroup){0};
 }
 
-uint32_t group_find(const Group *self, uint32_t device) {
+uint32_t endpoint_group_find(const EndpointGroup *self, uint32_t device) {
     for (uint32_t member = 0; member < self->count; member++) {
         if (self->devices[member] == device) {
             return member;
         }
     }
     return NO_INDEX;
-}
-
-bool group_start_thread(pthread_t *thread, void *(*run)(void *), void *argument) {
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    const bool started = pthread_create(thread, NULL, run, argument) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return started;
 }

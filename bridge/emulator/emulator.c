@@ -6,13 +6,14 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "bridge/emulator/player.h"
+#include "bridge/emulator/role.h"
+#include "sim/base/thread.h"
 
 #define LOOPBACK "127.0.0.1"
 
 typedef struct {
     Stage stage;
-    const Player *player;
+    const EmulatorRole *player;
     void *state;
     pthread_t thread;
     bool running;
@@ -24,11 +25,11 @@ struct Emulator {
     Endpoint endpoints[];
 };
 
-static const Player *player_for(const BenchDevice *device) {
+static const EmulatorRole *player_for(const BenchDevice *device) {
     if (device->transport == TRANSPORT_ZMQ) {
-        return &PLAYER_LOCKSTEP;
+        return &EMULATOR_LOCKSTEP;
     }
-    return device->role == ROLE_CLIENT ? &PLAYER_POLLED : &PLAYER_POLLING;
+    return device->role == ROLE_CLIENT ? &EMULATOR_POLLED : &EMULATOR_POLLING;
 }
 
 static bool listens_on_tcp(const BenchDevice *device) {
@@ -36,7 +37,8 @@ static bool listens_on_tcp(const BenchDevice *device) {
            (device->transport != TRANSPORT_ZMQ || strncmp(device->zmq.endpoint, "tcp:", 4) == 0);
 }
 
-static void move_group(Bench *bench, const Group *group, uint16_t port, const char *endpoint) {
+static void move_group(Bench *bench, const EndpointGroup *group, uint16_t port,
+                       const char *endpoint) {
     for (uint32_t member = 0; member < group->count; member++) {
         BenchDevice *device = &bench->devices[group->devices[member]];
         if (device->transport == TRANSPORT_ZMQ) {
@@ -49,7 +51,7 @@ static void move_group(Bench *bench, const Group *group, uint16_t port, const ch
 
 static bool open_endpoint(Endpoint *self, Bench *bench, bool any_port, Reason *why) {
     Stage *stage = &self->stage;
-    const bool moves = any_port && listens_on_tcp(group_device(&stage->group, 0));
+    const bool moves = any_port && listens_on_tcp(endpoint_group_device(&stage->group, 0));
     if (moves) {
         move_group(bench, &stage->group, 0, "tcp://" LOOPBACK ":*");
     }
@@ -69,13 +71,13 @@ static void *play(void *argument) {
 /* Devices are grouped by address, so this comes before any address is changed. */
 static bool gather(Emulator *self, const Bench *bench, const Layout *layout, double speed) {
     for (uint32_t device = 0; device < bench->device_count; device++) {
-        if (!group_starts_at(bench, device)) {
+        if (!endpoint_group_starts_at(bench, device)) {
             continue;
         }
         Endpoint *endpoint = &self->endpoints[self->count++];
         endpoint->player = player_for(&bench->devices[device]);
         endpoint->stage = (Stage){.layout = layout, .speed = speed, .stop = self->stop};
-        if (!group_gather(&endpoint->stage.group, bench, device)) {
+        if (!endpoint_group_gather(&endpoint->stage.group, bench, device)) {
             return false;
         }
     }
@@ -95,7 +97,7 @@ Emulator *emulator_start(Bench *bench, const Layout *layout, EmulatorOptions opt
     }
     for (uint32_t i = 0; started && i < self->count; i++) {
         Endpoint *endpoint = &self->endpoints[i];
-        endpoint->running = group_start_thread(&endpoint->thread, play, endpoint);
+        endpoint->running = thread_start(&endpoint->thread, play, endpoint);
         started = endpoint->running || reason_set(why, "cannot start a thread");
     }
     if (!started) {
@@ -116,7 +118,7 @@ void emulator_stop(Emulator *self) {
             pthread_join(endpoint->thread, NULL);
         }
         endpoint->player->close(endpoint->state);
-        group_release(&endpoint->stage.group);
+        endpoint_group_release(&endpoint->stage.group);
     }
     if (self->stop >= 0) {
         close(self->stop);

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "bridge/emulator/player.h"
+#include "bridge/emulator/role.h"
 #include "bridge/zmq/lockstep_codec.h"
 #include "bridge/zmq/zsocket.h"
 #include "plant/controllers/controller.h"
@@ -31,7 +31,7 @@ static size_t memories_size(const Stage *stage) {
 }
 
 static void *open_player(Stage *stage, Reason *why) {
-    const BenchDevice *first = group_device(&stage->group, 0);
+    const BenchDevice *first = endpoint_group_device(&stage->group, 0);
     Peer *self = calloc(1, sizeof *self + memories_size(stage));
     reason_set(why, "out of memory");
     if (self == NULL ||
@@ -50,7 +50,7 @@ static void *open_player(Stage *stage, Reason *why) {
 static uint32_t find_controller(const Peer *self, const char *name, Reason *why) {
     const Stage *stage = self->stage;
     for (uint32_t member = 0; member < stage->group.count; member++) {
-        const BenchDevice *device = group_device(&stage->group, member);
+        const BenchDevice *device = endpoint_group_device(&stage->group, member);
         for (uint32_t i = 0; i < device->controller_count; i++) {
             if (strcmp(layout_name(stage->layout, device->controllers[i]), name) == 0) {
                 return device->controllers[i];
@@ -64,7 +64,7 @@ static uint32_t find_controller(const Peer *self, const char *name, Reason *why)
 /* These return the answer, or NULL with the reason. */
 
 static json_t *answer_hello(Peer *self, json_t *hello, Reason *why) {
-    if (parley_number(hello, "version") != LOCKSTEP_VERSION) {
+    if (lockstep_codec_number(hello, "version") != LOCKSTEP_VERSION) {
         reason_set(why, "only version %d is spoken here", LOCKSTEP_VERSION);
         return NULL;
     }
@@ -76,15 +76,15 @@ static json_t *answer_hello(Peer *self, json_t *hello, Reason *why) {
             return NULL;
         }
     }
-    self->session = parley_number(hello, "session");
+    self->session = lockstep_codec_number(hello, "session");
     memset(self->memories, 0, memories_size(self->stage));
     return json_pack("{si sI}", "version", LOCKSTEP_VERSION, "session", (json_int_t)self->session);
 }
 
 static json_t *answer_scan(Peer *self, json_t *scan, Reason *why) {
     const Layout *layout = self->stage->layout;
-    const uint32_t controller = find_controller(self, parley_text(scan, "controller"), why);
-    const int64_t now_us = parley_number(scan, "now_us");
+    const uint32_t controller = find_controller(self, lockstep_codec_text(scan, "controller"), why);
+    const int64_t now_us = lockstep_codec_number(scan, "now_us");
     if (controller == NO_INDEX) {
         return NULL;
     }
@@ -95,19 +95,20 @@ static json_t *answer_scan(Peer *self, json_t *scan, Reason *why) {
     const ControllerKind kind = layout_kind(layout, controller);
     uint16_t in[SLOT_COUNT] = {0};
     uint16_t out[SLOT_COUNT] = {0};
-    if (!parley_unpack_points(json_object_get(scan, "inputs"), kind, FLOW_INPUTS, in, why)) {
+    if (!lockstep_codec_unpack_points(json_object_get(scan, "inputs"), kind, FLOW_INPUTS, in,
+                                      why)) {
         return NULL;
     }
     const int64_t wake_us =
         controller_scan(layout, controller, &self->memories[controller], in, out, now_us);
     return json_pack("{sI sI so so}", "session", (json_int_t)self->session, "step",
-                     (json_int_t)parley_number(scan, "step"), "outputs",
-                     parley_pack_points(kind, FLOW_OUTPUTS, out), "wake_us",
+                     (json_int_t)lockstep_codec_number(scan, "step"), "outputs",
+                     lockstep_codec_pack_points(kind, FLOW_OUTPUTS, out), "wake_us",
                      wake_us == NEVER ? json_null() : json_integer(wake_us));
 }
 
 static json_t *answer(Peer *self, json_t *question, Reason *why) {
-    const char *type = parley_text(question, "type");
+    const char *type = lockstep_codec_text(question, "type");
     if (strcmp(type, "scan") == 0) {
         return answer_scan(self, question, why);
     }
@@ -129,7 +130,7 @@ static void play(void *state) {
     while (!monotonic_await(stop, POLLIN, 0) && zsocket_await(socket, NEVER, stop)) {
         json_t *question = NULL;
         Reason why;
-        if (!parley_receive(socket, &question, &why)) {
+        if (!lockstep_codec_receive(socket, &question, &why)) {
             continue;
         }
         json_t *reply = question != NULL ? answer(self, question, &why) : NULL;
@@ -137,9 +138,9 @@ static void play(void *state) {
             /* A reason that was cut within a character is not valid JSON, but one must answer. */
             reply = json_pack("{so?}", "error", json_string(why.text));
         }
-        parley_send(socket, reply, false);
+        lockstep_codec_send(socket, reply, false);
         json_decref(question);
     }
 }
 
-const Player PLAYER_LOCKSTEP = {open_player, play, close_player};
+const EmulatorRole EMULATOR_LOCKSTEP = {open_player, play, close_player};

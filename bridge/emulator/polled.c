@@ -28,7 +28,7 @@ static void before_request(void *owner, uint32_t member, const Request *request)
 static void after_request(void *owner, uint32_t member, const Request *request) {
     Program *program = &((Polled *)owner)->program;
     if (request->write.count > 0) {
-        const int64_t period_us = group_device(&program->stage->group, member)->period_us;
+        const int64_t period_us = endpoint_group_device(&program->stage->group, member)->period_us;
         program->wake_us[member] = earlier_of(program->wake_us[member], monotonic_us() + period_us);
     }
 }
@@ -52,7 +52,7 @@ static void *open_player(Stage *stage, Reason *why) {
         return NULL;
     }
     if (server_complaint(self->server)[0] != '\0') {
-        reason_set(why, "%s: %s", group_device(&stage->group, 0)->name,
+        reason_set(why, "%s: %s", endpoint_group_device(&stage->group, 0)->name,
                    server_complaint(self->server));
         close_player(self);
         return NULL;
@@ -77,4 +77,4 @@ static void play(void *state) {
     }
 }
 
-const Player PLAYER_POLLED = {open_player, play, close_player};
+const EmulatorRole EMULATOR_POLLED = {open_player, play, close_player};

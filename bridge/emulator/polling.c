@@ -37,7 +37,7 @@ static void *open_player(Stage *stage, Reason *why) {
     reason_set(why, "out of memory");
     if (self == NULL || !program_init(&self->program, stage) ||
         (self->poller = poller_new(&stage->group, FLOW_OUTPUTS)) == NULL ||
-        !check_port(group_device(&stage->group, 0), why)) {
+        !check_port(endpoint_group_device(&stage->group, 0), why)) {
         close_player(self);
         return NULL;
     }
@@ -51,7 +51,8 @@ static void cycle(Polling *self, uint32_t member) {
         Trouble trouble;
         program_beat(program, member, NULL);
         poller_exchange(self->poller, member, program->values, &trouble);
-        self->poll_us[member] = start_us + group_device(&program->stage->group, member)->period_us;
+        self->poll_us[member] =
+            start_us + endpoint_group_device(&program->stage->group, member)->period_us;
     }
     const int64_t now_us = monotonic_us();
     if (program_scan(program, member, now_us)) {
@@ -79,4 +80,4 @@ static void play(void *state) {
     }
 }
 
-const Player PLAYER_POLLING = {open_player, play, close_player};
+const EmulatorRole EMULATOR_POLLING = {open_player, play, close_player};

@@ -38,7 +38,7 @@ bool program_init(Program *self, const Stage *stage) {
         return false;
     }
     for (uint32_t member = 0; member < stage->group.count; member++) {
-        preset_unwired(self, group_device(&stage->group, member));
+        preset_unwired(self, endpoint_group_device(&stage->group, member));
     }
     return true;
 }
@@ -66,7 +66,7 @@ static int64_t scan_controller(Program *self, const BenchDevice *device, uint32_
 
 bool program_scan(Program *self, uint32_t member, int64_t wall_us) {
     const size_t size = (POINT_HEARTBEAT - SLOT_FIRST_OUTPUT) * sizeof(uint16_t);
-    const BenchDevice *device = group_device(&self->stage->group, member);
+    const BenchDevice *device = endpoint_group_device(&self->stage->group, member);
     const int64_t now_us = (int64_t)((double)(wall_us - self->start_us) * self->stage->speed);
     int64_t wake_us = NEVER;
     bool changed = false;
@@ -85,7 +85,7 @@ bool program_scan(Program *self, uint32_t member, int64_t wall_us) {
 }
 
 void program_beat(Program *self, uint32_t member, const Span *within) {
-    const BenchDevice *device = group_device(&self->stage->group, member);
+    const BenchDevice *device = endpoint_group_device(&self->stage->group, member);
     for (uint32_t i = 0; i < device->point_count; i++) {
         const MappedPoint *point = &device->points[i];
         if (wire_slot(point->wire) == POINT_HEARTBEAT &&

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "bridge/bench/pointmap.h"
-#include "bridge/emulator/player.h"
+#include "bridge/emulator/role.h"
 #include "plant/controllers/controller.h"
 
 typedef struct {

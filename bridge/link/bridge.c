@@ -6,6 +6,7 @@
 #include "bridge/link/link.h"
 #include "bridge/zmq/zsocket.h"
 #include "sim/base/monotonic.h"
+#include "sim/base/thread.h"
 
 #define REPORTS_ENDPOINT "inproc://reports"
 
@@ -54,7 +55,7 @@ static bool start_worker(Bridge *self, uint32_t device, uint32_t wire_count, Rea
     if (worker->state == NULL) {
         return false;
     }
-    worker->running = group_start_thread(&worker->thread, work, worker);
+    worker->running = thread_start(&worker->thread, work, worker);
     return worker->running || reason_set(why, "cannot start a thread");
 }
 
@@ -70,7 +71,8 @@ Bridge *bridge_start(const Bench *bench, uint32_t wire_count, Reason *why) {
     self->reports = zsocket_inproc(self->context, ZMQ_PULL, REPORTS_ENDPOINT);
     bool started = self->reports != NULL || reason_set(why, "cannot start ZeroMQ");
     for (uint32_t device = 0; started && device < bench->device_count; device++) {
-        if (bench->devices[device].transport != TRANSPORT_ZMQ && group_starts_at(bench, device)) {
+        if (bench->devices[device].transport != TRANSPORT_ZMQ &&
+            endpoint_group_starts_at(bench, device)) {
             started = start_worker(self, device, wire_count, why);
         }
     }

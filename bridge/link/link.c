@@ -10,13 +10,14 @@ bool link_init(Link *self, const Bench *bench, uint32_t device, uint32_t wire_co
     *self = (Link){.wire_count = wire_count,
                    .ordered = calloc(wire_count, sizeof(uint16_t)),
                    .values = calloc(wire_count, sizeof(uint16_t))};
-    if (!group_gather(&self->group, bench, device)) {
+    if (!endpoint_group_gather(&self->group, bench, device)) {
         return false;
     }
     self->members = calloc(self->group.count, sizeof(LinkMember));
     bool made = self->ordered != NULL && self->values != NULL && self->members != NULL;
     for (uint32_t member = 0; made && member < self->group.count; member++) {
-        made = tracker_init(&self->members[member].tracker, group_device(&self->group, member));
+        made = tracker_init(&self->members[member].tracker,
+                            endpoint_group_device(&self->group, member));
     }
     return made;
 }
@@ -28,13 +29,13 @@ void link_release(Link *self) {
     free(self->members);
     free(self->values);
     free(self->ordered);
-    group_release(&self->group);
+    endpoint_group_release(&self->group);
 }
 
 static void take_orders(Link *self) {
     Envelope message;
     while (message_receive(&message, self->group.bench, self->ordered, self->orders)) {
-        const uint32_t member = group_find(&self->group, message.device);
+        const uint32_t member = endpoint_group_find(&self->group, message.device);
         if (message.kind == KIND_ORDER && member != NO_INDEX) {
             tracker_order(&self->members[member].tracker, message.order, monotonic_us());
         }
@@ -44,7 +45,7 @@ static void take_orders(Link *self) {
 
 /* Once a device is out of reset, its inputs follow the engine's. */
 static void update_inputs(Link *self, uint32_t member) {
-    const BenchDevice *device = group_device(&self->group, member);
+    const BenchDevice *device = endpoint_group_device(&self->group, member);
     const size_t size = SLOT_FIRST_OUTPUT * sizeof(uint16_t);
     if (tracker_step(&self->members[member].tracker) == 0) {
         return;
@@ -95,6 +96,6 @@ void link_report(Link *self, uint32_t member, int64_t now_us) {
 void link_note_unsafe(Link *self, uint32_t member, const char *reason) {
     if (self->members[member].tracker.was_driven) {
         reason_set(&self->unsafe, "%s did not take its safe values: %s",
-                   group_device(&self->group, member)->name, reason);
+                   endpoint_group_device(&self->group, member)->name, reason);
     }
 }

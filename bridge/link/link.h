@@ -14,7 +14,7 @@ typedef struct {
 } LinkMember;
 
 typedef struct {
-    Group group;
+    EndpointGroup group;
     void *orders;
     void *reports;
     uint32_t wire_count;

@@ -30,7 +30,8 @@ typedef struct {
 static bool is_poll(const ServerLink *self, uint32_t member, const Request *request) {
     return !self->members[member].has_inputs ||
            (request->read.count > 0 &&
-            pointmap_touches(group_device(&self->link->group, member), FLOW_INPUTS, request->read));
+            pointmap_touches(endpoint_group_device(&self->link->group, member), FLOW_INPUTS,
+                             request->read));
 }
 
 /* Once the link is stopping, the safe values count as one more step. */
@@ -123,7 +124,7 @@ static bool prepare(ServerLink *self) {
     self->written = calloc(link->wire_count, sizeof(uint16_t));
     bool made = self->written != NULL;
     for (uint32_t member = 0; made && member < link->group.count; member++) {
-        const BenchDevice *device = group_device(&link->group, member);
+        const BenchDevice *device = endpoint_group_device(&link->group, member);
         Polling *polling = &self->members[member];
         for (uint32_t i = 0; i < device->point_count; i++) {
             polling->has_inputs |= wire_flow(device->points[i].wire) == FLOW_INPUTS;
@@ -212,7 +213,8 @@ static void make_safe(void *state) {
         server_mute(self->server, member, false);
     }
     for (uint32_t member = 0; member < link->group.count; member++) {
-        const int64_t deadline_us = start_us + 2 * group_device(&link->group, member)->timeout_us;
+        const int64_t deadline_us =
+            start_us + 2 * endpoint_group_device(&link->group, member)->timeout_us;
         while (!has_safe_values(self, member) && monotonic_us() < deadline_us) {
             server_serve(self->server, deadline_us, -1);
         }

@@ -35,7 +35,7 @@ typedef enum {
     PHASE_UP,
     PHASE_LOST,
     PHASE_COUNT
-} Phase;
+} DevicePhase;
 
 typedef struct {
     uint64_t fingerprint; /* message_fingerprint */
@@ -51,7 +51,7 @@ typedef struct {
 /* Travels with the outputs of the device's controllers. Fields are as in DeviceStatus. */
 typedef struct {
     uint64_t sequence; /* from 1, for each device */
-    Phase phase;
+    DevicePhase phase;
     uint64_t confirmed_step;
     uint64_t alive_step;
     uint64_t exchanges;
@@ -59,7 +59,7 @@ typedef struct {
     uint64_t missed_periods;
     uint32_t sample_count; /* round trips since the last report */
     uint32_t samples_us[REPORT_MAX_SAMPLES];
-} Report;
+} DeviceReport;
 
 typedef struct {
     MessageKind kind;
@@ -68,7 +68,7 @@ typedef struct {
     union {
         Hello hello;
         DeviceOrder order;
-        Report report;
+        DeviceReport report;
     };
 } Envelope;
 

@@ -16,11 +16,11 @@ typedef struct {
     size_t size;
 } Caller;
 
-struct Relay {
+struct StandaloneBridge {
     const Bench *bench;
     uint32_t wire_count;
     uint64_t fingerprint;
-    RelayLog *log;
+    StandaloneLog *log;
     ZSocket door;
     Bridge *bridge; /* NULL between runs */
     Caller engine;
@@ -29,8 +29,9 @@ struct Relay {
     uint16_t values[]; /* by wire; they only pass through */
 };
 
-Relay *relay_open(const Bench *bench, uint32_t wire_count, RelayLog *log, Reason *why) {
-    Relay *self = calloc(1, sizeof *self + wire_count * sizeof(uint16_t));
+StandaloneBridge *standalone_bridge_open(const Bench *bench, uint32_t wire_count,
+                                         StandaloneLog *log, Reason *why) {
+    StandaloneBridge *self = calloc(1, sizeof *self + wire_count * sizeof(uint16_t));
     if (self == NULL) {
         reason_set(why, "out of memory");
         return NULL;
@@ -46,14 +47,14 @@ Relay *relay_open(const Bench *bench, uint32_t wire_count, RelayLog *log, Reason
     return self;
 }
 
-static void tell(Relay *self, const Caller *caller, const Envelope *message) {
+static void tell(StandaloneBridge *self, const Caller *caller, const Envelope *message) {
     if (zsocket_send_bytes(self->door.socket, caller->bytes, caller->size, true)) {
         message_send(message, self->bench, self->values, self->door.socket);
     }
 }
 
 /* `what` completes "the bridge ...". */
-static void refuse(Relay *self, const Caller *caller, const char *what) {
+static void refuse(StandaloneBridge *self, const Caller *caller, const char *what) {
     Envelope closed = {.kind = KIND_CLOSED};
     reason_set(&closed.reason, "%s", what);
     tell(self, caller, &closed);
@@ -65,7 +66,7 @@ static void refuse(Relay *self, const Caller *caller, const char *what) {
 }
 
 /* Makes the devices safe. Unless the engine asked for that, `excuse` completes "the bridge ...". */
-static bool end_run(Relay *self, const char *cause, const char *excuse) {
+static bool end_run(StandaloneBridge *self, const char *cause, const char *excuse) {
     Envelope closed = {.kind = KIND_CLOSED};
     if (excuse != NULL) {
         /* Before the outputs fall, so that the engine does not blame a controller for it. */
@@ -84,7 +85,7 @@ static bool end_run(Relay *self, const char *cause, const char *excuse) {
     return safe;
 }
 
-static void start_run(Relay *self, const Caller *caller, Hello hello) {
+static void start_run(StandaloneBridge *self, const Caller *caller, Hello hello) {
     Reason why;
     if (hello.resuming) {
         refuse(self, caller, "lost this run, and has reset its devices");
@@ -104,7 +105,7 @@ static void start_run(Relay *self, const Caller *caller, Hello hello) {
     }
 }
 
-static void obey(Relay *self, const Envelope *message) {
+static void obey(StandaloneBridge *self, const Envelope *message) {
     self->heard_us = monotonic_us();
     if (message->kind == KIND_HELLO) {
         tell(self, &self->engine, &(Envelope){.kind = KIND_WELCOME});
@@ -117,7 +118,7 @@ static void obey(Relay *self, const Envelope *message) {
     }
 }
 
-static bool take_caller(Relay *self, Caller *caller) {
+static bool take_caller(StandaloneBridge *self, Caller *caller) {
     zmq_msg_t frame;
     zmq_msg_init(&frame);
     const bool received = zsocket_receive(self->door.socket, &frame);
@@ -128,7 +129,7 @@ static bool take_caller(Relay *self, Caller *caller) {
 }
 
 /* False if nothing was waiting. */
-static bool hear_caller(Relay *self) {
+static bool hear_caller(StandaloneBridge *self) {
     Caller caller;
     Envelope message;
     if (!take_caller(self, &caller) ||
@@ -147,7 +148,7 @@ static bool hear_caller(Relay *self) {
 }
 
 /* False if nothing was waiting. */
-static bool pass_report(Relay *self) {
+static bool pass_report(StandaloneBridge *self) {
     Envelope report;
     if (self->bridge == NULL ||
         !message_receive(&report, self->bench, self->values, bridge_reports(self->bridge))) {
@@ -158,7 +159,7 @@ static bool pass_report(Relay *self) {
 }
 
 /* Returns whether more may be waiting. */
-static bool take_turn(Relay *self) {
+static bool take_turn(StandaloneBridge *self) {
     uint32_t reports = 0;
     uint32_t calls = 0;
     while (reports < BATCH && pass_report(self)) {
@@ -174,7 +175,7 @@ static bool take_turn(Relay *self) {
     return reports == BATCH || calls == BATCH || self->bridge != before;
 }
 
-void relay_serve(Relay *self, int descriptor) {
+void standalone_bridge_serve(StandaloneBridge *self, int descriptor) {
     struct pollfd watched[] = {{descriptor, POLLIN, 0},
                                {zsocket_descriptor(self->door.socket), POLLIN, 0},
                                {-1, POLLIN, 0}};
@@ -186,7 +187,7 @@ void relay_serve(Relay *self, int descriptor) {
     }
 }
 
-bool relay_close(Relay *self) {
+bool standalone_bridge_close(StandaloneBridge *self) {
     const bool safe = self->bridge == NULL || end_run(self, "stopped during a run", "was stopped");
     zsocket_close(&self->door);
     free(self);

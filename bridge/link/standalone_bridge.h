@@ -5,16 +5,17 @@
 #include "bridge/bench/bench.h"
 #include "sim/base/reason.h"
 
-typedef struct Relay Relay;
+typedef struct StandaloneBridge StandaloneBridge;
 
 /* Hears, as a sentence, of each run that starts, ends or is turned away. */
-typedef void RelayLog(const char *text);
+typedef void StandaloneLog(const char *text);
 
 /* Starts listening. The bench must outlive the relay. NULL with the reason. */
-Relay *relay_open(const Bench *bench, uint32_t wire_count, RelayLog *log, Reason *why);
+StandaloneBridge *standalone_bridge_open(const Bench *bench, uint32_t wire_count,
+                                         StandaloneLog *log, Reason *why);
 
 /* Serves until `descriptor` is readable. */
-void relay_serve(Relay *self, int descriptor);
+void standalone_bridge_serve(StandaloneBridge *self, int descriptor);
 
 /* Ends any run and frees the relay. False if a device of that run did not take its safe values. */
-bool relay_close(Relay *self);
+bool standalone_bridge_close(StandaloneBridge *self);

@@ -7,7 +7,7 @@
 
 #define SHORTEST_HOLD_US (100 * MILLISECOND_US)
 
-static void enter(Tracker *self, Phase phase, const char *reason) {
+static void enter(Tracker *self, DevicePhase phase, const char *reason) {
     if (phase != self->report.phase || strcmp(reason, self->reason.text) != 0) {
         self->report.phase = phase;
         reason_set(&self->reason, "%s", reason);
@@ -88,7 +88,7 @@ static int64_t take_outputs(Tracker *self, const uint16_t *values, int64_t now_u
 }
 
 static void confirm(Tracker *self, int64_t answers_us, int64_t beat_us, int64_t now_us) {
-    Report *report = &self->report;
+    DeviceReport *report = &self->report;
     while (self->delivery_count > 0 && self->deliveries[0].at_us <= answers_us) {
         report->confirmed_step = self->deliveries[0].step;
         self->delivery_count--;
@@ -148,7 +148,7 @@ void tracker_heard(Tracker *self, const uint16_t *values, int64_t answers_us, in
 }
 
 void tracker_failed(Tracker *self, const char *reason, bool silent, int64_t now_us) {
-    const Phase phase = self->report.phase;
+    const DevicePhase phase = self->report.phase;
     if (phase < PHASE_UP) {
         self->steady_us = NEVER;
         enter(self, phase == PHASE_STARTING ? phase : PHASE_RESETTING, reason);
@@ -162,7 +162,7 @@ void tracker_failed(Tracker *self, const char *reason, bool silent, int64_t now_
 }
 
 void tracker_sample(Tracker *self, int64_t round_trip_us, int64_t missed_periods) {
-    Report *report = &self->report;
+    DeviceReport *report = &self->report;
     if (report->phase == PHASE_UP) {
         report->missed_periods += (uint64_t)missed_periods;
     }

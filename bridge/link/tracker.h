@@ -21,7 +21,7 @@ typedef struct {
     const BenchDevice *device;
     TrackedController *controllers; /* in the device's order */
     DeviceOrder order;
-    Report report;
+    DeviceReport report;
     Reason reason;
     bool has_news;   /* the report should go out now */
     bool was_driven; /* it may have had inputs other than zero */

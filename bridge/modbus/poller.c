@@ -11,14 +11,14 @@ typedef struct {
 } Polled;
 
 struct Poller {
-    const Group *group;
+    const EndpointGroup *group;
     Flow written;
     Flow read;
     Client *client;
     Polled members[];
 };
 
-Poller *poller_new(const Group *group, Flow written) {
+Poller *poller_new(const EndpointGroup *group, Flow written) {
     Poller *self = calloc(1, sizeof *self + group->count * sizeof(Polled));
     if (self == NULL) {
         return NULL;
@@ -29,7 +29,7 @@ Poller *poller_new(const Group *group, Flow written) {
     self->client = client_new();
     bool made = self->client != NULL;
     for (uint32_t member = 0; made && member < group->count; member++) {
-        const BenchDevice *device = group_device(group, member);
+        const BenchDevice *device = endpoint_group_device(group, member);
         Polled *polled = &self->members[member];
         polled->written = calloc(1, sizeof(ModbusImage));
         polled->read = calloc(1, sizeof(ModbusImage));
@@ -62,8 +62,8 @@ void poller_destroy(Poller *self) {
 static bool write_spans(Poller *self, uint32_t member, uint32_t count, Trouble *trouble) {
     const Polled *polled = &self->members[member];
     for (uint32_t i = 0; i < count; i++) {
-        if (!client_write(self->client, group_device(self->group, member), polled->writes.spans[i],
-                          polled->written, trouble)) {
+        if (!client_write(self->client, endpoint_group_device(self->group, member),
+                          polled->writes.spans[i], polled->written, trouble)) {
             return false;
         }
     }
@@ -81,7 +81,7 @@ static bool can_join(const BenchDevice *device, const Polled *polled) {
 }
 
 bool poller_exchange(Poller *self, uint32_t member, uint16_t *values, Trouble *trouble) {
-    const BenchDevice *device = group_device(self->group, member);
+    const BenchDevice *device = endpoint_group_device(self->group, member);
     Polled *polled = &self->members[member];
     const uint32_t joined = can_join(device, polled) ? 1 : 0;
     const uint32_t plain_writes = polled->writes.count - joined;
@@ -105,6 +105,7 @@ bool poller_exchange(Poller *self, uint32_t member, uint16_t *values, Trouble *t
 
 bool poller_write_safe(Poller *self, uint32_t member, Trouble *trouble) {
     Polled *polled = &self->members[member];
-    pointmap_encode_safe(group_device(self->group, member), self->written, polled->written);
+    pointmap_encode_safe(endpoint_group_device(self->group, member), self->written,
+                         polled->written);
     return write_spans(self, member, polled->writes.count, trouble);
 }

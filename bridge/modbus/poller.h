@@ -7,7 +7,7 @@
 typedef struct Poller Poller;
 
 /* The group must outlive the poller. NULL if out of memory. */
-Poller *poller_new(const Group *group, Flow written);
+Poller *poller_new(const EndpointGroup *group, Flow written);
 
 /* Accepts NULL. */
 void poller_destroy(Poller *self);

@@ -25,7 +25,7 @@ typedef struct {
 } Connection;
 
 struct Server {
-    const Group *group;
+    const EndpointGroup *group;
     const BenchDevice *first; /* has the endpoint's settings */
     Flow supplied;
     ServerHooks hooks;
@@ -40,7 +40,7 @@ struct Server {
 
 static bool make_images(Server *self) {
     for (uint32_t member = 0; member < self->group->count; member++) {
-        const BenchDevice *device = group_device(self->group, member);
+        const BenchDevice *device = endpoint_group_device(self->group, member);
         if (!self->units[device->unit]) {
             self->units[device->unit] = true;
             self->images[device->unit] = calloc(1, sizeof(ModbusImage));
@@ -78,14 +78,14 @@ static void keep_house(Server *self, int64_t now_us) {
     }
 }
 
-Server *server_new(const Group *group, Flow supplied, ServerHooks hooks, Reason *why) {
+Server *server_new(const EndpointGroup *group, Flow supplied, ServerHooks hooks, Reason *why) {
     Server *self = calloc(1, sizeof *self + group->count * sizeof(bool));
     if (self == NULL) {
         reason_set(why, "out of memory");
         return NULL;
     }
     self->group = group;
-    self->first = group_device(group, 0);
+    self->first = endpoint_group_device(group, 0);
     self->supplied = supplied;
     self->hooks = hooks;
     self->listener = -1;
@@ -126,12 +126,12 @@ uint16_t server_port(const Server *self) {
 }
 
 void server_supply(Server *self, uint32_t member, const uint16_t *values) {
-    const BenchDevice *device = group_device(self->group, member);
+    const BenchDevice *device = endpoint_group_device(self->group, member);
     pointmap_encode(device, self->supplied, values, self->images[device->unit]);
 }
 
 void server_collect(const Server *self, uint32_t member, uint16_t *values) {
-    const BenchDevice *device = group_device(self->group, member);
+    const BenchDevice *device = endpoint_group_device(self->group, member);
     pointmap_decode(device, flow_opposite(self->supplied), self->images[device->unit], values);
 }
 
@@ -153,7 +153,7 @@ static bool reads_from(const BenchDevice *device, const Request *request) {
 }
 
 static bool concerns(const Server *self, uint32_t member, const Request *request) {
-    const BenchDevice *device = group_device(self->group, member);
+    const BenchDevice *device = endpoint_group_device(self->group, member);
     return device->unit == request->unit &&
            (reads_from(device, request) ||
             touches(device, flow_opposite(self->supplied), request->write));
@@ -174,7 +174,7 @@ static uint8_t judge(Server *self, const Request *request) {
     bool writable = request->write.count == 0;
     bool overwrites = false;
     for (uint32_t member = 0; member < self->group->count; member++) {
-        const BenchDevice *device = group_device(self->group, member);
+        const BenchDevice *device = endpoint_group_device(self->group, member);
         if (device->unit == request->unit) {
             readable = readable || reads_from(device, request);
             writable = writable || touches(device, flow_opposite(self->supplied), request->write);
@@ -305,7 +305,7 @@ static bool hear(Server *self, Connection *connection) {
 static bool is_allowed(const Server *self, const char *peer) {
     bool listed = false;
     for (uint32_t member = 0; member < self->group->count; member++) {
-        const BenchDevice *device = group_device(self->group, member);
+        const BenchDevice *device = endpoint_group_device(self->group, member);
         for (uint32_t i = 0; i < device->allowed_peer_count; i++) {
             if (net_same_host(peer, device->allowed_peers[i])) {
                 return true;

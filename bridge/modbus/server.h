@@ -23,7 +23,7 @@ typedef struct {
 /* Starts listening, with every point at its safe value. A serial port that cannot be opened is
  * tried again later; see server_complaint. The group must outlive the server. NULL with the reason.
  */
-Server *server_new(const Group *group, Flow supplied, ServerHooks hooks, Reason *why);
+Server *server_new(const EndpointGroup *group, Flow supplied, ServerHooks hooks, Reason *why);
 
 /* Accepts NULL. */
 void server_destroy(Server *self);

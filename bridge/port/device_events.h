@@ -5,28 +5,30 @@
 #include "bridge/link/message.h"
 #include "bridge/port/port.h"
 
-typedef struct Newsdesk Newsdesk;
+typedef struct DeviceEvents DeviceEvents;
 
 /* The bench must outlive it. NULL if out of memory. */
-Newsdesk *newsdesk_new(const Bench *bench, uint32_t wire_count, int64_t now_us);
+DeviceEvents *device_events_new(const Bench *bench, uint32_t wire_count, int64_t now_us);
 
 /* Accepts NULL. */
-void newsdesk_destroy(Newsdesk *self);
+void device_events_destroy(DeviceEvents *self);
 
 /* Where a report's outputs are to be put, by wire, while no news is waiting. */
-uint16_t *newsdesk_outputs(Newsdesk *self);
+uint16_t *device_events_outputs(DeviceEvents *self);
 
 /* Takes in a report, whose outputs are in place. Until the device has confirmed `newest_step`, each
  * of its reads is news. */
-void newsdesk_report(Newsdesk *self, const Envelope *message, uint64_t newest_step, int64_t now_us);
+void device_events_report(DeviceEvents *self, const Envelope *message, uint64_t newest_step,
+                          int64_t now_us);
 
 /* The device is up; or, given a reason, is lost or still waiting. */
-void newsdesk_set_state(Newsdesk *self, uint32_t device, const char *reason, int64_t now_us);
+void device_events_set_state(DeviceEvents *self, uint32_t device, const char *reason,
+                             int64_t now_us);
 
 /* The device has confirmed that step, and is alive. */
-void newsdesk_confirm(Newsdesk *self, uint32_t device, uint64_t step, int64_t now_us);
+void device_events_confirm(DeviceEvents *self, uint32_t device, uint64_t step, int64_t now_us);
 
 /* Gives the next news, or false if there is none. Unless it is taken it stays the next. */
-bool newsdesk_next(Newsdesk *self, News *news, bool take);
+bool device_events_next(DeviceEvents *self, DeviceEvent *news, bool take);
 
-DeviceStatus *newsdesk_status(Newsdesk *self, uint32_t device);
+DeviceStatus *device_events_status(DeviceEvents *self, uint32_t device);

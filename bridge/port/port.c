@@ -35,7 +35,7 @@ typedef struct {
 struct Port {
     const Bench *bench;
     Uplink *uplink; /* NULL without Modbus devices */
-    Newsdesk *desk;
+    DeviceEvents *desk;
     uint32_t *device_of; /* by controller */
     uint16_t *staged;    /* by wire: inputs as set */
     uint16_t *current;   /* by wire: inputs as flushed, and the outputs of lock-step devices */
@@ -49,7 +49,7 @@ struct Port {
 
 static bool allocate(Port *self, const Layout *layout) {
     const uint32_t count = layout_controller_count(layout);
-    self->desk = newsdesk_new(self->bench, count * SLOT_COUNT, monotonic_us());
+    self->desk = device_events_new(self->bench, count * SLOT_COUNT, monotonic_us());
     self->device_of = calloc(count, sizeof(uint32_t));
     self->staged = calloc(count, SLOT_COUNT * sizeof(uint16_t));
     self->current = calloc(count, SLOT_COUNT * sizeof(uint16_t));
@@ -63,7 +63,8 @@ static bool allocate(Port *self, const Layout *layout) {
 static bool open_links(Port *self, const Layout *layout, Reason *why) {
     const Bench *bench = self->bench;
     for (uint32_t first = 0; first < bench->device_count; first++) {
-        if (bench->devices[first].transport != TRANSPORT_ZMQ || !group_starts_at(bench, first)) {
+        if (bench->devices[first].transport != TRANSPORT_ZMQ ||
+            !endpoint_group_starts_at(bench, first)) {
             continue;
         }
         Lockstep *lockstep = lockstep_open(bench, first, layout, why);
@@ -116,7 +117,7 @@ bool port_close(Port *self, Reason *why) {
     if (self->timer >= 0) {
         close(self->timer);
     }
-    newsdesk_destroy(self->desk);
+    device_events_destroy(self->desk);
     free(self->device_of);
     free(self->staged);
     free(self->current);
@@ -125,7 +126,7 @@ bool port_close(Port *self, Reason *why) {
 }
 
 const DeviceStatus *port_device(const Port *self, uint32_t device) {
-    return newsdesk_status(self->desk, device);
+    return device_events_status(self->desk, device);
 }
 
 bool port_is_lockstep(const Port *self, uint32_t controller) {
@@ -137,7 +138,7 @@ static void send_order(Port *self, uint32_t device) {
     const bool cut = port_device(self, device)->cut;
     if (self->devices[device].lockstep != NULL) {
         if (!cut) {
-            newsdesk_confirm(self->desk, device, self->step, monotonic_us());
+            device_events_confirm(self->desk, device, self->step, monotonic_us());
         }
         return;
     }
@@ -206,7 +207,7 @@ uint64_t port_mark(Port *self) {
 }
 
 void port_cut(Port *self, uint32_t device, bool cut) {
-    newsdesk_status(self->desk, device)->cut = cut;
+    device_events_status(self->desk, device)->cut = cut;
     send_order(self, device);
 }
 
@@ -225,13 +226,13 @@ static void release_if_ready(Port *self) {
 static void tend_device(Port *self, uint32_t number, int64_t now_us) {
     Device *device = &self->devices[number];
     if (device->lockstep == NULL && uplink_trouble(self->uplink) != NULL) {
-        newsdesk_set_state(self->desk, number, uplink_trouble(self->uplink), now_us);
+        device_events_set_state(self->desk, number, uplink_trouble(self->uplink), now_us);
     } else if (device->repeat) {
         send_order(self, number);
     } else if (device->lockstep != NULL && !device->ready) {
         const char *reason = lockstep_greet(device->lockstep, now_us);
         device->ready = reason == NULL;
-        newsdesk_set_state(self->desk, number, reason, now_us);
+        device_events_set_state(self->desk, number, reason, now_us);
         send_order(self, number);
     }
 }
@@ -251,8 +252,8 @@ static void tend(Port *self, int64_t now_us) {
 static bool advance(Port *self) {
     Envelope message;
     if (self->uplink != NULL &&
-        uplink_receive(self->uplink, &message, newsdesk_outputs(self->desk))) {
-        newsdesk_report(self->desk, &message, self->step, monotonic_us());
+        uplink_receive(self->uplink, &message, device_events_outputs(self->desk))) {
+        device_events_report(self->desk, &message, self->step, monotonic_us());
         self->devices[message.device].ready = message.report.phase >= PHASE_READY;
         release_if_ready(self);
         return true;
@@ -265,8 +266,8 @@ static bool advance(Port *self) {
     return true;
 }
 
-static bool find_news(Port *self, News *news, bool take) {
-    while (!newsdesk_next(self->desk, news, take)) {
+static bool find_news(Port *self, DeviceEvent *news, bool take) {
+    while (!device_events_next(self->desk, news, take)) {
         if (!advance(self)) {
             return false;
         }
@@ -274,7 +275,7 @@ static bool find_news(Port *self, News *news, bool take) {
     return true;
 }
 
-bool port_next(Port *self, News *news) {
+bool port_next(Port *self, DeviceEvent *news) {
     return find_news(self, news, true);
 }
 
@@ -292,7 +293,7 @@ Woke port_wait(Port *self, int64_t deadline_us, int descriptor) {
         [CALLERS] = {descriptor, POLLIN, 0},
         [TIMER] = {self->timer, POLLIN, 0},
         [UPLINK] = {self->uplink != NULL ? uplink_descriptor(self->uplink) : -1, POLLIN, 0}};
-    News news;
+    DeviceEvent news;
     while (!find_news(self, &news, false)) {
         const bool is_late = monotonic_us() >= deadline_us;
         if (!is_late) {
@@ -316,7 +317,7 @@ static int64_t scan_peer(Port *self, uint32_t controller, const uint16_t in[SLOT
                          int64_t now_us) {
     const uint32_t number = self->device_of[controller];
     Device *device = &self->devices[number];
-    DeviceStatus *status = newsdesk_status(self->desk, number);
+    DeviceStatus *status = device_events_status(self->desk, number);
     const int64_t start_us = monotonic_us();
     int64_t wake_us = NEVER;
     Reason why;
@@ -329,7 +330,7 @@ static int64_t scan_peer(Port *self, uint32_t controller, const uint16_t in[SLOT
     status->failures++;
     status->reason = why;
     device->failed = true;
-    newsdesk_set_state(self->desk, number, why.text, monotonic_us());
+    device_events_set_state(self->desk, number, why.text, monotonic_us());
     return NEVER;
 }
 

@@ -55,25 +55,26 @@ typedef struct {
 } DeviceStatus;
 
 typedef enum {
-    NEWS_OUTPUTS,   /* a controller's outputs were first read, or have changed */
-    NEWS_STATE,     /* a device's state has changed, or the reason why it is waiting */
-    NEWS_CONFIRMED, /* a device has confirmed a step, or been read while one is unconfirmed */
-} NewsKind;
+    DEVICE_EVENT_OUTPUTS,   /* a controller's outputs were first read, or have changed */
+    DEVICE_EVENT_STATE,     /* a device's state has changed, or the reason why it is waiting */
+    DEVICE_EVENT_CONFIRMED, /* a device has confirmed a step, or been read while one is unconfirmed
+                             */
+} DeviceEventKind;
 
 typedef struct {
-    NewsKind kind;
+    DeviceEventKind kind;
     uint32_t device;
     int64_t at_us; /* when the port learnt of it */
 
-    /* NEWS_OUTPUTS. By slot; inputs, unwired outputs and the heartbeat are zero. An acknowledgement
-     * is never newer than the data beside it. */
+    /* DEVICE_EVENT_OUTPUTS. By slot; inputs, unwired outputs and the heartbeat are zero. An
+     * acknowledgement is never newer than the data beside it. */
     uint32_t controller;
     uint16_t values[SLOT_COUNT];
 
-    /* NEWS_STATE */
+    /* DEVICE_EVENT_STATE */
     DeviceState state;
     Reason reason;
-} News;
+} DeviceEvent;
 
 typedef enum { WOKE_DEADLINE, WOKE_NEWS, WOKE_SIGNAL, WOKE_DESCRIPTOR } Woke;
 
@@ -109,7 +110,7 @@ uint64_t port_mark(Port *self);
 Woke port_wait(Port *self, int64_t deadline_us, int descriptor);
 
 /* Takes the oldest news; false if there is none. Never blocks. */
-bool port_next(Port *self, News *news);
+bool port_next(Port *self, DeviceEvent *news);
 
 /* Valid until port_close. Never ahead of the outputs that port_next has handed over. */
 const DeviceStatus *port_device(const Port *self, uint32_t device);
@@ -124,7 +125,7 @@ bool port_is_lockstep(const Port *self, uint32_t controller);
 /* controller_scan on a lock-step device that is up; `now_us` and `wake_us` are simulated time.
  * Blocks for the device's timeout at most. If the answer is missing or wrong, returns false with
  * zero outputs, and the device is lost for good: its status has the reason at once, and
- * NEWS_STATE follows. While the device is cut, gives
+ * DEVICE_EVENT_STATE follows. While the device is cut, gives
  * its last outputs and no wake-up: scan it again once it is restored. */
 bool port_scan(Port *self, uint32_t controller, const uint16_t in[SLOT_COUNT],
                uint16_t out[SLOT_COUNT], int64_t now_us, int64_t *wake_us);

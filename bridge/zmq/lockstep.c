@@ -11,7 +11,7 @@
 #include "sim/base/monotonic.h"
 
 struct Lockstep {
-    Group group;
+    EndpointGroup group;
     const Layout *layout;
     ZSocket peer;
     int64_t session;
@@ -25,7 +25,7 @@ Lockstep *lockstep_open(const Bench *bench, uint32_t device, const Layout *layou
     const BenchDevice *first = &bench->devices[device];
     Lockstep *self = calloc(1, sizeof *self);
     reason_set(why, "out of memory");
-    if (self == NULL || !group_gather(&self->group, bench, device) ||
+    if (self == NULL || !endpoint_group_gather(&self->group, bench, device) ||
         !zsocket_open(&self->peer, ZMQ_DEALER, &first->zmq, first->role == ROLE_SERVER, why)) {
         reason_set(why, "%s: %s", first->name, why->text);
         lockstep_close(self);
@@ -42,10 +42,10 @@ void lockstep_close(Lockstep *self) {
         return;
     }
     if (self->ready) {
-        parley_send(self->peer.socket, json_pack("{ss}", "type", "bye"), true);
+        lockstep_codec_send(self->peer.socket, json_pack("{ss}", "type", "bye"), true);
     }
     zsocket_close(&self->peer);
-    group_release(&self->group);
+    endpoint_group_release(&self->group);
     free(self);
 }
 
@@ -72,7 +72,7 @@ static json_t *pack_settings(const Layout *layout, uint32_t controller) {
 static json_t *pack_hello(const Lockstep *self, int64_t session) {
     json_t *controllers = json_object();
     for (uint32_t member = 0; member < self->group.count; member++) {
-        const BenchDevice *device = group_device(&self->group, member);
+        const BenchDevice *device = endpoint_group_device(&self->group, member);
         for (uint32_t i = 0; i < device->controller_count; i++) {
             const uint32_t controller = device->controllers[i];
             json_t *entry = pack_settings(self->layout, controller);
@@ -88,32 +88,32 @@ static json_t *pack_hello(const Lockstep *self, int64_t session) {
 /* Takes the answer's word for it that something is wrong. */
 static bool check_no_error(const json_t *answer, Reason *why) {
     return json_object_get(answer, "error") == NULL ||
-           reason_set(why, "it says: %s", parley_text(answer, "error"));
+           reason_set(why, "it says: %s", lockstep_codec_text(answer, "error"));
 }
 
 static bool check_greeting(const Lockstep *self, const json_t *answer, Reason *why) {
     if (!check_no_error(answer, why)) {
         return false;
     }
-    if (parley_number(answer, "version") != LOCKSTEP_VERSION) {
+    if (lockstep_codec_number(answer, "version") != LOCKSTEP_VERSION) {
         return reason_set(why, "it does not speak version %d of the protocol", LOCKSTEP_VERSION);
     }
-    return parley_number(answer, "session") == self->session ||
+    return lockstep_codec_number(answer, "session") == self->session ||
            reason_set(why, "its answer does not quote the latest hello's 'session'");
 }
 
 const char *lockstep_greet(Lockstep *self, int64_t wall_us) {
     json_t *answer = NULL;
-    while (!self->ready && parley_receive(self->peer.socket, &answer, &self->reason)) {
+    while (!self->ready && lockstep_codec_receive(self->peer.socket, &answer, &self->reason)) {
         self->ready = answer != NULL && check_greeting(self, answer, &self->reason);
         json_decref(answer);
     }
     /* The clock makes a number that no earlier hello had, and that fits 32 bits. */
     const int64_t session = wall_us % INT32_MAX;
     if (!self->ready && wall_us >= self->greet_us &&
-        parley_send(self->peer.socket, pack_hello(self, session), true)) {
+        lockstep_codec_send(self->peer.socket, pack_hello(self, session), true)) {
         self->session = session;
-        self->greet_us = wall_us + group_device(&self->group, 0)->timeout_us;
+        self->greet_us = wall_us + endpoint_group_device(&self->group, 0)->timeout_us;
     }
     return self->ready ? NULL : self->reason.text;
 }
@@ -123,23 +123,24 @@ static bool check_answer(const Lockstep *self, const json_t *answer, int64_t now
     if (!check_no_error(answer, why)) {
         return false;
     }
-    if (parley_number(answer, "session") != self->session) {
+    if (lockstep_codec_number(answer, "session") != self->session) {
         return reason_set(why, "the answer has another 'session'; a restart, or a second peer?");
     }
-    if (parley_number(answer, "step") != self->step) {
+    if (lockstep_codec_number(answer, "step") != self->step) {
         return reason_set(why, "the answer has another 'step'");
     }
     const json_t *wake = json_object_get(answer, "wake_us");
-    *wake_us = wake == NULL || json_is_null(wake) ? NEVER : parley_number(answer, "wake_us");
+    *wake_us =
+        wake == NULL || json_is_null(wake) ? NEVER : lockstep_codec_number(answer, "wake_us");
     return *wake_us > now_us || reason_set(why, "'wake_us' must be an integer after 'now_us'");
 }
 
 static json_t *ask(Lockstep *self, json_t *question, int64_t timeout_us, Reason *why) {
     json_t *answer = NULL;
-    if (!parley_send(self->peer.socket, question, true)) {
+    if (!lockstep_codec_send(self->peer.socket, question, true)) {
         reason_set(why, "the connection was closed");
     } else if (!zsocket_await(self->peer.socket, monotonic_us() + timeout_us, -1) ||
-               !parley_receive(self->peer.socket, &answer, why)) {
+               !lockstep_codec_receive(self->peer.socket, &answer, why)) {
         reason_set(why, "timeout: no answer within %g ms", (double)timeout_us / MILLISECOND_US);
     }
     return answer;
@@ -153,11 +154,11 @@ bool lockstep_scan(Lockstep *self, uint32_t controller, const uint16_t in[SLOT_C
     self->step++;
     json_t *question = json_pack("{ss sI ss sI so}", "type", "scan", "step", (json_int_t)self->step,
                                  "controller", name, "now_us", (json_int_t)now_us, "inputs",
-                                 parley_pack_points(kind, FLOW_INPUTS, in));
+                                 lockstep_codec_pack_points(kind, FLOW_INPUTS, in));
     json_t *answer = ask(self, question, timeout_us, why);
-    const bool good =
-        answer != NULL && check_answer(self, answer, now_us, wake_us, why) &&
-        parley_unpack_points(json_object_get(answer, "outputs"), kind, FLOW_OUTPUTS, out, why);
+    const bool good = answer != NULL && check_answer(self, answer, now_us, wake_us, why) &&
+                      lockstep_codec_unpack_points(json_object_get(answer, "outputs"), kind,
+                                                   FLOW_OUTPUTS, out, why);
     json_decref(answer);
     return good ||
            reason_set(why, "%s (step %" PRId64 ", scanning %s)", why->text, self->step, name);

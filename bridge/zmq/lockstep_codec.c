@@ -7,7 +7,7 @@
 
 static const char *const FLOW_NOUNS[] = {[FLOW_INPUTS] = "input", [FLOW_OUTPUTS] = "output"};
 
-bool parley_send(void *socket, json_t *message, bool delimited) {
+bool lockstep_codec_send(void *socket, json_t *message, bool delimited) {
     char *text = json_dumps(message, JSON_COMPACT);
     const bool sent = text != NULL && (!delimited || zsocket_send_bytes(socket, "", 0, true)) &&
                       zsocket_send_bytes(socket, text, strlen(text), false);
@@ -16,7 +16,7 @@ bool parley_send(void *socket, json_t *message, bool delimited) {
     return sent;
 }
 
-bool parley_receive(void *socket, json_t **message, Reason *why) {
+bool lockstep_codec_receive(void *socket, json_t **message, Reason *why) {
     zmq_msg_t frame;
     zmq_msg_init(&frame);
     bool received = zsocket_receive(socket, &frame);
@@ -42,7 +42,8 @@ static bool is_in_flow(uint32_t slot, Flow flow) {
     return flow == FLOW_INPUTS ? slot_is_input(slot) : slot_is_output(slot);
 }
 
-json_t *parley_pack_points(ControllerKind kind, Flow flow, const uint16_t values[SLOT_COUNT]) {
+json_t *lockstep_codec_pack_points(ControllerKind kind, Flow flow,
+                                   const uint16_t values[SLOT_COUNT]) {
     json_t *points = json_object();
     for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
         const char *name = point_spec(kind, slot)->name;
@@ -53,8 +54,8 @@ json_t *parley_pack_points(ControllerKind kind, Flow flow, const uint16_t values
     return points;
 }
 
-bool parley_unpack_points(json_t *points, ControllerKind kind, Flow flow,
-                          uint16_t values[SLOT_COUNT], Reason *why) {
+bool lockstep_codec_unpack_points(json_t *points, ControllerKind kind, Flow flow,
+                                  uint16_t values[SLOT_COUNT], Reason *why) {
     if (!json_is_object(points)) {
         return reason_set(why, "'%ss' must be an object", FLOW_NOUNS[flow]);
     }
@@ -65,7 +66,7 @@ bool parley_unpack_points(json_t *points, ControllerKind kind, Flow flow,
     json_t *value = NULL;
     json_object_foreach(points, name, value) {
         const uint32_t slot = point_find(kind, name);
-        const int64_t number = parley_number(points, name);
+        const int64_t number = lockstep_codec_number(points, name);
         if (slot == NO_INDEX || !is_in_flow(slot, flow)) {
             return reason_set(why, "a %s has no %s '%.64s'", CONTROLLER_KIND_NAMES[kind],
                               FLOW_NOUNS[flow], name);
@@ -78,12 +79,12 @@ bool parley_unpack_points(json_t *points, ControllerKind kind, Flow flow,
     return true;
 }
 
-const char *parley_text(const json_t *message, const char *key) {
+const char *lockstep_codec_text(const json_t *message, const char *key) {
     const char *text = json_string_value(json_object_get(message, key));
     return text != NULL ? text : "";
 }
 
-int64_t parley_number(const json_t *message, const char *key) {
+int64_t lockstep_codec_number(const json_t *message, const char *key) {
     const json_t *member = json_object_get(message, key);
     return json_is_integer(member) ? json_integer_value(member) : -1;
 }

@@ -11,21 +11,22 @@ enum { LOCKSTEP_VERSION = 1 };
 
 /* Sends and frees the message, after an empty frame if `delimited`. Never blocks: false if there is
  * no peer. */
-bool parley_send(void *socket, json_t *message, bool delimited);
+bool lockstep_codec_send(void *socket, json_t *message, bool delimited);
 
 /* Never blocks: false if nothing is waiting. Otherwise `message` is the last frame's object, which
  * the caller frees, or NULL with the reason. */
-bool parley_receive(void *socket, json_t **message, Reason *why);
+bool lockstep_codec_receive(void *socket, json_t **message, Reason *why);
 
 /* One flow of a controller's points, from an array indexed by slot, without the heartbeat. */
-json_t *parley_pack_points(ControllerKind kind, Flow flow, const uint16_t values[SLOT_COUNT]);
+json_t *lockstep_codec_pack_points(ControllerKind kind, Flow flow,
+                                   const uint16_t values[SLOT_COUNT]);
 
 /* The reverse. Points that are left out, and the heartbeat, are zero. False with the reason. */
-bool parley_unpack_points(json_t *points, ControllerKind kind, Flow flow,
-                          uint16_t values[SLOT_COUNT], Reason *why);
+bool lockstep_codec_unpack_points(json_t *points, ControllerKind kind, Flow flow,
+                                  uint16_t values[SLOT_COUNT], Reason *why);
 
 /* A member that is a string, or else "". */
-const char *parley_text(const json_t *message, const char *key);
+const char *lockstep_codec_text(const json_t *message, const char *key);
 
 /* A member that is an integer, or else -1. */
-int64_t parley_number(const json_t *message, const char *key);
+int64_t lockstep_codec_number(const json_t *message, const char *key);

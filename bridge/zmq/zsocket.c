@@ -9,6 +9,7 @@
 
 #include "bridge/bench/endpoint_group.h"
 #include "sim/base/monotonic.h"
+#include "sim/base/thread.h"
 
 /* libzmq hands a frame to another thread through queues that ThreadSanitizer cannot see into. So
  * it is told to leave the library and its cipher alone, and is shown each frame's handover. */
@@ -88,7 +89,7 @@ static bool secure_listener(ZSocket *self, const ZmqAddress *address, Reason *wh
     set_number(self->socket, ZMQ_CURVE_SERVER, 1);
     if (zmq_setsockopt(self->socket, ZMQ_CURVE_SECRETKEY, secret.text, KEY_TEXT_SIZE) != 0 ||
         zmq_bind(self->gate, "inproc://zeromq.zap.01") != 0 ||
-        !group_start_thread(&self->gatekeeper, keep_gate, self)) {
+        !thread_start(&self->gatekeeper, keep_gate, self)) {
         reason_set(why, "cannot set up CURVE: %s", zmq_strerror(errno));
         zmq_close(self->gate);
         self->gate = NULL;

@@ -12,9 +12,9 @@ static Side own_side(const Scan *scan) {
     return (Side)(scan->controller - layout_station(scan->layout, SIDE_FIRST));
 }
 
-static bool may_decide(const Scan *scan, Side side, uint16_t wish) {
+static bool may_decide(const Scan *scan, Side side, uint16_t command) {
     const uint16_t direction = scan->in[STATION_DIRECTION];
-    return wish >= WISH_STOP && wish <= WISH_REVERSE && wish - 1 != direction &&
+    return command >= COMMAND_STOP && command <= COMMAND_REVERSE && command - 1 != direction &&
            direction != side_direction(side) && scan->in[STATION_LINE_CLEAR];
 }
 
@@ -44,7 +44,8 @@ static void take_command(StationMemory *self, const Scan *scan, bool fit) {
         return;
     }
     self->command_ack = in[STATION_COMMAND_COUNT];
-    const bool busy = self->proposal != WISH_NOTHING || in[STATION_PEER_PROPOSAL] != WISH_NOTHING;
+    const bool busy =
+        self->proposal != COMMAND_NOTHING || in[STATION_PEER_PROPOSAL] != COMMAND_NOTHING;
     if (!fit) {
         self->command_result = RESULT_IGNORED;
     } else if (busy || !may_decide(scan, own_side(scan), in[STATION_COMMAND])) {
@@ -62,20 +63,20 @@ static void negotiate(StationMemory *self, Scan *scan, bool fit) {
     const uint16_t asked = in[STATION_PEER_PROPOSAL];
 
     /* Of two proposals that cross on the way, the first station's stands. */
-    const bool yields = side == SIDE_SECOND && asked != WISH_NOTHING;
+    const bool yields = side == SIDE_SECOND && asked != COMMAND_NOTHING;
     const bool stands = fit && !yields && may_decide(scan, side, self->proposal);
     if (scan_held(scan, &self->proposed_us, stands, PROPOSAL_PATIENCE * supervision_us) ||
         !stands) {
-        self->proposal = WISH_NOTHING;
+        self->proposal = COMMAND_NOTHING;
         self->proposed_us = NEVER;
     }
 
     self->vote = in[STATION_DIRECTION];
-    if (self->proposal != WISH_NOTHING && in[STATION_PEER_VOTE] == self->proposal - 1) {
+    if (self->proposal != COMMAND_NOTHING && in[STATION_PEER_VOTE] == self->proposal - 1) {
         self->vote = in[STATION_PEER_VOTE];
     }
     const bool agrees =
-        fit && self->proposal == WISH_NOTHING && may_decide(scan, side_opposite(side), asked);
+        fit && self->proposal == COMMAND_NOTHING && may_decide(scan, side_opposite(side), asked);
     if (scan_held(scan, &self->asked_us, agrees, supervision_us)) {
         self->vote = (uint16_t)(asked - 1);
     }
@@ -92,8 +93,8 @@ void station_controller_scan(StationMemory *self, Scan *scan) {
 
     uint16_t *out = scan->out;
     out[STATION_EXIT_RELEASE] = fit && in[STATION_DIRECTION] == side_direction(own_side(scan)) &&
-                                self->proposal == WISH_NOTHING &&
-                                in[STATION_PEER_PROPOSAL] == WISH_NOTHING;
+                                self->proposal == COMMAND_NOTHING &&
+                                in[STATION_PEER_PROPOSAL] == COMMAND_NOTHING;
     out[STATION_VOTE] = self->vote;
     out[STATION_PROPOSAL] = self->proposal;
     out[STATION_IN_SERVICE] = !self->safe;

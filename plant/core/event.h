@@ -8,7 +8,7 @@
 typedef enum {
     EVENT_POINT = 0,          /* controller, slot, the wire's new value */
     EVENT_DIRECTION = 1,      /* deciding station or none, the old Direction, the new one */
-    EVENT_COMMAND = 2,        /* station, -, Wish */
+    EVENT_COMMAND = 2,        /* station, -, DirectionCommand */
     EVENT_RESTART = 3,        /* station or crossing */
     EVENT_DETECTOR_RESET = 4, /* block */
     EVENT_UNSURE_SPELL = 5,   /* block, -, 1 at its start and 0 at its end */

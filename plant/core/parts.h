@@ -45,30 +45,30 @@ void wiring_follow_direction(Plant *plant);
 /* ---- chart.c */
 
 /* The entity's present fault with that quirk, or NO_INDEX. */
-uint32_t fault_present(const Plant *plant, uint32_t entity, Quirk quirk);
+uint32_t fault_present(const Plant *plant, uint32_t entity, FaultEffect effect);
 
 /* Notes that the fault is making a difference. Takes NO_INDEX too. */
 void fault_activate(Plant *plant, uint32_t fault);
 
 /* Both of those: to be asked only where the effect would make a difference. */
-const FaultSpec *fault_strikes(Plant *plant, uint32_t entity, Quirk quirk);
+const FaultSpec *fault_strikes(Plant *plant, uint32_t entity, FaultEffect effect);
 
 void fault_refresh_wires(Plant *plant, uint32_t fault);
 
 /* ---- mailbox.c: mailboxes and parcels */
 
-void mailbox_post(Plant *plant, uint32_t controller, Letter letter);
+void mailbox_post(Plant *plant, uint32_t controller, QueuedMessage queued);
 
 /* Takes the first letter out if it has been acknowledged. Call mailbox_present after using it. */
-bool mailbox_take(Plant *plant, uint32_t controller, Letter *letter);
+bool mailbox_take(Plant *plant, uint32_t controller, QueuedMessage *queued);
 void mailbox_present(Plant *plant, uint32_t controller);
 
 /* The number by which crossings know a train. */
 uint16_t train_number(uint32_t body);
 
 /* Returns the parcel's index, or NO_INDEX if the plant jammed. NEVER holds it back. */
-uint32_t parcel_post(Plant *plant, Parcel parcel, int64_t after_us);
-Parcel parcel_take(Plant *plant, uint32_t index);
+uint32_t in_flight_post(Plant *plant, InFlight in_flight, int64_t after_us);
+InFlight in_flight_take(Plant *plant, uint32_t index);
 
 /* ---- detector.c */
 
@@ -99,7 +99,7 @@ bool attendant_secures(Plant *plant, uint32_t crossing, uint32_t train);
 /* ---- radio.c */
 
 void radio_send(Plant *plant, uint32_t crossing, uint32_t train, Message message);
-void radio_parcel_due(Plant *plant, Parcel parcel);
+void radio_in_flight_due(Plant *plant, InFlight in_flight);
 void radio_answered(Plant *plant, uint32_t crossing);
 
 /* ---- body.c: movement along the line */
@@ -168,4 +168,4 @@ bool onboard_act(Plant *plant, uint32_t train);
 int64_t onboard_next_us(const Plant *plant, uint32_t train);
 
 /* The odometer's error of that kind, or zero. */
-double odometer_error(const Plant *plant, uint32_t train, Quirk quirk);
+double odometer_error(const Plant *plant, uint32_t train, FaultEffect effect);

@@ -23,7 +23,8 @@ void plant_carve(Plant *self, const Layout *layout, PlantHost host, Arena *state
                                   sizeof *self->approaches);
     self->faults = arena_take(state, layout->fault_count, sizeof *self->faults);
     self->taps = arena_take(state, layout->tap_count, sizeof *self->taps);
-    self->parcels = arena_take(state, layout->parcel_count, sizeof *self->parcels);
+    self->in_flight_slots =
+        arena_take(state, layout->in_flight_count, sizeof *self->in_flight_slots);
     self->scans = worklist_carve(scratch, layout_controller_count(layout));
     self->drivers = worklist_carve(scratch, layout->body_count);
 }
@@ -33,7 +34,7 @@ uint32_t plant_timer_count(const Layout *layout, PlantTimer kind) {
                                                 [TIMER_BARRIER] = layout->crossing_count,
                                                 [TIMER_OFFICE] = layout->crossing_count,
                                                 [TIMER_HAND] = layout->crossing_count,
-                                                [TIMER_PARCEL] = layout->parcel_count,
+                                                [TIMER_IN_FLIGHT] = layout->in_flight_count,
                                                 [TIMER_SCAN] = layout_controller_count(layout),
                                                 [TIMER_BODY] = layout->body_count,
                                                 [TIMER_CONTACT] = layout->body_count,
@@ -65,7 +66,7 @@ void plant_start(Plant *self) {
     }
     for (uint32_t i = 0; i < layout->fault_count; i++) {
         self->faults[i].activated_us = NEVER;
-        self->faults[i].held_parcel = NO_INDEX;
+        self->faults[i].held_in_flight = NO_INDEX;
     }
     for (uint32_t i = 0; i < layout->body_count; i++) {
         Body *body = &self->bodies[i];
@@ -86,12 +87,12 @@ void plant_advance(Plant *self, int64_t now_us) {
     self->line->now_us = now_us;
 }
 
-static void parcel_due(Plant *self, uint32_t index) {
-    const Parcel parcel = parcel_take(self, index);
-    if (parcel.kind == PARCEL_WIRE) {
-        effect_delayed_value_due(self, parcel);
+static void in_flight_due(Plant *self, uint32_t index) {
+    const InFlight in_flight = in_flight_take(self, index);
+    if (in_flight.kind == IN_FLIGHT_WIRE) {
+        effect_delayed_value_due(self, in_flight);
     } else {
-        radio_parcel_due(self, parcel);
+        radio_in_flight_due(self, in_flight);
     }
 }
 
@@ -112,7 +113,7 @@ void plant_fire(Plant *self, PlantTimer kind, uint32_t index) {
     static void (*const HANDLERS[PLANT_TIMER_KINDS])(Plant *, uint32_t) = {
         [TIMER_EFFECT] = effect_due,        [TIMER_BARRIER] = barrier_arrives,
         [TIMER_OFFICE] = office_repairs,    [TIMER_HAND] = plant_send_attendant,
-        [TIMER_PARCEL] = parcel_due,        [TIMER_SCAN] = scan_due,
+        [TIMER_IN_FLIGHT] = in_flight_due,  [TIMER_SCAN] = scan_due,
         [TIMER_BODY] = body_timer,          [TIMER_CONTACT] = contact_made,
         [TIMER_DISPATCHER] = dispatcher_due};
     HANDLERS[kind](self, index);

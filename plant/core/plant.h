@@ -15,7 +15,7 @@ typedef enum {
     TIMER_BARRIER,    /* by crossing */
     TIMER_OFFICE,     /* by crossing */
     TIMER_HAND,       /* by crossing */
-    TIMER_PARCEL,     /* by parcel */
+    TIMER_IN_FLIGHT,  /* by parcel */
     TIMER_SCAN,       /* by controller */
     TIMER_BODY,       /* by body */
     TIMER_CONTACT,    /* by body, with the next one up the line */
@@ -49,7 +49,7 @@ struct Plant {
     Approach *approaches;
     FaultState *faults;
     TapState *taps;
-    Parcel *parcels;
+    InFlight *in_flight_slots;
 
     /* Empty whenever the plant is settled. */
     WorkList scans;
@@ -77,7 +77,7 @@ void plant_settle(Plant *self);
 /* Takes a controller's outputs, indexed by slot. */
 void plant_set_outputs(Plant *self, uint32_t controller, const uint16_t out[SLOT_COUNT]);
 
-void plant_command(Plant *self, Side station, Wish wish);
+void plant_command(Plant *self, Side station, DirectionCommand command);
 void plant_set_entry(Plant *self, Side station, Aspect aspect);
 
 /* Restarts one crossing, or for a station every block and both stations. */

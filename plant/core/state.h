@@ -8,19 +8,19 @@
 
 typedef struct {
     uint32_t body; /* the train it concerns, or NO_INDEX */
-    uint32_t kind; /* a Message or a Wish */
-} Letter;
+    uint32_t kind; /* a Message or a DirectionCommand */
+} QueuedMessage;
 
 /* What waits for a controller. The first letter is on its input points until acknowledged. */
 typedef struct {
-    Letter letters[MAILBOX_SIZE];
+    QueuedMessage queued[MAILBOX_SIZE];
     uint32_t count;
 } Mailbox;
 
 typedef struct {
     Mailbox commands;
-    uint32_t queue_head; /* in its Route's queue: the train at, or next at, the exit signal */
-    Wish asked;          /* its last command that was not refused */
+    uint32_t queue_head;    /* in its Path's queue: the train at, or next at, the exit signal */
+    DirectionCommand asked; /* its last command that was not refused */
     int64_t asked_us;
 } StationState;
 
@@ -129,7 +129,7 @@ typedef struct {
     int64_t since_us;     /* of its last change */
     int64_t activated_us; /* NEVER until it has made a difference */
     uint32_t occurrences;
-    uint32_t held_parcel; /* or NO_INDEX */
+    uint32_t held_in_flight; /* or NO_INDEX */
     bool present;
     bool activated_now; /* in this occurrence */
     bool flipped;       /* by its own timer */
@@ -140,15 +140,15 @@ typedef struct {
     uint16_t held; /* follows the input while the fault is absent */
 } TapState;
 
-typedef enum { PARCEL_FREE, PARCEL_TO_SEND, PARCEL_RADIO, PARCEL_WIRE } ParcelKind;
+typedef enum { IN_FLIGHT_FREE, IN_FLIGHT_TO_SEND, IN_FLIGHT_RADIO, IN_FLIGHT_WIRE } InFlightKind;
 
 /* Something under way: a radio message, or a delayed value on a wire. */
 typedef struct {
-    ParcelKind kind;
+    InFlightKind kind;
     uint32_t channel; /* crossing or tap */
     uint32_t body;
     uint32_t value; /* a Message, or the wire's value */
-} Parcel;
+} InFlight;
 
 static inline bool body_on_line(const Body *self, const Layout *layout) {
     return self->front_step > 0 && self->rear_step <= layout->block_count;

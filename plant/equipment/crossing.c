@@ -47,14 +47,15 @@ void barrier_review(Plant *plant, uint32_t crossing) {
     const uint32_t controller = layout_crossing(plant->layout, crossing);
     const bool by_hand = state->hand_train != NO_INDEX;
     state->closing =
-        by_hand || (!plant_value(plant, controller, CROSSING_BARRIER_UP) &&
-                    (state->closing || !fault_strikes(plant, controller, QUIRK_FAILS_CLOSE)) &&
-                    !fault_strikes(plant, controller, QUIRK_UNASKED_OPEN));
+        by_hand ||
+        (!plant_value(plant, controller, CROSSING_BARRIER_UP) &&
+         (state->closing || !fault_strikes(plant, controller, FAULT_EFFECT_FAILS_CLOSE)) &&
+         !fault_strikes(plant, controller, FAULT_EFFECT_UNASKED_OPEN));
     if (state->barrier == (state->closing ? BARRIER_DOWN : BARRIER_UP)) {
         return;
     }
     Barrier next = state->closing ? BARRIER_LOWERING : BARRIER_RAISING;
-    if (!by_hand && fault_strikes(plant, controller, QUIRK_BARRIER_STUCK)) {
+    if (!by_hand && fault_strikes(plant, controller, FAULT_EFFECT_BARRIER_STUCK)) {
         next = BARRIER_STUCK;
     }
     if (next != state->barrier) {
@@ -68,7 +69,7 @@ void barrier_arrives(Plant *plant, uint32_t crossing) {
     const uint32_t controller = layout_crossing(plant->layout, crossing);
     const bool down = state->barrier == BARRIER_LOWERING;
     set_barrier(plant, crossing, down ? BARRIER_DOWN : BARRIER_UP, down);
-    if (down && fault_strikes(plant, controller, QUIRK_FALSE_PASSAGE)) {
+    if (down && fault_strikes(plant, controller, FAULT_EFFECT_FALSE_PASSAGE)) {
         wire_pulse(plant, controller, CROSSING_PASSAGE_COUNT);
     }
     if (state->hand_train != NO_INDEX) {
@@ -78,7 +79,7 @@ void barrier_arrives(Plant *plant, uint32_t crossing) {
 
 void crossing_passage(Plant *plant, uint32_t crossing) {
     const uint32_t controller = layout_crossing(plant->layout, crossing);
-    if (!fault_strikes(plant, controller, QUIRK_MISSED_PASSAGE)) {
+    if (!fault_strikes(plant, controller, FAULT_EFFECT_MISSED_PASSAGE)) {
         wire_pulse(plant, controller, CROSSING_PASSAGE_COUNT);
     }
 }
@@ -159,7 +160,7 @@ bool attendant_secures(Plant *plant, uint32_t crossing, uint32_t train) {
         state->attendant_ready = false;
         state->hand_train = train;
         emit(plant, EVENT_BY_HAND, controller, layout_train(plant->layout, train), 0);
-        mailbox_post(plant, controller, (Letter){train, MESSAGE_BY_HAND});
+        mailbox_post(plant, controller, (QueuedMessage){train, MESSAGE_BY_HAND});
         barrier_review(plant, crossing);
     } else if (state->hand_train == NO_INDEX && !state->attendant_called) {
         state->attendant_called = true;

@@ -12,7 +12,8 @@ void detector_refresh(Plant *plant, uint32_t block) {
 
 void detector_count(Plant *plant, uint32_t block, int32_t axles) {
     BlockState *state = &plant->blocks[block];
-    const FaultSpec *miscount = axles < 0 ? fault_strikes(plant, block, QUIRK_MISCOUNT) : NULL;
+    const FaultSpec *miscount =
+        axles < 0 ? fault_strikes(plant, block, FAULT_EFFECT_MISCOUNT) : NULL;
     state->axles += axles + (miscount != NULL ? miscount->axles : 0);
     state->count_lost = state->count_lost || state->axles < 0;
     detector_refresh(plant, block);

@@ -7,7 +7,7 @@ static void set_direction(Plant *plant, Direction direction, uint32_t decider) {
     LineState *line = plant->line;
     const Direction before = line->direction;
     line->direction = direction;
-    line->stations[SIDE_FIRST].asked = line->stations[SIDE_SECOND].asked = WISH_NOTHING;
+    line->stations[SIDE_FIRST].asked = line->stations[SIDE_SECOND].asked = COMMAND_NOTHING;
     emit(plant, EVENT_DIRECTION, decider, before, direction);
     wiring_follow_direction(plant);
     dispatcher_notify(plant);
@@ -28,7 +28,7 @@ static uint32_t find_decider(const Plant *plant, Direction direction) {
     int64_t latest_us = 0;
     for (size_t i = 0; i < COUNT_OF(order); i++) {
         const StationState *station = &plant->line->stations[order[i]];
-        if (station->asked == (Wish)(direction + 1) && station->asked_us >= latest_us) {
+        if (station->asked == (DirectionCommand)(direction + 1) && station->asked_us >= latest_us) {
             latest_us = station->asked_us;
             decider = layout_station(plant->layout, order[i]);
         }
@@ -47,24 +47,24 @@ void station_count_votes(Plant *plant) {
     }
 }
 
-void plant_command(Plant *self, Side station, Wish wish) {
+void plant_command(Plant *self, Side station, DirectionCommand command) {
     const uint32_t controller = layout_station(self->layout, station);
-    emit(self, EVENT_COMMAND, controller, NO_INDEX, wish);
-    mailbox_post(self, controller, (Letter){NO_INDEX, wish});
+    emit(self, EVENT_COMMAND, controller, NO_INDEX, command);
+    mailbox_post(self, controller, (QueuedMessage){NO_INDEX, command});
 }
 
 void station_command_answered(Plant *plant, Side side) {
     const uint32_t controller = layout_station(plant->layout, side);
-    Letter letter;
-    if (!mailbox_take(plant, controller, &letter)) {
+    QueuedMessage queued;
+    if (!mailbox_take(plant, controller, &queued)) {
         return;
     }
-    const Direction wanted = (Direction)(letter.kind - 1);
+    const Direction wanted = (Direction)(queued.kind - 1);
     if (plant_value(plant, controller, STATION_COMMAND_RESULT) != RESULT_REFUSED) {
-        plant->line->stations[side].asked = (Wish)letter.kind;
+        plant->line->stations[side].asked = (DirectionCommand)queued.kind;
         plant->line->stations[side].asked_us = plant_now_us(plant);
     } else if (wanted != plant->line->direction &&
-               fault_strikes(plant, controller, QUIRK_WRONG_COMMAND) != NULL) {
+               fault_strikes(plant, controller, FAULT_EFFECT_WRONG_COMMAND) != NULL) {
         set_direction(plant, wanted, controller);
     }
     mailbox_present(plant, controller);
@@ -97,12 +97,12 @@ void dispatcher_notify(Plant *plant) {
 
 /* When the train at that side's exit signal was due to leave, or NEVER if there is none. */
 static int64_t waiting_since_us(const Plant *plant, Side side) {
-    const Route *route = &plant->layout->routes[side];
+    const Path *path = &plant->layout->paths[side];
     const uint32_t head = plant->line->stations[side].queue_head;
-    if (head == route->queue_count || plant->bodies[route->queue[head]].phase != PHASE_READY) {
+    if (head == path->queue_count || plant->bodies[path->queue[head]].phase != PHASE_READY) {
         return NEVER;
     }
-    return plant->layout->trains[route->queue[head]].depart_us;
+    return plant->layout->trains[path->queue[head]].depart_us;
 }
 
 /* A station asks for the clear line if its train has waited longest. */
@@ -114,7 +114,7 @@ void dispatcher_review(Plant *plant) {
         const bool first = own_us < other_us ||
                            (own_us == other_us && own_us != NEVER && direction == DIRECTION_NONE);
         if (first && direction != side_direction(side) && plant->line->blocks_not_clear == 0) {
-            plant_command(plant, side, (Wish)(side_direction(side) + 1));
+            plant_command(plant, side, (DirectionCommand)(side_direction(side) + 1));
         }
     }
 }

@@ -1,11 +1,11 @@
 /* Failure charts: when faults are present, and whether they have made a difference. */
 #include "plant/core/parts.h"
 
-uint32_t fault_present(const Plant *plant, uint32_t entity, Quirk quirk) {
+uint32_t fault_present(const Plant *plant, uint32_t entity, FaultEffect effect) {
     const Lookup *faults = &plant->layout->entity_faults;
     for (uint32_t i = faults->first[entity]; i < faults->first[entity + 1]; i++) {
         const uint32_t fault = faults->item[i];
-        if (plant->faults[fault].present && plant->layout->faults[fault].mode->quirk == quirk) {
+        if (plant->faults[fault].present && plant->layout->faults[fault].mode->effect == effect) {
             return fault;
         }
     }
@@ -22,8 +22,8 @@ void fault_activate(Plant *plant, uint32_t fault) {
     emit(plant, EVENT_FAULT_ACTIVATED, plant->layout->faults[fault].entity, fault, 0);
 }
 
-const FaultSpec *fault_strikes(Plant *plant, uint32_t entity, Quirk quirk) {
-    const uint32_t fault = fault_present(plant, entity, quirk);
+const FaultSpec *fault_strikes(Plant *plant, uint32_t entity, FaultEffect effect) {
+    const uint32_t fault = fault_present(plant, entity, effect);
     fault_activate(plant, fault);
     return fault != NO_INDEX ? &plant->layout->faults[fault] : NULL;
 }

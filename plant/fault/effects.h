@@ -27,7 +27,7 @@ Filter filter_corrupt, filter_wrong_rule, filter_lamp_out, filter_doubtful, filt
 
 Reaction start_watchdog, start_chatter, flip, flip_again, drop_delayed_values, insert_value;
 Reaction lose_count, review_rail, review_barrier, review_train, report_false_passage;
-void effect_delayed_value_due(Plant *plant, Parcel parcel);
+void effect_delayed_value_due(Plant *plant, InFlight in_flight);
 
 /* ---- radio.c */
 

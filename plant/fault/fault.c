@@ -22,7 +22,7 @@ FaultSpec fault_default(const Layout *layout, const FaultMode *mode, uint32_t en
                       .delay_us = 10 * SECOND_US,
                       .period_us = 200 * MILLISECOND_US,
                       .axles = 1,
-                      .offset = mode->quirk == QUIRK_SPEED_OFFSET ? -5 : -100};
+                      .offset = mode->effect == FAULT_EFFECT_SPEED_OFFSET ? -5 : -100};
     if (mode->part == PART_TRACK) {
         self.position_m = layout->blocks[entity].length_m / 2;
     } else if (mode->part == PART_COUPLING) {

@@ -42,28 +42,28 @@ typedef struct {
 
 /* Modes that the mechanics ask about by name. Modes that only change wires need none. */
 typedef enum {
-    QUIRK_NONE,
-    QUIRK_MISCOUNT,
-    QUIRK_BROKEN_RAIL,
-    QUIRK_FAILS_CLOSE,
-    QUIRK_UNASKED_OPEN,
-    QUIRK_BARRIER_STUCK,
-    QUIRK_FAULTY_SECURED,
-    QUIRK_FALSE_PASSAGE,
-    QUIRK_MISSED_PASSAGE,
-    QUIRK_LOSS,
-    QUIRK_DELAY,
-    QUIRK_REPETITION,
-    QUIRK_RESEQUENCING,
-    QUIRK_CORRUPTION,
-    QUIRK_MASQUERADE,
-    QUIRK_BRAKE_FAILS,
-    QUIRK_POSITION_OFFSET,
-    QUIRK_SPEED_OFFSET,
-    QUIRK_PARTS,
-    QUIRK_WRONG_COMMAND,
-    QUIRK_OUTAGE,
-} Quirk;
+    FAULT_EFFECT_NONE,
+    FAULT_EFFECT_MISCOUNT,
+    FAULT_EFFECT_BROKEN_RAIL,
+    FAULT_EFFECT_FAILS_CLOSE,
+    FAULT_EFFECT_UNASKED_OPEN,
+    FAULT_EFFECT_BARRIER_STUCK,
+    FAULT_EFFECT_FAULTY_SECURED,
+    FAULT_EFFECT_FALSE_PASSAGE,
+    FAULT_EFFECT_MISSED_PASSAGE,
+    FAULT_EFFECT_LOSS,
+    FAULT_EFFECT_DELAY,
+    FAULT_EFFECT_REPETITION,
+    FAULT_EFFECT_RESEQUENCING,
+    FAULT_EFFECT_CORRUPTION,
+    FAULT_EFFECT_MASQUERADE,
+    FAULT_EFFECT_BRAKE_FAILS,
+    FAULT_EFFECT_POSITION_OFFSET,
+    FAULT_EFFECT_SPEED_OFFSET,
+    FAULT_EFFECT_PARTS,
+    FAULT_EFFECT_WRONG_COMMAND,
+    FAULT_EFFECT_OUTAGE,
+} FaultEffect;
 
 /* Bit numbers for the settings that a mode takes. */
 typedef enum {
@@ -90,11 +90,11 @@ typedef struct Tapped Tapped;
 typedef struct {
     Part part;
     const char *name;
-    const char *effect;    /* in words, with default settings in brackets */
+    const char *description;  /* in words, with default settings in brackets */
     const char *published; /* its name in the literature, or NULL */
     uint32_t settings;     /* bit set of Setting */
     uint32_t slots;        /* bit set of the wires it taps; 0 with a filter: the fault's `slot` */
-    Quirk quirk;
+    FaultEffect effect;
     struct {
         uint16_t from;
         uint16_t to; /* also the default `value` */

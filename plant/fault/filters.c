@@ -50,8 +50,8 @@ uint16_t filter_chatter(Plant *plant, const Tapped *tapped) {
 
 uint16_t filter_delay(Plant *plant, const Tapped *tapped) {
     if (tapped->input != tapped->previous) {
-        parcel_post(plant, (Parcel){PARCEL_WIRE, tapped->tap, NO_INDEX, tapped->input},
-                    tapped->fault->delay_us);
+        in_flight_post(plant, (InFlight){IN_FLIGHT_WIRE, tapped->tap, NO_INDEX, tapped->input},
+                       tapped->fault->delay_us);
     }
     return tapped->state->held;
 }

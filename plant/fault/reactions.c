@@ -28,17 +28,18 @@ void flip_again(Plant *plant, uint32_t fault) {
 }
 
 void drop_delayed_values(Plant *plant, uint32_t fault) {
-    for (uint32_t i = 0; i < plant->layout->parcel_count; i++) {
-        const Parcel *parcel = &plant->parcels[i];
-        if (parcel->kind == PARCEL_WIRE && plant->layout->taps[parcel->channel].fault == fault) {
-            parcel_take(plant, i);
+    for (uint32_t i = 0; i < plant->layout->in_flight_count; i++) {
+        const InFlight *in_flight = &plant->in_flight_slots[i];
+        if (in_flight->kind == IN_FLIGHT_WIRE &&
+            plant->layout->taps[in_flight->channel].fault == fault) {
+            in_flight_take(plant, i);
         }
     }
 }
 
-void effect_delayed_value_due(Plant *plant, Parcel parcel) {
-    plant->taps[parcel.channel].held = (uint16_t)parcel.value;
-    wire_refresh(plant, plant->layout->taps[parcel.channel].wire);
+void effect_delayed_value_due(Plant *plant, InFlight in_flight) {
+    plant->taps[in_flight.channel].held = (uint16_t)in_flight.value;
+    wire_refresh(plant, plant->layout->taps[in_flight.channel].wire);
 }
 
 void insert_value(Plant *plant, uint32_t fault) {

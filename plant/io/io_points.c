@@ -4,7 +4,7 @@
 #include <string.h>
 
 const char *const CONTROLLER_KIND_NAMES[] = {"block", "station", "crossing", NULL};
-const char *const WISH_NAMES[] = {"nothing", "stop", "forward", "reverse", NULL};
+const char *const DIRECTION_COMMAND_NAMES[] = {"nothing", "stop", "forward", "reverse", NULL};
 const char *const RESULT_NAMES[] = {"ignored", "refused", "accepted", NULL};
 const char *const MESSAGE_NAMES[] = {"none", "secure", "status", "by_hand", "release", NULL};
 const char *const ALARM_NAMES[] = {"safe_state",       "lamp",      "cabinet_open",
@@ -54,12 +54,12 @@ static const PointSpec POINTS[CONTROLLER_KIND_COUNT][SLOT_COUNT] = {
     [STATION_NEIGHBOUR_ALIVE] = FLAG("neighbour_alive", 1, "that block's controller is heard"),
     [STATION_PEER_IN_SERVICE] = FLAG("peer_in_service", 1, "the other station's in_service"),
     [STATION_PEER_VOTE] = CHOICE("peer_vote", DIRECTION_NONE, DIRECTION_NAMES, "the other station's vote"),
-    [STATION_PEER_PROPOSAL] = CHOICE("peer_proposal", WISH_NOTHING, WISH_NAMES, "the other station's proposal"),
-    [STATION_COMMAND] = CHOICE("command", WISH_NOTHING, WISH_NAMES, "the operator's command: 1 stop, 2 set forward, 3 set reverse"),
+    [STATION_PEER_PROPOSAL] = CHOICE("peer_proposal", COMMAND_NOTHING, DIRECTION_COMMAND_NAMES, "the other station's proposal"),
+    [STATION_COMMAND] = CHOICE("command", COMMAND_NOTHING, DIRECTION_COMMAND_NAMES, "the operator's command: 1 stop, 2 set forward, 3 set reverse"),
     [STATION_COMMAND_COUNT] = COUNTER("command_count", "counts commands"),
     [STATION_EXIT_RELEASE] = FLAG("exit_release", 0, "0 holds the exit signal at S1"),
     [STATION_VOTE] = CHOICE("vote", DIRECTION_NONE, DIRECTION_NAMES, "the direction changes when both stations vote alike"),
-    [STATION_PROPOSAL] = CHOICE("proposal", WISH_NOTHING, WISH_NAMES, "the command this station is putting to the other, else 0"),
+    [STATION_PROPOSAL] = CHOICE("proposal", COMMAND_NOTHING, DIRECTION_COMMAND_NAMES, "the command this station is putting to the other, else 0"),
     [STATION_IN_SERVICE] = FLAG("in_service", 1, "0 in the safe state"),
     [STATION_COMMAND_RESULT] = CHOICE("command_result", RESULT_IGNORED, RESULT_NAMES, "of the last command: 0 ignored, 1 refused, 2 accepted"),
     [STATION_COMMAND_ACK] = COUNTER("command_ack", "the last command_count acted on"),

@@ -86,7 +86,7 @@ enum {
 };
 
 /* A station's command or proposal: the direction wanted, plus one. */
-typedef enum { WISH_NOTHING, WISH_STOP, WISH_FORWARD, WISH_REVERSE } Wish;
+typedef enum { COMMAND_NOTHING, COMMAND_STOP, COMMAND_FORWARD, COMMAND_REVERSE } DirectionCommand;
 typedef enum { RESULT_IGNORED, RESULT_REFUSED, RESULT_ACCEPTED } CommandResult;
 typedef enum { SENSED_BETWEEN, SENSED_DOWN, SENSED_UP } SensedBarrier;
 typedef enum { LIGHTS_RED, LIGHTS_YELLOW, LIGHTS_OFF } RoadLights;
@@ -113,7 +113,7 @@ typedef enum {
 
 /* Names indexed by value, ending in NULL. */
 extern const char *const CONTROLLER_KIND_NAMES[];
-extern const char *const WISH_NAMES[];
+extern const char *const DIRECTION_COMMAND_NAMES[];
 extern const char *const RESULT_NAMES[];
 extern const char *const MESSAGE_NAMES[];
 extern const char *const ALARM_NAMES[];

@@ -23,30 +23,30 @@ void mailbox_present(Plant *plant, uint32_t controller) {
     if (mailbox->count == 0) {
         return;
     }
-    const Letter letter = mailbox->letters[0];
+    const QueuedMessage queued = mailbox->queued[0];
     if (is_station(plant, controller)) {
-        wire_drive(plant, controller, STATION_COMMAND, letter.kind);
+        wire_drive(plant, controller, STATION_COMMAND, queued.kind);
         wire_pulse(plant, controller, STATION_COMMAND_COUNT);
     } else {
-        wire_drive(plant, controller, CROSSING_MESSAGE, letter.kind);
-        wire_drive(plant, controller, CROSSING_MESSAGE_TRAIN, train_number(letter.body));
+        wire_drive(plant, controller, CROSSING_MESSAGE, queued.kind);
+        wire_drive(plant, controller, CROSSING_MESSAGE_TRAIN, train_number(queued.body));
         wire_pulse(plant, controller, CROSSING_MESSAGE_COUNT);
     }
 }
 
-void mailbox_post(Plant *plant, uint32_t controller, Letter letter) {
+void mailbox_post(Plant *plant, uint32_t controller, QueuedMessage queued) {
     Mailbox *mailbox = mailbox_of(plant, controller);
     if (mailbox->count == MAILBOX_SIZE) {
         jam(plant, JAM_MAILBOX, controller);
         return;
     }
-    mailbox->letters[mailbox->count++] = letter;
+    mailbox->queued[mailbox->count++] = queued;
     if (mailbox->count == 1) {
         mailbox_present(plant, controller);
     }
 }
 
-bool mailbox_take(Plant *plant, uint32_t controller, Letter *letter) {
+bool mailbox_take(Plant *plant, uint32_t controller, QueuedMessage *queued) {
     Mailbox *mailbox = mailbox_of(plant, controller);
     const bool station = is_station(plant, controller);
     const uint32_t count =
@@ -55,31 +55,31 @@ bool mailbox_take(Plant *plant, uint32_t controller, Letter *letter) {
     if (mailbox->count == 0 || plant->values[ack] != plant->sources[count]) {
         return false;
     }
-    *letter = mailbox->letters[0];
+    *queued = mailbox->queued[0];
     mailbox->count--;
-    memmove(mailbox->letters, mailbox->letters + 1, mailbox->count * sizeof *letter);
-    mailbox->letters[mailbox->count] = (Letter){0};
+    memmove(mailbox->queued, mailbox->queued + 1, mailbox->count * sizeof *queued);
+    mailbox->queued[mailbox->count] = (QueuedMessage){0};
     return true;
 }
 
-uint32_t parcel_post(Plant *plant, Parcel parcel, int64_t after_us) {
+uint32_t in_flight_post(Plant *plant, InFlight in_flight, int64_t after_us) {
     const Layout *layout = plant->layout;
-    for (uint32_t index = 0; index < layout->parcel_count; index++) {
-        if (plant->parcels[index].kind == PARCEL_FREE) {
-            plant->parcels[index] = parcel;
-            arm_in(plant, TIMER_PARCEL, index, after_us);
+    for (uint32_t index = 0; index < layout->in_flight_count; index++) {
+        if (plant->in_flight_slots[index].kind == IN_FLIGHT_FREE) {
+            plant->in_flight_slots[index] = in_flight;
+            arm_in(plant, TIMER_IN_FLIGHT, index, after_us);
             return index;
         }
     }
     jam(plant, JAM_PARCELS,
-        parcel.kind == PARCEL_WIRE ? wire_controller(layout->taps[parcel.channel].wire)
-                                   : layout_crossing(layout, parcel.channel));
+        in_flight.kind == IN_FLIGHT_WIRE ? wire_controller(layout->taps[in_flight.channel].wire)
+                                         : layout_crossing(layout, in_flight.channel));
     return NO_INDEX;
 }
 
-Parcel parcel_take(Plant *plant, uint32_t index) {
-    const Parcel parcel = plant->parcels[index];
-    plant->parcels[index] = (Parcel){0};
-    arm(plant, TIMER_PARCEL, index, NEVER);
-    return parcel;
+InFlight in_flight_take(Plant *plant, uint32_t index) {
+    const InFlight in_flight = plant->in_flight_slots[index];
+    plant->in_flight_slots[index] = (InFlight){0};
+    arm(plant, TIMER_IN_FLIGHT, index, NEVER);
+    return in_flight;
 }

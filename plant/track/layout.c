@@ -26,35 +26,35 @@ static int compare_departures(const void *left, const void *right) {
 }
 
 static bool build_route(Layout *self, Side side) {
-    Route *route = &self->routes[side];
-    route->signal_m = new_array(self->block_count, sizeof(double));
-    route->height_m = new_array(self->block_count, sizeof(double));
-    route->queue = new_array(self->train_count, sizeof(uint32_t));
+    Path *path = &self->paths[side];
+    path->signal_m = new_array(self->block_count, sizeof(double));
+    path->height_m = new_array(self->block_count, sizeof(double));
+    path->queue = new_array(self->train_count, sizeof(uint32_t));
     Departure *departures = new_array(self->train_count, sizeof *departures);
-    const bool ok = route->signal_m && route->height_m && route->queue && departures;
+    const bool ok = path->signal_m && path->height_m && path->queue && departures;
     for (uint32_t step = 0; ok && step < self->block_count; step++) {
         const double length_m = self->blocks[layout_block_on(self, side, step)].length_m;
-        route->signal_m[step + 1] = route->signal_m[step] + length_m;
-        route->height_m[step + 1] =
-            route->height_m[step] + length_m * layout_gradient_on(self, side, step);
+        path->signal_m[step + 1] = path->signal_m[step] + length_m;
+        path->height_m[step + 1] =
+            path->height_m[step] + length_m * layout_gradient_on(self, side, step);
     }
     for (uint32_t train = 0; ok && train < self->train_count; train++) {
         if (self->trains[train].from == side) {
-            departures[route->queue_count++] = (Departure){self->trains[train].depart_us, train};
+            departures[path->queue_count++] = (Departure){self->trains[train].depart_us, train};
         }
     }
     if (ok) {
-        qsort(departures, route->queue_count, sizeof *departures, compare_departures);
+        qsort(departures, path->queue_count, sizeof *departures, compare_departures);
     }
-    for (uint32_t i = 0; ok && i < route->queue_count; i++) {
-        route->queue[i] = departures[i].train;
+    for (uint32_t i = 0; ok && i < path->queue_count; i++) {
+        path->queue[i] = departures[i].train;
     }
     free(departures);
     return ok;
 }
 
 static bool add_spare_faults(Layout *self) {
-    static const FaultMode EMPTY = {.name = "", .effect = ""};
+    static const FaultMode EMPTY = {.name = "", .description = ""};
     FaultSpec *faults = realloc(self->faults, ((size_t)self->fault_count + self->spare_faults + 1) *
                                                   sizeof *faults);
     if (faults == NULL) {
@@ -86,7 +86,7 @@ static bool add_wagons(Layout *self) {
     }
     for (uint32_t i = 0; i < self->fault_count; i++) {
         FaultSpec *fault = &self->faults[i];
-        if (fault->mode->quirk == QUIRK_PARTS) {
+        if (fault->mode->effect == FAULT_EFFECT_PARTS) {
             fault->wagons = self->body_count++;
             name_wagons(self, fault);
         } else if (i >= layout_faults_in_use(self)) {
@@ -139,7 +139,7 @@ uint32_t layout_add_fault(Layout *self, const FaultSpec *fault) {
     self->faults[index] = *fault;
     self->faults[index].wagons = wagons;
     self->spare_faults--;
-    if (fault->mode->quirk == QUIRK_PARTS) {
+    if (fault->mode->effect == FAULT_EFFECT_PARTS) {
         name_wagons(self, &self->faults[index]);
     }
     index_faults(self);
@@ -176,7 +176,7 @@ static double longest_lead_m(const Layout *self) {
         lead_m = fmax(lead_m, secure_m + self->crossings[i].width_m + STAND_OFF_M);
     }
     for (uint32_t i = 0; i < self->fault_count; i++) {
-        if (self->faults[i].mode->quirk == QUIRK_POSITION_OFFSET) {
+        if (self->faults[i].mode->effect == FAULT_EFFECT_POSITION_OFFSET) {
             error_m = fmax(error_m, self->faults[i].offset);
         }
     }
@@ -193,12 +193,13 @@ static void size_pools(Layout *self) {
         if (last - first + 1 > self->approach_window) {
             self->approach_window = last - first + 1;
         }
-        self->parcel_count += RADIO_PARCELS * self->crossings[last].transmissions;
+        self->in_flight_count += RADIO_PARCELS * self->crossings[last].transmissions;
     }
-    self->parcel_count += WIRE_PARCELS * self->spare_faults;
+    self->in_flight_count += WIRE_PARCELS * self->spare_faults;
     for (uint32_t i = 0; i < self->fault_count; i++) {
         if (fault_mode_takes(self->faults[i].mode, SETTING_DELAY)) {
-            self->parcel_count += WIRE_PARCELS * (1 + self->first_tap[i + 1] - self->first_tap[i]);
+            self->in_flight_count +=
+                WIRE_PARCELS * (1 + self->first_tap[i + 1] - self->first_tap[i]);
         }
     }
 }
@@ -219,9 +220,9 @@ bool layout_finish(Layout *self) {
 
 void layout_release(Layout *self) {
     for (Side side = SIDE_FIRST; side < SIDE_COUNT; side++) {
-        free(self->routes[side].signal_m);
-        free(self->routes[side].height_m);
-        free(self->routes[side].queue);
+        free(self->paths[side].signal_m);
+        free(self->paths[side].height_m);
+        free(self->paths[side].queue);
     }
     lookup_release(&self->wire_taps);
     lookup_release(&self->entity_faults);

@@ -70,7 +70,7 @@ typedef struct {
     double *height_m; /* height of each step above the exit signal */
     uint32_t *queue;  /* trains in order of departure */
     uint32_t queue_count;
-} Route;
+} Path;
 
 typedef struct FaultSpec FaultSpec;
 
@@ -105,10 +105,10 @@ typedef struct {
 
     /* Derived by layout_finish. */
     double length_m;
-    Route routes[SIDE_COUNT];
+    Path paths[SIDE_COUNT];
     uint32_t body_count;      /* `trains` grows by one set of wagons for each coupling fault */
     uint32_t approach_window; /* most crossings that one train can be approaching at once */
-    uint32_t parcel_count;    /* most messages under way at once */
+    uint32_t in_flight_count; /* most messages under way at once */
     Tap *taps;                /* in order of fault */
     uint32_t tap_count;       /* with room for those of the spare faults */
     uint32_t *first_tap;      /* of each fault, with one more entry for the end */

@@ -68,12 +68,12 @@ void bodies_review_all(Plant *plant) {
 }
 
 void body_call_next(Plant *plant, Side side) {
-    const Route *route = &plant->layout->routes[side];
+    const Path *path = &plant->layout->paths[side];
     const uint32_t head = plant->line->stations[side].queue_head;
-    if (head < route->queue_count) {
+    if (head < path->queue_count) {
         const int64_t wait_us =
-            plant->layout->trains[route->queue[head]].depart_us - plant_now_us(plant);
-        arm_in(plant, TIMER_BODY, route->queue[head], wait_us > 0 ? wait_us : 0);
+            plant->layout->trains[path->queue[head]].depart_us - plant_now_us(plant);
+        arm_in(plant, TIMER_BODY, path->queue[head], wait_us > 0 ? wait_us : 0);
     }
 }
 
@@ -167,8 +167,9 @@ static uint32_t next_break(const Plant *plant, uint32_t index, double *distance_
             const FaultSpec *fault = &layout->faults[faults->item[i]];
             const double break_m = layout_position(
                 layout, side_of(plant, index), layout->blocks[block].start_m + fault->position_m);
-            if (fault->mode->quirk == QUIRK_BROKEN_RAIL && plant->faults[faults->item[i]].present &&
-                break_m > rear_m && break_m < *distance_m) {
+            if (fault->mode->effect == FAULT_EFFECT_BROKEN_RAIL &&
+                plant->faults[faults->item[i]].present && break_m > rear_m &&
+                break_m < *distance_m) {
                 *distance_m = break_m;
                 found = faults->item[i];
             }
@@ -203,7 +204,7 @@ static Landmark next_landmark(const Plant *plant, uint32_t index) {
     const Layout *layout = plant->layout;
     const Body *body = &plant->bodies[index];
     const Side side = side_of(plant, index);
-    const double *signal_m = layout->routes[side].signal_m;
+    const double *signal_m = layout->paths[side].signal_m;
     Landmark nearest = {INFINITY, NULL};
     if (body->rear_step < body->front_step) {
         consider(&nearest, signal_m[body->rear_step] + body->length_m, rear_passes_signal);

@@ -2,16 +2,16 @@
 #include "plant/core/parts.h"
 
 static double height_at(const Layout *layout, Side side, uint32_t step, double distance_m) {
-    const Route *route = &layout->routes[side];
+    const Path *path = &layout->paths[side];
     step = step < layout->block_count ? step : layout->block_count;
-    while (step > 0 && route->signal_m[step] > distance_m) {
+    while (step > 0 && path->signal_m[step] > distance_m) {
         step--;
     }
-    while (step < layout->block_count && route->signal_m[step + 1] <= distance_m) {
+    while (step < layout->block_count && path->signal_m[step + 1] <= distance_m) {
         step++;
     }
-    const double beyond_m = distance_m > 0 ? distance_m - route->signal_m[step] : 0;
-    return route->height_m[step] + beyond_m * layout_gradient_on(layout, side, step);
+    const double beyond_m = distance_m > 0 ? distance_m - path->signal_m[step] : 0;
+    return path->height_m[step] + beyond_m * layout_gradient_on(layout, side, step);
 }
 
 double reach_at(const Plant *plant, uint32_t body, double distance_m, double speed_mps) {

@@ -21,7 +21,7 @@ static void count_body(Plant *plant, uint32_t index, int32_t sign) {
 /* Sets the wagons' front and the train's rear to what lies behind the break. */
 static void place_ends(const Layout *layout, Side side, double break_m, Body *train, Body *wagons) {
     while (train->rear_step < train->front_step &&
-           layout->routes[side].signal_m[train->rear_step] < break_m) {
+           layout->paths[side].signal_m[train->rear_step] < break_m) {
         train->rear_step++;
     }
     wagons->front_step = train->rear_step;
@@ -75,7 +75,7 @@ void coupling_review(Plant *plant, uint32_t train) {
     }
     for (uint32_t i = faults->first[entity]; i < faults->first[entity + 1]; i++) {
         const FaultSpec *fault = &layout->faults[faults->item[i]];
-        if (fault->mode->quirk == QUIRK_PARTS && plant->faults[faults->item[i]].present &&
+        if (fault->mode->effect == FAULT_EFFECT_PARTS && plant->faults[faults->item[i]].present &&
             plant->bodies[fault->wagons].phase == PHASE_WAITING &&
             fault->length_m < body->length_m && body->axles > 1) {
             fault_activate(plant, faults->item[i]);

@@ -70,7 +70,7 @@ static void look(Plant *plant, uint32_t train) {
         const int64_t stop_since_us = signal_at(plant, side, authority)->stop_since_us;
         body->caught_out = stop_since_us != NEVER && stop_since_us >= body->authority_us &&
                            reach_from_now(plant, train, 0).c0 >
-                               reach_at(plant, train, layout->routes[side].signal_m[authority], 0);
+                               reach_at(plant, train, layout->paths[side].signal_m[authority], 0);
     } else if (authority > body->authority) {
         body->caught_out = false;
     }
@@ -117,11 +117,11 @@ static double ceiling_mps(Plant *plant, uint32_t train) {
     for (uint32_t step = first; step < body->front_step && step < layout->block_count; step++) {
         ceiling = fmin(ceiling, speed_limit_mps(layout, side_of(plant, train), step));
     }
-    const double error_mps = odometer_error(plant, train, QUIRK_SPEED_OFFSET);
+    const double error_mps = odometer_error(plant, train, FAULT_EFFECT_SPEED_OFFSET);
     if (error_mps == 0 || body->phase != PHASE_RUNNING) {
         return ceiling;
     }
-    fault_strikes(plant, layout_train(layout, train), QUIRK_SPEED_OFFSET);
+    fault_strikes(plant, layout_train(layout, train), FAULT_EFFECT_SPEED_OFFSET);
     return fmax(ceiling - error_mps, CRAWL_MPS);
 }
 
@@ -130,7 +130,7 @@ static double reach_limit(const Plant *plant, uint32_t train) {
     const Layout *layout = plant->layout;
     const Body *body = &plant->bodies[train];
     const Side side = side_of(plant, train);
-    const double *signal_m = layout->routes[side].signal_m;
+    const double *signal_m = layout->paths[side].signal_m;
     const uint32_t entry = layout->block_count;
     const double stop_m = body->authority <= entry ? signal_m[body->authority] - STAND_OFF_M
                                                    : signal_m[entry] + body->length_m;
@@ -165,7 +165,7 @@ static void aim_for(Plant *plant, uint32_t index, double wanted_mps) {
     }
     /* A train that has stopped is held by its parking brake. */
     if (motion.speed_mps > 0 && motion.acceleration_mps2 < -slope &&
-        fault_strikes(plant, layout_train(plant->layout, index), QUIRK_BRAKE_FAILS)) {
+        fault_strikes(plant, layout_train(plant->layout, index), FAULT_EFFECT_BRAKE_FAILS)) {
         motion.acceleration_mps2 = -slope;
         motion.end_speed_mps = slope > 0 ? wanted_mps : INFINITY;
         activity = EVENT_COASTS;

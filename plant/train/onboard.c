@@ -62,7 +62,7 @@ static void plan_approach(Plant *plant, uint32_t train, uint32_t order) {
         gradient = fmin(gradient, layout_gradient_on(layout, spec->from, step));
         layout_crossing_lead(ahead.spec, fmin(limit_mps, spec->max_speed_mps),
                              spec->braking_mps2 + GRAVITY_MPS2 * gradient, &status_m, &secure_m);
-    } while (step > 0 && layout->routes[spec->from].signal_m[step] > ahead.stop_m - secure_m);
+    } while (step > 0 && layout->paths[spec->from].signal_m[step] > ahead.stop_m - secure_m);
     *ahead.state =
         (Approach){.secure_m = ahead.stop_m - secure_m, .status_m = ahead.stop_m - status_m};
 }
@@ -73,13 +73,13 @@ void onboard_start(Plant *plant, uint32_t train) {
     }
 }
 
-double odometer_error(const Plant *plant, uint32_t train, Quirk quirk) {
-    const uint32_t fault = fault_present(plant, layout_train(plant->layout, train), quirk);
+double odometer_error(const Plant *plant, uint32_t train, FaultEffect effect) {
+    const uint32_t fault = fault_present(plant, layout_train(plant->layout, train), effect);
     return fault != NO_INDEX ? plant->layout->faults[fault].offset : 0;
 }
 
 static void rely_on_position(Plant *plant, uint32_t train) {
-    fault_strikes(plant, layout_train(plant->layout, train), QUIRK_POSITION_OFFSET);
+    fault_strikes(plant, layout_train(plant->layout, train), FAULT_EFFECT_POSITION_OFFSET);
 }
 
 void onboard_enters_crossing(Plant *plant, uint32_t train) {
@@ -102,10 +102,10 @@ static int64_t step_due_us(const Plant *plant, uint32_t train, Ahead ahead) {
     }
     const double point_m = state->stage == STAGE_FAR ? state->secure_m : state->status_m;
     const int64_t there_us =
-        state->braking
-            ? 0
-            : motion_passes_us(&plant->bodies[train].motion,
-                               point_m - odometer_error(plant, train, QUIRK_POSITION_OFFSET));
+        state->braking ? 0
+                       : motion_passes_us(
+                             &plant->bodies[train].motion,
+                             point_m - odometer_error(plant, train, FAULT_EFFECT_POSITION_OFFSET));
     const int64_t allowed_us =
         state->stage == STAGE_FAR ? 0 : state->sent_us + crossing_securing_wait_us(ahead.spec);
     return there_us > allowed_us ? there_us : allowed_us;
@@ -113,9 +113,9 @@ static int64_t step_due_us(const Plant *plant, uint32_t train, Ahead ahead) {
 
 /* By how much the train believes that it is beyond its last braking point, from now on. */
 static Quadratic excess_reach(const Plant *plant, uint32_t train, Ahead ahead) {
-    const double stop_m = ahead.stop_m - odometer_error(plant, train, QUIRK_POSITION_OFFSET);
+    const double stop_m = ahead.stop_m - odometer_error(plant, train, FAULT_EFFECT_POSITION_OFFSET);
     Quadratic excess =
-        reach_from_now(plant, train, odometer_error(plant, train, QUIRK_SPEED_OFFSET));
+        reach_from_now(plant, train, odometer_error(plant, train, FAULT_EFFECT_SPEED_OFFSET));
     excess.c0 -= reach_at(plant, train, stop_m, 0);
     return excess;
 }

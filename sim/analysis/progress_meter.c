@@ -11,17 +11,17 @@
 #define TERMINAL_GAP_US (200 * MILLISECOND_US)
 #define LOG_GAP_US (10 * SECOND_US)
 
-Meter meter_start(const char *noun, uint64_t done, uint64_t total) {
+ProgressMeter progress_meter_start(const char *noun, uint64_t done, uint64_t total) {
     const int64_t now_us = monotonic_us();
-    return (Meter){.noun = noun,
-                   .total = total,
-                   .first = done,
-                   .started_us = now_us,
-                   .due_us = now_us + QUIET_US,
-                   .on_terminal = isatty(STDERR_FILENO)};
+    return (ProgressMeter){.noun = noun,
+                           .total = total,
+                           .first = done,
+                           .started_us = now_us,
+                           .due_us = now_us + QUIET_US,
+                           .on_terminal = isatty(STDERR_FILENO)};
 }
 
-RoughSpan meter_span(double seconds) {
+RoughSpan progress_meter_span(double seconds) {
     RoughSpan self;
     const double whole_s = ceil(seconds);
     const double whole_min = round(seconds / 60);
@@ -37,7 +37,7 @@ RoughSpan meter_span(double seconds) {
     return self;
 }
 
-void meter_update(Meter *self, uint64_t done) {
+void progress_meter_update(ProgressMeter *self, uint64_t done) {
     const int64_t now_us = monotonic_us();
     if (now_us < self->due_us || done <= self->first) {
         return;
@@ -45,19 +45,20 @@ void meter_update(Meter *self, uint64_t done) {
     self->due_us = now_us + (self->on_terminal ? TERMINAL_GAP_US : LOG_GAP_US);
     const double spent_s = seconds_of(now_us - self->started_us);
     const char *end = self->on_terminal ? "" : "\n";
-    meter_clear(self);
+    progress_meter_clear(self);
     if (done <= self->total) {
         const double left_s = spent_s * (double)(self->total - done) / (double)(done - self->first);
         fprintf(stderr, "%" PRIu64 " of %" PRIu64 " %s (%.0f%%), about %s left%s", done,
                 self->total, self->noun, floor(100 * (double)done / (double)self->total),
-                meter_span(left_s).text, end);
+                progress_meter_span(left_s).text, end);
     } else {
-        fprintf(stderr, "%" PRIu64 " %s in %s%s", done, self->noun, meter_span(spent_s).text, end);
+        fprintf(stderr, "%" PRIu64 " %s in %s%s", done, self->noun,
+                progress_meter_span(spent_s).text, end);
     }
     self->drawn = self->on_terminal;
 }
 
-void meter_clear(Meter *self) {
+void progress_meter_clear(ProgressMeter *self) {
     if (self->drawn) {
         fputs("\r\033[K", stderr);
     }

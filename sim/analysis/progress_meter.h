@@ -12,19 +12,19 @@ typedef struct {
     int64_t due_us;
     bool on_terminal;
     bool drawn;
-} Meter;
+} ProgressMeter;
 
-Meter meter_start(const char *noun, uint64_t done, uint64_t total);
+ProgressMeter progress_meter_start(const char *noun, uint64_t done, uint64_t total);
 
 /* Cheap enough to call for every item. */
-void meter_update(Meter *self, uint64_t done);
+void progress_meter_update(ProgressMeter *self, uint64_t done);
 
 /* Takes the line off the terminal, as is needed before anything else is printed. */
-void meter_clear(Meter *self);
+void progress_meter_clear(ProgressMeter *self);
 
 typedef struct {
     char text[32];
 } RoughSpan;
 
 /* A length of time as people plan with it: "40 s", "3 min 20 s", "2 h 5 min". */
-RoughSpan meter_span(double seconds);
+RoughSpan progress_meter_span(double seconds);

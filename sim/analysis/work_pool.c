@@ -13,7 +13,7 @@
 #define SLOTS_PER_THREAD 64
 
 typedef struct {
-    const PoolJob *job;
+    const WorkPoolJob *job;
     pthread_mutex_t lock;
     pthread_cond_t room;
     char *results; /* a ring of `slots` */
@@ -24,7 +24,7 @@ typedef struct {
     uint32_t workers;
     bool taking;
     bool stopped;
-} Pool;
+} WorkPool;
 
 static atomic_bool interrupted;
 static void (*volatile on_signal)(void);
@@ -37,7 +37,7 @@ static void interrupt(int number) {
     }
 }
 
-void pool_catch_signals(void (*also)(void)) {
+void work_pool_catch_signals(void (*also)(void)) {
     static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
     on_signal = also;
     for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
@@ -51,22 +51,22 @@ void pool_catch_signals(void (*also)(void)) {
     }
 }
 
-bool pool_interrupted(void) {
+bool work_pool_interrupted(void) {
     return interrupted;
 }
 
-uint32_t pool_cores(void) {
+uint32_t work_pool_cores(void) {
     cpu_set_t cores;
     return sched_getaffinity(0, sizeof cores, &cores) == 0 ? (uint32_t)CPU_COUNT(&cores) : 1;
 }
 
-static void *result_of(const Pool *self, uint64_t item) {
+static void *result_of(const WorkPool *self, uint64_t item) {
     return self->results + item % self->slots * self->job->result_size;
 }
 
 /* With the lock held, which it lets go of while a result is being taken. */
-static void take_ready(Pool *self) {
-    const PoolJob *job = self->job;
+static void take_ready(WorkPool *self) {
+    const WorkPoolJob *job = self->job;
     while (!self->taking && self->ready[self->taken % self->slots]) {
         const uint64_t item = self->taken;
         self->taking = true;
@@ -74,7 +74,7 @@ static void take_ready(Pool *self) {
         const bool go_on =
             job->take == NULL || job->take(job->context, item, result_of(self, item));
         if (job->meter != NULL) {
-            meter_update(job->meter, job->meter->first + item + 1);
+            progress_meter_update(job->meter, job->meter->first + item + 1);
         }
         pthread_mutex_lock(&self->lock);
         self->taking = self->ready[item % self->slots] = false;
@@ -85,8 +85,8 @@ static void take_ready(Pool *self) {
 }
 
 static void *work(void *context) {
-    Pool *self = context;
-    const PoolJob *job = self->job;
+    WorkPool *self = context;
+    const WorkPoolJob *job = self->job;
     pthread_mutex_lock(&self->lock);
     const uint32_t worker = self->workers++;
     while (self->begun < job->count && !self->stopped && !interrupted) {
@@ -105,11 +105,11 @@ static void *work(void *context) {
     return NULL;
 }
 
-uint64_t pool_run(const PoolJob *job) {
-    Pool self = {.job = job,
-                 .lock = PTHREAD_MUTEX_INITIALIZER,
-                 .room = PTHREAD_COND_INITIALIZER,
-                 .slots = (uint64_t)job->threads * SLOTS_PER_THREAD};
+uint64_t work_pool_run(const WorkPoolJob *job) {
+    WorkPool self = {.job = job,
+                     .lock = PTHREAD_MUTEX_INITIALIZER,
+                     .room = PTHREAD_COND_INITIALIZER,
+                     .slots = (uint64_t)job->threads * SLOTS_PER_THREAD};
     self.results = memory_array(self.slots, job->result_size + 1);
     self.ready = memory_array(self.slots, sizeof *self.ready);
     pthread_t *threads = memory_array(job->threads, sizeof *threads);

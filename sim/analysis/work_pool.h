@@ -16,18 +16,18 @@ typedef struct {
     /* Called once for every item that was worked on, in order and one at a time, on any of the
      * threads. After it has returned false no further item is begun. May be NULL. */
     bool (*take)(void *context, uint64_t item, void *result);
-    Meter *meter; /* counts the items taken, on from its `first`; may be NULL */
-} PoolJob;
+    ProgressMeter *meter; /* counts the items taken, on from its `first`; may be NULL */
+} WorkPoolJob;
 
 /* Returns how many items were taken, which are the first ones: fewer than `count` if `take` said
  * so or the process was interrupted. */
-uint64_t pool_run(const PoolJob *job);
+uint64_t work_pool_run(const WorkPoolJob *job);
 
 /* The cores that this process may use, which under a batch system are those it was given. */
-uint32_t pool_cores(void);
+uint32_t work_pool_cores(void);
 
-/* From now on SIGINT, SIGTERM and SIGHUP make pool_interrupted true, and call `also` (which may be
- * NULL) from the handler, in place of ending the process. */
-void pool_catch_signals(void (*also)(void));
+/* From now on SIGINT, SIGTERM and SIGHUP make work_pool_interrupted true, and call `also` (which
+ * may be NULL) from the handler, in place of ending the process. */
+void work_pool_catch_signals(void (*also)(void));
 
-bool pool_interrupted(void);
+bool work_pool_interrupted(void);

@@ -8,12 +8,12 @@
 
 enum { SMALLEST_CHUNK = 4096, LARGEST_CHUNK = 32 << 20, HUGE_PAGE = 2 << 20 };
 
-struct PoolChunk {
-    PoolChunk *older;
+struct MemoryChunk {
+    MemoryChunk *older;
     char bytes[];
 };
 
-void *pool_huge_array(size_t count, size_t size) {
+void *stable_memory_huge_array(size_t count, size_t size) {
     char *array = memory_array(count, size);
     const size_t before = -(uintptr_t)array % HUGE_PAGE;
     if (count * size >= before + HUGE_PAGE) {
@@ -22,13 +22,13 @@ void *pool_huge_array(size_t count, size_t size) {
     return array;
 }
 
-void *pool_take(Pool *self, size_t size) {
+void *stable_memory_take(StableMemory *self, size_t size) {
     size = (size + sizeof(void *) - 1) / sizeof(void *) * sizeof(void *);
     if (self->newest == NULL || size > self->left) {
         self->left =
             size + (self->bytes < LARGEST_CHUNK ? self->bytes + SMALLEST_CHUNK : LARGEST_CHUNK);
         self->bytes += self->left;
-        PoolChunk *chunk = pool_huge_array(1, sizeof *chunk + self->left);
+        MemoryChunk *chunk = stable_memory_huge_array(1, sizeof *chunk + self->left);
         chunk->older = self->newest;
         self->newest = chunk;
     }
@@ -36,23 +36,23 @@ void *pool_take(Pool *self, size_t size) {
     return self->newest->bytes + self->left;
 }
 
-char *pool_text(Pool *self, const char *text, size_t length) {
-    return memcpy(pool_take(self, length + 1), text, length);
+char *stable_memory_text(StableMemory *self, const char *text, size_t length) {
+    return memcpy(stable_memory_take(self, length + 1), text, length);
 }
 
-void *pool_grow(Pool *self, void *array, size_t count, size_t size) {
+void *stable_memory_grow(StableMemory *self, void *array, size_t count, size_t size) {
     if (count == 0) {
-        return pool_take(self, size);
+        return stable_memory_take(self, size);
     }
     const bool full = (count & (count - 1)) == 0;
-    return full ? memcpy(pool_take(self, 2 * count * size), array, count * size) : array;
+    return full ? memcpy(stable_memory_take(self, 2 * count * size), array, count * size) : array;
 }
 
-void pool_release(Pool *self) {
+void stable_memory_release(StableMemory *self) {
     while (self->newest != NULL) {
-        PoolChunk *older = self->newest->older;
+        MemoryChunk *older = self->newest->older;
         free(self->newest);
         self->newest = older;
     }
-    *self = (Pool){0};
+    *self = (StableMemory){0};
 }

@@ -5,7 +5,7 @@
 
 #include "sim/base/memory.h"
 
-void pile_reserve(Pile *self, size_t count) {
+void u32_vector_reserve(U32Vector *self, size_t count) {
     if (count > self->room || self->items == NULL) {
         const size_t room = count + count / 2 + 16;
         self->items = memory_checked(
@@ -14,17 +14,17 @@ void pile_reserve(Pile *self, size_t count) {
     }
 }
 
-void pile_append(Pile *self, const uint32_t *items, uint32_t count) {
-    pile_reserve(self, (size_t)self->count + count);
+void u32_vector_append(U32Vector *self, const uint32_t *items, uint32_t count) {
+    u32_vector_reserve(self, (size_t)self->count + count);
     if (count > 0) {
         memcpy(self->items + self->count, items, count * sizeof *items);
         self->count += count;
     }
 }
 
-void pile_set(Pile *self, uint32_t index, uint32_t item) {
+void u32_vector_set(U32Vector *self, uint32_t index, uint32_t item) {
     while (self->count <= index) {
-        pile_push(self, NO_INDEX);
+        u32_vector_push(self, NO_INDEX);
     }
     self->items[index] = item;
 }
@@ -35,7 +35,7 @@ static int compare_words(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
-void pile_sort(Pile *self, uint32_t first) {
+void u32_vector_sort(U32Vector *self, uint32_t first) {
     if (self->count < first + 2) {
         return;
     }
@@ -49,7 +49,7 @@ void pile_sort(Pile *self, uint32_t first) {
     self->count = kept;
 }
 
-void pile_reverse(Pile *self) {
+void u32_vector_reverse(U32Vector *self) {
     for (uint32_t i = 0; i < self->count / 2; i++) {
         const uint32_t item = self->items[i];
         self->items[i] = self->items[self->count - 1 - i];
@@ -63,7 +63,7 @@ uint32_t sorted_find(const uint32_t *items, uint32_t count, uint32_t item) {
     return found != NULL ? (uint32_t)(found - items) : NO_INDEX;
 }
 
-void pile_release(Pile *self) {
+void u32_vector_release(U32Vector *self) {
     free(self->items);
-    *self = (Pile){0};
+    *self = (U32Vector){0};
 }

@@ -8,34 +8,34 @@ typedef struct {
     uint32_t *items;
     uint32_t count;
     uint32_t room;
-} Pile;
+} U32Vector;
 
 /* Makes room for `count` items in all. */
-void pile_reserve(Pile *self, size_t count);
+void u32_vector_reserve(U32Vector *self, size_t count);
 
-static inline void pile_push(Pile *self, uint32_t item) {
+static inline void u32_vector_push(U32Vector *self, uint32_t item) {
     if (self->count == self->room) {
-        pile_reserve(self, (size_t)self->count + 1);
+        u32_vector_reserve(self, (size_t)self->count + 1);
     }
     self->items[self->count++] = item;
 }
 
 /* `items` must not lie in the pile. */
-void pile_append(Pile *self, const uint32_t *items, uint32_t count);
+void u32_vector_append(U32Vector *self, const uint32_t *items, uint32_t count);
 
 /* As a map: an index that was never set holds NO_INDEX. */
-static inline uint32_t pile_get(const Pile *self, uint32_t index) {
+static inline uint32_t u32_vector_get(const U32Vector *self, uint32_t index) {
     return index < self->count ? self->items[index] : NO_INDEX;
 }
 
-void pile_set(Pile *self, uint32_t index, uint32_t item);
+void u32_vector_set(U32Vector *self, uint32_t index, uint32_t item);
 
 /* Sorts the items from `first` on, and drops repeats among them. */
-void pile_sort(Pile *self, uint32_t first);
+void u32_vector_sort(U32Vector *self, uint32_t first);
 
-void pile_reverse(Pile *self);
+void u32_vector_reverse(U32Vector *self);
 
 /* The position of `item` in a sorted array, or NO_INDEX. */
 uint32_t sorted_find(const uint32_t *items, uint32_t count, uint32_t item);
 
-void pile_release(Pile *self);
+void u32_vector_release(U32Vector *self);

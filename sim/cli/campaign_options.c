@@ -38,7 +38,7 @@ bool option_choice(const Arguments *arguments, const char *name, const char *con
 
 bool campaign_options_read(CampaignOptions *self, const Arguments *arguments,
                            Diagnostic *diagnostic) {
-    uint64_t threads = pool_cores();
+    uint64_t threads = work_pool_cores();
     const bool good = option_count(arguments, "threads", POOL_MAX_THREADS, &threads, diagnostic) &&
                       shard_parse(&self->shard, arguments_value(arguments, "shard"), diagnostic) &&
                       sealing_load(&self->signer, arguments, diagnostic);

@@ -23,14 +23,15 @@ static ExitStatus serve(const Arguments *arguments, const Bench *bench, const La
     }
     const int stop = service_catch_stop();
     Reason why;
-    Relay *relay = relay_open(bench, layout_controller_count(layout) * SLOT_COUNT, log_line, &why);
+    StandaloneBridge *relay =
+        standalone_bridge_open(bench, layout_controller_count(layout) * SLOT_COUNT, log_line, &why);
     ExitStatus status = EXIT_INCONCLUSIVE;
     if (relay == NULL) {
         command_error(arguments, status, "%s", why.text);
     } else {
         service_ready("the bridge listens on %s", bench->bridge.endpoint);
-        relay_serve(relay, stop);
-        status = relay_close(relay) ? EXIT_PASS : EXIT_INCONCLUSIVE;
+        standalone_bridge_serve(relay, stop);
+        status = standalone_bridge_close(relay) ? EXIT_PASS : EXIT_INCONCLUSIVE;
     }
     close(stop);
     return status;

@@ -68,7 +68,7 @@ static bool choose_blocks(Conformance *self, const Arguments *arguments, Diagnos
                   : drive_check_wiring(layout, self->bench, block, &why))) {
             ok = diagnostic_fail(diagnostic, (Place){.file = bench_path}, "%s", why.text);
         } else if (chosen[block]) {
-            self->observers[self->count++] = observer_of(&self->contract, block);
+            self->observers[self->count++] = block_follower_of(&self->contract, block);
         }
     }
     free(chosen);
@@ -99,7 +99,7 @@ static ExitStatus finish(Conformance *self, const Arguments *arguments, ExitStat
         status = STATUSES[conformance_verdict(self)];
     }
     for (uint32_t i = 0; i < self->count; i++) {
-        observer_release(&self->observers[i]);
+        block_follower_release(&self->observers[i]);
     }
     free(self->observers);
     contract_release(&self->contract);

@@ -67,7 +67,7 @@ static bool read_memory(const Arguments *arguments, size_t *bytes, Diagnostic *d
 
 static bool read_options(const Arguments *arguments, DccaOptions *options, Diagnostic *diagnostic) {
     Allowances *allowances = &options->allowances;
-    uint64_t threads = pool_cores();
+    uint64_t threads = work_pool_cores();
     uint64_t changes = DEFAULT_CHANGES;
     *options = (DccaOptions){
         .effort = DEFAULT_EFFORT,
@@ -86,43 +86,43 @@ static bool read_options(const Arguments *arguments, DccaOptions *options, Diagn
     return read;
 }
 
-static bool read_inquiry(const Arguments *arguments, Experiment *experiment, Inquiry *inquiry,
+static bool read_problem(const Arguments *arguments, Experiment *experiment, Problem *problem,
                          Diagnostic *diagnostic) {
-    *inquiry = (Inquiry){.experiment = experiment,
+    *problem = (Problem){.experiment = experiment,
                          .grid_us = SECOND_US,
                          .early_repair = arguments_flag(arguments, "early-repair")};
     const char **ids = memory_array(arguments->given_count + 1, sizeof *ids);
     for (uint32_t i = 0; i < arguments->given_count; i++) {
         ids[i] = arguments_nth(arguments, "fault", i);
     }
-    const bool read = read_span(arguments, "--grid", &inquiry->grid_us, diagnostic) &&
-                      inquiry_choose_hazard(inquiry, arguments_value(arguments, "hazard"),
+    const bool read = read_span(arguments, "--grid", &problem->grid_us, diagnostic) &&
+                      problem_choose_hazard(problem, arguments_value(arguments, "hazard"),
                                             COMMAND_LINE, diagnostic) &&
-                      inquiry_choose_faults(inquiry, ids, COMMAND_LINE, diagnostic);
+                      problem_choose_faults(problem, ids, COMMAND_LINE, diagnostic);
     free(ids);
     if (read) {
-        inquiry_take_over(inquiry, experiment);
+        problem_take_over(problem, experiment);
     }
     return read;
 }
 
-static ExitStatus search_and_report(const Arguments *arguments, const Inquiry *inquiry,
-                                    const DccaOptions *options, Dossier *dossier) {
-    if (inquiry->fault_count == 0) {
+static ExitStatus search_and_report(const Arguments *arguments, const Problem *problem,
+                                    const DccaOptions *options, OutputDir *output_dir) {
+    if (problem->fault_count == 0) {
         fprintf(stderr,
                 "%s: warning: it declares no faults, so only the run without any is searched\n",
-                dossier->scenario->file.path);
+                output_dir->scenario->file.path);
     }
-    Dcca dcca = dcca_run(inquiry, options);
+    Dcca dcca = dcca_run(problem, options);
     const FaultTree tree = fault_tree_new(&dcca);
     Diagnostic diagnostic;
     ExitStatus status = dcca_is_complete(&dcca) ? EXIT_PASS : EXIT_INCONCLUSIVE;
-    if (!dossier_write(dossier, &dcca, &tree, &diagnostic)) {
+    if (!output_dir_write(output_dir, &dcca, &tree, &diagnostic)) {
         status = command_error(arguments, EXIT_INCONCLUSIVE, "%s", diagnostic.text);
     } else if (arguments_flag(arguments, "json")) {
-        dcca_result_print_json(dossier, &dcca, &tree);
+        dcca_result_print_json(output_dir, &dcca, &tree);
     } else {
-        dcca_result_print(dossier, &dcca, &tree);
+        dcca_result_print(output_dir, &dcca, &tree);
     }
     dcca_release(&dcca);
     return status;
@@ -133,21 +133,21 @@ static ExitStatus analyse(const Arguments *arguments) {
     if (!inputs_load(&inputs, arguments, 0)) {
         return EXIT_BAD_INPUT;
     }
-    pool_catch_signals(NULL);
-    Inquiry inquiry;
+    work_pool_catch_signals(NULL);
+    Problem problem;
     DccaOptions options;
     Signer signer;
-    Dossier dossier = {0};
+    OutputDir output_dir = {0};
     Diagnostic diagnostic;
     const bool ready =
         read_options(arguments, &options, &diagnostic) &&
-        read_inquiry(arguments, &inputs.scenario.experiment, &inquiry, &diagnostic) &&
+        read_problem(arguments, &inputs.scenario.experiment, &problem, &diagnostic) &&
         sealing_load(&signer, arguments, &diagnostic) &&
-        dossier_open(&dossier, arguments_value(arguments, "out"), &inputs.scenario, RAILHIL_VERSION,
-                     &signer, &diagnostic);
-    const ExitStatus status = ready ? search_and_report(arguments, &inquiry, &options, &dossier)
+        output_dir_open(&output_dir, arguments_value(arguments, "out"), &inputs.scenario,
+                        RAILHIL_VERSION, &signer, &diagnostic);
+    const ExitStatus status = ready ? search_and_report(arguments, &problem, &options, &output_dir)
                                     : command_refuse(&diagnostic);
-    dossier_close(&dossier);
+    output_dir_close(&output_dir);
     inputs_release(&inputs);
     return status;
 }

@@ -78,7 +78,7 @@ static ExitStatus estimate(const Arguments *arguments) {
     CampaignOptions options;
     Campaign campaign = {0};
     Diagnostic diagnostic;
-    pool_catch_signals(NULL);
+    work_pool_catch_signals(NULL);
     const bool ran = read_plan(&plan, &options, arguments, &diagnostic) &&
                      estimate_run(&plan, arguments_value(arguments, "out"), &campaign, &diagnostic);
     const ExitStatus status =

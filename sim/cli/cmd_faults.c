@@ -11,11 +11,11 @@ static json_t *mode_json(const FaultMode *mode, const char *target) {
         }
     }
     return json_pack("{ss ss ss ss? so}", "target", target, "mode", mode->name, "effect",
-                     mode->effect, "published", mode->published, "settings", settings);
+                     mode->description, "published", mode->published, "settings", settings);
 }
 
 static void print_mode(const FaultMode *mode) {
-    printf("  %-19s%s", mode->name, mode->effect);
+    printf("  %-19s%s", mode->name, mode->description);
     const char *joint = " [";
     for (Setting setting = 0; setting < SETTING_COUNT; setting++) {
         if (fault_mode_takes(mode, setting)) {

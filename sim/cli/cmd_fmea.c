@@ -83,29 +83,29 @@ static void list_row(const BenchCampaign *plan, const RehearsedRow *row, Columns
                                               (json_int_t)row->case_count, "time_s", cost_s));
     } else {
         columns_add(columns, (const char *[]){texts[0], texts[1], texts[2],
-                                              cost_s > 0 ? meter_span(cost_s).text : ""});
+                                              cost_s > 0 ? progress_meter_span(cost_s).text : ""});
     }
 }
 
 static ExitStatus list_plan(const Fmea *self) {
     const BenchCampaign *plan = &self->on_bench;
-    const Rehearsal *rehearsal = &plan->rehearsal;
+    const BenchPlan *bench_plan = &plan->bench_plan;
     const double cost_s = bench_campaign_cost_s(plan);
     json_t *rows = arguments_flag(self->arguments, "json") ? json_array() : NULL;
     Columns columns = {.width = 4};
     if (rows == NULL) {
         columns_add(&columns, (const char *[]){"Row", "Fault", "Cases", cost_s > 0 ? "Time" : ""});
     }
-    for (uint32_t i = 0; i < rehearsal->row_count; i++) {
-        list_row(plan, &rehearsal->rows[i], &columns, rows);
+    for (uint32_t i = 0; i < bench_plan->row_count; i++) {
+        list_row(plan, &bench_plan->rows[i], &columns, rows);
     }
     columns_print(&columns);
     if (rows != NULL) {
-        command_print_json(json_pack("{sI sf so}", "cases", (json_int_t)rehearsal->case_count,
+        command_print_json(json_pack("{sI sf so}", "cases", (json_int_t)bench_plan->case_count,
                                      "time_s", cost_s, "rows", rows));
     } else {
-        printf("%" PRIu64 " cases in %u rows", rehearsal->case_count, rehearsal->row_count);
-        printf(cost_s > 0 ? ", about %s on the bench\n" : "\n", meter_span(cost_s).text);
+        printf("%" PRIu64 " cases in %u rows", bench_plan->case_count, bench_plan->row_count);
+        printf(cost_s > 0 ? ", about %s on the bench\n" : "\n", progress_meter_span(cost_s).text);
     }
     return EXIT_PASS;
 }
@@ -114,16 +114,16 @@ static ExitStatus conduct(Fmea *self) {
     const Arguments *arguments = self->arguments;
     const char *path = arguments_value(arguments, "out");
     BenchCampaign *on_bench = &self->on_bench;
-    pool_catch_signals(testbed_interrupt);
+    work_pool_catch_signals(testbed_interrupt);
     if (!self->inputs.has_bench && !arguments_flag(arguments, "list")) {
         return fmea_at_desk(&self->study, path, &self->diagnostic)
                    ? campaign_result_print(&self->study.campaign, arguments, NULL)
                    : command_refuse(&self->diagnostic);
     }
-    if (!rehearsal_make(&on_bench->rehearsal, &self->study, on_bench->pick, &self->diagnostic)) {
+    if (!bench_plan_make(&on_bench->bench_plan, &self->study, on_bench->pick, &self->diagnostic)) {
         return command_refuse(&self->diagnostic);
     }
-    if (pool_interrupted()) {
+    if (work_pool_interrupted()) {
         return command_error(arguments, EXIT_INCONCLUSIVE, "interrupted before any case was run");
     }
     if (arguments_flag(arguments, "list")) {
@@ -134,7 +134,7 @@ static ExitStatus conduct(Fmea *self) {
     }
     char stopped[sizeof on_bench->stopped + NAME_SIZE];
     snprintf(stopped, sizeof stopped, "%s; the same command goes on from here", on_bench->stopped);
-    const bool finished = on_bench->done == on_bench->rehearsal.case_count;
+    const bool finished = on_bench->done == on_bench->bench_plan.case_count;
     return campaign_result_print(&self->study.campaign, arguments,
                                  on_bench->stopped[0] != '\0' && !finished ? stopped : NULL);
 }
@@ -153,7 +153,7 @@ static ExitStatus fmea(const Arguments *arguments) {
         return EXIT_BAD_INPUT;
     }
     const ExitStatus status = prepare(&self) ? conduct(&self) : command_refuse(&self.diagnostic);
-    rehearsal_release(&self.on_bench.rehearsal);
+    bench_plan_release(&self.on_bench.bench_plan);
     fmea_release(&self.study);
     free(self.patterns);
     inputs_release(&self.inputs);

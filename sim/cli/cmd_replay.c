@@ -97,61 +97,61 @@ static bool parse_wanted(const Arguments *arguments, Diagnostic *diagnostic, Wan
            (wanted->picture == NULL || parse_picture(size, diagnostic, wanted));
 }
 
-static ExitStatus show(const Arguments *arguments, Screening *screening, Wanted wanted) {
-    const int64_t ended_us = screening->player.replay.ended_us;
+static ExitStatus show(const Arguments *arguments, Playback *playback, Wanted wanted) {
+    const int64_t ended_us = playback->player.replay.ended_us;
     char error[VIEW_ERROR_SIZE];
     /* The end may be given as it is printed, to the millisecond. */
     if (wanted.at_us != NEVER && wanted.at_us >= ended_us + MILLISECOND_US) {
         return command_error(arguments, EXIT_BAD_INPUT, "--at is %s, but the run ended at %s",
                              phrase_seconds(wanted.at_us).text, phrase_seconds(ended_us).text);
     }
-    if (!screening_open_view(screening, wanted.width_px, wanted.height_px, error)) {
+    if (!playback_open_view(playback, wanted.width_px, wanted.height_px, error)) {
         return command_error(arguments, EXIT_BAD_INPUT, "%s%s", error,
                              wanted.picture == NULL ? "; --screenshot FILE.png needs no display"
                                                     : "");
     }
-    if (!screening_survey(screening)) {
+    if (!playback_survey(playback)) {
         return command_error(arguments, EXIT_FAIL,
                              "%s does not lead to the events that it records: it has been changed, "
                              "or comes from another version of railhil",
                              arguments->operands[0]);
     }
     if (wanted.picture == NULL) {
-        screening->status.paused = wanted.at_us != NEVER;
-        screening_seek(screening, wanted.at_us != NEVER ? wanted.at_us : 0);
-        view_show_latest_incident(screening->view);
-        view_run(screening->view);
+        playback->status.paused = wanted.at_us != NEVER;
+        playback_seek(playback, wanted.at_us != NEVER ? wanted.at_us : 0);
+        view_show_latest_incident(playback->view);
+        view_run(playback->view);
         return EXIT_PASS;
     }
-    screening_seek(screening, wanted.at_us != NEVER ? wanted.at_us
-                                                    : screening_next_violation_us(screening, -1));
-    view_show_latest_incident(screening->view);
-    if (!view_save_picture(screening->view, wanted.picture, error)) {
+    playback_seek(playback,
+                  wanted.at_us != NEVER ? wanted.at_us : playback_next_violation_us(playback, -1));
+    view_show_latest_incident(playback->view);
+    if (!view_save_picture(playback->view, wanted.picture, error)) {
         return command_error(arguments, command_write_status(errno), "%s", error);
     }
     printf("%s shows the run at %s\n", wanted.picture,
-           phrase_seconds(screening->player.now_us).text);
+           phrase_seconds(playback->player.now_us).text);
     return EXIT_PASS;
 }
 
 static ExitStatus run(const Arguments *arguments) {
     Diagnostic diagnostic;
     Wanted wanted;
-    Screening *screening = parse_wanted(arguments, &diagnostic, &wanted)
-                               ? screening_new(arguments->operands[0], &diagnostic)
-                               : NULL;
-    if (screening == NULL) {
+    Playback *playback = parse_wanted(arguments, &diagnostic, &wanted)
+                             ? playback_new(arguments->operands[0], &diagnostic)
+                             : NULL;
+    if (playback == NULL) {
         return command_refuse(&diagnostic);
     }
     const char *scenario = arguments_value(arguments, "scenario");
     ExitStatus status =
-        scenario == NULL || wanted.picture != NULL ? show(arguments, screening, wanted) : EXIT_PASS;
+        scenario == NULL || wanted.picture != NULL ? show(arguments, playback, wanted) : EXIT_PASS;
     if (status == EXIT_PASS && scenario != NULL) {
-        if (transcript_save(&screening->transcript, &screening->player.replay.scenario, scenario,
+        if (transcript_save(&playback->transcript, &playback->player.replay.scenario, scenario,
                             &diagnostic)) {
             printf("%s repeats the run, with %u of the operator's orders\n", scenario,
-                   atomic_load(&screening->transcript.count));
-            const uint32_t revision = screening->player.replay.scenario.experiment.layout.revision;
+                   atomic_load(&playback->transcript.count));
+            const uint32_t revision = playback->player.replay.scenario.experiment.layout.revision;
             if (revision != REVISION_LATEST) {
                 printf("Run it with --revision %u, under which it was recorded\n", revision);
             }
@@ -159,7 +159,7 @@ static ExitStatus run(const Arguments *arguments) {
             status = command_refuse(&diagnostic);
         }
     }
-    screening_destroy(screening);
+    playback_destroy(playback);
     return status;
 }
 

@@ -40,14 +40,14 @@ static void interrupt(void) {
     }
 }
 
-static void announce_account(void *context, const Account *account) {
+static void announce_finding_report(void *context, const FindingReport *finding_report) {
     Run *self = context;
-    commentary_account(&self->commentary, account);
+    commentary_finding_report(&self->commentary, finding_report);
     if (self->control != NULL) {
-        control_account(self->control, account);
+        control_finding_report(self->control, finding_report);
     }
     if (self->window != NULL) {
-        window_announce(self->window, account);
+        window_announce(self->window, finding_report);
     }
 }
 
@@ -136,7 +136,7 @@ static ExitStatus conduct(Run *self) {
     self->commentary = commentary_open(&self->inputs.scenario, self->inputs.has_bench, json);
     self->session = session_new(&self->plan);
     signalled = self;
-    pool_catch_signals(interrupt);
+    work_pool_catch_signals(interrupt);
     if (self->control != NULL) {
         control_serve(self->control, self->session);
         fprintf(stderr, "control: %s\n", control_endpoint(self->control));
@@ -174,7 +174,7 @@ static ExitStatus run_scenario(const Arguments *arguments) {
                               .bench = &self.inputs.bench,
                               .paused = arguments_flag(arguments, "paused"),
                               .hold = arguments_flag(arguments, "hold"),
-                              .announcer = {&self, announce_account, announce_note}};
+                              .announcer = {&self, announce_finding_report, announce_note}};
     Diagnostic diagnostic;
     const bool ready = inputs_speed(&self.inputs, arguments, &self.plan.speed, &diagnostic) &&
                        sealing_load(&self.signer, arguments, &diagnostic) &&

@@ -39,7 +39,7 @@ json_t *commentary_time_json(int64_t at_us) {
     return at_us == NEVER ? json_null() : json_real(seconds_of(at_us));
 }
 
-static json_t *faults_json(const Layout *layout, const FaultList *list) {
+static json_t *faults_json(const Layout *layout, const RankedFaults *list) {
     json_t *ids = json_array();
     for (uint32_t i = 0; i < list->count; i++) {
         json_array_append_new(ids, command_json_text(layout->faults[list->items[i]].id));
@@ -47,35 +47,36 @@ static json_t *faults_json(const Layout *layout, const FaultList *list) {
     return ids;
 }
 
-json_t *commentary_account_json(const Scenario *scenario, const Account *account) {
+json_t *commentary_finding_report_json(const Scenario *scenario,
+                                       const FindingReport *finding_report) {
     const Layout *layout = &scenario->experiment.layout;
-    const Finding *finding = &account->finding;
+    const Finding *finding = &finding_report->finding;
     json_t *lead_up = json_array();
-    for (uint32_t i = 0; i < account->lead_up_count; i++) {
+    for (uint32_t i = 0; i < finding_report->lead_up_count; i++) {
         char text[SENTENCE_SIZE];
         Phrase phrase = phrase_in(text, sizeof text);
-        narrate_event(&phrase, layout, &account->lead_up[i]);
-        json_array_append_new(lead_up,
-                              json_pack("{sf so}", "at_s", seconds_of(account->lead_up[i].at_us),
-                                        "text", command_json_text(text)));
+        narrate_event(&phrase, layout, &finding_report->lead_up[i]);
+        json_array_append_new(lead_up, json_pack("{sf so}", "at_s",
+                                                 seconds_of(finding_report->lead_up[i].at_us),
+                                                 "text", command_json_text(text)));
     }
     return json_pack("{ss sf ss ss? so so so so}",
                      rule_is_hazard(finding->rule) ? "invariant" : "disturbance",
                      rulebook_id(&scenario->experiment.rulebook, finding->rule), "at_s",
                      seconds_of(finding->at_us), "where", finding_where(layout, finding), "train",
                      finding->train != NO_INDEX ? layout_name(layout, finding->train) : NULL,
-                     "faults", faults_json(layout, &account->active), "earlier_faults",
-                     faults_json(layout, &account->earlier), "message",
-                     command_json_text(account->sentence), "lead_up", lead_up);
+                     "faults", faults_json(layout, &finding_report->active), "earlier_faults",
+                     faults_json(layout, &finding_report->earlier), "message",
+                     command_json_text(finding_report->sentence), "lead_up", lead_up);
 }
 
-static void print_lead_up(const Layout *layout, const Account *account) {
-    for (uint32_t i = 0; i < account->lead_up_count; i++) {
+static void print_lead_up(const Layout *layout, const FindingReport *finding_report) {
+    for (uint32_t i = 0; i < finding_report->lead_up_count; i++) {
         char text[SENTENCE_SIZE];
         Phrase phrase = phrase_in(text, sizeof text);
-        narrate_event(&phrase, layout, &account->lead_up[i]);
+        narrate_event(&phrase, layout, &finding_report->lead_up[i]);
         printf("%s  %12.3f s  %s\n", i == 0 ? "  What led up to it:\n" : "",
-               seconds_of(account->lead_up[i].at_us), text);
+               seconds_of(finding_report->lead_up[i].at_us), text);
     }
 }
 
@@ -88,18 +89,19 @@ static const char *expected_mark(const Commentary *self, const Finding *finding)
                                                               : " (expected)";
 }
 
-void commentary_account(Commentary *self, const Account *account) {
+void commentary_finding_report(Commentary *self, const FindingReport *finding_report) {
     static const char *const HEADINGS[KEPT_KINDS] = {"HAZARD", "DOUBTFUL", "disturbance"};
     const Experiment *experiment = &self->scenario->experiment;
-    const Finding *finding = &account->finding;
+    const Finding *finding = &finding_report->finding;
     const bool hazard = rule_is_hazard(finding->rule);
     const KeptKind kind =
-        account->doubtful ? KEPT_DOUBTFUL : (hazard ? KEPT_HAZARDS : KEPT_DISTURBANCES);
+        finding_report->doubtful ? KEPT_DOUBTFUL : (hazard ? KEPT_HAZARDS : KEPT_DISTURBANCES);
     const uint32_t number = self->told[finding->rule] += self->told[finding->rule] < UINT32_MAX;
     /* Each rule's first finding is kept in any case, so the list names every rule that was broken.
      */
     if (self->json && (self->counts[kind] < COMMENTARY_KEPT || number == 1)) {
-        json_array_append_new(self->kept[kind], commentary_account_json(self->scenario, account));
+        json_array_append_new(self->kept[kind],
+                              commentary_finding_report_json(self->scenario, finding_report));
     }
     self->counts[kind]++;
 
@@ -111,13 +113,13 @@ void commentary_account(Commentary *self, const Account *account) {
     } else if (number <= limit) {
         fprintf(to, "%s %s at %s%s\n  %s\n", HEADINGS[kind], id,
                 finding_where(&experiment->layout, finding), expected_mark(self, finding),
-                account->sentence);
+                finding_report->sentence);
     }
     const bool same_story = finding->at_us == self->story_us && finding->where == self->story_where;
     if (number == 1 && hazard && !self->json && !same_story) {
         self->story_us = finding->at_us;
         self->story_where = finding->where;
-        print_lead_up(&experiment->layout, account);
+        print_lead_up(&experiment->layout, finding_report);
     }
     fflush(to);
 }

@@ -26,11 +26,12 @@ Commentary commentary_open(const Scenario *scenario, bool has_devices, bool json
 void commentary_release(Commentary *self);
 
 /* See Announcer. */
-void commentary_account(Commentary *self, const Account *account);
+void commentary_finding_report(Commentary *self, const FindingReport *finding_report);
 void commentary_note(Commentary *self, const RunNote *note);
 
 /* A finding as the JSON result has it. */
-json_t *commentary_account_json(const Scenario *scenario, const Account *account);
+json_t *commentary_finding_report_json(const Scenario *scenario,
+                                       const FindingReport *finding_report);
 
 /* A time in seconds, or null for NEVER. */
 json_t *commentary_time_json(int64_t at_us);

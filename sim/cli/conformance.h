@@ -3,13 +3,13 @@
 
 #include "bridge/bench/bench.h"
 #include "plant/track/layout.h"
-#include "sim/csp/conform/observer.h"
+#include "sim/csp/conform/block_follower.h"
 
 typedef struct {
     Contract contract;
     const Layout *layout;
     const Bench *bench; /* NULL for a recorded run */
-    Observer *observers;
+    BlockFollower *observers;
     uint32_t count;
 } Conformance;
 

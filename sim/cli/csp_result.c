@@ -13,7 +13,7 @@ const char *csp_verdict_word(const CspVerdict *verdict) {
     return verdict->status != CSP_DONE ? "unknown" : verdict->holds ? "holds" : "fails";
 }
 
-json_t *csp_events_json(const CspModel *model, const Pile *events, bool with_hidden) {
+json_t *csp_events_json(const CspModel *model, const U32Vector *events, bool with_hidden) {
     json_t *list = json_array();
     for (uint32_t i = 0; i < events->count; i++) {
         const bool hidden = csp_is_hidden(events->items[i]);
@@ -36,7 +36,7 @@ json_t *csp_verdict_json(const CspModel *model, uint32_t assertion, const CspVer
                                verdict->states, "transitions", (json_int_t)verdict->transitions);
     const struct {
         const char *key;
-        const Pile *events;
+        const U32Vector *events;
         bool applies;
     } details[] = {
         {"allowed", &verdict->allowed, verdict->flaw == CSP_FLAW_TRACE},
@@ -60,7 +60,7 @@ json_t *csp_verdict_json(const CspModel *model, uint32_t assertion, const CspVer
     return result;
 }
 
-static void print_events(const CspModel *model, const char *label, const Pile *events,
+static void print_events(const CspModel *model, const char *label, const U32Vector *events,
                          bool with_hidden) {
     char *text = csp_events_text(model, events, with_hidden);
     printf("         %s <%s>\n", label, text);

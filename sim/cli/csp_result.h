@@ -10,7 +10,7 @@ ExitStatus csp_exit_status(CspStatus status);
 const char *csp_verdict_word(const CspVerdict *verdict);
 
 /* The visible events among them, or all with the hidden ones in brackets. */
-json_t *csp_events_json(const CspModel *model, const Pile *events, bool with_hidden);
+json_t *csp_events_json(const CspModel *model, const U32Vector *events, bool with_hidden);
 
 json_t *csp_verdict_json(const CspModel *model, uint32_t assertion, const CspVerdict *verdict,
                          bool with_hidden);

@@ -107,7 +107,7 @@ static void judge_all(Tabulation *self, Campaign *campaign) {
         if (campaign != NULL) {
             campaign_add_row(campaign, &record.row);
         }
-        pool_release(&record.pool);
+        stable_memory_release(&record.pool);
         csp_finding_release(&finding, study->model);
         if (monotonic_us() - committed_us > COMMIT_US) {
             fprintf(stderr, "%u of %u faults\n", i + 1, study->fault_count);

@@ -16,8 +16,8 @@
 /* A bench's polling and reaction may shift things by about this much. */
 #define TIGHT_MARGIN_US (200 * MILLISECOND_US)
 
-static const char *hazard_of(const Inquiry *inquiry) {
-    return rulebook_id(&inquiry->experiment->rulebook, inquiry->rule);
+static const char *hazard_of(const Problem *problem) {
+    return rulebook_id(&problem->experiment->rulebook, problem->rule);
 }
 
 /* Breaks lines between words. */
@@ -35,18 +35,18 @@ static void print_paragraph(const char *lead, const char *text) {
 }
 
 /* Releases the statement. */
-static void print_statement(const char *lead, Statement statement) {
+static void print_statement(const char *lead, CoverageText statement) {
     for (uint32_t i = 0; i < statement.count; i++) {
         print_paragraph(lead, statement.sentences[i]);
     }
-    statement_release(&statement);
+    coverage_text_release(&statement);
 }
 
-static void print_set(const Dossier *dossier, const Dcca *dcca, uint32_t index) {
+static void print_set(const OutputDir *output_dir, const Dcca *dcca, uint32_t index) {
     const CriticalSet *set = &dcca->sets[index];
-    const double probability = fault_set_probability(dcca->inquiry, set->faults);
-    char *faults = statement_faults(dcca->inquiry, set->faults);
-    char *sequence = statement_sequence(dcca->inquiry, set);
+    const double probability = fault_set_probability(dcca->problem, set->faults);
+    char *faults = coverage_text_faults(dcca->problem, set->faults);
+    char *sequence = coverage_text_sequence(dcca->problem, set);
     printf("\n%3u. {%s}", index + 1, faults);
     if (set->faults == 0) {
         printf("  The hazard occurs without any fault.");
@@ -54,9 +54,9 @@ static void print_set(const Dossier *dossier, const Dcca *dcca, uint32_t index) 
         printf("  %.3g", probability);
     }
     printf("\n");
-    print_statement("     Order:    ", statement_order(dcca->inquiry, set));
+    print_statement("     Order:    ", coverage_text_order(dcca->problem, set));
     print_paragraph("     Example:  ", sequence);
-    printf("     Witness:  %s\n", dossier_witness(dossier, dcca, index).text);
+    printf("     Witness:  %s\n", output_dir_witness(output_dir, dcca, index).text);
     if (set->timing.margin_us < TIGHT_MARGIN_US) {
         printf("               Its timing is tight (%s), so a bench may miss it.\n",
                phrase_seconds(set->timing.margin_us).text);
@@ -70,17 +70,17 @@ static void print_importance(const Dcca *dcca, const FaultTree *tree) {
                                            "Criticality", "F-V",  "RAW",         "RRW"};
     Columns table = {.width = COUNT_OF(HEADINGS)};
     columns_add(&table, HEADINGS);
-    for (uint32_t member = 0; member < dcca->inquiry->fault_count; member++) {
+    for (uint32_t member = 0; member < dcca->problem->fault_count; member++) {
         const Importance *it = &tree->importances[member];
         const double figures[] = {dcca_sets_with(dcca, member),
-                                  dcca->inquiry->probabilities[member],
+                                  dcca->problem->probabilities[member],
                                   it->birnbaum,
                                   it->criticality,
                                   it->fussell_vesely,
                                   it->achievement_worth,
                                   it->reduction_worth};
         char texts[COUNT_OF(figures)][24];
-        const char *row[COUNT_OF(HEADINGS)] = {inquiry_fault(dcca->inquiry, member)->id};
+        const char *row[COUNT_OF(HEADINGS)] = {problem_fault(dcca->problem, member)->id};
         for (size_t i = 0; i < COUNT_OF(figures); i++) {
             snprintf(texts[i], sizeof texts[i], "%.4g", figures[i]);
             row[i + 1] = isnan(figures[i]) ? "-" : texts[i];
@@ -91,94 +91,94 @@ static void print_importance(const Dcca *dcca, const FaultTree *tree) {
     columns_print(&table);
 }
 
-void dcca_result_print(const Dossier *dossier, const Dcca *dcca, const FaultTree *tree) {
+void dcca_result_print(const OutputDir *output_dir, const Dcca *dcca, const FaultTree *tree) {
     const bool complete = dcca_is_complete(dcca);
-    printf("%s\n%u %scritical set%s for %s%s\n", dossier->scenario->name, dcca->set_count,
-           complete ? "minimal " : "", dcca->set_count == 1 ? "" : "s", hazard_of(dcca->inquiry),
+    printf("%s\n%u %scritical set%s for %s%s\n", output_dir->scenario->name, dcca->set_count,
+           complete ? "minimal " : "", dcca->set_count == 1 ? "" : "s", hazard_of(dcca->problem),
            complete ? "" : " so far");
     for (uint32_t i = 0; i < dcca->set_count; i++) {
-        print_set(dossier, dcca, i);
+        print_set(output_dir, dcca, i);
     }
     printf("\n");
     if (tree->unknown == 0) {
         printf("Probability:   %.6g in one mission\n", tree->probability);
     }
-    print_statement(tree->unknown == 0 ? "  " : "", statement_probability(dcca, tree));
+    print_statement(tree->unknown == 0 ? "  " : "", coverage_text_probability(dcca, tree));
     if (tree->unknown == 0 && dcca->set_count > 0 && dcca->sets[0].faults != 0) {
         print_importance(dcca, tree);
     }
     printf("\nCovered:\n");
-    print_statement("  - ", statement_coverage(dcca));
+    print_statement("  - ", coverage_text_coverage(dcca));
     printf("\nSearch:        %s, %" PRIu64 " states\n",
            complete ? (dcca_is_exhaustive(dcca) ? "complete and exhaustive"
                                                 : "complete to the depth stated")
                     : "INCOMPLETE",
            dcca->states);
-    printf("Fault tree:    %s\n", dossier_path(dossier, DOSSIER_TREE).text);
-    printf("Evidence:      %s\n", dossier_path(dossier, DOSSIER_EVIDENCE).text);
-    printf("Seal:          %s\n", dossier->campaign.seal.text);
+    printf("Fault tree:    %s\n", output_dir_path(output_dir, OUTPUT_DIR_TREE).text);
+    printf("Evidence:      %s\n", output_dir_path(output_dir, OUTPUT_DIR_EVIDENCE).text);
+    printf("Seal:          %s\n", output_dir->campaign.seal.text);
 }
 
 static json_t *number_json(double number) {
     return isfinite(number) ? json_real(number) : json_null();
 }
 
-static json_t *faults_json(const Inquiry *inquiry, FaultSet faults) {
+static json_t *faults_json(const Problem *problem, FaultSet faults) {
     json_t *ids = json_array();
     for (; faults != 0; faults &= faults - 1) {
         json_array_append_new(ids,
-                              json_string(inquiry_fault(inquiry, fault_set_first(faults))->id));
+                              json_string(problem_fault(problem, fault_set_first(faults))->id));
     }
     return ids;
 }
 
 /* Releases the statement. */
-static json_t *statement_json(Statement statement) {
+static json_t *coverage_text_json(CoverageText statement) {
     json_t *sentences = json_array();
     for (uint32_t i = 0; i < statement.count; i++) {
         json_array_append_new(sentences, json_string(statement.sentences[i]));
     }
-    statement_release(&statement);
+    coverage_text_release(&statement);
     return sentences;
 }
 
-static json_t *set_json(const Dossier *dossier, const Dcca *dcca, uint32_t index) {
-    const Inquiry *inquiry = dcca->inquiry;
+static json_t *set_json(const OutputDir *output_dir, const Dcca *dcca, uint32_t index) {
+    const Problem *problem = dcca->problem;
     const CriticalSet *set = &dcca->sets[index];
     json_t *sequence = json_array();
     for (uint32_t i = 0; i < set->witness.count; i++) {
         const Change change = set->witness.changes[i];
         json_array_append_new(sequence,
                               json_pack("{sf ss ss}", "at_s", seconds_of(change.at_us), "fault",
-                                        inquiry_fault(inquiry, change.member)->id, "change",
+                                        problem_fault(problem, change.member)->id, "change",
                                         change.comes ? "comes" : "ends"));
     }
     json_t *precedes = json_object();
-    for (uint32_t member = 0; member < inquiry->fault_count; member++) {
+    for (uint32_t member = 0; member < problem->fault_count; member++) {
         if (set->precedes[member] != 0) {
-            json_object_set_new(precedes, inquiry_fault(inquiry, member)->id,
-                                faults_json(inquiry, set->precedes[member]));
+            json_object_set_new(precedes, problem_fault(problem, member)->id,
+                                faults_json(problem, set->precedes[member]));
         }
     }
-    json_t *order = statement_json(statement_order(inquiry, set));
+    json_t *order = coverage_text_json(coverage_text_order(problem, set));
     const int64_t margin_us = set->timing.margin_us;
-    return json_pack("{so so so sb so so so so sf so}", "faults", faults_json(inquiry, set->faults),
-                     "witness", command_json_text(dossier_witness(dossier, dcca, index).text),
-                     "probability", number_json(fault_set_probability(inquiry, set->faults)),
+    return json_pack("{so so so sb so so so so sf so}", "faults", faults_json(problem, set->faults),
+                     "witness", command_json_text(output_dir_witness(output_dir, dcca, index).text),
+                     "probability", number_json(fault_set_probability(problem, set->faults)),
                      "order_matters", json_array_size(order) > 0, "order", order, "precedes",
-                     precedes, "must_end", faults_json(inquiry, set->must_end), "sequence",
+                     precedes, "must_end", faults_json(problem, set->must_end), "sequence",
                      sequence, "hazard_at_s", seconds_of(set->timing.hazard_us), "margin_s",
                      number_json(margin_us != NEVER ? seconds_of(margin_us) : NAN));
 }
 
 static json_t *importance_json(const Dcca *dcca, const FaultTree *tree) {
     json_t *rows = json_array();
-    for (uint32_t member = 0; member < dcca->inquiry->fault_count; member++) {
+    for (uint32_t member = 0; member < dcca->problem->fault_count; member++) {
         const Importance *it = &tree->importances[member];
         json_array_append_new(rows, json_pack("{ss si so so so so so so}", "fault",
-                                              inquiry_fault(dcca->inquiry, member)->id, "sets",
+                                              problem_fault(dcca->problem, member)->id, "sets",
                                               dcca_sets_with(dcca, member), "probability",
-                                              number_json(dcca->inquiry->probabilities[member]),
+                                              number_json(dcca->problem->probabilities[member]),
                                               "birnbaum", number_json(it->birnbaum), "criticality",
                                               number_json(it->criticality), "fussell_vesely",
                                               number_json(it->fussell_vesely), "achievement_worth",
@@ -196,25 +196,25 @@ static json_t *coverage_json(const Dcca *dcca) {
                                        : passes == 0               ? json_null()
                                                                    : json_integer(passes - 1));
     }
-    return json_pack("{sf so so}", "grid_s", seconds_of(dcca->inquiry->grid_us), "changes_by_size",
-                     changes, "statement", statement_json(statement_coverage(dcca)));
+    return json_pack("{sf so so}", "grid_s", seconds_of(dcca->problem->grid_us), "changes_by_size",
+                     changes, "statement", coverage_text_json(coverage_text_coverage(dcca)));
 }
 
-void dcca_result_print_json(const Dossier *dossier, const Dcca *dcca, const FaultTree *tree) {
+void dcca_result_print_json(const OutputDir *output_dir, const Dcca *dcca, const FaultTree *tree) {
     json_t *sets = json_array();
     for (uint32_t i = 0; i < dcca->set_count; i++) {
-        json_array_append_new(sets, set_json(dossier, dcca, i));
+        json_array_append_new(sets, set_json(output_dir, dcca, i));
     }
     const bool complete = dcca_is_complete(dcca);
     command_print_json(json_pack(
         "{ss ss sb ss? sb sI so so so so so so so ss}", "verdict",
         VERDICT_NAMES[complete ? VERDICT_PASS : VERDICT_INCONCLUSIVE], "hazard",
-        hazard_of(dcca->inquiry), "complete", complete, "cut_short", statement_stop(dcca->stop),
+        hazard_of(dcca->problem), "complete", complete, "cut_short", coverage_text_stop(dcca->stop),
         "exhaustive", dcca_is_exhaustive(dcca), "states", (json_int_t)dcca->states, "coverage",
         coverage_json(dcca), "probability", number_json(tree->probability), "assumptions",
-        statement_json(statement_probability(dcca, tree)), "sets", sets, "importance",
+        coverage_text_json(coverage_text_probability(dcca, tree)), "sets", sets, "importance",
         importance_json(dcca, tree), "fault_tree",
-        command_json_text(dossier_path(dossier, DOSSIER_TREE).text), "evidence",
-        command_json_text(dossier_path(dossier, DOSSIER_EVIDENCE).text), "seal",
-        dossier->campaign.seal.text));
+        command_json_text(output_dir_path(output_dir, OUTPUT_DIR_TREE).text), "evidence",
+        command_json_text(output_dir_path(output_dir, OUTPUT_DIR_EVIDENCE).text), "seal",
+        output_dir->campaign.seal.text));
 }

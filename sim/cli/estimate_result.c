@@ -21,7 +21,7 @@ typedef struct {
 } Share;
 
 static Share share_of(const Sample *sample, uint64_t seen) {
-    const Interval limits =
+    const ConfidenceInterval limits =
         interval_of(seen, sample->inconclusive, sample->trials, sample->confidence);
     return (Share){seen, sample->trials > 0 ? (double)seen / (double)sample->trials : 0,
                    limits.lower, limits.upper};

@@ -69,10 +69,10 @@ bool inputs_speed(const Inputs *self, const Arguments *arguments, double *speed,
     const Place place = {.file = "--speed"};
     const bool modbus = bench_has_modbus(&self->bench);
     *speed = modbus || arguments_flag(arguments, "view") ? 1 : 0;
-    if (text != NULL && !tempo_parse_speed(text, speed)) {
+    if (text != NULL && !pace_clock_parse_speed(text, speed)) {
         return diagnostic_fail(diagnostic, place,
                                "expected 'max' or a number from %g to %.0f, not '%.40s'",
-                               TEMPO_SLOWEST, TEMPO_FASTEST, text);
+                               PACE_CLOCK_SLOWEST, PACE_CLOCK_FASTEST, text);
     }
     return *speed != 0 || !modbus ||
            diagnostic_fail(diagnostic, place,

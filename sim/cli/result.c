@@ -61,26 +61,26 @@ static json_t *spread_json(const Histogram *histogram) {
 }
 
 static json_t *bench_json(const Session *session) {
-    const Rig *rig = session->rig;
-    if (rig == NULL) {
+    const AttachedBench *attached = session->attached;
+    if (attached == NULL) {
         return json_null();
     }
     json_t *devices = json_array();
-    for (uint32_t i = 0; i < rig->bench->device_count; i++) {
-        const DeviceStatus *status = &rig->devices[i].status;
-        const DeviceWatch *watch = &rig->watch.devices[i];
+    for (uint32_t i = 0; i < attached->bench->device_count; i++) {
+        const DeviceStatus *status = &attached->devices[i].status;
+        const DeviceWatch *watch = &attached->watch.devices[i];
         json_array_append_new(
-            devices,
-            json_pack("{ss sI sI sI so sf sI}", "name", rig->bench->devices[i].name, "exchanges",
-                      (json_int_t)status->exchanges, "failures", (json_int_t)status->failures,
-                      "missed_periods", (json_int_t)status->missed_periods, "round_trip",
-                      spread_json(&status->round_trip_us), "longest_unseen_s",
-                      seconds_of(interval_length_us(watch->longest)), "stalls",
-                      (json_int_t)watch->stalls.count));
+            devices, json_pack("{ss sI sI sI so sf sI}", "name", attached->bench->devices[i].name,
+                               "exchanges", (json_int_t)status->exchanges, "failures",
+                               (json_int_t)status->failures, "missed_periods",
+                               (json_int_t)status->missed_periods, "round_trip",
+                               spread_json(&status->round_trip_us), "longest_unseen_s",
+                               seconds_of(interval_length_us(watch->longest)), "stalls",
+                               (json_int_t)watch->stalls.count));
     }
     return json_pack("{so sf so si si sb}", "devices", devices, "longest_unseen_s",
-                     seconds_of(rig_longest_unseen_us(rig)), "lateness",
-                     spread_json(&rig->lateness_us), "overruns", rig->overruns, "pauses",
+                     seconds_of(attached_bench_longest_unseen_us(attached)), "lateness",
+                     spread_json(&attached->lateness_us), "overruns", attached->overruns, "pauses",
                      session->pauses, "off_speed", session->off_speed);
 }
 
@@ -187,28 +187,28 @@ static void print_railway(const Engine *engine) {
 }
 
 static void print_bench(const Session *session) {
-    const Rig *rig = session->rig;
-    for (uint32_t i = 0; i < rig->bench->device_count; i++) {
-        const DeviceStatus *status = &rig->devices[i].status;
+    const AttachedBench *attached = session->attached;
+    for (uint32_t i = 0; i < attached->bench->device_count; i++) {
+        const DeviceStatus *status = &attached->devices[i].status;
         printf("Device:        %s, %" PRIu64 " exchanges, %" PRIu64
                " failed; round trip %.3f ms, worst %.3f ms\n",
-               rig->bench->devices[i].name, status->exchanges, status->failures,
+               attached->bench->devices[i].name, status->exchanges, status->failures,
                (double)histogram_percentile(&status->round_trip_us, 50) / 1000,
                (double)status->round_trip_us.max / 1000);
     }
-    if (rig->lateness_us.count > 0) {
+    if (attached->lateness_us.count > 0) {
         printf(
             "Timing:        lateness %.3f ms at the 99th percentile; %u of %u overruns used%s%s\n",
-            (double)histogram_percentile(&rig->lateness_us, 99) / 1000, rig->overruns,
-            rig->bench->timing.overrun_budget,
+            (double)histogram_percentile(&attached->lateness_us, 99) / 1000, attached->overruns,
+            attached->bench->timing.overrun_budget,
             session->pauses ? "; PAUSED with hardware attached" : "",
             session->off_speed ? "; NOT at real-time speed" : "");
     }
-    const uint32_t least_watched = watch_least_watched(&rig->watch);
+    const uint32_t least_watched = watch_least_watched(&attached->watch);
     if (least_watched != NO_INDEX) {
         printf("Unwatched:     a lapse of up to %s could have gone unseen, at %s\n",
-               phrase_seconds(rig_longest_unseen_us(rig)).text,
-               rig->bench->devices[least_watched].name);
+               phrase_seconds(attached_bench_longest_unseen_us(attached)).text,
+               attached->bench->devices[least_watched].name);
     }
 }
 
@@ -239,7 +239,7 @@ static void print_text(const Session *session, const Commentary *commentary) {
         revision_print(engine->plant.layout->revision);
     }
     print_railway(engine);
-    if (session->rig != NULL) {
+    if (session->attached != NULL) {
         print_bench(session);
     }
     print_findings(session, commentary, true);

@@ -30,7 +30,7 @@ typedef struct {
 typedef struct {
     int64_t wall_us;
     uint64_t events;
-    Tempo tempo;
+    PaceClock pace_clock;
 } Publication;
 
 struct Window {
@@ -48,7 +48,7 @@ struct Window {
     Session *session;
     pthread_t engine_thread;
     bool stay_open;
-    DeskJob *finished;
+    EngineJob *finished;
     void *context;
 };
 
@@ -62,7 +62,7 @@ static void count_orders(void *context) {
 
 /* Orders reach the transcript by way of the disk, so the latest may still be on their way. */
 static bool save_session(Window *self, char reply[VIEW_ERROR_SIZE]) {
-    if (!desk_call(&self->session->desk, count_orders, self)) {
+    if (!engine_mailbox_call(&self->session->mailbox, count_orders, self)) {
         count_orders(self);
     }
     const int64_t deadline_us = monotonic_us() + SAVING_PATIENCE_US;
@@ -145,14 +145,14 @@ static void look_at_bench(Window *self, const Session *session, int64_t wall_us)
 static void tick(void *context, const Session *session, bool last) {
     Window *self = context;
     const Publication *before = &self->published;
-    const Publication now = {monotonic_us(), session->chronicle.count, session->tempo};
-    if (!last && now.tempo.paused && now.tempo.wall_us == before->tempo.wall_us &&
+    const Publication now = {monotonic_us(), session->recent_events.count, session->pace_clock};
+    if (!last && now.pace_clock.paused && now.pace_clock.wall_us == before->pace_clock.wall_us &&
         now.events == before->events && now.wall_us - before->wall_us < PAUSED_REFRESH_US) {
         return;
     }
     self->published = now;
     look_at_bench(self, session, now.wall_us);
-    const RunStatus status = {now.tempo.speed, now.tempo.paused, self->devices};
+    const RunStatus status = {now.pace_clock.speed, now.pace_clock.paused, self->devices};
     (last || status.paused ? view_publish_now : view_publish)(self->view, &session->engine->plant,
                                                               session->now_us, &status);
     if (last) {
@@ -168,12 +168,12 @@ static bool halts(void *context) {
     return view_pauses_on_violation(((Window *)context)->view);
 }
 
-Observer window_observer(Window *self) {
-    return (Observer){.context = self, .event = take_event, .tick = tick, .halts = halts};
+SessionListener window_observer(Window *self) {
+    return (SessionListener){.context = self, .event = take_event, .tick = tick, .halts = halts};
 }
 
-void window_announce(Window *self, const Account *account) {
-    captions_show_account(self->view, &self->scenario->experiment, account);
+void window_announce(Window *self, const FindingReport *finding_report) {
+    captions_show_finding_report(self->view, &self->scenario->experiment, finding_report);
 }
 
 void window_note(Window *self, const RunNote *note) {
@@ -211,7 +211,8 @@ static void outlive_display(void) {
     }
 }
 
-void window_run(Window *self, Session *session, bool stay_open, DeskJob *finished, void *context) {
+void window_run(Window *self, Session *session, bool stay_open, EngineJob *finished,
+                void *context) {
     self->session = session;
     self->stay_open = stay_open;
     self->finished = finished;

@@ -9,15 +9,15 @@ typedef struct Window Window;
 Window *window_open(const SessionPlan *plan, bool pause_on_violation, Diagnostic *diagnostic);
 
 /* For the session's plan. */
-Observer window_observer(Window *self);
+SessionListener window_observer(Window *self);
 
 /* On the recorder's thread, once the finding or note is on disk. */
-void window_announce(Window *self, const Account *account);
+void window_announce(Window *self, const FindingReport *finding_report);
 void window_note(Window *self, const RunNote *note);
 
 /* Runs the session, and then `finished`, on another thread while this one draws. Closing the window
  * interrupts the run. With `stay_open` the window outlasts the run, until it is closed. */
-void window_run(Window *self, Session *session, bool stay_open, DeskJob *finished, void *context);
+void window_run(Window *self, Session *session, bool stay_open, EngineJob *finished, void *context);
 
 /* Makes window_run return once the session has ended. Safe in a signal handler. */
 void window_quit(Window *self);

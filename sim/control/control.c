@@ -13,6 +13,7 @@
 #include "sim/control/query.h"
 #include "sim/control/rendezvous.h"
 #include "sim/input/words.h"
+#include "sim/base/thread.h"
 
 #define MAX_REQUEST_BYTES 511
 
@@ -52,7 +53,7 @@ static void ask(void *context) {
 static json_t *answer_query(Control *self, const char *name) {
     Question question = {
         self->session, name[0] != '\0' ? name : NULL, NULL, {.text = "the run is over"}};
-    desk_call(&self->session->desk, ask, &question);
+    engine_mailbox_call(&self->session->mailbox, ask, &question);
     return question.answer != NULL ? json_pack("{sb so}", "ok", true, "state", question.answer)
                                    : failure(question.diagnostic.text);
 }
@@ -161,19 +162,19 @@ static void tick(void *context, const Session *session, bool last) {
     ((Control *)context)->over = last;
 }
 
-Observer control_observer(Control *self) {
-    return (Observer){.context = self, .event = take_event, .tick = tick};
+SessionListener control_observer(Control *self) {
+    return (SessionListener){.context = self, .event = take_event, .tick = tick};
 }
 
 void control_serve(Control *self, Session *session) {
     self->session = session;
-    if (!group_start_thread(&self->thread, serve, self)) {
+    if (!thread_start(&self->thread, serve, self)) {
         memory_checked(NULL);
     }
 }
 
-void control_account(Control *self, const Account *account) {
-    feed_account(&self->feed, self->session->plan.scenario, account);
+void control_finding_report(Control *self, const FindingReport *finding_report) {
+    feed_finding_report(&self->feed, self->session->plan.scenario, finding_report);
 }
 
 void control_note(Control *self, const RunNote *note) {

@@ -13,12 +13,12 @@ Control *control_open(const ZmqAddress *address, Reason *why);
 const char *control_endpoint(const Control *self);
 
 /* For the session's plan. */
-Observer control_observer(Control *self);
+SessionListener control_observer(Control *self);
 
 void control_serve(Control *self, Session *session);
 
 /* See Announcer. */
-void control_account(Control *self, const Account *account);
+void control_finding_report(Control *self, const FindingReport *finding_report);
 void control_note(Control *self, const RunNote *note);
 
 /* Once the session has ended: gives followers a moment to hear of that, and stops. Accepts NULL. */

@@ -25,11 +25,12 @@ static void add_text(Feed *self, int64_t at_us, const char *kind, const char *he
     pthread_mutex_unlock(&self->lock);
 }
 
-void feed_account(Feed *self, const Scenario *scenario, const Account *account) {
-    const Finding *finding = &account->finding;
+void feed_finding_report(Feed *self, const Scenario *scenario,
+                         const FindingReport *finding_report) {
+    const Finding *finding = &finding_report->finding;
     const char *kind = rule_is_hazard(finding->rule) ? "hazard" : "disturbance";
-    add_text(self, finding->found_us, account->doubtful ? "doubtful" : kind,
-             rulebook_id(&scenario->experiment.rulebook, finding->rule), account->sentence);
+    add_text(self, finding->found_us, finding_report->doubtful ? "doubtful" : kind,
+             rulebook_id(&scenario->experiment.rulebook, finding->rule), finding_report->sentence);
 }
 
 void feed_note(Feed *self, const RunNote *note) {

@@ -24,7 +24,7 @@ typedef struct {
 } Feed;
 
 void feed_event(Feed *self, const Event *event);
-void feed_account(Feed *self, const Scenario *scenario, const Account *account);
+void feed_finding_report(Feed *self, const Scenario *scenario, const FindingReport *finding_report);
 void feed_note(Feed *self, const RunNote *note);
 
 /* {events, next, missed, more}: some of the items from number `from` on; with UINT64_MAX, none but

@@ -127,9 +127,9 @@ static json_t *devices_json(const Session *session) {
 json_t *query_status(const Session *session) {
     const Plant *plant = &session->engine->plant;
     return json_pack("{sf sb so ss sb so so so so so}", "time_s", seconds_of(session->now_us),
-                     "paused", session->tempo.paused, "speed",
-                     session->tempo.speed != 0 ? json_real(session->tempo.speed)
-                                               : json_string("max"),
+                     "paused", session->pace_clock.paused, "speed",
+                     session->pace_clock.speed != 0 ? json_real(session->pace_clock.speed)
+                                                    : json_string("max"),
                      "direction", DIRECTION_NAMES[plant->line->direction], "safe_state",
                      plant_is_safe_state(plant), "trains", trains_json(session), "faults",
                      faults_json(plant), "forced", forced_json(plant), "counts",

@@ -30,31 +30,34 @@ View *captions_open_view(const Scenario *scenario, ViewSetup setup, char error[V
 }
 
 /* At the train, if that is in the block concerned or is itself the place. */
-static double place_m(const Layout *layout, const Account *account) {
-    const uint32_t where = account->finding.where;
+static double place_m(const Layout *layout, const FindingReport *finding_report) {
+    const uint32_t where = finding_report->finding.where;
     const bool in_block =
-        where < layout->block_count && account->at_m >= layout->blocks[where].start_m &&
-        account->at_m < layout->blocks[where].start_m + layout->blocks[where].length_m;
-    return in_block || (where != NO_INDEX && where >= layout_train(layout, 0)) ? account->at_m
-                                                                               : NAN;
+        where < layout->block_count && finding_report->at_m >= layout->blocks[where].start_m &&
+        finding_report->at_m < layout->blocks[where].start_m + layout->blocks[where].length_m;
+    return in_block || (where != NO_INDEX && where >= layout_train(layout, 0))
+               ? finding_report->at_m
+               : NAN;
 }
 
-void captions_show_account(View *view, const Experiment *experiment, const Account *account) {
-    const Finding *finding = &account->finding;
+void captions_show_finding_report(View *view, const Experiment *experiment,
+                                  const FindingReport *finding_report) {
+    const Finding *finding = &finding_report->finding;
     char text[SENTENCE_SIZE];
     Phrase phrase = phrase_in(text, sizeof text);
     phrase_add(&phrase, "%s%s",
-               account->doubtful ? "Doubtful, because of trouble on the bench: " : "",
-               account->sentence);
+               finding_report->doubtful ? "Doubtful, because of trouble on the bench: " : "",
+               finding_report->sentence);
     ClosestFaults closest = {0};
-    for (; closest.count < account->ranked.count && closest.count < COUNT_OF(closest.items);
+    for (; closest.count < finding_report->ranked.count && closest.count < COUNT_OF(closest.items);
          closest.count++) {
-        closest.items[closest.count] = account->ranked.items[closest.count];
+        closest.items[closest.count] = finding_report->ranked.items[closest.count];
     }
     view_add_bulletin(
-        view, &(Bulletin){rule_is_hazard(finding->rule) ? BULLETIN_VIOLATION : BULLETIN_DISTURBANCE,
-                          finding->at_us, finding->where, place_m(&experiment->layout, account),
-                          rulebook_id(&experiment->rulebook, finding->rule), text, closest});
+        view,
+        &(Bulletin){rule_is_hazard(finding->rule) ? BULLETIN_VIOLATION : BULLETIN_DISTURBANCE,
+                    finding->at_us, finding->where, place_m(&experiment->layout, finding_report),
+                    rulebook_id(&experiment->rulebook, finding->rule), text, closest});
 }
 
 void captions_show_note(View *view, const RunNote *note) {

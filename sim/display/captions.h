@@ -9,7 +9,8 @@
  */
 View *captions_open_view(const Scenario *scenario, ViewSetup setup, char error[VIEW_ERROR_SIZE]);
 
-void captions_show_account(View *view, const Experiment *experiment, const Account *account);
+void captions_show_finding_report(View *view, const Experiment *experiment,
+                                  const FindingReport *finding_report);
 
 void captions_show_note(View *view, const RunNote *note);
 

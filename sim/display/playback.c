@@ -10,52 +10,52 @@
 /* At the speed "max", the whole record takes this long. */
 #define FASTEST_SHOWING_US (5 * SECOND_US)
 
-static const Scenario *scenario_of(const Screening *self) {
+static const Scenario *scenario_of(const Playback *self) {
     return &self->player.replay.scenario;
 }
 
-Screening *screening_new(const char *path, Diagnostic *diagnostic) {
-    Screening *self = memory_array(1, sizeof *self);
+Playback *playback_new(const char *path, Diagnostic *diagnostic) {
+    Playback *self = memory_array(1, sizeof *self);
     const Layout *layout = &scenario_of(self)->experiment.layout;
     transcript_init(&self->transcript);
-    if (!player_open(&self->player, path, diagnostic) ||
-        !annals_read(&self->annals, path, layout, diagnostic)) {
-        screening_destroy(self);
+    if (!seekable_run_open(&self->player, path, diagnostic) ||
+        !recorded_notes_read(&self->recorded_notes, path, layout, diagnostic)) {
+        playback_destroy(self);
         return NULL;
     }
     self->devices = memory_array(layout_controller_count(layout), sizeof *self->devices);
     for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
-        if (self->annals.device_of[i] != NULL) {
+        if (self->recorded_notes.device_of[i] != NULL) {
             self->devices[i] =
-                (ViewDevice){.name = self->annals.device_of[i], .link = VIEW_LINK_RECORDED};
+                (ViewDevice){.name = self->recorded_notes.device_of[i], .link = VIEW_LINK_RECORDED};
         }
     }
-    for (size_t i = 0; i < self->annals.note_count; i++) {
-        transcript_add(&self->transcript, &self->annals.notes[i].note);
+    for (size_t i = 0; i < self->recorded_notes.note_count; i++) {
+        transcript_add(&self->transcript, &self->recorded_notes.notes[i].note);
     }
     self->status = (RunStatus){.speed = 1, .paused = true, .devices = self->devices};
     return self;
 }
 
-void screening_destroy(Screening *self) {
+void playback_destroy(Playback *self) {
     if (self != NULL) {
         view_close(self->view);
         transcript_release(&self->transcript);
-        annals_release(&self->annals);
-        player_release(&self->player);
+        recorded_notes_release(&self->recorded_notes);
+        seekable_run_release(&self->player);
         free(self->devices);
         free(self->violations_us);
         free(self);
     }
 }
 
-void screening_seek(Screening *self, int64_t at_us) {
-    player_seek(&self->player, at_us);
+void playback_seek(Playback *self, int64_t at_us) {
+    seekable_run_seek(&self->player, at_us);
     view_publish_now(self->view, &self->player.replay.engine->plant, self->player.now_us,
                      &self->status);
 }
 
-int64_t screening_next_violation_us(const Screening *self, int64_t after_us) {
+int64_t playback_next_violation_us(const Playback *self, int64_t after_us) {
     int64_t first_us = NEVER;
     for (size_t i = 0; i < self->violation_count; i++) {
         first_us = self->violations_us[i] > after_us ? earlier_of(first_us, self->violations_us[i])
@@ -65,7 +65,7 @@ int64_t screening_next_violation_us(const Screening *self, int64_t after_us) {
 }
 
 static void play_on(void *context, int64_t elapsed_us) {
-    Screening *self = context;
+    Playback *self = context;
     if (self->status.paused) {
         return;
     }
@@ -75,41 +75,40 @@ static void play_on(void *context, int64_t elapsed_us) {
                              ? self->status.speed
                              : fmax(1000, (double)ended_us / (double)FASTEST_SHOWING_US);
     const int64_t stop_us = earlier_of(ended_us, view_pauses_on_violation(self->view)
-                                                     ? screening_next_violation_us(self, now_us)
+                                                     ? playback_next_violation_us(self, now_us)
                                                      : NEVER);
     const int64_t at_us = earlier_of(stop_us, now_us + (int64_t)(speed * (double)elapsed_us));
     self->status.paused = at_us == stop_us;
-    screening_seek(self, at_us);
+    playback_seek(self, at_us);
 }
 
 /* Returns the time to go to. Resuming at the end starts again. */
-static int64_t obey(Screening *self, const char *command) {
+static int64_t obey(Playback *self, const char *command) {
     static const char SPEED[] = "speed ";
-    const Player *player = &self->player;
+    const SeekableRun *player = &self->player;
     if (strncmp(command, SPEED, strlen(SPEED)) == 0) {
         self->status.speed = strtod(command + strlen(SPEED), NULL); /* 0 for "max" */
         return player->now_us;
     }
     self->status.paused = strcmp(command, "resume") != 0;
     if (strncmp(command, "step", strlen("step")) == 0) {
-        return player_instant_us(player, strcmp(command, "step back") != 0);
+        return seekable_run_instant_us(player, strcmp(command, "step back") != 0);
     }
     return !self->status.paused && player->now_us == player->replay.ended_us ? 0 : player->now_us;
 }
 
 static bool take_request(void *context, const PanelRequest *request, char reply[VIEW_ERROR_SIZE]) {
-    Screening *self = context;
+    Playback *self = context;
     if (request->kind == REQUEST_SAVE) {
         return captions_save_session(&self->transcript, scenario_of(self), reply);
     }
     self->status.paused = self->status.paused || request->kind == REQUEST_SEEK;
-    screening_seek(self,
-                   request->kind == REQUEST_SEEK ? request->at_us : obey(self, request->command));
+    playback_seek(self,
+                  request->kind == REQUEST_SEEK ? request->at_us : obey(self, request->command));
     return true;
 }
 
-bool screening_open_view(Screening *self, int width_px, int height_px,
-                         char error[VIEW_ERROR_SIZE]) {
+bool playback_open_view(Playback *self, int width_px, int height_px, char error[VIEW_ERROR_SIZE]) {
     const ViewSetup setup = {.panel.recording_us = self->player.replay.ended_us,
                              .width_px = width_px,
                              .height_px = height_px,
@@ -120,32 +119,33 @@ bool screening_open_view(Screening *self, int width_px, int height_px,
     return self->view != NULL;
 }
 
-static void show_notes_until(Screening *self, int64_t at_us) {
-    const Annals *annals = &self->annals;
-    while (self->notes_shown < annals->note_count &&
-           annals->notes[self->notes_shown].note.at_us <= at_us) {
-        captions_show_note(self->view, &annals->notes[self->notes_shown++].note);
+static void show_notes_until(Playback *self, int64_t at_us) {
+    const RecordedNotes *recorded_notes = &self->recorded_notes;
+    while (self->notes_shown < recorded_notes->note_count &&
+           recorded_notes->notes[self->notes_shown].note.at_us <= at_us) {
+        captions_show_note(self->view, &recorded_notes->notes[self->notes_shown++].note);
     }
 }
 
 static void take_event(void *context, const Event *event) {
-    Screening *self = context;
+    Playback *self = context;
     show_notes_until(self, event->at_us);
-    chronicle_add(&self->chronicle, event);
+    recent_events_add(&self->recent_events, event);
     view_add_event(self->view, event);
 }
 
 static void take_finding(void *context, const Finding *finding) {
-    Screening *self = context;
+    Playback *self = context;
     const Plant *plant = &self->player.replay.engine->plant;
     const Experiment *experiment = &scenario_of(self)->experiment;
 
-    Account account;
-    account_write(&account, finding, plant, &experiment->rulebook, &self->chronicle);
-    account.doubtful =
-        annals_doubt(&self->annals, rulebook_id(&experiment->rulebook, finding->rule),
-                     finding->at_us, finding_where(plant->layout, finding));
-    captions_show_account(self->view, experiment, &account);
+    FindingReport finding_report;
+    finding_report_write(&finding_report, finding, plant, &experiment->rulebook,
+                         &self->recent_events);
+    finding_report.doubtful = recorded_notes_doubt(
+        &self->recorded_notes, rulebook_id(&experiment->rulebook, finding->rule), finding->at_us,
+        finding_where(plant->layout, finding));
+    captions_show_finding_report(self->view, experiment, &finding_report);
     if (rule_is_hazard(finding->rule)) {
         self->violations_us =
             memory_grow(self->violations_us, self->violation_count, sizeof(int64_t));
@@ -153,9 +153,9 @@ static void take_finding(void *context, const Finding *finding) {
     }
 }
 
-bool screening_survey(Screening *self) {
+bool playback_survey(Playback *self) {
     const Replay *replay = &self->player.replay;
-    if (!player_survey(
+    if (!seekable_run_survey(
             &self->player,
             (EngineHost){.context = self, .event = take_event, .finding = take_finding})) {
         return false;
@@ -166,7 +166,7 @@ bool screening_survey(Screening *self) {
         verdict++;
     }
     captions_show_verdict(self->view, verdict,
-                          replay->digest[0] != '\0' ? self->annals.reason
+                          replay->digest[0] != '\0' ? self->recorded_notes.reason
                                                     : "the record breaks off here");
     return true;
 }

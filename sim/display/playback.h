@@ -6,34 +6,34 @@
 #include "sim/display/seekable_run.h"
 
 typedef struct {
-    Player player;
-    Annals annals;
+    SeekableRun player;
+    RecordedNotes recorded_notes;
     Transcript transcript;
-    View *view; /* NULL until screening_open_view */
+    View *view; /* NULL until playback_open_view */
     RunStatus status;
     ViewDevice *devices;
     int64_t *violations_us; /* when each began, in the order in which they were found */
     size_t violation_count;
 
     /* While the record is surveyed. */
-    Chronicle chronicle;
+    RecentEvents recent_events;
     size_t notes_shown;
-} Screening;
+} Playback;
 
 /* Reads the evidence. NULL if it cannot be read. */
-Screening *screening_new(const char *path, Diagnostic *diagnostic);
+Playback *playback_new(const char *path, Diagnostic *diagnostic);
 
 /* Accepts NULL. */
-void screening_destroy(Screening *self);
+void playback_destroy(Playback *self);
 
 /* A size of 0 is for a window, as in ViewSetup. */
-bool screening_open_view(Screening *self, int width_px, int height_px, char error[VIEW_ERROR_SIZE]);
+bool playback_open_view(Playback *self, int width_px, int height_px, char error[VIEW_ERROR_SIZE]);
 
 /* Fills the view with the whole run. False if the record does not lead to the recorded events. */
-bool screening_survey(Screening *self);
+bool playback_survey(Playback *self);
 
 /* Shows that moment. */
-void screening_seek(Screening *self, int64_t at_us);
+void playback_seek(Playback *self, int64_t at_us);
 
 /* When the first violation after that time began, or NEVER. */
-int64_t screening_next_violation_us(const Screening *self, int64_t after_us);
+int64_t playback_next_violation_us(const Playback *self, int64_t after_us);

@@ -18,9 +18,9 @@ static void copy_text(char *to, size_t size, sqlite3_stmt *row, int column) {
     phrase_mend(to);
 }
 
-static void take_note(Annals *self, sqlite3_stmt *row) {
+static void take_note(RecordedNotes *self, sqlite3_stmt *row) {
     self->notes = memory_grow(self->notes, self->note_count, sizeof *self->notes);
-    AnnalsNote *added = &self->notes[self->note_count++];
+    RecordedNotesNote *added = &self->notes[self->note_count++];
     added->note.at_us = sqlite3_column_int64(row, 0);
     added->note.kind = (RunNoteKind)sqlite3_column_int(row, 1);
     copy_text(added->note.source, sizeof added->note.source, row, 2);
@@ -29,7 +29,7 @@ static void take_note(Annals *self, sqlite3_stmt *row) {
     added->note.refusal = added->refusal;
 }
 
-static void take_doubt(Annals *self, sqlite3_stmt *row) {
+static void take_doubt(RecordedNotes *self, sqlite3_stmt *row) {
     self->doubts = memory_grow(self->doubts, self->doubt_count, sizeof *self->doubts);
     Doubt *added = &self->doubts[self->doubt_count++];
     added->at_us = sqlite3_column_int64(row, 0);
@@ -38,7 +38,7 @@ static void take_doubt(Annals *self, sqlite3_stmt *row) {
 }
 
 /* Rows come by device. */
-static void take_controller(Annals *self, sqlite3_stmt *row) {
+static void take_controller(RecordedNotes *self, sqlite3_stmt *row) {
     const char *name = text_of(row, 1);
     if (self->device_count == 0 || strcmp(self->devices[self->device_count - 1], name) != 0) {
         self->devices = memory_grow(self->devices, self->device_count, sizeof *self->devices);
@@ -50,7 +50,7 @@ static void take_controller(Annals *self, sqlite3_stmt *row) {
     }
 }
 
-static void take_reason(Annals *self, sqlite3_stmt *row) {
+static void take_reason(RecordedNotes *self, sqlite3_stmt *row) {
     copy_text(self->reason, sizeof self->reason, row, 0);
 }
 
@@ -60,7 +60,7 @@ _Static_assert(RUN_NOTE_ORDER == 0 && RUN_NOTE_PACE == 1 && RUN_NOTE_BENCH == 2 
 
 static const struct {
     const char *query;
-    void (*take)(Annals *self, sqlite3_stmt *row);
+    void (*take)(RecordedNotes *self, sqlite3_stmt *row);
 } READINGS[] = {
     {"SELECT max(at_us, 0), CASE kind WHEN 'order' THEN 0 WHEN 'pace' THEN 1 WHEN 'bench' THEN 2 "
      "ELSE 3 END,"
@@ -71,8 +71,9 @@ static const struct {
     {"SELECT text FROM reasons ORDER BY id LIMIT 1", take_reason},
 };
 
-bool annals_read(Annals *self, const char *path, const Layout *layout, Diagnostic *diagnostic) {
-    *self = (Annals){.controller_count = layout_controller_count(layout)};
+bool recorded_notes_read(RecordedNotes *self, const char *path, const Layout *layout,
+                         Diagnostic *diagnostic) {
+    *self = (RecordedNotes){.controller_count = layout_controller_count(layout)};
     self->device_of = memory_array(self->controller_count, sizeof *self->device_of);
     Store store;
     const bool opened = store_open(&store, path, diagnostic);
@@ -87,7 +88,7 @@ bool annals_read(Annals *self, const char *path, const Layout *layout, Diagnosti
     return read;
 }
 
-void annals_release(Annals *self) {
+void recorded_notes_release(RecordedNotes *self) {
     for (size_t i = 0; i < self->note_count; i++) {
         free(self->notes[i].refusal);
     }
@@ -98,10 +99,11 @@ void annals_release(Annals *self) {
     free(self->doubts);
     free(self->devices);
     free(self->device_of);
-    *self = (Annals){0};
+    *self = (RecordedNotes){0};
 }
 
-bool annals_doubt(const Annals *self, const char *rule, int64_t at_us, const char *place) {
+bool recorded_notes_doubt(const RecordedNotes *self, const char *rule, int64_t at_us,
+                          const char *place) {
     for (const Doubt *doubt = self->doubts; doubt < self->doubts + self->doubt_count; doubt++) {
         if (doubt->at_us == at_us && strcmp(doubt->rule, rule) == 0 &&
             strcmp(doubt->place, place) == 0) {

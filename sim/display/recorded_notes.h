@@ -7,7 +7,7 @@
 typedef struct {
     RunNote note;
     char *refusal; /* owned; the note points to it */
-} AnnalsNote;
+} RecordedNotesNote;
 
 typedef struct {
     int64_t at_us;
@@ -16,7 +16,7 @@ typedef struct {
 } Doubt;
 
 typedef struct {
-    AnnalsNote *notes; /* in order */
+    RecordedNotesNote *notes; /* in order */
     size_t note_count;
     Doubt *doubts; /* the findings that nobody was blamed for */
     size_t doubt_count;
@@ -25,11 +25,13 @@ typedef struct {
     uint32_t controller_count;
     const char **device_of;     /* by controller: one of those, or NULL if it was emulated */
     char reason[SENTENCE_SIZE]; /* the first for its verdict; empty for a pass */
-} Annals;
+} RecordedNotes;
 
 /* Must be released, whether or not it succeeds. */
-bool annals_read(Annals *self, const char *path, const Layout *layout, Diagnostic *diagnostic);
+bool recorded_notes_read(RecordedNotes *self, const char *path, const Layout *layout,
+                         Diagnostic *diagnostic);
 
-void annals_release(Annals *self);
+void recorded_notes_release(RecordedNotes *self);
 
-bool annals_doubt(const Annals *self, const char *rule, int64_t at_us, const char *place);
+bool recorded_notes_doubt(const RecordedNotes *self, const char *rule, int64_t at_us,
+                          const char *place);

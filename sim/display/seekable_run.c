@@ -10,7 +10,7 @@
 #define LEAST_SPACING_STEPS 2000
 #define BOOKMARK_BYTES ((size_t)256 << 20)
 
-static void note_instant(Player *self, int64_t at_us) {
+static void note_instant(SeekableRun *self, int64_t at_us) {
     if (self->instant_count == 0 || self->instants_us[self->instant_count - 1] < at_us) {
         self->instants_us = memory_grow(self->instants_us, self->instant_count, sizeof(int64_t));
         self->instants_us[self->instant_count++] = at_us;
@@ -18,7 +18,7 @@ static void note_instant(Player *self, int64_t at_us) {
 }
 
 static void take_event(void *context, const Event *event) {
-    Player *self = context;
+    SeekableRun *self = context;
     if (self->surveying) {
         note_instant(self, event->at_us);
         self->listener.event(self->listener.context, event);
@@ -26,30 +26,30 @@ static void take_event(void *context, const Event *event) {
 }
 
 static void take_finding(void *context, const Finding *finding) {
-    Player *self = context;
+    SeekableRun *self = context;
     if (self->surveying) {
         note_instant(self, finding->found_us);
         self->listener.finding(self->listener.context, finding);
     }
 }
 
-bool player_open(Player *self, const char *path, Diagnostic *diagnostic) {
-    *self = (Player){0};
+bool seekable_run_open(SeekableRun *self, const char *path, Diagnostic *diagnostic) {
+    *self = (SeekableRun){0};
     return replay_open(&self->replay, path,
                        (EngineHost){.context = self, .event = take_event, .finding = take_finding},
                        diagnostic);
 }
 
-void player_release(Player *self) {
+void seekable_run_release(SeekableRun *self) {
     for (size_t i = 0; i < self->bookmark_count; i++) {
         free(self->bookmarks[i].state);
     }
     free(self->instants_us);
     replay_release(&self->replay);
-    *self = (Player){0};
+    *self = (SeekableRun){0};
 }
 
-static void drop_every_other_bookmark(Player *self) {
+static void drop_every_other_bookmark(SeekableRun *self) {
     for (size_t i = 0; i < self->bookmark_count; i++) {
         if (i % 2 == 0) {
             self->bookmarks[i / 2] = self->bookmarks[i];
@@ -61,12 +61,12 @@ static void drop_every_other_bookmark(Player *self) {
 }
 
 /* Returns whether the bookmarks had to be thinned out. */
-static bool add_bookmark(Player *self) {
+static bool add_bookmark(SeekableRun *self) {
     const Engine *engine = self->replay.engine;
     Bookmark *bookmark = &self->bookmarks[self->bookmark_count++];
     *bookmark = (Bookmark){self->now_us, self->replay.cursor, memory_array(engine->state_size, 1)};
     engine_save(engine, bookmark->state);
-    const bool full = self->bookmark_count == PLAYER_MAX_BOOKMARKS ||
+    const bool full = self->bookmark_count == EMULATOR_MAX_BOOKMARKS ||
                       self->bookmark_count * engine->state_size > BOOKMARK_BYTES;
     if (full) {
         drop_every_other_bookmark(self);
@@ -74,7 +74,7 @@ static bool add_bookmark(Player *self) {
     return full;
 }
 
-bool player_survey(Player *self, EngineHost listener) {
+bool seekable_run_survey(SeekableRun *self, EngineHost listener) {
     Replay *replay = &self->replay;
     const Engine *engine = replay->engine;
     self->listener = listener;
@@ -100,7 +100,7 @@ bool player_survey(Player *self, EngineHost listener) {
             strcmp(replay->digest, evidence_digest(engine->progress->digest).text) == 0);
 }
 
-void player_seek(Player *self, int64_t at_us) {
+void seekable_run_seek(SeekableRun *self, int64_t at_us) {
     Replay *replay = &self->replay;
     at_us = at_us > 0 ? earlier_of(at_us, replay->ended_us) : 0;
     const Bookmark *best = NULL;
@@ -117,7 +117,7 @@ void player_seek(Player *self, int64_t at_us) {
     self->now_us = at_us;
 }
 
-int64_t player_instant_us(const Player *self, bool later) {
+int64_t seekable_run_instant_us(const SeekableRun *self, bool later) {
     size_t before = 0; /* how many are earlier than now; with `later`, no later */
     for (size_t high = self->instant_count; before < high;) {
         const size_t middle = before + (high - before) / 2;

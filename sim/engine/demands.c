@@ -107,7 +107,7 @@ static void count_built_in(Demands *self, const Event *event) {
             event->subject == layout_station(layout, direction_sender((uint16_t)line->direction));
     } else if (event->kind == EVENT_FAULT_ON) {
         counts[RULE_BROKEN_RAIL_ENTERED] +=
-            layout->faults[event->object].mode->quirk == QUIRK_BROKEN_RAIL;
+            layout->faults[event->object].mode->effect == FAULT_EFFECT_BROKEN_RAIL;
     }
     counts[RULE_WRONG_DIRECTION] += event->kind == EVENT_READY;
     counts[RULE_CROSSING_UNSECURED] += event->kind == EVENT_ENTERS_CROSSING;

@@ -82,7 +82,7 @@ static int64_t wait_for(const Fingerprinter *self, int64_t until_us) {
 
 static void put_mailbox(Fingerprinter *self, const Mailbox *mailbox) {
     put_number(self, mailbox->count);
-    put(self, mailbox->letters, mailbox->count * sizeof(Letter));
+    put(self, mailbox->queued, mailbox->count * sizeof(QueuedMessage));
 }
 
 /* The count of broken rails follows from which faults are present. */
@@ -90,7 +90,7 @@ static void put_line(Fingerprinter *self) {
     const LineState *line = self->engine->plant.line;
     const StationState *first = &line->stations[SIDE_FIRST];
     const StationState *second = &line->stations[SIDE_SECOND];
-    const bool both_asked = first->asked != WISH_NOTHING && second->asked != WISH_NOTHING;
+    const bool both_asked = first->asked != COMMAND_NOTHING && second->asked != COMMAND_NOTHING;
     put_number(self, earlier_of(line->now_us, self->dated_until_us));
     for (Side side = SIDE_FIRST; side < SIDE_COUNT; side++) {
         put_mailbox(self, &line->stations[side].commands);
@@ -205,11 +205,11 @@ static void put_fault(Fingerprinter *self, uint32_t fault) {
     const Plant *plant = &self->engine->plant;
     const Layout *layout = plant->layout;
     const FaultState *state = &plant->faults[fault];
-    const uint8_t flags[] = {state->flipped, state->held_parcel != NO_INDEX,
+    const uint8_t flags[] = {state->flipped, state->held_in_flight != NO_INDEX,
                              self->observed[fault] && state->activated_us != NEVER};
     put(self, flags, sizeof flags);
-    if (state->held_parcel != NO_INDEX) {
-        put(self, &plant->parcels[state->held_parcel], sizeof(Parcel));
+    if (state->held_in_flight != NO_INDEX) {
+        put(self, &plant->in_flight_slots[state->held_in_flight], sizeof(InFlight));
     }
     for (uint32_t tap = layout->first_tap[fault]; tap < layout->first_tap[fault + 1]; tap++) {
         TapState seen = plant->taps[tap];
@@ -241,17 +241,19 @@ static void put_timers(Fingerprinter *self) {
         }
         pending[at] = *next;
     }
-    const uint32_t parcels = ENGINE_PLANT + TIMER_PARCEL;
+    const uint32_t in_flight_slots = ENGINE_PLANT + TIMER_IN_FLIGHT;
     for (uint32_t i = 0; i < count; i++) {
-        const bool is_parcel = appointment_priority(&pending[i]) == parcels;
+        const bool is_in_flight = appointment_priority(&pending[i]) == in_flight_slots;
         const int64_t wait_us = wait_for(self, pending[i].at_us);
         const bool is_far = appointment_priority(&pending[i]) == ENGINE_PLANT + TIMER_OFFICE &&
                             wait_us > self->far_us && plant_has_motion(&engine->plant);
         put_number(self, is_far ? NEVER : wait_us);
-        put_number(self, is_parcel ? NO_INDEX : pending[i].timer);
-        if (is_parcel) {
-            put(self, &engine->plant.parcels[pending[i].timer - engine->first_timer[parcels]],
-                sizeof(Parcel));
+        put_number(self, is_in_flight ? NO_INDEX : pending[i].timer);
+        if (is_in_flight) {
+            put(self,
+                &engine->plant
+                     .in_flight_slots[pending[i].timer - engine->first_timer[in_flight_slots]],
+                sizeof(InFlight));
         }
     }
 }

@@ -52,7 +52,8 @@ static void carry_out(Order self, Plant *plant) {
         plant_fault_end(plant, self.subject, self.kind == ORDER_REPAIR);
         break;
     case ORDER_COMMAND:
-        plant_command(plant, (Side)(self.subject - layout->block_count), (Wish)self.value);
+        plant_command(plant, (Side)(self.subject - layout->block_count),
+                      (DirectionCommand)self.value);
         break;
     case ORDER_ENTRY:
         plant_set_entry(plant, (Side)(self.subject - layout->block_count), (Aspect)self.value);

@@ -7,7 +7,7 @@ typedef enum {
     ORDER_INJECT, /* subject: a fault; so for the next two */
     ORDER_CLEAR,
     ORDER_REPAIR,
-    ORDER_COMMAND, /* subject: a station's entity; value: a Wish */
+    ORDER_COMMAND, /* subject: a station's entity; value: a DirectionCommand */
     ORDER_ENTRY,   /* likewise; value: an Aspect */
     ORDER_RESTART, /* subject: an entity; so for the next five */
     ORDER_RESET,

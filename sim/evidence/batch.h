@@ -37,10 +37,10 @@ enum { BATCH_EVENTS = 32768, BATCH_STIMULI = 4096, BATCH_ACCOUNTS = 256, BATCH_N
 typedef struct {
     uint32_t event_count;
     uint32_t stimulus_count;
-    uint32_t account_count;
+    uint32_t finding_report_count;
     uint32_t note_count;
     Event events[BATCH_EVENTS];
     Stimulus stimuli[BATCH_STIMULI];
-    Account accounts[BATCH_ACCOUNTS];
+    FindingReport accounts[BATCH_ACCOUNTS];
     RunNote notes[BATCH_NOTES];
 } Batch;

@@ -56,7 +56,7 @@ void evidence_write_faults(Evidence *self, uint32_t count) {
         sql_run(&self->sql, "INSERT INTO faults VALUES (?, ?, ?, ?, ?)", "ussss",
                 self->faults_written, fault->id, target, fault->mode->name,
                 CHART_NAMES[fault->chart]);
-        if (fault->mode->quirk == QUIRK_PARTS) {
+        if (fault->mode->effect == FAULT_EFFECT_PARTS) {
             write_entity(&self->sql, layout, layout_train(layout, fault->wagons), "wagons", NULL);
         }
     }

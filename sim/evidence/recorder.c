@@ -1,11 +1,11 @@
 #include "sim/evidence/recorder.h"
 
 #include <pthread.h>
-#include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
+#include "sim/base/thread.h"
 
 struct Recorder {
     Evidence *evidence;
@@ -28,10 +28,11 @@ static void deliver(Recorder *self, Batch *batch) {
     for (uint32_t i = 0; i < batch->note_count && !self->failed; i++) {
         self->announcer.note(self->announcer.context, &batch->notes[i]);
     }
-    for (uint32_t i = 0; i < batch->account_count && !self->failed; i++) {
-        self->announcer.account(self->announcer.context, &batch->accounts[i]);
+    for (uint32_t i = 0; i < batch->finding_report_count && !self->failed; i++) {
+        self->announcer.finding_report(self->announcer.context, &batch->accounts[i]);
     }
-    batch->event_count = batch->stimulus_count = batch->account_count = batch->note_count = 0;
+    batch->event_count = batch->stimulus_count = batch->finding_report_count = batch->note_count =
+        0;
 }
 
 static void *write_batches(void *context) {
@@ -61,14 +62,9 @@ Recorder *recorder_open(Evidence *evidence, Announcer announcer) {
     pthread_mutex_init(&self->lock, NULL);
     pthread_cond_init(&self->changed, NULL);
 
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, &all, &before);
-    if (pthread_create(&self->writer, NULL, write_batches, self) != 0) {
+    if (!thread_start(&self->writer, write_batches, self)) {
         memory_checked(NULL);
     }
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
     return self;
 }
 
@@ -119,10 +115,10 @@ void recorder_stimulus(Recorder *self, const Stimulus *stimulus) {
     }
 }
 
-void recorder_account(Recorder *self, const Account *account) {
+void recorder_finding_report(Recorder *self, const FindingReport *finding_report) {
     Batch *batch = self->filling;
-    batch->accounts[batch->account_count++] = *account;
-    pass_on_if(self, batch->account_count == BATCH_ACCOUNTS);
+    batch->accounts[batch->finding_report_count++] = *finding_report;
+    pass_on_if(self, batch->finding_report_count == BATCH_ACCOUNTS);
 }
 
 void recorder_note(Recorder *self, const RunNote *note) {
@@ -138,7 +134,7 @@ void recorder_note(Recorder *self, const RunNote *note) {
 
 void recorder_flush(Recorder *self, bool urgent_only) {
     const Batch *batch = self->filling;
-    const bool urgent = batch->account_count + batch->note_count > 0;
+    const bool urgent = batch->finding_report_count + batch->note_count > 0;
     const bool any = batch->event_count + batch->stimulus_count > 0;
     pass_on_if(self, !self->busy && (urgent || (any && !urgent_only)));
 }

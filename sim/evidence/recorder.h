@@ -10,7 +10,7 @@
 /* Called on the recorder's thread. */
 typedef struct {
     void *context;
-    void (*account)(void *context, const Account *account);
+    void (*finding_report)(void *context, const FindingReport *finding_report);
     void (*note)(void *context, const RunNote *note);
 } Announcer;
 
@@ -24,7 +24,7 @@ void recorder_close(Recorder *self);
 
 void recorder_event(Recorder *self, const Event *event);
 void recorder_stimulus(Recorder *self, const Stimulus *stimulus);
-void recorder_account(Recorder *self, const Account *account);
+void recorder_finding_report(Recorder *self, const FindingReport *finding_report);
 
 /* Fills in the note's clock time and its count of stimuli. */
 void recorder_note(Recorder *self, const RunNote *note);

@@ -15,7 +15,7 @@ typedef struct {
     Flaws *flaws;
     Replay replay;
     Trace trace;
-    Chronicle chronicle;
+    RecentEvents recent_events;
     Rerun result;
     bool started; /* the scenario is loaded */
 } Rerunning;
@@ -63,7 +63,7 @@ static void take_event(void *context, const Event *event) {
     if (!self->started || !self->result.same) {
         return;
     }
-    chronicle_add(&self->chronicle, event);
+    recent_events_add(&self->recent_events, event);
     const bool recorded = trace_next(&self->trace);
     if (recorded && memcmp(&self->trace.event, event, sizeof *event) == 0) {
         self->result.events++;
@@ -72,28 +72,29 @@ static void take_event(void *context, const Event *event) {
     }
 }
 
-static bool has_faults(Rerunning *self, int64_t id, const Account *account) {
+static bool has_faults(Rerunning *self, int64_t id, const FindingReport *finding_report) {
     sqlite3_stmt *rows = sql_statement(
         self->sql, "SELECT fault, active FROM finding_faults WHERE finding = ? ORDER BY rowid");
     sqlite3_bind_int64(rows, 1, id);
-    const uint32_t active = account->active.count;
-    const uint32_t total = active + account->earlier.count;
+    const uint32_t active = finding_report->active.count;
+    const uint32_t total = active + finding_report->earlier.count;
     uint32_t count = 0;
     bool same = true;
     for (; sql_step(self->sql, rows); count++) {
         same = same && count < total && sqlite3_column_int(rows, 1) == (count < active) &&
-               sqlite3_column_int64(rows, 0) == (count < active
-                                                     ? account->active.items[count]
-                                                     : account->earlier.items[count - active]);
+               sqlite3_column_int64(rows, 0) ==
+                   (count < active ? finding_report->active.items[count]
+                                   : finding_report->earlier.items[count - active]);
     }
     return same && count == total;
 }
 
 /* Whether bench trouble made a finding doubtful depends on the wall clock, which is not replayed.
  * That adds to the sentence. */
-static bool is_recorded_as(Rerunning *self, sqlite3_stmt *row, const Account *account) {
+static bool is_recorded_as(Rerunning *self, sqlite3_stmt *row,
+                           const FindingReport *finding_report) {
     const Layout *layout = layout_of(self);
-    const Finding *finding = &account->finding;
+    const Finding *finding = &finding_report->finding;
     const Rulebook *rulebook = &self->replay.scenario.experiment.rulebook;
     const bool doubtful = sqlite3_column_int(row, 8) != 0;
     return strcmp(sql_text_at(row, 0), rulebook_id(rulebook, finding->rule)) == 0 &&
@@ -103,9 +104,9 @@ static bool is_recorded_as(Rerunning *self, sqlite3_stmt *row, const Account *ac
            strcmp(sql_text_at(row, 4), finding_where(layout, finding)) == 0 &&
            strcmp(sql_text_at(row, 5),
                   finding->train != NO_INDEX ? layout_name(layout, finding->train) : "") == 0 &&
-           (uint64_t)sqlite3_column_int64(row, 6) == account->event_count &&
-           strncmp(sql_text_at(row, 7), account->sentence, strlen(account->sentence) + !doubtful) ==
-               0;
+           (uint64_t)sqlite3_column_int64(row, 6) == finding_report->event_count &&
+           strncmp(sql_text_at(row, 7), finding_report->sentence,
+                   strlen(finding_report->sentence) + !doubtful) == 0;
 }
 
 static void take_finding(void *context, const Finding *finding) {
@@ -115,22 +116,23 @@ static void take_finding(void *context, const Finding *finding) {
     }
     const Engine *engine = self->replay.engine;
     const int64_t id = self->result.findings + 1;
-    Account account;
-    account_write(&account, finding, &engine->plant, &engine->experiment->rulebook,
-                  &self->chronicle);
+    FindingReport finding_report;
+    finding_report_write(&finding_report, finding, &engine->plant, &engine->experiment->rulebook,
+                         &self->recent_events);
     sqlite3_stmt *row =
         sql_statement(self->sql, "SELECT rule, hazard, at_us, found_us, place, train,"
                                  " after_seq, sentence, doubtful FROM findings WHERE id = ?");
     sqlite3_bind_int64(row, 1, id);
     const bool recorded = sql_step(self->sql, row);
-    if (recorded && is_recorded_as(self, row, &account) && has_faults(self, id, &account)) {
+    if (recorded && is_recorded_as(self, row, &finding_report) &&
+        has_faults(self, id, &finding_report)) {
         self->result.findings++;
         self->result.violations += rule_is_hazard(finding->rule);
     } else if (!recorded && was_killed(self)) {
         self->result.unrecorded += !self->replay.cursor.departed;
     } else {
         flaws_add(self->flaws, "finding %" PRId64 " is %s the record; running it again gives: %s",
-                  id, recorded ? "different in" : "missing from", account.sentence);
+                  id, recorded ? "different in" : "missing from", finding_report.sentence);
         disagree(self);
     }
     sqlite3_reset(row);

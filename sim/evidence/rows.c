@@ -69,37 +69,37 @@ static void write_note(Sql *sql, const RunNote *note) {
             KINDS[note->kind], note->source, note->text, note->refusal);
 }
 
-static void write_fault_list(Evidence *self, const FaultList *list, uint32_t active) {
+static void write_fault_list(Evidence *self, const RankedFaults *list, uint32_t active) {
     for (uint32_t i = 0; i < list->count; i++) {
         sql_run(&self->sql, "INSERT INTO finding_faults VALUES (?, ?, ?)", "iuu",
                 self->finding_count, list->items[i], active);
     }
 }
 
-static void write_account(Evidence *self, const Account *account) {
+static void write_finding_report(Evidence *self, const FindingReport *finding_report) {
     const Experiment *experiment = &self->scenario->experiment;
     const Layout *layout = &experiment->layout;
-    const Finding *finding = &account->finding;
+    const Finding *finding = &finding_report->finding;
     sql_run(&self->sql, "INSERT INTO findings VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", "isuuiisssU",
             ++self->finding_count, rulebook_id(&experiment->rulebook, finding->rule),
-            (uint32_t)rule_is_hazard(finding->rule), (uint32_t)account->doubtful, finding->at_us,
-            finding->found_us, finding_where(layout, finding),
+            (uint32_t)rule_is_hazard(finding->rule), (uint32_t)finding_report->doubtful,
+            finding->at_us, finding->found_us, finding_where(layout, finding),
             finding->train != NO_INDEX ? layout_name(layout, finding->train) : NULL,
-            account->sentence, account->event_count);
-    write_fault_list(self, &account->active, true);
-    write_fault_list(self, &account->earlier, false);
-    for (uint32_t i = 0; i < account->lead_up_count; i++) {
+            finding_report->sentence, finding_report->event_count);
+    write_fault_list(self, &finding_report->active, true);
+    write_fault_list(self, &finding_report->earlier, false);
+    for (uint32_t i = 0; i < finding_report->lead_up_count; i++) {
         char text[SENTENCE_SIZE];
         Phrase phrase = phrase_in(text, sizeof text);
-        narrate_event(&phrase, layout, &account->lead_up[i]);
+        narrate_event(&phrase, layout, &finding_report->lead_up[i]);
         sql_run(&self->sql, "INSERT INTO lead_up VALUES (?, ?, ?, ?)", "iuis", self->finding_count,
-                i + 1, account->lead_up[i].at_us, text);
+                i + 1, finding_report->lead_up[i].at_us, text);
     }
 }
 
 bool evidence_write(Evidence *self, const Batch *batch) {
     Sql *sql = &self->sql;
-    const bool announces = batch->account_count > 0;
+    const bool announces = batch->finding_report_count > 0;
     sql_script(sql, announces ? "PRAGMA synchronous = FULL; BEGIN"
                               : "PRAGMA synchronous = NORMAL; BEGIN");
     const uint32_t faults_before = self->faults_written;
@@ -110,8 +110,8 @@ bool evidence_write(Evidence *self, const Batch *batch) {
     for (uint32_t i = 0; i < batch->note_count; i++) {
         write_note(sql, &batch->notes[i]);
     }
-    for (uint32_t i = 0; i < batch->account_count; i++) {
-        write_account(self, &batch->accounts[i]);
+    for (uint32_t i = 0; i < batch->finding_report_count; i++) {
+        write_finding_report(self, &batch->accounts[i]);
     }
     for (size_t i = TAIL_TRACE + 1; i < TAIL_COUNT; i++) {
         chain_follow(&self->chain, &self->tails[i]);

@@ -45,7 +45,7 @@ static json_t *modes_rule(Part part) {
     json_t *modes = json_array();
     for (const FaultMode *mode = CATALOGUE; mode < CATALOGUE + CATALOGUE_SIZE; mode++) {
         if (may_mean(part, mode->part)) {
-            json_array_append_new(modes, shape_of_word(mode->name, mode->effect));
+            json_array_append_new(modes, shape_of_word(mode->name, mode->description));
         }
     }
     return where("target", target_shape(part),

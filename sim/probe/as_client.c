@@ -131,7 +131,7 @@ void probe_as_client(const Site *site) {
     Polled *members = memory_array(count, sizeof *members);
     for (uint32_t member = 0; member < count; member++) {
         target_init(&members[member].target, site_survey(site, member),
-                    group_device(&site->group, member), client);
+                    endpoint_group_device(&site->group, member), client);
     }
     const atomic_bool *stop = site_survey(site, 0)->plan->stop;
     for (Polled *next = members; next->due_us != NEVER && !*stop; next = next_due(members, count)) {

@@ -56,7 +56,7 @@ static bool take_turn(Port *port, uint32_t device, Survey *survey) {
                !survey_gives_up(survey, survey->plan->start_timeout_us, now_us)) {
         return true;
     }
-    News news;
+    DeviceEvent news;
     while (port_next(port, &news)) {
     }
     survey_find(
@@ -69,9 +69,10 @@ static bool take_turn(Port *port, uint32_t device, Survey *survey) {
 
 static void converse(Port *port, const Site *site) {
     bool *done = memory_array(site->group.count, sizeof(bool));
-    const int64_t period_us = earlier_of(group_device(&site->group, 0)->period_us, PROBE_NAP_US);
+    const int64_t period_us =
+        earlier_of(endpoint_group_device(&site->group, 0)->period_us, PROBE_NAP_US);
     for (bool going = true; going;) {
-        News news;
+        DeviceEvent news;
         port_wait(port, monotonic_us() + period_us, -1);
         while (port_next(port, &news)) {
         }

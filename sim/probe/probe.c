@@ -4,6 +4,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/probe/roles.h"
+#include "sim/base/thread.h"
 
 typedef struct {
     Site site;
@@ -13,7 +14,7 @@ typedef struct {
 
 static void *visit_site(void *argument) {
     const Site *site = argument;
-    const BenchDevice *first = group_device(&site->group, 0);
+    const BenchDevice *first = endpoint_group_device(&site->group, 0);
     if (first->transport == TRANSPORT_ZMQ) {
         probe_in_lockstep(site);
     } else if (first->role == ROLE_SERVER) {
@@ -26,8 +27,8 @@ static void *visit_site(void *argument) {
 
 static void start_visit(Visit *self, const Bench *flat, Survey *surveys, uint32_t device) {
     self->site.surveys = surveys;
-    memory_checked(group_gather(&self->site.group, flat, device) ? self : NULL);
-    self->started = group_start_thread(&self->thread, visit_site, &self->site);
+    memory_checked(endpoint_group_gather(&self->site.group, flat, device) ? self : NULL);
+    self->started = thread_start(&self->thread, visit_site, &self->site);
     if (!self->started) {
         visit_site(&self->site);
     }
@@ -43,7 +44,7 @@ void probe_run(Survey *surveys, uint32_t count) {
     }
     Visit *visits = memory_array(count, sizeof(Visit));
     for (uint32_t i = 0; i < count; i++) {
-        if (group_starts_at(&flat, i)) {
+        if (endpoint_group_starts_at(&flat, i)) {
             start_visit(&visits[i], &flat, surveys, i);
         }
     }
@@ -51,7 +52,7 @@ void probe_run(Survey *surveys, uint32_t count) {
         if (visits[i].started) {
             pthread_join(visits[i].thread, NULL);
         }
-        group_release(&visits[i].site.group);
+        endpoint_group_release(&visits[i].site.group);
     }
     for (uint32_t i = 0; i < count; i++) {
         survey_conclude(&surveys[i]);

@@ -6,8 +6,8 @@
 #include "sim/probe/survey.h"
 
 typedef struct {
-    Group group;     /* of a bench whose devices have their surveys' flat maps */
-    Survey *surveys; /* indexed by device */
+    EndpointGroup group; /* of a bench whose devices have their surveys' flat maps */
+    Survey *surveys;     /* indexed by device */
 } Site;
 
 void probe_as_client(const Site *site);

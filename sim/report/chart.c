@@ -13,7 +13,7 @@ static int64_t overview_end_us(const Story *story) {
     const History *history = &story->history;
     int64_t end_us = history->ended_us;
     for (Side side = 0; side < SIDE_COUNT; side++) {
-        const Route *route = &history->layout->routes[side];
+        const Path *route = &history->layout->paths[side];
         if (route->queue_count > MOST_JOURNEYS) {
             end_us = earlier_of(end_us, history->journeys[route->queue[MOST_JOURNEYS - 1]].gone_us);
         }
@@ -24,13 +24,15 @@ static int64_t overview_end_us(const Story *story) {
 Plot plot_of(FILE *out, const Story *story, const Incident *incident) {
     Plot self = {out, story, story->history.layout, incident, 0, overview_end_us(story)};
     if (incident != NULL) {
-        const Account *account = &incident->accounts[incident->count - 1];
-        const int64_t at_us = account->finding.at_us;
-        const int64_t first_us = account->lead_up_count > 0 ? account->lead_up[0].at_us : at_us;
+        const FindingReport *finding_report = &incident->accounts[incident->count - 1];
+        const int64_t at_us = finding_report->finding.at_us;
+        const int64_t first_us =
+            finding_report->lead_up_count > 0 ? finding_report->lead_up[0].at_us : at_us;
         const int64_t lead_us =
             later_of(earlier_of(at_us - first_us, LONGEST_LEAD_US), 10 * SECOND_US);
         self.from_us = later_of(0, at_us - lead_us - lead_us / 10);
-        self.to_us = earlier_of(account->finding.found_us + lead_us / 2, story->history.ended_us);
+        self.to_us =
+            earlier_of(finding_report->finding.found_us + lead_us / 2, story->history.ended_us);
     }
     self.to_us = later_of(self.to_us, self.from_us + MILLISECOND_US);
     return self;

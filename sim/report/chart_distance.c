@@ -91,7 +91,7 @@ static void draw_strip(const Diagram *self, const Span *span, double y, const ch
 static void draw_signals(const Diagram *self, Side side) {
     const Layout *layout = self->plot->layout;
     for (uint32_t step = 0; step <= layout->block_count; step++) {
-        const double at_m = layout_position(layout, side, layout->routes[side].signal_m[step]);
+        const double at_m = layout_position(layout, side, layout->paths[side].signal_m[step]);
         const Lane lane = {LANE_WIRE, plant_signal_wire(layout, side, step)};
         for (Span span = {0};
              at_m > self->low_m && at_m < self->high_m && plot_span(self->plot, lane, &span);) {
@@ -233,7 +233,7 @@ void plot_distance(const Plot *self) {
     /* An inner drawing cuts off what lies outside it. */
     markup(self->out, "<svg width=\"%.0f\" height=\"%.0f\">", CHART_WIDTH, diagram.height);
     for (Side side = 0; side < SIDE_COUNT && detailed; side++) {
-        if (layout->routes[side].queue_count > 0 ||
+        if (layout->paths[side].queue_count > 0 ||
             (layout->train_count == 0 && side == SIDE_FIRST)) {
             draw_signals(&diagram, side);
         }

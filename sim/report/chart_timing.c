@@ -53,10 +53,10 @@ static void add_controller(Timing *self, uint32_t controller, uint32_t side) {
 static void choose_lanes(Timing *self) {
     const Layout *layout = self->plot->layout;
     const Incident *incident = self->plot->incident;
-    const Account *account = &incident->accounts[incident->count - 1];
+    const FindingReport *finding_report = &incident->accounts[incident->count - 1];
     const Finding *finding = &incident->accounts[0].finding;
-    for (uint32_t i = 0; i < account->ranked.count && self->count < MOST_FAULT_LANES; i++) {
-        add(self, LANE_FAULT, account->ranked.items[i]);
+    for (uint32_t i = 0; i < finding_report->ranked.count && self->count < MOST_FAULT_LANES; i++) {
+        add(self, LANE_FAULT, finding_report->ranked.items[i]);
     }
     const uint32_t place =
         finding->where < layout_controller_count(layout) ? finding->where : plot_block(self->plot);

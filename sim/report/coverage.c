@@ -127,6 +127,6 @@ void exercise_tabulate(const Exercise *self, const Scenario *scenario, const boo
         const bool applies = (part->owner != OWNER_CROSSING || layout->crossing_count > 0) &&
                              (part->owner != OWNER_TRAIN || layout->train_count > 0);
         sql_run(sql, "INSERT INTO temp.catalogue VALUES (?, ?, ?, ?, ?)", "usssu", i, part->pattern,
-                mode->name, mode->effect, (uint32_t)applies);
+                mode->name, mode->description, (uint32_t)applies);
     }
 }

@@ -5,7 +5,7 @@
 
 #include "sim/wording/narration.h"
 
-enum { MOST_CAUSES = 6, MOST_STEPS = 2 * MOST_CAUSES + ACCOUNT_LEAD_UP + INCIDENT_FINDINGS };
+enum { MOST_CAUSES = 6, MOST_STEPS = 2 * MOST_CAUSES + FINDING_REPORT_LEAD_UP + INCIDENT_FINDINGS };
 
 typedef struct {
     Event event;
@@ -23,9 +23,9 @@ static void add(Steps *self, Event event, const Finding *finding) {
     self->count++;
 }
 
-static bool tells_of(const Account *account, EventKind kind, uint32_t fault) {
-    for (uint32_t i = 0; i < account->lead_up_count; i++) {
-        if (account->lead_up[i].kind == kind && account->lead_up[i].object == fault) {
+static bool tells_of(const FindingReport *finding_report, EventKind kind, uint32_t fault) {
+    for (uint32_t i = 0; i < finding_report->lead_up_count; i++) {
+        if (finding_report->lead_up[i].kind == kind && finding_report->lead_up[i].object == fault) {
             return true;
         }
     }
@@ -33,19 +33,20 @@ static bool tells_of(const Account *account, EventKind kind, uint32_t fault) {
 }
 
 /* A fault may have come long before the last events that led up to the finding. */
-static void add_cause(Steps *self, const History *history, const Account *account, uint32_t fault) {
+static void add_cause(Steps *self, const History *history, const FindingReport *finding_report,
+                      uint32_t fault) {
     const LaneLog *log = history_log(history, (Lane){LANE_FAULT, fault});
-    uint32_t last = lane_log_at(log, account->finding.found_us);
+    uint32_t last = lane_log_at(log, finding_report->finding.found_us);
     last -= last > 0 && log->changes[last].value == FAULT_ABSENT;
     const uint32_t first = last - (last > 0 && log->changes[last - 1].value == FAULT_PRESENT);
     if (log->changes[last].value == FAULT_ABSENT) {
         return;
     }
-    if (!tells_of(account, EVENT_FAULT_ON, fault)) {
+    if (!tells_of(finding_report, EVENT_FAULT_ON, fault)) {
         add(self, (Event){log->changes[first].at_us, EVENT_FAULT_ON, .object = fault}, NULL);
     }
     if (log->changes[last].value == FAULT_IN_EFFECT &&
-        !tells_of(account, EVENT_FAULT_ACTIVATED, fault)) {
+        !tells_of(finding_report, EVENT_FAULT_ACTIVATED, fault)) {
         add(self, (Event){log->changes[last].at_us, EVENT_FAULT_ACTIVATED, .object = fault}, NULL);
     }
 }
@@ -60,13 +61,13 @@ static int compare_steps(const void *a, const void *b) {
 }
 
 static Steps steps_of(const Story *story, const Incident *incident) {
-    const Account *account = &incident->accounts[incident->count - 1];
+    const FindingReport *finding_report = &incident->accounts[incident->count - 1];
     Steps self = {0};
-    for (uint32_t i = 0; i < account->ranked.count && i < MOST_CAUSES; i++) {
-        add_cause(&self, &story->history, account, account->ranked.items[i]);
+    for (uint32_t i = 0; i < finding_report->ranked.count && i < MOST_CAUSES; i++) {
+        add_cause(&self, &story->history, finding_report, finding_report->ranked.items[i]);
     }
-    for (uint32_t i = 0; i < account->lead_up_count; i++) {
-        add(&self, account->lead_up[i], NULL);
+    for (uint32_t i = 0; i < finding_report->lead_up_count; i++) {
+        add(&self, finding_report->lead_up[i], NULL);
     }
     for (uint32_t i = 0; i < incident->count; i++) {
         const Finding *finding = &incident->accounts[i].finding;
@@ -97,10 +98,10 @@ static void draw_steps(FILE *out, const Story *story, const Incident *incident) 
     fputs("</ol>\n", out);
 }
 
-static void draw_finding(FILE *out, const Story *story, const Account *account, int64_t id,
-                         Sql *sql) {
+static void draw_finding(FILE *out, const Story *story, const FindingReport *finding_report,
+                         int64_t id, Sql *sql) {
     const Scenario *scenario = story_scenario(story);
-    const uint32_t rule = account->finding.rule;
+    const uint32_t rule = finding_report->finding.rule;
     char recorded[SENTENCE_SIZE];
     fputs("<dt>", out);
     if (sql != NULL) {
@@ -115,7 +116,7 @@ static void draw_finding(FILE *out, const Story *story, const Account *account, 
     } else if (sql != NULL && story_excuses(story, id, rule)) {
         fputs(" <span class=\"tag warn\">expected</span>", out);
     }
-    markup(out, "</dt><dd>%s</dd>", sql != NULL ? recorded : account->sentence);
+    markup(out, "</dt><dd>%s</dd>", sql != NULL ? recorded : finding_report->sentence);
 }
 
 void incident_draw(FILE *out, const Story *story, const Incident *incident, Sql *sql) {

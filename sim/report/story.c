@@ -9,7 +9,7 @@ static void take_event(void *context, const Event *event) {
     Story *self = context;
     if (self->listening) {
         const Plant *plant = &self->replay.engine->plant;
-        chronicle_add(&self->chronicle, event);
+        recent_events_add(&self->recent_events, event);
         exercise_event(&self->exercise, &self->history, plant, event);
         history_event(&self->history, plant, event);
     }
@@ -42,8 +42,8 @@ static void take_finding(void *context, const Finding *finding) {
     if (incident != NULL) {
         const Engine *engine = self->replay.engine;
         incident->ids[incident->count] = self->finding_count;
-        account_write(&incident->accounts[incident->count++], finding, &engine->plant,
-                      &engine->experiment->rulebook, &self->chronicle);
+        finding_report_write(&incident->accounts[incident->count++], finding, &engine->plant,
+                             &engine->experiment->rulebook, &self->recent_events);
     }
 }
 

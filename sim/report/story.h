@@ -10,7 +10,7 @@ enum { INCIDENT_FINDINGS = 8, FIRST_INCIDENTS = 40, MOST_INCIDENTS = 60 };
 
 /* The violations that began at one place and instant. */
 typedef struct {
-    Account accounts[INCIDENT_FINDINGS];
+    FindingReport accounts[INCIDENT_FINDINGS];
     int64_t ids[INCIDENT_FINDINGS]; /* as in the table `findings` */
     uint32_t count;
 } Incident;
@@ -20,7 +20,7 @@ typedef struct {
     Replay replay; /* without a record, only its scenario and engine are used */
     History history;
     Exercise exercise;
-    Chronicle chronicle;
+    RecentEvents recent_events;
     Incident *incidents; /* the first ones, and after those the first of each invariant */
     uint32_t incident_count;
     int64_t finding_count;

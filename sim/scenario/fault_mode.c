@@ -104,7 +104,7 @@ static const Field SPEED_OFFSET = KEY(FaultSpec, "offset", offset, AS_QUANTITY(S
 // clang-format on
 
 const Field *fault_mode_setting(const FaultMode *mode, Setting setting) {
-    if (setting == SETTING_OFFSET && mode->quirk == QUIRK_SPEED_OFFSET) {
+    if (setting == SETTING_OFFSET && mode->effect == FAULT_EFFECT_SPEED_OFFSET) {
         return &SPEED_OFFSET;
     }
     return PLAIN_SETTINGS[setting].key != NULL ? &PLAIN_SETTINGS[setting] : NULL;

@@ -204,8 +204,8 @@ static bool parse_value(const Parse *self, const char *value, Order *order) {
         return diagnostic_choose(self->diagnostic, place, "aspect", value, ASPECTS, &order->value);
     }
     const bool known = diagnostic_choose(self->diagnostic, place, "station command", value,
-                                         WISH_NAMES + WISH_STOP, &order->value);
-    order->value += WISH_STOP;
+                                         DIRECTION_COMMAND_NAMES + COMMAND_STOP, &order->value);
+    order->value += COMMAND_STOP;
     return known;
 }
 

@@ -10,50 +10,51 @@
 /* The longest wait before the bench is looked at again. */
 #define WAIT_US BENCH_MARK_US
 
-static const Layout *layout_of(const Rig *self) {
+static const Layout *layout_of(const AttachedBench *self) {
     return &self->session->plan.scenario->experiment.layout;
 }
 
-static bool is_modbus(const Rig *self, uint32_t device) {
+static bool is_modbus(const AttachedBench *self, uint32_t device) {
     return self->bench->devices[device].transport != TRANSPORT_ZMQ;
 }
 
-uint32_t rig_modbus_device_of(const Rig *self, uint32_t controller) {
-    const uint32_t device = self->outposts[controller].device;
+uint32_t attached_bench_modbus_device_of(const AttachedBench *self, uint32_t controller) {
+    const uint32_t device = self->remotes[controller].device;
     return device != NO_INDEX && is_modbus(self, device) ? device : NO_INDEX;
 }
 
-bool rig_bears_on_signals(const Rig *self, uint32_t block) {
+bool attached_bench_bears_on_signals(const AttachedBench *self, uint32_t block) {
     const Layout *layout = layout_of(self);
-    bool bears = rig_modbus_device_of(self, block) != NO_INDEX;
+    bool bears = attached_bench_modbus_device_of(self, block) != NO_INDEX;
     for (Side side = SIDE_FIRST; side < SIDE_COUNT; side++) {
         const uint32_t ahead =
             plant_signal_owner(layout, side, layout_block_on(layout, side, block) + 1);
-        bears = bears || rig_modbus_device_of(self, ahead) != NO_INDEX;
+        bears = bears || attached_bench_modbus_device_of(self, ahead) != NO_INDEX;
     }
     return bears;
 }
 
-int64_t rig_longest_unseen_us(const Rig *self) {
+int64_t attached_bench_longest_unseen_us(const AttachedBench *self) {
     const uint32_t device = watch_least_watched(&self->watch);
     return device != NO_INDEX ? interval_length_us(self->watch.devices[device].longest) : 0;
 }
 
-Rig *rig_open(Session *session) {
-    Rig *self = memory_array(1, sizeof *self);
+AttachedBench *attached_bench_open(Session *session) {
+    AttachedBench *self = memory_array(1, sizeof *self);
     const Bench *bench = self->bench = session->plan.bench;
     self->session = session;
     self->real_time = bench_has_modbus(bench);
     self->outputs_stood_until_us = NEVER;
-    self->slowest_speed = session->tempo.speed;
+    self->slowest_speed = session->pace_clock.speed;
     self->watch = watch_for(bench->device_count);
     self->devices = memory_array(bench->device_count, sizeof *self->devices);
-    self->outposts = memory_array(layout_controller_count(layout_of(self)), sizeof(Outpost));
+    self->remotes =
+        memory_array(layout_controller_count(layout_of(self)), sizeof(RemoteController));
     for (uint32_t i = 0; i < layout_controller_count(layout_of(self)); i++) {
         const uint32_t device = bench_device_of(bench, i);
-        self->outposts[i] = (Outpost){.device = device, .prompted_us = NEVER};
+        self->remotes[i] = (RemoteController){.device = device, .prompted_us = NEVER};
         if (device != NO_INDEX && is_modbus(self, device)) {
-            self->outposts[i].reaction_us = memory_array(1, sizeof(Histogram));
+            self->remotes[i].reaction_us = memory_array(1, sizeof(Histogram));
             self->watch.devices[device].kept = true;
             self->watch.devices[device].polled = bench->devices[device].role == ROLE_CLIENT;
         }
@@ -70,21 +71,21 @@ Rig *rig_open(Session *session) {
     return self;
 }
 
-void rig_destroy(Rig *self) {
+void attached_bench_destroy(AttachedBench *self) {
     for (uint32_t i = 0; i < layout_controller_count(layout_of(self)); i++) {
-        free(self->outposts[i].reaction_us);
+        free(self->remotes[i].reaction_us);
     }
     watch_release(&self->watch);
     intervals_release(&self->late);
     intervals_release(&self->skipped);
     free(self->judgements);
-    free(self->outposts);
+    free(self->remotes);
     free(self->devices);
     free(self);
 }
 
-static void record_outputs(const Rig *self, uint32_t controller, const uint16_t *out, bool is_scan,
-                           int64_t wake_us) {
+static void record_outputs(const AttachedBench *self, uint32_t controller, const uint16_t *out,
+                           bool is_scan, int64_t wake_us) {
     const Engine *engine = self->session->engine;
     Stimulus stimulus = {
         engine->progress->steps, engine_now_us(engine), controller, is_scan, wake_us, {0}};
@@ -92,7 +93,7 @@ static void record_outputs(const Rig *self, uint32_t controller, const uint16_t 
     recorder_stimulus(self->session->recorder, &stimulus);
 }
 
-static void lose(Rig *self, uint32_t device, const char *reason) {
+static void lose(AttachedBench *self, uint32_t device, const char *reason) {
     const char *name = self->bench->devices[device].name;
     if (!self->lost) {
         session_note(self->session, RUN_NOTE_BENCH, name, NULL, "lost: %s", reason);
@@ -102,36 +103,37 @@ static void lose(Rig *self, uint32_t device, const char *reason) {
                   phrase_seconds(self->session->now_us).text, reason);
 }
 
-static void note_input_sent(Rig *self, uint32_t device, uint32_t wire, uint16_t before,
+static void note_input_sent(AttachedBench *self, uint32_t device, uint32_t wire, uint16_t before,
                             uint16_t value) {
     const int64_t now_us = engine_now_us(self->session->engine);
     watch_input_sent(&self->watch, device, (SentInput){self->step + 1, now_us, wire, before, NEVER},
                      value);
 }
 
-static void offer_inputs(Rig *self, uint32_t controller, const uint16_t *in) {
-    Outpost *outpost = &self->outposts[controller];
+static void offer_inputs(AttachedBench *self, uint32_t controller, const uint16_t *in) {
+    RemoteController *remote_controller = &self->remotes[controller];
     const bool is_block = controller < layout_of(self)->block_count;
     for (uint32_t slot = 0; slot < SLOT_FIRST_OUTPUT; slot++) {
         const uint32_t wire = wire_of(controller, slot);
-        const bool changed = in[slot] != outpost->values[slot] && self->session->started;
+        const bool changed = in[slot] != remote_controller->values[slot] && self->session->started;
         /* The read-back follows the controller's own command, and calls for no answer. */
         const bool is_read_back = is_block && slot == BLOCK_SHOWN_ASPECT;
         if (changed && !is_read_back) {
-            outpost->prompted_us = monotonic_us();
+            remote_controller->prompted_us = monotonic_us();
         }
-        if (changed && pointmap_is_wired(&self->bench->devices[outpost->device], wire)) {
-            note_input_sent(self, outpost->device, is_read_back ? NO_INDEX : wire,
-                            outpost->values[slot], in[slot]);
-            outpost->changed_inputs |= 1U << slot;
+        if (changed && pointmap_is_wired(&self->bench->devices[remote_controller->device], wire)) {
+            note_input_sent(self, remote_controller->device, is_read_back ? NO_INDEX : wire,
+                            remote_controller->values[slot], in[slot]);
+            remote_controller->changed_inputs |= 1U << slot;
         }
-        outpost->values[slot] = in[slot];
+        remote_controller->values[slot] = in[slot];
         port_set(self->port, wire, in[slot]);
     }
 }
 
-bool rig_scan(Rig *self, uint32_t controller, const uint16_t *in, uint16_t *out, int64_t *wake_us) {
-    const uint32_t device = self->outposts[controller].device;
+bool attached_bench_scan(AttachedBench *self, uint32_t controller, const uint16_t *in,
+                         uint16_t *out, int64_t *wake_us) {
+    const uint32_t device = self->remotes[controller].device;
     if (device == NO_INDEX || self->port == NULL) {
         return device != NO_INDEX;
     }
@@ -148,7 +150,7 @@ bool rig_scan(Rig *self, uint32_t controller, const uint16_t *in, uint16_t *out,
     return true;
 }
 
-static void cut(Rig *self, uint32_t device, bool is_cut) {
+static void cut(AttachedBench *self, uint32_t device, bool is_cut) {
     port_cut(self->port, device, is_cut);
     watch_cut(&self->watch, device, is_cut,
               self->closing ? delays_simulated_us(self, monotonic_us())
@@ -160,16 +162,16 @@ static void cut(Rig *self, uint32_t device, bool is_cut) {
                  is_cut ? "cut off by an injected outage" : "restored after an injected outage");
 }
 
-void rig_event(Rig *self, const Event *event) {
+void attached_bench_event(AttachedBench *self, const Event *event) {
     if (event->kind == EVENT_LEAVES_CROSSING) {
         /* A read now shows whether the barriers were still down as the train left. */
         port_read_soon(self->port, event->object);
     }
     if ((event->kind != EVENT_FAULT_ON && event->kind != EVENT_FAULT_OFF) ||
-        layout_of(self)->faults[event->object].mode->quirk != QUIRK_OUTAGE) {
+        layout_of(self)->faults[event->object].mode->effect != FAULT_EFFECT_OUTAGE) {
         return;
     }
-    const uint32_t device = self->outposts[event->subject].device;
+    const uint32_t device = self->remotes[event->subject].device;
     if (device != NO_INDEX && is_modbus(self, device)) {
         const bool begins = event->kind == EVENT_FAULT_ON;
         self->devices[device].outages += begins ? 1 : UINT32_MAX;
@@ -179,11 +181,11 @@ void rig_event(Rig *self, const Event *event) {
     }
 }
 
-static void note_change(Rig *self, const News *news, int64_t at_us) {
-    Outpost *outpost = &self->outposts[news->controller];
-    uint16_t *values = outpost->values;
-    uint32_t slots = outpost->changed_inputs;
-    outpost->changed_inputs = 0;
+static void note_change(AttachedBench *self, const DeviceEvent *news, int64_t at_us) {
+    RemoteController *remote_controller = &self->remotes[news->controller];
+    uint16_t *values = remote_controller->values;
+    uint32_t slots = remote_controller->changed_inputs;
+    remote_controller->changed_inputs = 0;
     for (uint32_t slot = SLOT_FIRST_OUTPUT; slot < POINT_HEARTBEAT; slot++) {
         slots |= (uint32_t)(values[slot] != news->values[slot]) << slot;
         values[slot] = news->values[slot];
@@ -194,25 +196,26 @@ static void note_change(Rig *self, const News *news, int64_t at_us) {
 }
 
 /* The railway stands still once the run is over, and a lapse goes on until an output changes. */
-static void take_late_outputs(Rig *self, const News *news) {
+static void take_late_outputs(AttachedBench *self, const DeviceEvent *news) {
     const int64_t heard_us =
         later_of(delays_simulated_us(self, news->at_us), self->session->now_us);
     note_change(self, news, heard_us);
     self->outputs_stood_until_us = earlier_of(self->outputs_stood_until_us, heard_us);
 }
 
-static void take_outputs(Rig *self, const News *news) {
-    Outpost *outpost = &self->outposts[news->controller];
-    if (outpost->prompted_us <= news->at_us) {
-        histogram_add(outpost->reaction_us, news->at_us - outpost->prompted_us);
-        outpost->prompted_us = NEVER;
+static void take_outputs(AttachedBench *self, const DeviceEvent *news) {
+    RemoteController *remote_controller = &self->remotes[news->controller];
+    if (remote_controller->prompted_us <= news->at_us) {
+        histogram_add(remote_controller->reaction_us, news->at_us - remote_controller->prompted_us);
+        remote_controller->prompted_us = NEVER;
     }
     if (self->session->started) {
         /* Dated from the loop's last look at the clock, an answer would seem quicker than it was.
          */
         Session *session = self->session;
-        const int64_t heard_us = earlier_of(tempo_simulated_us(&session->tempo, news->at_us),
-                                            engine_limit_us(session->engine));
+        const int64_t heard_us =
+            earlier_of(pace_clock_simulated_us(&session->pace_clock, news->at_us),
+                       engine_limit_us(session->engine));
         session->now_us = heard_us > session->now_us ? heard_us : session->now_us;
         session_catch_up(session);
     }
@@ -221,25 +224,25 @@ static void take_outputs(Rig *self, const News *news) {
     engine_set_outputs(self->session->engine, news->controller, news->values);
 }
 
-bool rig_receive(Rig *self) {
-    News news;
+bool attached_bench_receive(AttachedBench *self) {
+    DeviceEvent news;
     if (!port_next(self->port, &news)) {
         return false;
     }
-    if (news.kind == NEWS_OUTPUTS && is_modbus(self, news.device)) {
+    if (news.kind == DEVICE_EVENT_OUTPUTS && is_modbus(self, news.device)) {
         (self->closing ? take_late_outputs : take_outputs)(self, &news);
-    } else if (news.kind == NEWS_CONFIRMED && is_modbus(self, news.device)) {
+    } else if (news.kind == DEVICE_EVENT_CONFIRMED && is_modbus(self, news.device)) {
         delays_note_report(self, news.device, news.at_us);
-    } else if (news.kind == NEWS_STATE && news.state == DEVICE_LOST) {
+    } else if (news.kind == DEVICE_EVENT_STATE && news.state == DEVICE_LOST) {
         lose(self, news.device, news.reason.text);
-    } else if (news.kind == NEWS_STATE && news.state == DEVICE_UP) {
+    } else if (news.kind == DEVICE_EVENT_STATE && news.state == DEVICE_UP) {
         session_note(self->session, RUN_NOTE_BENCH, self->bench->devices[news.device].name, NULL,
                      "up");
     }
     return true;
 }
 
-static uint64_t send_step(Rig *self, bool mark) {
+static uint64_t send_step(AttachedBench *self, bool mark) {
     const int64_t wall_us = monotonic_us();
     uint64_t step = port_flush(self->port);
     if (step != self->step) {
@@ -255,14 +258,14 @@ static uint64_t send_step(Rig *self, bool mark) {
 }
 
 /* Ties the findings that are new to a step sent after them. */
-static void mark_findings(Rig *self, uint64_t step) {
+static void mark_findings(AttachedBench *self, uint64_t step) {
     for (uint32_t i = 0; i < self->held_count; i++) {
-        HeldAccount *held = &self->held[(self->held_first + i) % RIG_HELD];
+        HeldFindingReport *held = &self->held[(self->held_first + i) % RIG_HELD];
         held->step = held->step == 0 ? step : held->step;
     }
 }
 
-void rig_send(Rig *self) {
+void attached_bench_send(AttachedBench *self) {
     const bool unmarked =
         self->held_count > 0 &&
         self->held[(self->held_first + self->held_count - 1) % RIG_HELD].step == 0;
@@ -278,7 +281,7 @@ void rig_send(Rig *self) {
     blame_release(self, false);
 }
 
-static uint32_t first_missing(const Rig *self, bool lock_step_only) {
+static uint32_t first_missing(const AttachedBench *self, bool lock_step_only) {
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
         const DeviceStatus *status = port_device(self->port, device);
         if ((!lock_step_only || !is_modbus(self, device)) && status->state != DEVICE_UP) {
@@ -289,7 +292,7 @@ static uint32_t first_missing(const Rig *self, bool lock_step_only) {
 }
 
 /* The first device that has not yet answered the latest inputs. */
-static uint32_t first_behind(const Rig *self) {
+static uint32_t first_behind(const AttachedBench *self) {
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
         if (port_device(self->port, device)->confirmed_step < self->step) {
             return device;
@@ -298,7 +301,7 @@ static uint32_t first_behind(const Rig *self) {
     return NO_INDEX;
 }
 
-static void report_missing(Rig *self, uint32_t device) {
+static void report_missing(AttachedBench *self, uint32_t device) {
     const BenchDevice *spec = &self->bench->devices[device];
     char endpoint[2 * BENCH_PATH_SIZE];
     session_spoil(self->session,
@@ -309,7 +312,7 @@ static void report_missing(Rig *self, uint32_t device) {
 }
 
 /* A device that is not there holds the others back, so it is the one to name. */
-static uint32_t likeliest_culprit(const Rig *self, uint32_t missing) {
+static uint32_t likeliest_culprit(const AttachedBench *self, uint32_t missing) {
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
         const DeviceStatus *status = port_device(self->port, device);
         if (status->state != DEVICE_UP && status->exchanges == 0) {
@@ -319,10 +322,10 @@ static uint32_t likeliest_culprit(const Rig *self, uint32_t missing) {
     return missing;
 }
 
-void rig_await_devices(Rig *self, bool lock_step_only) {
+void attached_bench_await_devices(AttachedBench *self, bool lock_step_only) {
     const int64_t deadline_us = monotonic_us() + self->bench->timing.start_timeout_us;
     while (!session_must_stop(self->session)) {
-        while (rig_receive(self)) {
+        while (attached_bench_receive(self)) {
         }
         if (!lock_step_only) {
             send_step(self, false);
@@ -343,7 +346,7 @@ void rig_await_devices(Rig *self, bool lock_step_only) {
 }
 
 /* The longest that the reference controller might now stay silent before it acts by itself. */
-static int64_t longest_timer_us(const Rig *self, uint32_t controller) {
+static int64_t longest_timer_us(const AttachedBench *self, uint32_t controller) {
     const Layout *layout = layout_of(self);
     const Plant *plant = &self->session->engine->plant;
     if (layout_kind(layout, controller) != CONTROLLER_CROSSING) {
@@ -357,7 +360,7 @@ static int64_t longest_timer_us(const Rig *self, uint32_t controller) {
                          2 * layout->supervision_us;
 }
 
-int64_t rig_settle_us(const Rig *self) {
+int64_t attached_bench_settle_us(const AttachedBench *self) {
     for (uint32_t device = 0; self->real_time && device < self->bench->device_count; device++) {
         const DeviceStatus *status = port_device(self->port, device);
         if (!status->cut && status->confirmed_step < self->input_step) {
@@ -366,14 +369,14 @@ int64_t rig_settle_us(const Rig *self) {
     }
     int64_t longest_us = 0;
     for (uint32_t i = 0; i < layout_controller_count(layout_of(self)); i++) {
-        const int64_t timer_us = self->outposts[i].reaction_us ? longest_timer_us(self, i) : 0;
+        const int64_t timer_us = self->remotes[i].reaction_us ? longest_timer_us(self, i) : 0;
         longest_us = timer_us > longest_us ? timer_us : longest_us;
     }
     return self->real_time ? self->bench->timing.settle_us + longest_us : 0;
 }
 
 /* A device that stops answering, or whose heartbeat stands still, is reported lost in time. */
-static void await_proof_of_life(Rig *self) {
+static void await_proof_of_life(AttachedBench *self) {
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
         if (self->devices[device].outages > 0) {
             self->devices[device].outages = 0;
@@ -383,17 +386,17 @@ static void await_proof_of_life(Rig *self) {
     const uint64_t step = send_step(self, true);
     mark_findings(self, step);
     /* Only while the clock runs can a finding that is still held become certain. */
-    const bool patient = !self->session->cut_short && !self->session->tempo.paused;
+    const bool patient = !self->session->cut_short && !self->session->pace_clock.paused;
     while (!self->lost && (!blame_all_alive(self, step) ||
                            (patient && self->held_count > 0 && !self->session->interrupted))) {
-        if (!rig_receive(self)) {
-            rig_send(self);
+        if (!attached_bench_receive(self)) {
+            attached_bench_send(self);
             port_wait(self->port, monotonic_us() + WAIT_US, -1);
         }
     }
 }
 
-void rig_close(Rig *self) {
+void attached_bench_close(AttachedBench *self) {
     Session *session = self->session;
     if (self->port == NULL) {
         return;
@@ -417,7 +420,7 @@ void rig_close(Rig *self) {
     self->port = NULL;
 }
 
-void rig_record(const Rig *self, Evidence *evidence) {
+void attached_bench_record(const AttachedBench *self, Evidence *evidence) {
     evidence_timing(evidence, "lateness", "railhil", &self->lateness_us);
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
         evidence_device(evidence, self->bench->devices[device].name, &self->devices[device].status);
@@ -425,9 +428,9 @@ void rig_record(const Rig *self, Evidence *evidence) {
                         &self->watch.devices[device].gaps_us);
     }
     for (uint32_t i = 0; i < layout_controller_count(layout_of(self)); i++) {
-        if (self->outposts[i].reaction_us != NULL) {
+        if (self->remotes[i].reaction_us != NULL) {
             evidence_timing(evidence, "reaction", layout_name(layout_of(self), i),
-                            self->outposts[i].reaction_us);
+                            self->remotes[i].reaction_us);
         }
     }
 }

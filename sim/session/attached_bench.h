@@ -17,7 +17,7 @@ typedef struct {
     Histogram *reaction_us; /* from there to the next change of its outputs; NULL unless Modbus */
     uint16_t values[SLOT_COUNT]; /* its inputs as last offered, and its outputs as last heard */
     uint32_t changed_inputs;     /* bit set of slots, since its outputs last changed */
-} Outpost;
+} RemoteController;
 
 /* No later than a step was sent. */
 typedef struct {
@@ -40,9 +40,9 @@ typedef struct {
 } RigDevice;
 
 typedef struct {
-    Account account;
+    FindingReport finding_report;
     uint64_t step; /* sent after it was found; 0 until then */
-} HeldAccount;
+} HeldFindingReport;
 
 /* How well a finding is proved; from the weakest. */
 typedef enum {
@@ -57,12 +57,12 @@ typedef struct {
     Reason since; /* why there is none */
 } Judgement;
 
-struct Rig {
+struct AttachedBench {
     Session *session;
     const Bench *bench;
-    Port *port;        /* NULL once closed */
-    bool real_time;    /* some device speaks Modbus */
-    Outpost *outposts; /* by controller */
+    Port *port;                /* NULL once closed */
+    bool real_time;            /* some device speaks Modbus */
+    RemoteController *remotes; /* by controller */
     RigDevice *devices;
     bool lost;
     bool closing;                   /* the run is over, and outputs no longer take effect */
@@ -78,7 +78,7 @@ struct Rig {
     Intervals skipped; /* by the operator's steps */
     uint32_t overruns;
 
-    HeldAccount held[RIG_HELD];
+    HeldFindingReport held[RIG_HELD];
     uint32_t held_first;
     uint32_t held_count;
     Judgement *judgements; /* of the findings that have been passed on */
@@ -87,85 +87,86 @@ struct Rig {
 };
 
 /* Spoils the session if the bench cannot be opened. */
-Rig *rig_open(Session *session);
+AttachedBench *attached_bench_open(Session *session);
 
 /* Waits for the devices that must be there before the railway is powered up, or for all. Spoils the
  * session if one does not come. */
-void rig_await_devices(Rig *self, bool lock_step_only);
+void attached_bench_await_devices(AttachedBench *self, bool lock_step_only);
 
 /* See EngineHost. */
-bool rig_scan(Rig *self, uint32_t controller, const uint16_t *in, uint16_t *out, int64_t *wake_us);
+bool attached_bench_scan(AttachedBench *self, uint32_t controller, const uint16_t *in,
+                         uint16_t *out, int64_t *wake_us);
 
 /* Cuts or restores a link for an injected outage, and reads a crossing that a train has left. */
-void rig_event(Rig *self, const Event *event);
+void attached_bench_event(AttachedBench *self, const Event *event);
 
 /* Takes the next piece of news into the engine, at the session's time. False if there is none. */
-bool rig_receive(Rig *self);
+bool attached_bench_receive(AttachedBench *self);
 
 /* Sends the inputs that have changed. */
-void rig_send(Rig *self);
+void attached_bench_send(AttachedBench *self);
 
 /* How long all must have been quiet before it is believed that no device will do anything more. */
-int64_t rig_settle_us(const Rig *self);
+int64_t attached_bench_settle_us(const AttachedBench *self);
 
 /* Has every device prove that it is still alive, passes on what was held back, and drives the
  * devices to their safe values. */
-void rig_close(Rig *self);
+void attached_bench_close(AttachedBench *self);
 
 /* Writes the timing figures. */
-void rig_record(const Rig *self, Evidence *evidence);
+void attached_bench_record(const AttachedBench *self, Evidence *evidence);
 
-void rig_destroy(Rig *self);
+void attached_bench_destroy(AttachedBench *self);
 
 /* The device that plays a controller over Modbus, or NO_INDEX. */
-uint32_t rig_modbus_device_of(const Rig *self, uint32_t controller);
+uint32_t attached_bench_modbus_device_of(const AttachedBench *self, uint32_t controller);
 
 /* Whether such a device has a direct part in what is due at a block's signals, or shown there. */
-bool rig_bears_on_signals(const Rig *self, uint32_t block);
+bool attached_bench_bears_on_signals(const AttachedBench *self, uint32_t block);
 
 /* The longest lapse that could have gone unseen at any device. */
-int64_t rig_longest_unseen_us(const Rig *self);
+int64_t attached_bench_longest_unseen_us(const AttachedBench *self);
 
 static inline bool session_has_hardware(const Session *self) {
-    return self->rig != NULL && self->rig->real_time;
+    return self->attached != NULL && self->attached->real_time;
 }
 
 /* ---- delays.c */
 
 /* Works out what gaps the links will leave, from what is known by now, and warns of any that are
  * too long for the scenario. */
-void delays_foresee(Rig *self);
+void delays_foresee(AttachedBench *self);
 
 /* The simulated time at a moment; 0 until the run has started. */
-int64_t delays_simulated_us(const Rig *self, int64_t wall_us);
+int64_t delays_simulated_us(const AttachedBench *self, int64_t wall_us);
 
 /* Notes how late the engine woke for a deadline. */
-void delays_note_lateness(Rig *self, int64_t wall_us, int64_t lateness_us);
+void delays_note_lateness(AttachedBench *self, int64_t wall_us, int64_t lateness_us);
 
 /* Notes that a Modbus device's report has come. */
-void delays_note_report(Rig *self, uint32_t device, int64_t wall_us);
+void delays_note_report(AttachedBench *self, uint32_t device, int64_t wall_us);
 
 /* At the end: counts a stall that never ended, and warns of inputs that a device may have missed.
  */
-void delays_conclude(Rig *self);
+void delays_conclude(AttachedBench *self);
 
 /* A brief input from before that time which a device may have missed; false if there is none. */
-bool delays_find_missed_input(const Rig *self, int64_t before_us, Reason *which);
+bool delays_find_missed_input(const AttachedBench *self, int64_t before_us, Reason *which);
 
 /* What kept the devices from being watched then: a stall, or else the longest ordinary gap. */
-Reason delays_describe(const Rig *self, Interval during);
+Reason delays_describe(const AttachedBench *self, Interval during);
 
 /* ---- blame.c */
 
-void blame_hold(Rig *self, const Account *account);
+void blame_hold(AttachedBench *self, const FindingReport *finding_report);
 
 /* Whether every device whose link is not cut on purpose has been alive since that step. */
-bool blame_all_alive(const Rig *self, uint64_t step);
+bool blame_all_alive(const AttachedBench *self, uint64_t step);
 
 /* Passes on the findings that can be judged; with `all`, the rest too, as doubtful. */
-void blame_release(Rig *self, bool all);
+void blame_release(AttachedBench *self, bool all);
 
 /* ---- bench_verdict.c */
 
 /* Makes a pass or a fail inconclusive if the time that was not watched could have decided it. */
-void bench_verdict_settle(const Rig *self, Ruling *ruling);
+void bench_verdict_settle(const AttachedBench *self, Ruling *ruling);

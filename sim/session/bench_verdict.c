@@ -10,7 +10,7 @@
 #include "sim/session/worst_end.h"
 #include "sim/wording/narration.h"
 
-static void doubt_finding(const Rig *self, const Finding *finding, const char *since) {
+static void doubt_finding(const AttachedBench *self, const Finding *finding, const char *since) {
     const Experiment *experiment = self->session->engine->experiment;
     session_doubt(self->session, "%s at %s from %s cannot be judged, since %s",
                   rulebook_id(&experiment->rulebook, finding->rule),
@@ -18,7 +18,7 @@ static void doubt_finding(const Rig *self, const Finding *finding, const char *s
                   since);
 }
 
-static void doubt_worst_end(const Rig *self) {
+static void doubt_worst_end(const AttachedBench *self) {
     const Experiment *experiment = self->session->engine->experiment;
     PossibleViolation possible = {0};
     if (!worst_end_find(self, &possible)) {
@@ -36,8 +36,8 @@ static void doubt_worst_end(const Rig *self) {
 }
 
 static uint32_t wired_inputs(const void *context, uint32_t controller) {
-    const Rig *self = context;
-    const uint32_t device = rig_modbus_device_of(self, controller);
+    const AttachedBench *self = context;
+    const uint32_t device = attached_bench_modbus_device_of(self, controller);
     /* Even with no other input, `run` keeps it from being taken for an emulated controller. */
     uint32_t slots = device != NO_INDEX ? 1U << POINT_RUN : 0;
     for (uint32_t slot = 0; device != NO_INDEX && slot < SLOT_FIRST_OUTPUT; slot++) {
@@ -49,7 +49,7 @@ static uint32_t wired_inputs(const void *context, uint32_t controller) {
 }
 
 static int64_t heard_at_the_latest_us(const void *context, int64_t at_us) {
-    const Watch *watch = &((const Rig *)context)->watch;
+    const Watch *watch = &((const AttachedBench *)context)->watch;
     const Interval *uncertain = intervals_at(&watch->uncertain, at_us);
     return (uncertain != NULL ? uncertain->to_us : at_us) + watch_ordinary_us(watch);
 }
@@ -72,7 +72,7 @@ static bool has_finding_like(const Engine *engine, const Finding *like) {
     return false;
 }
 
-static bool passes(const Rig *self, const Engine *engine) {
+static bool passes(const AttachedBench *self, const Engine *engine) {
     Ruling ruling;
     verdict_rule(&ruling, self->session->plan.scenario, engine, NULL);
     return ruling.verdict == VERDICT_PASS;
@@ -80,7 +80,7 @@ static bool passes(const Rig *self, const Engine *engine) {
 
 /* Whether the links may have given the devices another past than the scenario's, before that time:
  * by a stall in which something happened, or by an input that was too brief for them. */
-static bool past_may_differ(const Rig *self, int64_t before_us, Reason *since) {
+static bool past_may_differ(const AttachedBench *self, int64_t before_us, Reason *since) {
     const Interval *stall = watch_eventful_stall(&self->watch, before_us);
     if (stall != NULL) {
         *since = delays_describe(self, *stall);
@@ -89,8 +89,8 @@ static bool past_may_differ(const Rig *self, int64_t before_us, Reason *since) {
 }
 
 /* Whether an unexcused violation that stands may be down to the links after all, and if so why. */
-static bool links_may_explain(const Rig *self, size_t index, Excuse excuse, References references,
-                              Reason *since) {
+static bool links_may_explain(const AttachedBench *self, size_t index, Excuse excuse,
+                              References references, Reason *since) {
     const Timeline *timeline = self->session->engine->timeline;
     const Finding *finding = &timeline->findings[index];
     const Interval lapse = timeline_lapse_of(timeline, finding);
@@ -114,7 +114,8 @@ static bool links_may_explain(const Rig *self, size_t index, Excuse excuse, Refe
 }
 
 /* Whether the run fails by a violation, even at the best end. If not, doubts what may be why. */
-static bool has_proven_violation(const Rig *self, const Ruling *ruling, const Excuse *excuses) {
+static bool has_proven_violation(const AttachedBench *self, const Ruling *ruling,
+                                 const Excuse *excuses) {
     const Session *session = self->session;
     const Timeline *timeline = session->engine->timeline;
     const References references = {
@@ -148,7 +149,7 @@ static bool has_proven_violation(const Rig *self, const Ruling *ruling, const Ex
 }
 
 /* One that is excused does not matter: at the worst end it is what the scenario expects. */
-static void doubt_doubtful_findings(const Rig *self, const Excuse *excuses) {
+static void doubt_doubtful_findings(const AttachedBench *self, const Excuse *excuses) {
     const Session *session = self->session;
     for (size_t i = 0; i < self->judgement_count; i++) {
         const Finding *finding = &session->engine->timeline->findings[i];
@@ -159,7 +160,7 @@ static void doubt_doubtful_findings(const Rig *self, const Excuse *excuses) {
     }
 }
 
-void bench_verdict_settle(const Rig *self, Ruling *ruling) {
+void bench_verdict_settle(const AttachedBench *self, Ruling *ruling) {
     const Session *session = self->session;
     if (ruling->verdict == VERDICT_INCONCLUSIVE) {
         return;

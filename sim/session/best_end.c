@@ -7,7 +7,7 @@
 #define PATIENCE 5
 
 typedef struct {
-    const Rig *rig;
+    const AttachedBench *attached;
     const Watch *watch;
     const Timeline *timeline;
     const Experiment *experiment;
@@ -27,7 +27,7 @@ static Proof prove_length(const Question *self, const Intervals *lapses, Interva
                           int64_t allowed_us) {
     const int64_t ordinary_us = watch_ordinary_us(self->watch);
     const int64_t patience_us = PATIENCE * (self->experiment->rulebook.reaction_us + ordinary_us);
-    const int64_t stood_us = watch_earliest_us(self->watch, self->rig->outputs_stood_until_us);
+    const int64_t stood_us = watch_earliest_us(self->watch, self->attached->outputs_stood_until_us);
     window.to_us =
         earlier_of(earlier_of(window.to_us, stood_us), self->finding->found_us + patience_us);
     const Interval known = {window.from_us, earlier_of(window.to_us, self->known_us)};
@@ -82,7 +82,7 @@ static Proof prove_timed_rule(const Question *self) {
     if (finding->rule == RULE_UNDETECTED_TRAIN) {
         return PROOF_BY_TIME; /* no controller has a part in it */
     }
-    if (!rig_bears_on_signals(self->rig, finding->where)) {
+    if (!attached_bench_bears_on_signals(self->attached, finding->where)) {
         return prove_event(self);
     }
     return prove_length(self, timeline_lapses(self->timeline, finding->rule, finding->where),
@@ -139,15 +139,16 @@ static Proof prove_own_invariant(const Question *self) {
     return proof == PROOF_BY_TIME ? prove_event(self) : proof;
 }
 
-Proof best_end_judge(const Rig *rig, size_t finding, Interval *doubt) {
-    const Engine *engine = rig->session->engine;
-    const Question self = {.rig = rig,
-                           .watch = &rig->watch,
+Proof best_end_judge(const AttachedBench *attached, size_t finding, Interval *doubt) {
+    const Engine *engine = attached->session->engine;
+    const Question self = {.attached = attached,
+                           .watch = &attached->watch,
                            .timeline = engine->timeline,
                            .experiment = engine->experiment,
                            .finding = &engine->timeline->findings[finding],
-                           .known_us = earlier_of(watch_known_until_us(&rig->watch),
-                                                  rig->closing ? NEVER : rig->session->now_us),
+                           .known_us =
+                               earlier_of(watch_known_until_us(&attached->watch),
+                                          attached->closing ? NEVER : attached->session->now_us),
                            .doubt = doubt};
     if (self.finding->rule >= RULE_COUNT) {
         return prove_own_invariant(&self);

@@ -6,37 +6,39 @@
 #include "sim/session/best_end.h"
 
 /* `since` says why it does not stand, or is NULL. */
-static void pass_on(Rig *self, Proof proof, const char *since) {
+static void pass_on(AttachedBench *self, Proof proof, const char *since) {
     Session *session = self->session;
-    Account *account = &self->held[self->held_first].account;
-    const bool hazard = rule_is_hazard(account->finding.rule);
+    FindingReport *finding_report = &self->held[self->held_first].finding_report;
+    const bool hazard = rule_is_hazard(finding_report->finding.rule);
     self->held_first = (self->held_first + 1) % RIG_HELD;
     self->held_count--;
     self->judgements = memory_grow(self->judgements, self->judgement_count, sizeof(Judgement));
     Judgement *judgement = &self->judgements[self->judgement_count++];
     judgement->proof = proof;
-    account->doubtful = proof == PROOF_NONE;
-    if (account->doubtful) {
-        Phrase sentence = {account->sentence, SENTENCE_SIZE, strlen(account->sentence)};
+    finding_report->doubtful = proof == PROOF_NONE;
+    if (finding_report->doubtful) {
+        Phrase sentence = {finding_report->sentence, SENTENCE_SIZE,
+                           strlen(finding_report->sentence)};
         phrase_add(&sentence, " The controller is not blamed, since %s.", since);
         reason_set(&judgement->since, "%s", since);
         self->hazard_in_doubt = self->hazard_in_doubt || hazard;
     }
-    recorder_account(session->recorder, account);
-    if (!self->closing && !session->tempo.paused && session_halts_at(session, &account->finding)) {
+    recorder_finding_report(session->recorder, finding_report);
+    if (!self->closing && !session->pace_clock.paused &&
+        session_halts_at(session, &finding_report->finding)) {
         session_halt(session);
     }
 }
 
-void blame_hold(Rig *self, const Account *account) {
+void blame_hold(AttachedBench *self, const FindingReport *finding_report) {
     if (self->held_count == RIG_HELD) {
         pass_on(self, PROOF_NONE, "findings came faster than they could be judged");
     }
     self->held[(self->held_first + self->held_count++) % RIG_HELD] =
-        (HeldAccount){.account = *account};
+        (HeldFindingReport){.finding_report = *finding_report};
 }
 
-bool blame_all_alive(const Rig *self, uint64_t step) {
+bool blame_all_alive(const AttachedBench *self, uint64_t step) {
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
         const DeviceStatus *status = port_device(self->port, device);
         if (!status->cut && status->alive_step < step) {
@@ -47,7 +49,7 @@ bool blame_all_alive(const Rig *self, uint64_t step) {
 }
 
 /* Returns whether the oldest finding could be judged. */
-static bool release_first(Rig *self) {
+static bool release_first(AttachedBench *self) {
     if (!blame_all_alive(self, self->held[self->held_first].step)) {
         return false;
     }
@@ -63,7 +65,7 @@ static bool release_first(Rig *self) {
     return proof != PROOF_PENDING;
 }
 
-void blame_release(Rig *self, bool all) {
+void blame_release(AttachedBench *self, bool all) {
     while (self->held_count > 0 && !self->lost && release_first(self)) {
     }
     while (self->held_count > 0 && all) {

@@ -9,29 +9,29 @@
 #define JITTER_PARTS 10
 #define JITTER_WALL_US (25 * MILLISECOND_US)
 
-static int64_t reaction_us(const Rig *self) {
+static int64_t reaction_us(const AttachedBench *self) {
     return self->session->engine->experiment->rulebook.reaction_us;
 }
 
 /* A stall that is longer than this, on the wall clock, ends the run at once. */
-static int64_t longest_stall_us(const Rig *self) {
+static int64_t longest_stall_us(const AttachedBench *self) {
     return later_of(reaction_us(self), 10 * self->bench->timing.overrun_us);
 }
 
-int64_t delays_simulated_us(const Rig *self, int64_t wall_us) {
+int64_t delays_simulated_us(const AttachedBench *self, int64_t wall_us) {
     const Session *session = self->session;
-    return session->started ? tempo_simulated_us(&session->tempo, wall_us) : 0;
+    return session->started ? pace_clock_simulated_us(&session->pace_clock, wall_us) : 0;
 }
 
-static int64_t at_speed_us(const Rig *self, int64_t wall_span_us) {
-    return llround((double)wall_span_us * self->session->tempo.speed);
+static int64_t at_speed_us(const AttachedBench *self, int64_t wall_span_us) {
+    return llround((double)wall_span_us * self->session->pace_clock.speed);
 }
 
-static int64_t jitter_us(const Rig *self) {
+static int64_t jitter_us(const AttachedBench *self) {
     return later_of(reaction_us(self) / JITTER_PARTS, at_speed_us(self, JITTER_WALL_US));
 }
 
-void delays_foresee(Rig *self) {
+void delays_foresee(AttachedBench *self) {
     Session *session = self->session;
     const Experiment *experiment = session->engine->experiment;
     Polling polling = polling_estimate(self->bench);
@@ -46,7 +46,7 @@ void delays_foresee(Rig *self) {
         state->sound_gap_us = polling_gap_us(&polling, device);
         if (!state->misfits &&
             polling_misfits(&polling, device, &experiment->rulebook, &experiment->conditions,
-                            session->tempo.speed, &out)) {
+                            session->pace_clock.speed, &out)) {
             state->misfits = true;
             session_note(session, RUN_NOTE_WARNING, "railhil", NULL, "%s", text);
         }
@@ -54,7 +54,7 @@ void delays_foresee(Rig *self) {
     polling_release(&polling);
 }
 
-void delays_note_lateness(Rig *self, int64_t wall_us, int64_t lateness_us) {
+void delays_note_lateness(AttachedBench *self, int64_t wall_us, int64_t lateness_us) {
     Session *session = self->session;
     const BenchTiming *timing = &self->bench->timing;
     histogram_add(&self->lateness_us, lateness_us);
@@ -79,7 +79,7 @@ void delays_note_lateness(Rig *self, int64_t wall_us, int64_t lateness_us) {
     }
 }
 
-static Reason describe_stall(const Rig *self, uint32_t device, Interval stall) {
+static Reason describe_stall(const AttachedBench *self, uint32_t device, Interval stall) {
     const int64_t late_us = intervals_covered_us(&self->late, stall);
     const int64_t extra_us = interval_length_us(stall) - self->watch.devices[device].ordinary_us;
     Reason text;
@@ -98,7 +98,7 @@ static Reason describe_stall(const Rig *self, uint32_t device, Interval stall) {
     return text;
 }
 
-Reason delays_describe(const Rig *self, Interval during) {
+Reason delays_describe(const AttachedBench *self, Interval during) {
     const Watch *watch = &self->watch;
     const uint32_t stalled = watch_stalled_in(watch, during);
     if (stalled != NO_INDEX) {
@@ -116,7 +116,7 @@ Reason delays_describe(const Rig *self, Interval during) {
     return text;
 }
 
-static Reason describe_missed_input(const Rig *self, uint32_t device) {
+static Reason describe_missed_input(const AttachedBench *self, uint32_t device) {
     const Layout *layout = self->session->engine->plant.layout;
     const SentInput *missed = &self->watch.devices[device].missed;
     Reason text;
@@ -128,7 +128,7 @@ static Reason describe_missed_input(const Rig *self, uint32_t device) {
     return text;
 }
 
-bool delays_find_missed_input(const Rig *self, int64_t before_us, Reason *which) {
+bool delays_find_missed_input(const AttachedBench *self, int64_t before_us, Reason *which) {
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
         const SentInput *missed = &self->watch.devices[device].missed;
         if (missed->step != 0 && missed->at_us <= before_us) {
@@ -139,7 +139,7 @@ bool delays_find_missed_input(const Rig *self, int64_t before_us, Reason *which)
     return false;
 }
 
-void delays_conclude(Rig *self) {
+void delays_conclude(AttachedBench *self) {
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
         watch_end(&self->watch, device, self->session->now_us);
         if (self->watch.devices[device].missed.step != 0) {
@@ -151,7 +151,7 @@ void delays_conclude(Rig *self) {
 }
 
 /* Either sign of a restart is warned of once for each device, and then only noted. */
-static void note_restart(Rig *self, uint32_t device, const char *sign) {
+static void note_restart(AttachedBench *self, uint32_t device, const char *sign) {
     RigDevice *state = &self->devices[device];
     const char *name = self->bench->devices[device].name;
     session_note(self->session, RUN_NOTE_BENCH, name, NULL, "%s", sign);
@@ -163,7 +163,7 @@ static void note_restart(Rig *self, uint32_t device, const char *sign) {
     state->may_have_restarted = true;
 }
 
-static void look_for_restart(Rig *self, uint32_t device, const DeviceStatus *status) {
+static void look_for_restart(AttachedBench *self, uint32_t device, const DeviceStatus *status) {
     RigDevice *state = &self->devices[device];
     const bool counts = self->session->started && !state->recovering;
     if (counts && status->heartbeat_resets > state->heartbeat_resets) {
@@ -175,7 +175,7 @@ static void look_for_restart(Rig *self, uint32_t device, const DeviceStatus *sta
     state->failures = status->failures;
 }
 
-void delays_note_report(Rig *self, uint32_t device, int64_t wall_us) {
+void delays_note_report(AttachedBench *self, uint32_t device, int64_t wall_us) {
     Session *session = self->session;
     RigDevice *state = &self->devices[device];
     DeviceWatch *watch = &self->watch.devices[device];
@@ -185,7 +185,7 @@ void delays_note_report(Rig *self, uint32_t device, int64_t wall_us) {
                               ? self->sent[status->confirmed_step % RIG_STEPS]
                               : state->confirmed;
     watch->sound_gap_us = at_speed_us(self, state->sound_gap_us) + jitter_us(self);
-    self->slowest_speed = fmin(self->slowest_speed, session->tempo.speed);
+    self->slowest_speed = fmin(self->slowest_speed, session->pace_clock.speed);
     const Interval gap =
         watch_confirmed(&self->watch, device,
                         (Confirmation){status->confirmed_step, sent.at_us,

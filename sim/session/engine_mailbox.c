@@ -3,33 +3,33 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-bool desk_open(Desk *self) {
-    *self = (Desk){.queue = PTHREAD_MUTEX_INITIALIZER,
-                   .lock = PTHREAD_MUTEX_INITIALIZER,
-                   .done = PTHREAD_COND_INITIALIZER,
-                   .bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
+bool engine_mailbox_open(EngineMailbox *self) {
+    *self = (EngineMailbox){.queue = PTHREAD_MUTEX_INITIALIZER,
+                            .lock = PTHREAD_MUTEX_INITIALIZER,
+                            .done = PTHREAD_COND_INITIALIZER,
+                            .bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
     return self->bell >= 0;
 }
 
-void desk_release(Desk *self) {
+void engine_mailbox_release(EngineMailbox *self) {
     close(self->bell);
 }
 
-void desk_ring(const Desk *self) {
+void engine_mailbox_ring(const EngineMailbox *self) {
     eventfd_write(self->bell, 1);
 }
 
-void desk_hush(const Desk *self) {
+void engine_mailbox_hush(const EngineMailbox *self) {
     eventfd_read(self->bell, &(eventfd_t){0});
 }
 
-bool desk_call(Desk *self, DeskJob *job, void *context) {
+bool engine_mailbox_call(EngineMailbox *self, EngineJob *job, void *context) {
     pthread_mutex_lock(&self->queue);
     pthread_mutex_lock(&self->lock);
     self->job = job;
     self->context = context;
     self->waiting = true;
-    desk_ring(self);
+    engine_mailbox_ring(self);
     while (self->waiting && !self->closed) {
         pthread_cond_wait(&self->done, &self->lock);
     }
@@ -40,7 +40,7 @@ bool desk_call(Desk *self, DeskJob *job, void *context) {
     return served;
 }
 
-void desk_serve(Desk *self) {
+void engine_mailbox_serve(EngineMailbox *self) {
     if (self->waiting) {
         pthread_mutex_lock(&self->lock);
         self->job(self->context);
@@ -50,7 +50,7 @@ void desk_serve(Desk *self) {
     }
 }
 
-void desk_close(Desk *self) {
+void engine_mailbox_close(EngineMailbox *self) {
     pthread_mutex_lock(&self->lock);
     self->closed = true;
     pthread_cond_signal(&self->done);

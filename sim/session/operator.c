@@ -29,26 +29,26 @@ typedef struct {
 } Request;
 
 static void retime(Session *session, double speed, bool paused) {
-    session->tempo = (Tempo){monotonic_us(), session->now_us, speed, paused};
+    session->pace_clock = (PaceClock){monotonic_us(), session->now_us, speed, paused};
 }
 
 void session_pause(Session *self) {
-    if (!self->tempo.paused && session_has_hardware(self)) {
+    if (!self->pace_clock.paused && session_has_hardware(self)) {
         self->pauses++;
         session_note(self, RUN_NOTE_WARNING, "railhil", NULL,
                      "paused with hardware attached, whose timers run on");
     }
-    retime(self, self->tempo.speed, true);
+    retime(self, self->pace_clock.speed, true);
 }
 
 /* Goes to the first instant at which anything happens, or a reaction time runs out. */
 static void run_to_next_event(Session *session) {
     Engine *engine = session->engine;
-    const uint64_t events = session->chronicle.count;
+    const uint64_t events = session->recent_events.count;
     const uint32_t windows = engine->monitor.tally->open_windows;
     do {
         engine_run_until(engine, engine_next_us(engine));
-    } while (engine_has_more(session->engine) && session->chronicle.count == events &&
+    } while (engine_has_more(session->engine) && session->recent_events.count == events &&
              engine->monitor.tally->open_windows == windows);
 }
 
@@ -76,9 +76,9 @@ static bool step(Request *self, const char *operand) {
         run_to_next_event(session);
     }
     session->now_us = engine_now_us(engine);
-    retime(session, session->tempo.speed, true);
+    retime(session, session->pace_clock.speed, true);
     if (session_has_hardware(session)) {
-        intervals_add(&session->rig->skipped, (Interval){from_us, session->now_us});
+        intervals_add(&session->attached->skipped, (Interval){from_us, session->now_us});
     }
     return true;
 }
@@ -86,10 +86,10 @@ static bool step(Request *self, const char *operand) {
 static bool set_speed(Request *self, const char *operand) {
     Session *session = self->session;
     double speed = 0;
-    if (!tempo_parse_speed(operand, &speed)) {
+    if (!pace_clock_parse_speed(operand, &speed)) {
         return diagnostic_fail(&self->answer, (Place){0},
                                "a speed is 'max' or a number from %g to %.0f, not '%.40s'",
-                               TEMPO_SLOWEST, TEMPO_FASTEST, operand);
+                               PACE_CLOCK_SLOWEST, PACE_CLOCK_FASTEST, operand);
     }
     if (session_has_hardware(session) && speed == 0) {
         return diagnostic_fail(&self->answer, (Place){0},
@@ -100,7 +100,7 @@ static bool set_speed(Request *self, const char *operand) {
         session_note(session, RUN_NOTE_WARNING, "railhil", NULL,
                      "speed %g with hardware attached, whose timers keep real time", speed);
     }
-    retime(session, speed, session->tempo.paused);
+    retime(session, speed, session->pace_clock.paused);
     return true;
 }
 
@@ -117,8 +117,8 @@ static bool pace(Request *self, PaceVerb verb, const char *operand) {
         session_pause(session);
     } else if (verb == RESUME || verb == FINISH) {
         session->finishing = session->finishing || verb == FINISH;
-        if (session->tempo.paused) {
-            retime(session, session->tempo.speed, false);
+        if (session->pace_clock.paused) {
+            retime(session, session->pace_clock.speed, false);
         }
     } else if (verb == ABORT) {
         session_spoil(session, "aborted by the operator at %s",
@@ -172,7 +172,7 @@ static void serve(void *context) {
 
 bool session_submit(Session *self, const char *source, const char *text, char answer[ANSWER_SIZE]) {
     Request request = {self, source, text, {.text = "the run is over"}, false};
-    desk_call(&self->desk, serve, &request);
+    engine_mailbox_call(&self->mailbox, serve, &request);
     snprintf(answer, ANSWER_SIZE, "%s", request.answer.text);
     return request.done;
 }

@@ -3,21 +3,21 @@
 
 #include "plant/core/basics.h"
 
-#define TEMPO_SLOWEST 0.001
-#define TEMPO_FASTEST 1e6
+#define PACE_CLOCK_SLOWEST 0.001
+#define PACE_CLOCK_FASTEST 1e6
 
 typedef struct {
     int64_t wall_us; /* one moment, on both clocks */
     int64_t simulated_us;
     double speed; /* simulated seconds per second; 0 for as fast as possible */
     bool paused;
-} Tempo;
+} PaceClock;
 
 /* How far the simulation may have come by then; NEVER at full speed. */
-int64_t tempo_simulated_us(const Tempo *self, int64_t wall_us);
+int64_t pace_clock_simulated_us(const PaceClock *self, int64_t wall_us);
 
 /* The first moment at which the simulation may have come that far; NEVER while paused. */
-int64_t tempo_wall_us(const Tempo *self, int64_t simulated_us);
+int64_t pace_clock_wall_us(const PaceClock *self, int64_t simulated_us);
 
 /* Reads "max" as 0, or a factor within the limits above. */
-bool tempo_parse_speed(const char *text, double *speed);
+bool pace_clock_parse_speed(const char *text, double *speed);

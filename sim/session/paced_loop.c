@@ -30,7 +30,7 @@ static bool is_open_ended(const Session *session) {
 static bool has_step(const Session *session) {
     const Engine *engine = session->engine;
     return engine_has_more(engine) ||
-           (is_open_ended(session) && session->tempo.speed != 0 &&
+           (is_open_ended(session) && session->pace_clock.speed != 0 &&
             engine_next_us(engine) != NEVER && engine_next_us(engine) <= engine_limit_us(engine));
 }
 
@@ -44,14 +44,15 @@ static void halt(Session *session) {
 static bool advance(Loop *self) {
     Session *session = self->session;
     Engine *engine = session->engine;
-    const int64_t allowed_us = tempo_simulated_us(&session->tempo, self->wall_us);
-    uint32_t left = session->rig != NULL ? BURST_ON_BENCH : BURST;
+    const int64_t allowed_us = pace_clock_simulated_us(&session->pace_clock, self->wall_us);
+    uint32_t left = session->attached != NULL ? BURST_ON_BENCH : BURST;
     while (has_step(session) && engine_next_us(engine) <= allowed_us) {
         const bool at_new_instant = engine_next_us(engine) > engine_now_us(engine);
         if (session->halting && at_new_instant) {
             break;
         }
-        if ((left == 0 && at_new_instant) || (session->rig != NULL && session_must_stop(session))) {
+        if ((left == 0 && at_new_instant) ||
+            (session->attached != NULL && session_must_stop(session))) {
             session->now_us = engine_now_us(engine);
             return false;
         }
@@ -79,13 +80,13 @@ static bool is_over(const Loop *self) {
     }
     /* Something is due after the duration, so the run lasts until then. */
     if (engine->experiment->duration_us != NEVER && engine_next_us(engine) != NEVER) {
-        return session->tempo.speed == 0 && !session->tempo.paused;
+        return session->pace_clock.speed == 0 && !session->pace_clock.paused;
     }
-    if ((session->plan.hold && !session->finishing) || session->tempo.paused) {
+    if ((session->plan.hold && !session->finishing) || session->pace_clock.paused) {
         return false;
     }
     return !session_has_hardware(session) || session->now_us > engine_patience_us(engine) ||
-           self->wall_us - self->active_us >= rig_settle_us(session->rig);
+           self->wall_us - self->active_us >= attached_bench_settle_us(session->attached);
 }
 
 static void tell_the_world(Loop *self) {
@@ -101,7 +102,7 @@ static void tell_the_world(Loop *self) {
     /* Ticks keep to their grid, and those that were missed are dropped. */
     self->tick_us += ((self->wall_us - self->tick_us) / TICK_US + 1) * TICK_US;
     for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
-        const Observer *observer = &session->plan.observers[i];
+        const SessionListener *observer = &session->plan.observers[i];
         if (observer->tick != NULL) {
             observer->tick(observer->context, session, false);
         }
@@ -110,16 +111,16 @@ static void tell_the_world(Loop *self) {
 
 static void trade(Loop *self) {
     Session *session = self->session;
-    if (session->rig != NULL) {
-        rig_send(session->rig);
-        while (!session_must_stop(session) && rig_receive(session->rig)) {
+    if (session->attached != NULL) {
+        attached_bench_send(session->attached);
+        while (!session_must_stop(session) && attached_bench_receive(session->attached)) {
         }
     }
-    desk_serve(&session->desk);
-    if (session->rig != NULL) {
-        rig_send(session->rig);
+    engine_mailbox_serve(&session->mailbox);
+    if (session->attached != NULL) {
+        attached_bench_send(session->attached);
     }
-    if (session->engine->progress->events != self->events || session->tempo.paused) {
+    if (session->engine->progress->events != self->events || session->pace_clock.paused) {
         self->events = session->engine->progress->events;
         self->active_us = self->wall_us;
     }
@@ -132,7 +133,7 @@ static int64_t next_deadline_us(const Loop *self) {
     if (next_us == engine_now_us(engine)) {
         return self->wall_us;
     }
-    return earlier_of(self->tick_us, tempo_wall_us(&session->tempo, next_us));
+    return earlier_of(self->tick_us, pace_clock_wall_us(&session->pace_clock, next_us));
 }
 
 void session_loop(Session *self) {
@@ -141,8 +142,9 @@ void session_loop(Session *self) {
     while (!session_must_stop(self)) {
         loop.wall_us = monotonic_us();
         const bool caught_up = advance(&loop);
-        if (session_has_hardware(self) && loop.wall_us >= loop.deadline_us && !self->tempo.paused) {
-            delays_note_lateness(self->rig, loop.wall_us, loop.wall_us - loop.deadline_us);
+        if (session_has_hardware(self) && loop.wall_us >= loop.deadline_us &&
+            !self->pace_clock.paused) {
+            delays_note_lateness(self->attached, loop.wall_us, loop.wall_us - loop.deadline_us);
         }
         trade(&loop);
         tell_the_world(&loop);

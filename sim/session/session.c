@@ -54,13 +54,13 @@ void session_doubt(Session *self, const char *format, ...) {
 
 static void take_event(void *context, const Event *event) {
     Session *self = context;
-    chronicle_add(&self->chronicle, event);
+    recent_events_add(&self->recent_events, event);
     recorder_event(self->recorder, event);
-    if (self->rig != NULL && self->rig->port != NULL) {
-        rig_event(self->rig, event);
+    if (self->attached != NULL && self->attached->port != NULL) {
+        attached_bench_event(self->attached, event);
     }
     for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
-        const Observer *observer = &self->plan.observers[i];
+        const SessionListener *observer = &self->plan.observers[i];
         if (observer->event != NULL) {
             observer->event(observer->context, event);
         }
@@ -70,7 +70,7 @@ static void take_event(void *context, const Event *event) {
 bool session_halts_at(const Session *self, const Finding *finding) {
     bool halts = false;
     for (size_t i = 0; i < SESSION_OBSERVERS && rule_is_hazard(finding->rule); i++) {
-        const Observer *observer = &self->plan.observers[i];
+        const SessionListener *observer = &self->plan.observers[i];
         halts = halts || (observer->halts != NULL && observer->halts(observer->context));
     }
     return halts;
@@ -83,20 +83,20 @@ void session_halt(Session *self) {
 
 static void take_finding(void *context, const Finding *finding) {
     Session *self = context;
-    Account account;
-    account_write(&account, finding, &self->engine->plant, &self->engine->experiment->rulebook,
-                  &self->chronicle);
+    FindingReport finding_report;
+    finding_report_write(&finding_report, finding, &self->engine->plant,
+                         &self->engine->experiment->rulebook, &self->recent_events);
     for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
-        const Observer *observer = &self->plan.observers[i];
+        const SessionListener *observer = &self->plan.observers[i];
         if (observer->finding != NULL) {
             observer->finding(observer->context, finding);
         }
     }
-    if (self->rig != NULL && (self->rig->real_time || self->rig->lost)) {
-        blame_hold(self->rig, &account);
+    if (self->attached != NULL && (self->attached->real_time || self->attached->lost)) {
+        blame_hold(self->attached, &finding_report);
     } else {
         self->halting = self->halting || session_halts_at(self, finding);
-        recorder_account(self->recorder, &account);
+        recorder_finding_report(self->recorder, &finding_report);
     }
 }
 
@@ -107,13 +107,14 @@ static void take_refusal(void *context, const Cue *cue, const char *why) {
 static bool scan(void *context, uint32_t controller, const uint16_t *in, uint16_t *out,
                  int64_t *wake_us) {
     const Session *self = context;
-    return self->rig != NULL && rig_scan(self->rig, controller, in, out, wake_us);
+    return self->attached != NULL &&
+           attached_bench_scan(self->attached, controller, in, out, wake_us);
 }
 
 Session *session_new(const SessionPlan *plan) {
     Session *self = memory_array(1, sizeof *self);
     self->plan = *plan;
-    self->tempo = (Tempo){.speed = plan->speed, .paused = plan->paused};
+    self->pace_clock = (PaceClock){.speed = plan->speed, .paused = plan->paused};
     self->engine = engine_new(&plan->scenario->experiment,
                               (EngineHost){self, take_event, take_finding, take_refusal, scan});
     engine_count_demands(self->engine);
@@ -121,7 +122,7 @@ Session *session_new(const SessionPlan *plan) {
     if (bench_has_modbus(plan->bench)) {
         engine_keep_timeline(self->engine);
     }
-    if (!desk_open(&self->desk)) {
+    if (!engine_mailbox_open(&self->mailbox)) {
         session_spoil(self, "cannot start: %s", strerror(errno));
     }
     self->recorder = recorder_open(plan->evidence, plan->announcer);
@@ -132,27 +133,28 @@ void session_destroy(Session *self) {
     if (self->recorder != NULL) {
         recorder_close(self->recorder);
     }
-    if (self->rig != NULL) {
-        rig_destroy(self->rig);
+    if (self->attached != NULL) {
+        attached_bench_destroy(self->attached);
     }
     untested_release(&self->untested);
-    desk_release(&self->desk);
+    engine_mailbox_release(&self->mailbox);
     engine_destroy(self->engine);
     free(self);
 }
 
 void session_interrupt(Session *self) {
     self->interrupted = true;
-    desk_ring(&self->desk);
+    engine_mailbox_ring(&self->mailbox);
 }
 
 const DeviceStatus *session_link(const Session *self, uint32_t controller) {
-    const Rig *rig = self->rig;
-    const uint32_t device = rig != NULL ? rig->outposts[controller].device : NO_INDEX;
+    const AttachedBench *attached = self->attached;
+    const uint32_t device = attached != NULL ? attached->remotes[controller].device : NO_INDEX;
     if (device == NO_INDEX) {
         return NULL;
     }
-    return rig->port != NULL ? port_device(rig->port, device) : &rig->devices[device].status;
+    return attached->port != NULL ? port_device(attached->port, device)
+                                  : &attached->devices[device].status;
 }
 
 void session_catch_up(Session *self) {
@@ -169,12 +171,12 @@ bool session_must_stop(Session *self) {
 }
 
 void session_wait(Session *self, int64_t wall_us) {
-    struct pollfd bell = {self->desk.bell, POLLIN, 0};
-    const bool rang = self->rig != NULL
-                          ? port_wait(self->rig->port, wall_us, bell.fd) == WOKE_DESCRIPTOR
+    struct pollfd bell = {self->mailbox.bell, POLLIN, 0};
+    const bool rang = self->attached != NULL
+                          ? port_wait(self->attached->port, wall_us, bell.fd) == WOKE_DESCRIPTOR
                           : monotonic_poll(&bell, 1, wall_us) > 0;
     if (rang) {
-        desk_hush(&self->desk);
+        engine_mailbox_hush(&self->mailbox);
     }
 }
 
@@ -202,25 +204,25 @@ static void take_priority(Session *self) {
 static void power_up(Session *self) {
     if (self->plan.bench->device_count > 0) {
         take_priority(self);
-        self->rig = rig_open(self);
-        rig_await_devices(self->rig, true);
-        self->rig->lost = self->rig->lost || session_must_stop(self);
+        self->attached = attached_bench_open(self);
+        attached_bench_await_devices(self->attached, true);
+        self->attached->lost = self->attached->lost || session_must_stop(self);
     }
     engine_start(self->engine, self->plan.scenario->experiment.seed);
-    if (self->rig != NULL) {
-        rig_await_devices(self->rig, false);
+    if (self->attached != NULL) {
+        attached_bench_await_devices(self->attached, false);
     }
     self->started = !session_must_stop(self);
-    self->tempo.wall_us = monotonic_us();
+    self->pace_clock.wall_us = monotonic_us();
     if (self->started && session_has_hardware(self)) {
-        delays_foresee(self->rig);
-        self->pauses = self->tempo.paused;
-        self->off_speed = self->tempo.speed != 1;
+        delays_foresee(self->attached);
+        self->pauses = self->pace_clock.paused;
+        self->off_speed = self->pace_clock.speed != 1;
     }
     if (self->off_speed) {
         session_note(self, RUN_NOTE_WARNING, "railhil", NULL,
                      "speed %g with hardware attached, whose timers keep real time",
-                     self->tempo.speed);
+                     self->pace_clock.speed);
     }
     if (self->pauses > 0) {
         session_note(self, RUN_NOTE_WARNING, "railhil", NULL,
@@ -244,13 +246,13 @@ static void rule(Session *self) {
     const Scenario *scenario = self->plan.scenario;
     verdict_rule(&self->ruling, scenario, self->engine, self->spoiled[0] ? self->spoiled : NULL);
     if (session_has_hardware(self)) {
-        bench_verdict_settle(self->rig, &self->ruling);
+        bench_verdict_settle(self->attached, &self->ruling);
     }
     if (evidence == NULL) {
         return;
     }
-    if (self->rig != NULL) {
-        rig_record(self->rig, evidence);
+    if (self->attached != NULL) {
+        attached_bench_record(self->attached, evidence);
     }
     if (!evidence_finish(evidence, self->engine, &self->ruling, self->cut_short)) {
         self->spoiled[0] = '\0';
@@ -263,7 +265,7 @@ static void rule(Session *self) {
 void session_run(Session *self) {
     power_up(self);
     session_loop(self);
-    desk_close(&self->desk);
+    engine_mailbox_close(&self->mailbox);
     if (!self->cut_short) {
         engine_finish(self->engine);
     }
@@ -272,14 +274,14 @@ void session_run(Session *self) {
         engine_set_clock(self->engine, earlier_of(self->now_us, engine_next_us(self->engine)));
     }
     warn_of_untested(self);
-    if (self->rig != NULL) {
-        rig_close(self->rig);
+    if (self->attached != NULL) {
+        attached_bench_close(self->attached);
     }
     recorder_close(self->recorder);
     self->recorder = NULL;
     rule(self);
     for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
-        const Observer *observer = &self->plan.observers[i];
+        const SessionListener *observer = &self->plan.observers[i];
         if (observer->tick != NULL) {
             observer->tick(observer->context, self, true);
         }

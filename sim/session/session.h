@@ -8,7 +8,7 @@
 #include "sim/session/pace_clock.h"
 
 typedef struct Session Session;
-typedef struct Rig Rig;
+typedef struct AttachedBench AttachedBench;
 
 /* Called on the engine's thread, so none may block. Any may be NULL. */
 typedef struct {
@@ -21,7 +21,7 @@ typedef struct {
     bool (*halts)(void *context);
     /* As soon as it is found, before it is known whether the bench is to blame. */
     void (*finding)(void *context, const Finding *finding);
-} Observer;
+} SessionListener;
 
 enum { SESSION_OBSERVERS = 2, ANSWER_SIZE = 1024 };
 
@@ -33,18 +33,18 @@ typedef struct {
     bool paused;        /* at the start */
     bool hold;          /* when nothing more can happen, wait for the operator */
     Announcer announcer;
-    Observer observers[SESSION_OBSERVERS];
+    SessionListener observers[SESSION_OBSERVERS];
 } SessionPlan;
 
-/* Other threads may use only session_submit, session_interrupt and desk_call on `desk`; a job at
- * the desk may read everything. After session_run, anyone may. */
+/* Other threads may use only session_submit, session_interrupt and engine_mailbox_call on
+ * `mailbox`; a job at the desk may read everything. After session_run, anyone may. */
 struct Session {
     SessionPlan plan;
     Engine *engine;
     Recorder *recorder;
-    Rig *rig; /* NULL without devices */
-    Desk desk;
-    Tempo tempo;
+    AttachedBench *attached; /* NULL without devices */
+    EngineMailbox mailbox;
+    PaceClock pace_clock;
     int64_t now_us; /* simulated; from the engine's last step to no later than its next */
     bool started;   /* the railway is powered up, and every device has answered */
     bool finishing; /* on the operator's word */
@@ -56,7 +56,7 @@ struct Session {
     uint32_t interventions;     /* the operator's orders that were carried out */
     char spoiled[REASON_BYTES]; /* the first thing that spoiled the run, or empty */
     char doubt[REASON_BYTES];   /* the first thing that unwatched time leaves open, or empty */
-    Chronicle chronicle;
+    RecentEvents recent_events;
     Ruling ruling;
     UntestedList untested;
 };

@@ -6,7 +6,7 @@
 #define ASPECT_SLOTS (1U << BLOCK_ASPECT_FORWARD | 1U << BLOCK_ASPECT_REVERSE)
 
 typedef struct {
-    const Rig *rig;
+    const AttachedBench *attached;
     const Watch *watch;
     const Timeline *timeline;
     const Experiment *experiment;
@@ -62,7 +62,7 @@ static Intervals instants_found(const Timeline *timeline, uint32_t rule, uint32_
 static bool find_at_block(const Search *self, uint32_t block, uint32_t rule) {
     const Intervals *seen = timeline_lapses(self->timeline, rule, block);
     const uint32_t device =
-        rule < TIMED_INVARIANTS ? rig_modbus_device_of(self->rig, block) : NO_INDEX;
+        rule < TIMED_INVARIANTS ? attached_bench_modbus_device_of(self->attached, block) : NO_INDEX;
     Intervals found = instants_found(self->timeline, rule, block);
     Intervals lapses = {0};
     Intervals episodes = {0};
@@ -103,7 +103,7 @@ static bool find_at_block(const Search *self, uint32_t block, uint32_t rule) {
 static bool find_at_the_end(const Search *self) {
     const int64_t end_us = self->run.to_us;
     const Watch *watch = self->watch;
-    for (size_t i = watch_first_change_from(watch, self->rig->outputs_stood_until_us);
+    for (size_t i = watch_first_change_from(watch, self->attached->outputs_stood_until_us);
          i < watch->change_count; i++) {
         const OutputChange *change = &watch->changes[i];
         if (change->controller < self->experiment->layout.block_count &&
@@ -119,11 +119,12 @@ static bool find_at_the_end(const Search *self) {
 }
 
 static bool find_at_blocks(const Search *self) {
-    const bool disturbances = self->rig->session->plan.scenario->expect.checks_disturbances;
+    const bool disturbances = self->attached->session->plan.scenario->expect.checks_disturbances;
     for (uint32_t block = 0; block < self->experiment->layout.block_count; block++) {
         for (uint32_t rule = RULE_UNSAFE_PERMISSION;
              rule < (disturbances ? TIMED_RULES : TIMED_INVARIANTS); rule++) {
-            if (rig_bears_on_signals(self->rig, block) && find_at_block(self, block, rule)) {
+            if (attached_bench_bears_on_signals(self->attached, block) &&
+                find_at_block(self, block, rule)) {
                 return true;
             }
         }
@@ -185,7 +186,7 @@ static bool find_at_crossing(const Search *self, uint32_t crossing, uint32_t dev
 static bool find_at_crossings(const Search *self) {
     const Layout *layout = &self->experiment->layout;
     for (uint32_t i = layout_crossing(layout, 0); i < layout_controller_count(layout); i++) {
-        const uint32_t device = rig_modbus_device_of(self->rig, i);
+        const uint32_t device = attached_bench_modbus_device_of(self->attached, i);
         if (device != NO_INDEX && find_at_crossing(self, i, device)) {
             return true;
         }
@@ -196,8 +197,10 @@ static bool find_at_crossings(const Search *self) {
 /* The direction takes both stations' votes, so one that is watched exactly rules a change out. */
 static bool find_at_stations(const Search *self) {
     const Layout *layout = &self->experiment->layout;
-    const uint32_t first = rig_modbus_device_of(self->rig, layout_station(layout, SIDE_FIRST));
-    const uint32_t second = rig_modbus_device_of(self->rig, layout_station(layout, SIDE_SECOND));
+    const uint32_t first =
+        attached_bench_modbus_device_of(self->attached, layout_station(layout, SIDE_FIRST));
+    const uint32_t second =
+        attached_bench_modbus_device_of(self->attached, layout_station(layout, SIDE_SECOND));
     for (uint32_t block = 0; first != NO_INDEX && second != NO_INDEX && block < layout->block_count;
          block++) {
         const Intervals *occupied = &self->timeline->places[block].occupied;
@@ -271,16 +274,21 @@ static bool find_in_own_invariant(const Search *self, uint32_t own) {
  * on the wall clock, by which devices go; each rule that can be broken then has its own check. */
 static int64_t longest_gap_us(const Search *self) {
     const int64_t reaction_us = self->experiment->rulebook.reaction_us;
-    const bool any_time_counts = self->rig->session->plan.scenario->expect.checks_disturbances;
+    const bool any_time_counts = self->attached->session->plan.scenario->expect.checks_disturbances;
     return any_time_counts
                ? reaction_us
-               : later_of(reaction_us, (int64_t)((double)reaction_us * self->rig->slowest_speed));
+               : later_of(reaction_us,
+                          (int64_t)((double)reaction_us * self->attached->slowest_speed));
 }
 
-bool worst_end_find(const Rig *rig, PossibleViolation *found) {
-    const Engine *engine = rig->session->engine;
-    const Search self = {
-        rig, &rig->watch, engine->timeline, engine->experiment, {0, rig->session->now_us}, found};
+bool worst_end_find(const AttachedBench *attached, PossibleViolation *found) {
+    const Engine *engine = attached->session->engine;
+    const Search self = {attached,
+                         &attached->watch,
+                         engine->timeline,
+                         engine->experiment,
+                         {0, attached->session->now_us},
+                         found};
     const Rulebook *rulebook = &engine->experiment->rulebook;
     bool possible = find_in_one_gap(&self, NO_INDEX, NO_INDEX, longest_gap_us(&self)) ||
                     find_at_blocks(&self) || find_at_the_end(&self) || find_at_crossings(&self) ||

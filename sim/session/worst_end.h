@@ -11,4 +11,4 @@ typedef struct {
 } PossibleViolation;
 
 /* For a finished run. False if there is none. */
-bool worst_end_find(const Rig *rig, PossibleViolation *found);
+bool worst_end_find(const AttachedBench *attached, PossibleViolation *found);

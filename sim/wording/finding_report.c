@@ -12,39 +12,40 @@
 
 /* A list that keeps the closest faults; of those equally close, the first that were offered. */
 typedef struct {
-    FaultList *list;
-    uint32_t distances[ACCOUNT_FAULTS];
+    RankedFaults *list;
+    uint32_t distances[FINDING_REPORT_FAULTS];
 } Ranking;
 
 static void ranking_offer(Ranking *self, uint32_t fault, uint32_t distance) {
-    FaultList *list = self->list;
+    RankedFaults *list = self->list;
     uint32_t at = list->count;
-    if (list->count < ACCOUNT_FAULTS) {
+    if (list->count < FINDING_REPORT_FAULTS) {
         list->count++;
     } else {
         list->omitted++;
     }
     for (; at > 0 && self->distances[at - 1] > distance; at--) {
-        if (at < ACCOUNT_FAULTS) {
+        if (at < FINDING_REPORT_FAULTS) {
             list->items[at] = list->items[at - 1];
             self->distances[at] = self->distances[at - 1];
         }
     }
-    if (at < ACCOUNT_FAULTS) {
+    if (at < FINDING_REPORT_FAULTS) {
         list->items[at] = fault;
         self->distances[at] = distance;
     }
 }
 
 /* Without the correction: active ones that have made a difference, other active ones, the rest. */
-static uint32_t distance_of(const Account *self, const Plant *plant, uint32_t fault, bool active) {
+static uint32_t distance_of(const FindingReport *self, const Plant *plant, uint32_t fault,
+                            bool active) {
     if (layout_corrects(plant->layout, CORRECTION_FAULT_ORDER)) {
         return relevance_distance(plant, &self->finding, fault);
     }
     return active ? plant->faults[fault].activated_us == NEVER : 2;
 }
 
-static void list_faults(Account *self, const Plant *plant) {
+static void list_faults(FindingReport *self, const Plant *plant) {
     Ranking active = {.list = &self->active};
     Ranking earlier = {.list = &self->earlier};
     Ranking both = {.list = &self->ranked};
@@ -60,7 +61,7 @@ static void list_faults(Account *self, const Plant *plant) {
 }
 
 static void speak_faults(Phrase *out, const Plant *plant, const char *heading,
-                         const FaultList *list) {
+                         const RankedFaults *list) {
     const uint32_t total = list->count + list->omitted;
     for (uint32_t i = 0; i < list->count && i < SPOKEN_FAULTS; i++) {
         const FaultState *state = &plant->faults[list->items[i]];
@@ -121,7 +122,8 @@ static bool is_superseded(const Event *event, const Event *later) {
 }
 
 /* Among many faults, the comings and goings of the remote ones would crowd out all else. */
-static bool is_of_remote_fault(const Account *self, const Layout *layout, const Event *event) {
+static bool is_of_remote_fault(const FindingReport *self, const Layout *layout,
+                               const Event *event) {
     bool remote = !event_is_railway(event) && self->ranked.count > SPOKEN_FAULTS &&
                   layout_corrects(layout, CORRECTION_FAULT_ORDER);
     for (uint32_t i = 0; remote && i < SPOKEN_FAULTS; i++) {
@@ -130,17 +132,19 @@ static bool is_of_remote_fault(const Account *self, const Layout *layout, const 
     return remote;
 }
 
-static void gather_lead_up(Account *self, const Layout *layout, const Chronicle *chronicle) {
-    uint32_t first = ACCOUNT_LEAD_UP;
-    for (uint64_t back = 1; back <= chronicle->count && back <= CHRONICLE_SIZE && first > 0;
+static void gather_lead_up(FindingReport *self, const Layout *layout,
+                           const RecentEvents *recent_events) {
+    uint32_t first = FINDING_REPORT_LEAD_UP;
+    for (uint64_t back = 1; back <= recent_events->count && back <= RECENT_EVENTS_SIZE && first > 0;
          back++) {
-        const Event *event = &chronicle->events[(chronicle->count - back) % CHRONICLE_SIZE];
+        const Event *event =
+            &recent_events->events[(recent_events->count - back) % RECENT_EVENTS_SIZE];
         if (bears_on(&self->finding, layout, event) && !is_of_remote_fault(self, layout, event) &&
-            !(first < ACCOUNT_LEAD_UP && is_superseded(event, &self->lead_up[first]))) {
+            !(first < FINDING_REPORT_LEAD_UP && is_superseded(event, &self->lead_up[first]))) {
             self->lead_up[--first] = *event;
         }
     }
-    self->lead_up_count = ACCOUNT_LEAD_UP - first;
+    self->lead_up_count = FINDING_REPORT_LEAD_UP - first;
     memmove(self->lead_up, self->lead_up + first, self->lead_up_count * sizeof(Event));
 }
 
@@ -152,13 +156,13 @@ static double train_front_m(const Finding *finding, const Plant *plant) {
                : NAN;
 }
 
-void account_write(Account *self, const Finding *finding, const Plant *plant,
-                   const Rulebook *rulebook, const Chronicle *chronicle) {
-    *self = (Account){.finding = *finding,
-                      .at_m = train_front_m(finding, plant),
-                      .event_count = chronicle->count};
+void finding_report_write(FindingReport *self, const Finding *finding, const Plant *plant,
+                          const Rulebook *rulebook, const RecentEvents *recent_events) {
+    *self = (FindingReport){.finding = *finding,
+                            .at_m = train_front_m(finding, plant),
+                            .event_count = recent_events->count};
     list_faults(self, plant);
-    gather_lead_up(self, plant->layout, chronicle);
+    gather_lead_up(self, plant->layout, recent_events);
 
     Phrase out = phrase_in(self->sentence, sizeof self->sentence);
     narrate_finding(&out, plant->layout, rulebook, finding);

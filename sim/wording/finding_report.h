@@ -5,41 +5,41 @@
 #include "sim/hazard/rules.h"
 
 enum {
-    ACCOUNT_FAULTS = 64,
-    ACCOUNT_LEAD_UP = 12,
+    FINDING_REPORT_FAULTS = 64,
+    FINDING_REPORT_LEAD_UP = 12,
     SENTENCE_SIZE = 1024,
-    CHRONICLE_SIZE = 8192,
+    RECENT_EVENTS_SIZE = 8192,
 };
 
 /* The latest events of a run. All zero is empty. */
 typedef struct {
-    Event events[CHRONICLE_SIZE];
+    Event events[RECENT_EVENTS_SIZE];
     uint64_t count;
-} Chronicle;
+} RecentEvents;
 
-static inline void chronicle_add(Chronicle *self, const Event *event) {
-    self->events[self->count++ % CHRONICLE_SIZE] = *event;
+static inline void recent_events_add(RecentEvents *self, const Event *event) {
+    self->events[self->count++ % RECENT_EVENTS_SIZE] = *event;
 }
 
 typedef struct {
-    uint32_t items[ACCOUNT_FAULTS];
+    uint32_t items[FINDING_REPORT_FAULTS];
     uint32_t count;
     uint32_t omitted; /* those that did not fit */
-} FaultList;
+} RankedFaults;
 
 typedef struct {
     Finding finding;
     double at_m; /* where its train's front was when it was found; NAN if it has no train */
     char sentence[SENTENCE_SIZE];
-    FaultList active;  /* present at some time between its beginning and its being found */
-    FaultList earlier; /* had made a difference, and had ended before it began */
-    FaultList ranked;  /* those of both lists; in all three, those that bear on it come first */
-    Event lead_up[ACCOUNT_LEAD_UP]; /* the last events that bear on it, oldest first */
+    RankedFaults active;  /* present at some time between its beginning and its being found */
+    RankedFaults earlier; /* had made a difference, and had ended before it began */
+    RankedFaults ranked;  /* those of both lists; in all three, those that bear on it come first */
+    Event lead_up[FINDING_REPORT_LEAD_UP]; /* the last events that bear on it, oldest first */
     uint32_t lead_up_count;
     uint64_t event_count; /* of the run so far */
     bool doubtful;        /* bench trouble may have caused it, so nobody is blamed */
-} Account;
+} FindingReport;
 
 /* Writes the account of a finding that has just been made. */
-void account_write(Account *self, const Finding *finding, const Plant *plant,
-                   const Rulebook *rulebook, const Chronicle *chronicle);
+void finding_report_write(FindingReport *self, const Finding *finding, const Plant *plant,
+                          const Rulebook *rulebook, const RecentEvents *recent_events);

@@ -147,7 +147,7 @@ static void expand_event(Phrase *out, const Layout *layout, const Event *event, 
         phrase_add(out, "%s", BARRIERS[value]);
         break;
     case 'c':
-        phrase_add(out, "%s", WISH_NAMES[value]);
+        phrase_add(out, "%s", DIRECTION_COMMAND_NAMES[value]);
         break;
     case 'd':
         phrase_add(out, "%s", DIRECTION_NAMES[value]);

@@ -85,14 +85,14 @@ void rig_open(Rig *self) {
 }
 
 static void take_news(Rig *self, uint32_t device, int64_t deadline_us) {
-    News news;
+    DeviceEvent news;
     cr_assert(port_wait(self->port, deadline_us, -1) == WOKE_NEWS && monotonic_us() < deadline_us,
               "waited in vain: %s", port_device(self->port, device)->reason.text);
     cr_assert(port_next(self->port, &news));
-    if (news.kind == NEWS_OUTPUTS) {
+    if (news.kind == DEVICE_EVENT_OUTPUTS) {
         memcpy(self->outputs + wire_of(news.controller, 0), news.values, sizeof news.values);
     }
-    self->losses += news.kind == NEWS_STATE && news.state == DEVICE_LOST;
+    self->losses += news.kind == DEVICE_EVENT_STATE && news.state == DEVICE_LOST;
 }
 
 void rig_await_state(Rig *self, uint32_t device, DeviceState state, const char *reason_part) {

@@ -61,38 +61,39 @@ Test(message, the_fingerprint_covers_the_wiring_but_not_the_addresses_of_links) 
 }
 
 Test(message, outputs_are_news_while_a_device_starts_so_that_its_lamps_are_read_back_in_time) {
-    Newsdesk *desk = newsdesk_new(&rig.bench, RIG_WIRES, 0);
+    DeviceEvents *desk = device_events_new(&rig.bench, RIG_WIRES, 0);
     const Envelope starting = {.reason = {"no answer yet"}, .report.phase = PHASE_STARTING};
-    News news;
+    DeviceEvent news;
     for (uint32_t aspect = ASPECT_S0; aspect <= ASPECT_S1; aspect++) {
-        newsdesk_outputs(desk)[BLOCK_ASPECT_FORWARD] = (uint16_t)aspect;
-        newsdesk_report(desk, &starting, 0, 1);
-        cr_assert(newsdesk_next(desk, &news, true) && news.kind == NEWS_OUTPUTS);
+        device_events_outputs(desk)[BLOCK_ASPECT_FORWARD] = (uint16_t)aspect;
+        device_events_report(desk, &starting, 0, 1);
+        cr_assert(device_events_next(desk, &news, true) && news.kind == DEVICE_EVENT_OUTPUTS);
         cr_assert_eq(news.values[BLOCK_ASPECT_FORWARD], aspect);
-        cr_assert_not(newsdesk_next(desk, &news, true));
-        newsdesk_report(desk, &starting, 0, 2);
-        cr_assert_not(newsdesk_next(desk, &news, true));
+        cr_assert_not(device_events_next(desk, &news, true));
+        device_events_report(desk, &starting, 0, 2);
+        cr_assert_not(device_events_next(desk, &news, true));
     }
-    newsdesk_destroy(desk);
+    device_events_destroy(desk);
 }
 
 Test(message, outputs_are_news_before_the_state_and_a_missing_report_is_a_loss) {
-    Newsdesk *desk = newsdesk_new(&rig.bench, RIG_WIRES, 0);
+    DeviceEvents *desk = device_events_new(&rig.bench, RIG_WIRES, 0);
     Envelope message = {.report = {.sequence = 9, .phase = PHASE_UP, .confirmed_step = 1}};
-    const NewsKind kinds[] = {NEWS_OUTPUTS, NEWS_STATE, NEWS_CONFIRMED};
-    News news;
-    newsdesk_report(desk, &message, 0, 1);
+    const DeviceEventKind kinds[] = {DEVICE_EVENT_OUTPUTS, DEVICE_EVENT_STATE,
+                                     DEVICE_EVENT_CONFIRMED};
+    DeviceEvent news;
+    device_events_report(desk, &message, 0, 1);
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
-        cr_assert_eq(newsdesk_status(desk, 0)->confirmed_step, 0);
-        cr_assert(newsdesk_next(desk, &news, true) && news.kind == kinds[i]);
+        cr_assert_eq(device_events_status(desk, 0)->confirmed_step, 0);
+        cr_assert(device_events_next(desk, &news, true) && news.kind == kinds[i]);
     }
-    cr_assert_not(newsdesk_next(desk, &news, true));
+    cr_assert_not(device_events_next(desk, &news, true));
 
     message.report.sequence = 11;
     message.report.confirmed_step = 2;
-    newsdesk_report(desk, &message, 0, 2);
-    cr_assert(newsdesk_next(desk, &news, true) && news.state == DEVICE_LOST);
-    cr_assert_not(newsdesk_next(desk, &news, true));
-    cr_assert_eq(newsdesk_status(desk, 0)->confirmed_step, 1);
-    newsdesk_destroy(desk);
+    device_events_report(desk, &message, 0, 2);
+    cr_assert(device_events_next(desk, &news, true) && news.state == DEVICE_LOST);
+    cr_assert_not(device_events_next(desk, &news, true));
+    cr_assert_eq(device_events_status(desk, 0)->confirmed_step, 1);
+    device_events_destroy(desk);
 }

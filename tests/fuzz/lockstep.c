@@ -22,7 +22,7 @@ typedef struct {
 static void drop_questions(Pair *self) {
     json_t *question = NULL;
     Reason why;
-    while (parley_receive(self->peer.socket, &question, &why)) {
+    while (lockstep_codec_receive(self->peer.socket, &question, &why)) {
         json_decref(question);
     }
 }
@@ -40,7 +40,7 @@ static void meet(Pair *self) {
     bool answered = false;
     while (lockstep_greet(self->engine, SESSION) != NULL) {
         if (zsocket_await(self->peer.socket, monotonic_us() + MILLISECOND_US, -1) && !answered) {
-            answered = parley_send(
+            answered = lockstep_codec_send(
                 self->peer.socket,
                 json_pack("{si si}", "version", LOCKSTEP_VERSION, "session", SESSION), true);
         }

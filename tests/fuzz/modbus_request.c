@@ -12,7 +12,7 @@ enum { MOST_BYTES = 4 * FRAME_MAX };
 
 typedef struct {
     Bench bench;
-    Group group;
+    EndpointGroup group;
     Server *server;
 } Listener;
 
@@ -20,7 +20,8 @@ static void check_request(void *owner, uint32_t member, const Request *request) 
     const Listener *self = owner;
     REQUIRE(request->exception == 0);
     REQUIRE(request->write.count == 0 ||
-            !pointmap_touches(group_device(&self->group, member), FLOW_INPUTS, request->write));
+            !pointmap_touches(endpoint_group_device(&self->group, member), FLOW_INPUTS,
+                              request->write));
 }
 
 static void listen_anywhere(Listener *self, Transport transport) {
@@ -32,7 +33,7 @@ static void listen_anywhere(Listener *self, Transport transport) {
     REQUIRE(fuzz_load_bench(&self->bench, TEXT, strlen(TEXT)));
     self->bench.devices[0].transport = transport;
     self->bench.devices[0].tcp.port = 0;
-    REQUIRE(group_gather(&self->group, &self->bench, 0));
+    REQUIRE(endpoint_group_gather(&self->group, &self->bench, 0));
     self->server =
         server_new(&self->group, FLOW_INPUTS, (ServerHooks){self, check_request, NULL}, &why);
     REQUIRE(self->server != NULL);

@@ -29,28 +29,29 @@ const Layout *fuzz_layout(void) {
     return &scenario.experiment.layout;
 }
 
-static Chronicle chronicle;
+static RecentEvents recent_events;
 
 static void tell_event(void *context, const Event *event) {
     const Engine *engine = context;
     char text[SENTENCE_SIZE];
     Phrase phrase = phrase_in(text, sizeof text);
-    chronicle_add(&chronicle, event);
+    recent_events_add(&recent_events, event);
     narrate_event(&phrase, engine->plant.layout, event);
 }
 
 static void tell_finding(void *context, const Finding *finding) {
     const Engine *engine = context;
-    Account account;
-    account_write(&account, finding, &engine->plant, &engine->experiment->rulebook, &chronicle);
-    REQUIRE(account.sentence[0] != '\0' && finding->at_us <= engine_now_us(engine));
+    FindingReport finding_report;
+    finding_report_write(&finding_report, finding, &engine->plant, &engine->experiment->rulebook,
+                         &recent_events);
+    REQUIRE(finding_report.sentence[0] != '\0' && finding->at_us <= engine_now_us(engine));
 }
 
 Engine *fuzz_start(const Scenario *scenario) {
     Engine *engine = engine_new(&scenario->experiment,
                                 (EngineHost){.event = tell_event, .finding = tell_finding});
     engine->host.context = engine;
-    chronicle.count = 0;
+    recent_events.count = 0;
     verdict_prepare(engine, scenario, false);
     engine_start(engine, scenario->experiment.seed);
     return engine;

@@ -119,14 +119,14 @@ static pid_t start_devices(Rig *self) {
 }
 
 static void take_news(Rig *self) {
-    News news;
+    DeviceEvent news;
     if (!port_next(self->port, &news)) {
         return;
     }
-    if (news.kind == NEWS_OUTPUTS) {
+    if (news.kind == DEVICE_EVENT_OUTPUTS) {
         self->aspects[news.controller] = news.values[BLOCK_ASPECT_FORWARD];
     }
-    self->losses += news.kind == NEWS_STATE && news.state == DEVICE_LOST;
+    self->losses += news.kind == DEVICE_EVENT_STATE && news.state == DEVICE_LOST;
 }
 
 static void await_news(Rig *self) {

@@ -60,7 +60,7 @@ static void draw_fault(Panel *self, Box row, const FaultFrame *present) {
         const Button button = modes_ending_button(self, fault);
         widget_flow_button(self, &row, ALIGN_RIGHT, &button);
     }
-    pen_tip(pen, row, fault->mode->effect);
+    pen_tip(pen, row, fault->mode->description);
     pen_text(pen, box_cut_left(&row, 16), TEXT(SIZE_BODY, COLOUR_WARNING), "⚡");
     pen_text(pen, box_cut_top(&row, 17), TEXT(SIZE_BODY, COLOUR_WARNING), fault->id);
     pen_text(pen, box_cut_top(&row, 15), TEXT(SIZE_SMALL, COLOUR_QUIET_TEXT),

@@ -13,7 +13,7 @@ bool frame_init(Frame *self, const Layout *layout) {
         .controllers = calloc(layout_controller_count(layout), sizeof *self->controllers),
         .bodies = calloc(layout->body_count + 1, sizeof *self->bodies),
         .faults = calloc(layout->fault_count + 1, sizeof *self->faults),
-        .flights = calloc(layout->parcel_count + 1, sizeof *self->flights),
+        .flights = calloc(layout->in_flight_count + 1, sizeof *self->flights),
     };
     if (!self->blocks || !self->crossings || !self->controllers || !self->bodies || !self->faults ||
         !self->flights) {
@@ -44,7 +44,7 @@ void frame_release(Frame *self) {
  * changed by `speed_mps`: onwards to where it stops, or backwards to where it must start. */
 static double follow_braking_m(const Layout *layout, const TrainSpec *train, double distance_m,
                                double speed_mps, bool onwards) {
-    const double *signal_m = layout->routes[train->from].signal_m;
+    const double *signal_m = layout->paths[train->from].signal_m;
     const uint32_t block =
         layout_block_at(layout, layout_position(layout, train->from, distance_m));
     double left = speed_mps * speed_mps;
@@ -68,7 +68,7 @@ static bool can_brake(const Plant *plant, uint32_t body) {
     const uint32_t entity = layout_train(layout, body);
     for (uint32_t i = faults->first[entity]; i < faults->first[entity + 1]; i++) {
         if (plant->faults[faults->item[i]].present &&
-            layout->faults[faults->item[i]].mode->quirk == QUIRK_BRAKE_FAILS) {
+            layout->faults[faults->item[i]].mode->effect == FAULT_EFFECT_BRAKE_FAILS) {
             return false;
         }
     }
@@ -183,9 +183,9 @@ void frame_capture(Frame *self, const Plant *plant, int64_t now_us, const RunSta
                 (FaultFrame){i, fault->since_us, fault->activated_now};
         }
     }
-    for (uint32_t i = 0; i < layout->parcel_count; i++) {
-        if (plant->parcels[i].kind == PARCEL_RADIO) {
-            self->flights[self->flight_count++] = plant->parcels[i];
+    for (uint32_t i = 0; i < layout->in_flight_count; i++) {
+        if (plant->in_flight_slots[i].kind == IN_FLIGHT_RADIO) {
+            self->flights[self->flight_count++] = plant->in_flight_slots[i];
         }
     }
 }

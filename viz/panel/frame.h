@@ -66,7 +66,7 @@ typedef struct {
     FaultFrame *faults; /* those present */
     uint32_t fault_count;
     uint32_t known_faults; /* the layout's; the engine's thread may be filling in later ones */
-    Parcel *flights;       /* radio messages under way */
+    InFlight *flights;     /* radio messages under way */
     uint32_t flight_count;
 } Frame;
 

@@ -168,7 +168,7 @@ static void draw_offer(Panel *self, Box row, const Offer *offer) {
         pen_text(pen, first, TEXT(SIZE_SMALL, COLOUR_TEXT),
                  words_print(&words, "%s, %s", fault->mode->name, CHART_NAMES[fault->chart]));
     }
-    pen_text(pen, row, TEXT(SIZE_SMALL, COLOUR_QUIET_TEXT), fault->mode->effect);
+    pen_text(pen, row, TEXT(SIZE_SMALL, COLOUR_QUIET_TEXT), fault->mode->description);
 }
 
 void modes_draw(Panel *self, Box box) {

@@ -50,7 +50,7 @@ static void draw_flags(Panel *self, Box room, uint32_t controller) {
         const FaultSpec *fault = &self->layout->faults[frame->faults[i].fault];
         if (fault->entity == controller) {
             add_flag(&flags, "⚡", fault->mode->name, COLOUR_WARNING,
-                     words_print(&tip, "Fault %s: %s.", fault->id, fault->mode->effect));
+                     words_print(&tip, "Fault %s: %s.", fault->id, fault->mode->description));
         }
     }
     if (frame->controllers[controller].forced != 0) {

@@ -9,7 +9,7 @@ enum { MAX_MESSAGES = 32, UNKNOWN_SENDER_DISTANCE = 70 };
 
 typedef struct {
     EventKind fate; /* EVENT_RADIO_SENT while it is under way */
-    Parcel parcel;
+    InFlight in_flight;
     double progress; /* from its sender, 0, to its receiver, 1 */
     double train_x;
     double road_x;
@@ -30,19 +30,19 @@ static Chip chip_of(const Airborne *message) {
                : (Chip){message->words.text, COLOUR_WARNING, COLOUR_INK};
 }
 
-static void add(const Panel *self, Air *air, EventKind fate, Parcel parcel, double progress) {
-    if (air->lane.count == MAX_MESSAGES || parcel.value > MESSAGE_RELEASE) {
+static void add(const Panel *self, Air *air, EventKind fate, InFlight in_flight, double progress) {
+    if (air->lane.count == MAX_MESSAGES || in_flight.value > MESSAGE_RELEASE) {
         return;
     }
     Airborne *message = &air->messages[air->lane.count];
-    const BodyFrame *train = frame_body(self->frame, parcel.body);
-    const double road_x = camera_x(self, self->layout->crossings[parcel.channel].at_m);
+    const BodyFrame *train = frame_body(self->frame, in_flight.body);
+    const double road_x = camera_x(self, self->layout->crossings[in_flight.channel].at_m);
     const double train_x =
         train != NULL ? camera_x(self, train->front_m) : road_x - UNKNOWN_SENDER_DISTANCE;
-    *message = (Airborne){fate, parcel, progress, train_x, road_x, {""}};
-    const double from_x = parcel.value == MESSAGE_RELEASE ? road_x : train_x;
-    const double to_x = parcel.value == MESSAGE_RELEASE ? train_x : road_x;
-    const char *name = MESSAGE_NAMES[parcel.value];
+    *message = (Airborne){fate, in_flight, progress, train_x, road_x, {""}};
+    const double from_x = in_flight.value == MESSAGE_RELEASE ? road_x : train_x;
+    const double to_x = in_flight.value == MESSAGE_RELEASE ? train_x : road_x;
+    const char *name = MESSAGE_NAMES[in_flight.value];
     if (fate == EVENT_RADIO_SENT) {
         words_print(&message->words, to_x > from_x ? "%s ▶" : "◀ %s", name);
     } else if (fate == EVENT_RADIO_RECEIVED) {
@@ -55,18 +55,19 @@ static void add(const Panel *self, Air *air, EventKind fate, Parcel parcel, doub
              pen_chip_width(&self->pen, SIZE_SMALL, chip_of(message)));
 }
 
-static Parcel parcel_of(const Layout *layout, const Event *event) {
+static InFlight in_flight_of(const Layout *layout, const Event *event) {
     const uint32_t body =
         event->subject == NO_INDEX ? NO_INDEX : event->subject - layout_train(layout, 0);
-    return (Parcel){PARCEL_RADIO, event->object - layout_crossing(layout, 0), body, event->value};
+    return (InFlight){IN_FLIGHT_RADIO, event->object - layout_crossing(layout, 0), body,
+                      event->value};
 }
 
 /* A message that is overdue, or that nobody sent, waits just short of its receiver. */
-static double progress_of(const Panel *self, Parcel flight, size_t first, size_t end) {
+static double progress_of(const Panel *self, InFlight flight, size_t first, size_t end) {
     const double most = 0.9;
     for (size_t i = end; i-- > first;) {
         const LogEntry *entry = &self->journal->entries.items[i];
-        const Parcel sent = parcel_of(self->layout, &entry->event);
+        const InFlight sent = in_flight_of(self->layout, &entry->event);
         if (entry->text == NULL && entry->event.kind == EVENT_RADIO_SENT &&
             sent.channel == flight.channel && sent.body == flight.body &&
             (sent.value == MESSAGE_RELEASE) == (flight.value == MESSAGE_RELEASE)) {
@@ -92,7 +93,7 @@ static void gather(const Panel *self, Air *air) {
         const bool fresh = frame->now_us - entry->event.at_us < RECEIVED_SHOWN_US;
         if (fate == EVENT_RADIO_LOST || fate == EVENT_RADIO_IGNORED ||
             (fate == EVENT_RADIO_RECEIVED && fresh)) {
-            add(self, air, fate, parcel_of(self->layout, &entry->event),
+            add(self, air, fate, in_flight_of(self->layout, &entry->event),
                 fate == EVENT_RADIO_LOST ? 0.5 : 1);
         }
     }
@@ -117,7 +118,7 @@ void radio_draw(Panel *self, const Bands *bands) {
         pen_chip(&self->pen, box, SIZE_SMALL, chip_of(message));
         widget_target(self, box,
                       action_select(self, ACTION_SELECT,
-                                    layout_crossing(self->layout, message->parcel.channel),
+                                    layout_crossing(self->layout, message->in_flight.channel),
                                     PART_RADIO));
     }
 }

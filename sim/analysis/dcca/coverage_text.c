@@ -22,12 +22,12 @@ __attribute__((format(printf, 2, 3))) static void extend(char **text, const char
 }
 
 /* Begins a sentence, to be extended before the next is begun. */
-static char **begin(Statement *self) {
+static char **begin(CoverageText *self) {
     self->sentences = memory_grow(self->sentences, self->count, sizeof(char *));
     return &self->sentences[self->count++];
 }
 
-char *statement_joined(const Statement *self, const char *between) {
+char *coverage_text_joined(const CoverageText *self, const char *between) {
     char *text = memory_text("");
     for (uint32_t i = 0; i < self->count; i++) {
         extend(&text, "%s%s", i > 0 ? between : "", self->sentences[i]);
@@ -35,27 +35,27 @@ char *statement_joined(const Statement *self, const char *between) {
     return text;
 }
 
-void statement_release(Statement *self) {
+void coverage_text_release(CoverageText *self) {
     for (uint32_t i = 0; i < self->count; i++) {
         free(self->sentences[i]);
     }
     free(self->sentences);
 }
 
-static void add_faults(char **text, const Inquiry *inquiry, FaultSet faults) {
+static void add_faults(char **text, const Problem *problem, FaultSet faults) {
     for (FaultSet rest = faults; rest != 0; rest &= rest - 1) {
         extend(text, "%s%s", rest != faults ? ", " : "",
-               inquiry_fault(inquiry, fault_set_first(rest))->id);
+               problem_fault(problem, fault_set_first(rest))->id);
     }
 }
 
-char *statement_faults(const Inquiry *inquiry, FaultSet faults) {
+char *coverage_text_faults(const Problem *problem, FaultSet faults) {
     char *text = memory_text("");
-    add_faults(&text, inquiry, faults);
+    add_faults(&text, problem, faults);
     return text;
 }
 
-const char *statement_stop(SearchStop stop) {
+const char *coverage_text_stop(SearchStop stop) {
     static const char *const REASONS[] = {
         [STOP_STATES] = "it reached the limit on states",
         [STOP_MEMORY] = "it reached the limit on memory",
@@ -66,7 +66,7 @@ const char *statement_stop(SearchStop stop) {
     return REASONS[stop];
 }
 
-static void state_charts(Statement *self, const Inquiry *inquiry) {
+static void state_charts(CoverageText *self, const Problem *problem) {
     enum { BY_OFFICE = CHART_MINIMUM_DURATION + 1, KINDS };
     static const char *const CAN[KINDS] = {
         [CHART_TRANSIENT] = "Coming and going",
@@ -76,18 +76,18 @@ static void state_charts(Statement *self, const Inquiry *inquiry) {
         [BY_OFFICE] = "Coming, and being repaired by the central office or the script",
     };
     FaultSet kinds[KINDS] = {0};
-    for (uint32_t i = 0; i < inquiry->fault_count; i++) {
-        const Chart chart = inquiry_fault(inquiry, i)->chart;
-        const bool by_office = chart == CHART_UNTIL_MAINTENANCE && !inquiry_may_end(inquiry, i);
+    for (uint32_t i = 0; i < problem->fault_count; i++) {
+        const Chart chart = problem_fault(problem, i)->chart;
+        const bool by_office = chart == CHART_UNTIL_MAINTENANCE && !problem_may_end(problem, i);
         kinds[by_office ? BY_OFFICE : (uint32_t)chart] |= fault_set_of(i);
     }
     char **text = begin(self);
     extend(text, "Faults: %u of the scenario's %u, with their own onsets set aside.",
-           inquiry->fault_count, inquiry->experiment->layout.fault_count);
+           problem->fault_count, problem->experiment->layout.fault_count);
     for (uint32_t kind = 0; kind < KINDS; kind++) {
         if (kinds[kind] != 0) {
             extend(text, " %s: ", CAN[kind]);
-            add_faults(text, inquiry, kinds[kind]);
+            add_faults(text, problem, kinds[kind]);
             extend(text, ".");
         }
     }
@@ -104,7 +104,7 @@ static void add_passes(char **text, uint32_t passes) {
 }
 
 /* Sizes with the same depth are named together. */
-static void state_depth(Statement *self, const Dcca *dcca) {
+static void state_depth(CoverageText *self, const Dcca *dcca) {
     const uint32_t last = dcca->sizes - 1;
     char **text = begin(self);
     extend(text, "Spontaneous changes in one run (those after the start that alter something at "
@@ -126,7 +126,7 @@ static void state_depth(Statement *self, const Dcca *dcca) {
     extend(text, ". Faults from the start, and changes on demand, are not limited.");
 }
 
-static void state_windows(Statement *self, const Dcca *dcca) {
+static void state_windows(CoverageText *self, const Dcca *dcca) {
     const int64_t steps = (dcca->boundary_us + MILLISECOND_US - 1) / MILLISECOND_US;
     extend(begin(self),
            "Between those moments, each single fault had up to %d runs: its onset for good to "
@@ -134,31 +134,31 @@ static void state_windows(Statement *self, const Dcca *dcca) {
            DCCA_WINDOW_RUNS, phrase_seconds((steps > 1 ? steps : 1) * MILLISECOND_US).text);
 }
 
-Statement statement_coverage(const Dcca *dcca) {
-    const Inquiry *inquiry = dcca->inquiry;
-    const int64_t duration_us = inquiry->experiment->duration_us;
-    Statement self = {0};
+CoverageText coverage_text_coverage(const Dcca *dcca) {
+    const Problem *problem = dcca->problem;
+    const int64_t duration_us = problem->experiment->duration_us;
+    CoverageText self = {0};
     if (!dcca_is_complete(dcca)) {
         extend(begin(&self),
                "The search is NOT complete: %s. Each set listed is critical, but it may not be "
                "minimal, there may be others, and its order may matter where that is not said.",
-               statement_stop(dcca->stop));
+               coverage_text_stop(dcca->stop));
     }
-    state_charts(&self, inquiry);
+    state_charts(&self, problem);
     extend(begin(&self),
            "Moments: the start, %s before and after every event, and a grid of %s in between (%s "
            "while nothing moves). For two faults or more, a window that holds no such moment is "
            "not seen.",
-           phrase_seconds(WALK_EDGE_US).text, phrase_seconds(inquiry->grid_us).text,
-           phrase_seconds(WALK_STILL_STEPS * inquiry->grid_us).text);
+           phrase_seconds(WALK_EDGE_US).text, phrase_seconds(problem->grid_us).text,
+           phrase_seconds(WALK_STILL_STEPS * problem->grid_us).text);
     if (dcca_is_complete(dcca) && dcca->sizes > 1) {
         state_windows(&self, dcca);
     }
-    if (inquiry->far_us != NEVER) {
+    if (problem->far_us != NEVER) {
         extend(begin(&self),
                "While a train moves, runs that differ only in when the central office will come, "
                "more than %s on, were followed as one.",
-               phrase_seconds(inquiry->far_us).text);
+               phrase_seconds(problem->far_us).text);
     }
     if (dcca->sizes > 0) {
         state_depth(&self, dcca);
@@ -171,12 +171,12 @@ Statement statement_coverage(const Dcca *dcca) {
     return self;
 }
 
-Statement statement_probability(const Dcca *dcca, const FaultTree *tree) {
-    Statement self = {0};
+CoverageText coverage_text_probability(const Dcca *dcca, const FaultTree *tree) {
+    CoverageText self = {0};
     char **text = begin(&self);
     if (tree->unknown != 0) {
         extend(text, "The probability is not known: give 'probability' or 'rate' to ");
-        add_faults(text, dcca->inquiry, tree->unknown);
+        add_faults(text, dcca->problem, tree->unknown);
         extend(text, ".");
         return self;
     }
@@ -186,22 +186,22 @@ Statement statement_probability(const Dcca *dcca, const FaultTree *tree) {
     if (!dcca_is_complete(dcca)) {
         extend(begin(&self), "It counts only the sets that were found, so it may be too low.");
     }
-    if (dcca->inquiry->mission_us != 0) {
+    if (dcca->problem->mission_us != 0) {
         extend(begin(&self), "Rates were made probabilities over a mission of %s.",
-               phrase_seconds(dcca->inquiry->mission_us).text);
+               phrase_seconds(dcca->problem->mission_us).text);
     }
     return self;
 }
 
-Statement statement_order(const Inquiry *inquiry, const CriticalSet *set) {
-    Statement self = {0};
+CoverageText coverage_text_order(const Problem *problem, const CriticalSet *set) {
+    CoverageText self = {0};
     for (FaultSet rest = set->faults; rest != 0; rest &= rest - 1) {
         const uint32_t member = fault_set_first(rest);
-        const char *id = inquiry_fault(inquiry, member)->id;
+        const char *id = problem_fault(problem, member)->id;
         if (set->precedes[member] != 0) {
             char **text = begin(&self);
             extend(text, "%s must come no later than ", id);
-            add_faults(text, inquiry, set->precedes[member]);
+            add_faults(text, problem, set->precedes[member]);
             extend(text, ".");
         }
         if (set->must_end & fault_set_of(member)) {
@@ -211,14 +211,14 @@ Statement statement_order(const Inquiry *inquiry, const CriticalSet *set) {
     return self;
 }
 
-char *statement_sequence(const Inquiry *inquiry, const CriticalSet *set) {
+char *coverage_text_sequence(const Problem *problem, const CriticalSet *set) {
     char *text = NULL;
     for (uint32_t i = 0; i < set->witness.count; i++) {
         const Change change = set->witness.changes[i];
-        extend(&text, "%s %s at %s, ", inquiry_fault(inquiry, change.member)->id,
+        extend(&text, "%s %s at %s, ", problem_fault(problem, change.member)->id,
                change.comes ? "comes" : "ends", phrase_seconds(change.at_us).text);
     }
-    extend(&text, "%s at %s", rulebook_id(&inquiry->experiment->rulebook, inquiry->rule),
+    extend(&text, "%s at %s", rulebook_id(&problem->experiment->rulebook, problem->rule),
            phrase_seconds(set->timing.hazard_us).text);
     return text;
 }

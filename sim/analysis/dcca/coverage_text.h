@@ -7,27 +7,27 @@
 typedef struct {
     char **sentences;
     uint32_t count;
-} Statement;
+} CoverageText;
 
 /* What was covered, and what was not. */
-Statement statement_coverage(const Dcca *dcca);
+CoverageText coverage_text_coverage(const Dcca *dcca);
 
 /* What the probability assumes, or why there is none. */
-Statement statement_probability(const Dcca *dcca, const FaultTree *tree);
+CoverageText coverage_text_probability(const Dcca *dcca, const FaultTree *tree);
 
 /* Where the order of a set's faults matters; empty if nowhere. */
-Statement statement_order(const Inquiry *inquiry, const CriticalSet *set);
+CoverageText coverage_text_order(const Problem *problem, const CriticalSet *set);
 
 /* The sentences as one text. */
-char *statement_joined(const Statement *self, const char *between);
+char *coverage_text_joined(const CoverageText *self, const char *between);
 
-void statement_release(Statement *self);
+void coverage_text_release(CoverageText *self);
 
 /* The ids, joined by ", ". */
-char *statement_faults(const Inquiry *inquiry, FaultSet faults);
+char *coverage_text_faults(const Problem *problem, FaultSet faults);
 
 /* A witness in one line. */
-char *statement_sequence(const Inquiry *inquiry, const CriticalSet *set);
+char *coverage_text_sequence(const Problem *problem, const CriticalSet *set);
 
 /* Why the search is not complete, or NULL. This one is not to be freed. */
-const char *statement_stop(SearchStop stop);
+const char *coverage_text_stop(SearchStop stop);

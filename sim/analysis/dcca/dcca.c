@@ -17,16 +17,16 @@
 
 typedef struct {
     Dcca *dcca;
-    Crew crew;
+    SearchPool search_pool;
     Frontier frontier;
     uint32_t small_passes[DCCA_SMALL_SIZE + 1]; /* by size */
 } Progression;
 
-Quest dcca_quest(const Dcca *self, FaultSet faults, uint32_t passes, uint32_t among) {
-    return (Quest){.faults = faults,
-                   .passes = passes,
-                   .effort =
-                       self->options.effort / (among > FEWEST_SHARES ? among : FEWEST_SHARES)};
+SearchTask dcca_quest(const Dcca *self, FaultSet faults, uint32_t passes, uint32_t among) {
+    return (SearchTask){.faults = faults,
+                        .passes = passes,
+                        .effort =
+                            self->options.effort / (among > FEWEST_SHARES ? among : FEWEST_SHARES)};
 }
 
 static uint32_t fewer_of(uint32_t a, uint32_t b) {
@@ -61,13 +61,13 @@ static void learn(Progression *self, Schedule witness) {
     dcca->set_count = kept + 1;
     dcca->sets = memory_checked(reallocarray(dcca->sets, dcca->set_count, sizeof *dcca->sets));
     dcca->sets[kept] = (CriticalSet){.faults = faults, .witness = witness};
-    if (!frontier_exclude(&self->frontier, faults) && self->crew.stop == STOP_NONE) {
-        self->crew.stop = STOP_MEMORY;
+    if (!frontier_exclude(&self->frontier, faults) && self->search_pool.stop == STOP_NONE) {
+        self->search_pool.stop = STOP_MEMORY;
     }
 }
 
 /* Frees the answers. */
-static void learn_all(Progression *self, Answer *answers, uint32_t count) {
+static void learn_all(Progression *self, SearchResult *answers, uint32_t count) {
     for (uint32_t i = 0; i < count; i++) {
         if (answers[i].critical) {
             learn(self, answers[i].schedule);
@@ -81,30 +81,30 @@ static void learn_all(Progression *self, Answer *answers, uint32_t count) {
 /* Lists the sets that have `more` faults from `from` on besides these, and hold no critical set.
  * It counts them all, but keeps no more than MAX_SMALL_SETS. */
 static void list_sets(const Dcca *self, FaultSet faults, uint32_t from, uint32_t more,
-                      Quest *quests, uint32_t *count) {
+                      SearchTask *tasks, uint32_t *count) {
     if (holds_critical(self, faults)) {
         return;
     }
     if (more == 0 && (*count)++ < MAX_SMALL_SETS) {
-        quests[*count - 1].faults = faults;
+        tasks[*count - 1].faults = faults;
     }
-    for (uint32_t i = from; more > 0 && i < self->inquiry->fault_count; i++) {
-        list_sets(self, faults | fault_set_of(i), i + 1, more - 1, quests, count);
+    for (uint32_t i = from; more > 0 && i < self->problem->fault_count; i++) {
+        list_sets(self, faults | fault_set_of(i), i + 1, more - 1, tasks, count);
     }
 }
 
 /* Gives the sets equal shares of the effort. Keeps those that are worth searching again, and
  * returns the fewest passes that they had; `settled` is lowered to that of the rest. */
-static uint32_t share_effort(Progression *self, Quest *quests, uint32_t *count, uint32_t size,
+static uint32_t share_effort(Progression *self, SearchTask *tasks, uint32_t *count, uint32_t size,
                              bool first_round, uint32_t *settled) {
     const uint32_t needed = size <= DCCA_PAIR_SIZE ? self->dcca->options.changes + 2 : 1;
     for (uint32_t i = 0; i < *count; i++) {
-        quests[i] = dcca_quest(self->dcca, quests[i].faults, needed, *count);
-        quests[i].window_runs = size == 1 && first_round ? DCCA_WINDOW_RUNS : 0;
+        tasks[i] = dcca_quest(self->dcca, tasks[i].faults, needed, *count);
+        tasks[i].window_runs = size == 1 && first_round ? DCCA_WINDOW_RUNS : 0;
     }
     char noun[32];
     snprintf(noun, sizeof noun, "sets of %u", size);
-    Answer *answers = crew_answer(&self->crew, quests, *count, noun);
+    SearchResult *answers = search_pool_answer(&self->search_pool, tasks, *count, noun);
     uint32_t unexhausted = 0;
     for (uint32_t i = 0; i < *count; i++) {
         unexhausted += !answers[i].critical && answers[i].passes != PASSES_EXHAUSTIVE;
@@ -121,7 +121,7 @@ static uint32_t share_effort(Progression *self, Quest *quests, uint32_t *count, 
         }
         if (WORTH_REPEATING * answers[i].states < next_share) {
             passes = fewer_of(passes, answers[i].passes);
-            quests[kept++] = quests[i];
+            tasks[kept++] = tasks[i];
         } else {
             *settled = fewer_of(*settled, answers[i].passes);
         }
@@ -133,25 +133,25 @@ static uint32_t share_effort(Progression *self, Quest *quests, uint32_t *count, 
 
 /* Most sets are soon exhausted; the others may then be searched again with larger shares. */
 static void search_small_sets(Progression *self, uint32_t size) {
-    Quest *quests = memory_array(MAX_SMALL_SETS, sizeof *quests);
+    SearchTask *tasks = memory_array(MAX_SMALL_SETS, sizeof *tasks);
     uint32_t count = 0;
-    list_sets(self->dcca, 0, 0, size, quests, &count);
+    list_sets(self->dcca, 0, 0, size, tasks, &count);
     if (count <= MAX_SMALL_SETS) {
         uint32_t settled = PASSES_EXHAUSTIVE;
         uint32_t settled_again = PASSES_EXHAUSTIVE;
-        const uint32_t first = share_effort(self, quests, &count, size, true, &settled);
-        uint32_t second = share_effort(self, quests, &count, size, false, &settled_again);
+        const uint32_t first = share_effort(self, tasks, &count, size, true, &settled);
+        uint32_t second = share_effort(self, tasks, &count, size, false, &settled_again);
         second = fewer_of(second, settled_again);
         self->small_passes[size] = fewer_of(settled, first > second ? first : second);
     }
-    free(quests);
+    free(tasks);
 }
 
 /* Searches the candidates that lack that many passes; in the last round, also the large ones that
  * have not had their share of the effort. Returns whether there were any. */
 static bool search_frontier(Progression *self, uint32_t passes, bool last) {
     Frontier *frontier = &self->frontier;
-    Quest *quests = memory_array(frontier->count, sizeof *quests);
+    SearchTask *tasks = memory_array(frontier->count, sizeof *tasks);
     uint32_t *places = memory_array(frontier->count, sizeof *places);
     uint32_t count = 0;
     for (uint32_t i = 0; i < frontier->count; i++) {
@@ -165,14 +165,14 @@ static bool search_frontier(Progression *self, uint32_t passes, bool last) {
             candidate->passes < (deepens ? PASSES_EXHAUSTIVE : passes)) {
             candidate->round = passes;
             places[count] = i;
-            quests[count] = dcca_quest(self->dcca, candidate->faults, passes, frontier->count);
-            quests[count++].effort *= deepens;
+            tasks[count] = dcca_quest(self->dcca, candidate->faults, passes, frontier->count);
+            tasks[count++].effort *= deepens;
         }
     }
     char noun[64];
     snprintf(noun, sizeof noun, "largest sets, round %u of %u", passes,
              self->dcca->options.changes + 1);
-    Answer *answers = crew_answer(&self->crew, quests, count, noun);
+    SearchResult *answers = search_pool_answer(&self->search_pool, tasks, count, noun);
     for (uint32_t i = 0; i < count; i++) {
         Candidate *candidate = &frontier->candidates[places[i]];
         if (answers[i].passes > candidate->passes) {
@@ -181,7 +181,7 @@ static bool search_frontier(Progression *self, uint32_t passes, bool last) {
     }
     learn_all(self, answers, count);
     free(places);
-    free(quests);
+    free(tasks);
     return count > 0;
 }
 
@@ -209,18 +209,18 @@ static int compare_sets(const void *left, const void *right) {
     return a == b ? 0 : ((a & fault_set_of(fault_set_first(a ^ b))) != 0 ? -1 : 1);
 }
 
-Dcca dcca_run(const Inquiry *inquiry, const DccaOptions *options) {
-    Dcca self = {.inquiry = inquiry, .options = *options};
-    const uint32_t count = inquiry->fault_count;
+Dcca dcca_run(const Problem *problem, const DccaOptions *options) {
+    Dcca self = {.problem = problem, .options = *options};
+    const uint32_t count = problem->fault_count;
     Progression work = {.dcca = &self,
-                        .crew = crew_new(inquiry, options->allowances),
+                        .search_pool = search_pool_new(problem, options->allowances),
                         .frontier = frontier_new(
-                            count < INQUIRY_MAX_FAULTS ? fault_set_of(count) - 1 : UINT64_MAX)};
+                            count < PROBLEM_MAX_FAULTS ? fault_set_of(count) - 1 : UINT64_MAX)};
     for (uint32_t size = 0; size <= DCCA_SMALL_SIZE; size++) {
         search_small_sets(&work, size);
     }
     for (uint32_t changes = 0; changes <= options->changes; changes++) {
-        while (work.crew.stop == STOP_NONE &&
+        while (work.search_pool.stop == STOP_NONE &&
                search_frontier(&work, changes + 1, changes == options->changes)) {
         }
     }
@@ -228,13 +228,15 @@ Dcca dcca_run(const Inquiry *inquiry, const DccaOptions *options) {
     if (self.set_count > 0) {
         qsort(self.sets, self.set_count, sizeof *self.sets, compare_sets);
     }
-    dcca_study_sets(&self, &work.crew);
-    self.states = work.crew.states;
-    self.stop = work.crew.stop == STOP_NONE && work.crew.jammed ? STOP_JAMMED : work.crew.stop;
-    self.jam = work.crew.jam;
-    work.crew.jam = (Schedule){0};
+    dcca_study_sets(&self, &work.search_pool);
+    self.states = work.search_pool.states;
+    self.stop = work.search_pool.stop == STOP_NONE && work.search_pool.jammed
+                    ? STOP_JAMMED
+                    : work.search_pool.stop;
+    self.jam = work.search_pool.jam;
+    work.search_pool.jam = (Schedule){0};
     frontier_release(&work.frontier);
-    crew_release(&work.crew);
+    search_pool_release(&work.search_pool);
     return self;
 }
 

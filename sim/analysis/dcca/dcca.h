@@ -30,11 +30,11 @@ typedef struct {
     Timing timing;
     FaultSet must_end; /* the hazard was not reached with one of these lasting */
     /* By fault: those that were not seen to reach the hazard by coming before it. */
-    FaultSet precedes[INQUIRY_MAX_FAULTS];
+    FaultSet precedes[PROBLEM_MAX_FAULTS];
 } CriticalSet;
 
 typedef struct {
-    const Inquiry *inquiry;
+    const Problem *problem;
     DccaOptions options;
     CriticalSet *sets; /* by size, then in the order of the faults */
     uint32_t set_count;
@@ -49,7 +49,7 @@ typedef struct {
 } Dcca;
 
 /* The inquiry must outlive the result. */
-Dcca dcca_run(const Inquiry *inquiry, const DccaOptions *options);
+Dcca dcca_run(const Problem *problem, const DccaOptions *options);
 void dcca_release(Dcca *self);
 
 static inline bool dcca_is_complete(const Dcca *self) {
@@ -65,7 +65,7 @@ uint32_t dcca_sets_with(const Dcca *self, uint32_t member);
 /* ---- Between this folder's files */
 
 /* Centres the witnesses, and finds out where the order of each set's faults matters. */
-void dcca_study_sets(Dcca *self, Crew *crew);
+void dcca_study_sets(Dcca *self, SearchPool *search_pool);
 
 /* A search of a set that is one of `among`, which share the effort. */
-Quest dcca_quest(const Dcca *self, FaultSet faults, uint32_t passes, uint32_t among);
+SearchTask dcca_quest(const Dcca *self, FaultSet faults, uint32_t passes, uint32_t among);

@@ -11,22 +11,22 @@
 /* Whether one of the two might hide or undo what the other does. */
 static bool may_cancel(const Layout *layout, const FaultSpec *a, const FaultSpec *b) {
     return a != b && a->entity == b->entity &&
-           ((a->mode->quirk == b->mode->quirk && a->mode->quirk != QUIRK_NONE) ||
+           ((a->mode->effect == b->mode->effect && a->mode->effect != FAULT_EFFECT_NONE) ||
             (a->mode->part == PART_ODOMETER && b->mode->part == PART_ODOMETER) ||
             (fault_slots(layout, a) & fault_slots(layout, b)) != 0);
 }
 
 Fork fork_new(Walk *walk) {
-    const Inquiry *inquiry = walk->inquiry;
+    const Problem *problem = walk->problem;
     Fork self = {.walk = walk};
-    for (uint32_t i = 0; i < inquiry->fault_count; i++) {
-        const FaultSpec *fault = inquiry_fault(inquiry, i);
+    for (uint32_t i = 0; i < problem->fault_count; i++) {
+        const FaultSpec *fault = problem_fault(problem, i);
         if (fault->chart != CHART_MINIMUM_DURATION && !fault_mode_acts_on_change(fault->mode) &&
-            !walk->printer.observed[inquiry->faults[i]]) {
+            !walk->printer.observed[problem->faults[i]]) {
             self.plain |= fault_set_of(i);
         }
-        for (uint32_t j = 0; j < inquiry->fault_count; j++) {
-            if (may_cancel(&inquiry->experiment->layout, fault, inquiry_fault(inquiry, j))) {
+        for (uint32_t j = 0; j < problem->fault_count; j++) {
+            if (may_cancel(&problem->experiment->layout, fault, problem_fault(problem, j))) {
                 self.entangled |= fault_set_of(i);
             }
         }
@@ -40,12 +40,12 @@ void fork_release(Fork *self) {
 }
 
 static const FaultState *chart_of(const Fork *self, uint32_t member) {
-    return &self->walk->engine->plant.faults[self->walk->inquiry->faults[member]];
+    return &self->walk->engine->plant.faults[self->walk->problem->faults[member]];
 }
 
 FaultSet fork_present(const Fork *self) {
     FaultSet present = 0;
-    for (FaultSet rest = self->quest->faults; rest != 0; rest &= rest - 1) {
+    for (FaultSet rest = self->task->faults; rest != 0; rest &= rest - 1) {
         present |= chart_of(self, fault_set_first(rest))->present ? rest & -rest : 0;
     }
     return present;
@@ -53,23 +53,23 @@ FaultSet fork_present(const Fork *self) {
 
 /* The leader, while it has yet to occur. */
 static FaultSet awaited(const Fork *self) {
-    const FaultSet leader = self->quest->leader;
+    const FaultSet leader = self->task->leader;
     return leader != 0 && chart_of(self, fault_set_first(leader))->occurrences == 0 ? leader : 0;
 }
 
 FaultSet fork_permitted(const Fork *self) {
-    const Inquiry *inquiry = self->walk->inquiry;
+    const Problem *problem = self->walk->problem;
     const Plant *plant = &self->walk->engine->plant;
     const FaultSet present = fork_present(self);
-    FaultSet permitted = self->quest->faults & ~present;
-    for (FaultSet rest = present & ~self->quest->lasting; rest != 0; rest &= rest - 1) {
+    FaultSet permitted = self->task->faults & ~present;
+    for (FaultSet rest = present & ~self->task->lasting; rest != 0; rest &= rest - 1) {
         const uint32_t member = fault_set_first(rest);
-        if (inquiry_may_end(inquiry, member) &&
-            plant_fault_may_end_us(plant, inquiry->faults[member], true) <= plant_now_us(plant)) {
+        if (problem_may_end(problem, member) &&
+            plant_fault_may_end_us(plant, problem->faults[member], true) <= plant_now_us(plant)) {
             permitted |= fault_set_of(member);
         }
     }
-    return awaited(self) != 0 ? permitted & ~self->quest->led : permitted;
+    return awaited(self) != 0 ? permitted & ~self->task->led : permitted;
 }
 
 void fork_take(const Fork *self, const void *snapshot, FaultSet flips, FaultSet spontaneous,
@@ -86,7 +86,7 @@ void fork_take(const Fork *self, const void *snapshot, FaultSet flips, FaultSet 
             const uint32_t member = fault_set_first(rest);
             const Change change = {engine_now_us(walk->engine), member,
                                    !chart_of(self, member)->present};
-            engine_order(walk->engine, inquiry_order(walk->inquiry, change));
+            engine_order(walk->engine, problem_order(walk->problem, change));
             if (changes != NULL) {
                 *changes++ = change;
             }
@@ -96,11 +96,11 @@ void fork_take(const Fork *self, const void *snapshot, FaultSet flips, FaultSet 
 }
 
 /* A run that jams is left in the middle of an instant, and is like no other. */
-Outlook fork_outlook(const Fork *self) {
+StateKey fork_outlook(const Fork *self) {
     const Engine *engine = self->walk->engine;
-    return (Outlook){engine_between_instants(engine) ? fingerprint_take(&self->walk->printer)
-                                                     : (Fingerprint){0},
-                     engine->progress->digest};
+    return (StateKey){engine_between_instants(engine) ? fingerprint_take(&self->walk->printer)
+                                                      : (Fingerprint){0},
+                      engine->progress->digest};
 }
 
 uint32_t fork_cost(const Fork *self, FaultSet flips) {
@@ -113,7 +113,7 @@ static bool is_new_way(Fork *self, FaultSet flips) {
 }
 
 /* Adds the way that the walk has just taken. */
-static void keep(Fork *self, FaultSet flips, Outlook at_once) {
+static void keep(Fork *self, FaultSet flips, StateKey at_once) {
     Way way = {.flips = flips, .at_once = at_once};
     if (self->at_eve && !walk_hazard(self->walk)) {
         way.next_us = walk_on(self->walk) ? engine_now_us(self->walk->engine) : NEVER;
@@ -137,7 +137,7 @@ static bool differs_ahead(Fork *self, const Way *other) {
     } else {
         walk_on(self->walk);
     }
-    return walk_hazard(self->walk) || !outlook_equals(fork_outlook(self), other->ahead);
+    return walk_hazard(self->walk) || !state_key_equals(fork_outlook(self), other->ahead);
 }
 
 /* Whether the railway's events already show a difference, which is quicker to see than any other.
@@ -157,8 +157,8 @@ static void try_flip(Fork *self, uint32_t base, FaultSet flip, FaultSet leader) 
         self->spontaneous |= flip;
         return;
     }
-    const Outlook at_once = fork_outlook(self);
-    const bool immediate = walk_hazard(self->walk) || !outlook_equals(at_once, other->at_once);
+    const StateKey at_once = fork_outlook(self);
+    const bool immediate = walk_hazard(self->walk) || !state_key_equals(at_once, other->at_once);
     const bool later = !immediate && differs_ahead(self, other);
     if (!immediate && !later && (flip & self->plain & ~leader) != 0) {
         return;
@@ -183,7 +183,7 @@ static bool are_idle(Fork *self, uint32_t base, FaultSet faults) {
         return false;
     }
     return self->at_eve ? !differs_ahead(self, other)
-                        : outlook_equals(fork_outlook(self), other->at_once);
+                        : state_key_equals(fork_outlook(self), other->at_once);
 }
 
 /* Most faults are idle at most moments, so they are ruled out in groups, which are halved while
@@ -203,7 +203,7 @@ static FaultSet sift(Fork *self, uint32_t base, FaultSet faults) {
 /* `likely` are expected to make a difference, so they would only spoil a group. */
 static void try_flips(Fork *self, uint32_t base, FaultSet flips, FaultSet likely, FaultSet leader) {
     const FaultSet grouped =
-        flips & self->plain & ~(self->entangled | self->present | self->quest->leader | likely);
+        flips & self->plain & ~(self->entangled | self->present | self->task->leader | likely);
     for (FaultSet rest = (flips & ~grouped) | sift(self, base, grouped); rest != 0 && !self->hazard;
          rest &= rest - 1) {
         try_flip(self, base, rest & -rest, leader);

@@ -9,18 +9,18 @@
 typedef struct {
     Fingerprint fingerprint;
     uint64_t digest;
-} Outlook;
+} StateKey;
 
 typedef struct {
-    FaultSet flips;  /* the charts that it changes */
-    Outlook at_once; /* when the moment's instant is over */
-    Outlook ahead;   /* at the next moment, if there is an event before that */
-    int64_t next_us; /* NEVER if the run ends first */
+    FaultSet flips;   /* the charts that it changes */
+    StateKey at_once; /* when the moment's instant is over */
+    StateKey ahead;   /* at the next moment, if there is an event before that */
+    int64_t next_us;  /* NEVER if the run ends first */
 } Way;
 
 typedef struct {
     Walk *walk;
-    const Quest *quest;
+    const SearchTask *task;
     FaultSet plain;     /* faults of which only presence counts, and only where it has an effect */
     FaultSet entangled; /* those that another might hide or undo */
 
@@ -64,8 +64,8 @@ uint32_t fork_cost(const Fork *self, FaultSet flips);
 void fork_take(const Fork *self, const void *snapshot, FaultSet flips, FaultSet spontaneous,
                Change *changes);
 
-Outlook fork_outlook(const Fork *self);
+StateKey fork_outlook(const Fork *self);
 
-static inline bool outlook_equals(Outlook a, Outlook b) {
+static inline bool state_key_equals(StateKey a, StateKey b) {
     return a.digest == b.digest && fingerprint_equals(a.fingerprint, b.fingerprint);
 }

@@ -24,13 +24,13 @@ static XmlName name_for(const char *id) {
     return name;
 }
 
-static XmlName event_name(const Inquiry *inquiry, uint32_t member) {
-    XmlName name = name_for(inquiry_fault(inquiry, member)->id);
+static XmlName event_name(const Problem *problem, uint32_t member) {
+    XmlName name = name_for(problem_fault(problem, member)->id);
     bool taken =
         strcasecmp(name.text,
-                   name_for(rulebook_id(&inquiry->experiment->rulebook, inquiry->rule)).text) == 0;
+                   name_for(rulebook_id(&problem->experiment->rulebook, problem->rule)).text) == 0;
     for (uint32_t i = 0; i < member && !taken; i++) {
-        taken = strcasecmp(name.text, name_for(inquiry_fault(inquiry, i)->id).text) == 0;
+        taken = strcasecmp(name.text, name_for(problem_fault(problem, i)->id).text) == 0;
     }
     if (taken) {
         const size_t length = strlen(name.text);
@@ -43,9 +43,9 @@ static void put_label(FILE *out, const char *indent, const char *text) {
     markup(out, "%s<label>%s</label>\n", indent, text);
 }
 
-static void put_event(FILE *out, const Inquiry *inquiry, FaultSet one) {
+static void put_event(FILE *out, const Problem *problem, FaultSet one) {
     fprintf(out, "        <basic-event name=\"%s\"/>\n",
-            event_name(inquiry, fault_set_first(one)).text);
+            event_name(problem, fault_set_first(one)).text);
 }
 
 /* A connective takes two operands at least, and a tree that is constant a house event. */
@@ -55,7 +55,7 @@ static void put_top(FILE *out, const Dcca *dcca, const char *name) {
     for (uint32_t i = 0; i < dcca->set_count; i++) {
         const FaultSet faults = dcca->sets[i].faults;
         if (fault_set_size(faults) == 1) {
-            put_event(out, dcca->inquiry, faults);
+            put_event(out, dcca->problem, faults);
         } else if (faults != 0) {
             fprintf(out, "        <gate name=\"set-%u\"/>\n", i + 1);
         }
@@ -76,23 +76,23 @@ static void put_top(FILE *out, const Dcca *dcca, const char *name) {
 static void put_set(FILE *out, const Dcca *dcca, uint32_t index) {
     fprintf(out, "    <define-gate name=\"set-%u\">\n      <and>\n", index + 1);
     for (FaultSet rest = dcca->sets[index].faults; rest != 0; rest &= rest - 1) {
-        put_event(out, dcca->inquiry, rest);
+        put_event(out, dcca->problem, rest);
     }
     fputs("      </and>\n    </define-gate>\n", out);
 }
 
-static void put_definition(FILE *out, const Inquiry *inquiry, uint32_t member) {
-    fprintf(out, "    <define-basic-event name=\"%s\">\n", event_name(inquiry, member).text);
-    put_label(out, "      ", inquiry_fault(inquiry, member)->id);
-    if (!isnan(inquiry->probabilities[member])) {
-        fprintf(out, "      <float value=\"%.15g\"/>\n", inquiry->probabilities[member]);
+static void put_definition(FILE *out, const Problem *problem, uint32_t member) {
+    fprintf(out, "    <define-basic-event name=\"%s\">\n", event_name(problem, member).text);
+    put_label(out, "      ", problem_fault(problem, member)->id);
+    if (!isnan(problem->probabilities[member])) {
+        fprintf(out, "      <float value=\"%.15g\"/>\n", problem->probabilities[member]);
     }
     fputs("    </define-basic-event>\n", out);
 }
 
 char *fault_tree_xml(const Dcca *dcca, const char *label) {
-    const Inquiry *inquiry = dcca->inquiry;
-    const XmlName top = name_for(rulebook_id(&inquiry->experiment->rulebook, inquiry->rule));
+    const Problem *problem = dcca->problem;
+    const XmlName top = name_for(rulebook_id(&problem->experiment->rulebook, problem->rule));
     char *text = NULL;
     size_t size = 0;
     FILE *out = memory_checked(open_memstream(&text, &size));
@@ -108,7 +108,7 @@ char *fault_tree_xml(const Dcca *dcca, const char *label) {
         }
     }
     for (; used != 0; used &= used - 1) {
-        put_definition(out, inquiry, fault_set_first(used));
+        put_definition(out, problem, fault_set_first(used));
     }
     fputs("  </define-fault-tree>\n</opsa-mef>\n", out);
     return memory_checked(fclose(out) == 0 ? text : NULL);

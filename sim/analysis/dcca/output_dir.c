@@ -18,18 +18,18 @@
 /* Of a witness's file name, the part that is made from its faults' ids. */
 #define STEM_BYTES 100
 
-DossierPath dossier_path(const Dossier *self, const char *name) {
-    DossierPath path;
+OutputDirPath output_dir_path(const OutputDir *self, const char *name) {
+    OutputDirPath path;
     const bool has_slash = self->folder[strlen(self->folder) - 1] == '/';
     snprintf(path.text, sizeof path.text, "%s%s%s", self->folder, has_slash ? "" : "/", name);
     return path;
 }
 
-DossierPath dossier_witness(const Dossier *self, const Dcca *dcca, uint32_t set) {
+OutputDirPath output_dir_witness(const OutputDir *self, const Dcca *dcca, uint32_t set) {
     char stem[STEM_BYTES] = "";
     Phrase phrase = phrase_in(stem, sizeof stem);
     for (FaultSet rest = dcca->sets[set].faults; rest != 0; rest &= rest - 1) {
-        phrase_add(&phrase, "-%s", inquiry_fault(dcca->inquiry, fault_set_first(rest))->id);
+        phrase_add(&phrase, "-%s", problem_fault(dcca->problem, fault_set_first(rest))->id);
     }
     for (char *at = stem; *at != '\0'; at++) {
         *at = isalnum((unsigned char)*at) || *at == '-' ? *at : '_';
@@ -37,7 +37,7 @@ DossierPath dossier_witness(const Dossier *self, const Dcca *dcca, uint32_t set)
     char name[2 * STEM_BYTES];
     snprintf(name, sizeof name, "set-%0*u%s.yaml", snprintf(NULL, 0, "%u", dcca->set_count),
              set + 1, stem[0] != '\0' ? stem : "-no-fault");
-    return dossier_path(self, name);
+    return output_dir_path(self, name);
 }
 
 /* Makes the folders above it too. Returns 0 or an errno, which is EEXIST if it was there. */
@@ -64,16 +64,17 @@ static int make_fresh_folder(char **path) {
     return error;
 }
 
-static bool cannot_record(const Dossier *self, Diagnostic *diagnostic) {
+static bool cannot_record(const OutputDir *self, Diagnostic *diagnostic) {
     const Sql *sql = &self->campaign.sql;
     return diagnostic_fail_write(diagnostic, sql->cause,
-                                 (Place){.file = dossier_path(self, DOSSIER_EVIDENCE).text},
+                                 (Place){.file = output_dir_path(self, OUTPUT_DIR_EVIDENCE).text},
                                  "cannot write the evidence: %s", sql->error);
 }
 
-bool dossier_open(Dossier *self, const char *folder, const Scenario *scenario, const char *version,
-                  const Signer *signer, Diagnostic *diagnostic) {
-    *self = (Dossier){.scenario = scenario, .folder = folder != NULL ? memory_text(folder) : NULL};
+bool output_dir_open(OutputDir *self, const char *folder, const Scenario *scenario,
+                     const char *version, const Signer *signer, Diagnostic *diagnostic) {
+    *self =
+        (OutputDir){.scenario = scenario, .folder = folder != NULL ? memory_text(folder) : NULL};
     if (folder != NULL && (folder[0] == '\0' || strlen(folder) > PATH_MAX - 2 * STEM_BYTES - 2)) {
         return diagnostic_fail(diagnostic, (Place){.file = "--out"}, "expected a folder's name");
     }
@@ -83,8 +84,8 @@ bool dossier_open(Dossier *self, const char *folder, const Scenario *scenario, c
         return diagnostic_fail_write(diagnostic, error, place, "cannot make this folder: %s",
                                      strerror(error));
     }
-    const DossierPath evidence = dossier_path(self, DOSSIER_EVIDENCE);
-    const DossierPath tree = dossier_path(self, DOSSIER_TREE);
+    const OutputDirPath evidence = output_dir_path(self, OUTPUT_DIR_EVIDENCE);
+    const OutputDirPath tree = output_dir_path(self, OUTPUT_DIR_TREE);
     if (access(tree.text, F_OK) == 0 && access(evidence.text, F_OK) != 0) {
         return diagnostic_fail(diagnostic, place,
                                "holds an analysis already, and evidence is never overwritten; give "
@@ -107,7 +108,7 @@ bool dossier_open(Dossier *self, const char *folder, const Scenario *scenario, c
 }
 
 /* An analysis that is started again replaces what the unfinished one had written. */
-static bool write_file(const Dossier *self, const char *path, const char *text,
+static bool write_file(const OutputDir *self, const char *path, const char *text,
                        Diagnostic *diagnostic) {
     if (self->campaign.restarted) {
         unlink(path);
@@ -119,17 +120,17 @@ static bool write_file(const Dossier *self, const char *path, const char *text,
                            strerror(errno));
 }
 
-static bool write_set(Dossier *self, const Dcca *dcca, uint32_t index, Diagnostic *diagnostic) {
-    const Inquiry *inquiry = dcca->inquiry;
+static bool write_set(OutputDir *self, const Dcca *dcca, uint32_t index, Diagnostic *diagnostic) {
+    const Problem *problem = dcca->problem;
     const CriticalSet *set = &dcca->sets[index];
-    const DossierPath path = dossier_witness(self, dcca, index);
-    Statement order = statement_order(inquiry, set);
-    char *faults = statement_faults(inquiry, set->faults);
-    char *sentences = statement_joined(&order, " ");
-    char *sequence = statement_sequence(inquiry, set);
-    char *text = witness_of_set(self->scenario, inquiry, set);
+    const OutputDirPath path = output_dir_witness(self, dcca, index);
+    CoverageText order = coverage_text_order(problem, set);
+    char *faults = coverage_text_faults(problem, set->faults);
+    char *sentences = coverage_text_joined(&order, " ");
+    char *sequence = coverage_text_sequence(problem, set);
+    char *text = witness_of_set(self->scenario, problem, set);
     campaign_add_set(&self->campaign, &(SetRecord){index + 1, fault_set_size(set->faults), faults,
-                                                   fault_set_probability(inquiry, set->faults),
+                                                   fault_set_probability(problem, set->faults),
                                                    order.count > 0 ? sentences : NULL, sequence,
                                                    strrchr(path.text, '/') + 1, text});
     const bool written =
@@ -143,39 +144,40 @@ static bool write_set(Dossier *self, const Dcca *dcca, uint32_t index, Diagnosti
     free(sequence);
     free(sentences);
     free(faults);
-    statement_release(&order);
+    coverage_text_release(&order);
     return written;
 }
 
 static void record_faults(Campaign *campaign, const Dcca *dcca, const FaultTree *tree) {
-    const Inquiry *inquiry = dcca->inquiry;
-    for (uint32_t member = 0; member < inquiry->fault_count; member++) {
-        const FaultSpec *fault = inquiry_fault(inquiry, member);
+    const Problem *problem = dcca->problem;
+    for (uint32_t member = 0; member < problem->fault_count; member++) {
+        const FaultSpec *fault = problem_fault(problem, member);
         char target[2 * NAME_SIZE];
-        fault_target(&inquiry->experiment->layout, fault, target, sizeof target);
+        fault_target(&problem->experiment->layout, fault, target, sizeof target);
         campaign_add_basic_event(campaign, &(BasicEventRecord){fault->id, target, fault->mode->name,
                                                                CHART_NAMES[fault->chart],
                                                                dcca_sets_with(dcca, member),
-                                                               inquiry->probabilities[member],
+                                                               problem->probabilities[member],
                                                                tree->importances[member]});
     }
 }
 
 static void record_words(Campaign *campaign, const Dcca *dcca, const FaultTree *tree) {
-    Statement statements[] = {statement_coverage(dcca), statement_probability(dcca, tree)};
+    CoverageText statements[] = {coverage_text_coverage(dcca),
+                                 coverage_text_probability(dcca, tree)};
     for (size_t i = 0; i < COUNT_OF(statements); i++) {
         for (uint32_t j = 0; j < statements[i].count; j++) {
             campaign_add_remark(campaign, statements[i].sentences[j]);
         }
-        statement_release(&statements[i]);
+        coverage_text_release(&statements[i]);
     }
     char number[24];
-    campaign_add_setting(campaign, "grid", phrase_seconds(dcca->inquiry->grid_us).text);
+    campaign_add_setting(campaign, "grid", phrase_seconds(dcca->problem->grid_us).text);
     snprintf(number, sizeof number, "%u", dcca->options.changes);
     campaign_add_setting(campaign, "changes", number);
     snprintf(number, sizeof number, "%" PRIu64, dcca->options.effort);
     campaign_add_setting(campaign, "effort", number);
-    campaign_add_setting(campaign, "early-repair", dcca->inquiry->early_repair ? "yes" : "no");
+    campaign_add_setting(campaign, "early-repair", dcca->problem->early_repair ? "yes" : "no");
 }
 
 static const char *meaning_of(const Rulebook *rulebook, uint32_t rule) {
@@ -187,10 +189,10 @@ static const char *meaning_of(const Rulebook *rulebook, uint32_t rule) {
 }
 
 /* The tree travels without the rest, so it carries its own warning. */
-static bool write_tree(Dossier *self, const Dcca *dcca, const FaultTree *tree,
+static bool write_tree(OutputDir *self, const Dcca *dcca, const FaultTree *tree,
                        Diagnostic *diagnostic) {
     const Rulebook *rulebook = &self->scenario->experiment.rulebook;
-    const char *hazard = rulebook_id(rulebook, dcca->inquiry->rule);
+    const char *hazard = rulebook_id(rulebook, dcca->problem->rule);
     char label[1024];
     Phrase phrase = phrase_in(label, sizeof label);
     phrase_add(&phrase, "%sCritical sets for %s, ignoring their timing and order. Scenario: %s",
@@ -198,23 +200,25 @@ static bool write_tree(Dossier *self, const Dcca *dcca, const FaultTree *tree,
                self->scenario->name);
     phrase_mend(label);
     char *xml = fault_tree_xml(dcca, label);
-    campaign_add_analysis(&self->campaign,
-                          &(AnalysisRecord){hazard, meaning_of(rulebook, dcca->inquiry->rule),
-                                            statement_stop(dcca->stop), dcca_is_exhaustive(dcca),
-                                            dcca->states, tree->probability, xml});
-    const bool written = write_file(self, dossier_path(self, DOSSIER_TREE).text, xml, diagnostic);
+    campaign_add_analysis(
+        &self->campaign, &(AnalysisRecord){hazard, meaning_of(rulebook, dcca->problem->rule),
+                                           coverage_text_stop(dcca->stop), dcca_is_exhaustive(dcca),
+                                           dcca->states, tree->probability, xml});
+    const bool written =
+        write_file(self, output_dir_path(self, OUTPUT_DIR_TREE).text, xml, diagnostic);
     free(xml);
     return written;
 }
 
-bool dossier_write(Dossier *self, const Dcca *dcca, const FaultTree *tree, Diagnostic *diagnostic) {
+bool output_dir_write(OutputDir *self, const Dcca *dcca, const FaultTree *tree,
+                      Diagnostic *diagnostic) {
     bool written = write_tree(self, dcca, tree, diagnostic);
     for (uint32_t i = 0; i < dcca->set_count && written; i++) {
         written = write_set(self, dcca, i, diagnostic);
     }
     if (written && dcca->stop == STOP_JAMMED) {
         char *text = witness_of_jam(self->scenario, dcca);
-        written = write_file(self, dossier_path(self, DOSSIER_JAM).text, text, diagnostic);
+        written = write_file(self, output_dir_path(self, OUTPUT_DIR_JAM).text, text, diagnostic);
         free(text);
     }
     record_faults(&self->campaign, dcca, tree);
@@ -225,7 +229,7 @@ bool dossier_write(Dossier *self, const Dcca *dcca, const FaultTree *tree, Diagn
                        cannot_record(self, diagnostic));
 }
 
-void dossier_close(Dossier *self) {
+void output_dir_close(OutputDir *self) {
     campaign_close(&self->campaign);
     free(self->folder);
 }

@@ -6,7 +6,7 @@
 
 #include "sim/scenario/derive.h"
 
-bool inquiry_choose_hazard(Inquiry *self, const char *id, Place place, Diagnostic *diagnostic) {
+bool problem_choose_hazard(Problem *self, const char *id, Place place, Diagnostic *diagnostic) {
     const Rulebook *rulebook = &self->experiment->rulebook;
     Suggestion suggestion = suggestion_for(id);
     for (self->rule = 0; self->rule < rulebook_count(rulebook); self->rule++) {
@@ -42,7 +42,7 @@ static bool check_id(const Layout *layout, const char *id, Place place, Diagnost
     return suggestion_fail(&suggestion, diagnostic, place, "fault");
 }
 
-bool inquiry_choose_faults(Inquiry *self, const char *const *ids, Place place,
+bool problem_choose_faults(Problem *self, const char *const *ids, Place place,
                            Diagnostic *diagnostic) {
     const Layout *layout = &self->experiment->layout;
     for (const char *const *id = ids; *id != NULL; id++) {
@@ -54,11 +54,11 @@ bool inquiry_choose_faults(Inquiry *self, const char *const *ids, Place place,
         if (*ids != NULL && !is_listed(ids, layout->faults[fault].id)) {
             continue;
         }
-        if (self->fault_count == INQUIRY_MAX_FAULTS) {
+        if (self->fault_count == PROBLEM_MAX_FAULTS) {
             return diagnostic_fail(diagnostic, place,
                                    "an analysis takes %d faults at most; choose among the "
                                    "scenario's %u with --fault",
-                                   INQUIRY_MAX_FAULTS, layout->fault_count);
+                                   PROBLEM_MAX_FAULTS, layout->fault_count);
         }
         self->faults[self->fault_count++] = fault;
     }
@@ -85,8 +85,8 @@ static int64_t far_off_us(const Layout *layout, int64_t span_us) {
     return NEVER;
 }
 
-void inquiry_take_over(Inquiry *self, Experiment *experiment) {
-    double rates_per_s[INQUIRY_MAX_FAULTS] = {0};
+void problem_take_over(Problem *self, Experiment *experiment) {
+    double rates_per_s[PROBLEM_MAX_FAULTS] = {0};
     for (uint32_t i = 0; i < self->fault_count; i++) {
         const FaultPlan *plan = &experiment->plans[self->faults[i]];
         self->probabilities[i] = plan->probability >= 0 ? plan->probability : NAN;

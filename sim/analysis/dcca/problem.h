@@ -3,33 +3,33 @@
 
 #include "sim/engine/engine.h"
 
-#define INQUIRY_MAX_FAULTS 64
+#define PROBLEM_MAX_FAULTS 64
 
-/* Bit i stands for Inquiry.faults[i]. */
+/* Bit i stands for Problem.faults[i]. */
 typedef uint64_t FaultSet;
 
 typedef struct {
     const Experiment *experiment;
     uint32_t rule; /* or RULE_ANY_HAZARD */
-    uint32_t faults[INQUIRY_MAX_FAULTS];
+    uint32_t faults[PROBLEM_MAX_FAULTS];
     uint32_t fault_count;
     int64_t grid_us;
     bool early_repair; /* barriers too may be repaired at any time, and not only by the office */
-    double probabilities[INQUIRY_MAX_FAULTS]; /* in one mission; NAN if not known */
+    double probabilities[PROBLEM_MAX_FAULTS]; /* in one mission; NAN if not known */
     int64_t far_us;     /* as in fingerprinter_for; NEVER if the office is never that far off */
     int64_t mission_us; /* over which rates were made probabilities; 0 if none was */
-} Inquiry;
+} Problem;
 
 /* These three set up an inquiry that has its experiment, in this order. */
 
-bool inquiry_choose_hazard(Inquiry *self, const char *id, Place place, Diagnostic *diagnostic);
+bool problem_choose_hazard(Problem *self, const char *id, Place place, Diagnostic *diagnostic);
 
 /* `ids` ends in NULL; if it is empty, every fault is chosen. */
-bool inquiry_choose_faults(Inquiry *self, const char *const *ids, Place place,
+bool problem_choose_faults(Problem *self, const char *const *ids, Place place,
                            Diagnostic *diagnostic);
 
 /* Notes the faults' probabilities, then makes every fault of its experiment dormant. */
-void inquiry_take_over(Inquiry *self, Experiment *experiment);
+void problem_take_over(Problem *self, Experiment *experiment);
 
 /* A fault comes or goes. */
 typedef struct {
@@ -67,20 +67,20 @@ static inline bool fault_set_within(FaultSet self, FaultSet other) {
     return (self & ~other) == 0;
 }
 
-static inline const FaultSpec *inquiry_fault(const Inquiry *self, uint32_t member) {
+static inline const FaultSpec *problem_fault(const Problem *self, uint32_t member) {
     return &self->experiment->layout.faults[self->faults[member]];
 }
 
 /* Whether the search may end the fault, which is otherwise left to the model. */
-static inline bool inquiry_may_end(const Inquiry *self, uint32_t member) {
-    const FaultSpec *fault = inquiry_fault(self, member);
+static inline bool problem_may_end(const Problem *self, uint32_t member) {
+    const FaultSpec *fault = problem_fault(self, member);
     return fault->chart == CHART_UNTIL_MAINTENANCE
                ? self->early_repair || fault->mode->part != PART_BARRIER
                : fault->chart != CHART_PERSISTENT;
 }
 
-static inline Order inquiry_order(const Inquiry *self, Change change) {
-    const OrderKind ending = inquiry_fault(self, change.member)->chart == CHART_UNTIL_MAINTENANCE
+static inline Order problem_order(const Problem *self, Change change) {
+    const OrderKind ending = problem_fault(self, change.member)->chart == CHART_UNTIL_MAINTENANCE
                                  ? ORDER_REPAIR
                                  : ORDER_CLEAR;
     return (Order){change.comes ? ORDER_INJECT : ending, self->faults[change.member], 0};

@@ -45,7 +45,7 @@ static void take_event(void *context, const Event *event) {
     const Layout *layout = self->walk.engine->plant.layout;
     const uint32_t object = event_has_object(event) ? event->object : NO_INDEX;
     if (self->listing) {
-        const uint32_t entity = inquiry_fault(self->walk.inquiry, self->member)->entity;
+        const uint32_t entity = problem_fault(self->walk.problem, self->member)->entity;
         list_instant(&self->instants, event->at_us);
         if (event->subject == entity || object == entity) {
             list_instant(&self->own, event->at_us);
@@ -126,11 +126,11 @@ static void take_snapshots(Sampler *self) {
     }
 }
 
-void sampler_open(Sampler *self, const Inquiry *inquiry, uint32_t member) {
-    const Layout *layout = &inquiry->experiment->layout;
-    const size_t rules = rulebook_count(&inquiry->experiment->rulebook);
+void sampler_open(Sampler *self, const Problem *problem, uint32_t member) {
+    const Layout *layout = &problem->experiment->layout;
+    const size_t rules = rulebook_count(&problem->experiment->rulebook);
     const size_t places = wire_of(layout_controller_count(layout), 0) + layout_entity_count(layout);
-    *self = (Sampler){.walk = walk_new(inquiry),
+    *self = (Sampler){.walk = walk_new(problem),
                       .member = member,
                       .fault_free_counts = memory_array(rules, sizeof(uint32_t)),
                       .previous = memory_array(places, sizeof(uint32_t)),
@@ -176,13 +176,13 @@ static void resume_before(Sampler *self, int64_t at_us) {
 }
 
 static void change_at(Sampler *self, int64_t at_us, bool comes) {
-    if (at_us == NEVER || at_us > self->walk.inquiry->experiment->duration_us) {
+    if (at_us == NEVER || at_us > self->walk.problem->experiment->duration_us) {
         return;
     }
     walk_to_orders(&self->walk, at_us);
     if (!is_jammed(self)) {
         engine_order(self->walk.engine,
-                     inquiry_order(self->walk.inquiry, (Change){at_us, self->member, comes}));
+                     problem_order(self->walk.problem, (Change){at_us, self->member, comes}));
     }
 }
 

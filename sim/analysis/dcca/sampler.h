@@ -48,7 +48,7 @@ typedef struct {
 } Sampler;
 
 /* Makes the fault-free run. The sampler must not move afterwards. */
-void sampler_open(Sampler *self, const Inquiry *inquiry, uint32_t member);
+void sampler_open(Sampler *self, const Problem *problem, uint32_t member);
 void sampler_close(Sampler *self);
 
 /* The run is just what a script with these two times gives. */

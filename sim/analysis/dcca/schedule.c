@@ -72,7 +72,7 @@ static Tryout try_out(const Schedule *schedule, Walk *walk) {
             engine_step(engine);
         } else {
             walk_to_orders(walk, change_us);
-            const Order order = inquiry_order(walk->inquiry, schedule->changes[i++]);
+            const Order order = problem_order(walk->problem, schedule->changes[i++]);
             if (change_us > engine->experiment->duration_us ||
                 engine_order(engine, order) != NULL) {
                 return FAILED;
@@ -205,5 +205,5 @@ Timing schedule_centre(Schedule *self, Walk *walk) {
     assert(tryout.hazard_us != NEVER);
     const int64_t end_us = (tryout.last_us + AFTERMATH_US / 2) / SECOND_US * SECOND_US;
     return (Timing){tryout.hazard_us, margin_us,
-                    earlier_of(end_us, walk->inquiry->experiment->duration_us)};
+                    earlier_of(end_us, walk->problem->experiment->duration_us)};
 }

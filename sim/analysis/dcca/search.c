@@ -35,7 +35,7 @@ struct Search {
 
     SearchLimits *limits;
     size_t bytes; /* its share of those held */
-    Answer answer;
+    SearchResult answer;
     bool needed; /* the present pass is */
     bool dated;
     bool halted; /* the present pass has */
@@ -61,9 +61,9 @@ static void stack_release(Stack *self) {
     *self = (Stack){.item_size = self->item_size};
 }
 
-Search *search_new(const Inquiry *inquiry) {
+Search *search_new(const Problem *problem) {
     Search *self = memory_array(1, sizeof *self);
-    self->walk = walk_new(inquiry);
+    self->walk = walk_new(problem);
     self->fork = fork_new(&self->walk);
     self->branches.item_size = sizeof(Branch);
     self->snapshots.item_size = self->walk.engine->state_size;
@@ -96,7 +96,7 @@ static SearchStop limit_reached(Search *self) {
     if (limits->bytes_held > limits->bytes) {
         return STOP_MEMORY;
     }
-    if (pool_interrupted() || limits->called_off) {
+    if (work_pool_interrupted() || limits->called_off) {
         return STOP_INTERRUPTED;
     }
     const bool late =
@@ -111,7 +111,7 @@ static bool count_state(Search *self) {
     const SearchStop stop = limit_reached(self);
     self->answer.stop = stop != STOP_NONE ? stop : self->answer.stop;
     self->halted = self->halted || stop != STOP_NONE ||
-                   (!self->needed && self->answer.states > self->fork.quest->effort) ||
+                   (!self->needed && self->answer.states > self->fork.task->effort) ||
                    (self->walk.met_duration && !self->dated);
     return !self->halted;
 }
@@ -154,10 +154,10 @@ static void take(Search *self, uint32_t snapshot, FaultSet flips, FaultSet spont
 static void end_idle_faults(Search *self, uint32_t snapshot) {
     Fork *fork = &self->fork;
     FaultSet rest = fork_present(fork) & fork_permitted(fork) & fork->plain;
-    const Outlook before = rest != 0 ? fork_outlook(fork) : (Outlook){0};
+    const StateKey before = rest != 0 ? fork_outlook(fork) : (StateKey){0};
     for (; rest != 0; rest &= rest - 1) {
         take(self, snapshot, rest & -rest, 0);
-        if (outlook_equals(fork_outlook(fork), before)) {
+        if (state_key_equals(fork_outlook(fork), before)) {
             engine_save(self->walk.engine, stack_at(&self->snapshots, snapshot));
         } else {
             self->trail.count--;
@@ -168,18 +168,18 @@ static void end_idle_faults(Search *self, uint32_t snapshot) {
 
 /* Adds what the search itself must tell apart: the place on the grid, and the other charts. */
 static Visit visit_of(Search *self, uint32_t allowance) {
-    const Inquiry *inquiry = self->walk.inquiry;
+    const Problem *problem = self->walk.problem;
     const Plant *plant = &self->walk.engine->plant;
-    const FaultSet leader = self->fork.quest->leader;
+    const FaultSet leader = self->fork.task->leader;
     const FaultSet present = fork_present(&self->fork);
     const FaultSet exact = present & ~self->fork.plain;
-    int64_t words[3 + INQUIRY_MAX_FAULTS] = {
-        plant_now_us(plant) % inquiry->grid_us, (int64_t)exact,
-        leader != 0 && plant->faults[inquiry->faults[fault_set_first(leader)]].occurrences > 0};
+    int64_t words[3 + PROBLEM_MAX_FAULTS] = {
+        plant_now_us(plant) % problem->grid_us, (int64_t)exact,
+        leader != 0 && plant->faults[problem->faults[fault_set_first(leader)]].occurrences > 0};
     size_t count = 3;
     for (FaultSet rest = exact; rest != 0; rest &= rest - 1) {
         const int64_t end_us =
-            plant_fault_may_end_us(plant, inquiry->faults[fault_set_first(rest)], true);
+            plant_fault_may_end_us(plant, problem->faults[fault_set_first(rest)], true);
         const bool waits = end_us != NEVER && end_us > plant_now_us(plant);
         words[count++] = waits ? end_us - plant_now_us(plant) : 0;
     }
@@ -254,15 +254,15 @@ static void make_pass(Search *self, uint32_t allowance) {
 /* States at different times are alike only while no run meets the scenario's duration. Once one
  * does, the search starts again and keeps them apart. */
 static void make_passes(Search *self, bool dated) {
-    const Quest *quest = self->fork.quest;
-    Answer *answer = &self->answer;
+    const SearchTask *task = self->fork.task;
+    SearchResult *answer = &self->answer;
     self->dated = dated;
     walk_forget(&self->walk, dated);
     visited_release(&self->visited);
     answer->passes = 0;
-    for (uint32_t pass = 0; pass < quest->passes || answer->states < quest->effort; pass++) {
+    for (uint32_t pass = 0; pass < task->passes || answer->states < task->effort; pass++) {
         const size_t known = self->visited.count;
-        self->needed = pass < quest->passes;
+        self->needed = pass < task->passes;
         make_pass(self, pass);
         if (self->halted || (self->walk.met_duration && !dated) ||
             (self->jammed && !self->needed)) {
@@ -271,7 +271,7 @@ static void make_passes(Search *self, bool dated) {
         if (answer->stop == STOP_JAMMED) {
             continue;
         }
-        if (quest->faults == 0 || (pass > 0 && self->visited.count == known)) {
+        if (task->faults == 0 || (pass > 0 && self->visited.count == known)) {
             answer->passes = PASSES_EXHAUSTIVE;
             return;
         }
@@ -279,11 +279,11 @@ static void make_passes(Search *self, bool dated) {
     }
 }
 
-Answer search_run(Search *self, const Quest *quest, SearchLimits *limits) {
-    Answer *answer = &self->answer;
-    self->fork.quest = quest;
+SearchResult search_run(Search *self, const SearchTask *task, SearchLimits *limits) {
+    SearchResult *answer = &self->answer;
+    self->fork.task = task;
     self->limits = limits;
-    *answer = (Answer){0};
+    *answer = (SearchResult){0};
     make_passes(self, false);
     if (self->walk.met_duration && !answer->critical &&
         (answer->stop == STOP_NONE || answer->stop == STOP_JAMMED)) {

@@ -24,7 +24,7 @@ typedef struct {
     uint32_t passes;      /* that are needed */
     uint64_t effort;      /* it makes further ones while it has seen fewer states than this */
     uint32_t window_runs; /* for a crew to spend on a single fault, if the passes find nothing */
-} Quest;
+} SearchTask;
 
 /* Shared by the searches that run at one time. */
 typedef struct {
@@ -53,13 +53,13 @@ typedef struct {
     SearchStop stop;   /* why a needed one was not */
     uint64_t states;
     int64_t boundary_us; /* as in WindowCoverage, for a quest with `window_runs` */
-} Answer;
+} SearchResult;
 
 typedef struct Search Search;
 
 /* The inquiry must outlive it. */
-Search *search_new(const Inquiry *inquiry);
+Search *search_new(const Problem *problem);
 void search_destroy(Search *self);
 
 /* But for the limits of time and memory, the answer depends on nothing but the quest. */
-Answer search_run(Search *self, const Quest *quest, SearchLimits *limits);
+SearchResult search_run(Search *self, const SearchTask *task, SearchLimits *limits);

@@ -11,30 +11,30 @@
 #include "sim/base/monotonic.h"
 
 typedef struct {
-    Crew *crew;
-    const Quest *quests;
-    Answer *answers;
+    SearchPool *search_pool;
+    const SearchTask *tasks;
+    SearchResult *answers;
     SearchLimits limits;
     pthread_mutex_t lock; /* for what follows */
-    Meter by_quests;
-    Meter by_states; /* until a quest is done, and there is something to estimate from */
+    ProgressMeter by_quests;
+    ProgressMeter by_states; /* until a quest is done, and there is something to estimate from */
     uint32_t done;
     uint64_t states;
 } Errand;
 
-Crew crew_new(const Inquiry *inquiry, Allowances allowances) {
-    Crew self = {.searches = memory_array(allowances.threads, sizeof(Search *)),
-                 .walks = memory_array(allowances.threads, sizeof(Walk)),
-                 .allowances = allowances,
-                 .deadline_us = later_by(monotonic_us(), allowances.max_us)};
+SearchPool search_pool_new(const Problem *problem, Allowances allowances) {
+    SearchPool self = {.searches = memory_array(allowances.threads, sizeof(Search *)),
+                       .walks = memory_array(allowances.threads, sizeof(Walk)),
+                       .allowances = allowances,
+                       .deadline_us = later_by(monotonic_us(), allowances.max_us)};
     for (uint32_t i = 0; i < allowances.threads; i++) {
-        self.searches[i] = search_new(inquiry);
-        self.walks[i] = walk_new(inquiry);
+        self.searches[i] = search_new(problem);
+        self.walks[i] = walk_new(problem);
     }
     return self;
 }
 
-void crew_release(Crew *self) {
+void search_pool_release(SearchPool *self) {
     for (uint32_t i = 0; i < self->allowances.threads; i++) {
         search_destroy(self->searches[i]);
         walk_release(&self->walks[i]);
@@ -44,15 +44,15 @@ void crew_release(Crew *self) {
     free(self->jam.changes);
 }
 
-static void show_progress(Errand *self, uint32_t quests, uint64_t states) {
+static void show_progress(Errand *self, uint32_t tasks, uint64_t states) {
     pthread_mutex_lock(&self->lock);
-    self->done += quests;
+    self->done += tasks;
     self->states += states;
     if (self->done == 0) {
-        meter_update(&self->by_states, self->states);
+        progress_meter_update(&self->by_states, self->states);
     } else {
-        meter_clear(&self->by_states);
-        meter_update(&self->by_quests, self->done);
+        progress_meter_clear(&self->by_states);
+        progress_meter_update(&self->by_quests, self->done);
     }
     pthread_mutex_unlock(&self->lock);
 }
@@ -62,7 +62,7 @@ static void pulse(void *context) {
 }
 
 typedef struct {
-    Answer *answer;
+    SearchResult *answer;
     Walk *walk;
     uint32_t member;
 } WindowFinder;
@@ -82,28 +82,29 @@ static bool take_occurrence(void *context, Occurrence occurrence) {
 }
 
 /* For a window that lies between the moments of the passes. */
-static void search_windows(const Quest *quest, Walk *walk, int64_t deadline_us, Answer *answer) {
-    WindowFinder finder = {answer, walk, fault_set_first(quest->faults)};
-    const int64_t longest_us = inquiry_may_end(walk->inquiry, finder.member) ? NEVER : 0;
+static void search_windows(const SearchTask *task, Walk *walk, int64_t deadline_us,
+                           SearchResult *answer) {
+    WindowFinder finder = {answer, walk, fault_set_first(task->faults)};
+    const int64_t longest_us = problem_may_end(walk->problem, finder.member) ? NEVER : 0;
     const WindowCoverage coverage = windows_search(
-        walk->inquiry, &(WindowQuest){finder.member, NEVER, longest_us, quest->window_runs,
-                                      deadline_us, &finder, take_occurrence});
+        walk->problem, &(WindowTask){finder.member, NEVER, longest_us, task->window_runs,
+                                     deadline_us, &finder, take_occurrence});
     answer->boundary_us = answer->critical ? 0 : coverage.boundary_us;
-    if (!answer->critical && (pool_interrupted() || monotonic_us() > deadline_us)) {
-        answer->stop = pool_interrupted() ? STOP_INTERRUPTED : STOP_TIME;
+    if (!answer->critical && (work_pool_interrupted() || monotonic_us() > deadline_us)) {
+        answer->stop = work_pool_interrupted() ? STOP_INTERRUPTED : STOP_TIME;
     }
 }
 
 static void work(void *context, uint32_t worker, uint64_t item, void *result) {
     Errand *self = context;
-    Answer *answer = result;
-    *answer = search_run(self->crew->searches[worker], &self->quests[item], &self->limits);
-    if (self->quests[item].window_runs > 0 && !answer->critical && answer->stop == STOP_NONE) {
-        search_windows(&self->quests[item], &self->crew->walks[worker], self->limits.deadline_us,
-                       answer);
+    SearchResult *answer = result;
+    *answer = search_run(self->search_pool->searches[worker], &self->tasks[item], &self->limits);
+    if (self->tasks[item].window_runs > 0 && !answer->critical && answer->stop == STOP_NONE) {
+        search_windows(&self->tasks[item], &self->search_pool->walks[worker],
+                       self->limits.deadline_us, answer);
     }
     if (answer->critical) {
-        schedule_trim(&answer->schedule, &self->crew->walks[worker]);
+        schedule_trim(&answer->schedule, &self->search_pool->walks[worker]);
     }
     show_progress(self, 1, 0);
 }
@@ -112,18 +113,18 @@ static void work(void *context, uint32_t worker, uint64_t item, void *result) {
  * threads. */
 static bool take(void *context, uint64_t item, void *result) {
     Errand *self = context;
-    Crew *crew = self->crew;
-    Answer *answer = result;
-    const uint64_t room = crew->allowances.max_states - crew->states;
-    const bool counts = crew->stop == STOP_NONE && answer->states <= room;
-    if (crew->stop == STOP_NONE) {
-        crew->states += counts ? answer->states : room;
-        crew->stop =
+    SearchPool *search_pool = self->search_pool;
+    SearchResult *answer = result;
+    const uint64_t room = search_pool->allowances.max_states - search_pool->states;
+    const bool counts = search_pool->stop == STOP_NONE && answer->states <= room;
+    if (search_pool->stop == STOP_NONE) {
+        search_pool->states += counts ? answer->states : room;
+        search_pool->stop =
             !counts ? STOP_STATES : (answer->stop == STOP_JAMMED ? STOP_NONE : answer->stop);
     }
-    if (counts && answer->stop == STOP_JAMMED && !crew->jammed) {
-        crew->jammed = true;
-        crew->jam = answer->schedule;
+    if (counts && answer->stop == STOP_JAMMED && !search_pool->jammed) {
+        search_pool->jammed = true;
+        search_pool->jam = answer->schedule;
         answer->schedule = (Schedule){0};
     }
     if (counts) {
@@ -131,29 +132,31 @@ static bool take(void *context, uint64_t item, void *result) {
     } else {
         free(answer->schedule.changes);
     }
-    self->limits.called_off = crew->stop != STOP_NONE;
-    return crew->stop == STOP_NONE;
+    self->limits.called_off = search_pool->stop != STOP_NONE;
+    return search_pool->stop == STOP_NONE;
 }
 
-Answer *crew_answer(Crew *self, const Quest *quests, uint32_t count, const char *noun) {
+SearchResult *search_pool_answer(SearchPool *self, const SearchTask *tasks, uint32_t count,
+                                 const char *noun) {
     const Allowances *allowances = &self->allowances;
-    Errand errand = {.crew = self,
-                     .quests = quests,
-                     .answers = memory_array(count, sizeof(Answer)),
+    Errand errand = {.search_pool = self,
+                     .tasks = tasks,
+                     .answers = memory_array(count, sizeof(SearchResult)),
                      .limits = {.states = allowances->max_states - self->states,
                                 .bytes = allowances->max_bytes,
                                 .deadline_us = self->deadline_us,
                                 .context = &errand,
                                 .pulse = pulse},
                      .lock = PTHREAD_MUTEX_INITIALIZER,
-                     .by_quests = meter_start(noun, 0, count),
-                     .by_states = meter_start("states", 0, 0)};
-    const PoolJob job = {&errand, count, allowances->threads, sizeof(Answer), work, take, NULL};
-    const uint64_t taken = self->stop == STOP_NONE ? pool_run(&job) : 0;
+                     .by_quests = progress_meter_start(noun, 0, count),
+                     .by_states = progress_meter_start("states", 0, 0)};
+    const WorkPoolJob job = {&errand, count, allowances->threads, sizeof(SearchResult), work,
+                             take,    NULL};
+    const uint64_t taken = self->stop == STOP_NONE ? work_pool_run(&job) : 0;
     if (taken < count && self->stop == STOP_NONE) {
         self->stop = STOP_INTERRUPTED;
     }
-    meter_clear(&errand.by_quests);
-    meter_clear(&errand.by_states);
+    progress_meter_clear(&errand.by_quests);
+    progress_meter_clear(&errand.by_states);
     return errand.answers;
 }

@@ -20,11 +20,12 @@ typedef struct {
     SearchStop stop; /* the limit that ended the work; a jam ends none */
     bool jammed;
     Schedule jam; /* the first run that did */
-} Crew;
+} SearchPool;
 
-Crew crew_new(const Inquiry *inquiry, Allowances allowances);
-void crew_release(Crew *self);
+SearchPool search_pool_new(const Problem *problem, Allowances allowances);
+void search_pool_release(SearchPool *self);
 
 /* One answer for each quest, to be freed, as are their schedules, which are trimmed. Once a limit
  * is reached the answers are empty: not critical, after no pass. `noun` is for the progress. */
-Answer *crew_answer(Crew *self, const Quest *quests, uint32_t count, const char *noun);
+SearchResult *search_pool_answer(SearchPool *self, const SearchTask *tasks, uint32_t count,
+                                 const char *noun);

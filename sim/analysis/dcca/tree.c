@@ -13,7 +13,7 @@
 static BDD any_set_with(const Dcca *dcca, FaultSet needed) {
     BDD any = bdd_false();
     for (uint32_t i = 0; i < dcca->set_count; i++) {
-        int members[INQUIRY_MAX_FAULTS];
+        int members[PROBLEM_MAX_FAULTS];
         int count = 0;
         for (FaultSet rest = dcca->sets[i].faults; rest != 0; rest &= rest - 1) {
             members[count++] = (int)fault_set_first(rest);
@@ -55,7 +55,7 @@ static double chance_of(BDD root, const double *probabilities) {
 /* Birnbaum's measure is the chance that the fault decides, taken directly: as a difference of two
  * chances it would be lost in rounding beside a much likelier set. */
 static Importance importance_of(const FaultTree *self, const Dcca *dcca, BDD top, uint32_t member) {
-    const double *p = dcca->inquiry->probabilities;
+    const double *p = dcca->problem->probabilities;
     const BDD with = bdd_addref(bdd_restrict(top, bdd_ithvar((int)member)));
     const BDD without = bdd_addref(bdd_restrict(top, bdd_nithvar((int)member)));
     const BDD own = any_set_with(dcca, fault_set_of(member));
@@ -73,8 +73,8 @@ static Importance importance_of(const FaultTree *self, const Dcca *dcca, BDD top
 }
 
 FaultTree fault_tree_new(const Dcca *dcca) {
-    const double *probabilities = dcca->inquiry->probabilities;
-    const uint32_t count = dcca->inquiry->fault_count;
+    const double *probabilities = dcca->problem->probabilities;
+    const uint32_t count = dcca->problem->fault_count;
     FaultTree self = {.probability = NAN};
     for (uint32_t member = 0; member < count; member++) {
         self.importances[member] = (Importance){NAN, NAN, NAN, NAN, NAN};
@@ -89,7 +89,7 @@ FaultTree fault_tree_new(const Dcca *dcca) {
         memory_checked(NULL);
     }
     bdd_gbc_hook(NULL);
-    bdd_setvarnum(INQUIRY_MAX_FAULTS);
+    bdd_setvarnum(PROBLEM_MAX_FAULTS);
     const BDD top = any_set_with(dcca, 0);
     self.probability = chance_of(top, probabilities);
     for (uint32_t member = 0; member < count; member++) {
@@ -99,10 +99,10 @@ FaultTree fault_tree_new(const Dcca *dcca) {
     return self;
 }
 
-double fault_set_probability(const Inquiry *inquiry, FaultSet faults) {
+double fault_set_probability(const Problem *problem, FaultSet faults) {
     double probability = 1;
     for (; faults != 0; faults &= faults - 1) {
-        probability *= inquiry->probabilities[fault_set_first(faults)];
+        probability *= problem->probabilities[fault_set_first(faults)];
     }
     return probability;
 }

@@ -8,14 +8,14 @@
 /* What is not known is NAN. By fault, where there is an array. */
 typedef struct {
     double probability;
-    Importance importances[INQUIRY_MAX_FAULTS];
+    Importance importances[PROBLEM_MAX_FAULTS];
     FaultSet unknown; /* in a set, and without a probability */
 } FaultTree;
 
 /* Only one thread may call this at a time. */
 FaultTree fault_tree_new(const Dcca *dcca);
 
-double fault_set_probability(const Inquiry *inquiry, FaultSet faults);
+double fault_set_probability(const Problem *problem, FaultSet faults);
 
 /* ---- open_psa.c */
 

@@ -11,14 +11,14 @@ static bool is_unattended(const Experiment *experiment) {
     return unattended;
 }
 
-Walk walk_new(const Inquiry *inquiry) {
-    Engine *engine = engine_new(inquiry->experiment, (EngineHost){0});
-    const Fingerprinter printer = fingerprinter_for(engine, inquiry->rule, inquiry->far_us);
-    return (Walk){.inquiry = inquiry,
+Walk walk_new(const Problem *problem) {
+    Engine *engine = engine_new(problem->experiment, (EngineHost){0});
+    const Fingerprinter printer = fingerprinter_for(engine, problem->rule, problem->far_us);
+    return (Walk){.problem = problem,
                   .engine = engine,
                   .printer = printer,
                   .undated_us = printer.dated_until_us,
-                  .unattended = is_unattended(inquiry->experiment)};
+                  .unattended = is_unattended(problem->experiment)};
 }
 
 void walk_release(Walk *self) {
@@ -51,18 +51,18 @@ void walk_to_orders(Walk *self, int64_t at_us) {
 }
 
 void walk_start(Walk *self) {
-    engine_start(self->engine, self->inquiry->experiment->seed);
+    engine_start(self->engine, self->problem->experiment->seed);
     walk_to_orders(self, 0);
 }
 
 /* The end of a fault's minimum duration counts as an event too. */
 static int64_t next_event_us(const Walk *self) {
-    const Inquiry *inquiry = self->inquiry;
+    const Problem *problem = self->problem;
     int64_t next_us = fingerprint_next_event_us(&self->printer);
-    for (uint32_t i = 0; i < inquiry->fault_count; i++) {
-        if (inquiry_fault(inquiry, i)->chart == CHART_MINIMUM_DURATION) {
+    for (uint32_t i = 0; i < problem->fault_count; i++) {
+        if (problem_fault(problem, i)->chart == CHART_MINIMUM_DURATION) {
             const int64_t end_us =
-                plant_fault_may_end_us(&self->engine->plant, inquiry->faults[i], false);
+                plant_fault_may_end_us(&self->engine->plant, problem->faults[i], false);
             next_us = end_us > engine_now_us(self->engine) ? earlier_of(next_us, end_us) : next_us;
         }
     }
@@ -82,7 +82,7 @@ static bool is_still(const Plant *plant) {
 /* Goes to that time if a run would get there, and otherwise to the run's end. */
 static bool go_to(Walk *self, int64_t at_us) {
     Engine *engine = self->engine;
-    const int64_t duration_us = self->inquiry->experiment->duration_us;
+    const int64_t duration_us = self->problem->experiment->duration_us;
     if (at_us != NEVER && at_us <= duration_us && at_us <= engine_patience_us(engine)) {
         engine_run_until(engine, at_us);
         return !is_jammed(self);
@@ -116,7 +116,7 @@ bool walk_on(Walk *self) {
     if (now_us == 0 || now_us >= eve_of(event_us)) {
         return pass_event(self, now_us == 0 ? 0 : event_us);
     }
-    const int64_t grid_us = self->inquiry->grid_us;
+    const int64_t grid_us = self->problem->grid_us;
     const int64_t steps = is_still(&self->engine->plant) ? WALK_STILL_STEPS : 1;
     return go_to(self, earlier_of((now_us / grid_us + steps) * grid_us, eve_of(event_us)));
 }
@@ -132,10 +132,10 @@ bool walk_at_eve(const Walk *self) {
 
 bool walk_hazard(const Walk *self) {
     const uint32_t *counts = self->engine->monitor.counts;
-    if (self->inquiry->rule != RULE_ANY_HAZARD) {
-        return counts[self->inquiry->rule] > 0;
+    if (self->problem->rule != RULE_ANY_HAZARD) {
+        return counts[self->problem->rule] > 0;
     }
-    for (uint32_t rule = 0; rule < rulebook_count(&self->inquiry->experiment->rulebook); rule++) {
+    for (uint32_t rule = 0; rule < rulebook_count(&self->problem->experiment->rulebook); rule++) {
         if (counts[rule] > 0 && rule_is_hazard(rule)) {
             return true;
         }
@@ -178,7 +178,7 @@ static bool may_be_on_crossing(const Walk *self, uint32_t index) {
 
 bool walk_past_hazard(const Walk *self) {
     const Plant *plant = &self->engine->plant;
-    const uint32_t rule = self->inquiry->rule;
+    const uint32_t rule = self->problem->rule;
     if (rule >= RULE_COUNT || rule == RULE_DECISION_BY_WRONG_STATION) {
         return false;
     }

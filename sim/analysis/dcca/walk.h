@@ -14,7 +14,7 @@
 #define WALK_STILL_STEPS 10
 
 typedef struct {
-    const Inquiry *inquiry;
+    const Problem *problem;
     Engine *engine;
     Fingerprinter printer;
     int64_t undated_us; /* the printer's own `dated_until_us` */
@@ -22,7 +22,7 @@ typedef struct {
     bool met_duration;  /* since walk_forget, a run was ended by the scenario's duration */
 } Walk;
 
-Walk walk_new(const Inquiry *inquiry);
+Walk walk_new(const Problem *problem);
 void walk_release(Walk *self);
 
 /* With `dated`, states at different times count as different from now on. */

@@ -43,7 +43,7 @@ typedef struct {
 } Gap;
 
 typedef struct {
-    const WindowQuest *quest;
+    const WindowTask *task;
     Sampler sampler;
     const FaultSpec *fault;
     bool plain; /* only its presence counts */
@@ -66,8 +66,8 @@ typedef struct {
 } Windows;
 
 static bool may_run(const Windows *self, uint64_t until) {
-    return self->spent < until && !self->stopped && !pool_interrupted() &&
-           monotonic_us() <= self->quest->deadline_us;
+    return self->spent < until && !self->stopped && !work_pool_interrupted() &&
+           monotonic_us() <= self->task->deadline_us;
 }
 
 static void report_results(Windows *self, const Sample *sample) {
@@ -94,7 +94,7 @@ static void report_results(Windows *self, const Sample *sample) {
         fresh = fresh || (shown && !self->reported[kind]);
         self->reported[kind] |= shown && (!others[RESULT_JAM] || kind == rules + RESULT_JAM);
     }
-    if (fresh && !self->quest->found(self->quest->context, sample->occurrence)) {
+    if (fresh && !self->task->found(self->task->context, sample->occurrence)) {
         self->stopped = true;
     }
 }
@@ -142,7 +142,7 @@ static int64_t round_between(int64_t a_us, int64_t b_us) {
 /* ---- All onsets, for one length */
 
 static uint32_t run_onset(Windows *self, int64_t onset_us) {
-    return run(self, (Occurrence){onset_us, later_by(onset_us, self->quest->length_us)});
+    return run(self, (Occurrence){onset_us, later_by(onset_us, self->task->length_us)});
 }
 
 static int64_t width_of(const Windows *self, Gap gap) {
@@ -178,7 +178,7 @@ static int64_t urgency_of(const Windows *self, Gap gap) {
         return TRAFFIC_WEIGHT * width_us;
     }
     if (timing_differs(self, gap) &&
-        TIMING_STEPS * shift_of(self, gap) > self->sampler.walk.inquiry->grid_us) {
+        TIMING_STEPS * shift_of(self, gap) > self->sampler.walk.problem->grid_us) {
         return TIMING_WEIGHT * shift_of(self, gap);
     }
     if (wiring_differs(self, gap)) {
@@ -190,7 +190,7 @@ static int64_t urgency_of(const Windows *self, Gap gap) {
 /* A plain fault that stays, and gives the very same run from either onset, was idle in between. */
 static void queue_gap(Windows *self, uint32_t from, uint32_t to) {
     Gap gap = {from, to, 0};
-    if (width_of(self, gap) <= 1 || (self->plain && self->quest->length_us == NEVER &&
+    if (width_of(self, gap) <= 1 || (self->plain && self->task->length_us == NEVER &&
                                      self->samples[from].digest == self->samples[to].digest)) {
         return;
     }
@@ -334,7 +334,7 @@ static int64_t shortest_us(const Windows *self) {
 static uint32_t run_near(Windows *self, int64_t onset_us, int64_t end_us) {
     const int64_t from_us = onset_us > 0 ? onset_us / MILLISECOND_US * MILLISECOND_US : 0;
     const int64_t length_us =
-        earlier_of((end_us - from_us) / MILLISECOND_US * MILLISECOND_US, self->quest->longest_us);
+        earlier_of((end_us - from_us) / MILLISECOND_US * MILLISECOND_US, self->task->longest_us);
     return run(
         self, (Occurrence){from_us, from_us + (length_us > shortest_us(self) ? length_us
                                                                              : shortest_us(self))});
@@ -352,7 +352,7 @@ static void draw_occurrence(Windows *self) {
     const uint32_t parent = self->novels[draw_between(self, 0, self->novel_count)];
     const Occurrence old = self->samples[parent].occurrence;
     const int64_t settled_us = self->samples[parent].last_event_us + self->grid_us;
-    const int64_t longest_us = self->quest->longest_us;
+    const int64_t longest_us = self->task->longest_us;
     const double kind = draw(self);
     int64_t onset_us = kind < 0.5 ? draw_onset_us(self) : old.onset_us;
     int64_t end_us = old.end_us;
@@ -406,7 +406,7 @@ static void follow_difference(Windows *self) {
 }
 
 static void sample_lengths(Windows *self) {
-    const uint32_t runs = self->quest->runs;
+    const uint32_t runs = self->task->runs;
     self->novel_at = self->spent;
     while (may_run(self, runs) && self->spent - self->novel_at <= runs / PATIENCE_SHARE) {
         draw_occurrence(self);
@@ -420,33 +420,33 @@ static void sample_lengths(Windows *self) {
 /* A plain fault that does nothing when it is there all the time does nothing at any time. */
 static bool is_idle(const Windows *self) {
     const Walk *walk = &self->sampler.walk;
-    const uint32_t fault = walk->inquiry->faults[self->quest->member];
-    return self->plain && self->quest->length_us == NEVER &&
+    const uint32_t fault = walk->problem->faults[self->task->member];
+    return self->plain && self->task->length_us == NEVER &&
            self->samples[0].digest == self->sampler.fault_free.digest &&
            walk->engine->plant.faults[fault].activated_us == NEVER &&
            walk->engine->plant.faults[fault].present;
 }
 
-WindowCoverage windows_search(const Inquiry *inquiry, const WindowQuest *quest) {
-    const Experiment *experiment = inquiry->experiment;
-    Windows self = {.quest = quest,
-                    .fault = inquiry_fault(inquiry, quest->member),
+WindowCoverage windows_search(const Problem *problem, const WindowTask *task) {
+    const Experiment *experiment = problem->experiment;
+    Windows self = {.task = task,
+                    .fault = problem_fault(problem, task->member),
                     .reported = memory_array(rulebook_count(&experiment->rulebook) + RESULT_KINDS,
                                              sizeof(bool))};
-    sampler_open(&self.sampler, inquiry, quest->member);
+    sampler_open(&self.sampler, problem, task->member);
     self.plain = !fault_mode_acts_on_change(self.fault->mode) &&
-                 !self.sampler.walk.printer.observed[inquiry->faults[quest->member]];
+                 !self.sampler.walk.printer.observed[problem->faults[task->member]];
     self.last_onset_us =
         earlier_of(self.sampler.fault_free_end_us + SETTLING * experiment->layout.supervision_us,
                    experiment->duration_us);
-    self.grid_us = self.last_onset_us / (quest->runs / GRID_SHARE + 1);
-    self.grid_us = self.grid_us > inquiry->grid_us ? self.grid_us : inquiry->grid_us;
+    self.grid_us = self.last_onset_us / (task->runs / GRID_SHARE + 1);
+    self.grid_us = self.grid_us > problem->grid_us ? self.grid_us : problem->grid_us;
 
     run_onset(&self, 0);
     WindowCoverage coverage = {.idle = is_idle(&self), .last_onset_us = self.last_onset_us};
-    const bool varies = quest->longest_us >= shortest_us(&self);
+    const bool varies = task->longest_us >= shortest_us(&self);
     if (!coverage.idle) {
-        cover_onsets(&self, varies ? quest->runs - quest->runs / LENGTH_SHARE : quest->runs,
+        cover_onsets(&self, varies ? task->runs - task->runs / LENGTH_SHARE : task->runs,
                      &coverage);
     }
     coverage.onset_runs = self.runs;

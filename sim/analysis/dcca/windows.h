@@ -22,7 +22,7 @@ typedef struct {
     /* Called for the first run with each kind of result that the fault-free one lacks: the finding
      * of a rule, an alarm, the safe state, other traffic, or a jam. Returns whether to go on. */
     bool (*found)(void *context, Occurrence occurrence);
-} WindowQuest;
+} WindowTask;
 
 typedef struct {
     bool idle;            /* one run showed that no occurrence can make a difference */
@@ -35,4 +35,4 @@ typedef struct {
 } WindowCoverage;
 
 /* But for the deadline and an interruption, it depends on nothing but its arguments. */
-WindowCoverage windows_search(const Inquiry *inquiry, const WindowQuest *quest);
+WindowCoverage windows_search(const Problem *problem, const WindowTask *task);

@@ -12,15 +12,15 @@
 
 enum { ORDER_BYTES = 3 * NAME_SIZE, HEADING_BYTES = 4096 };
 
-static char *derive(const Scenario *scenario, const Inquiry *inquiry, const Schedule *schedule,
+static char *derive(const Scenario *scenario, const Problem *problem, const Schedule *schedule,
                     Derivation changes) {
     TimedOrder *orders = memory_array(schedule->count, sizeof *orders);
     char(*texts)[ORDER_BYTES] = memory_array(schedule->count, sizeof *texts);
     for (uint32_t i = 0; i < schedule->count; i++) {
         const Change change = schedule->changes[i];
         snprintf(texts[i], ORDER_BYTES, "%s %s",
-                 ORDER_SYNTAX[inquiry_order(inquiry, change).kind].verb,
-                 inquiry_fault(inquiry, change.member)->id);
+                 ORDER_SYNTAX[problem_order(problem, change).kind].verb,
+                 problem_fault(problem, change.member)->id);
         orders[i] = (TimedOrder){change.at_us, texts[i]};
     }
     changes.seed = scenario->experiment.seed;
@@ -50,9 +50,9 @@ static void run_text(const char *text, uint32_t *findings) {
     }
 }
 
-static void write_comment(Phrase comment, const Inquiry *inquiry, const CriticalSet *set) {
-    char *sequence = statement_sequence(inquiry, set);
-    Statement order = statement_order(inquiry, set);
+static void write_comment(Phrase comment, const Problem *problem, const CriticalSet *set) {
+    char *sequence = coverage_text_sequence(problem, set);
+    CoverageText order = coverage_text_order(problem, set);
     phrase_add(&comment, "Written by 'railhil dcca': %s.\n", sequence);
     for (uint32_t i = 0; i < order.count; i++) {
         phrase_add(&comment, "%s\n", order.sentences[i]);
@@ -61,32 +61,32 @@ static void write_comment(Phrase comment, const Inquiry *inquiry, const Critical
         phrase_add(&comment, "Each of these changes may come about %s early or late.\n",
                    phrase_seconds(set->timing.margin_us).text);
     }
-    statement_release(&order);
+    coverage_text_release(&order);
     free(sequence);
 }
 
-char *witness_of_set(const Scenario *scenario, const Inquiry *inquiry, const CriticalSet *set) {
+char *witness_of_set(const Scenario *scenario, const Problem *problem, const CriticalSet *set) {
     const Rulebook *rulebook = &scenario->experiment.rulebook;
     char comment[HEADING_BYTES];
     char name[HEADING_BYTES];
-    char *faults = statement_faults(inquiry, set->faults);
+    char *faults = coverage_text_faults(problem, set->faults);
     Phrase naming = phrase_in(name, sizeof name);
-    phrase_add(&naming, "Critical set {%s} for %s", faults, rulebook_id(rulebook, inquiry->rule));
-    write_comment(phrase_in(comment, sizeof comment), inquiry, set);
+    phrase_add(&naming, "Critical set {%s} for %s", faults, rulebook_id(rulebook, problem->rule));
+    write_comment(phrase_in(comment, sizeof comment), problem, set);
     free(faults);
 
     Derivation changes = {.comment = comment, .name = name, .duration_us = set->timing.end_us};
     uint32_t *findings = memory_array(rulebook_count(rulebook), sizeof *findings);
-    char *text = derive(scenario, inquiry, &set->witness, changes);
+    char *text = derive(scenario, problem, &set->witness, changes);
     run_text(text, findings);
     free(text);
     changes.findings = findings;
-    text = findings[inquiry->rule] > 0 ? derive(scenario, inquiry, &set->witness, changes) : NULL;
+    text = findings[problem->rule] > 0 ? derive(scenario, problem, &set->witness, changes) : NULL;
     free(findings);
     return text;
 }
 
 char *witness_of_jam(const Scenario *scenario, const Dcca *dcca) {
-    return derive(scenario, dcca->inquiry, &dcca->jam,
+    return derive(scenario, dcca->problem, &dcca->jam,
                   (Derivation){.name = "A run in which the model cannot go on"});
 }

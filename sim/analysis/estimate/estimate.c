@@ -18,13 +18,13 @@ enum { SUM_TRIALS, SUM_WITH_FAULTS, SUM_INCONCLUSIVE, SUM_HAZARD, SUM_RULES };
 typedef struct {
     const EstimatePlan *plan;
     Mission mission;
-    Trier quiet;
-    Trier *triers;   /* by worker */
-    uint64_t trials; /* of the shard */
+    TrialRunner quiet;
+    TrialRunner *runners; /* by worker */
+    uint64_t trials;      /* of the shard */
     uint64_t lot_size;
     uint32_t sum_count;
     uint64_t *sums;
-    Meter meter;
+    ProgressMeter meter;
 } Estimator;
 
 static void count_runs(const Estimator *self, const Engine *engine, uint64_t runs, uint64_t *sums) {
@@ -43,13 +43,13 @@ static void count_runs(const Estimator *self, const Engine *engine, uint64_t run
 
 static void work_lot(void *context, uint32_t worker, uint64_t lot, void *result) {
     const Estimator *self = context;
-    Trier *trier = &self->triers[worker];
+    TrialRunner *runner = &self->runners[worker];
     uint64_t *sums = result;
     uint64_t quiet = 0;
     for (uint64_t i = lot * self->lot_size;
-         i < (lot + 1) * self->lot_size && i < self->trials && !pool_interrupted(); i++) {
-        if (trier_run(trier, shard_item(self->plan->shard, i))) {
-            count_runs(self, trier->engine, 1, sums);
+         i < (lot + 1) * self->lot_size && i < self->trials && !work_pool_interrupted(); i++) {
+        if (trial_runner_run(runner, shard_item(self->plan->shard, i))) {
+            count_runs(self, runner->engine, 1, sums);
             sums[SUM_WITH_FAULTS]++;
         } else {
             quiet++;
@@ -65,7 +65,7 @@ static bool take_lot(void *context, uint64_t lot, void *result) {
     for (uint32_t i = 0; i < self->sum_count; i++) {
         self->sums[i] += sums[i];
     }
-    meter_update(&self->meter, self->sums[SUM_TRIALS]);
+    progress_meter_update(&self->meter, self->sums[SUM_TRIALS]);
     return true;
 }
 
@@ -147,19 +147,20 @@ static void write_sums(const Estimator *self, Campaign *campaign) {
 
 static void run_trials(Estimator *self) {
     const uint32_t threads = self->plan->threads;
-    self->triers = memory_array(threads, sizeof *self->triers);
+    self->runners = memory_array(threads, sizeof *self->runners);
     for (uint32_t i = 0; i < threads; i++) {
-        trier_open(&self->triers[i], &self->mission);
+        trial_runner_open(&self->runners[i], &self->mission);
     }
     self->lot_size = self->trials / LOTS < LOT_LIMIT ? self->trials / LOTS + 1 : LOT_LIMIT;
-    self->meter = meter_start("trials", 0, self->trials);
-    pool_run(&(PoolJob){self, (self->trials + self->lot_size - 1) / self->lot_size, threads,
-                        self->sum_count * sizeof(uint64_t), work_lot, take_lot, NULL});
-    meter_clear(&self->meter);
+    self->meter = progress_meter_start("trials", 0, self->trials);
+    work_pool_run(&(WorkPoolJob){self, (self->trials + self->lot_size - 1) / self->lot_size,
+                                 threads, self->sum_count * sizeof(uint64_t), work_lot, take_lot,
+                                 NULL});
+    progress_meter_clear(&self->meter);
     for (uint32_t i = 0; i < threads; i++) {
-        trier_close(&self->triers[i]);
+        trial_runner_close(&self->runners[i]);
     }
-    free(self->triers);
+    free(self->runners);
 }
 
 static bool has_chance(const Experiment *experiment) {
@@ -191,15 +192,15 @@ bool estimate_run(const EstimatePlan *plan, const char *path, Campaign *campaign
                       .trials = shard_size(plan->shard, plan->trials),
                       .sum_count = SUM_RULES + rulebook_count(&experiment->rulebook)};
     self.sums = memory_array(self.sum_count, sizeof *self.sums);
-    trier_open(&self.quiet, &self.mission);
-    trier_run_quiet(&self.quiet);
+    trial_runner_open(&self.quiet, &self.mission);
+    trial_runner_run_quiet(&self.quiet);
     mission_measure(&self.mission, self.quiet.engine);
     write_heading(&self, campaign);
     if (campaign_commit(campaign)) {
         run_trials(&self);
     }
     write_sums(&self, campaign);
-    trier_close(&self.quiet);
+    trial_runner_close(&self.quiet);
     free(self.sums);
     return true;
 }

@@ -39,8 +39,10 @@ double interval_upper(uint64_t seen, uint64_t trials, double tail) {
     return seen >= trials ? 1 : find_limit(seen, trials, tail, 1);
 }
 
-Interval interval_of(uint64_t seen, uint64_t unknown, uint64_t trials, double confidence) {
+ConfidenceInterval interval_of(uint64_t seen, uint64_t unknown, uint64_t trials,
+                               double confidence) {
     const double doubt = 1 - confidence;
-    return (Interval){interval_lower(seen, trials, doubt / 2),
-                      interval_upper(seen + unknown, trials, seen == 0 ? doubt : doubt / 2)};
+    return (ConfidenceInterval){
+        interval_lower(seen, trials, doubt / 2),
+        interval_upper(seen + unknown, trials, seen == 0 ? doubt : doubt / 2)};
 }

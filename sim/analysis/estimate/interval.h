@@ -11,8 +11,8 @@ double interval_upper(uint64_t seen, uint64_t trials, double tail);
 typedef struct {
     double lower;
     double upper;
-} Interval;
+} ConfidenceInterval;
 
 /* Both limits. Trials whose outcome is `unknown` count against the upper one; and if nothing was
  * seen, all of the doubt goes to that side. */
-Interval interval_of(uint64_t seen, uint64_t unknown, uint64_t trials, double confidence);
+ConfidenceInterval interval_of(uint64_t seen, uint64_t unknown, uint64_t trials, double confidence);

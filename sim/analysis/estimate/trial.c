@@ -11,22 +11,22 @@
 #define DRAW_WHETHER UINT64_MAX
 #define DRAW_WHEN (UINT64_MAX - 1)
 
-void trier_open(Trier *self, const Mission *mission) {
+void trial_runner_open(TrialRunner *self, const Mission *mission) {
     const Experiment *origin = mission->experiment;
     const uint32_t count = origin->layout.fault_count;
-    *self = (Trier){.mission = mission, .experiment = *origin};
+    *self = (TrialRunner){.mission = mission, .experiment = *origin};
     self->experiment.plans = memory_array(count, sizeof(FaultPlan));
     memcpy(self->experiment.plans, origin->plans, count * sizeof(FaultPlan));
     self->engine = engine_new(&self->experiment, (EngineHost){0});
 }
 
-void trier_close(Trier *self) {
+void trial_runner_close(TrialRunner *self) {
     engine_destroy(self->engine);
     free(self->experiment.plans);
 }
 
 /* Lets a fault come as the scenario has it, or not at all. */
-static void allow(Trier *self, uint32_t fault, bool allowed) {
+static void allow(TrialRunner *self, uint32_t fault, bool allowed) {
     const FaultPlan *origin = &self->mission->experiment->plans[fault];
     FaultPlan *plan = &self->experiment.plans[fault];
     plan->at_us = allowed ? origin->at_us : NEVER;
@@ -36,7 +36,7 @@ static void allow(Trier *self, uint32_t fault, bool allowed) {
     }
 }
 
-void trier_run_quiet(Trier *self) {
+void trial_runner_run_quiet(TrialRunner *self) {
     const Experiment *origin = self->mission->experiment;
     for (uint32_t fault = 0; fault < origin->layout.fault_count; fault++) {
         allow(self, fault, !fault_plan_is_random(&origin->plans[fault]));
@@ -62,7 +62,7 @@ void mission_measure(Mission *self, const Engine *quiet) {
 }
 
 /* Returns whether the fault may come. */
-static bool draw_fault(Trier *self, uint32_t fault, uint64_t seed) {
+static bool draw_fault(TrialRunner *self, uint32_t fault, uint64_t seed) {
     const Mission *mission = self->mission;
     const FaultPlan *plan = &mission->experiment->plans[fault];
     const char *id = mission->experiment->layout.faults[fault].id;
@@ -79,7 +79,7 @@ static bool draw_fault(Trier *self, uint32_t fault, uint64_t seed) {
     return comes;
 }
 
-bool trier_run(Trier *self, uint64_t trial) {
+bool trial_runner_run(TrialRunner *self, uint64_t trial) {
     const Experiment *origin = self->mission->experiment;
     const uint64_t seed = XXH3_64bits_withSeed(&trial, sizeof trial, origin->seed);
     bool eventful = false;

@@ -17,21 +17,21 @@ typedef struct {
     const Mission *mission;
     Experiment experiment; /* the mission's, but for the plans */
     Engine *engine;
-} Trier;
+} TrialRunner;
 
 /* Whether the fault has a rate or a probability. */
 static inline bool fault_plan_is_random(const FaultPlan *self) {
     return self->rate_per_s > 0 || self->probability >= 0;
 }
 
-void trier_open(Trier *self, const Mission *mission);
-void trier_close(Trier *self);
+void trial_runner_open(TrialRunner *self, const Mission *mission);
+void trial_runner_close(TrialRunner *self);
 
 /* Runs the mission with no random fault, and leaves its end in the engine. */
-void trier_run_quiet(Trier *self);
+void trial_runner_run_quiet(TrialRunner *self);
 
 /* Fills in the mission's times, after such a run. */
 void mission_measure(Mission *self, const Engine *quiet);
 
 /* Likewise runs a trial; or returns false if no fault comes in it, so that it is the quiet run. */
-bool trier_run(Trier *self, uint64_t trial);
+bool trial_runner_run(TrialRunner *self, uint64_t trial);

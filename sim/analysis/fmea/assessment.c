@@ -8,16 +8,17 @@ bool notice_is_hazard(const Notice *self, const Yardstick *yardstick) {
     return rule_is_hazard(self->finding.rule) && (!self->caught_out || yardstick->count_overruns);
 }
 
-bool notice_disturbs(const Notice *self, const Yardstick *yardstick, const Course *course) {
+bool notice_disturbs(const Notice *self, const Yardstick *yardstick,
+                     const Observation *observation) {
     const uint32_t rule = self->finding.rule;
     return !rule_is_hazard(rule) && !self->caught_out &&
-           course->counts[rule] > yardstick->baseline->counts[rule];
+           observation->counts[rule] > yardstick->baseline->counts[rule];
 }
 
-static const Event *find_alarm(const Course *course, const Course *baseline) {
-    const uint32_t fresh = course->tally.alarms & ~baseline->tally.alarms;
-    for (size_t i = 0; i < course->event_count && fresh != 0; i++) {
-        const Event *event = &course->events[i];
+static const Event *find_alarm(const Observation *observation, const Observation *baseline) {
+    const uint32_t fresh = observation->tally.alarms & ~baseline->tally.alarms;
+    for (size_t i = 0; i < observation->event_count && fresh != 0; i++) {
+        const Event *event = &observation->events[i];
         if (event->kind == EVENT_POINT && event->object == POINT_ALARMS && (event->value & fresh)) {
             return event;
         }
@@ -25,10 +26,10 @@ static const Event *find_alarm(const Course *course, const Course *baseline) {
     return NULL;
 }
 
-static void compare_journeys(Assessment *self, const Yardstick *yardstick, const Course *course,
-                             uint32_t train_count) {
+static void compare_journeys(Assessment *self, const Yardstick *yardstick,
+                             const Observation *observation, uint32_t train_count) {
     for (uint32_t train = 0; train < train_count; train++) {
-        const Journey *made = &course->journeys[train];
+        const Journey *made = &observation->journeys[train];
         const Journey *due = &yardstick->baseline->journeys[train];
         if (made->signals_passed < due->signals_passed ||
             (made->arrived_us == NEVER && due->arrived_us != NEVER)) {
@@ -46,10 +47,10 @@ static void compare_journeys(Assessment *self, const Yardstick *yardstick, const
     }
 }
 
-static const Event *find_wagons_left(const Course *course) {
+static const Event *find_wagons_left(const Observation *observation) {
     const Event *parting = NULL;
-    for (const Event *event = course->events; event < course->events + course->event_count;
-         event++) {
+    for (const Event *event = observation->events;
+         event < observation->events + observation->event_count; event++) {
         if (event->kind == EVENT_PARTS) {
             parting = event;
         } else if (parting != NULL && event->subject == parting->object &&
@@ -67,17 +68,18 @@ typedef struct {
     bool misleading; /* a hazard that was shown as safe, with no alarm before it counted */
 } Weights;
 
-static Weights weigh_notices(Assessment *self, const Yardstick *yardstick, const Course *course) {
+static Weights weigh_notices(Assessment *self, const Yardstick *yardstick,
+                             const Observation *observation) {
     const int64_t alarm_us = self->alarm != NULL ? self->alarm->at_us : NEVER;
     Weights weights = {0};
-    for (const Notice *notice = course->notices; notice < course->notices + course->notice_count;
-         notice++) {
+    for (const Notice *notice = observation->notices;
+         notice < observation->notices + observation->notice_count; notice++) {
         const Finding *finding = &notice->finding;
         if (notice->caught_out && self->overrun == NULL &&
-            course->counts[finding->rule] > yardstick->baseline->counts[finding->rule]) {
+            observation->counts[finding->rule] > yardstick->baseline->counts[finding->rule]) {
             self->overrun = notice;
         }
-        weights.disturbances += notice_disturbs(notice, yardstick, course);
+        weights.disturbances += notice_disturbs(notice, yardstick, observation);
         if (!notice_is_hazard(notice, yardstick)) {
             continue;
         }
@@ -96,14 +98,15 @@ static Weights weigh_notices(Assessment *self, const Yardstick *yardstick, const
 
 /* A run that differs from the baseline was changed by a fault, whatever the plant says of that. A
  * pair in which one made no difference is a case of the other's own row. */
-static bool is_activated(const Assessment *self, const Yardstick *yardstick, const Staging *staging,
-                         const FaultCase *item, const Course *course) {
-    if (staging->count == CASE_FAULTS) {
-        return course->activations[1].at_us != NEVER &&
-               (fault_case_is_primed(item) || course->activations[0].at_us != NEVER);
+static bool is_activated(const Assessment *self, const Yardstick *yardstick,
+                         const CaseRunner *case_runner, const FaultCase *item,
+                         const Observation *observation) {
+    if (case_runner->count == CASE_FAULTS) {
+        return observation->activations[1].at_us != NEVER &&
+               (fault_case_is_primed(item) || observation->activations[0].at_us != NEVER);
     }
     return self->activated_us != NEVER || self->hazard != NULL ||
-           (yardstick->tolerance_us == 0 && course->digest != yardstick->baseline->digest);
+           (yardstick->tolerance_us == 0 && observation->digest != yardstick->baseline->digest);
 }
 
 static Effect outcome_of(const Assessment *self, const Weights *weights) {
@@ -118,7 +121,7 @@ static Effect outcome_of(const Assessment *self, const Weights *weights) {
     }
     const bool followed = self->overrun != NULL || self->alarm != NULL ||
                           weights->disturbances + self->trains_lost + self->trains_shifted > 0 ||
-                          self->wagons_left != NULL || self->contrast.any;
+                          self->wagons_left != NULL || self->first_difference.any;
     return followed ? EFFECT_DEGRADED : EFFECT_NONE;
 }
 
@@ -152,33 +155,34 @@ static int64_t rank_of(const Assessment *self, const Weights *weights) {
     return rank;
 }
 
-Assessment assess(const Yardstick *yardstick, const Staging *staging, const FaultCase *item,
-                  const Course *course) {
-    const Course *baseline = yardstick->baseline;
+Assessment assess(const Yardstick *yardstick, const CaseRunner *case_runner, const FaultCase *item,
+                  const Observation *observation) {
+    const Observation *baseline = yardstick->baseline;
     Assessment self = {
-        .activated_us = earlier_of(course->activations[0].at_us, course->activations[1].at_us),
-        .alarm = find_alarm(course, baseline),
+        .activated_us =
+            earlier_of(observation->activations[0].at_us, observation->activations[1].at_us),
+        .alarm = find_alarm(observation, baseline),
         .detection_us = NEVER,
         .counts_us = NEVER,
-        .wagons_left = find_wagons_left(course),
-        .safe_state = later_by(course->tally.safe_state_us, yardstick->tolerance_us) <
+        .wagons_left = find_wagons_left(observation),
+        .safe_state = later_by(observation->tally.safe_state_us, yardstick->tolerance_us) <
                       baseline->tally.safe_state_us};
     if (self.alarm != NULL && self.activated_us != NEVER) {
         self.detection_us = self.alarm->at_us - earlier_of(self.activated_us, self.alarm->at_us);
     }
-    compare_journeys(&self, yardstick, course, staging_layout(staging)->train_count);
-    const Weights weights = weigh_notices(&self, yardstick, course);
+    compare_journeys(&self, yardstick, observation, case_runner_layout(case_runner)->train_count);
+    const Weights weights = weigh_notices(&self, yardstick, observation);
     if (yardstick->bench != NULL && self.hazard == NULL) {
-        self.lacking = exposure_lacking(yardstick->bench, staging, item, course, baseline,
+        self.lacking = exposure_lacking(yardstick->bench, case_runner, item, observation, baseline,
                                         yardstick->tolerance_us);
     }
-    const bool unprimed =
-        fault_case_is_primed(item) && course->tally.safe_state_us >= item->presences[1].onset_us;
-    if (course->trouble[0] != '\0' || unprimed) {
+    const bool unprimed = fault_case_is_primed(item) &&
+                          observation->tally.safe_state_us >= item->presences[1].onset_us;
+    if (observation->trouble[0] != '\0' || unprimed) {
         self.outcome = EFFECT_INCONCLUSIVE;
-    } else if (is_activated(&self, yardstick, staging, item, course)) {
-        self.contrast =
-            contrast_of(staging_layout(staging), course, baseline, yardstick->tolerance_us);
+    } else if (is_activated(&self, yardstick, case_runner, item, observation)) {
+        self.first_difference = first_difference_of(case_runner_layout(case_runner), observation,
+                                                    baseline, yardstick->tolerance_us);
         self.outcome = outcome_of(&self, &weights);
     }
     self.criticality = criticality_of(&self, &weights);
@@ -205,18 +209,19 @@ static bool breaks_safe_state(const Layout *layout, const Event *event, uint32_t
 }
 
 /* The first such event before the operator's restart; a train's departure if there is one. */
-static const Event *find_breach(const Staging *staging, int64_t from_us, const Course *course) {
-    const Layout *layout = staging_layout(staging);
+static const Event *find_breach(const CaseRunner *case_runner, int64_t from_us,
+                                const Observation *observation) {
+    const Layout *layout = case_runner_layout(case_runner);
     const Event *first = NULL;
-    for (size_t i = 0; i < course->event_count; i++) {
-        const Event *event = &course->events[i];
+    for (size_t i = 0; i < observation->event_count; i++) {
+        const Event *event = &observation->events[i];
         if (event->at_us < from_us) {
             continue;
         }
         if (event->kind == EVENT_RESTART && event->subject < layout_crossing(layout, 0)) {
             break;
         }
-        if (breaks_safe_state(layout, event, staging->suspects[0].spec.entity)) {
+        if (breaks_safe_state(layout, event, case_runner->suspects[0].spec.entity)) {
             if (event->kind == EVENT_ENTERS) {
                 return event;
             }
@@ -226,12 +231,12 @@ static const Event *find_breach(const Staging *staging, int64_t from_us, const C
     return first;
 }
 
-bool narrate_safe_state_exit(Phrase *out, const Staging *staging, const FaultCase *item,
-                             const Course *course) {
-    const Experiment *experiment = &staging->scenario.experiment;
+bool narrate_safe_state_exit(Phrase *out, const CaseRunner *case_runner, const FaultCase *item,
+                             const Observation *observation) {
+    const Experiment *experiment = &case_runner->scenario.experiment;
     const int64_t onset_us = item->presences[1].onset_us;
-    const Event *breach = fault_case_is_primed(item) && course->tally.safe_state_us < onset_us
-                              ? find_breach(staging, onset_us, course)
+    const Event *breach = fault_case_is_primed(item) && observation->tally.safe_state_us < onset_us
+                              ? find_breach(case_runner, onset_us, observation)
                               : NULL;
     if (breach != NULL) {
         phrase_add(out, "At %s ", phrase_seconds(breach->at_us).text);
@@ -240,10 +245,10 @@ bool narrate_safe_state_exit(Phrase *out, const Staging *staging, const FaultCas
         return true;
     }
     /* Without the alarm no controller was in its safe state, and only an indication blinked. */
-    for (uint32_t i = 0; i < course->notice_count; i++) {
-        const Finding *finding = &course->notices[i].finding;
+    for (uint32_t i = 0; i < observation->notice_count; i++) {
+        const Finding *finding = &observation->notices[i].finding;
         if (finding->rule == RULE_SAFE_STATE_LEFT &&
-            (course->tally.alarms & alarm_bit(ALARM_SAFE_STATE))) {
+            (observation->tally.alarms & alarm_bit(ALARM_SAFE_STATE))) {
             narrate_finding(out, &experiment->layout, &experiment->rulebook, finding);
             return true;
         }

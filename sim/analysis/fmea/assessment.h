@@ -6,7 +6,7 @@
 
 /* What cases are held against. */
 typedef struct {
-    const Course *baseline;
+    const Observation *baseline;
     bool count_overruns;  /* a caught-out overrun is a hazard by itself */
     int64_t tolerance_us; /* how far two runs of the same case can differ: 0 at a desk */
     const Bench *bench;   /* NULL at a desk */
@@ -30,12 +30,12 @@ typedef struct {
     uint32_t worst_train;     /* the first of those lost, or else the one shifted most */
     int64_t shift_us;         /* of that one; negative if it is early */
     const Event *wagons_left; /* a parting whose wagons never get to a station */
-    Contrast contrast;
+    FirstDifference first_difference;
     FaultWiring lacking; /* the points for want of which no device saw the fault, if none did */
 } Assessment;
 
-Assessment assess(const Yardstick *yardstick, const Staging *staging, const FaultCase *item,
-                  const Course *course);
+Assessment assess(const Yardstick *yardstick, const CaseRunner *case_runner, const FaultCase *item,
+                  const Observation *observation);
 
 /* Whether the bench's devices never saw the fault, so that the case did not test them. */
 static inline bool assessment_is_unseen(const Assessment *self) {
@@ -46,8 +46,9 @@ static inline bool assessment_is_unseen(const Assessment *self) {
 bool notice_is_hazard(const Notice *self, const Yardstick *yardstick);
 
 /* Whether it is a disturbance, other than an overrun, that the baseline has less often. */
-bool notice_disturbs(const Notice *self, const Yardstick *yardstick, const Course *course);
+bool notice_disturbs(const Notice *self, const Yardstick *yardstick,
+                     const Observation *observation);
 
 /* Adds how the case led out of the safe state, or returns false if it did not. */
-bool narrate_safe_state_exit(Phrase *out, const Staging *staging, const FaultCase *item,
-                             const Course *course);
+bool narrate_safe_state_exit(Phrase *out, const CaseRunner *case_runner, const FaultCase *item,
+                             const Observation *observation);

@@ -19,8 +19,8 @@ double bench_campaign_cost_s(const BenchCampaign *self) {
     double cost_s =
         self->done == 0 ? testbed_cost_s(&self->testbed, self->study->baseline.ended_us) : 0;
     uint64_t number = 0;
-    for (uint32_t i = 0; i < self->rehearsal.row_count; i++) {
-        const RehearsedRow *row = &self->rehearsal.rows[i];
+    for (uint32_t i = 0; i < self->bench_plan.row_count; i++) {
+        const RehearsedRow *row = &self->bench_plan.rows[i];
         for (uint32_t k = 0; k < row->case_count; k++, number++) {
             cost_s +=
                 number >= self->done ? testbed_cost_s(&self->testbed, row->cases[k].length_us) : 0;
@@ -30,7 +30,7 @@ double bench_campaign_cost_s(const BenchCampaign *self) {
 }
 
 static bool must_stop(BenchCampaign *self) {
-    if (self->stopped[0] == '\0' && pool_interrupted()) {
+    if (self->stopped[0] == '\0' && work_pool_interrupted()) {
         snprintf(self->stopped, sizeof self->stopped, "interrupted");
     }
     return self->stopped[0] != '\0' || !sql_ok(&self->study->campaign.sql);
@@ -51,31 +51,31 @@ static bool await_health(BenchCampaign *self) {
     return true;
 }
 
-static bool saw_hazard(const Course *course) {
+static bool saw_hazard(const Observation *observation) {
     bool seen = false;
-    for (uint32_t i = 0; i < course->notice_count; i++) {
-        seen |= rule_is_hazard(course->notices[i].finding.rule);
+    for (uint32_t i = 0; i < observation->notice_count; i++) {
+        seen |= rule_is_hazard(observation->notices[i].finding.rule);
     }
     return seen;
 }
 
 /* False if the campaign must stop, and the case is still to do. A spoiled run stands only if the
  * bench is healthy after it, and is not repeated if that might hide a hazard. */
-static bool run_case(BenchCampaign *self, const Staging *staging, const Presence *presences,
-                     const char *stem, Course *course) {
+static bool run_case(BenchCampaign *self, const CaseRunner *case_runner, const Presence *presences,
+                     const char *stem, Observation *observation) {
     if (must_stop(self) || !await_health(self)) {
         return false;
     }
     for (uint32_t attempt = 1;; attempt++) {
-        testbed_run(&self->testbed, staging, presences, stem, course);
-        if (course->trouble[0] == '\0') {
+        testbed_run(&self->testbed, case_runner, presences, stem, observation);
+        if (observation->trouble[0] == '\0') {
             return true;
         }
         if (must_stop(self)) {
             return false;
         }
-        fprintf(stderr, "%s was spoiled: %s\n", stem, course->trouble);
-        if (saw_hazard(course)) {
+        fprintf(stderr, "%s was spoiled: %s\n", stem, observation->trouble);
+        if (saw_hazard(observation)) {
             return true;
         }
         if (!await_health(self)) {
@@ -87,14 +87,14 @@ static bool run_case(BenchCampaign *self, const Staging *staging, const Presence
     }
 }
 
-static void tell_of_case(const BenchCampaign *self, const Observation *seen) {
+static void tell_of_case(const BenchCampaign *self, const JudgedCase *seen) {
     char text[8 * NAME_SIZE];
     Phrase phrase = phrase_in(text, sizeof text);
     write_injections(&phrase, seen);
     fprintf(stderr, "Case %" PRIu64 " of %" PRIu64 ", %s: %s", self->done,
-            self->rehearsal.case_count, text, EFFECT_NAMES[seen->assessment.outcome]);
+            self->bench_plan.case_count, text, EFFECT_NAMES[seen->assessment.outcome]);
     const double left_s = bench_campaign_cost_s(self);
-    fprintf(stderr, left_s > 0 ? "; about %s left\n" : "\n", meter_span(left_s).text);
+    fprintf(stderr, left_s > 0 ? "; about %s left\n" : "\n", progress_meter_span(left_s).text);
 }
 
 /* Runs the row's next case, and puts it on the disk with the row or with its draft. */
@@ -106,19 +106,19 @@ static void advance_row(BenchCampaign *self, const RehearsedRow *row, const Yard
     const FaultCase *item = &row->cases[number - 1].item;
     const Suspect *suspects[CASE_FAULTS];
     fmea_row_suspects(study, row->row, suspects);
-    const Suspect primer = roster_primer(&scenario->experiment.layout, suspects[0]);
+    const Suspect primer = fault_list_primer(&scenario->experiment.layout, suspects[0]);
     const bool primed = fault_case_is_primed(item);
     char stem[NAME_SIZE];
     snprintf(stem, sizeof stem, "row-%u-case-%u", worksheet->id, number);
-    Staging staging;
-    Course course = {0};
+    CaseRunner case_runner;
+    Observation observation = {0};
     Diagnostic diagnostic;
-    if (!staging_open(&staging, scenario, primed ? &primer : suspects[0], suspects[!primed],
-                      &diagnostic)) {
+    if (!case_runner_open(&case_runner, scenario, primed ? &primer : suspects[0], suspects[!primed],
+                          &diagnostic)) {
         snprintf(self->stopped, sizeof self->stopped, "%s", diagnostic.text);
-    } else if (run_case(self, &staging, item->presences, stem, &course)) {
-        const Observation seen = {yardstick, &staging, item, &course,
-                                  assess(yardstick, &staging, item, &course)};
+    } else if (run_case(self, &case_runner, item->presences, stem, &observation)) {
+        const JudgedCase seen = {yardstick, &case_runner, item, &observation,
+                                 assess(yardstick, &case_runner, item, &observation)};
         worksheet_add(worksheet, &seen);
         worksheet_write_cases(worksheet, &study->campaign);
         if (number == row->case_count) {
@@ -130,11 +130,11 @@ static void advance_row(BenchCampaign *self, const RehearsedRow *row, const Yard
             tell_of_case(self, &seen);
         }
     }
-    course_release(&course);
-    staging_close(&staging);
+    observation_release(&observation);
+    case_runner_close(&case_runner);
 }
 
-static void run_rows(BenchCampaign *self, const Course *baseline) {
+static void run_rows(BenchCampaign *self, const Observation *baseline) {
     const Testbed *testbed = &self->testbed;
     const int64_t reaction_us = self->study->plan.scenario->experiment.rulebook.reaction_us;
     /* Polling makes no two runs alike, and the more so the faster they go. */
@@ -143,8 +143,8 @@ static void run_rows(BenchCampaign *self, const Course *baseline) {
                                  bench_has_modbus(testbed->bench) ? llround(tolerance_us) : 0,
                                  testbed->bench};
     uint64_t end = 0;
-    for (uint32_t i = 0; i < self->rehearsal.row_count && !must_stop(self); i++) {
-        const RehearsedRow *row = &self->rehearsal.rows[i];
+    for (uint32_t i = 0; i < self->bench_plan.row_count && !must_stop(self); i++) {
+        const RehearsedRow *row = &self->bench_plan.rows[i];
         const uint64_t start = end;
         end += row->case_count;
         Worksheet worksheet = {.id = row->row + 1};
@@ -160,7 +160,7 @@ static void run_rows(BenchCampaign *self, const Course *baseline) {
 }
 
 /* A fault that the trains never come to would be accepted without having been tested. */
-static void require_whole_journeys(BenchCampaign *self, const Course *baseline) {
+static void require_whole_journeys(BenchCampaign *self, const Observation *baseline) {
     const Layout *layout = &self->study->plan.scenario->experiment.layout;
     for (uint32_t train = 0; train < layout->train_count; train++) {
         const Journey here = baseline->journeys[train];
@@ -177,14 +177,14 @@ static void require_whole_journeys(BenchCampaign *self, const Course *baseline) 
 }
 
 /* Returns a verdict other than a pass if the fault-free run ends the campaign for good. */
-static Verdict run_baseline(BenchCampaign *self, Course *baseline) {
+static Verdict run_baseline(BenchCampaign *self, Observation *baseline) {
     FmeaStudy *study = self->study;
-    Staging staging;
+    CaseRunner case_runner;
     Diagnostic diagnostic;
     Verdict verdict = VERDICT_PASS;
-    if (!staging_open(&staging, study->plan.scenario, NULL, NULL, &diagnostic)) {
+    if (!case_runner_open(&case_runner, study->plan.scenario, NULL, NULL, &diagnostic)) {
         snprintf(self->stopped, sizeof self->stopped, "%s", diagnostic.text);
-    } else if (run_case(self, &staging, NULL, "baseline", baseline)) {
+    } else if (run_case(self, &case_runner, NULL, "baseline", baseline)) {
         if (baseline->trouble[0] != '\0') {
             snprintf(self->stopped, sizeof self->stopped, "the run without faults was spoiled: %s",
                      baseline->trouble);
@@ -195,19 +195,19 @@ static Verdict run_baseline(BenchCampaign *self, Course *baseline) {
             require_whole_journeys(self, baseline);
         }
     }
-    staging_close(&staging);
+    case_runner_close(&case_runner);
     return verdict;
 }
 
 static void conduct(BenchCampaign *self) {
     FmeaStudy *study = self->study;
-    Course baseline = {0};
+    Observation baseline = {0};
     Verdict verdict = fmea_judge_baseline(study, &study->baseline);
     if (verdict == VERDICT_PASS) {
-        const uint64_t left = self->rehearsal.case_count - self->done;
+        const uint64_t left = self->bench_plan.case_count - self->done;
         fprintf(stderr, "%" PRIu64 " case%s to run", left, left == 1 ? "" : "s");
         const double cost_s = bench_campaign_cost_s(self);
-        fprintf(stderr, cost_s > 0 ? ", in about %s\n" : "\n", meter_span(cost_s).text);
+        fprintf(stderr, cost_s > 0 ? ", in about %s\n" : "\n", progress_meter_span(cost_s).text);
         verdict = run_baseline(self, &baseline);
     }
     if (verdict != VERDICT_PASS) {
@@ -217,9 +217,9 @@ static void conduct(BenchCampaign *self) {
             fmea_remark_on_scope(study, &baseline);
         }
         run_rows(self, &baseline);
-        fmea_finish(study, self->done == self->rehearsal.case_count);
+        fmea_finish(study, self->done == self->bench_plan.case_count);
     }
-    course_release(&baseline);
+    observation_release(&baseline);
 }
 
 bool bench_campaign_run(BenchCampaign *self, const char *path, Diagnostic *diagnostic) {

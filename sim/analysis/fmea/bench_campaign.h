@@ -9,7 +9,7 @@ typedef struct {
     FmeaStudy *study;
     Testbed testbed; /* its folder is set here */
     Pick pick;
-    Rehearsal rehearsal;
+    BenchPlan bench_plan;
     uint64_t done;                  /* cases, in the order of the rehearsal */
     char stopped[2 * REASON_BYTES]; /* why it did not come to its end, or empty */
 } BenchCampaign;

@@ -31,9 +31,9 @@ typedef struct {
     RehearsedRow *rows; /* those of the study's shard */
     uint32_t row_count;
     uint64_t case_count;
-} Rehearsal;
+} BenchPlan;
 
 /* Release it whether or not this succeeds. It is not whole if the process was interrupted. */
-bool rehearsal_make(Rehearsal *self, const FmeaStudy *study, Pick pick, Diagnostic *diagnostic);
+bool bench_plan_make(BenchPlan *self, const FmeaStudy *study, Pick pick, Diagnostic *diagnostic);
 
-void rehearsal_release(Rehearsal *self);
+void bench_plan_release(BenchPlan *self);

@@ -8,7 +8,7 @@
 #include "sim/scenario/derive.h"
 
 /* How many cues the fault has: they bring it and end it in turn. */
-static uint32_t cue_count(const Staging *self, uint32_t which) {
+static uint32_t cue_count(const CaseRunner *self, uint32_t which) {
     if (suspect_ending(&self->suspects[which]) == NULL) {
         return 1;
     }
@@ -20,8 +20,8 @@ static int64_t cue_time_us(const Presence *presence, uint32_t cue) {
     return cue % 2 == 0 ? occurrence.onset_us : occurrence.end_us;
 }
 
-char *staging_text(const Staging *self, const Presence presences[CASE_FAULTS],
-                   const Course *course) {
+char *case_runner_text(const CaseRunner *self, const Presence presences[CASE_FAULTS],
+                       const Observation *observation) {
     char texts[CASE_FAULTS][2][3 * NAME_SIZE];
     TimedOrder orders[CASE_FAULTS * 2 * (1 + PRESENCE_RETURNS)];
     uint32_t count = 0;
@@ -39,13 +39,13 @@ char *staging_text(const Staging *self, const Presence presences[CASE_FAULTS],
         }
     }
     phrase_add(&phrase, "%s in %s", self->count > 0 ? "" : "No fault", self->origin->name);
-    return scenario_derive(self->origin,
-                           &(Derivation){.name = name,
-                                         .seed = self->origin->experiment.seed,
-                                         .dormant_faults = true,
-                                         .orders = orders,
-                                         .order_count = count,
-                                         .findings = course != NULL ? course->counts : NULL});
+    return scenario_derive(
+        self->origin, &(Derivation){.name = name,
+                                    .seed = self->origin->experiment.seed,
+                                    .dormant_faults = true,
+                                    .orders = orders,
+                                    .order_count = count,
+                                    .findings = observation != NULL ? observation->counts : NULL});
 }
 
 bool scenario_from_text(Scenario *self, char *text, Diagnostic *diagnostic) {
@@ -56,16 +56,16 @@ bool scenario_from_text(Scenario *self, char *text, Diagnostic *diagnostic) {
     return loaded;
 }
 
-bool staging_open(Staging *self, const Scenario *origin, const Suspect *first,
-                  const Suspect *second, Diagnostic *diagnostic) {
+bool case_runner_open(CaseRunner *self, const Scenario *origin, const Suspect *first,
+                      const Suspect *second, Diagnostic *diagnostic) {
     const Suspect *const given[CASE_FAULTS] = {first, second};
     const Presence any[CASE_FAULTS] = {{.return_count = PRESENCE_RETURNS}, {0}};
-    *self = (Staging){.origin = origin, .faults = {NO_INDEX, NO_INDEX}};
+    *self = (CaseRunner){.origin = origin, .faults = {NO_INDEX, NO_INDEX}};
     for (uint32_t i = 0; i < CASE_FAULTS && given[i] != NULL; i++) {
         self->suspects[i] = *given[i];
         self->count = i + 1;
     }
-    if (!scenario_from_text(&self->scenario, staging_text(self, any, NULL), diagnostic)) {
+    if (!scenario_from_text(&self->scenario, case_runner_text(self, any, NULL), diagnostic)) {
         return false;
     }
     const Experiment *experiment = &self->scenario.experiment;
@@ -74,49 +74,52 @@ bool staging_open(Staging *self, const Scenario *origin, const Suspect *first,
         self->cues[i] = cue;
         self->faults[i] = experiment->cues[cue].order.subject;
     }
-    self->engine =
-        engine_new(experiment, (EngineHost){.event = course_event, .finding = course_finding});
+    self->engine = engine_new(
+        experiment, (EngineHost){.event = observation_event, .finding = observation_finding});
     return true;
 }
 
-void staging_close(Staging *self) {
+void case_runner_close(CaseRunner *self) {
     engine_destroy(self->engine);
     scenario_release(&self->scenario);
     self->engine = NULL;
 }
 
-static void set_cues(Staging *self, uint32_t which, Presence presence) {
+static void set_cues(CaseRunner *self, uint32_t which, Presence presence) {
     Cue *cues = &self->scenario.experiment.cues[self->cues[which]];
     for (uint32_t cue = 0; cue < cue_count(self, which); cue++) {
         cues[cue].at_us = cue_time_us(&presence, cue);
     }
 }
 
-static void begin(Staging *self, const Presence presences[CASE_FAULTS], Course *course) {
+static void begin(CaseRunner *self, const Presence presences[CASE_FAULTS],
+                  Observation *observation) {
     for (uint32_t i = 0; i < self->count; i++) {
         set_cues(self, i, presences[i]);
     }
-    self->engine->host.context = course;
-    course_begin(course, self->engine, self->faults);
+    self->engine->host.context = observation;
+    observation_begin(observation, self->engine, self->faults);
 }
 
-void staging_run(Staging *self, const Presence presences[CASE_FAULTS], Course *course) {
-    begin(self, presences, course);
+void case_runner_run(CaseRunner *self, const Presence presences[CASE_FAULTS],
+                     Observation *observation) {
+    begin(self, presences, observation);
     engine_start(self->engine, self->scenario.experiment.seed);
     engine_run(self->engine);
-    course_end(course, &self->scenario, NULL);
+    observation_end(observation, &self->scenario, NULL);
 }
 
 /* Brings the run without the fault up to `at_us`. False if it jams on the way. */
-static bool approach(Staging *self, int64_t at_us, Checkpoint *checkpoint, Course *course) {
+static bool approach(CaseRunner *self, int64_t at_us, Checkpoint *checkpoint,
+                     Observation *observation) {
     Engine *engine = self->engine;
     if (checkpoint->at_us < 0) {
         engine_start(engine, self->scenario.experiment.seed);
     } else {
         engine_restore(engine, checkpoint->state);
-        course->event_count = checkpoint->event_count;
-        course->notice_count = checkpoint->notice_count;
-        memcpy(course->activations, checkpoint->activations, sizeof course->activations);
+        observation->event_count = checkpoint->event_count;
+        observation->notice_count = checkpoint->notice_count;
+        memcpy(observation->activations, checkpoint->activations, sizeof observation->activations);
     }
     if (checkpoint->at_us == at_us) {
         return true;
@@ -128,9 +131,9 @@ static bool approach(Staging *self, int64_t at_us, Checkpoint *checkpoint, Cours
     }
     engine_save(engine, checkpoint->state);
     checkpoint->at_us = at_us;
-    checkpoint->event_count = course->event_count;
-    checkpoint->notice_count = course->notice_count;
-    memcpy(checkpoint->activations, course->activations, sizeof course->activations);
+    checkpoint->event_count = observation->event_count;
+    checkpoint->notice_count = observation->notice_count;
+    memcpy(checkpoint->activations, observation->activations, sizeof observation->activations);
     return true;
 }
 
@@ -140,15 +143,15 @@ static bool coincide(Presence a, Presence b) {
            (a.end_us != NEVER && (a.end_us == b.onset_us || a.end_us == b.end_us));
 }
 
-void staging_run_on(Staging *self, const Presence presences[CASE_FAULTS], uint32_t which,
-                    Checkpoint *checkpoint, Course *course) {
+void case_runner_run_on(CaseRunner *self, const Presence presences[CASE_FAULTS], uint32_t which,
+                        Checkpoint *checkpoint, Observation *observation) {
     const Presence presence = presences[which];
-    begin(self, presences, course);
+    begin(self, presences, observation);
     set_cues(self, which, presence_of(NEVER, NEVER));
     if (presence.onset_us == 0 || (which == 0 && coincide(presence, presences[1])) ||
-        !approach(self, presence.onset_us - 1, checkpoint, course)) {
+        !approach(self, presence.onset_us - 1, checkpoint, observation)) {
         checkpoint->at_us = -1;
-        staging_run(self, presences, course);
+        case_runner_run(self, presences, observation);
         return;
     }
     set_cues(self, which, presence);
@@ -156,5 +159,5 @@ void staging_run_on(Staging *self, const Presence presences[CASE_FAULTS], uint32
         engine_schedule_cue(self->engine, self->cues[which] + cue);
     }
     engine_run(self->engine);
-    course_end(course, &self->scenario, NULL);
+    observation_end(observation, &self->scenario, NULL);
 }

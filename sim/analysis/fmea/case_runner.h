@@ -38,18 +38,19 @@ typedef struct {
     uint32_t
         cues[CASE_FAULTS]; /* that first inject them; those after it end and bring it in turn */
     Engine *engine;
-} Staging;
+} CaseRunner;
 
 /* Either suspect may be NULL, from the last. It must not be moved afterwards. Fails only if the
  * scenario is at one of its limits. */
-bool staging_open(Staging *self, const Scenario *origin, const Suspect *first,
-                  const Suspect *second, Diagnostic *diagnostic);
+bool case_runner_open(CaseRunner *self, const Scenario *origin, const Suspect *first,
+                      const Suspect *second, Diagnostic *diagnostic);
 
 /* Safe after a failure, and on a zeroed staging. */
-void staging_close(Staging *self);
+void case_runner_close(CaseRunner *self);
 
 /* Runs one case with every controller emulated. */
-void staging_run(Staging *self, const Presence presences[CASE_FAULTS], Course *course);
+void case_runner_run(CaseRunner *self, const Presence presences[CASE_FAULTS],
+                     Observation *observation);
 
 /* The run up to just before a fault comes, which later cases need not repeat. */
 typedef struct {
@@ -60,18 +61,18 @@ typedef struct {
     Activation activations[CASE_FAULTS];
 } Checkpoint;
 
-/* The same as staging_run, but quicker for a series of cases that use one course and checkpoint,
- * and differ only in the presence of fault `which`, whose onset gets no earlier. */
-void staging_run_on(Staging *self, const Presence presences[CASE_FAULTS], uint32_t which,
-                    Checkpoint *checkpoint, Course *course);
+/* The same as case_runner_run, but quicker for a series of cases that use one course and
+ * checkpoint, and differ only in the presence of fault `which`, whose onset gets no earlier. */
+void case_runner_run_on(CaseRunner *self, const Presence presences[CASE_FAULTS], uint32_t which,
+                        Checkpoint *checkpoint, Observation *observation);
 
 /* The case as a scenario file, to be freed. With a course, it expects that course's hazards. */
-char *staging_text(const Staging *self, const Presence presences[CASE_FAULTS],
-                   const Course *course);
+char *case_runner_text(const CaseRunner *self, const Presence presences[CASE_FAULTS],
+                       const Observation *observation);
 
 /* Loads such a text, and frees it. A case's faults are numbered as its staging's. */
 bool scenario_from_text(Scenario *self, char *text, Diagnostic *diagnostic);
 
-static inline const Layout *staging_layout(const Staging *self) {
+static inline const Layout *case_runner_layout(const CaseRunner *self) {
     return &self->scenario.experiment.layout;
 }

@@ -15,14 +15,14 @@
 
 typedef struct {
     CaseSearch *search;
-    Staging *staging;
-    Course *course;
+    CaseRunner *case_runner;
+    Observation *observation;
     Experiment experiment; /* the staging's, without the cues that bring its fault */
-    Inquiry inquiry;
+    Problem problem;
 } Searcher;
 
 CaseSearch case_search_new(const Yardstick *yardstick, const Scenario *scenario,
-                           ObservationTaker *take, void *context) {
+                           JudgedCaseTaker *take, void *context) {
     return (CaseSearch){
         .yardstick = yardstick,
         .take = take,
@@ -35,9 +35,9 @@ void case_search_release(CaseSearch *self) {
 }
 
 /* The first hazard of the case that no earlier one has, or NO_INDEX. */
-static uint32_t new_hazard(const CaseSearch *self, const Course *course) {
-    for (uint32_t i = 0; i < course->notice_count; i++) {
-        const Notice *notice = &course->notices[i];
+static uint32_t new_hazard(const CaseSearch *self, const Observation *observation) {
+    for (uint32_t i = 0; i < observation->notice_count; i++) {
+        const Notice *notice = &observation->notices[i];
         if (notice_is_hazard(notice, self->yardstick) && !self->hazards[notice->finding.rule]) {
             return notice->finding.rule;
         }
@@ -45,24 +45,24 @@ static uint32_t new_hazard(const CaseSearch *self, const Course *course) {
     return NO_INDEX;
 }
 
-static bool has_concern(const Observation *seen) {
+static bool has_concern(const JudgedCase *seen) {
     char text[1];
     Phrase ignored = phrase_in(text, sizeof text);
-    return seen->assessment.outcome != EFFECT_NOT_ACTIVATED && narrate_concern(&ignored, seen);
+    return seen->assessment.outcome != EFFECT_NOT_ACTIVATED && narrate_wrong_side(&ignored, seen);
 }
 
-static bool adds_to_row(const CaseSearch *self, const Observation *seen) {
+static bool adds_to_row(const CaseSearch *self, const JudgedCase *seen) {
     const Assessment *assessment = &seen->assessment;
     if (assessment->outcome == EFFECT_INCONCLUSIVE) {
         return !self->inconclusive && self->outcome != EFFECT_HAZARD;
     }
-    return assessment->outcome > self->outcome || new_hazard(self, seen->course) != NO_INDEX ||
+    return assessment->outcome > self->outcome || new_hazard(self, seen->observation) != NO_INDEX ||
            (assessment->outcome == EFFECT_HAZARD && assessment->criticality > self->criticality) ||
            (assessment->overrun != NULL && !self->overrun) ||
            (assessment->alarm != NULL && !self->alarm) || (!self->concern && has_concern(seen));
 }
 
-static void hand_on(CaseSearch *self, const Observation *seen) {
+static void hand_on(CaseSearch *self, const JudgedCase *seen) {
     const Assessment *assessment = &seen->assessment;
     self->take(self->context, seen);
     if (fault_case_is_primed(seen->item)) {
@@ -72,7 +72,7 @@ static void hand_on(CaseSearch *self, const Observation *seen) {
         self->inconclusive = true;
         return;
     }
-    for (uint32_t rule; (rule = new_hazard(self, seen->course)) != NO_INDEX;) {
+    for (uint32_t rule; (rule = new_hazard(self, seen->observation)) != NO_INDEX;) {
         self->hazards[rule] = true;
     }
     if (assessment->outcome == EFFECT_HAZARD && assessment->criticality > self->criticality) {
@@ -85,11 +85,11 @@ static void hand_on(CaseSearch *self, const Observation *seen) {
     self->coverage.hazard = self->outcome == EFFECT_HAZARD;
 }
 
-void case_search_take(void *context, const Staging *staging, const FaultCase *item,
-                      const Course *course) {
+void case_search_take(void *context, const CaseRunner *case_runner, const FaultCase *item,
+                      const Observation *observation) {
     CaseSearch *self = context;
-    hand_on(self, &(Observation){self->yardstick, staging, item, course,
-                                 assess(self->yardstick, staging, item, course)});
+    hand_on(self, &(JudgedCase){self->yardstick, case_runner, item, observation,
+                                assess(self->yardstick, case_runner, item, observation)});
 }
 
 /* False if there is no change, or more than a case can have. */
@@ -107,22 +107,22 @@ static bool presence_from(const Schedule *schedule, Presence *presence) {
 }
 
 /* The observation points into `item`, and into the searcher's course. */
-static Observation observe(const Searcher *self, Presence presence, FaultCase *item) {
+static JudgedCase observe(const Searcher *self, Presence presence, FaultCase *item) {
     const Yardstick *yardstick = self->search->yardstick;
     *item = (FaultCase){.presences = {presence, presence_of(NEVER, NEVER)},
                         .moments = {{.at_us = presence.onset_us, .kind = MOMENT_FOUND}}};
-    staging_run(self->staging, item->presences, self->course);
-    return (Observation){yardstick, self->staging, item, self->course,
-                         assess(yardstick, self->staging, item, self->course)};
+    case_runner_run(self->case_runner, item->presences, self->observation);
+    return (JudgedCase){yardstick, self->case_runner, item, self->observation,
+                        assess(yardstick, self->case_runner, item, self->observation)};
 }
 
 /* Moves the changes to round times well inside the hazard's window, where a bench can hit it too.
  * False if that gives no case of this row. */
 static bool centre(const Searcher *self, Schedule *schedule, uint32_t rule, Presence *presence) {
-    const int64_t longest_us = self->staging->suspects[0].longest_us;
-    Inquiry inquiry = self->inquiry;
-    inquiry.rule = rule;
-    Walk walk = walk_new(&inquiry);
+    const int64_t longest_us = self->case_runner->suspects[0].longest_us;
+    Problem problem = self->problem;
+    problem.rule = rule;
+    Walk walk = walk_new(&problem);
     const bool reaches = schedule_reaches(schedule, &walk);
     if (reaches) {
         schedule_centre(schedule, &walk);
@@ -139,11 +139,11 @@ static void consider(Searcher *self, Schedule *schedule) {
     if (!presence_from(schedule, &found)) {
         return;
     }
-    Observation seen = observe(self, found, &item);
+    JudgedCase seen = observe(self, found, &item);
     if (!adds_to_row(self->search, &seen)) {
         return;
     }
-    const uint32_t rule = new_hazard(self->search, self->course);
+    const uint32_t rule = new_hazard(self->search, self->observation);
     if (rule != NO_INDEX && centre(self, schedule, rule, &centred)) {
         seen = observe(self, centred, &item);
         if (seen.assessment.outcome == EFFECT_HAZARD) {
@@ -163,14 +163,14 @@ static bool take_occurrence(void *context, Occurrence occurrence) {
 }
 
 static void search_windows(Searcher *self, uint32_t runs) {
-    const Suspect *suspect = &self->staging->suspects[0];
+    const Suspect *suspect = &self->case_runner->suspects[0];
     SearchCoverage *coverage = &self->search->coverage;
     const bool ends = suspect_ending(suspect) != NULL;
     coverage->length_us = ends ? suspect_length_us(suspect) : NEVER;
     coverage->longest_us = ends ? suspect->longest_us : 0;
     coverage->windows =
-        windows_search(&self->inquiry, &(WindowQuest){0, coverage->length_us, coverage->longest_us,
-                                                      runs, NEVER, self, take_occurrence});
+        windows_search(&self->problem, &(WindowTask){0, coverage->length_us, coverage->longest_us,
+                                                     runs, NEVER, self, take_occurrence});
 }
 
 static void skip_pulse(void *context) {
@@ -179,11 +179,12 @@ static void skip_pulse(void *context) {
 
 static void search_states(Searcher *self, uint64_t states) {
     SearchCoverage *coverage = &self->search->coverage;
-    inquiry_take_over(&self->inquiry, &self->experiment);
-    Search *search = search_new(&self->inquiry);
-    Answer answer = search_run(
+    problem_take_over(&self->problem, &self->experiment);
+    Search *search = search_new(&self->problem);
+    SearchResult answer = search_run(
         search,
-        &(Quest){.faults = 1, .passes = CASE_SEARCH_PASSES, .effort = states / DEEPENING_SHARE},
+        &(SearchTask){
+            .faults = 1, .passes = CASE_SEARCH_PASSES, .effort = states / DEEPENING_SHARE},
         &(SearchLimits){
             .states = states, .bytes = SEARCH_BYTES, .deadline_us = NEVER, .pulse = skip_pulse});
     search_destroy(search);
@@ -192,7 +193,7 @@ static void search_states(Searcher *self, uint64_t states) {
     coverage->passes = answer.passes;
     coverage->states_cut_short = !answer.critical && answer.passes < CASE_SEARCH_PASSES;
     if (answer.critical) {
-        Walk walk = walk_new(&self->inquiry);
+        Walk walk = walk_new(&self->problem);
         schedule_trim(&answer.schedule, &walk);
         walk_release(&walk);
     }
@@ -202,22 +203,23 @@ static void search_states(Searcher *self, uint64_t states) {
     free(answer.schedule.changes);
 }
 
-void case_search_run(CaseSearch *self, Staging *staging, Course *course, SearchEffort effort) {
-    Searcher searcher = {self, staging, course, staging->scenario.experiment, {0}};
+void case_search_run(CaseSearch *self, CaseRunner *case_runner, Observation *observation,
+                     SearchEffort effort) {
+    Searcher searcher = {self, case_runner, observation, case_runner->scenario.experiment, {0}};
     Experiment *experiment = &searcher.experiment;
-    experiment->cue_count = staging->cues[0];
+    experiment->cue_count = case_runner->cues[0];
     /* The searches then take for a hazard just what the campaign does. */
     experiment->rulebook.excuse_reverted_signals |= !self->yardstick->count_overruns;
-    searcher.inquiry = (Inquiry){.experiment = experiment,
+    searcher.problem = (Problem){.experiment = experiment,
                                  .rule = RULE_ANY_HAZARD,
-                                 .faults = {staging->faults[0]},
+                                 .faults = {case_runner->faults[0]},
                                  .fault_count = 1,
                                  .grid_us = SECOND_US,
                                  .far_us = NEVER};
     search_windows(&searcher, self->outcome == EFFECT_HAZARD ? effort.further_runs : effort.runs);
     /* The search through states cannot hold a fault to a length, and runs that jam make it slow. */
     if (effort.states > 0 && self->outcome != EFFECT_HAZARD && !self->inconclusive &&
-        !self->coverage.windows.idle && staging->suspects[0].longest_us == NEVER) {
+        !self->coverage.windows.idle && case_runner->suspects[0].longest_us == NEVER) {
         search_states(&searcher, effort.states);
     }
 }

@@ -29,7 +29,7 @@ typedef struct {
 /* What the cases of one row have shown so far. */
 typedef struct {
     const Yardstick *yardstick;
-    ObservationTaker *take;
+    JudgedCaseTaker *take;
     void *context;
     bool *hazards;  /* by rule */
     Effect outcome; /* the worst that is not inconclusive */
@@ -42,15 +42,16 @@ typedef struct {
 } CaseSearch;
 
 CaseSearch case_search_new(const Yardstick *yardstick, const Scenario *scenario,
-                           ObservationTaker *take, void *context);
+                           JudgedCaseTaker *take, void *context);
 void case_search_release(CaseSearch *self);
 
 /* A CaseTaker, whose context is the search: judges a case, notes what it shows and hands it on. */
-void case_search_take(void *context, const Staging *staging, const FaultCase *item,
-                      const Course *course);
+void case_search_take(void *context, const CaseRunner *case_runner, const FaultCase *item,
+                      const Observation *observation);
 
-/* For the staging of one fault, after its cases at the moments. `course` is scratch. */
-void case_search_run(CaseSearch *self, Staging *staging, Course *course, SearchEffort effort);
+/* For the staging of one fault, after its cases at the moments. `observation` is scratch. */
+void case_search_run(CaseSearch *self, CaseRunner *case_runner, Observation *observation,
+                     SearchEffort effort);
 
 /* The passes that `dcca` needs of a single fault by default: it may come and go, each at any time.
  */

@@ -32,32 +32,32 @@ static void add_presence(Phrase *out, const FaultCase *item, uint32_t which) {
     }
 }
 
-static void add_finding(Phrase *out, const Observation *seen, const Notice *notice) {
-    const Experiment *experiment = &seen->staging->scenario.experiment;
+static void add_finding(Phrase *out, const JudgedCase *seen, const Notice *notice) {
+    const Experiment *experiment = &seen->case_runner->scenario.experiment;
     begin_sentence(out);
     narrate_finding(out, &experiment->layout, &experiment->rulebook, &notice->finding);
 }
 
-void write_moment(Phrase *out, const Observation *seen) {
+void write_moment(Phrase *out, const JudgedCase *seen) {
     const uint32_t first = fault_case_is_primed(seen->item);
-    for (uint32_t i = first; i < seen->staging->count; i++) {
+    for (uint32_t i = first; i < seen->case_runner->count; i++) {
         phrase_add(out, "%s", i > first ? "; " : "");
-        moment_narrate(out, staging_layout(seen->staging), &seen->item->moments[i]);
+        moment_narrate(out, case_runner_layout(seen->case_runner), &seen->item->moments[i]);
     }
 }
 
-void write_injections(Phrase *out, const Observation *seen) {
-    for (uint32_t i = 0; i < seen->staging->count; i++) {
-        phrase_add(out, "%s%s ", i > 0 ? " and " : "", seen->staging->suspects[i].spec.id);
+void write_injections(Phrase *out, const JudgedCase *seen) {
+    for (uint32_t i = 0; i < seen->case_runner->count; i++) {
+        phrase_add(out, "%s%s ", i > 0 ? " and " : "", seen->case_runner->suspects[i].spec.id);
         add_presence(out, seen->item, i);
     }
 }
 
-void write_cause(Phrase *out, const Observation *seen) {
-    const Layout *layout = staging_layout(seen->staging);
-    for (uint32_t i = 0; i < seen->staging->count; i++) {
+void write_cause(Phrase *out, const JudgedCase *seen) {
+    const Layout *layout = case_runner_layout(seen->case_runner);
+    for (uint32_t i = 0; i < seen->case_runner->count; i++) {
         /* A suspect from the catalogue has its settings only in its id. */
-        const FaultSpec *spec = &layout->faults[seen->staging->faults[i]];
+        const FaultSpec *spec = &layout->faults[seen->case_runner->faults[i]];
         char target[2 * NAME_SIZE];
         fault_target(layout, spec, target, sizeof target);
         begin_sentence(out);
@@ -72,16 +72,16 @@ void write_cause(Phrase *out, const Observation *seen) {
 }
 
 /* What the railway did first with the fault's component, at the instant of its activation. */
-static const Event *find_first_result(const Observation *seen, uint32_t which) {
-    const Course *course = seen->course;
-    const uint32_t entity = seen->staging->suspects[which].spec.entity;
-    const Event *end = course->events + course->event_count;
-    const Event *event = course->events;
+static const Event *find_first_result(const JudgedCase *seen, uint32_t which) {
+    const Observation *observation = seen->observation;
+    const uint32_t entity = seen->case_runner->suspects[which].spec.entity;
+    const Event *end = observation->events + observation->event_count;
+    const Event *event = observation->events;
     while (event < end &&
-           (event->kind != EVENT_FAULT_ACTIVATED || event->object != course->faults[which])) {
+           (event->kind != EVENT_FAULT_ACTIVATED || event->object != observation->faults[which])) {
         event++;
     }
-    for (; event < end && event->at_us == course->activations[which].at_us; event++) {
+    for (; event < end && event->at_us == observation->activations[which].at_us; event++) {
         if (event_is_railway(event) &&
             (event->subject == entity || (event_has_object(event) && event->object == entity))) {
             return event;
@@ -90,9 +90,9 @@ static const Event *find_first_result(const Observation *seen, uint32_t which) {
     return NULL;
 }
 
-static void add_activation(Phrase *out, const Observation *seen, uint32_t which) {
-    const Layout *layout = staging_layout(seen->staging);
-    const Activation *activation = &seen->course->activations[which];
+static void add_activation(Phrase *out, const JudgedCase *seen, uint32_t which) {
+    const Layout *layout = case_runner_layout(seen->case_runner);
+    const Activation *activation = &seen->observation->activations[which];
     const uint32_t wire = activation->wire;
     phrase_add(out, "At %s ", phrase_seconds(activation->at_us).text);
     if (wire != NO_INDEX) {
@@ -103,7 +103,7 @@ static void add_activation(Phrase *out, const Observation *seen, uint32_t which)
         narrate_value(out, layout, wire, activation->due);
     } else {
         const Event *result = find_first_result(seen, which);
-        narrate_fault(out, layout, seen->course->faults[which]);
+        narrate_fault(out, layout, seen->observation->faults[which]);
         phrase_add(out, " takes effect%s", result != NULL ? ": " : "");
         if (result != NULL) {
             narrate_event(out, layout, result);
@@ -112,40 +112,40 @@ static void add_activation(Phrase *out, const Observation *seen, uint32_t which)
     phrase_add(out, ".");
 }
 
-void write_local_effect(Phrase *out, const Observation *seen) {
-    for (uint32_t i = 0; i < seen->staging->count; i++) {
+void write_local_effect(Phrase *out, const JudgedCase *seen) {
+    for (uint32_t i = 0; i < seen->case_runner->count; i++) {
         begin_sentence(out);
-        if (seen->course->activations[i].at_us != NEVER) {
+        if (seen->observation->activations[i].at_us != NEVER) {
             add_activation(out, seen, i);
         } else {
-            phrase_add(out, "%s made no difference.", seen->staging->suspects[i].spec.id);
+            phrase_add(out, "%s made no difference.", seen->case_runner->suspects[i].spec.id);
         }
     }
 }
 
-static void add_departings(Phrase *out, const Observation *seen, const Departings *list) {
+static void add_departings(Phrase *out, const JudgedCase *seen, const Departings *list) {
     for (const Departing *item = list->items; item < list->items + list->count; item++) {
         begin_sentence(out);
         phrase_add(out, "From %s ", phrase_seconds(item->since_us).text);
-        departing_narrate(out, staging_layout(seen->staging), item);
+        departing_narrate(out, case_runner_layout(seen->case_runner), item);
         phrase_add(out, ".");
     }
 }
 
-void write_secondary_effect(Phrase *out, const Observation *seen) {
-    add_departings(out, seen, &seen->assessment.contrast.all);
+void write_secondary_effect(Phrase *out, const JudgedCase *seen) {
+    add_departings(out, seen, &seen->assessment.first_difference.all);
     phrase_add(out, "%s", out->length > 0 ? "" : "No other signal, barrier or train is affected.");
 }
 
-void write_accident(Phrase *out, const Observation *seen) {
+void write_accident(Phrase *out, const JudgedCase *seen) {
     if (seen->assessment.accident != NULL) {
         add_finding(out, seen, seen->assessment.accident);
     }
 }
 
-void write_wagons_left(Phrase *out, const Observation *seen) {
-    const Layout *layout = staging_layout(seen->staging);
-    const Course *course = seen->course;
+void write_wagons_left(Phrase *out, const JudgedCase *seen) {
+    const Layout *layout = case_runner_layout(seen->case_runner);
+    const Observation *observation = seen->observation;
     const Event *parting = seen->assessment.wagons_left;
     if (parting == NULL) {
         return;
@@ -154,7 +154,8 @@ void write_wagons_left(Phrase *out, const Observation *seen) {
     phrase_add(out, "At %s %s parts, and its wagons (%s) are left on the line",
                phrase_seconds(parting->at_us).text, layout_name(layout, parting->subject),
                layout_name(layout, parting->object));
-    for (const Event *event = course->events + course->event_count - 1; event > parting; event--) {
+    for (const Event *event = observation->events + observation->event_count - 1; event > parting;
+         event--) {
         if (event->subject == parting->object && event->kind == EVENT_STOPS) {
             const double at_m = (int32_t)event->object / 100.0;
             phrase_add(out, ", in %s at km %.3f",
@@ -165,7 +166,7 @@ void write_wagons_left(Phrase *out, const Observation *seen) {
     phrase_add(out, ".");
 }
 
-void write_service(Phrase *out, const Observation *seen) {
+void write_service(Phrase *out, const JudgedCase *seen) {
     const Assessment *assessment = &seen->assessment;
     const uint32_t lost = assessment->trains_lost;
     const uint32_t affected = lost > 0 ? lost : assessment->trains_shifted;
@@ -173,7 +174,7 @@ void write_service(Phrase *out, const Observation *seen) {
         return;
     }
     begin_sentence(out);
-    const Layout *layout = staging_layout(seen->staging);
+    const Layout *layout = case_runner_layout(seen->case_runner);
     const bool parted =
         assessment->wagons_left != NULL &&
         assessment->wagons_left->subject == layout_train(layout, assessment->worst_train);
@@ -193,13 +194,13 @@ void write_service(Phrase *out, const Observation *seen) {
     phrase_add(out, ".");
 }
 
-void write_trouble(Phrase *out, const Observation *seen) {
-    const Layout *layout = staging_layout(seen->staging);
-    if (seen->course->trouble[0] != '\0') {
-        phrase_add(out, "%s", seen->course->trouble);
+void write_trouble(Phrase *out, const JudgedCase *seen) {
+    const Layout *layout = case_runner_layout(seen->case_runner);
+    if (seen->observation->trouble[0] != '\0') {
+        phrase_add(out, "%s", seen->observation->trouble);
         return;
     }
-    const FaultSpec *primer = &seen->staging->suspects[0].spec;
+    const FaultSpec *primer = &seen->case_runner->suspects[0].spec;
     const Bench *bench = seen->yardstick->bench;
     FaultWiring wiring = {0};
     if (bench != NULL) {
@@ -213,21 +214,21 @@ void write_trouble(Phrase *out, const Observation *seen) {
     }
 }
 
-void write_final_effect(Phrase *out, const Observation *seen) {
+void write_final_effect(Phrase *out, const JudgedCase *seen) {
     const Assessment *assessment = &seen->assessment;
-    const Course *course = seen->course;
-    if (course->trouble[0] != '\0') {
-        phrase_add(out, "Unknown: %s.", course->trouble);
+    const Observation *observation = seen->observation;
+    if (observation->trouble[0] != '\0') {
+        phrase_add(out, "Unknown: %s.", observation->trouble);
     }
     write_wagons_left(out, seen);
-    for (const Notice *notice = course->notices; notice < course->notices + course->notice_count;
-         notice++) {
+    for (const Notice *notice = observation->notices;
+         notice < observation->notices + observation->notice_count; notice++) {
         const bool telling =
             assessment->hazard != NULL
                 ? notice == assessment->hazard || notice == assessment->accident ||
                       notice->finding.rule == RULE_TWO_TRAINS_IN_BLOCK
                 : notice == assessment->overrun ||
-                      (notice_disturbs(notice, seen->yardstick, course) &&
+                      (notice_disturbs(notice, seen->yardstick, observation) &&
                        (notice->finding.rule != RULE_ASPECT_NOT_BY_RULE || notice->permissive));
         if (telling) {
             add_finding(out, seen, notice);
@@ -236,16 +237,16 @@ void write_final_effect(Phrase *out, const Observation *seen) {
     write_service(out, seen);
     phrase_add(out, "%s", out->length > 0 ? "" : "Every train runs as it does without the fault.");
     /* Behind a train that is stuck, much else stays as it is too. */
-    if (assessment->trains_lost == 0 && assessment->contrast.lasting.count > 0) {
+    if (assessment->trains_lost == 0 && assessment->first_difference.lasting.count > 0) {
         phrase_add(out, " When the run ends, ");
-        departing_narrate(out, staging_layout(seen->staging),
-                          &assessment->contrast.lasting.items[0]);
+        departing_narrate(out, case_runner_layout(seen->case_runner),
+                          &assessment->first_difference.lasting.items[0]);
         phrase_add(out, ".");
     }
 }
 
-void write_alarm(Phrase *out, const Observation *seen) {
-    const Layout *layout = staging_layout(seen->staging);
+void write_alarm(Phrase *out, const JudgedCase *seen) {
+    const Layout *layout = case_runner_layout(seen->case_runner);
     const Event *alarm = seen->assessment.alarm;
     if (alarm != NULL) {
         phrase_add(out, "Alarm from %s at %s: ", layout_name(layout, alarm->subject),
@@ -255,7 +256,7 @@ void write_alarm(Phrase *out, const Observation *seen) {
     }
 }
 
-void write_detection(Phrase *out, const Observation *seen) {
+void write_detection(Phrase *out, const JudgedCase *seen) {
     const Assessment *assessment = &seen->assessment;
     write_alarm(out, seen);
     if (assessment->alarm == NULL) {
@@ -269,15 +270,15 @@ void write_detection(Phrase *out, const Observation *seen) {
     }
 }
 
-void write_safe_state(Phrase *out, const Observation *seen) {
+void write_safe_state(Phrase *out, const JudgedCase *seen) {
     if (seen->assessment.safe_state) {
         phrase_add(out, "At %s the line enters its safe state.",
-                   phrase_seconds(seen->course->tally.safe_state_us).text);
+                   phrase_seconds(seen->observation->tally.safe_state_us).text);
     }
 }
 
-void write_reaction(Phrase *out, const Observation *seen) {
+void write_reaction(Phrase *out, const JudgedCase *seen) {
     write_safe_state(out, seen);
-    add_departings(out, seen, &seen->assessment.contrast.protective);
+    add_departings(out, seen, &seen->assessment.first_difference.protective);
     phrase_add(out, "%s", out->length > 0 ? "" : "None.");
 }

@@ -6,15 +6,15 @@
 /* One case that has been run and judged. */
 typedef struct {
     const Yardstick *yardstick;
-    const Staging *staging;
+    const CaseRunner *case_runner;
     const FaultCase *item;
-    const Course *course;
+    const Observation *observation;
     Assessment assessment;
-} Observation;
+} JudgedCase;
 
-typedef void ObservationTaker(void *context, const Observation *seen);
+typedef void JudgedCaseTaker(void *context, const JudgedCase *seen);
 
-typedef void ColumnWriter(Phrase *out, const Observation *seen);
+typedef void ColumnWriter(Phrase *out, const JudgedCase *seen);
 
 ColumnWriter write_cause, write_local_effect, write_secondary_effect, write_final_effect;
 ColumnWriter write_detection, write_reaction;

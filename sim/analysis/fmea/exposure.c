@@ -25,17 +25,18 @@ static void compare_input(FaultWiring *differing, const Bench *bench, uint32_t w
     }
 }
 
-static FaultWiring compare_inputs(const Bench *bench, const Layout *layout, const Course *course,
-                                  const Course *baseline, int64_t tolerance_us) {
+static FaultWiring compare_inputs(const Bench *bench, const Layout *layout,
+                                  const Observation *observation, const Observation *baseline,
+                                  int64_t tolerance_us) {
     const uint32_t wires = wire_of(layout_controller_count(layout), 0);
     Input *inputs = memory_array(wires, sizeof *inputs);
     for (uint32_t wire = 0; wire < wires; wire++) {
         inputs[wire].values[0] = inputs[wire].values[1] = layout_point(layout, wire)->idle;
     }
     FaultWiring differing = {0};
-    CourseMerge merge = {course, baseline, 0, 0};
+    ObservationMerge merge = {observation, baseline, 0, 0};
     bool in_baseline = false;
-    for (const Event *event; (event = course_merge_next(&merge, &in_baseline)) != NULL;) {
+    for (const Event *event; (event = observation_merge_next(&merge, &in_baseline)) != NULL;) {
         if (event->kind == EVENT_POINT && slot_is_input(event->object) &&
             bench_device_of(bench, event->subject) != NO_INDEX) {
             const uint32_t wire = wire_of(event->subject, event->object);
@@ -51,11 +52,12 @@ static FaultWiring compare_inputs(const Bench *bench, const Layout *layout, cons
     return differing;
 }
 
-FaultWiring exposure_lacking(const Bench *bench, const Staging *staging, const FaultCase *item,
-                             const Course *course, const Course *baseline, int64_t tolerance_us) {
-    const Layout *layout = staging_layout(staging);
-    for (uint32_t i = fault_case_is_primed(item); i < staging->count; i++) {
-        const FaultWiring wiring = fault_wiring(bench, layout, &staging->suspects[i].spec);
+FaultWiring exposure_lacking(const Bench *bench, const CaseRunner *case_runner,
+                             const FaultCase *item, const Observation *observation,
+                             const Observation *baseline, int64_t tolerance_us) {
+    const Layout *layout = case_runner_layout(case_runner);
+    for (uint32_t i = fault_case_is_primed(item); i < case_runner->count; i++) {
+        const FaultWiring wiring = fault_wiring(bench, layout, &case_runner->suspects[i].spec);
         if (fault_wiring_hides(&wiring)) {
             return wiring;
         }
@@ -65,6 +67,7 @@ FaultWiring exposure_lacking(const Bench *bench, const Staging *staging, const F
     if (fault_case_is_primed(item)) {
         return none;
     }
-    const FaultWiring differing = compare_inputs(bench, layout, course, baseline, tolerance_us);
+    const FaultWiring differing =
+        compare_inputs(bench, layout, observation, baseline, tolerance_us);
     return fault_wiring_hides(&differing) ? differing : none;
 }

@@ -44,14 +44,14 @@ static void add_setting(Phrase *out, const Layout *layout, const FaultSpec *faul
         break;
     default:
         phrase_add(out, "%g %s", fault->offset,
-                   fault->mode->quirk == QUIRK_SPEED_OFFSET ? "m/s" : "m");
+                   fault->mode->effect == FAULT_EFFECT_SPEED_OFFSET ? "m/s" : "m");
         break;
     }
 }
 
 void narrate_failure(Phrase *out, const Layout *layout, const FaultSpec *fault) {
     /* The catalogue's text has the default settings in brackets. */
-    const char *text = fault->mode->effect;
+    const char *text = fault->mode->description;
     for (const char *bracket; (bracket = strstr(text, " (")) != NULL;
          text = strchr(bracket, ')') + 1) {
         phrase_add(out, "%.*s", (int)(bracket - text), text);

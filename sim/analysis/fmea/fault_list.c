@@ -22,7 +22,7 @@ static const struct {
 };
 
 typedef struct {
-    Roster *roster;
+    FaultList *fault_list;
     const Layout *layout;
     bool all;
     const char *const *patterns;
@@ -31,9 +31,10 @@ typedef struct {
 
 static void list_line(Drafter *self, const FaultSpec *spec, const char *settings, bool included,
                       const char *reason) {
-    Roster *roster = self->roster;
-    roster->lines = memory_grow(roster->lines, roster->line_count, sizeof *roster->lines);
-    InventoryLine *line = &roster->lines[roster->line_count++];
+    FaultList *fault_list = self->fault_list;
+    fault_list->lines =
+        memory_grow(fault_list->lines, fault_list->line_count, sizeof *fault_list->lines);
+    InventoryLine *line = &fault_list->lines[fault_list->line_count++];
     fault_target(self->layout, spec, line->component, sizeof line->component);
     snprintf(line->mode, sizeof line->mode, "%s%s", spec->mode->name, settings);
     line->included = included;
@@ -55,12 +56,13 @@ static bool is_picked(Drafter *self, const FaultSpec *spec) {
 
 static void consider(Drafter *self, const Suspect *suspect, const char *settings,
                      const char *reason) {
-    Roster *roster = self->roster;
+    FaultList *fault_list = self->fault_list;
     const bool picked = is_picked(self, &suspect->spec);
     list_line(self, &suspect->spec, settings, picked, picked ? reason : "not picked by --only");
     if (picked) {
-        roster->suspects = memory_grow(roster->suspects, roster->count, sizeof *suspect);
-        roster->suspects[roster->count++] = *suspect;
+        fault_list->suspects =
+            memory_grow(fault_list->suspects, fault_list->count, sizeof *suspect);
+        fault_list->suspects[fault_list->count++] = *suspect;
     }
 }
 
@@ -187,20 +189,20 @@ static bool check_picks(const Drafter *self, const char *path, Diagnostic *diagn
                                    self->patterns[i], self->all ? "" : " among the declared ones");
         }
     }
-    return self->roster->count > 0 ||
+    return self->fault_list->count > 0 ||
            diagnostic_fail(diagnostic, (Place){.file = path},
                            "declares no faults; add some under 'faults', or give --all");
 }
 
-bool roster_draw_up(Roster *self, const Scenario *scenario, bool all, const char *const *patterns,
-                    Diagnostic *diagnostic) {
+bool fault_list_draw_up(FaultList *self, const Scenario *scenario, bool all,
+                        const char *const *patterns, Diagnostic *diagnostic) {
     const Experiment *experiment = &scenario->experiment;
     const Layout *layout = &experiment->layout;
     size_t pattern_count = 0;
     while (patterns[pattern_count] != NULL) {
         pattern_count++;
     }
-    *self = (Roster){0};
+    *self = (FaultList){0};
     Drafter drafter = {self, layout, all, patterns, memory_array(pattern_count, sizeof(bool))};
     for (uint32_t i = 0; i < layout_faults_in_use(layout); i++) {
         Suspect suspect = {layout->faults[i], experiment->plans[i].for_us, NEVER, true};
@@ -215,14 +217,14 @@ bool roster_draw_up(Roster *self, const Scenario *scenario, bool all, const char
     return good;
 }
 
-void roster_release(Roster *self) {
+void fault_list_release(FaultList *self) {
     free(self->suspects);
     free(self->lines);
-    *self = (Roster){0};
+    *self = (FaultList){0};
 }
 
 /* The fault's own block, where it has one, since the faulty block must stay protected too. */
-Suspect roster_primer(const Layout *layout, const Suspect *other) {
+Suspect fault_list_primer(const Layout *layout, const Suspect *other) {
     const FaultMode *mode = CATALOGUE;
     while (mode->slots != 1U << BLOCK_SELF_TEST_OK) {
         mode++;

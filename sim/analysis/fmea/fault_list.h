@@ -23,18 +23,18 @@ typedef struct {
     uint32_t count;
     InventoryLine *lines;
     uint32_t line_count;
-} Roster;
+} FaultList;
 
 /* Takes the declared faults, and with `all` the catalogue too. `patterns` ends in NULL; if it is
  * not empty, a fault's id or target must match one of them. Fails if a pattern matches nothing, or
  * no fault is left. */
-bool roster_draw_up(Roster *self, const Scenario *scenario, bool all, const char *const *patterns,
-                    Diagnostic *diagnostic);
+bool fault_list_draw_up(FaultList *self, const Scenario *scenario, bool all,
+                        const char *const *patterns, Diagnostic *diagnostic);
 
-void roster_release(Roster *self);
+void fault_list_release(FaultList *self);
 
 /* The fault that takes the line to its safe state, to see whether `other` leads out of it. */
-Suspect roster_primer(const Layout *layout, const Suspect *other);
+Suspect fault_list_primer(const Layout *layout, const Suspect *other);
 
 /* Whether a case may end the fault by itself, without maintenance. */
 static inline bool suspect_may_end(const Suspect *self) {

@@ -67,19 +67,19 @@ static bool departing_protects(const Layout *layout, const Departing *self) {
 /* Keeps it if it is among the earliest. */
 static void enlist(Departings *self, const Departing *item) {
     uint32_t at = self->count;
-    self->count += self->count < CONTRAST_SIZE;
+    self->count += self->count < FIRST_DIFFERENCE_SIZE;
     for (; at > 0 && self->items[at - 1].since_us > item->since_us; at--) {
-        if (at < CONTRAST_SIZE) {
+        if (at < FIRST_DIFFERENCE_SIZE) {
             self->items[at] = self->items[at - 1];
         }
     }
-    if (at < CONTRAST_SIZE) {
+    if (at < FIRST_DIFFERENCE_SIZE) {
         self->items[at] = *item;
     }
 }
 
 typedef struct {
-    Contrast contrast;
+    FirstDifference first_difference;
     const Layout *layout;
     const Activation *activations;
     int64_t tolerance_us;
@@ -92,7 +92,7 @@ static void note(Comparer *self, Sight *sight, int64_t until_us) {
     if (state->seen == state->due || until_us - state->since_us <= self->tolerance_us) {
         return;
     }
-    self->contrast.any = true;
+    self->first_difference.any = true;
     if (state->kind == SIGHT_WIRE && (state->subject == self->activations[0].wire ||
                                       state->subject == self->activations[1].wire)) {
         return;
@@ -101,15 +101,15 @@ static void note(Comparer *self, Sight *sight, int64_t until_us) {
         self->shifted_us = earlier_of(self->shifted_us, state->since_us);
     }
     if (until_us == NEVER) {
-        enlist(&self->contrast.lasting, state);
+        enlist(&self->first_difference.lasting, state);
     }
     if (!sight->noted) {
         sight->noted = true;
-        enlist(&self->contrast.all, state);
+        enlist(&self->first_difference.all, state);
     }
     if (!sight->protected && departing_protects(self->layout, state)) {
         sight->protected = true;
-        enlist(&self->contrast.protective, state);
+        enlist(&self->first_difference.protective, state);
     }
 }
 
@@ -123,17 +123,17 @@ static void cut_off(Departings *self, int64_t shifted_us) {
     }
 }
 
-Contrast contrast_of(const Layout *layout, const Course *course, const Course *baseline,
-                     int64_t tolerance_us) {
+FirstDifference first_difference_of(const Layout *layout, const Observation *observation,
+                                    const Observation *baseline, int64_t tolerance_us) {
     const size_t sight_count = 2 * (size_t)layout_train(layout, layout->train_count);
     Sight *sights = memory_array(sight_count, sizeof *sights);
     Comparer self = {.layout = layout,
-                     .activations = course->activations,
+                     .activations = observation->activations,
                      .tolerance_us = tolerance_us,
                      .shifted_us = NEVER};
-    CourseMerge merge = {course, baseline, 0, 0};
+    ObservationMerge merge = {observation, baseline, 0, 0};
     bool in_baseline = false;
-    for (const Event *event; (event = course_merge_next(&merge, &in_baseline)) != NULL;) {
+    for (const Event *event; (event = observation_merge_next(&merge, &in_baseline)) != NULL;) {
         Departing change;
         const uint32_t index = sight_of(layout, event, &change);
         if (index == NO_INDEX) {
@@ -152,9 +152,9 @@ Contrast contrast_of(const Layout *layout, const Course *course, const Course *b
         note(&self, &sights[i], NEVER);
     }
     free(sights);
-    cut_off(&self.contrast.all, self.shifted_us);
-    cut_off(&self.contrast.protective, self.shifted_us);
-    return self.contrast;
+    cut_off(&self.first_difference.all, self.shifted_us);
+    cut_off(&self.first_difference.protective, self.shifted_us);
+    return self.first_difference;
 }
 
 void departing_narrate(Phrase *out, const Layout *layout, const Departing *self) {

@@ -5,7 +5,7 @@
 #include "sim/analysis/fmea/observation.h"
 #include "sim/base/phrase.h"
 
-enum { CONTRAST_SIZE = 4 };
+enum { FIRST_DIFFERENCE_SIZE = 4 };
 
 typedef enum { SIGHT_WIRE, SIGHT_BARRIER, SIGHT_DIRECTION, SIGHT_MOTION } SightKind;
 
@@ -20,7 +20,7 @@ typedef struct {
 /* In order of time, each about another thing. It ends with the first about a train, since from
  * then on everything happens at other times. */
 typedef struct {
-    Departing items[CONTRAST_SIZE];
+    Departing items[FIRST_DIFFERENCE_SIZE];
     uint32_t count;
 } Departings;
 
@@ -30,11 +30,11 @@ typedef struct {
     Departings protective; /* a signal that restricts, a road barred or a train braking */
     Departings lasting;    /* those that still stand when both runs have ended; it is not cut off */
     bool any;              /* that wire counts too */
-} Contrast;
+} FirstDifference;
 
 /* Differences that last no longer than `tolerance_us` do not count. */
-Contrast contrast_of(const Layout *layout, const Course *course, const Course *baseline,
-                     int64_t tolerance_us);
+FirstDifference first_difference_of(const Layout *layout, const Observation *observation,
+                                    const Observation *baseline, int64_t tolerance_us);
 
 /* Adds "B1.lamp_forward shows S2 instead of S5", or the like. */
 void departing_narrate(Phrase *out, const Layout *layout, const Departing *self);

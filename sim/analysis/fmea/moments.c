@@ -47,7 +47,7 @@ static void add_instant(Moments *self, const Event *event) {
     add(self, event->at_us, MOMENT_AS, event);
 }
 
-Moments moments_find(const Experiment *experiment, const Course *course, uint32_t entity,
+Moments moments_find(const Experiment *experiment, const Observation *observation, uint32_t entity,
                      const FaultSpec *other, int64_t from_us) {
     const Layout *layout = &experiment->layout;
     const int64_t settling_us = SETTLING * layout->supervision_us;
@@ -55,8 +55,8 @@ Moments moments_find(const Experiment *experiment, const Course *course, uint32_
     const bool bounces = other != NULL && fault_mode_takes(other->mode, SETTING_PERIOD);
     Moments self = {0};
     add(&self, from_us, other != NULL ? MOMENT_TOGETHER : MOMENT_START, &(Event){0});
-    for (const Event *event = course->events; event < course->events + course->event_count;
-         event++) {
+    for (const Event *event = observation->events;
+         event < observation->events + observation->event_count; event++) {
         if (event->at_us > from_us && event->at_us <= experiment->duration_us &&
             !(bounces && event->kind == EVENT_POINT) && concerns(layout, event, entity)) {
             add_instant(&self, event);

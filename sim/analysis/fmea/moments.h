@@ -33,7 +33,7 @@ typedef struct {
 
 /* Finds them for a fault on `entity`, in a run of that experiment. `other` is NULL if the run had
  * no fault; otherwise it is that fault, and the moments start with its onset at `from_us`. */
-Moments moments_find(const Experiment *experiment, const Course *course, uint32_t entity,
+Moments moments_find(const Experiment *experiment, const Observation *observation, uint32_t entity,
                      const FaultSpec *other, int64_t from_us);
 
 /* The moment for a fault to come once the line has settled in a safe state that began at zero. */

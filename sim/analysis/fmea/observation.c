@@ -8,7 +8,8 @@
 /* Of one rule, by the three flags. */
 enum { NOTICE_SORTS = 8 };
 
-void course_begin(Course *self, const Engine *engine, const uint32_t faults[CASE_FAULTS]) {
+void observation_begin(Observation *self, const Engine *engine,
+                       const uint32_t faults[CASE_FAULTS]) {
     const Experiment *experiment = engine->experiment;
     if (self->counts == NULL) {
         const uint32_t rules = rulebook_count(&experiment->rulebook);
@@ -26,7 +27,7 @@ void course_begin(Course *self, const Engine *engine, const uint32_t faults[CASE
 }
 
 /* Looks among the fault's wires, or only at `wanted`, for one that does not carry what is due. */
-static void find_tampering(Course *self, uint32_t which, uint32_t wanted) {
+static void find_tampering(Observation *self, uint32_t which, uint32_t wanted) {
     const Plant *plant = &self->engine->plant;
     const Layout *layout = plant->layout;
     const uint32_t fault = self->faults[which];
@@ -41,7 +42,7 @@ static void find_tampering(Course *self, uint32_t which, uint32_t wanted) {
 }
 
 /* A fault that holds a wire shows in its activation; one that changes it, in the next event. */
-static void watch_faults(Course *self, const Event *event) {
+static void watch_faults(Observation *self, const Event *event) {
     if (self->just_activated != NO_INDEX && event->kind == EVENT_POINT) {
         find_tampering(self, self->just_activated, wire_of(event->subject, event->object));
     }
@@ -55,8 +56,8 @@ static void watch_faults(Course *self, const Event *event) {
     }
 }
 
-void course_event(void *context, const Event *event) {
-    Course *self = context;
+void observation_event(void *context, const Event *event) {
+    Observation *self = context;
     if (self->event_count == self->event_room) {
         self->event_room = 2 * self->event_room + 1024;
         self->events = memory_checked(reallocarray(self->events, self->event_room, sizeof *event));
@@ -89,8 +90,8 @@ static bool is_permissive(const Finding *finding) {
            (!aspect_permits((uint16_t)finding->due) || finding->value < finding->due);
 }
 
-void course_finding(void *context, const Finding *finding) {
-    Course *self = context;
+void observation_finding(void *context, const Finding *finding) {
+    Observation *self = context;
     const Notice notice = {
         .finding = *finding,
         .caught_out = finding->rule == RULE_SIGNAL_REVERTED ||
@@ -107,7 +108,7 @@ void course_finding(void *context, const Finding *finding) {
     self->notices[self->notice_count++] = notice;
 }
 
-void course_end(Course *self, const Scenario *scenario, const char *spoiled) {
+void observation_end(Observation *self, const Scenario *scenario, const char *spoiled) {
     const Engine *engine = self->engine;
     const Experiment *experiment = engine->experiment;
     uint32_t entity = NO_INDEX;
@@ -129,10 +130,10 @@ void course_end(Course *self, const Scenario *scenario, const char *spoiled) {
     self->engine = NULL;
 }
 
-void course_release(Course *self) {
+void observation_release(Observation *self) {
     free(self->events);
     free(self->notices);
     free(self->counts);
     free(self->journeys);
-    *self = (Course){0};
+    *self = (Observation){0};
 }

@@ -46,31 +46,31 @@ typedef struct {
     uint64_t digest;
     int64_t ended_us;
     char trouble[REASON_BYTES]; /* why the run says nothing for certain, or empty */
-} Course;
+} Observation;
 
 /* Before the engine starts. `faults` are those to be watched, or NO_INDEX. */
-void course_begin(Course *self, const Engine *engine, const uint32_t faults[CASE_FAULTS]);
+void observation_begin(Observation *self, const Engine *engine, const uint32_t faults[CASE_FAULTS]);
 
 /* For an EngineHost, whose context is the course. */
-void course_event(void *context, const Event *event);
-void course_finding(void *context, const Finding *finding);
+void observation_event(void *context, const Event *event);
+void observation_finding(void *context, const Finding *finding);
 
 /* `spoiled` is as for verdict_rule. */
-void course_end(Course *self, const Scenario *scenario, const char *spoiled);
+void observation_end(Observation *self, const Scenario *scenario, const char *spoiled);
 
 /* Goes through the events of two runs together, in order of time. */
 typedef struct {
-    const Course *course;
-    const Course *baseline;
+    const Observation *observation;
+    const Observation *baseline;
     size_t own; /* how many of each have been given */
     size_t base;
-} CourseMerge;
+} ObservationMerge;
 
 /* NULL after the last. */
-static inline const Event *course_merge_next(CourseMerge *self, bool *in_baseline) {
-    const Event *own = &self->course->events[self->own];
+static inline const Event *observation_merge_next(ObservationMerge *self, bool *in_baseline) {
+    const Event *own = &self->observation->events[self->own];
     const Event *base = &self->baseline->events[self->base];
-    const bool has_own = self->own < self->course->event_count;
+    const bool has_own = self->own < self->observation->event_count;
     *in_baseline =
         self->base < self->baseline->event_count && (!has_own || base->at_us < own->at_us);
     self->base += *in_baseline;
@@ -78,4 +78,4 @@ static inline const Event *course_merge_next(CourseMerge *self, bool *in_baselin
     return *in_baseline ? base : (has_own ? own : NULL);
 }
 
-void course_release(Course *self);
+void observation_release(Observation *self);

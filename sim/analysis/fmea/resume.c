@@ -17,7 +17,7 @@ static void list_settings(const BenchCampaign *self, FmeaSetting settings[SETTIN
     snprintf(own[1].value, sizeof own->value, self->testbed.speed != 0 ? "%g" : "max",
              self->testbed.speed);
     own[2].name = "cases";
-    snprintf(own[2].value, sizeof own->value, "%" PRIu64, self->rehearsal.case_count);
+    snprintf(own[2].value, sizeof own->value, "%" PRIu64, self->bench_plan.case_count);
 }
 
 static void remark_on_alarms(const BenchCampaign *self) {
@@ -149,7 +149,7 @@ bool bench_campaign_resume(BenchCampaign *self, const char *path, Diagnostic *di
     }
     self->done = (uint64_t)sql_number(&campaign->sql, "SELECT count(*) FROM cases");
     fprintf(stderr, "Going on with %s, which has %" PRIu64 " of %" PRIu64 " cases\n", path,
-            self->done, self->rehearsal.case_count);
+            self->done, self->bench_plan.case_count);
     return true;
 }
 

@@ -21,10 +21,11 @@ enum {
 
 bool fmea_prepare(FmeaStudy *self, const FmeaPlan *plan, Diagnostic *diagnostic) {
     *self = (FmeaStudy){.plan = *plan};
-    if (!roster_draw_up(&self->roster, plan->scenario, plan->all, plan->patterns, diagnostic)) {
+    if (!fault_list_draw_up(&self->fault_list, plan->scenario, plan->all, plan->patterns,
+                            diagnostic)) {
         return false;
     }
-    const uint64_t faults = self->roster.count;
+    const uint64_t faults = self->fault_list.count;
     const uint64_t rows = faults + (plan->pairs ? faults * (faults - 1) / 2 : 0);
     if (rows > MAX_ROWS) {
         return diagnostic_fail(diagnostic, (Place){.file = "--order"},
@@ -33,35 +34,35 @@ bool fmea_prepare(FmeaStudy *self, const FmeaPlan *plan, Diagnostic *diagnostic)
                                faults, rows, MAX_ROWS);
     }
     self->row_count = (uint32_t)rows;
-    Staging staging;
-    const bool staged = staging_open(&staging, plan->scenario, NULL, NULL, diagnostic);
+    CaseRunner case_runner;
+    const bool staged = case_runner_open(&case_runner, plan->scenario, NULL, NULL, diagnostic);
     if (staged) {
-        staging_run(&staging, NULL, &self->baseline);
+        case_runner_run(&case_runner, NULL, &self->baseline);
     }
-    staging_close(&staging);
+    case_runner_close(&case_runner);
     return staged;
 }
 
 void fmea_release(FmeaStudy *self) {
     campaign_close(&self->campaign);
-    course_release(&self->baseline);
-    roster_release(&self->roster);
+    observation_release(&self->baseline);
+    fault_list_release(&self->fault_list);
 }
 
 void fmea_row_suspects(const FmeaStudy *self, uint32_t row, const Suspect *suspects[CASE_FAULTS]) {
-    const Roster *roster = &self->roster;
-    if (row < roster->count) {
-        suspects[0] = &roster->suspects[row];
+    const FaultList *fault_list = &self->fault_list;
+    if (row < fault_list->count) {
+        suspects[0] = &fault_list->suspects[row];
         suspects[1] = NULL;
         return;
     }
     uint32_t first = 0;
-    uint32_t rest = row - roster->count;
-    for (; rest >= roster->count - first - 1; first++) {
-        rest -= roster->count - first - 1;
+    uint32_t rest = row - fault_list->count;
+    for (; rest >= fault_list->count - first - 1; first++) {
+        rest -= fault_list->count - first - 1;
     }
-    suspects[0] = &roster->suspects[first];
-    suspects[1] = &roster->suspects[first + 1 + rest];
+    suspects[0] = &fault_list->suspects[first];
+    suspects[1] = &fault_list->suspects[first + 1 + rest];
 }
 
 /* It depends on the scenario and the fault alone, so that a row is the same in any campaign that
@@ -85,7 +86,7 @@ static SearchEffort effort_for(const FmeaStudy *self, const Suspect *suspect) {
     return effort;
 }
 
-bool fmea_sweep(const FmeaStudy *self, uint32_t row, Sweep *sweep, ObservationTaker *take,
+bool fmea_sweep(const FmeaStudy *self, uint32_t row, Sweep *sweep, JudgedCaseTaker *take,
                 void *context, SearchCoverage *coverage, Diagnostic *diagnostic) {
     const Scenario *scenario = self->plan.scenario;
     const Yardstick yardstick = {&self->baseline, self->plan.count_overruns, 0, NULL};
@@ -93,21 +94,21 @@ bool fmea_sweep(const FmeaStudy *self, uint32_t row, Sweep *sweep, ObservationTa
     fmea_row_suspects(self, row, suspects);
     sweep->baseline = &self->baseline;
     CaseSearch search = case_search_new(&yardstick, scenario, take, context);
-    Staging staging;
-    bool staged = staging_open(&staging, scenario, suspects[0], suspects[1], diagnostic);
+    CaseRunner case_runner;
+    bool staged = case_runner_open(&case_runner, scenario, suspects[0], suspects[1], diagnostic);
     if (staged) {
-        sweep_row(sweep, &staging, case_search_take, &search);
+        sweep_row(sweep, &case_runner, case_search_take, &search);
     }
     if (staged && suspects[1] == NULL) {
-        case_search_run(&search, &staging, &sweep->courses[0], effort_for(self, suspects[0]));
-        staging_close(&staging);
-        const Suspect primer = roster_primer(&scenario->experiment.layout, suspects[0]);
-        staged = staging_open(&staging, scenario, &primer, suspects[0], diagnostic);
+        case_search_run(&search, &case_runner, &sweep->courses[0], effort_for(self, suspects[0]));
+        case_runner_close(&case_runner);
+        const Suspect primer = fault_list_primer(&scenario->experiment.layout, suspects[0]);
+        staged = case_runner_open(&case_runner, scenario, &primer, suspects[0], diagnostic);
         if (staged) {
-            sweep_safe_state(sweep, &staging, case_search_take, &search);
+            sweep_safe_state(sweep, &case_runner, case_search_take, &search);
         }
     }
-    staging_close(&staging);
+    case_runner_close(&case_runner);
     *coverage = search.coverage;
     case_search_release(&search);
     return staged;
@@ -175,15 +176,15 @@ bool fmea_create(FmeaStudy *self, const char *path, Diagnostic *diagnostic) {
     for (size_t i = 0; i < FMEA_SETTINGS; i++) {
         campaign_add_setting(&self->campaign, settings[i].name, settings[i].value);
     }
-    for (uint32_t i = 0; i < self->roster.line_count; i++) {
-        const InventoryLine *line = &self->roster.lines[i];
+    for (uint32_t i = 0; i < self->fault_list.line_count; i++) {
+        const InventoryLine *line = &self->fault_list.lines[i];
         campaign_add_inventory(&self->campaign, line->component, line->mode, line->included,
                                line->reason);
     }
     return true;
 }
 
-Verdict fmea_judge_baseline(FmeaStudy *self, const Course *baseline) {
+Verdict fmea_judge_baseline(FmeaStudy *self, const Observation *baseline) {
     const Experiment *experiment = &self->plan.scenario->experiment;
     char text[2048];
     Phrase phrase = phrase_in(text, sizeof text);
@@ -208,7 +209,7 @@ Verdict fmea_judge_baseline(FmeaStudy *self, const Course *baseline) {
     return VERDICT_PASS;
 }
 
-void fmea_remark_on_scope(FmeaStudy *self, const Course *baseline) {
+void fmea_remark_on_scope(FmeaStudy *self, const Observation *baseline) {
     const Experiment *experiment = &self->plan.scenario->experiment;
     uint32_t stranded = 0;
     uint32_t moved = 0;
@@ -270,7 +271,7 @@ typedef struct {
     bool whole;
 } DeskRow;
 
-static void take_case(void *context, const Observation *seen) {
+static void take_case(void *context, const JudgedCase *seen) {
     worksheet_add(context, seen);
 }
 
@@ -284,7 +285,7 @@ static void work_row(void *context, uint32_t worker, uint64_t item, void *result
                     &row->coverage, &diagnostic)) {
         worksheet_give_up(&row->worksheet, diagnostic.text);
     }
-    row->whole = !pool_interrupted();
+    row->whole = !work_pool_interrupted();
 }
 
 static bool take_row(void *context, uint64_t item, void *result) {
@@ -314,9 +315,10 @@ bool fmea_at_desk(FmeaStudy *self, const char *path, Diagnostic *diagnostic) {
     campaign_commit(&self->campaign);
     const uint64_t rows = shard_size(plan->shard, self->row_count);
     DeskWork work = {.study = self, .sweeps = memory_array(plan->threads, sizeof(Sweep))};
-    Meter meter = meter_start("rows", 0, rows);
-    pool_run(&(PoolJob){&work, rows, plan->threads, sizeof(DeskRow), work_row, take_row, &meter});
-    meter_clear(&meter);
+    ProgressMeter meter = progress_meter_start("rows", 0, rows);
+    work_pool_run(
+        &(WorkPoolJob){&work, rows, plan->threads, sizeof(DeskRow), work_row, take_row, &meter});
+    progress_meter_clear(&meter);
     for (uint32_t i = 0; i < plan->threads; i++) {
         sweep_release(&work.sweeps[i]);
     }

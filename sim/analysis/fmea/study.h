@@ -13,7 +13,7 @@ typedef struct {
     const Signer *signer;
     bool all;
     bool pairs;
-    const char *const *patterns; /* see roster_draw_up */
+    const char *const *patterns; /* see fault_list_draw_up */
     bool count_overruns;
     bool fail_on_hazard;
     /* For each row; 0 for the default, which depends on the fault. */
@@ -25,9 +25,9 @@ typedef struct {
 
 typedef struct {
     FmeaPlan plan;
-    Roster roster;
-    uint32_t row_count; /* in the whole campaign: each fault, then each pair */
-    Course baseline;    /* with every controller emulated */
+    FaultList fault_list;
+    uint32_t row_count;   /* in the whole campaign: each fault, then each pair */
+    Observation baseline; /* with every controller emulated */
     Campaign campaign;
 } FmeaStudy;
 
@@ -41,7 +41,7 @@ void fmea_row_suspects(const FmeaStudy *self, uint32_t row, const Suspect *suspe
 
 /* Finds, runs and judges all of a row's cases at a desk. Fails if the scenario has no room for
  * them. */
-bool fmea_sweep(const FmeaStudy *self, uint32_t row, Sweep *sweep, ObservationTaker *take,
+bool fmea_sweep(const FmeaStudy *self, uint32_t row, Sweep *sweep, JudgedCaseTaker *take,
                 void *context, SearchCoverage *coverage, Diagnostic *diagnostic);
 
 /* Adds a finished row to the evidence. `bench` may be NULL. */
@@ -68,10 +68,10 @@ bool fmea_create(FmeaStudy *self, const char *path, Diagnostic *diagnostic);
 
 /* Passes a fault-free run that cases can be held against. For any other it adds a remark that says
  * why not. */
-Verdict fmea_judge_baseline(FmeaStudy *self, const Course *baseline);
+Verdict fmea_judge_baseline(FmeaStudy *self, const Observation *baseline);
 
 /* Adds the remarks on what the study can and cannot show. */
-void fmea_remark_on_scope(FmeaStudy *self, const Course *baseline);
+void fmea_remark_on_scope(FmeaStudy *self, const Observation *baseline);
 
 /* Ends the evidence with the verdict that its rows give. */
 void fmea_finish(FmeaStudy *self, bool complete);

@@ -7,7 +7,7 @@
 
 typedef struct {
     Sweep *sweep;
-    Staging *staging;
+    CaseRunner *case_runner;
     CaseTaker *take;
     void *context;
     FaultCase item;
@@ -42,28 +42,29 @@ static void walk_fault(Walk *self, uint32_t which, uint32_t depth);
 
 /* Returns when the fault first made a difference. */
 static int64_t walk_case(Walk *self, uint32_t which, uint32_t depth, Checkpoint *checkpoint) {
-    Course *course = &self->sweep->courses[depth];
-    staging_run_on(self->staging, self->item.presences, which, checkpoint, course);
-    if (depth + 1 == self->staging->count) {
-        self->take(self->context, self->staging, &self->item, course);
+    Observation *observation = &self->sweep->courses[depth];
+    case_runner_run_on(self->case_runner, self->item.presences, which, checkpoint, observation);
+    if (depth + 1 == self->case_runner->count) {
+        self->take(self->context, self->case_runner, &self->item, observation);
     } else {
         walk_fault(self, 1 - which, depth + 1);
     }
-    return course->activations[which].at_us;
+    return observation->activations[which].at_us;
 }
 
 static void walk_fault(Walk *self, uint32_t which, uint32_t depth) {
-    const Staging *staging = self->staging;
-    const Suspect *suspect = &staging->suspects[which];
+    const CaseRunner *case_runner = self->case_runner;
+    const Suspect *suspect = &case_runner->suspects[which];
     const Moments moments =
-        depth == 0 ? moments_find(&staging->scenario.experiment, self->sweep->baseline,
+        depth == 0 ? moments_find(&case_runner->scenario.experiment, self->sweep->baseline,
                                   suspect->spec.entity, NULL, 0)
-                   : moments_find(&staging->scenario.experiment, &self->sweep->courses[0],
-                                  suspect->spec.entity, &staging->suspects[1 - which].spec,
+                   : moments_find(&case_runner->scenario.experiment, &self->sweep->courses[0],
+                                  suspect->spec.entity, &case_runner->suspects[1 - which].spec,
                                   self->item.presences[1 - which].onset_us);
-    Checkpoint checkpoint = {.state = memory_array(staging->engine->state_size, 1), .at_us = -1};
+    Checkpoint checkpoint = {.state = memory_array(case_runner->engine->state_size, 1),
+                             .at_us = -1};
     int64_t idle_until_us = 0; /* a case that differs only before then has been run already */
-    for (uint32_t i = 0; i < moments.count && !pool_interrupted(); i++) {
+    for (uint32_t i = 0; i < moments.count && !work_pool_interrupted(); i++) {
         const Moment *moment = &moments.items[i];
         int64_t ends_us[2];
         const uint32_t endings = list_endings(suspect, moment, ends_us);
@@ -84,27 +85,27 @@ static void walk_fault(Walk *self, uint32_t which, uint32_t depth) {
     free(moments.items);
 }
 
-void sweep_row(Sweep *self, Staging *staging, CaseTaker *take, void *context) {
-    Walk walk = {self, staging, take, context, {.presences = {ABSENT, ABSENT}}};
-    for (uint32_t first = 0; first < staging->count; first++) {
+void sweep_row(Sweep *self, CaseRunner *case_runner, CaseTaker *take, void *context) {
+    Walk walk = {self, case_runner, take, context, {.presences = {ABSENT, ABSENT}}};
+    for (uint32_t first = 0; first < case_runner->count; first++) {
         walk_fault(&walk, first, 0);
     }
 }
 
-void sweep_safe_state(Sweep *self, Staging *staging, CaseTaker *take, void *context) {
+void sweep_safe_state(Sweep *self, CaseRunner *case_runner, CaseTaker *take, void *context) {
     FaultCase item = {.presences = {presence_of(0, NEVER), ABSENT}};
-    item.moments[1] = moment_in_safe_state(&staging->scenario.experiment);
+    item.moments[1] = moment_in_safe_state(&case_runner->scenario.experiment);
     int64_t ends_us[2];
-    const uint32_t endings = list_endings(&staging->suspects[1], &item.moments[1], ends_us);
+    const uint32_t endings = list_endings(&case_runner->suspects[1], &item.moments[1], ends_us);
     for (uint32_t i = 0; i < endings; i++) {
         item.presences[1] = presence_of(item.moments[1].at_us, ends_us[i]);
-        staging_run(staging, item.presences, &self->courses[0]);
-        take(context, staging, &item, &self->courses[0]);
+        case_runner_run(case_runner, item.presences, &self->courses[0]);
+        take(context, case_runner, &item, &self->courses[0]);
     }
 }
 
 void sweep_release(Sweep *self) {
     for (size_t i = 0; i < CASE_FAULTS; i++) {
-        course_release(&self->courses[i]);
+        observation_release(&self->courses[i]);
     }
 }

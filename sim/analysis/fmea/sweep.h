@@ -15,21 +15,21 @@ static inline bool fault_case_is_primed(const FaultCase *self) {
     return self->moments[1].kind == MOMENT_SAFE_STATE;
 }
 
-typedef void CaseTaker(void *context, const Staging *staging, const FaultCase *item,
-                       const Course *course);
+typedef void CaseTaker(void *context, const CaseRunner *case_runner, const FaultCase *item,
+                       const Observation *observation);
 
 /* One thread's memory, to be used for row after row. All zero but `baseline` is empty. */
 typedef struct {
-    const Course *baseline;
-    Course courses[CASE_FAULTS];
+    const Observation *baseline;
+    Observation courses[CASE_FAULTS];
 } Sweep;
 
 /* A single fault comes at each moment of the baseline, for good and until the next moment, as far
  * as its chart allows. Of a pair, either comes first in those ways, and the other likewise at each
  * later moment of the run that results. Stops early if the process is interrupted. */
-void sweep_row(Sweep *self, Staging *staging, CaseTaker *take, void *context);
+void sweep_row(Sweep *self, CaseRunner *case_runner, CaseTaker *take, void *context);
 
 /* The cases in which the staging's second fault meets the safe state that its first brings. */
-void sweep_safe_state(Sweep *self, Staging *staging, CaseTaker *take, void *context);
+void sweep_safe_state(Sweep *self, CaseRunner *case_runner, CaseTaker *take, void *context);
 
 void sweep_release(Sweep *self);

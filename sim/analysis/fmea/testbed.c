@@ -25,9 +25,9 @@ void testbed_interrupt(void) {
     }
 }
 
-static void note_blame(void *context, const Account *account) {
+static void note_blame(void *context, const FindingReport *finding_report) {
     bool *blamed = context;
-    *blamed |= rule_is_hazard(account->finding.rule) && !account->doubtful;
+    *blamed |= rule_is_hazard(finding_report->finding.rule) && !finding_report->doubtful;
 }
 
 static void skip_note(void *context, const RunNote *note) {
@@ -37,7 +37,7 @@ static void skip_note(void *context, const RunNote *note) {
 
 /* Returns the session, finished. */
 static Session *conduct(const Testbed *self, Scenario *scenario, Evidence *evidence,
-                        const uint32_t faults[CASE_FAULTS], Course *course) {
+                        const uint32_t faults[CASE_FAULTS], Observation *observation) {
     bool blamed = false;
     Session *session = session_new(&(SessionPlan){
         .scenario = scenario,
@@ -45,18 +45,19 @@ static Session *conduct(const Testbed *self, Scenario *scenario, Evidence *evide
         .evidence = evidence,
         .speed = self->speed,
         .announcer = {&blamed, note_blame, skip_note},
-        .observers = {{.context = course, .event = course_event, .finding = course_finding}}});
-    course_begin(course, session->engine, faults);
+        .observers = {
+            {.context = observation, .event = observation_event, .finding = observation_finding}}});
+    observation_begin(observation, session->engine, faults);
     running = session;
-    if (pool_interrupted()) {
+    if (work_pool_interrupted()) {
         session_interrupt(session);
     }
     session_run(session);
     running = NULL;
     const char *trouble = session->spoiled[0] != '\0' ? session->spoiled : session->doubt;
-    course_end(course, scenario, trouble[0] != '\0' ? trouble : NULL);
+    observation_end(observation, scenario, trouble[0] != '\0' ? trouble : NULL);
     if (trouble[0] != '\0' && !blamed) {
-        course->notice_count = 0;
+        observation->notice_count = 0;
     }
     return session;
 }
@@ -79,18 +80,20 @@ static bool create_evidence(const Testbed *self, const Scenario *scenario, const
                            diagnostic);
 }
 
-void testbed_run(const Testbed *self, const Staging *staging, const Presence presences[CASE_FAULTS],
-                 const char *stem, Course *course) {
+void testbed_run(const Testbed *self, const CaseRunner *case_runner,
+                 const Presence presences[CASE_FAULTS], const char *stem,
+                 Observation *observation) {
     Scenario scenario = {0};
     Evidence evidence = {0};
     Diagnostic diagnostic;
-    if (scenario_from_text(&scenario, staging_text(staging, presences, NULL), &diagnostic) &&
+    if (scenario_from_text(&scenario, case_runner_text(case_runner, presences, NULL),
+                           &diagnostic) &&
         create_evidence(self, &scenario, stem, &evidence, &diagnostic)) {
-        session_destroy(conduct(self, &scenario, &evidence, staging->faults, course));
+        session_destroy(conduct(self, &scenario, &evidence, case_runner->faults, observation));
         bench_runs_add(self->campaign, stem, &evidence);
     } else {
-        course_begin(course, staging->engine, staging->faults);
-        snprintf(course->trouble, sizeof course->trouble, "%s", diagnostic.text);
+        observation_begin(observation, case_runner->engine, case_runner->faults);
+        snprintf(observation->trouble, sizeof observation->trouble, "%s", diagnostic.text);
     }
     evidence_release(&evidence);
     scenario_release(&scenario);
@@ -148,10 +151,10 @@ static bool load_empty_line(const Testbed *self, Scenario *scenario, Diagnostic 
     return true;
 }
 
-static void find_unrest(Phrase *out, const Session *session, const Course *course) {
+static void find_unrest(Phrase *out, const Session *session, const Observation *observation) {
     const Plant *plant = &session->engine->plant;
     const Layout *layout = plant->layout;
-    phrase_add(out, "%s", course->trouble);
+    phrase_add(out, "%s", observation->trouble);
     for (uint32_t i = 0; i < layout_controller_count(layout) && out->length == 0; i++) {
         const uint16_t alarms = plant_value(plant, i, POINT_ALARMS);
         if (alarms != 0) {
@@ -166,8 +169,8 @@ static void find_unrest(Phrase *out, const Session *session, const Course *cours
     if (out->length == 0 && plant_is_safe_state(plant)) {
         phrase_add(out, "after a restart the line is still in its safe state");
     }
-    for (uint32_t i = 0; i < course->notice_count && out->length == 0; i++) {
-        const Finding *finding = &course->notices[i].finding;
+    for (uint32_t i = 0; i < observation->notice_count && out->length == 0; i++) {
+        const Finding *finding = &observation->notices[i].finding;
         if (monitor_persists(&session->engine->monitor, finding)) {
             phrase_add(out, "a signal is wrong on the empty line: ");
             narrate_finding(out, layout, &session->engine->experiment->rulebook, finding);
@@ -183,12 +186,12 @@ bool testbed_is_healthy(const Testbed *self, char why[REASON_BYTES]) {
         phrase_add(&phrase, "%s", diagnostic.text);
         return false;
     }
-    Course course = {0};
+    Observation observation = {0};
     Session *session =
-        conduct(self, &scenario, NULL, (const uint32_t[]){NO_INDEX, NO_INDEX}, &course);
-    find_unrest(&phrase, session, &course);
+        conduct(self, &scenario, NULL, (const uint32_t[]){NO_INDEX, NO_INDEX}, &observation);
+    find_unrest(&phrase, session, &observation);
     session_destroy(session);
-    course_release(&course);
+    observation_release(&observation);
     scenario_release(&scenario);
     return phrase.length == 0;
 }

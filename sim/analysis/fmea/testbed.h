@@ -16,8 +16,8 @@ typedef struct {
 /* Runs a case from a cold start, with its evidence in the folder under a new name that starts with
  * `stem`. If it is spoiled, its course keeps only the hazards that the bench is not to blame for.
  */
-void testbed_run(const Testbed *self, const Staging *staging, const Presence presences[CASE_FAULTS],
-                 const char *stem, Course *course);
+void testbed_run(const Testbed *self, const CaseRunner *case_runner,
+                 const Presence presences[CASE_FAULTS], const char *stem, Observation *observation);
 
 /* Resets the controllers, by a cold start and the operator's restart, and watches the empty line
  * for a moment. False, with the reason, unless every device answers and all is at rest. */

@@ -12,16 +12,17 @@ const TraitSpec TRAITS[TRAIT_COUNT] = {
 };
 // clang-format on
 
-uint32_t traits_of(const Observation *seen) {
+uint32_t traits_of(const JudgedCase *seen) {
     const Assessment *assessment = &seen->assessment;
-    const bool shown[TRAIT_COUNT] = {[TRAIT_SPREADS] = assessment->contrast.all.count > 0,
+    const bool shown[TRAIT_COUNT] = {[TRAIT_SPREADS] = assessment->first_difference.all.count > 0,
                                      [TRAIT_ACCIDENT] = assessment->accident != NULL,
                                      [TRAIT_WAGONS_LEFT] = assessment->wagons_left != NULL,
                                      [TRAIT_TRAIN_LOST] = assessment->trains_lost > 0,
                                      [TRAIT_ALARM] = assessment->alarm != NULL,
                                      [TRAIT_SAFE_STATE] = assessment->safe_state,
-                                     [TRAIT_REACTION] = assessment->safe_state ||
-                                                        assessment->contrast.protective.count > 0};
+                                     [TRAIT_REACTION] =
+                                         assessment->safe_state ||
+                                         assessment->first_difference.protective.count > 0};
     uint32_t traits = 0;
     for (Trait trait = 0; trait < TRAIT_COUNT; trait++) {
         traits |= (uint32_t)shown[trait] << trait;

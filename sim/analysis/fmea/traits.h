@@ -25,4 +25,4 @@ typedef struct {
 extern const TraitSpec TRAITS[TRAIT_COUNT];
 
 /* A bit set of Trait. */
-uint32_t traits_of(const Observation *seen);
+uint32_t traits_of(const JudgedCase *seen);

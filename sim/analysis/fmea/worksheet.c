@@ -16,7 +16,7 @@ static void set_cell(Worksheet *self, Cell cell, char *text) {
     self->cells[cell] = text;
 }
 
-static char *text_from(ColumnWriter *write, const Observation *seen) {
+static char *text_from(ColumnWriter *write, const JudgedCase *seen) {
     char text[CELL_SIZE];
     Phrase phrase = phrase_in(text, sizeof text);
     write(&phrase, seen);
@@ -37,17 +37,17 @@ static void enlist(char **list, const char *name) {
     phrase_add(&rest, "%s%s", used > 0 ? ", " : "", name);
 }
 
-static void enlist_hazards(char **list, const Observation *seen) {
-    const Course *course = seen->course;
-    for (uint32_t i = 0; i < course->notice_count; i++) {
-        if (notice_is_hazard(&course->notices[i], seen->yardstick)) {
-            enlist(list, rulebook_id(&seen->staging->scenario.experiment.rulebook,
-                                     course->notices[i].finding.rule));
+static void enlist_hazards(char **list, const JudgedCase *seen) {
+    const Observation *observation = seen->observation;
+    for (uint32_t i = 0; i < observation->notice_count; i++) {
+        if (notice_is_hazard(&observation->notices[i], seen->yardstick)) {
+            enlist(list, rulebook_id(&seen->case_runner->scenario.experiment.rulebook,
+                                     observation->notices[i].finding.rule));
         }
     }
 }
 
-static void add_case(Worksheet *self, const Observation *seen) {
+static void add_case(Worksheet *self, const JudgedCase *seen) {
     const Assessment *assessment = &seen->assessment;
     const bool primed = fault_case_is_primed(seen->item);
     const Presence *first = &seen->item->presences[primed];
@@ -66,20 +66,20 @@ static void add_case(Worksheet *self, const Observation *seen) {
                        .hazards = hazards,
                        .overrun = assessment->overrun != NULL,
                        .detection_us = primed ? NEVER : assessment->detection_us,
-                       .digest = seen->course->digest};
+                       .digest = seen->observation->digest};
 }
 
-static void write_lacking(Phrase *out, const Observation *seen) {
-    fault_wiring_narrate(out, staging_layout(seen->staging), &seen->assessment.lacking);
+static void write_lacking(Phrase *out, const JudgedCase *seen) {
+    fault_wiring_narrate(out, case_runner_layout(seen->case_runner), &seen->assessment.lacking);
 }
 
-static void write_unseen(Phrase *out, const Observation *seen) {
+static void write_unseen(Phrase *out, const JudgedCase *seen) {
     phrase_add(out, "Unknown: the device never saw the fault, since ");
     write_lacking(out, seen);
     phrase_add(out, ".");
 }
 
-static void take_as_worst(Worksheet *self, const Observation *seen) {
+static void take_as_worst(Worksheet *self, const JudgedCase *seen) {
     const Assessment *assessment = &seen->assessment;
     const bool activated = assessment->outcome != EFFECT_NOT_ACTIVATED;
     /* A run that broke off shows nothing of what did not happen in it. */
@@ -92,7 +92,8 @@ static void take_as_worst(Worksheet *self, const Observation *seen) {
     if (!activated && assessment_is_unseen(assessment)) {
         set_cell(self, CELL_FINAL_EFFECT, text_from(write_unseen, seen));
     }
-    set_cell(self, CELL_SCENARIO, staging_text(seen->staging, seen->item->presences, seen->course));
+    set_cell(self, CELL_SCENARIO,
+             case_runner_text(seen->case_runner, seen->item->presences, seen->observation));
     self->figures[FIGURE_WORST_CASE] = self->figures[FIGURE_CASES];
     self->figures[FIGURE_RANK] = assessment->rank;
     self->figures[FIGURE_OUTCOME] = assessment->outcome;
@@ -102,7 +103,7 @@ static void take_as_worst(Worksheet *self, const Observation *seen) {
 }
 
 /* Keeps what a case showed, with how to bring it about, unless an earlier one showed the like. */
-static void keep_first(Worksheet *self, Cell cell, Phrase *text, const Observation *seen) {
+static void keep_first(Worksheet *self, Cell cell, Phrase *text, const JudgedCase *seen) {
     if (self->cells[cell] == NULL) {
         phrase_add(text, " (Case %u: ", (uint32_t)self->figures[FIGURE_CASES]);
         write_injections(text, seen);
@@ -113,7 +114,7 @@ static void keep_first(Worksheet *self, Cell cell, Phrase *text, const Observati
 
 /* The same for a text that costs nothing unless it is kept. */
 static void keep_example(Worksheet *self, Cell cell, ColumnWriter *write, const char *ending,
-                         const Observation *seen) {
+                         const JudgedCase *seen) {
     if (self->cells[cell] == NULL) {
         char text[CELL_SIZE];
         Phrase phrase = phrase_in(text, sizeof text);
@@ -132,7 +133,7 @@ static void count_delay(int64_t figures[FIGURE_COUNT], int64_t delay_us) {
     }
 }
 
-static void count_case(Worksheet *self, const Observation *seen) {
+static void count_case(Worksheet *self, const JudgedCase *seen) {
     const Assessment *assessment = &seen->assessment;
     int64_t *figures = self->figures;
     figures[FIGURE_OUTCOMES + assessment->outcome]++;
@@ -156,15 +157,17 @@ static void count_case(Worksheet *self, const Observation *seen) {
     }
 }
 
-void worksheet_add(Worksheet *self, const Observation *seen) {
+void worksheet_add(Worksheet *self, const JudgedCase *seen) {
     const Assessment *assessment = &seen->assessment;
-    const Experiment *experiment = &seen->staging->scenario.experiment;
+    const Experiment *experiment = &seen->case_runner->scenario.experiment;
     /* What a fault did to the railway stands even if no device saw it. */
-    const bool activated = assessment->outcome != EFFECT_NOT_ACTIVATED || assessment->contrast.any;
+    const bool activated =
+        assessment->outcome != EFFECT_NOT_ACTIVATED || assessment->first_difference.any;
     char text[CELL_SIZE];
     Phrase phrase = phrase_in(text, sizeof text);
     add_case(self, seen);
-    if (activated && narrate_safe_state_exit(&phrase, seen->staging, seen->item, seen->course)) {
+    if (activated &&
+        narrate_safe_state_exit(&phrase, seen->case_runner, seen->item, seen->observation)) {
         keep_first(self, CELL_SAFE_STATE_EXIT, &phrase, seen);
     }
     if (assessment->outcome == EFFECT_INCONCLUSIVE) {
@@ -187,7 +190,7 @@ void worksheet_add(Worksheet *self, const Observation *seen) {
         keep_first(self, CELL_OVERRUN, &phrase, seen);
     }
     phrase = phrase_in(text, sizeof text);
-    if (activated && self->cells[CELL_CONCERN] == NULL && narrate_concern(&phrase, seen)) {
+    if (activated && self->cells[CELL_CONCERN] == NULL && narrate_wrong_side(&phrase, seen)) {
         keep_first(self, CELL_CONCERN, &phrase, seen);
     }
     if (self->figures[FIGURE_WORST_CASE] == 0 || assessment->rank > self->figures[FIGURE_RANK]) {

@@ -60,7 +60,7 @@ typedef struct {
     uint32_t case_count;
 } Worksheet;
 
-void worksheet_add(Worksheet *self, const Observation *seen);
+void worksheet_add(Worksheet *self, const JudgedCase *seen);
 
 /* Makes the row inconclusive, unless it has a hazard, because cases could not be run. */
 void worksheet_give_up(Worksheet *self, const char *why);

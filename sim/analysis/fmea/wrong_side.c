@@ -22,12 +22,12 @@ static bool is_too_fast(const Layout *layout, const Event *event) {
            fmin(train->max_speed_mps, on_line ? limit_mps : INFINITY) + SPEED_MARGIN_MPS;
 }
 
-static bool is_road_open(const Course *course, const Event *event) {
+static bool is_road_open(const Observation *observation, const Event *event) {
     if (event->kind != EVENT_ENTERS_CROSSING) {
         return false;
     }
-    for (size_t i = (size_t)(event - course->events); i-- > 0;) {
-        const Event *earlier = &course->events[i];
+    for (size_t i = (size_t)(event - observation->events); i-- > 0;) {
+        const Event *earlier = &observation->events[i];
         if (earlier->kind == EVENT_POINT && earlier->subject == event->object &&
             earlier->object == CROSSING_ROAD_LIGHTS) {
             return earlier->value != LIGHTS_RED;
@@ -36,29 +36,29 @@ static bool is_road_open(const Course *course, const Event *event) {
     return true;
 }
 
-bool narrate_concern(Phrase *out, const Observation *seen) {
-    const Experiment *experiment = &seen->staging->scenario.experiment;
+bool narrate_wrong_side(Phrase *out, const JudgedCase *seen) {
+    const Experiment *experiment = &seen->case_runner->scenario.experiment;
     const Layout *layout = &experiment->layout;
-    const Course *course = seen->course;
+    const Observation *observation = seen->observation;
     if (seen->assessment.wagons_left != NULL) {
         write_wagons_left(out, seen);
         return true;
     }
-    for (uint32_t i = 0; i < course->notice_count; i++) {
-        const Notice *notice = &course->notices[i];
+    for (uint32_t i = 0; i < observation->notice_count; i++) {
+        const Notice *notice = &observation->notices[i];
         const uint32_t rule = notice->finding.rule;
         if ((rule == RULE_PROTECTION_LAPSED || rule == RULE_STATION_OVERRUN ||
              notice->permissive) &&
-            notice_disturbs(notice, seen->yardstick, course)) {
+            notice_disturbs(notice, seen->yardstick, observation)) {
             narrate_finding(out, layout, &experiment->rulebook, &notice->finding);
             return true;
         }
     }
-    for (const Event *event = course->events; event < course->events + course->event_count;
-         event++) {
+    for (const Event *event = observation->events;
+         event < observation->events + observation->event_count; event++) {
         const bool fast = is_too_fast(layout, event);
         if (event->at_us >= seen->assessment.activated_us &&
-            (fast || is_road_open(course, event))) {
+            (fast || is_road_open(observation, event))) {
             phrase_add(out, "At %s ", phrase_seconds(event->at_us).text);
             narrate_event(out, layout, event);
             phrase_add(out, fast ? ", which is too fast." : ", whose road lights are not red.");

@@ -10,4 +10,4 @@
  * line, a signal that promises more than is due, a protecting signal that flickers, a train that
  * runs through its station, one that is too fast, or one on a crossing whose road lights are not
  * red. */
-bool narrate_concern(Phrase *out, const Observation *seen);
+bool narrate_wrong_side(Phrase *out, const JudgedCase *seen);

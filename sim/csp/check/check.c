@@ -18,20 +18,20 @@ typedef struct {
     bool has_normal;
 
     /* Most states meet one node only, and their visits are found without hashing. */
-    Pile first_visits; /* by state */
-    Interner pairs;    /* of the others: tagged with the node, holding the state */
-    Pile pair_visits;
+    U32Vector first_visits; /* by state */
+    Interner pairs;         /* of the others: tagged with the node, holding the state */
+    U32Vector pair_visits;
 
-    Pile nodes; /* by visit, as are the next four */
-    Pile states;
-    Pile parents;
-    Pile events;
-    Pile turns; /* the order in which they were expanded */
+    U32Vector nodes; /* by visit, as are the next four */
+    U32Vector states;
+    U32Vector parents;
+    U32Vector events;
+    U32Vector turns; /* the order in which they were expanded */
     uint32_t turn_count;
-    Pile level;
-    Pile next_level;
+    U32Vector level;
+    U32Vector next_level;
     CspGraph steps; /* within the level: from a place in it, to a visit */
-    Pile offers;
+    U32Vector offers;
 
     uint32_t culprit; /* the visit at which the flaw shows */
     CspEvent forbidden;
@@ -43,16 +43,16 @@ static void blame(Search *self, CspFlaw flaw, uint32_t visit) {
 }
 
 static uint32_t visit_of(Search *self, uint32_t node, CspState state) {
-    Pile *visits = &self->first_visits;
+    U32Vector *visits = &self->first_visits;
     uint32_t key = state;
-    if (pile_get(visits, key) != NO_INDEX && self->nodes.items[visits->items[key]] != node) {
+    if (u32_vector_get(visits, key) != NO_INDEX && self->nodes.items[visits->items[key]] != node) {
         visits = &self->pair_visits;
         key = interner_add(&self->pairs, node, &state, 1);
     }
-    if (pile_get(visits, key) == NO_INDEX) {
-        pile_set(visits, key, self->states.count);
-        pile_push(&self->nodes, node);
-        pile_push(&self->states, state);
+    if (u32_vector_get(visits, key) == NO_INDEX) {
+        u32_vector_set(visits, key, self->states.count);
+        u32_vector_push(&self->nodes, node);
+        u32_vector_push(&self->states, state);
     }
     return visits->items[key];
 }
@@ -62,10 +62,10 @@ static uint32_t reach(Search *self, uint32_t parent, uint32_t node, CspMove move
     const bool is_new = visit == self->turns.count;
     const bool is_hidden = csp_is_hidden(move.event);
     if (is_new || (is_hidden && self->turns.items[visit] == NO_INDEX)) {
-        pile_set(&self->parents, visit, parent);
-        pile_set(&self->events, visit, move.event);
-        pile_set(&self->turns, visit, is_hidden ? WAITING : NO_INDEX);
-        pile_push(is_hidden ? &self->level : &self->next_level, visit);
+        u32_vector_set(&self->parents, visit, parent);
+        u32_vector_set(&self->events, visit, move.event);
+        u32_vector_set(&self->turns, visit, is_hidden ? WAITING : NO_INDEX);
+        u32_vector_push(is_hidden ? &self->level : &self->next_level, visit);
     }
     return visit;
 }
@@ -74,7 +74,7 @@ static uint32_t reach(Search *self, uint32_t parent, uint32_t node, CspMove move
 static void add_refusals(Search *self, const CspEvent *wanted, uint32_t count) {
     for (uint32_t i = 0; i < count; i++) {
         if (sorted_find(self->offers.items, self->offers.count, wanted[i]) == NO_INDEX) {
-            pile_push(&self->verdict->refusals, wanted[i]);
+            u32_vector_push(&self->verdict->refusals, wanted[i]);
         }
     }
 }
@@ -91,13 +91,13 @@ static void judge_offers(Search *self, uint32_t visit, uint32_t node) {
     } else if (claim == CSP_REFINEMENT &&
                !csp_normal_can_refuse(&self->normal, node, &self->offers)) {
         blame(self, CSP_FLAW_REFUSAL, visit);
-        pile_append(&self->verdict->offers, self->offers.items, self->offers.count);
+        u32_vector_append(&self->verdict->offers, self->offers.items, self->offers.count);
         const CspNode *spec = self->normal.nodes[node];
         for (uint32_t i = 0; i < spec->acceptance_count; i++) {
             const Interned *acceptance = interner_at(&self->normal.sets, spec->acceptances[i]);
             add_refusals(self, acceptance->items, acceptance->count);
         }
-        pile_sort(&self->verdict->refusals, 0);
+        u32_vector_sort(&self->verdict->refusals, 0);
     }
 }
 
@@ -161,7 +161,7 @@ static void start_next_level(Search *self) {
         const uint32_t visit = self->next_level.items[i];
         if (self->turns.items[visit] == NO_INDEX) {
             self->turns.items[visit] = WAITING;
-            pile_push(&self->level, visit);
+            u32_vector_push(&self->level, visit);
         }
     }
     self->next_level.count = 0;
@@ -195,24 +195,24 @@ static void search(void *context) {
 
 static void trace_back(const Search *self) {
     CspVerdict *verdict = self->verdict;
-    Pile *steps = &verdict->steps;
+    U32Vector *steps = &verdict->steps;
     for (uint32_t visit = self->culprit; visit != 0; visit = self->parents.items[visit]) {
-        pile_push(steps, self->events.items[visit]);
+        u32_vector_push(steps, self->events.items[visit]);
     }
-    pile_reverse(steps);
+    u32_vector_reverse(steps);
     if (verdict->flaw == CSP_FLAW_TRACE) {
         const CspNode *spec = self->normal.nodes[self->nodes.items[self->culprit]];
-        pile_push(steps, self->forbidden);
-        pile_append(&verdict->allowed, spec->initials, spec->initial_count);
+        u32_vector_push(steps, self->forbidden);
+        u32_vector_append(&verdict->allowed, spec->initials, spec->initial_count);
     }
 }
 
 static void search_release(Search *self) {
-    Pile *const piles[] = {&self->first_visits, &self->pair_visits, &self->nodes, &self->states,
-                           &self->parents,      &self->events,      &self->turns, &self->level,
-                           &self->next_level,   &self->offers};
+    U32Vector *const piles[] = {
+        &self->first_visits, &self->pair_visits, &self->nodes, &self->states,     &self->parents,
+        &self->events,       &self->turns,       &self->level, &self->next_level, &self->offers};
     for (size_t i = 0; i < COUNT_OF(piles); i++) {
-        pile_release(piles[i]);
+        u32_vector_release(piles[i]);
     }
     csp_graph_release(&self->steps);
     interner_release(&self->pairs);
@@ -255,9 +255,9 @@ CspVerdict csp_check(CspModel *model, const CspAssertion *assertion, CspSettings
 }
 
 void csp_verdict_release(CspVerdict *self) {
-    Pile *const piles[] = {&self->steps, &self->offers, &self->refusals, &self->allowed,
-                           &self->loop};
+    U32Vector *const piles[] = {&self->steps, &self->offers, &self->refusals, &self->allowed,
+                                &self->loop};
     for (size_t i = 0; i < COUNT_OF(piles); i++) {
-        pile_release(piles[i]);
+        u32_vector_release(piles[i]);
     }
 }

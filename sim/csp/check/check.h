@@ -29,11 +29,11 @@ typedef struct {
     uint64_t transitions;
 
     CspFlaw flaw;
-    Pile steps;    /* that lead to the flaw, hidden ones too */
-    Pile offers;   /* of a refusal: all that the process offers there */
-    Pile refusals; /* of a refusal or nondeterminism: what it refuses there that matters */
-    Pile allowed;  /* of a trace: what the specification allows in place of the last event */
-    Pile loop;     /* of a divergence: the hidden steps once round */
+    U32Vector steps;    /* that lead to the flaw, hidden ones too */
+    U32Vector offers;   /* of a refusal: all that the process offers there */
+    U32Vector refusals; /* of a refusal or nondeterminism: what it refuses there that matters */
+    U32Vector allowed;  /* of a trace: what the specification allows in place of the last event */
+    U32Vector loop;     /* of a divergence: the hidden steps once round */
 
     bool implant_started[2]; /* on the left, on the right */
     bool implant_deviated;
@@ -45,7 +45,7 @@ CspVerdict csp_check(CspModel *model, const CspAssertion *assertion, CspSettings
 void csp_verdict_release(CspVerdict *self);
 
 /* The events, with commas between; hidden ones in brackets, or left out. Free it with free(). */
-char *csp_events_text(const CspModel *model, const Pile *events, bool with_hidden);
+char *csp_events_text(const CspModel *model, const U32Vector *events, bool with_hidden);
 
 /* What is wrong after the verdict's trace, as a clause. Free it with free(). */
 char *csp_flaw_text(const CspModel *model, const CspVerdict *verdict);

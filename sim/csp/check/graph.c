@@ -8,7 +8,7 @@ enum { UNSEEN, ON_PATH, FINISHED };
 
 void csp_graph_add(CspGraph *self, CspEdge edge) {
     const uint32_t words[] = {edge.from, edge.event, edge.to, edge.deviant};
-    pile_append(&self->words, words, COUNT_OF(words));
+    u32_vector_append(&self->words, words, COUNT_OF(words));
 }
 
 uint32_t csp_graph_first(const CspGraph *self, uint32_t node) {
@@ -26,7 +26,7 @@ uint32_t csp_graph_first(const CspGraph *self, uint32_t node) {
 
 /* Depth first from `root`. On finding a cycle, leaves the edges that lead round it in `path`. */
 static uint32_t descend(const CspGraph *self, uint32_t root, uint8_t *marks, uint32_t node_count,
-                        Pile *path) {
+                        U32Vector *path) {
     const CspEdge *edges = csp_graph_edges(self);
     uint32_t node = root;
     uint32_t at = csp_graph_first(self, root);
@@ -42,7 +42,7 @@ static uint32_t descend(const CspGraph *self, uint32_t root, uint8_t *marks, uin
         } else if (edges[at].to >= node_count || marks[edges[at].to] == FINISHED) {
             at++;
         } else {
-            pile_push(path, at);
+            u32_vector_push(path, at);
             node = edges[at].to;
             if (marks[node] == ON_PATH) {
                 return node;
@@ -52,13 +52,13 @@ static uint32_t descend(const CspGraph *self, uint32_t root, uint8_t *marks, uin
     }
 }
 
-uint32_t csp_graph_cycle(const CspGraph *self, uint32_t node_count, Pile *events) {
+uint32_t csp_graph_cycle(const CspGraph *self, uint32_t node_count, U32Vector *events) {
     if (csp_graph_size(self) == 0) {
         return NO_INDEX;
     }
     const CspEdge *edges = csp_graph_edges(self);
     uint8_t *marks = memory_array(node_count, sizeof *marks);
-    Pile path = {0};
+    U32Vector path = {0};
     uint32_t found = NO_INDEX;
     for (uint32_t i = 0; found == NO_INDEX && i < csp_graph_size(self); i++) {
         if (marks[edges[i].from] == UNSEEN) {
@@ -69,14 +69,14 @@ uint32_t csp_graph_cycle(const CspGraph *self, uint32_t node_count, Pile *events
     for (uint32_t i = 0; events != NULL && i < path.count; i++) {
         on_cycle |= edges[path.items[i]].from == found;
         if (on_cycle) {
-            pile_push(events, edges[path.items[i]].event);
+            u32_vector_push(events, edges[path.items[i]].event);
         }
     }
-    pile_release(&path);
+    u32_vector_release(&path);
     free(marks);
     return found;
 }
 
 void csp_graph_release(CspGraph *self) {
-    pile_release(&self->words);
+    u32_vector_release(&self->words);
 }

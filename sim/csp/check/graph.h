@@ -12,7 +12,7 @@ typedef struct {
 
 /* All zero is empty. Node 0 is the start. Nodes without edges need no mention. */
 typedef struct {
-    Pile words;
+    U32Vector words;
 } CspGraph;
 
 static inline uint32_t csp_graph_size(const CspGraph *self) {
@@ -31,6 +31,6 @@ uint32_t csp_graph_first(const CspGraph *self, uint32_t node);
 
 /* A node on a cycle among the nodes below `node_count`, or NO_INDEX. Edges to other nodes are
  * ignored. If `events` is not NULL, the labels once round from that node are added to it. */
-uint32_t csp_graph_cycle(const CspGraph *self, uint32_t node_count, Pile *events);
+uint32_t csp_graph_cycle(const CspGraph *self, uint32_t node_count, U32Vector *events);
 
 void csp_graph_release(CspGraph *self);

@@ -8,14 +8,14 @@ static uint32_t nesting_of(CspMachine *self, CspState state) {
     if (term->tag < STATE_HIDE) {
         return 0;
     }
-    if (pile_get(&self->nestings, state) == NO_INDEX) {
+    if (u32_vector_get(&self->nestings, state) == NO_INDEX) {
         csp_mind_limits(self->model, self->place);
         uint32_t deepest = 0;
         for (uint32_t item = 1; item < term->count; item++) {
             const uint32_t nesting = nesting_of(self, term->items[item]);
             deepest = nesting > deepest ? nesting : deepest;
         }
-        pile_set(&self->nestings, state, deepest + 1);
+        u32_vector_set(&self->nestings, state, deepest + 1);
     }
     return self->nestings.items[state];
 }

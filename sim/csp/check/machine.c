@@ -11,15 +11,16 @@ void csp_machine_init(CspMachine *self, CspModel *model, Place place, uint32_t m
                          .newest_call = NO_INDEX,
                          .states.spent_bytes = &model->spent_bytes,
                          .tables.spent_bytes = &model->spent_bytes};
-    pile_reserve(&self->scratch, 1);
-    pile_reserve(&self->moves, 1);
+    u32_vector_reserve(&self->scratch, 1);
+    u32_vector_reserve(&self->moves, 1);
 }
 
 void csp_machine_release(CspMachine *self) {
-    Pile *const piles[] = {&self->unfolded, &self->bitmaps, &self->remembered, &self->memory,
-                           &self->moves,    &self->changes, &self->scratch,    &self->nestings};
+    U32Vector *const piles[] = {&self->unfolded, &self->bitmaps, &self->remembered,
+                                &self->memory,   &self->moves,   &self->changes,
+                                &self->scratch,  &self->nestings};
     for (size_t i = 0; i < COUNT_OF(piles); i++) {
-        pile_release(piles[i]);
+        u32_vector_release(piles[i]);
     }
     interner_release(&self->states);
     interner_release(&self->tables);
@@ -48,20 +49,20 @@ static uint32_t collect_table(CspMachine *self, uint32_t base) {
 /* Sets bits in the bitmap that is being built in `scratch` from `base` up. */
 static void set_bits(CspMachine *self, uint32_t base, uint32_t word, uint32_t bits) {
     while (self->scratch.count <= base + word) {
-        pile_push(&self->scratch, 0);
+        u32_vector_push(&self->scratch, 0);
     }
     self->scratch.items[base + word] |= bits;
 }
 
 uint32_t csp_bitmap_of(CspMachine *self, CspValue set, Place place) {
-    if (pile_get(&self->bitmaps, set) == NO_INDEX) {
+    if (u32_vector_get(&self->bitmaps, set) == NO_INDEX) {
         const Interned *members = csp_require(self->model, set, VALUE_SET, place);
         const uint32_t base = self->scratch.count;
         for (uint32_t i = 0; i < members->count; i++) {
             const CspEvent event = csp_event(self->model, members->items[i], place);
             set_bits(self, base, event / 64, 1U << (event / 2 % 32));
         }
-        pile_set(&self->bitmaps, set, collect_table(self, base));
+        u32_vector_set(&self->bitmaps, set, collect_table(self, base));
     }
     return self->bitmaps.items[set];
 }
@@ -85,8 +86,8 @@ uint32_t csp_relation_of(CspMachine *self, CspValue pairs, Place place) {
             const CspValue rest = csp_remainder(model, from, list->items[i]);
             const CspValue to =
                 rest != NO_INDEX ? csp_dot(model, list->items[i + 1], rest) : list->items[i + 1];
-            pile_push(&self->scratch, csp_event(model, from, place));
-            pile_push(&self->scratch, csp_event(model, to, place));
+            u32_vector_push(&self->scratch, csp_event(model, from, place));
+            u32_vector_push(&self->scratch, csp_event(model, to, place));
         }
         model->stack.count = first;
     }
@@ -97,15 +98,15 @@ uint32_t csp_relation_of(CspMachine *self, CspValue pairs, Place place) {
 
 /* External choice is associative, commutative and idempotent, and STOP is its unit. */
 static void flatten_choice(CspMachine *self, uint32_t base) {
-    Pile *scratch = &self->scratch;
+    U32Vector *scratch = &self->scratch;
     for (uint32_t i = scratch->count; i > base; i--) {
         const Interned *part = interner_at(&self->states, scratch->items[i - 1]);
         if (part->tag == STATE_EXTERNAL || part->tag == STATE_STOP) {
             scratch->items[i - 1] = scratch->items[--scratch->count];
-            pile_append(scratch, part->items, part->count);
+            u32_vector_append(scratch, part->items, part->count);
         }
     }
-    pile_sort(scratch, base);
+    u32_vector_sort(scratch, base);
 }
 
 /* Hiding twice is hiding the union, which keeps a recursion through hiding finite. */

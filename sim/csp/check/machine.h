@@ -40,15 +40,15 @@ typedef struct {
     CspValue newest_call;
 
     Interner states;
-    Interner tables; /* bitmaps of events, relations, and lists of bitmaps */
-    Pile unfolded;   /* by a process's value: its state */
-    Pile bitmaps;    /* by a set's value: its table */
-    Pile remembered; /* by state: where `memory` holds the count of its moves, and then them */
-    Pile memory;
-    Pile moves;   /* being gathered */
-    Pile changes; /* that their targets stand for */
-    Pile scratch;
-    Pile nestings; /* by state, where known */
+    Interner tables;      /* bitmaps of events, relations, and lists of bitmaps */
+    U32Vector unfolded;   /* by a process's value: its state */
+    U32Vector bitmaps;    /* by a set's value: its table */
+    U32Vector remembered; /* by state: where `memory` holds the count of its moves, and then them */
+    U32Vector memory;
+    U32Vector moves;   /* being gathered */
+    U32Vector changes; /* that their targets stand for */
+    U32Vector scratch;
+    U32Vector nestings; /* by state, where known */
     uint32_t depth;
 } CspMachine;
 

@@ -16,9 +16,9 @@ uint32_t csp_change(CspMachine *self, uint32_t before, uint32_t item, uint32_t t
             "one state has more moves than the limit of %u; the state space may be unbounded",
             CSP_MAX_ITEMS);
     }
-    pile_push(&self->changes, before);
-    pile_push(&self->changes, item);
-    pile_push(&self->changes, target);
+    u32_vector_push(&self->changes, before);
+    u32_vector_push(&self->changes, item);
+    u32_vector_push(&self->changes, target);
     return IS_CHANGE | (self->changes.count - CHANGE_WORDS);
 }
 
@@ -50,7 +50,7 @@ static uint32_t build(CspMachine *self, uint32_t target, Effort effort) {
     }
     const Interned *term = interner_at(&self->states, original);
     const uint32_t base = self->scratch.count;
-    pile_append(&self->scratch, term->items, term->count);
+    u32_vector_append(&self->scratch, term->items, term->count);
     uint32_t *items = self->scratch.items + base;
     for (uint32_t at = target; at != original; at = change_at(self, at)[CHANGE_BEFORE]) {
         items[change_at(self, at)[CHANGE_ITEM]] = change_at(self, at)[CHANGE_TARGET];
@@ -126,8 +126,8 @@ static CspState next_in_sequence(CspMachine *self, const Interned *term) {
         return next;
     }
     const uint32_t base = self->scratch.count;
-    pile_push(&self->scratch, next);
-    pile_append(&self->scratch, term->items + 2, term->count - 2);
+    u32_vector_push(&self->scratch, next);
+    u32_vector_append(&self->scratch, term->items + 2, term->count - 2);
     return csp_state_collect(self, STATE_THEN, base);
 }
 
@@ -225,9 +225,9 @@ static void gather_sequential(CspMachine *self, CspState state, const Interned *
 
 uint32_t csp_gather(CspMachine *self, CspState state) {
     const uint32_t first = csp_move_count(self);
-    const uint32_t known = pile_get(&self->remembered, state);
+    const uint32_t known = u32_vector_get(&self->remembered, state);
     if (known != NO_INDEX) {
-        pile_append(&self->moves, self->memory.items + known + 1, self->memory.items[known]);
+        u32_vector_append(&self->moves, self->memory.items + known + 1, self->memory.items[known]);
         return first;
     }
     if (++self->depth > MAX_NESTING) {
@@ -243,9 +243,9 @@ uint32_t csp_gather(CspMachine *self, CspState state) {
         gather_sequential(self, state, term);
         finish_moves(self, first, IS_CHANGE);
         const uint32_t words = self->moves.count - 2 * first;
-        pile_set(&self->remembered, state, self->memory.count);
-        pile_push(&self->memory, words);
-        pile_append(&self->memory, self->moves.items + 2 * (size_t)first, words);
+        u32_vector_set(&self->remembered, state, self->memory.count);
+        u32_vector_push(&self->memory, words);
+        u32_vector_append(&self->memory, self->moves.items + 2 * (size_t)first, words);
         self->model->spent_bytes += words * sizeof(uint32_t);
     }
     self->depth--;

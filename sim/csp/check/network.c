@@ -149,13 +149,13 @@ void csp_gather_network(CspMachine *self, CspState state) {
     const Network network = {self, state, term, interner_at(&self->tables, term->items[0]),
                              self->scratch.count};
     const uint32_t first = csp_move_count(self);
-    pile_push(&self->scratch, first);
+    u32_vector_push(&self->scratch, first);
     for (uint32_t item = 1; item < term->count; item++) {
         const uint32_t start = csp_gather(self, term->items[item]);
         if (item > 1 && network.table->count > 0) {
             csp_sort_moves(self, start);
         }
-        pile_push(&self->scratch, csp_move_count(self));
+        u32_vector_push(&self->scratch, csp_move_count(self));
     }
     const uint32_t own = csp_move_count(self);
     for (uint32_t item = 1; item < term->count; item++) {

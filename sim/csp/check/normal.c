@@ -10,20 +10,20 @@ void csp_normal_init(CspNormal *self, CspMachine *machine) {
 }
 
 void csp_normal_release(CspNormal *self) {
-    Pile *const piles[] = {&self->numbers, &self->members,     &self->positions,
-                           &self->exits,   &self->acceptances, &self->scratch};
+    U32Vector *const piles[] = {&self->numbers, &self->members,     &self->positions,
+                                &self->exits,   &self->acceptances, &self->scratch};
     for (size_t i = 0; i < COUNT_OF(piles); i++) {
-        pile_release(piles[i]);
+        u32_vector_release(piles[i]);
     }
     csp_graph_release(&self->steps);
     interner_release(&self->sets);
-    pool_release(&self->pool);
+    stable_memory_release(&self->pool);
 }
 
-bool csp_settles(CspMoves moves, Pile *offers) {
+bool csp_settles(CspMoves moves, U32Vector *offers) {
     offers->count = 0;
     if (moves.count > 0 && moves.items[0].event == CSP_TICK) {
-        pile_push(offers, CSP_TICK);
+        u32_vector_push(offers, CSP_TICK);
         return true;
     }
     if (moves.count > 0 && csp_is_hidden(moves.items[moves.count - 1].event)) {
@@ -31,7 +31,7 @@ bool csp_settles(CspMoves moves, Pile *offers) {
     }
     for (uint32_t i = 0; i < moves.count; i++) {
         if (i == 0 || moves.items[i].event != moves.items[i - 1].event) {
-            pile_push(offers, moves.items[i].event);
+            u32_vector_push(offers, moves.items[i].event);
         }
     }
     return true;
@@ -47,7 +47,7 @@ static bool is_subset(const Interned *part, const uint32_t *whole, uint32_t coun
 
 /* Adds the set in `scratch` to the acceptances, of which none may contain another. */
 static void add_acceptance(CspNormal *self) {
-    Pile *least = &self->acceptances;
+    U32Vector *least = &self->acceptances;
     for (uint32_t i = 0; i < least->count; i++) {
         if (is_subset(interner_at(&self->sets, least->items[i]), self->scratch.items,
                       self->scratch.count)) {
@@ -62,13 +62,13 @@ static void add_acceptance(CspNormal *self) {
             least->items[i - 1] = least->items[--least->count];
         }
     }
-    pile_push(least, set);
+    u32_vector_push(least, set);
 }
 
 static uint32_t admit(CspNormal *self, CspState state) {
-    if (pile_get(&self->members, pile_get(&self->positions, state)) != state) {
-        pile_set(&self->positions, state, self->members.count);
-        pile_push(&self->members, state);
+    if (u32_vector_get(&self->members, u32_vector_get(&self->positions, state)) != state) {
+        u32_vector_set(&self->positions, state, self->members.count);
+        u32_vector_push(&self->members, state);
     }
     return self->positions.items[state];
 }
@@ -91,8 +91,8 @@ static void close_over(CspNormal *self, const Interned *kernel) {
             if (csp_is_hidden(move.event)) {
                 csp_graph_add(&self->steps, (CspEdge){i, move.event, admit(self, move.target), 0});
             } else {
-                pile_push(&self->exits, move.event);
-                pile_push(&self->exits, move.target);
+                u32_vector_push(&self->exits, move.event);
+                u32_vector_push(&self->exits, move.target);
             }
         }
     }
@@ -106,7 +106,7 @@ static int compare_events(const void *left, const void *right) {
 
 static void *take_words(CspNormal *self, uint32_t count) {
     self->machine->model->spent_bytes += count * sizeof(uint32_t);
-    return pool_take(&self->pool, count * sizeof(uint32_t));
+    return stable_memory_take(&self->pool, count * sizeof(uint32_t));
 }
 
 static void group_exits(CspNormal *self, CspNode *node) {
@@ -125,37 +125,37 @@ static void group_exits(CspNormal *self, CspNode *node) {
     for (uint32_t i = 0; i < count; node->initial_count++) {
         const CspEvent event = node->initials[node->initial_count] = exits[i].event;
         for (self->scratch.count = 0; i < count && exits[i].event == event; i++) {
-            pile_push(&self->scratch, exits[i].target);
+            u32_vector_push(&self->scratch, exits[i].target);
         }
-        pile_sort(&self->scratch, 0);
+        u32_vector_sort(&self->scratch, 0);
         node->kernels[node->initial_count] =
             interner_add(&self->sets, SET_OF_STATES, self->scratch.items, self->scratch.count);
     }
 }
 
 static uint32_t add_node(CspNormal *self) {
-    CspNode *node = pool_take(&self->pool, sizeof *node);
+    CspNode *node = stable_memory_take(&self->pool, sizeof *node);
     node->divergent = csp_graph_cycle(&self->steps, self->members.count, NULL) != NO_INDEX;
     node->acceptances = take_words(self, self->acceptances.count);
     for (; node->acceptance_count < self->acceptances.count; node->acceptance_count++) {
         node->acceptances[node->acceptance_count] = self->acceptances.items[node->acceptance_count];
     }
     group_exits(self, node);
-    self->nodes = pool_grow(&self->pool, self->nodes, self->node_count, sizeof(CspNode *));
+    self->nodes = stable_memory_grow(&self->pool, self->nodes, self->node_count, sizeof(CspNode *));
     self->nodes[self->node_count] = node;
     return self->node_count++;
 }
 
 static uint32_t node_of(CspNormal *self, uint32_t kernel) {
-    if (pile_get(&self->numbers, kernel) == NO_INDEX) {
+    if (u32_vector_get(&self->numbers, kernel) == NO_INDEX) {
         close_over(self, interner_at(&self->sets, kernel));
-        pile_sort(&self->members, 0);
+        u32_vector_sort(&self->members, 0);
         const uint32_t closed =
             interner_add(&self->sets, SET_OF_STATES, self->members.items, self->members.count);
-        if (pile_get(&self->numbers, closed) == NO_INDEX) {
-            pile_set(&self->numbers, closed, add_node(self));
+        if (u32_vector_get(&self->numbers, closed) == NO_INDEX) {
+            u32_vector_set(&self->numbers, closed, add_node(self));
         }
-        pile_set(&self->numbers, kernel, self->numbers.items[closed]);
+        u32_vector_set(&self->numbers, kernel, self->numbers.items[closed]);
     }
     return self->numbers.items[kernel];
 }
@@ -170,7 +170,7 @@ uint32_t csp_normal_after(CspNormal *self, uint32_t node, CspEvent event) {
     return at != NO_INDEX ? node_of(self, from->kernels[at]) : NO_INDEX;
 }
 
-bool csp_normal_can_refuse(const CspNormal *self, uint32_t node, const Pile *offers) {
+bool csp_normal_can_refuse(const CspNormal *self, uint32_t node, const U32Vector *offers) {
     const CspNode *at = self->nodes[node];
     for (uint32_t i = 0; i < at->acceptance_count; i++) {
         if (is_subset(interner_at(&self->sets, at->acceptances[i]), offers->items, offers->count)) {

@@ -15,18 +15,18 @@ typedef struct {
 
 typedef struct {
     CspMachine *machine;
-    Interner sets; /* of states, and of events */
-    Pile numbers;  /* by a set of states: its node */
+    Interner sets;     /* of states, and of events */
+    U32Vector numbers; /* by a set of states: its node */
     CspNode **nodes;
     uint32_t node_count;
-    Pool pool;
+    StableMemory pool;
 
     /* While a node is built */
-    Pile members;
-    Pile positions; /* by state: its index in `members`, if it is there */
-    Pile exits;
-    Pile acceptances;
-    Pile scratch;
+    U32Vector members;
+    U32Vector positions; /* by state: its index in `members`, if it is there */
+    U32Vector exits;
+    U32Vector acceptances;
+    U32Vector scratch;
     CspGraph steps;
 } CspNormal;
 
@@ -39,10 +39,10 @@ uint32_t csp_normal_start(CspNormal *self, CspState state);
 uint32_t csp_normal_after(CspNormal *self, uint32_t node, CspEvent event);
 
 /* Whether it can refuse everything but `offers`, which are in order. */
-bool csp_normal_can_refuse(const CspNormal *self, uint32_t node, const Pile *offers);
+bool csp_normal_can_refuse(const CspNormal *self, uint32_t node, const U32Vector *offers);
 
 /* Whether a state with these moves can settle, and if so on offering what. Termination cannot be
  * refused, so a state that can terminate may refuse everything else. */
-bool csp_settles(CspMoves moves, Pile *offers);
+bool csp_settles(CspMoves moves, U32Vector *offers);
 
 void csp_normal_release(CspNormal *self);

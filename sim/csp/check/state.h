@@ -68,8 +68,8 @@ static inline CspMove *csp_move_at(const CspMachine *self, uint32_t index) {
 }
 
 static inline void csp_move_add(CspMachine *self, CspEvent event, uint32_t target) {
-    pile_push(&self->moves, event);
-    pile_push(&self->moves, target);
+    u32_vector_push(&self->moves, event);
+    u32_vector_push(&self->moves, target);
 }
 
 /* `before` is a state, or a change of one, to which this adds. */

@@ -93,8 +93,8 @@ static void push_offers(CspMachine *self, Offer offer) {
     } else {
         const CspEvent event = csp_event(model, offer.start, offer.prefix->place);
         note_use(self, offer.prefix, event);
-        pile_push(&self->scratch, event);
-        pile_push(&self->scratch, csp_postpone(model, part));
+        u32_vector_push(&self->scratch, event);
+        u32_vector_push(&self->scratch, csp_postpone(model, part));
     }
 }
 
@@ -153,8 +153,8 @@ static uint32_t make_interface(CspMachine *self, const CspExpr *expr, const Inte
     }
     const uint32_t base = self->scratch.count;
     for (uint32_t i = 0; i < operands->count; i += 2) {
-        pile_push(&self->scratch,
-                  csp_bitmap_of(self, operands->items[i], expr->parts[0]->parts[0]->place));
+        u32_vector_push(&self->scratch,
+                        csp_bitmap_of(self, operands->items[i], expr->parts[0]->parts[0]->place));
     }
     self->scratch.count = base;
     return interner_add(&self->tables, 0, self->scratch.items + base, operands->count / 2);
@@ -177,13 +177,13 @@ static CspState unfold_replicated(CspMachine *self, const CspExpr *expr) {
     }
     const uint32_t base = self->scratch.count;
     if (kind >= STATE_PARALLEL) {
-        pile_push(&self->scratch, make_interface(self, expr, operands));
+        u32_vector_push(&self->scratch, make_interface(self, expr, operands));
     }
     const uint32_t stride = expr->parts[0]->count;
     for (uint32_t i = stride - 1; i < operands->count; i += stride) {
         const bool later = kind == STATE_INTERNAL || (kind == STATE_THEN && i > 0);
-        pile_push(&self->scratch,
-                  later ? operands->items[i] : csp_unfold(self, operands->items[i], expr->place));
+        u32_vector_push(&self->scratch, later ? operands->items[i]
+                                              : csp_unfold(self, operands->items[i], expr->place));
     }
     return csp_state_collect(self, kind, base);
 }
@@ -206,7 +206,7 @@ static CspState unfold_expr(CspMachine *self, CspExpr *expr) {
         return unfold_replicated(self, expr);
     default:
         for (const char *item = OPERATORS[expr->form].items; *item != '\0'; item += 2) {
-            pile_push(&self->scratch, make_item(self, item[0], &expr->parts[item[1] - '0']));
+            u32_vector_push(&self->scratch, make_item(self, item[0], &expr->parts[item[1] - '0']));
         }
         return csp_state_collect(self, OPERATORS[expr->form].kind, base);
     }
@@ -243,14 +243,14 @@ static CspState unfold_anew(CspMachine *self, CspValue process, Place place) {
 
 CspState csp_unfold(CspMachine *self, CspValue process, Place place) {
     csp_mind_limits(self->model, place);
-    if (pile_get(&self->unfolded, process) == UNDER_WAY) {
+    if (u32_vector_get(&self->unfolded, process) == UNDER_WAY) {
         csp_refuse(self->model, place,
                    "unguarded recursion: %s calls itself without doing an event first",
                    csp_text(self->model, process).text);
     }
-    if (pile_get(&self->unfolded, process) == NO_INDEX) {
-        pile_set(&self->unfolded, process, UNDER_WAY);
-        pile_set(&self->unfolded, process, unfold_anew(self, process, place));
+    if (u32_vector_get(&self->unfolded, process) == NO_INDEX) {
+        u32_vector_set(&self->unfolded, process, UNDER_WAY);
+        u32_vector_set(&self->unfolded, process, unfold_anew(self, process, place));
     }
     return self->unfolded.items[process];
 }

@@ -9,7 +9,7 @@ enum { MOST_LISTED = 12 };
 const char *const CSP_FLAW_NAMES[] = {"none",       "trace",    "refusal",
                                       "divergence", "deadlock", "nondeterminism"};
 
-char *csp_events_text(const CspModel *model, const Pile *events, bool with_hidden) {
+char *csp_events_text(const CspModel *model, const U32Vector *events, bool with_hidden) {
     char *text = NULL;
     size_t size = 0;
     FILE *to = memory_checked(open_memstream(&text, &size));
@@ -24,7 +24,8 @@ char *csp_events_text(const CspModel *model, const Pile *events, bool with_hidde
     return memory_checked(text);
 }
 
-static void write_set(FILE *to, const CspModel *model, const char *before, const Pile *events) {
+static void write_set(FILE *to, const CspModel *model, const char *before,
+                      const U32Vector *events) {
     fprintf(to, "%s{", before);
     for (uint32_t i = 0; i < events->count && i < MOST_LISTED; i++) {
         fprintf(to, "%s%s", i > 0 ? ", " : "", csp_event_text(model, events->items[i]).text);

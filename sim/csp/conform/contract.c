@@ -62,7 +62,7 @@ static void build(void *context) {
     Building *self = context;
     Contract *contract = self->contract;
     csp_normal_start(&self->normal, csp_machine_start(&self->machine, self->process));
-    pile_push(&contract->entries, NO_INDEX);
+    u32_vector_push(&contract->entries, NO_INDEX);
     for (uint32_t node = 0; node < self->normal.node_count; node++) {
         csp_machine_mind_states(&self->machine, self->normal.node_count);
         const CspNode *from = self->normal.nodes[node];
@@ -72,7 +72,7 @@ static void build(void *context) {
             }
             const uint32_t to = csp_normal_after(&self->normal, node, from->initials[i]);
             if (to == contract->entries.count) {
-                pile_push(&contract->entries, csp_graph_size(&contract->graph));
+                u32_vector_push(&contract->entries, csp_graph_size(&contract->graph));
             }
             csp_graph_add(&contract->graph,
                           (CspEdge){node, label_of(self, from->initials[i]), to, 0});
@@ -134,23 +134,23 @@ bool contract_offers(const Contract *self, uint32_t node, ContractChannel channe
     return find_edge(self, node, contract_label(channel, 0), ~(uint32_t)UINT16_MAX) != NO_INDEX;
 }
 
-void contract_initials(const Contract *self, uint32_t node, Pile *labels) {
+void contract_initials(const Contract *self, uint32_t node, U32Vector *labels) {
     const uint32_t end = csp_graph_first(&self->graph, node + 1);
     for (uint32_t edge = csp_graph_first(&self->graph, node); edge < end; edge++) {
-        pile_push(labels, csp_graph_edges(&self->graph)[edge].event);
+        u32_vector_push(labels, csp_graph_edges(&self->graph)[edge].event);
     }
 }
 
-void contract_trace_to(const Contract *self, uint32_t edge, Pile *labels) {
+void contract_trace_to(const Contract *self, uint32_t edge, U32Vector *labels) {
     const CspEdge *edges = csp_graph_edges(&self->graph);
     labels->count = 0;
     for (; edge != NO_INDEX; edge = self->entries.items[edges[edge].from]) {
-        pile_push(labels, edges[edge].event);
+        u32_vector_push(labels, edges[edge].event);
     }
-    pile_reverse(labels);
+    u32_vector_reverse(labels);
 }
 
 void contract_release(Contract *self) {
     csp_graph_release(&self->graph);
-    pile_release(&self->entries);
+    u32_vector_release(&self->entries);
 }

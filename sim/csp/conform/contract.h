@@ -24,7 +24,7 @@ static inline bool contract_is_input(uint32_t label) {
 typedef struct {
     CspGraph graph;
     uint32_t node_count;
-    Pile entries; /* by node: the last edge of a shortest way there */
+    U32Vector entries; /* by node: the last edge of a shortest way there */
     char name[256];
 } Contract;
 
@@ -39,10 +39,10 @@ uint32_t contract_edge(const Contract *self, uint32_t node, uint32_t label);
 bool contract_offers(const Contract *self, uint32_t node, ContractChannel channel);
 
 /* Adds the labels of the edges out of a node. */
-void contract_initials(const Contract *self, uint32_t node, Pile *labels);
+void contract_initials(const Contract *self, uint32_t node, U32Vector *labels);
 
 /* Sets `labels` to a shortest trace that ends with the edge. */
-void contract_trace_to(const Contract *self, uint32_t edge, Pile *labels);
+void contract_trace_to(const Contract *self, uint32_t edge, U32Vector *labels);
 
 /* Such as "sem.S4", or "sem.9" for a value that is no aspect. */
 CspText contract_label_text(uint32_t label);

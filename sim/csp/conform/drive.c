@@ -12,7 +12,7 @@ enum { HOLD_PERIODS = 4, MAX_CHANGES = 40, MAX_EXPLORING_TURNS = 100000 };
 
 typedef struct {
     Harness *harness;
-    Observer *observer;
+    BlockFollower *block_follower;
     DrivePlan plan;
     uint32_t *answers;       /* by node and prompt: the node that followed, or NO_INDEX */
     const char *provocation; /* in words, or NULL */
@@ -41,13 +41,13 @@ static bool is_wired(const Drive *self, uint32_t slot) {
 }
 
 static bool goes_on(const Drive *self) {
-    return self->observer->verdict != VERDICT_FAIL && !harness_troubled(self->harness) &&
+    return self->block_follower->verdict != VERDICT_FAIL && !harness_troubled(self->harness) &&
            !self->stuck;
 }
 
 static bool accepts(const Drive *self, uint32_t node, uint32_t prompt) {
-    return observer_accepts(self->observer, node, (uint16_t)(prompt / NEXT_ASPECTS),
-                            (uint16_t)(prompt % NEXT_ASPECTS));
+    return block_follower_accepts(self->block_follower, node, (uint16_t)(prompt / NEXT_ASPECTS),
+                                  (uint16_t)(prompt % NEXT_ASPECTS));
 }
 
 static Turn turn_now(const Drive *self) {
@@ -67,7 +67,7 @@ static bool settle(Drive *self, int64_t hold_us) {
         const Turn turn = turn_now(self);
         const int64_t now_us = harness_now_us(harness);
         const bool changed =
-            observer_allows(self->observer, turn)
+            block_follower_allows(self->block_follower, turn)
                 ? harness_await_change(
                       harness, now_us + (turn.report == ASPECT_S6 ? self->plan.hold_us : hold_us))
                 : harness_await_change(harness, harness->delivered_us + self->plan.reaction_us) ||
@@ -97,14 +97,14 @@ static bool reset(Drive *self) {
     while (turn_now(self).report == ASPECT_S6 && harness_now_us(harness) < until_us &&
            harness_await_change(harness, until_us)) {
     }
-    observer_restart(self->observer);
+    block_follower_restart(self->block_follower);
     return true;
 }
 
 /* The specification lets a block go to its safe state at any time, but then it is not tested. */
 static void take_turn(Drive *self, uint32_t prompt, int64_t hold_us) {
-    Observer *observer = self->observer;
-    const uint32_t node = observer->node;
+    BlockFollower *block_follower = self->block_follower;
+    const uint32_t node = block_follower->node;
     if (!goes_on(self) || !accepts(self, node, prompt)) {
         return;
     }
@@ -116,19 +116,20 @@ static void take_turn(Drive *self, uint32_t prompt, int64_t hold_us) {
                self->provocation ? ", after " : "", self->provocation ? self->provocation : "");
     const bool settled = settle(self, hold_us);
     if (settled) {
-        observer_take(observer, turn_now(self), words.text);
+        block_follower_take(block_follower, turn_now(self), words.text);
     }
-    const bool declined = settled && self->provocation == NULL && observer_halted(observer);
+    const bool declined =
+        settled && self->provocation == NULL && block_follower_halted(block_follower);
     if (!harness_troubled(self->harness) && (!settled || declined) &&
-        observer->verdict == VERDICT_PASS) {
+        block_follower->verdict == VERDICT_PASS) {
         reason_set(&words, "%s, with detectors.%s and signal_next.%s, %s", words.text,
                    READING_NAMES[in[BLOCK_DETECTOR]], ASPECT_NAMES[in[BLOCK_NEXT_ASPECT]],
                    settled ? "it went to its safe state without cause, so its rule was not tested"
                            : "its outputs kept changing");
-        observer_spoil(observer, words.text);
+        block_follower_spoil(block_follower, words.text);
     }
     if (self->provocation == NULL) {
-        self->answers[(size_t)node * PROMPTS + prompt] = observer->node;
+        self->answers[(size_t)node * PROMPTS + prompt] = block_follower->node;
     }
     self->stuck = !settled || (declined && goes_on(self) && !reset(self));
 }
@@ -156,26 +157,27 @@ static void try_rule(Drive *self) {
 
 /* The first prompt on a shortest known way to one that has not been tried at its node. */
 static uint32_t next_to_explore(const Drive *self) {
-    Pile queue = {0};
-    Pile firsts = {0}; /* by node */
+    U32Vector queue = {0};
+    U32Vector firsts = {0}; /* by node */
     uint32_t found = NO_INDEX;
-    pile_push(&queue, self->observer->node);
+    u32_vector_push(&queue, self->block_follower->node);
     for (uint32_t i = 0; i < queue.count && found == NO_INDEX; i++) {
         const uint32_t node = queue.items[i];
-        const bool reads = contract_offers(self->observer->contract, node, CONTRACT_DETECTORS);
+        const bool reads =
+            contract_offers(self->block_follower->contract, node, CONTRACT_DETECTORS);
         for (uint32_t prompt = 0; reads && prompt < PROMPTS && found == NO_INDEX; prompt++) {
-            const uint32_t first = i == 0 ? prompt : pile_get(&firsts, node);
+            const uint32_t first = i == 0 ? prompt : u32_vector_get(&firsts, node);
             const uint32_t answer = self->answers[(size_t)node * PROMPTS + prompt];
             if (answer == NO_INDEX) {
                 found = accepts(self, node, prompt) ? first : NO_INDEX;
-            } else if (pile_get(&firsts, answer) == NO_INDEX) {
-                pile_set(&firsts, answer, first);
-                pile_push(&queue, answer);
+            } else if (u32_vector_get(&firsts, answer) == NO_INDEX) {
+                u32_vector_set(&firsts, answer, first);
+                u32_vector_push(&queue, answer);
             }
         }
     }
-    pile_release(&queue);
-    pile_release(&firsts);
+    u32_vector_release(&queue);
+    u32_vector_release(&firsts);
     return found;
 }
 
@@ -185,7 +187,7 @@ static void explore(Drive *self) {
         const uint32_t prompt = next_to_explore(self);
         if (prompt != NO_INDEX) {
             take_turn(self, prompt, self->plan.hold_us);
-        } else if (self->observer->node == 0 || !reset(self)) {
+        } else if (self->block_follower->node == 0 || !reset(self)) {
             return;
         }
     }
@@ -204,7 +206,7 @@ static void try_dark_red(Drive *self) {
         take_turn(self, prompt_of(reading, ASPECT_S2), fault_hold_us(self));
         self->harness->lamps = LAMPS_SOUND;
         take_turn(self, prompt_of(READING_CLEAR, ASPECT_S2), self->plan.hold_us);
-        self->stuck |= goes_on(self) && observer_halted(self->observer) && !reset(self);
+        self->stuck |= goes_on(self) && block_follower_halted(self->block_follower) && !reset(self);
     }
 }
 
@@ -218,13 +220,13 @@ static void provoke(Drive *self, size_t index) {
     take_turn(self, prompt_of(READING_CLEAR, ASPECT_S2), fault_hold_us(self));
     harness->lamps = LAMPS_SOUND;
     harness->in[slot] = point_spec(CONTROLLER_BLOCK, slot)->idle;
-    if (goes_on(self) && !observer_halted(self->observer)) {
+    if (goes_on(self) && !block_follower_halted(self->block_follower)) {
         Reason note;
         reason_set(&note,
                    "in the %s direction it stayed out of its safe state after %s; the "
                    "specification leaves that choice to it",
                    DIRECTION_NAMES[harness->in[BLOCK_DIRECTION]], self->provocation);
-        observer_note(self->observer, note.text);
+        block_follower_note(self->block_follower, note.text);
         return;
     }
     take_turn(self, prompt_of(READING_OCCUPIED, ASPECT_S2), self->plan.hold_us);
@@ -233,7 +235,7 @@ static void provoke(Drive *self, size_t index) {
 }
 
 static bool mentions(const Drive *self, ContractChannel channel, Aspect aspect) {
-    const Contract *contract = self->observer->contract;
+    const Contract *contract = self->block_follower->contract;
     uint32_t node = 0;
     while (node < contract->node_count &&
            contract_edge(contract, node, contract_label(channel, (uint16_t)aspect)) == NO_INDEX) {
@@ -304,41 +306,44 @@ static void try_direction(Drive *self, Side side, bool with_faults) {
         try_faults(self);
         return;
     }
-    for (size_t i = 0; i < (size_t)self->observer->contract->node_count * PROMPTS; i++) {
+    for (size_t i = 0; i < (size_t)self->block_follower->contract->node_count * PROMPTS; i++) {
         self->answers[i] = NO_INDEX;
     }
     try_rule(self);
     explore(self);
 }
 
-void drive_block(Harness *harness, Observer *observer, DrivePlan plan) {
-    harness_take_in_hand(harness, observer->block);
-    Drive self = {.harness = harness,
-                  .observer = observer,
-                  .plan = with_defaults(harness, plan),
-                  .answers =
-                      memory_array(observer->contract->node_count, PROMPTS * sizeof(uint32_t))};
+void drive_block(Harness *harness, BlockFollower *block_follower, DrivePlan plan) {
+    harness_take_in_hand(harness, block_follower->block);
+    Drive self = {
+        .harness = harness,
+        .block_follower = block_follower,
+        .plan = with_defaults(harness, plan),
+        .answers = memory_array(block_follower->contract->node_count, PROMPTS * sizeof(uint32_t))};
     /* Faults come last, since the safe state may be for good. */
     for (uint32_t pass = 0; pass < 2 * SIDE_COUNT && goes_on(&self); pass++) {
         const Side side = pass % SIDE_COUNT;
-        if (can_run(harness->layout, harness->bench, observer->block, side)) {
+        if (can_run(harness->layout, harness->bench, block_follower->block, side)) {
             try_direction(&self, side, pass >= SIDE_COUNT);
         } else if (pass < SIDE_COUNT) {
-            observer_note(observer, side == SIDE_FIRST ? "the forward direction is not wired"
-                                                       : "the reverse direction is not wired");
+            block_follower_note(block_follower, side == SIDE_FIRST
+                                                    ? "the forward direction is not wired"
+                                                    : "the reverse direction is not wired");
         }
     }
-    if (self.stuck && observer_halted(observer)) {
-        observer_note(observer, "it is left in its safe state, and no more faults were tried: "
-                                "neither run nor restart_count is wired");
+    if (self.stuck && block_follower_halted(block_follower)) {
+        block_follower_note(block_follower,
+                            "it is left in its safe state, and no more faults were tried: "
+                            "neither run nor restart_count is wired");
     }
-    if (observer->verdict != VERDICT_FAIL) {
+    if (block_follower->verdict != VERDICT_FAIL) {
         harness_prove_life(harness);
     }
     if (harness_troubled(harness)) {
-        observer_spoil(observer, harness->trouble.text);
-    } else if (observer_missed_input(observer) != NO_INDEX) {
-        observer_spoil(observer, "it could not be brought to every input of the specification");
+        block_follower_spoil(block_follower, harness->trouble.text);
+    } else if (block_follower_missed_input(block_follower) != NO_INDEX) {
+        block_follower_spoil(block_follower,
+                             "it could not be brought to every input of the specification");
     }
     free(self.answers);
 }

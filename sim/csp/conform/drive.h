@@ -1,8 +1,8 @@
 /* Drives a block controller through its specification. */
 #pragma once
 
+#include "sim/csp/conform/block_follower.h"
 #include "sim/csp/conform/harness.h"
-#include "sim/csp/conform/observer.h"
 
 typedef struct {
     int64_t reaction_us; /* that a controller has to answer */
@@ -14,4 +14,4 @@ typedef struct {
 bool drive_check_wiring(const Layout *layout, const Bench *bench, uint32_t block, Reason *why);
 
 /* Tests the observer's block, and leaves the result with the observer. */
-void drive_block(Harness *harness, Observer *observer, DrivePlan plan);
+void drive_block(Harness *harness, BlockFollower *block_follower, DrivePlan plan);

@@ -30,11 +30,11 @@ static void listen_to_port(Harness *self, int64_t until_us) {
     if (port_wait(self->port, deadline_us, self->stop_descriptor) == WOKE_DESCRIPTOR) {
         reason_set(&self->trouble, "interrupted");
     }
-    News news;
+    DeviceEvent news;
     while (port_next(self->port, &news)) {
-        if (news.kind == NEWS_OUTPUTS && !port_is_lockstep(self->port, news.controller)) {
+        if (news.kind == DEVICE_EVENT_OUTPUTS && !port_is_lockstep(self->port, news.controller)) {
             memcpy(self->outputs[news.controller], news.values, sizeof news.values);
-        } else if (news.kind == NEWS_STATE && news.state == DEVICE_LOST) {
+        } else if (news.kind == DEVICE_EVENT_STATE && news.state == DEVICE_LOST) {
             reason_set(&self->trouble, "device %s was lost: %s",
                        self->bench->devices[news.device].name, news.reason.text);
         }

@@ -9,7 +9,7 @@
 #include "sim/evidence/evidence.h"
 
 struct Watch {
-    Observer *observer; /* or NULL */
+    BlockFollower *block_follower; /* or NULL */
     uint16_t wires[SLOT_COUNT];
     bool held[SIDE_COUNT]; /* its signal for that side is an exit, and the station holds it */
     int64_t since_us;      /* the wires have been as they are */
@@ -34,20 +34,21 @@ static Turn turn_of(const Watch *watch) {
 
 /* Judges the wires as they have stood until now. `for_good` if nothing would ever change them. */
 static void judge(const Retrace *self, Watch *watch, int64_t now_us, bool for_good) {
-    Observer *observer = watch->observer;
+    BlockFollower *block_follower = watch->block_follower;
     const Turn turn = turn_of(watch);
     const int64_t since_us = watch->since_us;
     watch->since_us = now_us;
-    if (observer->verdict == VERDICT_FAIL || (now_us == since_us && !for_good)) {
+    if (block_follower->verdict == VERDICT_FAIL || (now_us == since_us && !for_good)) {
         return;
     }
     if (watch->wires[BLOCK_DIRECTION] == DIRECTION_NONE || watch->wires[POINT_RUN] == 0 ||
-        !observer_accepts(observer, observer->node, turn.reading, turn.next)) {
+        !block_follower_accepts(block_follower, block_follower->node, turn.reading, turn.next)) {
         watch->unjudged_us += now_us - since_us;
         return;
     }
-    const bool is_taken = observer->trace.count > 0 && !memcmp(&turn, &watch->taken, sizeof turn);
-    const bool allowed = is_taken || observer_allows(observer, turn);
+    const bool is_taken =
+        block_follower->trace.count > 0 && !memcmp(&turn, &watch->taken, sizeof turn);
+    const bool allowed = is_taken || block_follower_allows(block_follower, turn);
     watch->wrong_us = allowed ? NEVER : earlier_of(watch->wrong_us, since_us);
     watch->lapses_us += allowed ? 0 : now_us - since_us;
     /* A report of the safe state may be left over from before a restart. */
@@ -57,7 +58,7 @@ static void judge(const Retrace *self, Watch *watch, int64_t now_us, bool for_go
     if (settled && !is_taken) {
         Reason when;
         reason_set(&when, "at %s", phrase_seconds(earlier_of(watch->wrong_us, since_us)).text);
-        observer_take(observer, turn, when.text);
+        block_follower_take(block_follower, turn, when.text);
         watch->taken = turn;
     }
 }
@@ -75,7 +76,7 @@ static void follow_exits(const Retrace *self, int64_t now_us) {
         Watch *watch = &self->watches[layout_block_on(plant->layout, side, 0)];
         const bool held =
             !plant_value(plant, layout_station(plant->layout, side), STATION_EXIT_RELEASE);
-        if (watch->observer != NULL && watch->held[side] != held) {
+        if (watch->block_follower != NULL && watch->held[side] != held) {
             judge(self, watch, now_us, false);
             watch->held[side] = held;
         }
@@ -89,7 +90,7 @@ static void on_event(void *context, const Event *event) {
     }
     if (self->watches == NULL || event->kind != EVENT_POINT || !is_watched(event->object) ||
         event->subject >= self->replay.scenario.experiment.layout.block_count ||
-        self->watches[event->subject].observer == NULL) {
+        self->watches[event->subject].block_follower == NULL) {
         return;
     }
     Watch *watch = &self->watches[event->subject];
@@ -103,7 +104,7 @@ static void on_event(void *context, const Event *event) {
         watch->lapses_us = 0;
     }
     if (event->object == POINT_RUN || event->object == POINT_RESTART_COUNT) {
-        observer_restart(watch->observer);
+        block_follower_restart(watch->block_follower);
     }
 }
 
@@ -143,7 +144,7 @@ static const char *doubt_about(const Retrace *self) {
 
 static void conclude(const Retrace *self, Watch *watch) {
     const Engine *engine = self->replay.engine;
-    Observer *observer = watch->observer;
+    BlockFollower *block_follower = watch->block_follower;
     /* A run that ran out of things to do has waited for its devices to settle. */
     judge(self, watch, engine_now_us(engine),
           engine_next_us(engine) == NEVER && engine_now_us(engine) < engine_limit_us(engine));
@@ -153,28 +154,29 @@ static void conclude(const Retrace *self, Watch *watch) {
                    "not judged for %s, with no direction or with inputs that the specification "
                    "does not accept",
                    phrase_seconds(watch->unjudged_us).text);
-        observer_note(observer, words.text);
+        block_follower_note(block_follower, words.text);
     }
-    if (watch->wrong_us != NEVER && observer->verdict != VERDICT_FAIL) {
-        observer_note(observer, "the run ended before its last answer was due");
+    if (watch->wrong_us != NEVER && block_follower->verdict != VERDICT_FAIL) {
+        block_follower_note(block_follower, "the run ended before its last answer was due");
     }
     const char *doubt = doubt_about(self);
-    if (doubt != NULL && observer->verdict == VERDICT_FAIL) {
-        reason_set(&words, "not blamed on the block: %s", observer->reason.text);
-        observer_note(observer, words.text);
-        observer->verdict = VERDICT_PASS;
+    if (doubt != NULL && block_follower->verdict == VERDICT_FAIL) {
+        reason_set(&words, "not blamed on the block: %s", block_follower->reason.text);
+        block_follower_note(block_follower, words.text);
+        block_follower->verdict = VERDICT_PASS;
     }
-    if (doubt != NULL || observer->turns == 0) {
-        observer_spoil(observer, doubt != NULL ? doubt : "the run has no turn that can be judged");
+    if (doubt != NULL || block_follower->turns == 0) {
+        block_follower_spoil(block_follower,
+                             doubt != NULL ? doubt : "the run has no turn that can be judged");
     }
 }
 
-void retrace_run(Retrace *self, Observer *observers, uint32_t count) {
+void retrace_run(Retrace *self, BlockFollower *observers, uint32_t count) {
     self->watches =
         memory_array(self->replay.scenario.experiment.layout.block_count, sizeof(Watch));
     for (uint32_t i = 0; i < count; i++) {
         Watch *watch = &self->watches[observers[i].block];
-        *watch = (Watch){.observer = &observers[i], .wrong_us = NEVER};
+        *watch = (Watch){.block_follower = &observers[i], .wrong_us = NEVER};
         for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
             watch->wires[slot] = plant_value(&self->replay.engine->plant, observers[i].block, slot);
         }

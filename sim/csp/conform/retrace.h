@@ -1,7 +1,7 @@
 /* Checks a recorded run against the block's specification, by replaying it. */
 #pragma once
 
-#include "sim/csp/conform/observer.h"
+#include "sim/csp/conform/block_follower.h"
 #include "sim/evidence/replay.h"
 
 typedef struct Watch Watch;
@@ -17,6 +17,6 @@ typedef struct {
 bool retrace_open(Retrace *self, const char *path, const char *version, Diagnostic *diagnostic);
 
 /* Follows the observers' blocks through the run, and leaves the results with them. */
-void retrace_run(Retrace *self, Observer *observers, uint32_t count);
+void retrace_run(Retrace *self, BlockFollower *observers, uint32_t count);
 
 void retrace_release(Retrace *self);

@@ -72,15 +72,15 @@ void csp_mind_limits(CspModel *self, Place place) {
 }
 
 CspExpr *csp_expr_new(CspModel *self, CspForm form, Place place) {
-    CspExpr *expr = pool_take(&self->pool, sizeof *expr);
+    CspExpr *expr = stable_memory_take(&self->pool, sizeof *expr);
     *expr = (CspExpr){.form = form, .place = place, .index = self->expr_count};
-    self->exprs = pool_grow(&self->pool, self->exprs, self->expr_count, sizeof(CspExpr *));
+    self->exprs = stable_memory_grow(&self->pool, self->exprs, self->expr_count, sizeof(CspExpr *));
     self->exprs[self->expr_count++] = expr;
     return expr;
 }
 
 CspExpr *csp_expr_add(CspModel *self, CspExpr *whole, CspExpr *part) {
-    whole->parts = pool_grow(&self->pool, whole->parts, whole->count, sizeof(CspExpr *));
+    whole->parts = stable_memory_grow(&self->pool, whole->parts, whole->count, sizeof(CspExpr *));
     whole->parts[whole->count++] = part;
     return whole;
 }

@@ -121,14 +121,14 @@ static CspValue convert(const Call *call) {
 }
 
 static CspValue subsets(const Call *call) {
-    Pile *stack = &call->model->stack;
+    U32Vector *stack = &call->model->stack;
     const Interned *items = argument(call, 0, VALUE_SET);
-    pile_push(stack, collect(call, VALUE_SET));
+    u32_vector_push(stack, collect(call, VALUE_SET));
     for (uint32_t i = 0; i < items->count; i++) {
         for (uint32_t k = call->base, end = stack->count; k < end; k++) {
             const uint32_t base = stack->count;
             push_all(call, stack->items[k], VALUE_SET);
-            pile_push(stack, items->items[i]);
+            u32_vector_push(stack, items->items[i]);
             csp_push(call->model, csp_collect(call->model, VALUE_SET, base), call->place);
         }
     }
@@ -310,9 +310,9 @@ CspValue csp_builtin_value(CspModel *model, uint32_t row, Place place) {
     if (BUILTINS[row].parameters > 0) {
         return function;
     }
-    if (pile_get(&model->constants, function) == NO_INDEX) {
-        pile_set(&model->constants, function,
-                 csp_builtin_apply(model, row, model->stack.count, place));
+    if (u32_vector_get(&model->constants, function) == NO_INDEX) {
+        u32_vector_set(&model->constants, function,
+                       csp_builtin_apply(model, row, model->stack.count, place));
     }
     return model->constants.items[function];
 }

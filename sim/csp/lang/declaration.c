@@ -98,7 +98,7 @@ void csp_parse_definition(CspParser *self, CspExpr *owner) {
     } else {
         char name[NAME_SIZE];
         const int length = snprintf(name, sizeof name, "pattern %u", clause->index);
-        clause->name = pool_text(&model->pool, name, (size_t)length);
+        clause->name = stable_memory_text(&model->pool, name, (size_t)length);
         define_names(model, owner, head, head, clause->name);
     }
     csp_expr_add(model, owner, csp_expr_add(model, clause, csp_parse_expression(self, LEVEL_ANY)));
@@ -109,8 +109,8 @@ void csp_parse_definition(CspParser *self, CspExpr *owner) {
 static CspExpr *declare_symbol(CspParser *self, const CspExpr *datatype) {
     CspModel *model = self->model;
     CspExpr *declaration = csp_take_name(self, FORM_DECLARE);
-    model->symbols =
-        pool_grow(&model->pool, model->symbols, model->symbol_count, sizeof *model->symbols);
+    model->symbols = stable_memory_grow(&model->pool, model->symbols, model->symbol_count,
+                                        sizeof *model->symbols);
     model->symbols[model->symbol_count++] = (CspSymbol){declaration, datatype, NO_INDEX, false};
     return declaration;
 }
@@ -187,7 +187,8 @@ static void parse_transparent(CspParser *self) {
 
 /* The tokens from `from` up to the one that `to` has in hand, without comments or line breaks. */
 static const char *text_between(CspParser from, const CspParser *to) {
-    char *text = pool_take(&from.model->pool, (size_t)(to->token.start - from.token.start) + 1);
+    char *text =
+        stable_memory_take(&from.model->pool, (size_t)(to->token.start - from.token.start) + 1);
     for (char *end = text; from.token.start < to->token.start; csp_advance(&from)) {
         if (end != text && from.token.after_space) {
             *end++ = ' ';
@@ -263,17 +264,18 @@ static void parse_assertion(CspParser *self) {
     }
     parse_options(self);
     assertion.text = text_between(start, self);
-    model->assertions =
-        pool_grow(&model->pool, model->assertions, model->assertion_count, sizeof assertion);
+    model->assertions = stable_memory_grow(&model->pool, model->assertions, model->assertion_count,
+                                           sizeof assertion);
     model->assertions[model->assertion_count++] = assertion;
 }
 
 /* ---- Files */
 
 CspSource csp_keep_source(CspModel *model, const TextFile *file) {
-    const CspSource source = {pool_text(&model->pool, file->path, strlen(file->path)),
-                              pool_text(&model->pool, file->text, file->size)};
-    model->sources = pool_grow(&model->pool, model->sources, model->source_count, sizeof source);
+    const CspSource source = {stable_memory_text(&model->pool, file->path, strlen(file->path)),
+                              stable_memory_text(&model->pool, file->text, file->size)};
+    model->sources =
+        stable_memory_grow(&model->pool, model->sources, model->source_count, sizeof source);
     model->sources[model->source_count++] = source;
     return source;
 }
@@ -301,7 +303,7 @@ static void parse_include(CspParser *self, uint32_t max_sources) {
     }
     const char *slash = name.start[1] == '/' ? NULL : strrchr(name.place.file, '/');
     const size_t folder = slash != NULL ? (size_t)(slash + 1 - name.place.file) : 0;
-    char *path = pool_take(&model->pool, folder + name.length);
+    char *path = stable_memory_take(&model->pool, folder + name.length);
     memcpy(mempcpy(path, name.place.file, folder), name.start + 1, name.length - 2);
     if (is_already_read(model, path)) {
         csp_refuse(model, name.place, "%s is already part of the model; include a file once", path);

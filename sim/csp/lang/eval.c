@@ -26,20 +26,20 @@ static CspValue value_of(const CspModel *model, uint32_t variable) {
 static void push_captured(CspModel *model, CspExpr *expr) {
     csp_find_captured(model, expr);
     for (uint32_t i = 0; i < expr->captured_count; i++) {
-        pile_push(&model->stack, value_of(model, expr->captured[i]));
+        u32_vector_push(&model->stack, value_of(model, expr->captured[i]));
     }
 }
 
 static void bind_captured(CspModel *model, const CspExpr *expr, const CspValue *values) {
     for (uint32_t i = 0; i < expr->captured_count; i++) {
-        pile_push(&model->bindings, expr->captured[i]);
-        pile_push(&model->bindings, values[i]);
+        u32_vector_push(&model->bindings, expr->captured[i]);
+        u32_vector_push(&model->bindings, values[i]);
     }
 }
 
 CspValue csp_postpone(CspModel *model, CspExpr *expr) {
     const uint32_t base = model->stack.count;
-    pile_push(&model->stack, expr->index);
+    u32_vector_push(&model->stack, expr->index);
     push_captured(model, expr);
     return csp_collect(model, VALUE_CLOSURE, base);
 }
@@ -86,16 +86,16 @@ CspValue csp_call(CspModel *model, CspValue call) {
 }
 
 static CspValue constant_of(CspModel *model, CspValue call, const CspDefinition *definition) {
-    if (pile_get(&model->constants, call) == UNDER_WAY) {
+    if (u32_vector_get(&model->constants, call) == UNDER_WAY) {
         csp_refuse(model, definition->clauses->place,
                    "'%s' is defined in terms of itself: unguarded recursion, or a recursive "
                    "datatype or value, which is outside the subset",
                    definition->name);
     }
-    if (pile_get(&model->constants, call) == NO_INDEX) {
-        pile_set(&model->constants, call, UNDER_WAY);
+    if (u32_vector_get(&model->constants, call) == NO_INDEX) {
+        u32_vector_set(&model->constants, call, UNDER_WAY);
         const CspValue result = csp_call(model, call);
-        pile_set(&model->constants, call, result);
+        u32_vector_set(&model->constants, call, result);
     }
     return model->constants.items[call];
 }
@@ -116,8 +116,8 @@ static CspValue finish_function(CspModel *model, uint32_t base) {
 
 static CspValue evaluate_defined(CspModel *model, const CspExpr *expr) {
     const uint32_t base = model->stack.count;
-    pile_push(&model->stack, (uint32_t)expr->number);
-    pile_push(&model->stack, 0);
+    u32_vector_push(&model->stack, (uint32_t)expr->number);
+    u32_vector_push(&model->stack, 0);
     push_captured(model, model->definitions[expr->number].clauses);
     return finish_function(model, base);
 }
@@ -143,7 +143,7 @@ static CspValue evaluate_apply(CspModel *model, const CspExpr *expr) {
         csp_refuse(model, expr->place, "'%s' takes %u argument(s), not %u", clause->name, wanted,
                    expr->count - 1);
     }
-    pile_append(&model->stack, function->items, function->count);
+    u32_vector_append(&model->stack, function->items, function->count);
     model->stack.items[base + FUNCTION_BRACKETS]++;
     push_parts(model, expr, 1);
     return finish_function(model, base);
@@ -228,8 +228,8 @@ static void push_product(CspModel *model, const CspExpr *type, const Interned *s
     const Interned *set = csp_require(model, sets->items[chosen->count], VALUE_SET, type->place);
     for (uint32_t i = 0; i < set->count; i++) {
         const uint32_t base = model->stack.count;
-        pile_append(&model->stack, chosen->items, chosen->count);
-        pile_push(&model->stack, set->items[i]);
+        u32_vector_append(&model->stack, chosen->items, chosen->count);
+        u32_vector_push(&model->stack, set->items[i]);
         push_product(model, type, sets, csp_collect(model, VALUE_TUPLE, base));
     }
 }
@@ -248,7 +248,7 @@ CspValue csp_evaluate_type(CspModel *model, CspExpr *expr) {
     }
     const uint32_t base = model->stack.count;
     for (uint32_t i = 0; i < expr->count; i++) {
-        pile_push(&model->stack, csp_evaluate_type(model, expr->parts[i]));
+        u32_vector_push(&model->stack, csp_evaluate_type(model, expr->parts[i]));
     }
     const Interned *sets = csp_value(model, csp_collect(model, VALUE_TUPLE, base));
     if (expr->form != FORM_TYPE) {
@@ -256,7 +256,7 @@ CspValue csp_evaluate_type(CspModel *model, CspExpr *expr) {
     }
     for (uint32_t i = 0; expr->form == FORM_TYPE && i < sets->count; i++) {
         const Interned *set = csp_require(model, sets->items[i], VALUE_SET, expr->place);
-        pile_append(&model->stack, set->items, set->count);
+        u32_vector_append(&model->stack, set->items, set->count);
     }
     return csp_collect(model, VALUE_SET, base);
 }

@@ -21,24 +21,24 @@ static void push_columns(CspModel *model, CspValue set, Place place) {
             csp_refuse(model, place, "%s lacks a field", csp_text(model, rows->items[i]).text);
         }
         longer += length < atoms.count;
-        pile_push(&model->stack, csp_join(model, atoms.items, length));
+        u32_vector_push(&model->stack, csp_join(model, atoms.items, length));
     }
     if (longer == 0) {
         model->stack.count = base;
-        pile_push(&model->stack, set);
+        u32_vector_push(&model->stack, set);
         return;
     }
     const CspValue heads = csp_collect(model, VALUE_SET, base);
     for (uint32_t i = 0; longer == rows->count && i < rows->count; i++) {
         const CspAtoms atoms = csp_atoms(model, &rows->items[i]);
         const CspAtoms rest = atoms_from(atoms, csp_field_length(model, atoms));
-        pile_push(&model->stack, csp_join(model, rest.items, rest.count));
+        u32_vector_push(&model->stack, csp_join(model, rest.items, rest.count));
     }
     const CspValue tails = csp_collect(model, VALUE_SET, base);
     if ((uint64_t)csp_value(model, heads)->count * csp_value(model, tails)->count != rows->count) {
         csp_unsupported(model, place, "a field's type that is not a product of sets");
     }
-    pile_push(&model->stack, heads);
+    u32_vector_push(&model->stack, heads);
     push_columns(model, tails, place);
 }
 
@@ -92,7 +92,8 @@ static CspValue continuations(CspModel *model, CspValue set, CspAtoms start, Pla
         if (atoms.count > start.count &&
             memcmp(atoms.items, start.items, start.count * sizeof *start.items) == 0) {
             const CspAtoms rest = atoms_from(atoms, start.count);
-            pile_push(&model->stack, csp_join(model, rest.items, csp_field_length(model, rest)));
+            u32_vector_push(&model->stack,
+                            csp_join(model, rest.items, csp_field_length(model, rest)));
         }
     }
     return csp_collect(model, VALUE_SET, base);
@@ -151,7 +152,7 @@ CspValue csp_remainder(CspModel *model, CspValue whole, CspValue start) {
 }
 
 CspEvent csp_event(CspModel *model, CspValue value, Place place) {
-    if (pile_get(&model->numbers, value) == NO_INDEX) {
+    if (u32_vector_get(&model->numbers, value) == NO_INDEX) {
         const Interned *head = csp_value(model, csp_atoms(model, &value).items[0]);
         if (head->tag != VALUE_SYMBOL || model->symbols[head->items[0]].datatype != NULL) {
             csp_refuse(model, place, "expected an event, not %s", csp_text(model, value).text);
@@ -162,8 +163,8 @@ CspEvent csp_event(CspModel *model, CspValue value, Place place) {
                        "%s lacks a field, so it is no event; the set of its events is {| %s |}",
                        text.text, text.text);
         }
-        pile_set(&model->numbers, value, 2 * model->events.count);
-        pile_push(&model->events, value);
+        u32_vector_set(&model->numbers, value, 2 * model->events.count);
+        u32_vector_push(&model->events, value);
     }
     return model->numbers.items[value];
 }

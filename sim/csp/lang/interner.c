@@ -10,7 +10,7 @@ enum { FIRST_SLOTS = 64, OVERHEAD_BYTES = 48 };
 static void double_slots(Interner *self) {
     const size_t before = self->slots != NULL ? (size_t)self->mask + 1 : 0;
     const size_t after = before > 0 ? 2 * before : FIRST_SLOTS;
-    uint64_t *slots = pool_huge_array(after, sizeof *slots);
+    uint64_t *slots = stable_memory_huge_array(after, sizeof *slots);
     self->mask = (uint32_t)(after - 1);
     for (size_t i = 0; i < before; i++) {
         uint32_t at = (uint32_t)(self->slots[i] >> 32) & self->mask;
@@ -21,7 +21,7 @@ static void double_slots(Interner *self) {
     }
     free(self->slots);
     self->slots = slots;
-    const Interned **terms = pool_huge_array(after / 4 * 3, sizeof(Interned *));
+    const Interned **terms = stable_memory_huge_array(after / 4 * 3, sizeof(Interned *));
     for (uint32_t i = 0; i < self->count; i++) {
         terms[i] = self->terms[i];
     }
@@ -54,7 +54,7 @@ uint32_t interner_add(Interner *self, uint32_t tag, const uint32_t *items, uint3
             }
         }
     }
-    Interned *term = pool_take(&self->pool, sizeof *term + size);
+    Interned *term = stable_memory_take(&self->pool, sizeof *term + size);
     term->tag = tag;
     term->count = count;
     if (count > 0) {
@@ -69,6 +69,6 @@ uint32_t interner_add(Interner *self, uint32_t tag, const uint32_t *items, uint3
 void interner_release(Interner *self) {
     free(self->terms);
     free(self->slots);
-    pool_release(&self->pool);
+    stable_memory_release(&self->pool);
     *self = (Interner){.spent_bytes = self->spent_bytes};
 }

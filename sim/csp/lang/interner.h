@@ -16,7 +16,7 @@ typedef struct {
     uint32_t count;
     uint32_t mask;
     uint64_t *slots; /* a hash above a number plus one; 0 is free */
-    Pool pool;
+    StableMemory pool;
 } Interner;
 
 uint32_t interner_add(Interner *self, uint32_t tag, const uint32_t *items, uint32_t count);

@@ -202,7 +202,7 @@ CspExpr *csp_take_name(CspParser *self, CspForm form) {
         csp_expected(self, "a name");
     }
     CspExpr *expr = csp_expr_new(self->model, form, self->token.place);
-    expr->name = pool_text(&self->model->pool, self->token.start, self->token.length);
+    expr->name = stable_memory_text(&self->model->pool, self->token.start, self->token.length);
     csp_advance(self);
     return expr;
 }

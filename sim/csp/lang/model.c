@@ -25,11 +25,11 @@ static void load(void *context) {
 
 static CspModel *model_of(const TextFile *file, bool may_include, Diagnostic *diagnostic) {
     CspModel *self = memory_array(1, sizeof *self);
-    self->attempt = pool_take(&self->pool, sizeof *self->attempt);
+    self->attempt = stable_memory_take(&self->pool, sizeof *self->attempt);
     self->values.spent_bytes = &self->spent_bytes;
     self->max_bytes = CSP_MAX_BYTES;
-    pile_reserve(&self->stack, 1);
-    pile_push(&self->events, NO_INDEX); /* termination has no value */
+    u32_vector_reserve(&self->stack, 1);
+    u32_vector_push(&self->events, NO_INDEX); /* termination has no value */
     if (csp_attempt(self, load, &(Loading){self, file, may_include}, diagnostic) != CSP_DONE) {
         csp_model_destroy(self);
         return NULL;
@@ -65,7 +65,7 @@ static void quote(void *context) {
     Quotation *quotation = context;
     CspModel *self = quotation->model;
     Place place = quotation->place;
-    place.file = pool_text(&self->pool, place.file, strlen(place.file));
+    place.file = stable_memory_text(&self->pool, place.file, strlen(place.file));
     CspParser parser = csp_parser_of(self, quotation->text, place);
     quotation->expr = csp_parse_expression(&parser, LEVEL_ANY);
     if (parser.token.kind != LEXEME_END) {
@@ -85,11 +85,11 @@ void csp_model_destroy(CspModel *self) {
         return;
     }
     interner_release(&self->values);
-    pile_release(&self->stack);
-    pile_release(&self->bindings);
-    pile_release(&self->constants);
-    pile_release(&self->events);
-    pile_release(&self->numbers);
-    pool_release(&self->pool);
+    u32_vector_release(&self->stack);
+    u32_vector_release(&self->bindings);
+    u32_vector_release(&self->constants);
+    u32_vector_release(&self->events);
+    u32_vector_release(&self->numbers);
+    stable_memory_release(&self->pool);
     free(self);
 }

@@ -35,7 +35,7 @@ typedef struct {
 } CspAttempt;
 
 typedef struct CspModel {
-    Pool pool;
+    StableMemory pool;
     CspSource *sources; /* the model's own file first */
     uint32_t source_count;
     CspExpr **exprs;
@@ -53,11 +53,11 @@ typedef struct CspModel {
     uint32_t walks;
 
     Interner values;
-    Pile stack;     /* of values being collected */
-    Pile bindings;  /* variable, value, variable, value and so on; the newest counts */
-    Pile constants; /* by the value of a definition without parameters: what it comes to */
-    Pile events;    /* by half an event's number: its value */
-    Pile numbers;   /* by an event's value: its number */
+    U32Vector stack;     /* of values being collected */
+    U32Vector bindings;  /* variable, value, variable, value and so on; the newest counts */
+    U32Vector constants; /* by the value of a definition without parameters: what it comes to */
+    U32Vector events;    /* by half an event's number: its value */
+    U32Vector numbers;   /* by an event's value: its number */
 
     size_t spent_bytes;
     size_t max_bytes;                  /* CSP_MAX_BYTES unless raised */

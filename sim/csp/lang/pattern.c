@@ -66,8 +66,8 @@ bool csp_match(CspModel *model, const CspExpr *pattern, CspValue value) {
     csp_mind_limits(model, place);
     switch (pattern->form) {
     case FORM_VARIABLE:
-        pile_push(&model->bindings, (uint32_t)pattern->number);
-        pile_push(&model->bindings, value);
+        u32_vector_push(&model->bindings, (uint32_t)pattern->number);
+        u32_vector_push(&model->bindings, value);
         return true;
     case FORM_NUMBER:
         return (int32_t)csp_require(model, value, VALUE_INTEGER, place)->items[0] ==

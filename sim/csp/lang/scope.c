@@ -17,7 +17,7 @@ static void resolve(CspModel *model, Binding *scope, CspExpr *expr);
 
 static Binding *bind_name(CspModel *model, Binding *scope, const CspExpr *named, CspForm form,
                           uint32_t number) {
-    Binding *binding = pool_take(&model->pool, sizeof *binding);
+    Binding *binding = stable_memory_take(&model->pool, sizeof *binding);
     *binding = (Binding){named->name, named->place, form, number, scope};
     return binding;
 }
@@ -108,8 +108,8 @@ static Binding *bind_pattern(CspModel *model, Binding *scope, const Binding *out
 static uint32_t define(CspModel *model, CspExpr *clause, bool is_local) {
     CspExpr *clauses = csp_expr_add(model, csp_expr_new(model, FORM_LIST, clause->place), clause);
     clauses->first_variable = model->variable_count;
-    model->definitions = pool_grow(&model->pool, model->definitions, model->definition_count,
-                                   sizeof *model->definitions);
+    model->definitions = stable_memory_grow(&model->pool, model->definitions,
+                                            model->definition_count, sizeof *model->definitions);
     model->definitions[model->definition_count] =
         (CspDefinition){.name = clause->name, .clauses = clauses, .is_local = is_local};
     return model->definition_count++;
@@ -291,7 +291,7 @@ void csp_resolve_model(CspModel *model) {
 static void push_variables(CspModel *model, const CspExpr *expr, uint32_t below) {
     csp_mind_limits(model, expr->place);
     if (expr->form == FORM_VARIABLE && (uint32_t)expr->number < below) {
-        pile_push(&model->stack, (uint32_t)expr->number);
+        u32_vector_push(&model->stack, (uint32_t)expr->number);
     }
     if (expr->form == FORM_DEFINED && model->definitions[expr->number].is_local) {
         CspDefinition *definition = &model->definitions[expr->number];
@@ -312,15 +312,15 @@ void csp_find_captured(CspModel *model, CspExpr *expr) {
     if (expr->captured != NULL) {
         return;
     }
-    Pile *stack = &model->stack;
+    U32Vector *stack = &model->stack;
     const uint32_t base = stack->count;
     model->walks++;
     if (expr->first_variable > 0) {
         push_variables(model, expr, expr->first_variable);
     }
-    pile_sort(stack, base);
+    u32_vector_sort(stack, base);
     expr->captured_count = stack->count - base;
     const size_t size = expr->captured_count * sizeof *expr->captured;
-    expr->captured = memcpy(pool_take(&model->pool, size), stack->items + base, size);
+    expr->captured = memcpy(stable_memory_take(&model->pool, size), stack->items + base, size);
     stack->count = base;
 }

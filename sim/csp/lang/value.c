@@ -9,7 +9,7 @@ void csp_push(CspModel *model, CspValue value, Place place) {
     if (model->stack.count >= CSP_MAX_ITEMS) {
         csp_give_up(model, place, "a set or sequence outgrew the limit of %u items", CSP_MAX_ITEMS);
     }
-    pile_push(&model->stack, value);
+    u32_vector_push(&model->stack, value);
 }
 
 static bool holds_values(const Interned *value) {
@@ -82,8 +82,8 @@ CspValue csp_dot(CspModel *model, CspValue left, CspValue right) {
     const uint32_t base = model->stack.count;
     const CspAtoms first = csp_atoms(model, &left);
     const CspAtoms second = csp_atoms(model, &right);
-    pile_append(&model->stack, first.items, first.count);
-    pile_append(&model->stack, second.items, second.count);
+    u32_vector_append(&model->stack, first.items, first.count);
+    u32_vector_append(&model->stack, second.items, second.count);
     return csp_collect(model, VALUE_DOTTED, base);
 }
 

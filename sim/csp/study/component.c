@@ -9,14 +9,14 @@ typedef struct {
     CspComponent *component;
     CspExpr *expr;
     CspMachine machine;
-    Pile states; /* by node */
-    Pile nodes;  /* by state */
+    U32Vector states; /* by node */
+    U32Vector nodes;  /* by state */
 } Exploration;
 
 static uint32_t node_of(Exploration *self, CspState state) {
-    if (pile_get(&self->nodes, state) == NO_INDEX) {
-        pile_set(&self->nodes, state, self->states.count);
-        pile_push(&self->states, state);
+    if (u32_vector_get(&self->nodes, state) == NO_INDEX) {
+        u32_vector_set(&self->nodes, state, self->states.count);
+        u32_vector_push(&self->states, state);
     }
     return self->nodes.items[state];
 }
@@ -44,7 +44,7 @@ static void explore(void *context) {
             csp_graph_add(&component->graph,
                           (CspEdge){node, event, node_of(self, moves.items[i].target), 0});
             if (is_plain(event)) {
-                pile_push(&component->events, event);
+                u32_vector_push(&component->events, event);
             }
             const CspEvent before = i > 0 ? moves.items[i - 1].event : event;
             if (before != event && is_plain(before) && is_plain(event)) {
@@ -77,12 +77,12 @@ CspStatus csp_component_explore(CspComponent *self, CspModel *model, const char 
         const uint8_t uses = exploration.machine.channel_uses[i];
         self->is_input[i] = uses != 0 ? (uses & CSP_USED_AS_INPUT) != 0 : self->is_input[i];
     }
-    pile_reserve(&self->events, 1);
-    pile_sort(&self->events, 0);
+    u32_vector_reserve(&self->events, 1);
+    u32_vector_sort(&self->events, 0);
     qsort_r(self->events.items, self->events.count, sizeof(CspEvent), compare_events, model);
     csp_machine_release(&exploration.machine);
-    pile_release(&exploration.states);
-    pile_release(&exploration.nodes);
+    u32_vector_release(&exploration.states);
+    u32_vector_release(&exploration.nodes);
     return status;
 }
 
@@ -99,5 +99,5 @@ void csp_component_release(CspComponent *self) {
     free(self->is_input);
     free(self->on_left);
     csp_graph_release(&self->graph);
-    pile_release(&self->events);
+    u32_vector_release(&self->events);
 }

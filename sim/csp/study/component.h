@@ -8,9 +8,9 @@ typedef struct {
     CspValue process;
     CspGraph graph;
     uint32_t node_count;
-    Pile events;    /* its visible ones, by channel and value */
-    bool *is_input; /* by channel */
-    bool *on_left;  /* by assertion: whether it is on the left side alone */
+    U32Vector events; /* its visible ones, by channel and value */
+    bool *is_input;   /* by channel */
+    bool *on_left;    /* by assertion: whether it is on the left side alone */
 } CspComponent;
 
 /* A channel is an input if the component uses it with '?', or else if it never uses it with '!'

@@ -47,7 +47,7 @@ CspGraph deviation_apply(const Deviation *self, const CspComponent *component) {
             csp_graph_add(&graph, (CspEdge){node, self->event, node, 1});
         }
     }
-    pile_append(&graph.words, detours.words.items, detours.words.count);
+    u32_vector_append(&graph.words, detours.words.items, detours.words.count);
     csp_graph_release(&detours);
     return graph;
 }

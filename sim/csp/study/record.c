@@ -7,19 +7,20 @@
 
 #include "sim/base/memory.h"
 
-__attribute__((format(printf, 2, 3))) static const char *text_of(Pool *pool, const char *format,
-                                                                 ...) {
+__attribute__((format(printf, 2, 3))) static const char *text_of(StableMemory *pool,
+                                                                 const char *format, ...) {
     va_list values;
     va_start(values, format);
     char *text = NULL;
     const int length = vasprintf(&text, format, values);
     va_end(values);
-    const char *kept = pool_text(pool, memory_checked(length < 0 ? NULL : text), (size_t)length);
+    const char *kept =
+        stable_memory_text(pool, memory_checked(length < 0 ? NULL : text), (size_t)length);
     free(text);
     return kept;
 }
 
-static void add_inventory(Campaign *campaign, const CspStudy *study, Pool *pool) {
+static void add_inventory(Campaign *campaign, const CspStudy *study, StableMemory *pool) {
     for (uint32_t i = 0; i < study->census_count; i++) {
         const CspCensus *census = &study->censuses[i];
         const CspComponent *component = &study->components[census->component];
@@ -49,7 +50,7 @@ bool csp_record_open(Campaign *campaign, const CspStudy *study, const char *path
     if (!campaign_create(campaign, path, &heading, diagnostic)) {
         return false;
     }
-    Pool pool = {0};
+    StableMemory pool = {0};
     for (uint32_t i = 0; i < model->source_count; i++) {
         campaign_add_source(campaign, "model", model->sources[i].path, model->sources[i].text);
     }
@@ -67,13 +68,14 @@ bool csp_record_open(Campaign *campaign, const CspStudy *study, const char *path
     campaign_add_remark(campaign, "Each fault is single and permanent. The model has no time and "
                                   "no operator, so no fault counts as detected.");
     add_inventory(campaign, study, &pool);
-    pool_release(&pool);
+    stable_memory_release(&pool);
     return campaign_commit(campaign) ||
            diagnostic_fail_write(diagnostic, campaign->sql.cause, (Place){.file = path}, "%s",
                                  campaign->sql.error);
 }
 
-static const char *broken_assertions(const CspModel *model, const CspFinding *finding, Pool *pool) {
+static const char *broken_assertions(const CspModel *model, const CspFinding *finding,
+                                     StableMemory *pool) {
     const char *list = NULL;
     for (uint32_t i = 0; i < model->assertion_count; i++) {
         if (finding->verdicts[i].status == CSP_DONE && !finding->verdicts[i].holds) {
@@ -83,7 +85,8 @@ static const char *broken_assertions(const CspModel *model, const CspFinding *fi
     return list;
 }
 
-static const char *witness_text(const CspModel *model, const CspFinding *finding, Pool *pool) {
+static const char *witness_text(const CspModel *model, const CspFinding *finding,
+                                StableMemory *pool) {
     const CspVerdict *witness = csp_finding_witness(finding);
     if (witness == NULL) {
         return finding->occurs ? "it occurs, and no assertion sees it"
@@ -128,7 +131,7 @@ CspRecord csp_record_of(const CspStudy *study, uint32_t fault, const CspFinding 
     deviation_describe(deviation, study->model, &phrase);
 
     CspRecord record = {0};
-    Pool *pool = &record.pool;
+    StableMemory *pool = &record.pool;
     record.row = (CampaignRow){
         .id = fault + 1,
         .fault = spec->id,

@@ -10,8 +10,8 @@ bool csp_record_open(Campaign *campaign, const CspStudy *study, const char *path
 /* A fault's row, and the texts that it points to. */
 typedef struct {
     CampaignRow row;
-    Pool pool;
+    StableMemory pool;
 } CspRecord;
 
-/* Free it with pool_release. */
+/* Free it with stable_memory_release. */
 CspRecord csp_record_of(const CspStudy *study, uint32_t fault, const CspFinding *finding);

@@ -49,9 +49,9 @@ CspStatus csp_study_component(CspStudy *self, const char *name, Place place, uin
 }
 
 void csp_study_add(CspStudy *self, CspFault fault) {
-    fault.id = pool_text(&self->pool, fault.id, strlen(fault.id));
+    fault.id = stable_memory_text(&self->pool, fault.id, strlen(fault.id));
     if (fault.cause != NULL) {
-        fault.cause = pool_text(&self->pool, fault.cause, strlen(fault.cause));
+        fault.cause = stable_memory_text(&self->pool, fault.cause, strlen(fault.cause));
     }
     self->faults = memory_grow(self->faults, self->fault_count, sizeof fault);
     self->faults[self->fault_count++] = fault;
@@ -132,5 +132,5 @@ void csp_study_release(CspStudy *self) {
     free(self->faults);
     free(self->censuses);
     text_file_release(&self->table);
-    pool_release(&self->pool);
+    stable_memory_release(&self->pool);
 }

@@ -34,7 +34,7 @@ typedef struct {
     CspCensus *censuses; /* of generated faults */
     uint32_t census_count;
     TextFile table; /* with a NULL path if there is none */
-    Pool pool;
+    StableMemory pool;
 } CspStudy;
 
 typedef struct {

@@ -8,7 +8,7 @@ enum { MOST_FAULTS = 6, SEEDS = 60 };
 
 typedef struct {
     Scenario scenario;
-    Inquiry inquiry;
+    Problem problem;
     Engine *engine;
     int64_t step_us;
     int64_t steps;
@@ -21,7 +21,7 @@ static bool reaches_hazard(Enumeration *self, FaultSet faults) {
     Engine *engine = self->engine;
     engine_start(engine, 1);
     for (int64_t step = 0; step < self->steps; step++) {
-        for (uint32_t fault = 0; fault < self->inquiry.fault_count; fault++) {
+        for (uint32_t fault = 0; fault < self->problem.fault_count; fault++) {
             if ((faults & fault_set_of(fault)) &&
                 (self->comes[fault] == step || self->goes[fault] == step)) {
                 if (step > 0) {
@@ -34,7 +34,7 @@ static bool reaches_hazard(Enumeration *self, FaultSet faults) {
         }
     }
     engine_run(engine);
-    return engine->monitor.counts[self->inquiry.rule] > 0;
+    return engine->monitor.counts[self->problem.rule] > 0;
 }
 
 static bool is_critical(Enumeration *self, FaultSet faults, FaultSet untimed) {
@@ -69,16 +69,16 @@ static bool holds_one_of(uint64_t sets, FaultSet faults) {
 /* A subset has a lower number than its supersets. */
 static uint64_t enumerate(Enumeration *self) {
     uint64_t minimal = 0;
-    for (FaultSet faults = 0; faults < fault_set_of(self->inquiry.fault_count); faults++) {
+    for (FaultSet faults = 0; faults < fault_set_of(self->problem.fault_count); faults++) {
         const bool superset = holds_one_of(minimal, faults);
         minimal |= (uint64_t)(!superset && is_critical(self, faults, faults)) << faults;
     }
     return minimal;
 }
 
-static uint64_t search(const Inquiry *inquiry) {
+static uint64_t search(const Problem *problem) {
     const DccaOptions options = {1, 20000, {2, UINT64_MAX, SIZE_MAX, NEVER}};
-    Dcca dcca = dcca_run(inquiry, &options);
+    Dcca dcca = dcca_run(problem, &options);
     uint64_t minimal = 0;
     cr_expect(dcca_is_complete(&dcca));
     for (uint32_t i = 0; i < dcca.set_count; i++) {
@@ -91,15 +91,15 @@ static uint64_t search(const Inquiry *inquiry) {
 static void begin(Enumeration *self, const char *text, int64_t step_s, int64_t steps) {
     Experiment *experiment = &self->scenario.experiment;
     Diagnostic diagnostic;
-    *self = (Enumeration){.inquiry = {.experiment = experiment, .grid_us = 10 * SECOND_US},
+    *self = (Enumeration){.problem = {.experiment = experiment, .grid_us = 10 * SECOND_US},
                           .step_us = step_s * SECOND_US,
                           .steps = steps};
     cr_assert(trial_load(&self->scenario, text, NULL, &diagnostic) &&
-                  inquiry_choose_faults(&self->inquiry, (const char *[]){NULL}, (Place){.file = ""},
+                  problem_choose_faults(&self->problem, (const char *[]){NULL}, (Place){.file = ""},
                                         &diagnostic),
               "%s", diagnostic.text);
-    cr_assert_leq(self->inquiry.fault_count, MOST_FAULTS);
-    inquiry_take_over(&self->inquiry, experiment);
+    cr_assert_leq(self->problem.fault_count, MOST_FAULTS);
+    problem_take_over(&self->problem, experiment);
     self->engine = engine_new(experiment, (EngineHost){0});
 }
 
@@ -112,9 +112,9 @@ static void compare(const char *text, const char *hazard, int64_t step_s, int64_
     Enumeration self;
     Diagnostic diagnostic;
     begin(&self, text, step_s, steps);
-    cr_assert(inquiry_choose_hazard(&self.inquiry, hazard, (Place){.file = ""}, &diagnostic));
+    cr_assert(problem_choose_hazard(&self.problem, hazard, (Place){.file = ""}, &diagnostic));
     const uint64_t wanted = enumerate(&self);
-    const uint64_t found = search(&self.inquiry);
+    const uint64_t found = search(&self.problem);
     cr_expect_eq(found, wanted, "%s: the search gives %#lx, enumeration %#lx", hazard, found,
                  wanted);
     cr_expect_eq(__builtin_popcountll(wanted), sets, "%s: %#lx", hazard, wanted);
@@ -139,9 +139,9 @@ Test(enumeration, pairs_from_the_whole_catalogue) {
         self.scenario.experiment.layout.faults[0].chart =
             seed % 2 ? CHART_TRANSIENT : CHART_PERSISTENT;
         for (size_t i = 0; i < COUNT_OF(HAZARDS); i++) {
-            self.inquiry.rule = HAZARDS[i];
+            self.problem.rule = HAZARDS[i];
             const uint64_t wanted = enumerate(&self);
-            const uint64_t found = wanted != 0 ? search(&self.inquiry) : 0;
+            const uint64_t found = wanted != 0 ? search(&self.problem) : 0;
             for (FaultSet faults = 0; faults < 4; faults++) {
                 cr_expect(!((wanted >> faults) & 1U) || holds_one_of(found, faults), "%s in:\n%s",
                           RULES[HAZARDS[i]].id, text);

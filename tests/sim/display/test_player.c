@@ -16,12 +16,12 @@ static const char SCENARIO[] =
 
 static char folder[] = "/tmp/railhil-player-XXXXXX";
 static char path[sizeof folder + 16];
-static Player player;
+static SeekableRun player;
 static size_t events_heard;
 
-static void ignore_account(void *context, const Account *account) {
+static void ignore_finding_report(void *context, const FindingReport *finding_report) {
     (void)context;
-    (void)account;
+    (void)finding_report;
 }
 
 static void ignore_note(void *context, const RunNote *note) {
@@ -61,7 +61,7 @@ static void record(void) {
         session_new(&(SessionPlan){.scenario = &scenario,
                                    .bench = &bench,
                                    .evidence = &evidence,
-                                   .announcer = {NULL, ignore_account, ignore_note}});
+                                   .announcer = {NULL, ignore_finding_report, ignore_note}});
     session_run(session);
     session_destroy(session);
     evidence_release(&evidence);
@@ -73,13 +73,13 @@ static void set_up(void) {
     cr_assert_not_null(mkdtemp(folder));
     snprintf(path, sizeof path, "%s/run.db", folder);
     record();
-    cr_assert(player_open(&player, path, &diagnostic), "%s", diagnostic.text);
-    cr_assert(
-        player_survey(&player, (EngineHost){.event = count_event, .finding = ignore_finding}));
+    cr_assert(seekable_run_open(&player, path, &diagnostic), "%s", diagnostic.text);
+    cr_assert(seekable_run_survey(&player,
+                                  (EngineHost){.event = count_event, .finding = ignore_finding}));
 }
 
 static void tear_down(void) {
-    player_release(&player);
+    seekable_run_release(&player);
     unlink(path);
     rmdir(folder);
 }
@@ -92,7 +92,7 @@ Test(player, seeking_either_way_gives_the_state_of_a_straight_run) {
     Engine *straight = engine_new(&player.replay.scenario.experiment, (EngineHost){0});
     cr_assert_gt(player.bookmark_count, 2);
     for (size_t i = 0; i < COUNT_OF(TIMES_S); i++) {
-        player_seek(&player, TIMES_S[i] * SECOND_US);
+        seekable_run_seek(&player, TIMES_S[i] * SECOND_US);
         cr_expect_eq(player.now_us, earlier_of(TIMES_S[i] * SECOND_US, player.replay.ended_us));
         engine_start(straight, 1);
         engine_run_until(straight, player.now_us);
@@ -104,11 +104,11 @@ Test(player, seeking_either_way_gives_the_state_of_a_straight_run) {
 
 /* The first train's rear leaves the station after the square root of 800 seconds. */
 Test(player, steps_go_from_event_to_event) {
-    player_seek(&player, 10 * SECOND_US);
-    cr_expect_eq(player_instant_us(&player, true), 28284272);
-    player_seek(&player, 28284272);
-    cr_expect_gt(player_instant_us(&player, true), 28284272);
-    cr_expect_lt(player_instant_us(&player, false), 10 * SECOND_US);
-    player_seek(&player, NEVER);
-    cr_expect_eq(player_instant_us(&player, true), player.replay.ended_us);
+    seekable_run_seek(&player, 10 * SECOND_US);
+    cr_expect_eq(seekable_run_instant_us(&player, true), 28284272);
+    seekable_run_seek(&player, 28284272);
+    cr_expect_gt(seekable_run_instant_us(&player, true), 28284272);
+    cr_expect_lt(seekable_run_instant_us(&player, false), 10 * SECOND_US);
+    seekable_run_seek(&player, NEVER);
+    cr_expect_eq(seekable_run_instant_us(&player, true), player.replay.ended_us);
 }

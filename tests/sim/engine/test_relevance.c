@@ -11,8 +11,8 @@ enum { FAULTS = 10, SPOKEN = 4 };
 /* A run, with the account of the first finding of each hazard. */
 typedef struct {
     Engine *engine;
-    Chronicle chronicle;
-    Account accounts[RULE_COUNT];
+    RecentEvents recent_events;
+    FindingReport accounts[RULE_COUNT];
     bool found[RULE_COUNT];
 } Outcome;
 
@@ -20,8 +20,8 @@ static void take_finding(void *context, const Finding *finding) {
     Outcome *self = context;
     if (rule_is_hazard(finding->rule) && !self->found[finding->rule]) {
         self->found[finding->rule] = true;
-        account_write(&self->accounts[finding->rule], finding, &self->engine->plant,
-                      &self->engine->experiment->rulebook, &self->chronicle);
+        finding_report_write(&self->accounts[finding->rule], finding, &self->engine->plant,
+                             &self->engine->experiment->rulebook, &self->recent_events);
     }
 }
 
@@ -40,12 +40,13 @@ typedef struct {
     uint32_t spoken;  /* the ones whose sentence names such a one */
 } Score;
 
-static void add_score(Score *score, const Account *account, const bool needed[FAULTS]) {
+static void add_score(Score *score, const FindingReport *finding_report,
+                      const bool needed[FAULTS]) {
     uint32_t place = 0;
-    while (place < account->ranked.count && !needed[account->ranked.items[place]]) {
+    while (place < finding_report->ranked.count && !needed[finding_report->ranked.items[place]]) {
         place++;
     }
-    if (place < account->ranked.count) {
+    if (place < finding_report->ranked.count) {
         score->hazards++;
         score->first += place == 0;
         score->spoken += place < SPOKEN;

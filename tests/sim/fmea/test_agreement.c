@@ -151,11 +151,11 @@ static Found ask_dcca(const Line *line, const char *fault, uint32_t rule) {
     Scenario scenario;
     Diagnostic diagnostic;
     load(&scenario, line->text, NULL);
-    Inquiry inquiry = {.experiment = &scenario.experiment, .rule = rule, .grid_us = SECOND_US};
+    Problem problem = {.experiment = &scenario.experiment, .rule = rule, .grid_us = SECOND_US};
     cr_assert(
-        inquiry_choose_faults(&inquiry, (const char *[]){fault, NULL}, (Place){0}, &diagnostic));
-    inquiry_take_over(&inquiry, &scenario.experiment);
-    Dcca dcca = dcca_run(&inquiry, &(DccaOptions){1, 0, {1, DCCA_STATES, SIZE_MAX, NEVER}});
+        problem_choose_faults(&problem, (const char *[]){fault, NULL}, (Place){0}, &diagnostic));
+    problem_take_over(&problem, &scenario.experiment);
+    Dcca dcca = dcca_run(&problem, &(DccaOptions){1, 0, {1, DCCA_STATES, SIZE_MAX, NEVER}});
     const Found found = dcca.set_count > 0
                             ? FOUND_CRITICAL
                             : (dcca_is_complete(&dcca) ? FOUND_NOTHING : FOUND_UNKNOWN);
@@ -174,7 +174,7 @@ static void check_worst_case(const Line *line, const CampaignRow *row) {
 }
 
 static void check_row(Line *line, FmeaStudy *study, const CampaignRow *row, Figures *figures) {
-    const FaultSpec *fault = &study->roster.suspects[row->id - 1].spec;
+    const FaultSpec *fault = &study->fault_list.suspects[row->id - 1].spec;
     const bool hazard = row->outcome == EFFECT_HAZARD;
     /* The few runs of a row from the catalogue need not find its every further hazard. */
     const bool lists_all = study->plan.search_runs == 0;

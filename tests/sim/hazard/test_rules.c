@@ -140,27 +140,28 @@ Test(rules, lost_wagons_alone_are_no_second_train) {
     trial_end(trial);
 }
 
-Test(rules, an_account_tells_active_faults_from_earlier_and_idle_ones) {
+Test(rules, an_finding_report_tells_active_faults_from_earlier_and_idle_ones) {
     Trial *trial = trial_start(PLAIN_LINE ONE_TRAIN FAULTS(
         "{id: Idle, target: B3.signal, mode: red_lamp_out, at: 1 s}, {id: Dormant, target: "
         "B1.link, mode: loss},"
         "{id: Past, target: B4.controller, mode: cabinet_open, at: 2 s, for: 1 s},"
         "{id: DV1, target: B2.detector, mode: false_clear, at: 90 s}"));
     engine_run_until(trial->engine, 91 * SECOND_US);
-    Chronicle *chronicle = memory_array(1, sizeof *chronicle);
+    RecentEvents *recent_events = memory_array(1, sizeof *recent_events);
     for (size_t i = 0; i < trial->event_count; i++) {
-        chronicle_add(chronicle, &trial->events[i]);
+        recent_events_add(recent_events, &trial->events[i]);
     }
-    Account account;
-    account_write(&account, trial_finding(trial, "undetected_train"), &trial->engine->plant,
-                  &trial->scenario.experiment.rulebook, chronicle);
+    FindingReport finding_report;
+    finding_report_write(&finding_report, trial_finding(trial, "undetected_train"),
+                         &trial->engine->plant, &trial->scenario.experiment.rulebook,
+                         recent_events);
     EXPECT_TEXT(
-        strstr(account.sentence, "Active"),
+        strstr(finding_report.sentence, "Active"),
         "Active faults: DV1 (B2.detector false_clear) since 90 s; Idle (B3.signal red_lamp_out) "
         "since 1 s, "
         "so far without effect. Earlier fault: Past (B4.controller cabinet_open) until 3 s.");
-    const Event *last = &account.lead_up[account.lead_up_count - 1];
+    const Event *last = &finding_report.lead_up[finding_report.lead_up_count - 1];
     cr_expect(last->subject == 1 && last->object == BLOCK_LAMP_FORWARD && last->value == ASPECT_S2);
-    free(chronicle);
+    free(recent_events);
     trial_end(trial);
 }

@@ -140,7 +140,7 @@ static void see_event(void *context, const Event *event) {
 static void see_tick(void *context, const Session *session, bool last) {
     Witness *self = context;
     if (session->started && !last) {
-        self->zero_us = session->tempo.wall_us;
+        self->zero_us = session->pace_clock.wall_us;
     }
 }
 
@@ -149,9 +149,9 @@ static void see_note(void *context, const RunNote *note) {
     self->warned = self->warned || strstr(note->text, "cannot be watched closely") != NULL;
 }
 
-static void skip_account(void *context, const Account *account) {
+static void skip_finding_report(void *context, const FindingReport *finding_report) {
     (void)context;
-    (void)account;
+    (void)finding_report;
 }
 
 static void require(bool holds, const Diagnostic *diagnostic) {
@@ -226,14 +226,15 @@ SabotageResult sabotage_run(const Sabotage *self) {
     Plc plc = plc_for(layout, witness.controller, self->program, &witness.zero_us);
     simulated_bench_set(&plc, &self->link, &witness.zero_us, (Dice){self->seed, UINT32_MAX});
 
-    Session *session = session_new(&(SessionPlan){.scenario = &scenario,
-                                                  .bench = &bench,
-                                                  .speed = 1,
-                                                  .announcer = {&witness, skip_account, see_note},
-                                                  .observers = {{&witness, see_event, see_tick}}});
+    Session *session =
+        session_new(&(SessionPlan){.scenario = &scenario,
+                                   .bench = &bench,
+                                   .speed = 1,
+                                   .announcer = {&witness, skip_finding_report, see_note},
+                                   .observers = {{&witness, see_event, see_tick}}});
     session_run(session);
     SabotageResult result = {session->ruling.verdict,
-                             .unseen_us = rig_longest_unseen_us(session->rig),
+                             .unseen_us = attached_bench_longest_unseen_us(session->attached),
                              .warned = witness.warned};
     if (session->ruling.reason_count > 0) {
         memcpy(result.reason, session->ruling.reasons[0], REASON_BYTES);

@@ -40,7 +40,7 @@ typedef enum {
 struct Port {
     const BenchDevice *device;
     uint32_t first_wire;
-    Newsdesk *desk;
+    DeviceEvents *mailbox;
     uint16_t staged[SLOT_COUNT];
     uint16_t flushed[SLOT_COUNT];
     uint64_t step;
@@ -307,7 +307,7 @@ Port *port_open(const Bench *bench, const Layout *layout, Reason *why) {
     Port *self = memory_array(1, sizeof *self);
     self->device = &bench->devices[0];
     self->first_wire = wire_of(self->device->controllers[0], 0);
-    self->desk = memory_checked(newsdesk_new(bench, wire_count, world.now_us));
+    self->mailbox = memory_checked(device_events_new(bench, wire_count, world.now_us));
     self->values = memory_array(wire_count, sizeof(uint16_t));
     memory_checked(tracker_init(&self->tracker, self->device) ? self : NULL);
     self->stage = self->device->role == ROLE_CLIENT ? CLIENT_BEGINS : DEVICE_BEGINS;
@@ -318,7 +318,7 @@ Port *port_open(const Bench *bench, const Layout *layout, Reason *why) {
 bool port_close(Port *self, Reason *why) {
     (void)why;
     tracker_release(&self->tracker);
-    newsdesk_destroy(self->desk);
+    device_events_destroy(self->mailbox);
     free(self->values);
     free(self);
     world.port = NULL;
@@ -354,16 +354,16 @@ uint64_t port_flush(Port *self) {
     return changed || self->step == 0 ? port_mark(self) : self->step;
 }
 
-static bool find_news(Port *self, News *news, bool taking) {
-    while (!newsdesk_next(self->desk, news, taking)) {
+static bool find_news(Port *self, DeviceEvent *news, bool taking) {
+    while (!device_events_next(self->mailbox, news, taking)) {
         const Packet *packet = take(&self->reports);
         if (packet == NULL) {
             return false;
         }
-        memcpy(newsdesk_outputs(self->desk) + self->first_wire, packet->values,
+        memcpy(device_events_outputs(self->mailbox) + self->first_wire, packet->values,
                sizeof packet->values);
         const Envelope envelope = packet->envelope;
-        newsdesk_report(self->desk, &envelope, self->step, monotonic_us());
+        device_events_report(self->mailbox, &envelope, self->step, monotonic_us());
         if (!self->released && envelope.report.phase >= PHASE_READY) {
             self->released = true;
             send_order(self, 0);
@@ -372,14 +372,14 @@ static bool find_news(Port *self, News *news, bool taking) {
     return true;
 }
 
-bool port_next(Port *self, News *news) {
+bool port_next(Port *self, DeviceEvent *news) {
     return find_news(self, news, true);
 }
 
 Woke port_wait(Port *self, int64_t deadline_us, int descriptor) {
     (void)descriptor;
     deadline_us = later_by(deadline_us, up_to(world.conditions.jitter_us));
-    while (!find_news(self, &(News){0}, false)) {
+    while (!find_news(self, &(DeviceEvent){0}, false)) {
         if (world.now_us >= deadline_us) {
             return WOKE_DEADLINE;
         }
@@ -390,7 +390,7 @@ Woke port_wait(Port *self, int64_t deadline_us, int descriptor) {
 }
 
 const DeviceStatus *port_device(const Port *self, uint32_t device) {
-    return newsdesk_status(self->desk, device);
+    return device_events_status(self->mailbox, device);
 }
 
 void port_cut(Port *self, uint32_t device, bool cut) {

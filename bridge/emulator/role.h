@@ -6,7 +6,7 @@
 #include "sim/base/reason.h"
 
 typedef struct {
-    Group group;
+    EndpointGroup group;
     const Layout *layout;
     double speed;
     int stop; /* a descriptor that becomes readable when it is time to end */
@@ -23,8 +23,8 @@ typedef struct {
     void (*play)(void *state);
     /* Accepts NULL. */
     void (*close)(void *state);
-} Player;
+} EmulatorRole;
 
-extern const Player PLAYER_POLLED;   /* a Modbus server */
-extern const Player PLAYER_POLLING;  /* a Modbus client */
-extern const Player PLAYER_LOCKSTEP; /* a ZeroMQ peer */
+extern const EmulatorRole EMULATOR_POLLED;   /* a Modbus server */
+extern const EmulatorRole EMULATOR_POLLING;  /* a Modbus client */
+extern const EmulatorRole EMULATOR_LOCKSTEP; /* a ZeroMQ peer */

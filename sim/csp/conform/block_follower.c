@@ -1,4 +1,4 @@
-#include "sim/csp/conform/observer.h"
+#include "sim/csp/conform/block_follower.h"
 
 #include <stdlib.h>
 
@@ -16,14 +16,14 @@ typedef struct {
     bool forbidden;
 } Walk;
 
-Observer observer_of(const Contract *contract, uint32_t block) {
-    return (Observer){.contract = contract,
-                      .block = block,
-                      .covered = memory_array(csp_graph_size(&contract->graph), sizeof(bool)),
-                      .verdict = VERDICT_PASS};
+BlockFollower block_follower_of(const Contract *contract, uint32_t block) {
+    return (BlockFollower){.contract = contract,
+                           .block = block,
+                           .covered = memory_array(csp_graph_size(&contract->graph), sizeof(bool)),
+                           .verdict = VERDICT_PASS};
 }
 
-void observer_restart(Observer *self) {
+void block_follower_restart(BlockFollower *self) {
     if (self->verdict != VERDICT_FAIL) {
         self->node = self->trace.count = 0;
     }
@@ -33,7 +33,7 @@ static bool is_end(const Contract *contract, uint32_t node) {
     return csp_graph_first(&contract->graph, node) == csp_graph_first(&contract->graph, node + 1);
 }
 
-bool observer_halted(const Observer *self) {
+bool block_follower_halted(const BlockFollower *self) {
     return is_end(self->contract, self->node);
 }
 
@@ -56,16 +56,17 @@ static void step_inputs(Walk *self, uint16_t reading, uint16_t next) {
     }
 }
 
-bool observer_accepts(const Observer *self, uint32_t node, uint16_t reading, uint16_t next) {
+bool block_follower_accepts(const BlockFollower *self, uint32_t node, uint16_t reading,
+                            uint16_t next) {
     Walk walk = {.contract = self->contract, .node = node};
     step_inputs(&walk, reading, next);
     return !walk.forbidden || is_end(self->contract, node);
 }
 
-static Walk walk_through(const Observer *self, Turn turn) {
+static Walk walk_through(const BlockFollower *self, Turn turn) {
     Walk walk = {.contract = self->contract, .node = self->node};
     const bool says_safe = turn.report == ASPECT_S6;
-    const bool halted = observer_halted(self);
+    const bool halted = block_follower_halted(self);
     /* The safe state is entered without reading anything, and staying in it is no event. */
     const bool enters_safe = says_safe && turn.next != ASPECT_S6 &&
                              contract_offers(self->contract, self->node, CONTRACT_SEM);
@@ -84,15 +85,15 @@ static Walk walk_through(const Observer *self, Turn turn) {
     return walk;
 }
 
-bool observer_allows(const Observer *self, Turn turn) {
+bool block_follower_allows(const BlockFollower *self, Turn turn) {
     return !walk_through(self, turn).forbidden;
 }
 
-void observer_take(Observer *self, Turn turn, const char *circumstance) {
+void block_follower_take(BlockFollower *self, Turn turn, const char *circumstance) {
     const Walk walk = walk_through(self, turn);
     self->turns++;
     self->node = walk.node;
-    pile_append(&self->trace, walk.labels, walk.count);
+    u32_vector_append(&self->trace, walk.labels, walk.count);
     for (uint32_t i = 0; i < walk.count - walk.forbidden; i++) {
         self->covered[walk.edges[i]] = true;
     }
@@ -108,19 +109,19 @@ void observer_take(Observer *self, Turn turn, const char *circumstance) {
     }
 }
 
-void observer_spoil(Observer *self, const char *reason) {
+void block_follower_spoil(BlockFollower *self, const char *reason) {
     if (self->verdict == VERDICT_PASS) {
         self->verdict = VERDICT_INCONCLUSIVE;
         reason_set(&self->reason, "%s", reason);
     }
 }
 
-void observer_note(Observer *self, const char *note) {
+void block_follower_note(BlockFollower *self, const char *note) {
     self->notes = memory_grow(self->notes, self->note_count, sizeof *self->notes);
     self->notes[self->note_count++] = memory_text(note);
 }
 
-uint32_t observer_coverage(const Observer *self) {
+uint32_t block_follower_coverage(const BlockFollower *self) {
     uint32_t count = 0;
     for (uint32_t edge = 0; edge < csp_graph_size(&self->contract->graph); edge++) {
         count += self->covered[edge];
@@ -128,7 +129,7 @@ uint32_t observer_coverage(const Observer *self) {
     return count;
 }
 
-uint32_t observer_missed_input(const Observer *self) {
+uint32_t block_follower_missed_input(const BlockFollower *self) {
     const CspEdge *edges = csp_graph_edges(&self->contract->graph);
     const uint32_t count = csp_graph_size(&self->contract->graph);
     bool *reached = memory_array(self->contract->node_count, sizeof *reached);
@@ -145,12 +146,12 @@ uint32_t observer_missed_input(const Observer *self) {
     return edge < count ? edge : NO_INDEX;
 }
 
-void observer_release(Observer *self) {
+void block_follower_release(BlockFollower *self) {
     for (uint32_t i = 0; i < self->note_count; i++) {
         free(self->notes[i]);
     }
     free(self->notes);
     free(self->covered);
-    pile_release(&self->trace);
-    pile_release(&self->allowed);
+    u32_vector_release(&self->trace);
+    u32_vector_release(&self->allowed);
 }

@@ -18,42 +18,43 @@ typedef struct {
     const Contract *contract;
     uint32_t block;
     uint32_t node;
-    Pile trace;    /* labels since the last start; after a failure the last is not allowed */
-    bool *covered; /* by edge */
+    U32Vector trace; /* labels since the last start; after a failure the last is not allowed */
+    bool *covered;   /* by edge */
     uint32_t turns;
 
     Verdict verdict;
-    Reason reason; /* unless it passes */
-    Pile allowed;  /* after a failure: what could have come in place of the last label */
+    Reason reason;     /* unless it passes */
+    U32Vector allowed; /* after a failure: what could have come in place of the last label */
     char **notes;
     uint32_t note_count;
-} Observer;
+} BlockFollower;
 
-Observer observer_of(const Contract *contract, uint32_t block);
+BlockFollower block_follower_of(const Contract *contract, uint32_t block);
 
 /* The controller has been reset: a new trace begins. */
-void observer_restart(Observer *self);
+void block_follower_restart(BlockFollower *self);
 
 /* Whether the specification has stopped, as it does in the safe state. */
-bool observer_halted(const Observer *self);
+bool block_follower_halted(const BlockFollower *self);
 
 /* Whether the specification says anything about those inputs at that node. */
-bool observer_accepts(const Observer *self, uint32_t node, uint16_t reading, uint16_t next);
+bool block_follower_accepts(const BlockFollower *self, uint32_t node, uint16_t reading,
+                            uint16_t next);
 
 /* Whether the turn, whose inputs are accepted, could come next. */
-bool observer_allows(const Observer *self, Turn turn);
+bool block_follower_allows(const BlockFollower *self, Turn turn);
 
 /* Takes the turn; if it is not allowed, fails with `circumstance` in the reason. */
-void observer_take(Observer *self, Turn turn, const char *circumstance);
+void block_follower_take(BlockFollower *self, Turn turn, const char *circumstance);
 
 /* Makes a pass inconclusive. */
-void observer_spoil(Observer *self, const char *reason);
+void block_follower_spoil(BlockFollower *self, const char *reason);
 
-void observer_note(Observer *self, const char *note);
+void block_follower_note(BlockFollower *self, const char *note);
 
-uint32_t observer_coverage(const Observer *self);
+uint32_t block_follower_coverage(const BlockFollower *self);
 
 /* An input that the specification accepts at a node that was reached, but that never came. */
-uint32_t observer_missed_input(const Observer *self);
+uint32_t block_follower_missed_input(const BlockFollower *self);
 
-void observer_release(Observer *self);
+void block_follower_release(BlockFollower *self);
