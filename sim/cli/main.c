@@ -1,3 +1,4 @@
+/* The program railhil: the list of its commands, and the choice of one. */
 #include <errno.h>
 #include <signal.h>
 #include <stdio.h>

@@ -1,0 +1,189 @@
+/* railhil dcca: finds the minimal sets of faults that can lead to a hazard. */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "sim/analysis/work_pool.h"
+#include "sim/base/memory.h"
+#include "sim/cli/options/inputs.h"
+#include "sim/cli/options/signing_options.h"
+#include "sim/cli/output/dcca_output.h"
+
+#define DEFAULT_CHANGES 1
+#define DEFAULT_EFFORT 1000000
+#define MAX_CHANGES 1000
+#define MAX_COUNT 1e15
+
+static const Place COMMAND_LINE = {.file = "railhil dcca"};
+
+/* Leaves the value as it is if the option is not given; so do the next two. */
+static bool read_count(const Arguments *arguments, const char *option, double min, double max,
+                       uint64_t *count, Diagnostic *diagnostic) {
+    const char *text = arguments_value(arguments, option + 2);
+    double value = 0;
+    if (text == NULL) {
+        return true;
+    }
+    if (!quantity_parse(text, DIMENSION_NUMBER, min, max, option, COMMAND_LINE, diagnostic,
+                        &value)) {
+        return false;
+    }
+    *count = (uint64_t)value;
+    return value == floor(value) ||
+           diagnostic_fail(diagnostic, COMMAND_LINE, "'%s' must be a whole number, not %.60s",
+                           option, text);
+}
+
+static bool read_span(const Arguments *arguments, const char *option, int64_t *span_us,
+                      Diagnostic *diagnostic) {
+    const char *text = arguments_value(arguments, option + 2);
+    return text == NULL || quantity_parse_time(text, 0.001, QUANTITY_MAX_S, option, COMMAND_LINE,
+                                               diagnostic, span_us);
+}
+
+static bool read_memory(const Arguments *arguments, size_t *bytes, Diagnostic *diagnostic) {
+    static const struct {
+        const char *name;
+        double bytes;
+    } UNITS[] = {{"MB", 1e6},     {"GB", 1e9},   {"MiB", 0x1p20},
+                 {"GiB", 0x1p30}, {"M", 0x1p20}, {"G", 0x1p30}};
+    const char *text = arguments_value(arguments, "max-memory");
+    if (text == NULL) {
+        return true;
+    }
+    const char *unit = text + quantity_number_length(text);
+    const double number = unit > text ? strtod(text, NULL) : 0;
+    for (size_t i = 0; i < COUNT_OF(UNITS) && number > 0 && number < 1e7; i++) {
+        if (strcasecmp(unit + strspn(unit, " "), UNITS[i].name) == 0) {
+            *bytes = (size_t)(number * UNITS[i].bytes);
+            return true;
+        }
+    }
+    return diagnostic_fail(diagnostic, COMMAND_LINE,
+                           "'--max-memory' must be a size such as 500MB or 2GB, not '%.60s'", text);
+}
+
+static bool read_options(const Arguments *arguments, DccaOptions *options, Diagnostic *diagnostic) {
+    Allowances *allowances = &options->allowances;
+    uint64_t threads = work_pool_cores();
+    uint64_t changes = DEFAULT_CHANGES;
+    *options = (DccaOptions){
+        .effort = DEFAULT_EFFORT,
+        .allowances = {.max_states = UINT64_MAX,
+                       .max_bytes = (size_t)(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE) / 2),
+                       .max_us = NEVER}};
+    const bool read =
+        read_count(arguments, "--threads", 1, POOL_MAX_THREADS, &threads, diagnostic) &&
+        read_count(arguments, "--changes", 0, MAX_CHANGES, &changes, diagnostic) &&
+        read_count(arguments, "--effort", 0, MAX_COUNT, &options->effort, diagnostic) &&
+        read_count(arguments, "--max-states", 1, MAX_COUNT, &allowances->max_states, diagnostic) &&
+        read_span(arguments, "--max-time", &allowances->max_us, diagnostic) &&
+        read_memory(arguments, &allowances->max_bytes, diagnostic);
+    allowances->threads = (uint32_t)threads;
+    options->changes = (uint32_t)changes;
+    return read;
+}
+
+static bool read_problem(const Arguments *arguments, Experiment *experiment, Problem *problem,
+                         Diagnostic *diagnostic) {
+    *problem = (Problem){.experiment = experiment,
+                         .grid_us = SECOND_US,
+                         .early_repair = arguments_flag(arguments, "early-repair")};
+    const char **ids = memory_array(arguments->given_count + 1, sizeof *ids);
+    for (uint32_t i = 0; i < arguments->given_count; i++) {
+        ids[i] = arguments_nth(arguments, "fault", i);
+    }
+    const bool read = read_span(arguments, "--grid", &problem->grid_us, diagnostic) &&
+                      problem_choose_hazard(problem, arguments_value(arguments, "hazard"),
+                                            COMMAND_LINE, diagnostic) &&
+                      problem_choose_faults(problem, ids, COMMAND_LINE, diagnostic);
+    free(ids);
+    if (read) {
+        problem_take_over(problem, experiment);
+    }
+    return read;
+}
+
+static ExitStatus search_and_report(const Arguments *arguments, const Problem *problem,
+                                    const DccaOptions *options, OutputDir *output_dir) {
+    if (problem->fault_count == 0) {
+        fprintf(stderr,
+                "%s: warning: it declares no faults, so only the run without any is searched\n",
+                output_dir->scenario->file.path);
+    }
+    Dcca dcca = dcca_run(problem, options);
+    const FaultTree tree = fault_tree_new(&dcca);
+    Diagnostic diagnostic;
+    ExitStatus status = dcca_is_complete(&dcca) ? EXIT_PASS : EXIT_INCONCLUSIVE;
+    if (!output_dir_write(output_dir, &dcca, &tree, &diagnostic)) {
+        status = command_error(arguments, EXIT_INCONCLUSIVE, "%s", diagnostic.text);
+    } else if (arguments_flag(arguments, "json")) {
+        dcca_result_print_json(output_dir, &dcca, &tree);
+    } else {
+        dcca_result_print(output_dir, &dcca, &tree);
+    }
+    dcca_release(&dcca);
+    return status;
+}
+
+static ExitStatus analyse(const Arguments *arguments) {
+    Inputs inputs;
+    if (!inputs_load(&inputs, arguments, 0)) {
+        return EXIT_BAD_INPUT;
+    }
+    work_pool_catch_signals(NULL);
+    Problem problem;
+    DccaOptions options;
+    Signer signer;
+    OutputDir output_dir = {0};
+    Diagnostic diagnostic;
+    const bool ready =
+        read_options(arguments, &options, &diagnostic) &&
+        read_problem(arguments, &inputs.scenario.experiment, &problem, &diagnostic) &&
+        sealing_load(&signer, arguments, &diagnostic) &&
+        output_dir_open(&output_dir, arguments_value(arguments, "out"), &inputs.scenario,
+                        RAILHIL_VERSION, &signer, &diagnostic);
+    const ExitStatus status = ready ? search_and_report(arguments, &problem, &options, &output_dir)
+                                    : command_refuse(&diagnostic);
+    output_dir_close(&output_dir);
+    inputs_release(&inputs);
+    return status;
+}
+
+// clang-format off
+static const Option OPTIONS[] = {
+  {"hazard", "ID", .help = "the invariant, built in or the scenario's own", .required = true},
+  {"out", "DIR", .help = "the folder for witnesses, fault tree and evidence (a new one in evidence/)"},
+  {"fault", "ID", .help = "analyse only these faults (all that are declared)", .repeatable = true},
+  {"grid", "TIME", .help = "the step at which faults come and go between events (1 s)"},
+  {"changes", "N", .help = "search every set to this many spontaneous changes, and pairs to one more (1)"},
+  {"effort", "STATES", .help = "states to spend on searching deeper, for each size of set (1000000)"},
+  {"early-repair", .help = "let barriers be repaired at any time, not only by the central office"},
+  {"max-states", "N", .help = "stop, incomplete, after this many states"},
+  {"max-time", "TIME", .help = "stop, incomplete, after this long"},
+  {"max-memory", "SIZE", .help = "stop, incomplete, before the search needs more (half of the RAM)"},
+  {"threads", "N", .help = "how many to use (one for each core)"},
+  SEALING_OPTIONS,
+  {"json", .help = "print the result as JSON"},
+  {0},
+};
+// clang-format on
+
+const Command DCCA_COMMAND = {
+    .name = "dcca",
+    .operands = "SCENARIO",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "Find the minimal sets of faults that can lead to a hazard",
+    .description =
+        "Searches the runs that the declared faults' charts allow, and says which it covered.\n"
+        "Writes a scenario that reaches the hazard for each set, and fault-tree.xml (Open-PSA).\n"
+        "Exits 0 if the search is complete, whatever it found, and 3 if it was cut short.",
+    .example =
+        "railhil dcca scenarios/analysis/crossing.yaml --hazard crossing_unsecured --out sets",
+    .options = OPTIONS,
+    .run = analyse,
+};

@@ -1,0 +1,223 @@
+/* railhil run: runs a scenario, checks the invariants and records the evidence. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "sim/analysis/work_pool.h"
+#include "sim/base/memory.h"
+#include "sim/cli/options/control_options.h"
+#include "sim/cli/options/inputs.h"
+#include "sim/cli/options/signing_options.h"
+#include "sim/cli/output/run_output.h"
+#include "sim/cli/window.h"
+#include "sim/control/control.h"
+#include "sim/control/rendezvous.h"
+
+/* Faults that an operator can make up during one run. */
+#define SPARE_FAULTS 128
+
+typedef struct {
+    const Arguments *arguments;
+    Inputs inputs;
+    SessionPlan plan;
+    Signer signer;
+    Evidence evidence;
+    Commentary commentary;
+    Window *window;
+    Control *control;
+    Session *session;
+} Run;
+
+static Run *volatile signalled;
+
+/* In a signal handler. */
+static void interrupt(void) {
+    Run *run = signalled;
+    if (run != NULL) {
+        session_interrupt(run->session);
+        if (run->window != NULL) {
+            window_quit(run->window);
+        }
+    }
+}
+
+static void announce_finding_report(void *context, const FindingReport *finding_report) {
+    Run *self = context;
+    commentary_finding_report(&self->commentary, finding_report);
+    if (self->control != NULL) {
+        control_finding_report(self->control, finding_report);
+    }
+    if (self->window != NULL) {
+        window_announce(self->window, finding_report);
+    }
+}
+
+static void announce_note(void *context, const RunNote *note) {
+    Run *self = context;
+    commentary_note(&self->commentary, note);
+    if (self->control != NULL) {
+        control_note(self->control, note);
+    }
+    if (self->window != NULL) {
+        window_note(self->window, note);
+    }
+}
+
+static bool open_evidence(Run *self, Diagnostic *diagnostic) {
+    const Arguments *arguments = self->arguments;
+    if (arguments_flag(arguments, "no-record")) {
+        return true;
+    }
+    const char **injections = memory_array(arguments->given_count + 1, sizeof *injections);
+    for (uint32_t i = 0; i < arguments->given_count; i++) {
+        injections[i] = arguments_nth(arguments, "inject", i);
+    }
+    const EvidenceHeading heading = {.version = RAILHIL_VERSION,
+                                     .scenario = &self->inputs.scenario,
+                                     .injections = injections,
+                                     .bench_file =
+                                         self->inputs.has_bench ? &self->inputs.bench_file : NULL,
+                                     .bench = &self->inputs.bench,
+                                     .speed = self->plan.speed,
+                                     .signer = &self->signer};
+    const bool created =
+        evidence_create(&self->evidence, arguments_value(arguments, "out"), &heading, diagnostic);
+    self->plan.evidence = created ? &self->evidence : NULL;
+    free(injections);
+    return created;
+}
+
+static bool open_window(Run *self, Diagnostic *diagnostic) {
+    const bool pauses = arguments_flag(self->arguments, "pause-on-violation");
+    if (!arguments_flag(self->arguments, "view")) {
+        return !pauses || diagnostic_fail(diagnostic, (Place){.file = "--pause-on-violation"},
+                                          "this goes only with --view");
+    }
+    self->window = window_open(&self->plan, pauses, diagnostic);
+    if (self->window != NULL) {
+        self->plan.observers[0] = window_observer(self->window);
+    }
+    return self->window != NULL;
+}
+
+/* A run that takes time can be reached by `ctl` unasked; if that fails, it runs all the same. */
+static bool open_control(Run *self, Diagnostic *diagnostic) {
+    const bool asked = arguments_flag(self->arguments, "control");
+    const bool waits = self->plan.paused || self->plan.hold;
+    ZmqAddress address = {0};
+    if (!control_options_read(self->arguments, "control", &address, diagnostic)) {
+        return false;
+    }
+    if (!asked && !waits && self->plan.speed == 0) {
+        return true;
+    }
+    Reason why;
+    if (asked || rendezvous_own(address.endpoint, &why)) {
+        self->control = control_open(&address, &why);
+    }
+    if (self->control == NULL) {
+        diagnostic_fail(diagnostic, (Place){.file = asked || waits ? "--control" : "warning"},
+                        "'railhil ctl' cannot reach this run: %s", why.text);
+        return !asked && !waits && fprintf(stderr, "%s\n", diagnostic->text) != 0;
+    }
+    self->plan.observers[1] = control_observer(self->control);
+    return true;
+}
+
+static void print_result(void *context) {
+    const Run *self = context;
+    result_print(self->session, &self->commentary);
+}
+
+static ExitStatus conduct(Run *self) {
+    static const ExitStatus STATUSES[] = {[VERDICT_PASS] = EXIT_PASS,
+                                          [VERDICT_FAIL] = EXIT_FAIL,
+                                          [VERDICT_INCONCLUSIVE] = EXIT_INCONCLUSIVE};
+    const bool json = arguments_flag(self->arguments, "json");
+    self->commentary = commentary_open(&self->inputs.scenario, self->inputs.has_bench, json);
+    self->session = session_new(&self->plan);
+    signalled = self;
+    work_pool_catch_signals(interrupt);
+    if (self->control != NULL) {
+        control_serve(self->control, self->session);
+        fprintf(stderr, "control: %s\n", control_endpoint(self->control));
+    }
+    if (self->window != NULL) {
+        /* A person wants to look at the last picture; a script wants its answer. */
+        const bool attended = isatty(STDIN_FILENO) && isatty(STDOUT_FILENO) && !json;
+        window_run(self->window, self->session, attended || self->plan.hold, print_result, self);
+    } else {
+        session_run(self->session);
+        print_result(self);
+    }
+    signalled = NULL;
+    const ExitStatus status = STATUSES[self->session->ruling.verdict];
+    control_close(self->control);
+    self->control = NULL;
+    session_destroy(self->session);
+    commentary_release(&self->commentary);
+    return status;
+}
+
+static ExitStatus run_scenario(const Arguments *arguments) {
+    if (arguments_flag(arguments, "out") && arguments_flag(arguments, "no-record")) {
+        return command_error(arguments, EXIT_BAD_INPUT, "give either --out or --no-record");
+    }
+    if (arguments_flag(arguments, "sign") && arguments_flag(arguments, "no-record")) {
+        return command_error(arguments, EXIT_BAD_INPUT,
+                             "with --no-record there is nothing to sign");
+    }
+    Run self = {.arguments = arguments};
+    if (!inputs_load(&self.inputs, arguments, SPARE_FAULTS)) {
+        return EXIT_BAD_INPUT;
+    }
+    self.plan = (SessionPlan){.scenario = &self.inputs.scenario,
+                              .bench = &self.inputs.bench,
+                              .paused = arguments_flag(arguments, "paused"),
+                              .hold = arguments_flag(arguments, "hold"),
+                              .announcer = {&self, announce_finding_report, announce_note}};
+    Diagnostic diagnostic;
+    const bool ready = inputs_speed(&self.inputs, arguments, &self.plan.speed, &diagnostic) &&
+                       sealing_load(&self.signer, arguments, &diagnostic) &&
+                       open_window(&self, &diagnostic) && open_control(&self, &diagnostic) &&
+                       open_evidence(&self, &diagnostic);
+    const ExitStatus status = ready ? conduct(&self) : command_refuse(&diagnostic);
+    evidence_release(&self.evidence);
+    control_close(self.control);
+    window_close(self.window);
+    inputs_release(&self.inputs);
+    return status;
+}
+
+static const Option OPTIONS[] = {
+    {"bench", "FILE", .help = "use the controllers on this bench; the rest stay emulated"},
+    {"view", .help = "show the track in a window"},
+    {"pause-on-violation", .help = "with --view, pause at the instant of each violation"},
+    {"speed", "N|max", .help = "simulated seconds per second (max; 1 with a window or Modbus)"},
+    {"seed", "N", .help = "for random faults, in place of the scenario's"},
+    {"revision", "N", .help = "repeat an earlier result under that revision of the model"},
+    {"inject", "FAULT@TIME", .help = "a declared id or TARGET:MODE; may be repeated",
+     .repeatable = true},
+    {"out", "FILE", .help = "the evidence file, which must be new (a fresh name in evidence/)"},
+    {"no-record", .help = "write no evidence"},
+    SEALING_OPTIONS,
+    {"paused", .help = "start paused"},
+    {"hold", .help = "when nothing more can happen, wait for the operator"},
+    {"control", "ENDPOINT", .help = "where `ctl` reaches it (a private socket, if it is paced)"},
+    CONTROL_KEY_OPTIONS,
+    {"json", .help = "print the result as JSON"},
+    {0},
+};
+
+const Command RUN_COMMAND = {
+    .name = "run",
+    .operands = "SCENARIO",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "Run a scenario, check the invariants and record the evidence",
+    .description = "Without --bench every controller is emulated, and no device is touched.\n"
+                   "Exit status: 0 pass, 1 fail, 2 bad usage or input, 3 inconclusive.",
+    .example = "railhil run scenarios/normal-traffic.yaml --inject B2.detector:false_clear@30s",
+    .options = OPTIONS,
+    .run = run_scenario,
+};

@@ -1,0 +1,87 @@
+#include "sim/cli/options/inputs.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "sim/base/memory.h"
+#include "sim/benchfile/benchfile.h"
+#include "sim/cli/options/campaign_options.h"
+#include "sim/session/pace_clock.h"
+
+static bool load_scenario(Inputs *self, const Arguments *arguments, uint32_t spare_faults,
+                          Diagnostic *diagnostic) {
+    uint64_t revision = 0;
+    if (!option_count(arguments, "revision", REVISION_LATEST, &revision, diagnostic)) {
+        return false;
+    }
+    if (revision != 0 && revision != REVISION_LATEST && self->has_bench) {
+        return diagnostic_fail(diagnostic, (Place){.file = "--revision"},
+                               "a device is judged only by the latest revision, %u; leave out "
+                               "--revision or --bench",
+                               REVISION_LATEST);
+    }
+    const char **injections = memory_array(arguments->given_count + 1, sizeof *injections);
+    ScenarioOptions options = {injections, 0, spare_faults, (uint32_t)revision};
+    while ((injections[options.injection_count] =
+                arguments_nth(arguments, "inject", options.injection_count)) != NULL) {
+        options.injection_count++;
+    }
+    TextFile file = {0};
+    const char *seed = arguments_value(arguments, "seed");
+    const bool loaded =
+        text_file_read(&file, arguments->operands[0], diagnostic) &&
+        scenario_load(&self->scenario, &file, &options, diagnostic) &&
+        (seed == NULL || scenario_parse_seed(seed, (Place){.file = "--seed"}, diagnostic,
+                                             &self->scenario.experiment.seed));
+    text_file_release(&file);
+    free(injections);
+    return loaded;
+}
+
+static void print_cautions(char *const *cautions, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++) {
+        fprintf(stderr, "%s\n", cautions[i]);
+    }
+}
+
+bool inputs_load(Inputs *self, const Arguments *arguments, uint32_t spare_faults) {
+    const char *bench_path = arguments_value(arguments, "bench");
+    *self = (Inputs){.layout = &self->scenario.experiment.layout,
+                     .has_bench = bench_path != NULL,
+                     .bench.timing = bench_timing_defaults()};
+    Diagnostic diagnostic;
+    if (!load_scenario(self, arguments, spare_faults, &diagnostic) ||
+        (self->has_bench &&
+         !(text_file_read(&self->bench_file, bench_path, &diagnostic) &&
+           benchfile_load(&self->bench, &self->bench_file, self->layout, &diagnostic)))) {
+        command_refuse(&diagnostic);
+        inputs_release(self);
+        return false;
+    }
+    print_cautions(self->scenario.cautions, self->scenario.caution_count);
+    print_cautions(self->bench.cautions, self->bench.caution_count);
+    return true;
+}
+
+bool inputs_speed(const Inputs *self, const Arguments *arguments, double *speed,
+                  Diagnostic *diagnostic) {
+    const char *text = arguments_value(arguments, "speed");
+    const Place place = {.file = "--speed"};
+    const bool modbus = bench_has_modbus(&self->bench);
+    *speed = modbus || arguments_flag(arguments, "view") ? 1 : 0;
+    if (text != NULL && !pace_clock_parse_speed(text, speed)) {
+        return diagnostic_fail(diagnostic, place,
+                               "expected 'max' or a number from %g to %.0f, not '%.40s'",
+                               PACE_CLOCK_SLOWEST, PACE_CLOCK_FASTEST, text);
+    }
+    return *speed != 0 || !modbus ||
+           diagnostic_fail(diagnostic, place,
+                           "a Modbus device keeps real time, so it cannot follow 'max'; give a "
+                           "number, or join the controller in lock-step over ZeroMQ");
+}
+
+void inputs_release(Inputs *self) {
+    bench_release(&self->bench);
+    text_file_release(&self->bench_file);
+    scenario_release(&self->scenario);
+}
