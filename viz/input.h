@@ -1,4 +1,4 @@
-/* What the person at the window does. */
+/* A key, click or other input from the person at the window, in no toolkit's terms. */
 #pragma once
 
 #include "viz/canvas.h"
@@ -30,4 +30,4 @@ typedef struct {
     uint32_t key;
     Spot at_px;   /* the pointer, from INPUT_PRESS on; negative once it has left the window */
     Spot notches; /* of the wheel: to the right, and away from the user */
-} Input;
+} UserInput;

@@ -1,4 +1,4 @@
-/* Loads the window's module. */
+/* Loads the shared library that holds the window, and with it SDL. */
 #pragma once
 
 #include "viz/window.h"

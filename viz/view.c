@@ -97,7 +97,7 @@ void view_close(View *self) {
     free(self);
 }
 
-/* The verdict is read first, so that the last frame and every bulletin come with it. */
+/* The verdict is read first, so that the last frame and every log message come with it. */
 static void take_news(View *self, bool with_frame) {
     const bool over = atomic_load(&self->has_verdict);
     self->outdated |= with_frame && view_queue_take_frame(&self->view_queue);
@@ -137,7 +137,7 @@ static void refresh(View *self, int64_t now_us) {
     show_verdict_in_title(self);
 }
 
-static void take_input(View *self, Input input) {
+static void take_input(View *self, UserInput input) {
     const PanelRequest request = panel_input(self->panel, input);
     atomic_store(&self->pauses_on_violation, panel_pauses_on_violation(self->panel));
     self->outdated = true;
@@ -157,7 +157,8 @@ static void take_input(View *self, Input input) {
 static bool take_inputs(View *self, int64_t until_us) {
     for (;;) {
         const int64_t left_ms = (until_us - clock_us()) / MILLISECOND_US;
-        const Input input = self->module->next_input(self->window, left_ms > 0 ? (int)left_ms : 0);
+        const UserInput input =
+            self->module->next_input(self->window, left_ms > 0 ? (int)left_ms : 0);
         if (input.kind == INPUT_NONE || input.kind == INPUT_CLOSE) {
             return input.kind == INPUT_NONE;
         }
@@ -226,8 +227,8 @@ void view_add_event(View *self, const Event *event) {
     }
 }
 
-void view_add_bulletin(View *self, const Bulletin *bulletin) {
-    view_queue_send_bulletin(&self->view_queue, bulletin);
+void view_add_log_message(View *self, const LogMessage *log_message) {
+    view_queue_send_log_message(&self->view_queue, log_message);
     drain_if_replay(self);
 }
 

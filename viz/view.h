@@ -2,7 +2,7 @@
  *
  *     main thread      all that are not named below, and the setup's functions
  *     engine thread    view_publish, view_publish_now, view_add_event, view_set_verdict
- *     one thread       view_add_bulletin
+ *     one thread       view_add_log_message
  *     any thread       view_pauses_on_violation, view_quit
  *
  * In a replay the main thread is also the engine's. Nothing that a live engine calls ever waits or
@@ -66,7 +66,7 @@ void view_publish_now(View *self, const Plant *plant, int64_t now_us, const RunS
 void view_add_event(View *self, const Event *event);
 
 /* Adds a line to the log; a violation also gets the banner and a mark. The texts are copied. */
-void view_add_bulletin(View *self, const Bulletin *bulletin);
+void view_add_log_message(View *self, const LogMessage *log_message);
 
 /* Shows that the run is over, with one line of explanation (or NULL), which is copied; only once.
  * When that is on screen, the title becomes "railhil: TITLE - pass", "- fail" or "- inconclusive".

@@ -7,27 +7,27 @@
 
 enum { FRESH = 4 }; /* in `spare`, above the frame's number */
 
-/* A bulletin as it lies in the ring, up to the end of its text. */
+/* A log message as it lies in the ring, up to the end of its text. */
 typedef struct {
-    Event head; /* kind: its BulletinKind; subject: its entity; value: its slots */
+    Event head; /* kind: its LogMessageKind; subject: its entity; value: its slots */
     double at_m;
     ClosestFaults closest;
     char invariant[NAME_SIZE];
     char text[1024];
-} Packet;
+} PackedMessage;
 
-enum { PACKET_SLOTS = (sizeof(Packet) + sizeof(Event) - 1) / sizeof(Event) };
+enum { SLOTS_PER_MESSAGE = (sizeof(PackedMessage) + sizeof(Event) - 1) / sizeof(Event) };
 
 typedef union {
-    Packet packet;
-    Event slots[PACKET_SLOTS];
-} Cargo;
+    PackedMessage packed;
+    Event slots[SLOTS_PER_MESSAGE];
+} MessageSlots;
 
 bool view_queue_init(ViewQueue *self, const Layout *layout) {
     *self = (ViewQueue){.filling = 0, .drawing = 1, .spare = 2};
     self->events.slots = calloc(VIEW_QUEUE_SLOTS, sizeof(Event));
-    self->bulletins.slots = calloc(VIEW_QUEUE_SLOTS, sizeof(Event));
-    bool ok = self->events.slots != NULL && self->bulletins.slots != NULL;
+    self->log_messages.slots = calloc(VIEW_QUEUE_SLOTS, sizeof(Event));
+    bool ok = self->events.slots != NULL && self->log_messages.slots != NULL;
     for (size_t i = 0; i < COUNT_OF(self->frames); i++) {
         ok = ok && frame_init(&self->frames[i], layout);
     }
@@ -39,7 +39,7 @@ void view_queue_release(ViewQueue *self) {
         frame_release(&self->frames[i]);
     }
     free(self->events.slots);
-    free(self->bulletins.slots);
+    free(self->log_messages.slots);
 }
 
 bool view_queue_wants_frame(const ViewQueue *self) {
@@ -77,17 +77,19 @@ void view_queue_send_event(ViewQueue *self, const Event *event) {
     send_slots(&self->events, event, 1, VIEW_QUEUE_SLOTS);
 }
 
-void view_queue_send_bulletin(ViewQueue *self, const Bulletin *bulletin) {
-    Cargo cargo = {.packet = {.at_m = bulletin->at_m, .closest = bulletin->closest}};
-    Packet *packet = &cargo.packet;
-    snprintf(packet->invariant, NAME_SIZE, "%s",
-             bulletin->invariant != NULL ? bulletin->invariant : "");
-    snprintf(packet->text, sizeof packet->text, "%s", bulletin->text);
-    const size_t size = offsetof(Packet, text) + strlen(packet->text) + 1;
+void view_queue_send_log_message(ViewQueue *self, const LogMessage *log_message) {
+    MessageSlots message_slots = {
+        .packed = {.at_m = log_message->at_m, .closest = log_message->closest}};
+    PackedMessage *packed = &message_slots.packed;
+    snprintf(packed->invariant, NAME_SIZE, "%s",
+             log_message->invariant != NULL ? log_message->invariant : "");
+    snprintf(packed->text, sizeof packed->text, "%s", log_message->text);
+    const size_t size = offsetof(PackedMessage, text) + strlen(packed->text) + 1;
     const uint32_t count = (uint32_t)((size + sizeof(Event) - 1) / sizeof(Event));
-    packet->head = (Event){bulletin->at_us, bulletin->kind, bulletin->entity, 0, count};
-    send_slots(&self->bulletins, cargo.slots, count,
-               bulletin->kind == BULLETIN_VIOLATION ? VIEW_QUEUE_SLOTS : VIEW_QUEUE_SLOTS / 2);
+    packed->head = (Event){log_message->at_us, log_message->kind, log_message->entity, 0, count};
+    send_slots(&self->log_messages, message_slots.slots, count,
+               log_message->kind == LOG_MESSAGE_VIOLATION ? VIEW_QUEUE_SLOTS
+                                                          : VIEW_QUEUE_SLOTS / 2);
 }
 
 /* These two take what starts at slot `first` into the journal, and return how many slots it had. */
@@ -96,19 +98,19 @@ static uint32_t receive_event(const ViewQueue *self, uint64_t first, Journal *jo
     return 1;
 }
 
-static uint32_t receive_bulletin(const ViewQueue *self, uint64_t first, Journal *journal) {
-    const Event head = self->bulletins.slots[first % VIEW_QUEUE_SLOTS];
-    Cargo cargo = {0};
+static uint32_t receive_log_message(const ViewQueue *self, uint64_t first, Journal *journal) {
+    const Event head = self->log_messages.slots[first % VIEW_QUEUE_SLOTS];
+    MessageSlots message_slots = {0};
     for (uint32_t i = 0; i < head.value; i++) {
-        cargo.slots[i] = self->bulletins.slots[(first + i) % VIEW_QUEUE_SLOTS];
+        message_slots.slots[i] = self->log_messages.slots[(first + i) % VIEW_QUEUE_SLOTS];
     }
-    const Packet *packet = &cargo.packet;
-    const double at_m = isnan(packet->at_m)
+    const PackedMessage *packed = &message_slots.packed;
+    const double at_m = isnan(packed->at_m)
                             ? frame_place_m(view_queue_frame(self), journal->layout, head.subject)
-                            : packet->at_m;
-    journal_add_bulletin(journal,
-                         &(Bulletin){(BulletinKind)head.kind, head.at_us, head.subject, at_m,
-                                     packet->invariant, packet->text, packet->closest});
+                            : packed->at_m;
+    journal_add_log_message(journal,
+                            &(LogMessage){(LogMessageKind)head.kind, head.at_us, head.subject, at_m,
+                                          packed->invariant, packed->text, packed->closest});
     return head.value;
 }
 
@@ -129,5 +131,5 @@ static bool drain(const ViewQueue *self, Ring *ring, Journal *journal,
 
 bool view_queue_drain(ViewQueue *self, Journal *journal) {
     const bool had_events = drain(self, &self->events, journal, receive_event);
-    return drain(self, &self->bulletins, journal, receive_bulletin) || had_events;
+    return drain(self, &self->log_messages, journal, receive_log_message) || had_events;
 }

@@ -1,4 +1,4 @@
-/* Carries frames, events and bulletins to the window's thread. Each of the three may come from a
+/* Carries frames, events and log messages to the window's thread. Each of the three may come from a
  * thread of its own. Nobody ever waits, and the senders never allocate. */
 #pragma once
 
@@ -11,7 +11,7 @@ enum { VIEW_QUEUE_SLOTS = 1 << 16 };
 
 /* A queue from one thread to one other. */
 typedef struct {
-    Event *slots; /* VIEW_QUEUE_SLOTS of them; a bulletin takes several */
+    Event *slots; /* VIEW_QUEUE_SLOTS of them; a log message takes several */
     atomic_uint_fast64_t written;
     atomic_uint_fast64_t read;
     atomic_uint_fast64_t missed;
@@ -25,10 +25,10 @@ typedef struct {
     atomic_uint spare;
 
     Ring events;
-    Ring bulletins;
+    Ring log_messages;
 } ViewQueue;
 
-/* False if out of memory; the relay must be released either way. */
+/* False if out of memory; the queue must be released either way. */
 bool view_queue_init(ViewQueue *self, const Layout *layout);
 
 void view_queue_release(ViewQueue *self);
@@ -44,7 +44,7 @@ void view_queue_send_frame(ViewQueue *self, const Plant *plant, int64_t now_us,
 
 /* These two count what finds no room as missed. Half of a ring is kept for violations. */
 void view_queue_send_event(ViewQueue *self, const Event *event);
-void view_queue_send_bulletin(ViewQueue *self, const Bulletin *bulletin);
+void view_queue_send_log_message(ViewQueue *self, const LogMessage *log_message);
 
 /* ---- The receiver */
 

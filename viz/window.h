@@ -24,7 +24,7 @@ typedef struct {
     void (*set_title)(DisplayWindow *self, const char *title);
 
     /* The next input, or INPUT_NONE once there has been none for that long. */
-    Input (*next_input)(DisplayWindow *self, int timeout_ms);
+    UserInput (*next_input)(DisplayWindow *self, int timeout_ms);
 
     /* A canvas of the window's present size. NULL while it is minimised, or if out of memory. */
     Canvas *(*begin)(DisplayWindow *self);

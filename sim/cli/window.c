@@ -8,7 +8,7 @@
 #include "sim/base/memory.h"
 #include "sim/base/phrase.h"
 #include "sim/cli/command.h"
-#include "sim/display/captions.h"
+#include "sim/display/run_view.h"
 
 /* A Modbus device's count of exchanges lags by up to 100 ms; standing still for this much longer
  * than two of its periods, it is stale. */
@@ -37,7 +37,7 @@ struct Window {
     View *view;
     const Scenario *scenario;
     const Bench *bench;
-    Transcript transcript;
+    OrderLog order_log;
     uint32_t order_count; /* that it must have before it is saved */
 
     /* The engine's thread's. */
@@ -60,20 +60,20 @@ static void count_orders(void *context) {
     self->order_count = self->session->interventions;
 }
 
-/* Orders reach the transcript by way of the disk, so the latest may still be on their way. */
+/* Orders reach the order log by way of the disk, so the latest may still be on their way. */
 static bool save_session(Window *self, char reply[VIEW_ERROR_SIZE]) {
     if (!engine_mailbox_call(&self->session->mailbox, count_orders, self)) {
         count_orders(self);
     }
     const int64_t deadline_us = monotonic_us() + SAVING_PATIENCE_US;
-    while (atomic_load(&self->transcript.count) < self->order_count) {
+    while (atomic_load(&self->order_log.count) < self->order_count) {
         if (monotonic_us() > deadline_us) {
             snprintf(reply, VIEW_ERROR_SIZE, "Not saved: the last orders are not on the disk yet.");
             return false;
         }
         usleep(MILLISECOND_US);
     }
-    return captions_save_session(&self->transcript, self->scenario, reply);
+    return run_view_save_session(&self->order_log, self->scenario, reply);
 }
 
 static bool take_request(void *context, const PanelRequest *request, char reply[VIEW_ERROR_SIZE]) {
@@ -97,14 +97,14 @@ Window *window_open(const SessionPlan *plan, bool pause_on_violation, Diagnostic
     self->bench = plan->bench;
     self->devices = memory_array(layout_controller_count(layout), sizeof *self->devices);
     self->pulses = memory_array(plan->bench->device_count, sizeof *self->pulses);
-    transcript_init(&self->transcript);
+    order_log_init(&self->order_log);
     const ViewSetup setup = {.panel = {.recording_us = NEVER,
                                        .pause_on_violation = pause_on_violation,
                                        .waits_for_finish = plan->hold},
                              .context = self,
                              .request = take_request};
     char error[VIEW_ERROR_SIZE];
-    self->view = captions_open_view(plan->scenario, setup, error);
+    self->view = run_view_open(plan->scenario, setup, error);
     if (self->view == NULL) {
         diagnostic_fail(diagnostic, (Place){.file = "--view"}, "%s", error);
         window_close(self);
@@ -156,7 +156,7 @@ static void tick(void *context, const Session *session, bool last) {
     (last || status.paused ? view_publish_now : view_publish)(self->view, &session->engine->plant,
                                                               session->now_us, &status);
     if (last) {
-        captions_show_verdict(self->view, session->ruling.verdict, session->ruling.reasons[0]);
+        run_view_show_verdict(self->view, session->ruling.verdict, session->ruling.reasons[0]);
     }
 }
 
@@ -173,12 +173,12 @@ SessionListener window_observer(Window *self) {
 }
 
 void window_announce(Window *self, const FindingReport *finding_report) {
-    captions_show_finding_report(self->view, &self->scenario->experiment, finding_report);
+    run_view_show_finding(self->view, &self->scenario->experiment, finding_report);
 }
 
 void window_note(Window *self, const RunNote *note) {
-    transcript_add(&self->transcript, note);
-    captions_show_note(self->view, note);
+    order_log_add(&self->order_log, note);
+    run_view_show_note(self->view, note);
 }
 
 static void *run_session(void *context) {
@@ -236,7 +236,7 @@ void window_quit(Window *self) {
 void window_close(Window *self) {
     if (self != NULL) {
         view_close(self->view);
-        transcript_release(&self->transcript);
+        order_log_release(&self->order_log);
         free(self->devices);
         free(self->pulses);
         free(self);

@@ -17,7 +17,7 @@
 #include "sim/base/memory.h"
 #include "sim/condition/condition.h"
 #include "sim/input/spelling.h"
-#include "sim/input/words.h"
+#include "sim/input/word_reader.h"
 
 /* Both keep recursion, here and in evaluation, within any stack. */
 #define MAX_DEPTH 64
@@ -29,7 +29,7 @@
 typedef struct {
     Conditions *into;
     const Layout *layout;
-    Words words;
+    WordReader words;
     Diagnostic *diagnostic;
     uint32_t depth;
     Clause clause; /* the one being read */
@@ -60,20 +60,20 @@ static void depend_on(Parser *self, uint32_t entity) {
 }
 
 static bool fail_expected(const Parser *self, const char *wanted) {
-    return words_expected(&self->words, wanted, self->diagnostic);
+    return word_reader_expected(&self->words, wanted, self->diagnostic);
 }
 
 static bool find_name(Parser *self, uint32_t scopes, Named *named) {
     const bool found = names_find(self->layout, scopes, self->words.word.text,
-                                  words_place(&self->words), self->diagnostic, named);
-    words_next(&self->words);
+                                  word_reader_place(&self->words), self->diagnostic, named);
+    word_reader_next(&self->words);
     return found;
 }
 
 static bool next_word_is(const Parser *self, const char *keyword) {
-    Words ahead = self->words;
-    words_next(&ahead);
-    return words_is(&ahead, keyword);
+    WordReader ahead = self->words;
+    word_reader_next(&ahead);
+    return word_reader_is(&ahead, keyword);
 }
 
 static bool at_number(const Parser *self) {
@@ -85,25 +85,25 @@ static bool at_number(const Parser *self) {
 }
 
 static bool at_variable(const Parser *self) {
-    return words_is(&self->words, "time") ||
-           (words_is_name(&self->words) && !at_number(self) && next_word_is(self, "."));
+    return word_reader_is(&self->words, "time") ||
+           (word_reader_is_name(&self->words) && !at_number(self) && next_word_is(self, "."));
 }
 
 static bool parse_variable(Parser *self, Operand *operand) {
-    Words *words = &self->words;
+    WordReader *words = &self->words;
     Named owner = {SCOPE_LINE, 0};
     if (next_word_is(self, ".")) {
-        if (!words_take(words, "line") && !find_name(self, ANY_ENTITY | ANY_FAULT, &owner)) {
+        if (!word_reader_take(words, "line") && !find_name(self, ANY_ENTITY | ANY_FAULT, &owner)) {
             return false;
         }
-        words_next(words);
+        word_reader_next(words);
     }
     Variable variable;
-    if (!variable_find(owner.scope, words->word.text, words_place(words), self->diagnostic,
+    if (!variable_find(owner.scope, words->word.text, word_reader_place(words), self->diagnostic,
                        &variable)) {
         return false;
     }
-    words_next(words);
+    word_reader_next(words);
     if (variable.line_wide) {
         depend_on(self, NO_INDEX);
     } else if (owner.scope != SCOPE_LINE) {
@@ -126,9 +126,10 @@ static bool parse_variable(Parser *self, Operand *operand) {
 }
 
 static bool is_joining_word(const char *text) {
-    const Words words = words_of(text, (Place){0});
-    return !words_is_name(&words) || words_is(&words, "and") || words_is(&words, "or") ||
-           words_is(&words, "implies") || words_is(&words, "for");
+    const WordReader words = word_reader_of(text, (Place){0});
+    return !word_reader_is_name(&words) || word_reader_is(&words, "and") ||
+           word_reader_is(&words, "or") || word_reader_is(&words, "implies") ||
+           word_reader_is(&words, "for");
 }
 
 /* Takes a number and the unit after it, if there is one. */
@@ -143,7 +144,7 @@ static void take_quantity(Parser *self, char *text, size_t size) {
         end = unit + length;
     }
     snprintf(text, size, "%.*s", (int)(end - start), start);
-    words_seek(&self->words, end);
+    word_reader_seek(&self->words, end);
 }
 
 static void note_time(Parser *self, int64_t span_us) {
@@ -152,14 +153,14 @@ static void note_time(Parser *self, int64_t span_us) {
 
 static bool parse_constant(Parser *self, ValueType type, double *value) {
     static const char *const FLAGS[] = {"false", "true", "0", "1", NULL};
-    const Place place = words_place(&self->words);
+    const Place place = word_reader_place(&self->words);
     if (type.kind != VALUE_QUANTITY) {
         uint32_t choice = 0;
         const bool found =
             diagnostic_choose(self->diagnostic, place, "value", self->words.word.text,
                               type.kind == VALUE_FLAG ? FLAGS : type.choices, &choice);
         *value = type.kind == VALUE_FLAG ? choice % 2 : choice;
-        words_next(&self->words);
+        word_reader_next(&self->words);
         return found;
     }
     if (!at_number(self)) {
@@ -177,8 +178,8 @@ static bool parse_constant(Parser *self, ValueType type, double *value) {
 
 /* Reads a variable or a constant of the given type. */
 static bool parse_like(Parser *self, ValueType type, uint32_t *term) {
-    const Place place = words_place(&self->words);
-    if (words_ended(&self->words)) {
+    const Place place = word_reader_place(&self->words);
+    if (word_reader_ended(&self->words)) {
         return fail_expected(self, "a value");
     }
     if (!at_variable(self)) {
@@ -199,11 +200,12 @@ static bool parse_like(Parser *self, ValueType type, uint32_t *term) {
 }
 
 static bool parse_rest_of_sum(Parser *self, Operand *sum) {
-    Words *words = &self->words;
-    while (sum->type.kind == VALUE_QUANTITY && (words_is(words, "+") || words_is(words, "-"))) {
-        const TermKind kind = words_is(words, "+") ? TERM_PLUS : TERM_MINUS;
+    WordReader *words = &self->words;
+    while (sum->type.kind == VALUE_QUANTITY &&
+           (word_reader_is(words, "+") || word_reader_is(words, "-"))) {
+        const TermKind kind = word_reader_is(words, "+") ? TERM_PLUS : TERM_MINUS;
         uint32_t right = 0;
-        words_next(words);
+        word_reader_next(words);
         if (!parse_like(self, sum->type, &right)) {
             return false;
         }
@@ -249,10 +251,10 @@ static bool parse_comparison(Parser *self, uint32_t *term) {
     if (!parse_variable(self, &left) || !parse_rest_of_sum(self, &left)) {
         return false;
     }
-    const Place place = words_place(&self->words);
+    const Place place = word_reader_place(&self->words);
     for (size_t i = 0; i < COUNT_OF(COMPARISONS); i++) {
         Comparison how = COMPARISONS[i];
-        if (words_take(&self->words, how.sign)) {
+        if (word_reader_take(&self->words, how.sign)) {
             Operand right = left;
             if (!parse_like(self, left.type, &right.term) || !parse_rest_of_sum(self, &right) ||
                 !check_comparison(self, &how, left, right, place)) {
@@ -273,8 +275,8 @@ static bool parse_inside(Parser *self, uint32_t *term) {
     if (!find_name(self, ANY_TRAIN, &train)) {
         return false;
     }
-    const bool negated = words_take(&self->words, "not");
-    if (!words_take(&self->words, "in")) {
+    const bool negated = word_reader_take(&self->words, "not");
+    if (!word_reader_take(&self->words, "in")) {
         return fail_expected(self, "'in'");
     }
     if (!find_name(self, ANY_BLOCK | ANY_CROSSING, &place)) {
@@ -305,16 +307,17 @@ static bool parse_clause(Parser *self, bool (*parse)(Parser *, uint32_t *), uint
 static bool parse_implication(Parser *self, uint32_t *term);
 
 static bool parse_negation(Parser *self, uint32_t *term) {
-    Words *words = &self->words;
+    WordReader *words = &self->words;
     bool negated = false;
-    while (words_take(words, "not")) {
+    while (word_reader_take(words, "not")) {
         negated = !negated;
     }
     bool read = false;
-    if (words_take(words, "(")) {
-        read =
-            parse_implication(self, term) && (words_take(words, ")") || fail_expected(self, "')'"));
-    } else if (words_is_name(words) && (next_word_is(self, "in") || next_word_is(self, "not"))) {
+    if (word_reader_take(words, "(")) {
+        read = parse_implication(self, term) &&
+               (word_reader_take(words, ")") || fail_expected(self, "')'"));
+    } else if (word_reader_is_name(words) &&
+               (next_word_is(self, "in") || next_word_is(self, "not"))) {
         read = parse_clause(self, parse_inside, term);
     } else if (at_variable(self)) {
         read = parse_clause(self, parse_comparison, term);
@@ -326,17 +329,18 @@ static bool parse_negation(Parser *self, uint32_t *term) {
 }
 
 static bool parse_lasting(Parser *self, uint32_t *term) {
-    Words *words = &self->words;
+    WordReader *words = &self->words;
     if (!parse_negation(self, term)) {
         return false;
     }
-    if (!words_take(words, "for")) {
+    if (!word_reader_take(words, "for")) {
         return true;
     }
-    if (!words_take(words, "longer") || !words_take(words, "than") || !at_number(self)) {
+    if (!word_reader_take(words, "longer") || !word_reader_take(words, "than") ||
+        !at_number(self)) {
         return fail_expected(self, "'for longer than' and a time");
     }
-    const Place place = words_place(words);
+    const Place place = word_reader_place(words);
     Term lasting = {.kind = TERM_LONGER, .left = *term, .index = self->into->clock_count++};
     char text[2 * NAME_SIZE];
     take_quantity(self, text, sizeof text);
@@ -352,7 +356,7 @@ static bool parse_lasting(Parser *self, uint32_t *term) {
 static bool parse_chain(Parser *self, const char *keyword, TermKind kind,
                         bool (*parse_link)(Parser *, uint32_t *), uint32_t *term) {
     bool read = parse_link(self, term);
-    while (read && words_take(&self->words, keyword)) {
+    while (read && word_reader_take(&self->words, keyword)) {
         uint32_t right = 0;
         read = parse_link(self, &right);
         *term = join(self, kind, *term, right);
@@ -366,11 +370,11 @@ static bool parse_both(Parser *self, uint32_t *term) {
 
 static bool parse_implication(Parser *self, uint32_t *term) {
     if (++self->depth > MAX_DEPTH) {
-        return diagnostic_fail(self->diagnostic, words_place(&self->words),
+        return diagnostic_fail(self->diagnostic, word_reader_place(&self->words),
                                "a condition may be nested %d deep at most", MAX_DEPTH);
     }
     bool read = parse_chain(self, "or", TERM_OR, parse_both, term);
-    if (read && words_take(&self->words, "implies")) {
+    if (read && word_reader_take(&self->words, "implies")) {
         const uint32_t unless = join(self, TERM_NOT, *term, 0);
         read = parse_implication(self, term);
         *term = add(
@@ -388,11 +392,13 @@ bool conditions_parse(Conditions *self, const Layout *layout, const char *text, 
     }
     char *plain = memory_text(text);
     spelling_plain(plain);
-    Parser parser = {
-        .into = self, .layout = layout, .words = words_of(plain, place), .diagnostic = diagnostic};
+    Parser parser = {.into = self,
+                     .layout = layout,
+                     .words = word_reader_of(plain, place),
+                     .diagnostic = diagnostic};
     uint32_t root = 0;
     const bool read = parse_implication(&parser, &root) &&
-                      (words_ended(&parser.words) ||
+                      (word_reader_ended(&parser.words) ||
                        fail_expected(&parser, "'and', 'or', 'implies' or 'for longer than'"));
     free(plain);
     if (!read) {

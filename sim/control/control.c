@@ -9,11 +9,11 @@
 #include "bridge/bench/endpoint_group.h"
 #include "bridge/zmq/zsocket.h"
 #include "sim/base/memory.h"
+#include "sim/base/thread.h"
 #include "sim/control/feed.h"
 #include "sim/control/query.h"
 #include "sim/control/rendezvous.h"
-#include "sim/input/words.h"
-#include "sim/base/thread.h"
+#include "sim/input/word_reader.h"
 
 #define MAX_REQUEST_BYTES 511
 
@@ -76,11 +76,11 @@ static json_t *answer_events(Control *self, const char *from) {
 }
 
 static json_t *answer_line(Control *self, const char *line) {
-    Words words = words_of(line, (Place){0});
-    if (words_take(&words, "query") || words_take(&words, "status")) {
+    WordReader words = word_reader_of(line, (Place){0});
+    if (word_reader_take(&words, "query") || word_reader_take(&words, "status")) {
         return answer_query(self, words.word.start);
     }
-    if (words_take(&words, "events")) {
+    if (word_reader_take(&words, "events")) {
         return answer_events(self, words.word.start);
     }
     char answer[ANSWER_SIZE];

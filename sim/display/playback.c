@@ -11,14 +11,14 @@
 #define FASTEST_SHOWING_US (5 * SECOND_US)
 
 static const Scenario *scenario_of(const Playback *self) {
-    return &self->player.replay.scenario;
+    return &self->run.replay.scenario;
 }
 
 Playback *playback_new(const char *path, Diagnostic *diagnostic) {
     Playback *self = memory_array(1, sizeof *self);
     const Layout *layout = &scenario_of(self)->experiment.layout;
-    transcript_init(&self->transcript);
-    if (!seekable_run_open(&self->player, path, diagnostic) ||
+    order_log_init(&self->order_log);
+    if (!seekable_run_open(&self->run, path, diagnostic) ||
         !recorded_notes_read(&self->recorded_notes, path, layout, diagnostic)) {
         playback_destroy(self);
         return NULL;
@@ -31,7 +31,7 @@ Playback *playback_new(const char *path, Diagnostic *diagnostic) {
         }
     }
     for (size_t i = 0; i < self->recorded_notes.note_count; i++) {
-        transcript_add(&self->transcript, &self->recorded_notes.notes[i].note);
+        order_log_add(&self->order_log, &self->recorded_notes.notes[i].note);
     }
     self->status = (RunStatus){.speed = 1, .paused = true, .devices = self->devices};
     return self;
@@ -40,9 +40,9 @@ Playback *playback_new(const char *path, Diagnostic *diagnostic) {
 void playback_destroy(Playback *self) {
     if (self != NULL) {
         view_close(self->view);
-        transcript_release(&self->transcript);
+        order_log_release(&self->order_log);
         recorded_notes_release(&self->recorded_notes);
-        seekable_run_release(&self->player);
+        seekable_run_release(&self->run);
         free(self->devices);
         free(self->violations_us);
         free(self);
@@ -50,9 +50,8 @@ void playback_destroy(Playback *self) {
 }
 
 void playback_seek(Playback *self, int64_t at_us) {
-    seekable_run_seek(&self->player, at_us);
-    view_publish_now(self->view, &self->player.replay.engine->plant, self->player.now_us,
-                     &self->status);
+    seekable_run_seek(&self->run, at_us);
+    view_publish_now(self->view, &self->run.replay.engine->plant, self->run.now_us, &self->status);
 }
 
 int64_t playback_next_violation_us(const Playback *self, int64_t after_us) {
@@ -69,8 +68,8 @@ static void play_on(void *context, int64_t elapsed_us) {
     if (self->status.paused) {
         return;
     }
-    const int64_t now_us = self->player.now_us;
-    const int64_t ended_us = self->player.replay.ended_us;
+    const int64_t now_us = self->run.now_us;
+    const int64_t ended_us = self->run.replay.ended_us;
     const double speed = self->status.speed > 0
                              ? self->status.speed
                              : fmax(1000, (double)ended_us / (double)FASTEST_SHOWING_US);
@@ -85,22 +84,22 @@ static void play_on(void *context, int64_t elapsed_us) {
 /* Returns the time to go to. Resuming at the end starts again. */
 static int64_t obey(Playback *self, const char *command) {
     static const char SPEED[] = "speed ";
-    const SeekableRun *player = &self->player;
+    const SeekableRun *run = &self->run;
     if (strncmp(command, SPEED, strlen(SPEED)) == 0) {
         self->status.speed = strtod(command + strlen(SPEED), NULL); /* 0 for "max" */
-        return player->now_us;
+        return run->now_us;
     }
     self->status.paused = strcmp(command, "resume") != 0;
     if (strncmp(command, "step", strlen("step")) == 0) {
-        return seekable_run_instant_us(player, strcmp(command, "step back") != 0);
+        return seekable_run_instant_us(run, strcmp(command, "step back") != 0);
     }
-    return !self->status.paused && player->now_us == player->replay.ended_us ? 0 : player->now_us;
+    return !self->status.paused && run->now_us == run->replay.ended_us ? 0 : run->now_us;
 }
 
 static bool take_request(void *context, const PanelRequest *request, char reply[VIEW_ERROR_SIZE]) {
     Playback *self = context;
     if (request->kind == REQUEST_SAVE) {
-        return captions_save_session(&self->transcript, scenario_of(self), reply);
+        return run_view_save_session(&self->order_log, scenario_of(self), reply);
     }
     self->status.paused = self->status.paused || request->kind == REQUEST_SEEK;
     playback_seek(self,
@@ -109,13 +108,13 @@ static bool take_request(void *context, const PanelRequest *request, char reply[
 }
 
 bool playback_open_view(Playback *self, int width_px, int height_px, char error[VIEW_ERROR_SIZE]) {
-    const ViewSetup setup = {.panel.recording_us = self->player.replay.ended_us,
+    const ViewSetup setup = {.panel.recording_us = self->run.replay.ended_us,
                              .width_px = width_px,
                              .height_px = height_px,
                              .context = self,
                              .request = take_request,
                              .tick = play_on};
-    self->view = captions_open_view(scenario_of(self), setup, error);
+    self->view = run_view_open(scenario_of(self), setup, error);
     return self->view != NULL;
 }
 
@@ -123,7 +122,7 @@ static void show_notes_until(Playback *self, int64_t at_us) {
     const RecordedNotes *recorded_notes = &self->recorded_notes;
     while (self->notes_shown < recorded_notes->note_count &&
            recorded_notes->notes[self->notes_shown].note.at_us <= at_us) {
-        captions_show_note(self->view, &recorded_notes->notes[self->notes_shown++].note);
+        run_view_show_note(self->view, &recorded_notes->notes[self->notes_shown++].note);
     }
 }
 
@@ -136,16 +135,16 @@ static void take_event(void *context, const Event *event) {
 
 static void take_finding(void *context, const Finding *finding) {
     Playback *self = context;
-    const Plant *plant = &self->player.replay.engine->plant;
+    const Plant *plant = &self->run.replay.engine->plant;
     const Experiment *experiment = &scenario_of(self)->experiment;
 
     FindingReport finding_report;
     finding_report_write(&finding_report, finding, plant, &experiment->rulebook,
                          &self->recent_events);
-    finding_report.doubtful = recorded_notes_doubt(
+    finding_report.doubtful = recorded_notes_is_doubtful(
         &self->recorded_notes, rulebook_id(&experiment->rulebook, finding->rule), finding->at_us,
         finding_where(plant->layout, finding));
-    captions_show_finding_report(self->view, experiment, &finding_report);
+    run_view_show_finding(self->view, experiment, &finding_report);
     if (rule_is_hazard(finding->rule)) {
         self->violations_us =
             memory_grow(self->violations_us, self->violation_count, sizeof(int64_t));
@@ -153,10 +152,10 @@ static void take_finding(void *context, const Finding *finding) {
     }
 }
 
-bool playback_survey(Playback *self) {
-    const Replay *replay = &self->player.replay;
-    if (!seekable_run_survey(
-            &self->player,
+bool playback_load_run(Playback *self) {
+    const Replay *replay = &self->run.replay;
+    if (!seekable_run_index(
+            &self->run,
             (EngineHost){.context = self, .event = take_event, .finding = take_finding})) {
         return false;
     }
@@ -165,7 +164,7 @@ bool playback_survey(Playback *self) {
     while (verdict < VERDICT_INCONCLUSIVE && strcmp(VERDICT_NAMES[verdict], replay->verdict) != 0) {
         verdict++;
     }
-    captions_show_verdict(self->view, verdict,
+    run_view_show_verdict(self->view, verdict,
                           replay->digest[0] != '\0' ? self->recorded_notes.reason
                                                     : "the record breaks off here");
     return true;

@@ -1,21 +1,21 @@
 /* Shows a recorded run in a view, and plays it at the viewer's word. */
 #pragma once
 
-#include "sim/display/captions.h"
 #include "sim/display/recorded_notes.h"
+#include "sim/display/run_view.h"
 #include "sim/display/seekable_run.h"
 
 typedef struct {
-    SeekableRun player;
+    SeekableRun run;
     RecordedNotes recorded_notes;
-    Transcript transcript;
+    OrderLog order_log;
     View *view; /* NULL until playback_open_view */
     RunStatus status;
     ViewDevice *devices;
     int64_t *violations_us; /* when each began, in the order in which they were found */
     size_t violation_count;
 
-    /* While the record is surveyed. */
+    /* During playback_load_run. */
     RecentEvents recent_events;
     size_t notes_shown;
 } Playback;
@@ -30,7 +30,7 @@ void playback_destroy(Playback *self);
 bool playback_open_view(Playback *self, int width_px, int height_px, char error[VIEW_ERROR_SIZE]);
 
 /* Fills the view with the whole run. False if the record does not lead to the recorded events. */
-bool playback_survey(Playback *self);
+bool playback_load_run(Playback *self);
 
 /* Shows that moment. */
 void playback_seek(Playback *self, int64_t at_us);

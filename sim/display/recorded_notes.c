@@ -20,7 +20,7 @@ static void copy_text(char *to, size_t size, sqlite3_stmt *row, int column) {
 
 static void take_note(RecordedNotes *self, sqlite3_stmt *row) {
     self->notes = memory_grow(self->notes, self->note_count, sizeof *self->notes);
-    RecordedNotesNote *added = &self->notes[self->note_count++];
+    RecordedNote *added = &self->notes[self->note_count++];
     added->note.at_us = sqlite3_column_int64(row, 0);
     added->note.kind = (RunNoteKind)sqlite3_column_int(row, 1);
     copy_text(added->note.source, sizeof added->note.source, row, 2);
@@ -29,9 +29,9 @@ static void take_note(RecordedNotes *self, sqlite3_stmt *row) {
     added->note.refusal = added->refusal;
 }
 
-static void take_doubt(RecordedNotes *self, sqlite3_stmt *row) {
-    self->doubts = memory_grow(self->doubts, self->doubt_count, sizeof *self->doubts);
-    Doubt *added = &self->doubts[self->doubt_count++];
+static void take_doubtful(RecordedNotes *self, sqlite3_stmt *row) {
+    self->doubtful = memory_grow(self->doubtful, self->doubtful_count, sizeof *self->doubtful);
+    DoubtfulFinding *added = &self->doubtful[self->doubtful_count++];
     added->at_us = sqlite3_column_int64(row, 0);
     copy_text(added->rule, sizeof added->rule, row, 1);
     copy_text(added->place, sizeof added->place, row, 2);
@@ -66,7 +66,7 @@ static const struct {
      "ELSE 3 END,"
      " source, text, refusal FROM notes ORDER BY id",
      take_note},
-    {"SELECT at_us, rule, place FROM findings WHERE doubtful", take_doubt},
+    {"SELECT at_us, rule, place FROM findings WHERE doubtful", take_doubtful},
     {"SELECT id, device FROM entities WHERE device IS NOT NULL ORDER BY device", take_controller},
     {"SELECT text FROM reasons ORDER BY id LIMIT 1", take_reason},
 };
@@ -96,17 +96,18 @@ void recorded_notes_release(RecordedNotes *self) {
         free(self->devices[i]);
     }
     free(self->notes);
-    free(self->doubts);
+    free(self->doubtful);
     free(self->devices);
     free(self->device_of);
     *self = (RecordedNotes){0};
 }
 
-bool recorded_notes_doubt(const RecordedNotes *self, const char *rule, int64_t at_us,
-                          const char *place) {
-    for (const Doubt *doubt = self->doubts; doubt < self->doubts + self->doubt_count; doubt++) {
-        if (doubt->at_us == at_us && strcmp(doubt->rule, rule) == 0 &&
-            strcmp(doubt->place, place) == 0) {
+bool recorded_notes_is_doubtful(const RecordedNotes *self, const char *rule, int64_t at_us,
+                                const char *place) {
+    for (const DoubtfulFinding *finding = self->doubtful;
+         finding < self->doubtful + self->doubtful_count; finding++) {
+        if (finding->at_us == at_us && strcmp(finding->rule, rule) == 0 &&
+            strcmp(finding->place, place) == 0) {
             return true;
         }
     }

@@ -7,19 +7,19 @@
 typedef struct {
     RunNote note;
     char *refusal; /* owned; the note points to it */
-} RecordedNotesNote;
+} RecordedNote;
 
 typedef struct {
     int64_t at_us;
     char rule[NAME_SIZE];
     char place[NAME_SIZE];
-} Doubt;
+} DoubtfulFinding;
 
 typedef struct {
-    RecordedNotesNote *notes; /* in order */
+    RecordedNote *notes; /* in order */
     size_t note_count;
-    Doubt *doubts; /* the findings that nobody was blamed for */
-    size_t doubt_count;
+    DoubtfulFinding *doubtful; /* the findings that nobody was blamed for */
+    size_t doubtful_count;
     char **devices; /* their names */
     size_t device_count;
     uint32_t controller_count;
@@ -33,5 +33,5 @@ bool recorded_notes_read(RecordedNotes *self, const char *path, const Layout *la
 
 void recorded_notes_release(RecordedNotes *self);
 
-bool recorded_notes_doubt(const RecordedNotes *self, const char *rule, int64_t at_us,
-                          const char *place);
+bool recorded_notes_is_doubtful(const RecordedNotes *self, const char *rule, int64_t at_us,
+                                const char *place);

@@ -19,7 +19,7 @@ static void note_instant(SeekableRun *self, int64_t at_us) {
 
 static void take_event(void *context, const Event *event) {
     SeekableRun *self = context;
-    if (self->surveying) {
+    if (self->indexing) {
         note_instant(self, event->at_us);
         self->listener.event(self->listener.context, event);
     }
@@ -27,7 +27,7 @@ static void take_event(void *context, const Event *event) {
 
 static void take_finding(void *context, const Finding *finding) {
     SeekableRun *self = context;
-    if (self->surveying) {
+    if (self->indexing) {
         note_instant(self, finding->found_us);
         self->listener.finding(self->listener.context, finding);
     }
@@ -66,7 +66,7 @@ static bool add_bookmark(SeekableRun *self) {
     Bookmark *bookmark = &self->bookmarks[self->bookmark_count++];
     *bookmark = (Bookmark){self->now_us, self->replay.cursor, memory_array(engine->state_size, 1)};
     engine_save(engine, bookmark->state);
-    const bool full = self->bookmark_count == EMULATOR_MAX_BOOKMARKS ||
+    const bool full = self->bookmark_count == MAX_BOOKMARKS ||
                       self->bookmark_count * engine->state_size > BOOKMARK_BYTES;
     if (full) {
         drop_every_other_bookmark(self);
@@ -74,11 +74,11 @@ static bool add_bookmark(SeekableRun *self) {
     return full;
 }
 
-bool seekable_run_survey(SeekableRun *self, EngineHost listener) {
+bool seekable_run_index(SeekableRun *self, EngineHost listener) {
     Replay *replay = &self->replay;
     const Engine *engine = replay->engine;
     self->listener = listener;
-    self->surveying = true;
+    self->indexing = true;
     replay_rewind(replay);
     uint64_t spacing_steps = LEAST_SPACING_STEPS;
     for (uint64_t due_steps = spacing_steps; !replay->cursor.finished;) {
@@ -93,7 +93,7 @@ bool seekable_run_survey(SeekableRun *self, EngineHost listener) {
             due_steps = engine->progress->steps + spacing_steps;
         }
     }
-    self->surveying = false;
+    self->indexing = false;
     self->now_us = replay->ended_us;
     return !replay->cursor.departed &&
            (replay->digest[0] == '\0' ||

@@ -4,23 +4,24 @@
 
 #include "sim/evidence/replay.h"
 
+/* A snapshot of the engine, from which a seek runs on. */
 typedef struct {
     int64_t at_us;
     ReplayCursor cursor;
     void *state;
 } Bookmark;
 
-enum { EMULATOR_MAX_BOOKMARKS = 512 };
+enum { MAX_BOOKMARKS = 512 };
 
 typedef struct {
     Replay replay;
     int64_t now_us;
 
-    EngineHost listener; /* during seekable_run_survey */
-    bool surveying;
+    EngineHost listener; /* during seekable_run_index */
+    bool indexing;
     int64_t *instants_us; /* at which something happens or is found, in order */
     size_t instant_count;
-    Bookmark bookmarks[EMULATOR_MAX_BOOKMARKS];
+    Bookmark bookmarks[MAX_BOOKMARKS];
     size_t bookmark_count;
 } SeekableRun;
 
@@ -31,7 +32,7 @@ void seekable_run_release(SeekableRun *self);
 
 /* Runs the whole record once, which `listener` hears of, and stays at its end. Call it before the
  * functions below. False if the record does not lead to the recorded events again. */
-bool seekable_run_survey(SeekableRun *self, EngineHost listener);
+bool seekable_run_index(SeekableRun *self, EngineHost listener);
 
 /* Goes to that time, or to the nearer end of the record. Nobody hears of it. */
 void seekable_run_seek(SeekableRun *self, int64_t at_us);

@@ -19,7 +19,7 @@ typedef struct {
     void *anchors;     /* a search tree of nodes */
     size_t node_count; /* so far, with aliases expanded */
     size_t text_size;  /* likewise */
-} Reader;
+} DocumentReader;
 
 /* A mapping that is being read. */
 typedef struct {
@@ -40,18 +40,18 @@ static void leave_node(void *node) {
     (void)node;
 }
 
-static Place place_of(const Reader *self, yaml_mark_t mark) {
+static Place place_of(const DocumentReader *self, yaml_mark_t mark) {
     return (Place){self->file->path, (uint32_t)mark.line + 1, (uint32_t)mark.column + 1};
 }
 
-static bool next_event(Reader *self) {
+static bool next_event(DocumentReader *self) {
     yaml_event_delete(&self->event);
     return yaml_parser_parse(&self->parser, &self->event) ||
            yaml_text_explain(&self->parser, self->file, self->diagnostic);
 }
 
 /* Counts a node, or all that an alias stands for, so that a small file cannot cause much work. */
-static bool admit(Reader *self, size_t weight, size_t size) {
+static bool admit(DocumentReader *self, size_t weight, size_t size) {
     self->node_count += weight;
     self->text_size += size;
     return (self->node_count <= DOCUMENT_MAX_NODES && self->text_size <= TEXT_FILE_MAX_BYTES) ||
@@ -61,7 +61,7 @@ static bool admit(Reader *self, size_t weight, size_t size) {
                            DOCUMENT_MAX_NODES, TEXT_FILE_MAX_BYTES >> 20);
 }
 
-static Node *new_node(Reader *self, NodeKind kind, const yaml_char_t *anchor) {
+static Node *new_node(DocumentReader *self, NodeKind kind, const yaml_char_t *anchor) {
     Node *node = memory_array(1, sizeof *node);
     node->kind = kind;
     node->place = place_of(self, self->event.start_mark);
@@ -72,7 +72,7 @@ static Node *new_node(Reader *self, NodeKind kind, const yaml_char_t *anchor) {
     return node;
 }
 
-static Node *refuse(Reader *self, Place place, const char *why) {
+static Node *refuse(DocumentReader *self, Place place, const char *why) {
     diagnostic_fail(self->diagnostic, place, "%s", why);
     return NULL;
 }
@@ -104,7 +104,7 @@ static void trim(const char **text, size_t *length) {
     }
 }
 
-static Node *read_scalar(Reader *self) {
+static Node *read_scalar(DocumentReader *self) {
     const char *value = (const char *)self->event.data.scalar.value;
     const char *text = value;
     size_t length = self->event.data.scalar.length;
@@ -123,7 +123,7 @@ static Node *read_scalar(Reader *self) {
     return admit(self, 0, length) ? node : NULL;
 }
 
-static Node *read_alias(Reader *self) {
+static Node *read_alias(DocumentReader *self) {
     const Node wanted = {.anchor = (char *)self->event.data.alias.anchor};
     Node *const *found = tfind(&wanted, &self->anchors, by_anchor);
     if (found == NULL) {
@@ -136,7 +136,7 @@ static Node *read_alias(Reader *self) {
                : NULL;
 }
 
-static bool append(Reader *self, Node *parent, Node *key, Node *item) {
+static bool append(DocumentReader *self, Node *parent, Node *key, Node *item) {
     if (key != NULL) {
         parent->keys = memory_grow(parent->keys, parent->count, sizeof(Node *));
         parent->keys[parent->count] = key;
@@ -160,7 +160,7 @@ static const Node *claim(OpenMap *map, const Node *key) {
     return found != NULL ? *found : NULL;
 }
 
-static bool check_key(Reader *self, OpenMap *map, const Node *key, const Node *value) {
+static bool check_key(DocumentReader *self, OpenMap *map, const Node *key, const Node *value) {
     if (!node_expect(key, NODE_SCALAR, "a key", self->diagnostic)) {
         return false;
     }
@@ -179,7 +179,7 @@ static bool check_key(Reader *self, OpenMap *map, const Node *key, const Node *v
 }
 
 /* Of several mappings in a list, the first that has a key gives its value. */
-static bool merge(Reader *self, OpenMap *map) {
+static bool merge(DocumentReader *self, OpenMap *map) {
     const bool several = map->merged->kind == NODE_LIST;
     for (uint32_t n = 0; n < (several ? map->merged->count : 1); n++) {
         const Node *source = several ? map->merged->items[n] : map->merged;
@@ -196,9 +196,9 @@ static bool merge(Reader *self, OpenMap *map) {
     return true;
 }
 
-static Node *read_node(Reader *self, uint32_t depth);
+static Node *read_node(DocumentReader *self, uint32_t depth);
 
-static Node *read_list(Reader *self, uint32_t depth) {
+static Node *read_list(DocumentReader *self, uint32_t depth) {
     Node *list = new_node(self, NODE_LIST, self->event.data.sequence_start.anchor);
     while (next_event(self)) {
         if (self->event.type == YAML_SEQUENCE_END_EVENT) {
@@ -212,7 +212,7 @@ static Node *read_list(Reader *self, uint32_t depth) {
     return NULL;
 }
 
-static bool read_entries(Reader *self, OpenMap *map, uint32_t depth) {
+static bool read_entries(DocumentReader *self, OpenMap *map, uint32_t depth) {
     while (next_event(self)) {
         if (self->event.type == YAML_MAPPING_END_EVENT) {
             return map->merged == NULL || merge(self, map);
@@ -231,14 +231,14 @@ static bool read_entries(Reader *self, OpenMap *map, uint32_t depth) {
     return false;
 }
 
-static Node *read_map(Reader *self, uint32_t depth) {
+static Node *read_map(DocumentReader *self, uint32_t depth) {
     OpenMap map = {.node = new_node(self, NODE_MAP, self->event.data.mapping_start.anchor)};
     const bool read = read_entries(self, &map, depth);
     tdestroy(map.keys, leave_node);
     return read ? map.node : NULL;
 }
 
-static Node *read_node(Reader *self, uint32_t depth) {
+static Node *read_node(DocumentReader *self, uint32_t depth) {
     const yaml_event_t *event = &self->event;
     const Place place = place_of(self, event->start_mark);
     if (depth > DOCUMENT_MAX_DEPTH) {
@@ -264,7 +264,7 @@ static Node *read_node(Reader *self, uint32_t depth) {
     return node;
 }
 
-static bool read_stream(Reader *self) {
+static bool read_stream(DocumentReader *self) {
     /* libyaml holds each of these against all the others. */
     for (const char *at = self->file->text; (at = strstr(at, "%TAG ")) != NULL; at++) {
         if (at == self->file->text || at[-1] == '\n' || at[-1] == '\r') {
@@ -306,7 +306,7 @@ bool document_parse(Document *self, const TextFile *file, Diagnostic *diagnostic
     *self = (Document){0};
     TextFile mended = {file->path, yaml_text_mend(file->text), 0};
     mended.size = strlen(mended.text);
-    Reader reader = {.document = self, .file = &mended, .diagnostic = diagnostic};
+    DocumentReader reader = {.document = self, .file = &mended, .diagnostic = diagnostic};
     if (!yaml_parser_initialize(&reader.parser)) {
         memory_checked(NULL);
     }

@@ -1,4 +1,5 @@
-/* Sees through what word processors, web pages and keyboards do to text. All text is UTF-8. */
+/* Compares texts while ignoring what word processors, web pages and keyboards do to them. All text
+ * is UTF-8. */
 #pragma once
 
 #include "plant/core/basics.h"

@@ -4,27 +4,28 @@
 #include <string.h>
 
 /* Beyond this many, trains cannot be told apart. */
-#define MOST_JOURNEYS 40
+#define MOST_TRAJECTORIES 40
 
 #define LONGEST_LEAD_US (10 * MINUTE_US)
 #define NARROWEST_SPAN 1.0
 
-static int64_t overview_end_us(const Story *story) {
-    const History *history = &story->history;
+static int64_t overview_end_us(const ObservedRun *observed) {
+    const History *history = &observed->history;
     int64_t end_us = history->ended_us;
     for (Side side = 0; side < SIDE_COUNT; side++) {
         const Path *route = &history->layout->paths[side];
-        if (route->queue_count > MOST_JOURNEYS) {
-            end_us = earlier_of(end_us, history->journeys[route->queue[MOST_JOURNEYS - 1]].gone_us);
+        if (route->queue_count > MOST_TRAJECTORIES) {
+            end_us = earlier_of(end_us,
+                                history->trajectories[route->queue[MOST_TRAJECTORIES - 1]].gone_us);
         }
     }
     return end_us;
 }
 
-Plot plot_of(FILE *out, const Story *story, const Incident *incident) {
-    Plot self = {out, story, story->history.layout, incident, 0, overview_end_us(story)};
+Plot plot_of(FILE *out, const ObservedRun *observed, const Incident *incident) {
+    Plot self = {out, observed, observed->history.layout, incident, 0, overview_end_us(observed)};
     if (incident != NULL) {
-        const FindingReport *finding_report = &incident->accounts[incident->count - 1];
+        const FindingReport *finding_report = &incident->findings[incident->count - 1];
         const int64_t at_us = finding_report->finding.at_us;
         const int64_t first_us =
             finding_report->lead_up_count > 0 ? finding_report->lead_up[0].at_us : at_us;
@@ -32,7 +33,7 @@ Plot plot_of(FILE *out, const Story *story, const Incident *incident) {
             later_of(earlier_of(at_us - first_us, LONGEST_LEAD_US), 10 * SECOND_US);
         self.from_us = later_of(0, at_us - lead_us - lead_us / 10);
         self.to_us =
-            earlier_of(finding_report->finding.found_us + lead_us / 2, story->history.ended_us);
+            earlier_of(finding_report->finding.found_us + lead_us / 2, observed->history.ended_us);
     }
     self.to_us = later_of(self.to_us, self.from_us + MILLISECOND_US);
     return self;
@@ -74,28 +75,29 @@ void plot_open(const Plot *self, const char *title, double height) {
 void plot_close(const Plot *self, double height) {
     if (self->incident != NULL) {
         markup(self->out, "<path class=\"onset\" d=\"M%.1f 0V%.1f\"/>",
-               plot_x(self, self->incident->accounts[0].finding.at_us), height + 4);
+               plot_x(self, self->incident->findings[0].finding.at_us), height + 4);
     }
     fputs("</svg>\n", self->out);
 }
 
-static double end_of(const Plot *self, const LaneLog *log, uint32_t index) {
+static double end_of(const Plot *self, const WaveformLog *log, uint32_t index) {
     return plot_x(self, index + 1 < log->count ? log->changes[index + 1].at_us : NEVER);
 }
 
-bool plot_span(const Plot *self, Lane lane, Span *span) {
-    const LaneLog *log = history_log(&self->story->history, lane);
-    uint32_t index = span->next > 0 ? span->next : lane_log_at(log, self->from_us);
+bool plot_span(const Plot *self, Waveform waveform, PlotSpan *span) {
+    const WaveformLog *log = history_log(&self->observed->history, waveform);
+    uint32_t index = span->next > 0 ? span->next : waveform_log_at(log, self->from_us);
     if (index >= log->count || log->changes[index].at_us >= self->to_us) {
         return false;
     }
-    const LaneChange *change = &log->changes[index];
-    *span = (Span){plot_x(self, change->at_us), end_of(self, log, index), change->value,
-                   change->at_us, index + 1};
+    const WaveformChange *change = &log->changes[index];
+    *span = (PlotSpan){plot_x(self, change->at_us), end_of(self, log, index), change->value,
+                       change->at_us, index + 1};
     const bool narrow = span->right - span->left < NARROWEST_SPAN;
     while (narrow && ++index < log->count && log->changes[index].at_us < self->to_us &&
            end_of(self, log, index) - span->right < NARROWEST_SPAN) {
-        *span = (Span){span->left, end_of(self, log, index), NO_INDEX, span->from_us, index + 1};
+        *span =
+            (PlotSpan){span->left, end_of(self, log, index), NO_INDEX, span->from_us, index + 1};
     }
     span->right = fmax(span->right, span->left + NARROWEST_SPAN);
     return true;
@@ -108,7 +110,7 @@ const char *plot_aspect_class(uint32_t aspect) {
 
 uint32_t plot_block(const Plot *self) {
     const Layout *layout = self->layout;
-    const Finding *finding = &self->incident->accounts[0].finding;
+    const Finding *finding = &self->incident->findings[0].finding;
     const uint32_t where = finding->where;
     if (where < layout->block_count || where == NO_INDEX) {
         return where;
@@ -119,10 +121,12 @@ uint32_t plot_block(const Plot *self) {
     if (where < layout_train(layout, 0)) {
         return layout_block_at(layout, layout->crossings[where - layout_crossing(layout, 0)].at_m);
     }
-    const Journey *journey = &self->story->history.journeys[where - layout_train(layout, 0)];
-    for (uint32_t i = journey->count; i-- > 0;) {
-        if (journey->stretches[i].since_us <= finding->at_us) {
-            return layout_block_at(layout, stretch_front_m(&journey->stretches[i], finding->at_us));
+    const Trajectory *trajectory =
+        &self->observed->history.trajectories[where - layout_train(layout, 0)];
+    for (uint32_t i = trajectory->count; i-- > 0;) {
+        if (trajectory->segments[i].since_us <= finding->at_us) {
+            return layout_block_at(
+                layout, motion_segment_front_m(&trajectory->segments[i], finding->at_us));
         }
     }
     return NO_INDEX;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "sim/base/escape.h"
-#include "sim/report/story.h"
+#include "sim/report/observed_run.h"
 
 /* In the units of the drawings. */
 #define CHART_WIDTH 960.0
@@ -12,7 +12,7 @@
 
 typedef struct {
     FILE *out;
-    const Story *story;
+    const ObservedRun *observed;
     const Layout *layout;
     const Incident *incident; /* or NULL for the run as a whole */
     int64_t from_us;
@@ -20,7 +20,7 @@ typedef struct {
 } Plot;
 
 /* The time around an incident; or without one, as much of the run as can be told apart. */
-Plot plot_of(FILE *out, const Story *story, const Incident *incident);
+Plot plot_of(FILE *out, const ObservedRun *observed, const Incident *incident);
 
 /* Trains against time, with what the signals showed them. */
 void plot_distance(const Plot *self);
@@ -38,17 +38,17 @@ void plot_open(const Plot *self, const char *title, double height);
 /* Marks when the incident began, and closes the drawing. */
 void plot_close(const Plot *self, double height);
 
-/* A lane's value from one x to another. Changes too close to draw make one span of NO_INDEX. */
+/* A waveform's value from one x to another. Changes too close to draw make one span of NO_INDEX. */
 typedef struct {
     double left;
     double right;
     uint32_t value;
     int64_t from_us;
     uint32_t next; /* in the log */
-} Span;
+} PlotSpan;
 
-/* Moves on to the lane's next span, starting from one that is all zero. */
-bool plot_span(const Plot *self, Lane lane, Span *span);
+/* Moves on to the waveform's next span, starting from one that is all zero. */
+bool plot_span(const Plot *self, Waveform waveform, PlotSpan *span);
 
 /* The style sheet's class for an aspect. */
 const char *plot_aspect_class(uint32_t aspect);

@@ -18,18 +18,19 @@ typedef struct {
     double low_m;
     double high_m;
     double height;
-} Diagram;
+} DistanceChart;
 
-static double y_of(const Diagram *self, double at_m) {
+static double y_of(const DistanceChart *self, double at_m) {
     return TOP + (self->height - TOP) * (self->high_m - at_m) / (self->high_m - self->low_m);
 }
 
-static Diagram diagram_for(const Plot *plot) {
+static DistanceChart diagram_for(const Plot *plot) {
     const Layout *layout = plot->layout;
     const uint32_t block = plot->incident != NULL ? plot_block(plot) : NO_INDEX;
-    Diagram self = {plot, 0, layout->block_count - 1, .height = plot->incident != NULL ? 230 : 340};
+    DistanceChart self = {plot, 0, layout->block_count - 1,
+                          .height = plot->incident != NULL ? 230 : 340};
     if (block != NO_INDEX) {
-        const bool forward = plot->incident->accounts[0].finding.side == SIDE_FIRST;
+        const bool forward = plot->incident->findings[0].finding.side == SIDE_FIRST;
         const uint32_t below = forward ? 2 : 1;
         const uint32_t above = forward ? 1 : 2;
         self.first_block = block > below ? block - below : 0;
@@ -43,14 +44,14 @@ static Diagram diagram_for(const Plot *plot) {
     return self;
 }
 
-static void draw_name(const Diagram *self, uint32_t entity, double y, const char *class) {
+static void draw_name(const DistanceChart *self, uint32_t entity, double y, const char *class) {
     char name[NAME_SIZE];
     snprintf(name, sizeof name, "%s", layout_name(self->plot->layout, entity));
     markup(self->plot->out, "<text class=\"end %s\" x=\"%.0f\" y=\"%.1f\">%s</text>", class,
            CHART_LEFT - 74, y + 4, plot_shorten(name, LABEL_CHARACTERS));
 }
 
-static void draw_boundary(const Diagram *self, double at_m) {
+static void draw_boundary(const DistanceChart *self, double at_m) {
     const double y = y_of(self, at_m);
     markup(self->plot->out,
            "<path class=\"rule\" d=\"M%.0f %.1fH%.0f\"/><text class=\"end faint\" x=\"%.0f\" "
@@ -58,7 +59,7 @@ static void draw_boundary(const Diagram *self, double at_m) {
            CHART_LEFT - 4, y, CHART_RIGHT, CHART_LEFT - 7, y + 4, at_m / 1000);
 }
 
-static void draw_blocks(const Diagram *self) {
+static void draw_blocks(const DistanceChart *self) {
     const Layout *layout = self->plot->layout;
     const BlockSpec *last = &layout->blocks[self->last_block];
     const double top = y_of(self, last->start_m + last->length_m);
@@ -81,36 +82,37 @@ static void draw_blocks(const Diagram *self) {
     }
 }
 
-static void draw_strip(const Diagram *self, const Span *span, double y, const char *class) {
+static void draw_strip(const DistanceChart *self, const PlotSpan *span, double y,
+                       const char *class) {
     markup(self->plot->out,
            "<rect class=\"%s\" x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"4\"/>", class,
            span->left, y, span->right - span->left);
 }
 
 /* Each signal's strip lies on the side from which its drivers come. */
-static void draw_signals(const Diagram *self, Side side) {
+static void draw_signals(const DistanceChart *self, Side side) {
     const Layout *layout = self->plot->layout;
     for (uint32_t step = 0; step <= layout->block_count; step++) {
         const double at_m = layout_position(layout, side, layout->paths[side].signal_m[step]);
-        const Lane lane = {LANE_WIRE, plant_signal_wire(layout, side, step)};
-        for (Span span = {0};
-             at_m > self->low_m && at_m < self->high_m && plot_span(self->plot, lane, &span);) {
+        const Waveform waveform = {WAVEFORM_WIRE, plant_signal_wire(layout, side, step)};
+        for (PlotSpan span = {0};
+             at_m > self->low_m && at_m < self->high_m && plot_span(self->plot, waveform, &span);) {
             draw_strip(self, &span, y_of(self, at_m) - (side == SIDE_FIRST ? 0 : 4),
                        plot_aspect_class(span.value));
         }
     }
 }
 
-static void draw_crossing(const Diagram *self, uint32_t index) {
+static void draw_crossing(const DistanceChart *self, uint32_t index) {
     const CrossingSpec *crossing = &self->plot->layout->crossings[index];
-    const Lane lane = {LANE_BARRIER, layout_crossing(self->plot->layout, index)};
+    const Waveform waveform = {WAVEFORM_BARRIER, layout_crossing(self->plot->layout, index)};
     const double y = y_of(self, crossing->at_m);
     if (crossing->at_m < self->low_m || crossing->at_m > self->high_m) {
         return;
     }
     markup(self->plot->out, "<path class=\"road\" d=\"M%.0f %.1fH%.0f\"/>", CHART_LEFT, y,
            CHART_RIGHT);
-    for (Span span = {0}; plot_span(self->plot, lane, &span);) {
+    for (PlotSpan span = {0}; plot_span(self->plot, waveform, &span);) {
         if (span.value != BARRIER_UP) {
             draw_strip(self, &span, y - 2, span.value == BARRIER_DOWN ? "down" : "moving");
         }
@@ -119,30 +121,33 @@ static void draw_crossing(const Diagram *self, uint32_t index) {
            y - 4, crossing->id);
 }
 
-/* The part of a journey's stretch that lies within the plot's time. False if there is none. */
-static bool clip(const Plot *plot, const Journey *journey, uint32_t index, int64_t ends_us[2]) {
-    const int64_t since_us = journey->stretches[index].since_us;
-    ends_us[0] = since_us > plot->from_us ? since_us : plot->from_us;
-    ends_us[1] =
-        earlier_of(earlier_of(plot->to_us, journey->gone_us),
-                   index + 1 < journey->count ? journey->stretches[index + 1].since_us : NEVER);
+/* The part of a segment of a trajectory that lies within the plot's time. False if there is none.
+ */
+static bool clip(const Plot *plot, const Trajectory *trajectory, uint32_t index,
+                 int64_t ends_us[2]) {
+    const int64_t since_us = trajectory->segments[index].since_us;
+    ends_us[0] = later_of(since_us, plot->from_us);
+    ends_us[1] = earlier_of(earlier_of(plot->to_us, trajectory->gone_us),
+                            index + 1 < trajectory->count ? trajectory->segments[index + 1].since_us
+                                                          : NEVER);
     return ends_us[0] < ends_us[1];
 }
 
-static bool is_in_view(const Diagram *self, const Stretch *stretch, const int64_t ends_us[2]) {
-    const double a_m = stretch_front_m(stretch, ends_us[0]);
-    const double b_m = stretch_front_m(stretch, ends_us[1]);
-    const double reach_m = fabs(stretch->rear_offset_m);
+static bool is_in_view(const DistanceChart *self, const MotionSegment *segment,
+                       const int64_t ends_us[2]) {
+    const double a_m = motion_segment_front_m(segment, ends_us[0]);
+    const double b_m = motion_segment_front_m(segment, ends_us[1]);
+    const double reach_m = fabs(segment->rear_offset_m);
     return fmax(a_m, b_m) + reach_m > self->low_m && fmin(a_m, b_m) - reach_m < self->high_m;
 }
 
 /* Constant acceleration is a parabola, which a quadratic Bezier curve draws exactly. */
-static void draw_curve(const Diagram *self, const Stretch *stretch, int64_t from_us, int64_t to_us,
-                       double offset_m, bool first) {
-    const double from_m = stretch_front_m(stretch, from_us) + offset_m;
-    const double to_m = stretch_front_m(stretch, to_us) + offset_m;
+static void draw_curve(const DistanceChart *self, const MotionSegment *segment, int64_t from_us,
+                       int64_t to_us, double offset_m, bool first) {
+    const double from_m = motion_segment_front_m(segment, from_us) + offset_m;
+    const double to_m = motion_segment_front_m(segment, to_us) + offset_m;
     const double span_s = seconds_of(to_us - from_us);
-    const double control_m = (from_m + to_m) / 2 - stretch->acceleration_mps2 * span_s * span_s / 4;
+    const double control_m = (from_m + to_m) / 2 - segment->acceleration_mps2 * span_s * span_s / 4;
     const double from_x = plot_x(self->plot, from_us);
     const double to_x = plot_x(self->plot, to_us);
     markup(self->plot->out, "%s%.1f %.1fQ%.1f %.1f %.1f %.1f", first ? "M" : "L", from_x,
@@ -150,15 +155,17 @@ static void draw_curve(const Diagram *self, const Stretch *stretch, int64_t from
 }
 
 /* Names a train where its front is first well within the picture. */
-static void label_journey(const Diagram *self, uint32_t body, uint32_t first, uint32_t last) {
+static void label_trajectory(const DistanceChart *self, uint32_t body, uint32_t first,
+                             uint32_t last) {
     enum { PROBES = 24 };
     const Plot *plot = self->plot;
-    const Journey *journey = &plot->story->history.journeys[body];
+    const Trajectory *trajectory = &plot->observed->history.trajectories[body];
     for (uint32_t probe = first * PROBES; probe < (last + 1) * PROBES; probe++) {
         int64_t ends_us[2];
-        const bool exists = clip(plot, journey, probe / PROBES, ends_us);
+        const bool exists = clip(plot, trajectory, probe / PROBES, ends_us);
         const int64_t at_us = ends_us[0] + (ends_us[1] - ends_us[0]) / PROBES * (probe % PROBES);
-        const double y = y_of(self, stretch_front_m(&journey->stretches[probe / PROBES], at_us));
+        const double y =
+            y_of(self, motion_segment_front_m(&trajectory->segments[probe / PROBES], at_us));
         const double x = plot_x(plot, at_us);
         if (exists && y > TOP + 30 && y < self->height - 30 && x > CHART_LEFT + 60) {
             markup(plot->out, "<text class=\"halo strong end\" x=\"%.1f\" y=\"%.1f\">%s</text>",
@@ -169,16 +176,18 @@ static void label_journey(const Diagram *self, uint32_t body, uint32_t first, ui
     }
 }
 
-static bool draw_journey(const Diagram *self, uint32_t body, bool labelled) {
+static bool draw_trajectory(const DistanceChart *self, uint32_t body, bool labelled) {
     const Plot *plot = self->plot;
-    const Journey *journey = &plot->story->history.journeys[body];
+    const Trajectory *trajectory = &plot->observed->history.trajectories[body];
     uint32_t first = NO_INDEX;
     uint32_t last = 0;
     int64_t ends_us[2];
-    for (uint32_t i = 0; i < journey->count; i++) {
-        if (clip(plot, journey, i, ends_us) && is_in_view(self, &journey->stretches[i], ends_us)) {
+    for (uint32_t i = 0; i < trajectory->count; i++) {
+        if (clip(plot, trajectory, i, ends_us) &&
+            is_in_view(self, &trajectory->segments[i], ends_us)) {
             fputs(first == NO_INDEX ? "<path class=\"train\" d=\"" : "", plot->out);
-            draw_curve(self, &journey->stretches[i], ends_us[0], ends_us[1], 0, first == NO_INDEX);
+            draw_curve(self, &trajectory->segments[i], ends_us[0], ends_us[1], 0,
+                       first == NO_INDEX);
             first = first == NO_INDEX ? i : first;
             last = i;
         }
@@ -187,23 +196,23 @@ static bool draw_journey(const Diagram *self, uint32_t body, bool labelled) {
         return false;
     }
     for (uint32_t i = last + 1; i-- > first;) {
-        const Stretch *stretch = &journey->stretches[i];
-        if (clip(plot, journey, i, ends_us)) {
-            draw_curve(self, stretch, ends_us[1], ends_us[0], stretch->rear_offset_m, false);
+        const MotionSegment *segment = &trajectory->segments[i];
+        if (clip(plot, trajectory, i, ends_us)) {
+            draw_curve(self, segment, ends_us[1], ends_us[0], segment->rear_offset_m, false);
         }
     }
     markup(plot->out, "Z\"><title>%s</title></path>", plot->layout->trains[body].id);
     if (labelled) {
-        label_journey(self, body, first, last);
+        label_trajectory(self, body, first, last);
     }
     return true;
 }
 
-static void mark_incident(const Diagram *self, const Incident *incident) {
+static void mark_incident(const DistanceChart *self, const Incident *incident) {
     Plot about = *self->plot;
     about.incident = incident;
     const Layout *layout = about.layout;
-    const Finding *finding = &incident->accounts[0].finding;
+    const Finding *finding = &incident->findings[0].finding;
     const uint32_t block = plot_block(&about);
     if (block == NO_INDEX || finding->at_us > about.to_us) {
         return;
@@ -214,10 +223,11 @@ static void mark_incident(const Diagram *self, const Incident *incident) {
     const uint32_t train =
         finding->where >= layout_train(layout, 0) ? finding->where : finding->train;
     if (train != NO_INDEX) {
-        const Journey *journey = &about.story->history.journeys[train - layout_train(layout, 0)];
-        for (uint32_t i = 0; i < journey->count && journey->stretches[i].since_us <= finding->at_us;
-             i++) {
-            at_m = stretch_front_m(&journey->stretches[i], finding->at_us);
+        const Trajectory *trajectory =
+            &about.observed->history.trajectories[train - layout_train(layout, 0)];
+        for (uint32_t i = 0;
+             i < trajectory->count && trajectory->segments[i].since_us <= finding->at_us; i++) {
+            at_m = motion_segment_front_m(&trajectory->segments[i], finding->at_us);
         }
     }
     markup(about.out, "<circle class=\"mark\" cx=\"%.1f\" cy=\"%.1f\" r=\"7\"/>",
@@ -225,7 +235,7 @@ static void mark_incident(const Diagram *self, const Incident *incident) {
 }
 
 void plot_distance(const Plot *self) {
-    const Diagram diagram = diagram_for(self);
+    const DistanceChart diagram = diagram_for(self);
     const Layout *layout = self->layout;
     const bool detailed = diagram.last_block - diagram.first_block < MOST_SIGNALS;
     plot_open(self, "Time-distance diagram", diagram.height);
@@ -242,11 +252,12 @@ void plot_distance(const Plot *self) {
         draw_crossing(&diagram, i);
     }
     for (uint32_t body = 0, bands = 0; body < layout->body_count && bands < MOST_BANDS; body++) {
-        bands += draw_journey(&diagram, body, self->incident != NULL || layout->train_count <= 12);
+        bands +=
+            draw_trajectory(&diagram, body, self->incident != NULL || layout->train_count <= 12);
     }
     fputs("</svg>", self->out);
-    for (uint32_t i = 0; i < self->story->incident_count; i++) {
-        const Incident *incident = &self->story->incidents[i];
+    for (uint32_t i = 0; i < self->observed->incident_count; i++) {
+        const Incident *incident = &self->observed->incidents[i];
         if (self->incident == NULL || self->incident == incident) {
             mark_incident(&diagram, incident);
         }

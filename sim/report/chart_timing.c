@@ -5,13 +5,13 @@
 #define CHARACTER_WIDTH 6.6
 #define NAME_CHARACTERS 28
 
-enum { MOST_LANES = 20, MOST_FAULT_LANES = 4 };
+enum { MOST_WAVEFORMS = 20, MOST_FAULT_WAVEFORMS = 4 };
 
 typedef struct {
     const Plot *plot;
-    Lane lanes[MOST_LANES];
+    Waveform waveforms[MOST_WAVEFORMS];
     uint32_t count;
-} Timing;
+} TimingChart;
 
 /* By kind of controller, ending in SLOT_COUNT. Those of a signal stand for the one concerned. */
 // clang-format off
@@ -25,44 +25,45 @@ static const uint32_t SLOTS[CONTROLLER_KIND_COUNT][8] = {
 };
 // clang-format on
 
-static void add(Timing *self, LaneKind kind, uint32_t index) {
+static void add(TimingChart *self, WaveformKind kind, uint32_t index) {
     for (uint32_t i = 0; i < self->count; i++) {
-        if (self->lanes[i].kind == kind && self->lanes[i].index == index) {
+        if (self->waveforms[i].kind == kind && self->waveforms[i].index == index) {
             return;
         }
     }
-    if (self->count < MOST_LANES) {
-        self->lanes[self->count++] = (Lane){kind, index};
+    if (self->count < MOST_WAVEFORMS) {
+        self->waveforms[self->count++] = (Waveform){kind, index};
     }
 }
 
-static void add_controller(Timing *self, uint32_t controller, uint32_t side) {
+static void add_controller(TimingChart *self, uint32_t controller, uint32_t side) {
     const ControllerKind kind = layout_kind(self->plot->layout, controller);
-    add(self, kind == CONTROLLER_STATION ? LANE_DIRECTION : LANE_OCCUPIED,
+    add(self, kind == CONTROLLER_STATION ? WAVEFORM_DIRECTION : WAVEFORM_OCCUPIED,
         kind == CONTROLLER_STATION ? 0 : controller);
     if (kind == CONTROLLER_CROSSING) {
-        add(self, LANE_BARRIER, controller);
+        add(self, WAVEFORM_BARRIER, controller);
     }
     for (const uint32_t *slot = SLOTS[kind]; *slot != SLOT_COUNT; slot++) {
         const bool sided = kind == CONTROLLER_BLOCK &&
                            (*slot == BLOCK_ASPECT_FORWARD || *slot == BLOCK_LAMP_FORWARD);
-        add(self, LANE_WIRE, wire_of(controller, *slot + (sided ? side : 0)));
+        add(self, WAVEFORM_WIRE, wire_of(controller, *slot + (sided ? side : 0)));
     }
 }
 
-static void choose_lanes(Timing *self) {
+static void choose_waveforms(TimingChart *self) {
     const Layout *layout = self->plot->layout;
     const Incident *incident = self->plot->incident;
-    const FindingReport *finding_report = &incident->accounts[incident->count - 1];
-    const Finding *finding = &incident->accounts[0].finding;
-    for (uint32_t i = 0; i < finding_report->ranked.count && self->count < MOST_FAULT_LANES; i++) {
-        add(self, LANE_FAULT, finding_report->ranked.items[i]);
+    const FindingReport *finding_report = &incident->findings[incident->count - 1];
+    const Finding *finding = &incident->findings[0].finding;
+    for (uint32_t i = 0; i < finding_report->ranked.count && self->count < MOST_FAULT_WAVEFORMS;
+         i++) {
+        add(self, WAVEFORM_FAULT, finding_report->ranked.items[i]);
     }
     const uint32_t place =
         finding->where < layout_controller_count(layout) ? finding->where : plot_block(self->plot);
     if (place == NO_INDEX || finding->rule == RULE_WRONG_DIRECTION ||
         finding->rule == RULE_DIRECTION_CHANGED_OCCUPIED) {
-        add(self, LANE_DIRECTION, 0);
+        add(self, WAVEFORM_DIRECTION, 0);
     }
     if (place != NO_INDEX) {
         add_controller(self, place, finding->side);
@@ -73,34 +74,35 @@ static void choose_lanes(Timing *self) {
     if (place < layout->block_count) {
         const uint32_t step = layout_block_on(layout, (Side)finding->side, place);
         if (step > 0) {
-            add(self, LANE_WIRE, plant_signal_wire(layout, (Side)finding->side, step - 1));
+            add(self, WAVEFORM_WIRE, plant_signal_wire(layout, (Side)finding->side, step - 1));
         }
     }
 }
 
-static const char *class_of(const Layout *layout, Lane lane, uint32_t value) {
+static const char *class_of(const Layout *layout, Waveform waveform, uint32_t value) {
     static const char *const PHASES[] = {"idle", "latent", "fault"};
     if (value == NO_INDEX) {
         return "busy";
     }
-    if (lane.kind == LANE_FAULT) {
+    if (waveform.kind == WAVEFORM_FAULT) {
         return PHASES[value];
     }
-    if (lane.kind == LANE_WIRE && layout_point(layout, lane.index)->value_names == ASPECT_NAMES) {
+    if (waveform.kind == WAVEFORM_WIRE &&
+        layout_point(layout, waveform.index)->value_names == ASPECT_NAMES) {
         return plot_aspect_class(value);
     }
-    return value == lane_initial(layout, lane) ? "idle" : "set";
+    return value == waveform_initial(layout, waveform) ? "idle" : "set";
 }
 
-static void draw_span(const Plot *plot, Lane lane, const Span *span, double y) {
+static void draw_span(const Plot *plot, Waveform waveform, const PlotSpan *span, double y) {
     char text[2 * NAME_SIZE];
     Phrase words = phrase_in(text, sizeof text);
     if (span->value == NO_INDEX) {
         phrase_add(&words, "changing");
     } else {
-        lane_value(&words, plot->layout, lane, span->value);
+        waveform_value(&words, plot->layout, waveform, span->value);
     }
-    const char *class = class_of(plot->layout, lane, span->value);
+    const char *class = class_of(plot->layout, waveform, span->value);
     const double width = span->right - span->left;
     markup(plot->out,
            "<rect class=\"span %s\" x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.0f\">"
@@ -114,19 +116,19 @@ static void draw_span(const Plot *plot, Lane lane, const Span *span, double y) {
 }
 
 void plot_timing(const Plot *self) {
-    Timing timing = {.plot = self};
-    choose_lanes(&timing);
+    TimingChart timing = {.plot = self};
+    choose_waveforms(&timing);
     const double height = timing.count * ROW_HEIGHT;
     plot_open(self, "Timing chart", height);
     for (uint32_t i = 0; i < timing.count; i++) {
-        const Lane lane = timing.lanes[i];
+        const Waveform waveform = timing.waveforms[i];
         char name[3 * NAME_SIZE];
         Phrase phrase = phrase_in(name, sizeof name);
-        lane_name(&phrase, self->layout, lane);
+        waveform_name(&phrase, self->layout, waveform);
         markup(self->out, "<text class=\"end\" x=\"%.0f\" y=\"%.1f\">%s</text>", CHART_LEFT - 7,
                i * ROW_HEIGHT + 14, plot_shorten(name, NAME_CHARACTERS));
-        for (Span span = {0}; plot_span(self, lane, &span);) {
-            draw_span(self, lane, &span, i * ROW_HEIGHT);
+        for (PlotSpan span = {0}; plot_span(self, waveform, &span);) {
+            draw_span(self, waveform, &span, i * ROW_HEIGHT);
         }
     }
     plot_close(self, height);

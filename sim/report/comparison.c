@@ -5,7 +5,7 @@
 
 #include "sim/base/memory.h"
 
-const char *const CHANGE_NAMES[] = {"broken", "fixed", "changed", "added", "removed", NULL};
+const char *const DIFFERENCE_NAMES[] = {"broken", "fixed", "changed", "added", "removed", NULL};
 
 // clang-format off
 /* A set also goes when a part of it becomes critical, so that is no sign of a fix. */
@@ -43,15 +43,15 @@ static void copy_results(Sql *to, int side, Sql *from, const char *query) {
     sqlite3_finalize(rows);
 }
 
-void comparison_add(Comparison *self, Change change, int64_t place, const char *what,
-                    const char *before, const char *after) {
+void comparison_add(EvidenceComparison *self, DifferenceKind change, int64_t place,
+                    const char *what, const char *before, const char *after) {
     self->differences = memory_grow(self->differences, self->difference_count, sizeof(Difference));
     self->differences[self->difference_count++] =
         (Difference){change, place, memory_text(what), before != NULL ? memory_text(before) : NULL,
                      after != NULL ? memory_text(after) : NULL};
 }
 
-void comparison_of_results(Comparison *self, Store stores[2], const char *query,
+void comparison_of_results(EvidenceComparison *self, Store stores[2], const char *query,
                            bool absence_is_good) {
     Sql *sql = &stores[0].sql;
     for (int side = 0; side < 2; side++) {
@@ -63,8 +63,9 @@ void comparison_of_results(Comparison *self, Store stores[2], const char *query,
     }
     sqlite3_bind_int(rows, 3, !absence_is_good || self->conclusive[1]);
     while (sql_step(sql, rows)) {
-        comparison_add(self, (Change)sqlite3_column_int(rows, 0), sqlite3_column_int64(rows, 1),
-                       sql_text_at(rows, 2), (const char *)sqlite3_column_text(rows, 3),
+        comparison_add(self, (DifferenceKind)sqlite3_column_int(rows, 0),
+                       sqlite3_column_int64(rows, 1), sql_text_at(rows, 2),
+                       (const char *)sqlite3_column_text(rows, 3),
                        (const char *)sqlite3_column_text(rows, 4));
     }
     sqlite3_finalize(rows);
@@ -82,7 +83,7 @@ static int compare_differences(const void *a, const void *b) {
     return strcmp(one->what, other->what);
 }
 
-static bool compare_by_kind(Comparison *self, Store stores[2], int64_t tolerance_us,
+static bool compare_by_kind(EvidenceComparison *self, Store stores[2], int64_t tolerance_us,
                             Diagnostic *diagnostic) {
     if (stores[0].kind == STORE_RUN) {
         return comparison_of_runs(self, stores, tolerance_us, diagnostic);
@@ -109,7 +110,7 @@ static HashText hash_of(Sql *sql, const char *query) {
 }
 
 /* A difference is the controller's only if the rest was the same. */
-static void compare_conditions(Comparison *self, Store stores[2]) {
+static void compare_conditions(EvidenceComparison *self, Store stores[2]) {
     static const struct {
         const char *what;
         const char *queries[STORE_KIND_COUNT];
@@ -138,10 +139,10 @@ static void compare_conditions(Comparison *self, Store stores[2]) {
     }
 }
 
-bool comparison_make(Comparison *self, Store stores[2], int64_t tolerance_us,
+bool comparison_make(EvidenceComparison *self, Store stores[2], int64_t tolerance_us,
                      Diagnostic *diagnostic) {
     char other_kind[NAME_SIZE];
-    *self = (Comparison){0};
+    *self = (EvidenceComparison){0};
     if (strcmp(store_subkind(&stores[0], self->kind), store_subkind(&stores[1], other_kind)) != 0) {
         return diagnostic_fail(
             diagnostic, (Place){.file = stores[1].path},
@@ -165,12 +166,12 @@ bool comparison_make(Comparison *self, Store stores[2], int64_t tolerance_us,
     return compared && store_check(&stores[0], diagnostic) && store_check(&stores[1], diagnostic);
 }
 
-void comparison_release(Comparison *self) {
+void comparison_release(EvidenceComparison *self) {
     for (uint32_t i = 0; i < self->difference_count; i++) {
         free(self->differences[i].what);
         free(self->differences[i].before);
         free(self->differences[i].after);
     }
     free(self->differences);
-    free(self->departures);
+    free(self->divergences);
 }

@@ -5,12 +5,18 @@
 #include "sim/evidence/replay.h"
 
 /* The last three are for where better and worse are not known. */
-typedef enum { CHANGE_BROKEN, CHANGE_FIXED, CHANGE_CHANGED, CHANGE_ADDED, CHANGE_REMOVED } Change;
+typedef enum {
+    DIFFERENCE_BROKEN,
+    DIFFERENCE_FIXED,
+    DIFFERENCE_CHANGED,
+    DIFFERENCE_ADDED,
+    DIFFERENCE_REMOVED
+} DifferenceKind;
 
-extern const char *const CHANGE_NAMES[];
+extern const char *const DIFFERENCE_NAMES[];
 
 typedef struct {
-    Change change;
+    DifferenceKind change;
     int64_t place; /* for the order of listing */
     char *what;
     char *before; /* NULL if it was not there */
@@ -27,7 +33,7 @@ typedef struct {
     char inputs[2][512];
     bool same_inputs;
     bool physical; /* in either run */
-} Departure;
+} OutputDivergence;
 
 typedef struct {
     char kind[NAME_SIZE];
@@ -41,33 +47,34 @@ typedef struct {
     bool same_events;
     bool outputs_compared;
     int64_t tolerance_us;
-    Departure *departures; /* the first of all, and each physical controller's first; by time */
-    uint32_t departure_count;
-} Comparison;
+    OutputDivergence
+        *divergences; /* the first of all, and each physical controller's first; by time */
+    uint32_t divergence_count;
+} EvidenceComparison;
 
-/* An output departs once it has differed for longer than the tolerance. For NEVER that is the
+/* An output diverges once it has differed for longer than the tolerance. For NEVER that is the
  * reaction time if either run had a Modbus device, and otherwise zero. In an FMEA it is by how much
  * an alarm may be later, for NEVER a second. Release it in any case. */
-bool comparison_make(Comparison *self, Store stores[2], int64_t tolerance_us,
+bool comparison_make(EvidenceComparison *self, Store stores[2], int64_t tolerance_us,
                      Diagnostic *diagnostic);
 
-void comparison_release(Comparison *self);
+void comparison_release(EvidenceComparison *self);
 
 /* ---- Between this folder's files */
 
 /* Copies the texts, of which `before` and `after` may be NULL. */
-void comparison_add(Comparison *self, Change change, int64_t place, const char *what,
-                    const char *before, const char *after);
+void comparison_add(EvidenceComparison *self, DifferenceKind change, int64_t place,
+                    const char *what, const char *before, const char *after);
 
 /* The query gives for each thing: its name, what counts as its result, that in words, and how bad
  * it is (NULL if that is not known). With `absence_is_good`, a thing that is not listed did not
  * happen, rather than not having been tried. */
-void comparison_of_results(Comparison *self, Store stores[2], const char *query,
+void comparison_of_results(EvidenceComparison *self, Store stores[2], const char *query,
                            bool absence_is_good);
 
-/* In row_changes.c, run_changes.c and departures.c. */
-void comparison_of_rows(Comparison *self, Store stores[2], int64_t tolerance_us);
-bool comparison_of_runs(Comparison *self, Store stores[2], int64_t tolerance_us,
+/* In row_changes.c, run_changes.c and output_divergence.c. */
+void comparison_of_rows(EvidenceComparison *self, Store stores[2], int64_t tolerance_us);
+bool comparison_of_runs(EvidenceComparison *self, Store stores[2], int64_t tolerance_us,
                         Diagnostic *diagnostic);
-bool comparison_of_outputs(Comparison *self, Store stores[2], const Replay replays[2],
+bool comparison_of_outputs(EvidenceComparison *self, Store stores[2], const Replay replays[2],
                            int64_t tolerance_us, Diagnostic *diagnostic);

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static const Format FORMATS[] = {
+static const ReportFormat FORMATS[] = {
     {".html", .write = write_page},     {".htm", .write = write_page},
     {".xlsx", .write = write_workbook}, {".csv", write_csv, .one_table = true},
     {".xml", .write = write_junit},     {".vcd", write_vcd, .run_only = true},
@@ -26,7 +26,7 @@ static bool is_database(const char *path) {
     return read && memcmp(start, MARK, sizeof MARK) == 0;
 }
 
-const Format *format_for(const char *path, Diagnostic *diagnostic) {
+const ReportFormat *format_for(const char *path, Diagnostic *diagnostic) {
     const char *extension = strrchr(path, '.');
     struct stat status;
     if (stat(path, &status) == 0 && (!S_ISREG(status.st_mode) || is_database(path))) {
@@ -50,22 +50,22 @@ static bool cannot_write(Place place, Diagnostic *diagnostic) {
                                  strerror(errno));
 }
 
-bool format_write(const Format *self, Report *report, const Sheet *sheet, const char *path,
+bool format_write(const ReportFormat *self, Report *report, const Sheet *sheet, const char *path,
                   Diagnostic *diagnostic) {
     char draft_path[PATH_MAX + 32];
     snprintf(draft_path, sizeof draft_path, "%s.%ld.part", path, (long)getpid());
-    const Writing writing = {report,     sheet,          fopen(draft_path, "wxe"),
-                             draft_path, {.file = path}, diagnostic};
-    if (writing.out == NULL) {
-        return cannot_write(writing.place, diagnostic);
+    const ReportOutput output = {report,     sheet,          fopen(draft_path, "wxe"),
+                                 draft_path, {.file = path}, diagnostic};
+    if (output.out == NULL) {
+        return cannot_write(output.place, diagnostic);
     }
-    bool written = self->write(&writing) && store_check(&report->store, diagnostic);
-    const bool spoiled = ferror(writing.out);
-    if ((fclose(writing.out) != 0 || spoiled) && written) {
-        written = cannot_write(writing.place, diagnostic);
+    bool written = self->write(&output) && store_check(&report->store, diagnostic);
+    const bool spoiled = ferror(output.out);
+    if ((fclose(output.out) != 0 || spoiled) && written) {
+        written = cannot_write(output.place, diagnostic);
     }
     if (written && rename(draft_path, path) != 0) {
-        written = cannot_write(writing.place, diagnostic);
+        written = cannot_write(output.place, diagnostic);
     }
     if (!written) {
         unlink(draft_path);

@@ -35,8 +35,8 @@ static bool tells_of(const FindingReport *finding_report, EventKind kind, uint32
 /* A fault may have come long before the last events that led up to the finding. */
 static void add_cause(Steps *self, const History *history, const FindingReport *finding_report,
                       uint32_t fault) {
-    const LaneLog *log = history_log(history, (Lane){LANE_FAULT, fault});
-    uint32_t last = lane_log_at(log, finding_report->finding.found_us);
+    const WaveformLog *log = history_log(history, (Waveform){WAVEFORM_FAULT, fault});
+    uint32_t last = waveform_log_at(log, finding_report->finding.found_us);
     last -= last > 0 && log->changes[last].value == FAULT_ABSENT;
     const uint32_t first = last - (last > 0 && log->changes[last - 1].value == FAULT_PRESENT);
     if (log->changes[last].value == FAULT_ABSENT) {
@@ -60,26 +60,26 @@ static int compare_steps(const void *a, const void *b) {
     return one->order < other->order ? -1 : 1;
 }
 
-static Steps steps_of(const Story *story, const Incident *incident) {
-    const FindingReport *finding_report = &incident->accounts[incident->count - 1];
+static Steps steps_of(const ObservedRun *observed, const Incident *incident) {
+    const FindingReport *finding_report = &incident->findings[incident->count - 1];
     Steps self = {0};
     for (uint32_t i = 0; i < finding_report->ranked.count && i < MOST_CAUSES; i++) {
-        add_cause(&self, &story->history, finding_report, finding_report->ranked.items[i]);
+        add_cause(&self, &observed->history, finding_report, finding_report->ranked.items[i]);
     }
     for (uint32_t i = 0; i < finding_report->lead_up_count; i++) {
         add(&self, finding_report->lead_up[i], NULL);
     }
     for (uint32_t i = 0; i < incident->count; i++) {
-        const Finding *finding = &incident->accounts[i].finding;
+        const Finding *finding = &incident->findings[i].finding;
         add(&self, (Event){.at_us = finding->at_us}, finding);
     }
     qsort(self.steps, self.count, sizeof(Step), compare_steps);
     return self;
 }
 
-static void draw_steps(FILE *out, const Story *story, const Incident *incident) {
-    const Experiment *experiment = &story_scenario(story)->experiment;
-    const Steps steps = steps_of(story, incident);
+static void draw_steps(FILE *out, const ObservedRun *observed, const Incident *incident) {
+    const Experiment *experiment = &observed_run_scenario(observed)->experiment;
+    const Steps steps = steps_of(observed, incident);
     fputs("<h4>From fault to hazard</h4><ol class=\"chain\">", out);
     for (const Step *step = steps.steps; step < steps.steps + steps.count; step++) {
         char text[SENTENCE_SIZE];
@@ -98,9 +98,9 @@ static void draw_steps(FILE *out, const Story *story, const Incident *incident) 
     fputs("</ol>\n", out);
 }
 
-static void draw_finding(FILE *out, const Story *story, const FindingReport *finding_report,
-                         int64_t id, Sql *sql) {
-    const Scenario *scenario = story_scenario(story);
+static void draw_finding(FILE *out, const ObservedRun *observed,
+                         const FindingReport *finding_report, int64_t id, Sql *sql) {
+    const Scenario *scenario = observed_run_scenario(observed);
     const uint32_t rule = finding_report->finding.rule;
     char recorded[SENTENCE_SIZE];
     fputs("<dt>", out);
@@ -113,20 +113,20 @@ static void draw_finding(FILE *out, const Story *story, const FindingReport *fin
     if (sql != NULL &&
         sql_number(sql, "SELECT doubtful FROM findings WHERE id = %lld", (long long)id)) {
         fputs(" <span class=\"tag warn\">doubtful</span>", out);
-    } else if (sql != NULL && story_excuses(story, id, rule)) {
+    } else if (sql != NULL && observed_run_excuses(observed, id, rule)) {
         fputs(" <span class=\"tag warn\">expected</span>", out);
     }
     markup(out, "</dt><dd>%s</dd>", sql != NULL ? recorded : finding_report->sentence);
 }
 
-void incident_draw(FILE *out, const Story *story, const Incident *incident, Sql *sql) {
-    const Plot plot = plot_of(out, story, incident);
+void incident_draw(FILE *out, const ObservedRun *observed, const Incident *incident, Sql *sql) {
+    const Plot plot = plot_of(out, observed, incident);
     fputs("<dl class=\"findings\">", out);
     for (uint32_t i = 0; i < incident->count; i++) {
-        draw_finding(out, story, &incident->accounts[i], incident->ids[i], sql);
+        draw_finding(out, observed, &incident->findings[i], incident->ids[i], sql);
     }
     fputs("</dl>\n", out);
-    draw_steps(out, story, incident);
+    draw_steps(out, observed, incident);
     fputs("<figure>", out);
     plot_distance(&plot);
     plot_timing(&plot);

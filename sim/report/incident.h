@@ -3,8 +3,8 @@
 
 #include "sim/report/chart.h"
 
-/* `sql` is the evidence of the story's run, or NULL if the story has no record. */
-void incident_draw(FILE *out, const Story *story, const Incident *incident, Sql *sql);
+/* `sql` is the evidence of the run, or NULL if it has no record. */
+void incident_draw(FILE *out, const ObservedRun *observed, const Incident *incident, Sql *sql);
 
 /* What the diagrams' colours mean. */
 void incident_legend(FILE *out);

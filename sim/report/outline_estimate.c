@@ -1,6 +1,6 @@
 /* The report on a Monte Carlo estimate. */
 #include "sim/analysis/estimate/interval.h"
-#include "sim/report/campaign_parts.h"
+#include "sim/report/outline_campaign.h"
 
 // clang-format off
 static const Sheet ESTIMATES = {"estimates", "Probability in one mission", "The limits are exact (Clopper-Pearson), at the confidence under Settings.",
@@ -49,10 +49,10 @@ static bool prepare(Report *self, Diagnostic *diagnostic) {
     return true;
 }
 
-const Outline ESTIMATE_OUTLINE = {
+const ReportOutline ESTIMATE_OUTLINE = {
     .title = "Hazard probability estimate",
-    .passages =
-        (const Passage[]){
+    .sections =
+        (const ReportSection[]){
             {"What was tested", .sheet = &SUBJECT_SHEET},
             {"Probability in one mission", .sheet = &ESTIMATES},
             {"The record", .sheet = &RECORD_SHEET},

@@ -2,9 +2,9 @@
 #include <inttypes.h>
 
 #include "sim/evidence/campaign.h"
-#include "sim/report/campaign_parts.h"
 #include "sim/report/decisions.h"
 #include "sim/report/incident.h"
+#include "sim/report/outline_campaign.h"
 
 /* A decision holds only for the result that it was made on. */
 static const char TABLES[] =
@@ -164,7 +164,7 @@ static const char CHECKS[] = CAMPAIGN_CHECK
 
 /* Finds each single fault's mode in the catalogue, from what its component is. */
 static void tabulate_modes(Report *self) {
-    const Layout *layout = self->story->history.layout;
+    const Layout *layout = self->observed->history.layout;
     sql_script(self->sql, "CREATE TEMP TABLE kinds (name PRIMARY KEY, pattern)");
     for (uint32_t entity = 0; entity < layout_train(layout, layout->train_count); entity++) {
         static const char *const PATTERNS[] = {"BLOCK", "STATION", "CROSSING"};
@@ -239,8 +239,9 @@ static bool prepare(Report *self, Diagnostic *diagnostic) {
     report_fact(self, "Decisions",
                 "coalesce(%Q || ', which the seal does not cover', 'no file of them was found')",
                 self->decisions_path);
-    if (self->story != NULL) {
-        exercise_tabulate(&self->story->exercise, story_scenario(self->story), NULL, self->sql);
+    if (self->observed != NULL) {
+        run_coverage_tabulate(&self->observed->coverage, observed_run_scenario(self->observed),
+                              NULL, self->sql);
         tabulate_modes(self);
     }
     judge(self);
@@ -278,7 +279,7 @@ static void draw_examples(FILE *out, Report *self) {
 }
 
 static void explain_coverage(FILE *out, Report *self) {
-    if (self->story != NULL) {
+    if (self->observed != NULL) {
         fputs("<p class=\"note\">Demands and the aspect rule are counted in the scenario's run "
               "without faults, with emulated "
               "controllers. Violations are counted in rows of the FMEA.</p>\n",
@@ -286,10 +287,10 @@ static void explain_coverage(FILE *out, Report *self) {
     }
 }
 
-const Outline FMEA_OUTLINE = {
+const ReportOutline FMEA_OUTLINE = {
     .title = "Failure modes and effects analysis",
-    .passages =
-        (const Passage[]){
+    .sections =
+        (const ReportSection[]){
             {"What was tested", .sheet = &SUBJECT_SHEET},
             {"Outcomes", .sheet = &OUTCOMES},
             {.sheet = &CHANGED},

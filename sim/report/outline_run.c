@@ -138,9 +138,10 @@ static const char CHECKS[] =
 // clang-format on
 
 static void tabulate_faults(Report *self) {
-    const Plant *plant = &self->story->replay.engine->plant;
+    const Plant *plant = &self->observed->replay.engine->plant;
     for (uint32_t i = 0; i < layout_faults_in_use(plant->layout); i++) {
-        const LaneLog *log = history_log(&self->story->history, (Lane){LANE_FAULT, i});
+        const WaveformLog *log =
+            history_log(&self->observed->history, (Waveform){WAVEFORM_FAULT, i});
         const uint32_t first = log->changes[0].value == FAULT_ABSENT;
         sql_run(self->sql,
                 "INSERT INTO temp.fault_runs VALUES (?, ?, ?, ?, ?, EXISTS"
@@ -153,9 +154,9 @@ static void tabulate_faults(Report *self) {
 }
 
 static void tabulate_unexcused(Report *self) {
-    const Story *story = self->story;
-    for (int64_t id = 1; story->excuses != NULL && id <= story->finding_count; id++) {
-        if (story->excuses[id - 1].kind >= EXCUSE_NOT_NAMED) {
+    const ObservedRun *observed = self->observed;
+    for (int64_t id = 1; observed->excuses != NULL && id <= observed->finding_count; id++) {
+        if (observed->excuses[id - 1].kind >= EXCUSE_NOT_NAMED) {
             sql_run(self->sql, "INSERT INTO temp.unexcused VALUES (?)", "i", id);
         }
     }
@@ -215,7 +216,7 @@ static void judge(Report *self) {
     } else {
         phrase_add(&out, "No violation was recorded.");
     }
-    if (self->story != NULL && (passed || failed)) {
+    if (self->observed != NULL && (passed || failed)) {
         phrase_add(
             &out, " %" PRId64 " of %" PRId64 " invariants were put to the test.",
             sql_number(self->sql,
@@ -229,16 +230,16 @@ static bool prepare(Report *self, Diagnostic *diagnostic) {
     sql_words(self->sql, self->name, sizeof self->name, "SELECT name FROM run");
     sql_script(self->sql, TABLES);
     if (self->audit.rerun.same) {
-        self->story = story_of_record(&self->store, diagnostic);
-        if (self->story == NULL) {
+        self->observed = observed_run_of_record(&self->store, diagnostic);
+        if (self->observed == NULL) {
             return false;
         }
     }
     untested_tabulate(self);
     sql_script(self->sql, WARNINGS);
-    if (self->story != NULL) {
-        exercise_tabulate(&self->story->exercise, story_scenario(self->story),
-                          self->story->replay.outside, self->sql);
+    if (self->observed != NULL) {
+        run_coverage_tabulate(&self->observed->coverage, observed_run_scenario(self->observed),
+                              self->observed->replay.outside, self->sql);
         sql_script(self->sql, "UPDATE temp.demands SET count = 0 WHERE rule IN"
                               " (SELECT id FROM temp.untested WHERE kind = 'invariant')");
         tabulate_faults(self);
@@ -250,14 +251,15 @@ static bool prepare(Report *self, Diagnostic *diagnostic) {
 }
 
 static void draw_incidents(FILE *out, Report *self) {
-    const Story *story = self->story;
+    const ObservedRun *observed = self->observed;
     int64_t shown = 0;
-    for (uint32_t i = 0; story != NULL && i < story->incident_count; i++) {
-        const Incident *incident = &story->incidents[i];
-        const Finding *finding = &incident->accounts[0].finding;
+    for (uint32_t i = 0; observed != NULL && i < observed->incident_count; i++) {
+        const Incident *incident = &observed->incidents[i];
+        const Finding *finding = &incident->findings[0].finding;
         markup(out, "<article><h3>At %s, from %s</h3>",
-               finding_where(story->history.layout, finding), phrase_seconds(finding->at_us).text);
-        incident_draw(out, story, incident, self->sql);
+               finding_where(observed->history.layout, finding),
+               phrase_seconds(finding->at_us).text);
+        incident_draw(out, observed, incident, self->sql);
         if (i == 0) {
             incident_legend(out);
         }
@@ -275,27 +277,27 @@ static void draw_incidents(FILE *out, Report *self) {
 }
 
 static void draw_overview(FILE *out, Report *self) {
-    if (self->story == NULL) {
+    if (self->observed == NULL) {
         fputs("<p class=\"note\">There are no diagrams and no coverage, since the run could not be "
               "reproduced.</p>\n",
               out);
         return;
     }
-    const Plot plot = plot_of(out, self->story, NULL);
+    const Plot plot = plot_of(out, self->observed, NULL);
     fputs("<figure>", out);
     plot_distance(&plot);
     incident_legend(out);
-    if (plot.to_us < self->story->history.ended_us) {
+    if (plot.to_us < self->observed->history.ended_us) {
         markup(out, "<figcaption>The first %s of %s.</figcaption>", phrase_seconds(plot.to_us).text,
-               phrase_seconds(self->story->history.ended_us).text);
+               phrase_seconds(self->observed->history.ended_us).text);
     }
     fputs("</figure>\n", out);
 }
 
-const Outline RUN_OUTLINE = {
+const ReportOutline RUN_OUTLINE = {
     .title = "Test run",
-    .passages =
-        (const Passage[]){
+    .sections =
+        (const ReportSection[]){
             {"What was tested", .sheet = &SUBJECT_SHEET},
             {.sheet = &DEVICES},
             {.sheet = &TIMING},

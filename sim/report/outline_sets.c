@@ -1,9 +1,9 @@
 /* The report on a critical-set analysis. */
 #include <inttypes.h>
 
-#include "sim/report/campaign_parts.h"
 #include "sim/report/fault_tree_chart.h"
 #include "sim/report/incident.h"
+#include "sim/report/outline_campaign.h"
 
 // clang-format off
 static const Sheet SETS = {"sets", "Minimal critical sets",
@@ -47,8 +47,9 @@ static const char CHECKS[] = CAMPAIGN_CHECK
 // clang-format on
 
 static void tabulate_modes(Report *self) {
-    const Layout *layout = self->story->history.layout;
-    exercise_tabulate(&self->story->exercise, story_scenario(self->story), NULL, self->sql);
+    const Layout *layout = self->observed->history.layout;
+    run_coverage_tabulate(&self->observed->coverage, observed_run_scenario(self->observed), NULL,
+                          self->sql);
     for (uint32_t i = 0; i < layout_faults_in_use(layout); i++) {
         sql_run(self->sql,
                 "INSERT INTO temp.searched SELECT ?, fault FROM basic_events WHERE fault = ?", "us",
@@ -98,7 +99,7 @@ static bool prepare(Report *self, Diagnostic *diagnostic) {
     report_fact(self, "Hazard", "SELECT hazard || ': ' || meaning FROM analysis");
     campaign_describe(self, false);
     report_fact(self, "States searched", "SELECT CAST(states AS TEXT) FROM analysis");
-    if (self->story != NULL) {
+    if (self->observed != NULL) {
         tabulate_modes(self);
     }
     judge(self);
@@ -129,10 +130,10 @@ static void draw_witnesses(FILE *out, Report *self) {
     }
 }
 
-const Outline SETS_OUTLINE = {
+const ReportOutline SETS_OUTLINE = {
     .title = "Critical-set analysis",
-    .passages =
-        (const Passage[]){
+    .sections =
+        (const ReportSection[]){
             {"What was analysed", .sheet = &SUBJECT_SHEET},
             {.sheet = &REMARKS_SHEET},
             {"Minimal critical sets", .sheet = &SETS},

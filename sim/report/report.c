@@ -77,10 +77,10 @@ void report_fact(Report *self, const char *item, const char *query, ...) {
 }
 
 void report_describe_railway(Report *self) {
-    if (self->story == NULL) {
+    if (self->observed == NULL) {
         return;
     }
-    const Experiment *experiment = &story_scenario(self->story)->experiment;
+    const Experiment *experiment = &observed_run_scenario(self->observed)->experiment;
     const Layout *layout = &experiment->layout;
     char text[512];
     Phrase line = phrase_in(text, sizeof text);
@@ -181,7 +181,7 @@ static void overrule(Report *self) {
 static void choose_outline(Report *self) {
     static const struct {
         const char *kind;
-        const Outline *outline;
+        const ReportOutline *outline;
     } OUTLINES[] = {{"run", &RUN_OUTLINE},
                     {"fmea", &FMEA_OUTLINE},
                     {"csp", &FMEA_OUTLINE},
@@ -228,7 +228,7 @@ bool report_open(Report *self, const char *path, ReportOptions options, Diagnost
 }
 
 void report_close(Report *self) {
-    story_destroy(self->story);
+    observed_run_destroy(self->observed);
     free(self->decisions_path);
     store_close(&self->store);
 }
@@ -240,7 +240,7 @@ const char *report_verdict(const Report *self) {
 
 const Sheet *report_sheet(const Report *self, const char *id, Diagnostic *diagnostic) {
     Suggestion suggestion = suggestion_for(id);
-    for (const Passage *at = self->outline->passages; passage_exists(at); at++) {
+    for (const ReportSection *at = self->outline->sections; section_exists(at); at++) {
         if (at->sheet != NULL && strcmp(at->sheet->id, id) == 0) {
             return at->sheet;
         }

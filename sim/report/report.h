@@ -7,8 +7,8 @@
 #include <stdio.h>
 
 #include "sim/evidence/audit.h"
+#include "sim/report/observed_run.h"
 #include "sim/report/sheet.h"
-#include "sim/report/story.h"
 
 typedef struct Report Report;
 
@@ -17,16 +17,16 @@ typedef struct {
     const char *heading;
     const Sheet *sheet;
     void (*draw)(FILE *out, Report *report);
-} Passage;
+} ReportSection;
 
-static inline bool passage_exists(const Passage *self) {
+static inline bool section_exists(const ReportSection *self) {
     return self->heading != NULL || self->sheet != NULL || self->draw != NULL;
 }
 
 /* What the report on one kind of evidence holds. */
 typedef struct {
     const char *title;
-    const Passage *passages; /* ending in one that is all zero */
+    const ReportSection *sections; /* ending in one that is all zero */
     const Sheet *main_sheet;
     /* Gives the test cases for JUnit: group, name, result (passed, failure, error, skipped), why.
      */
@@ -35,7 +35,7 @@ typedef struct {
     bool (*prepare)(Report *report, Diagnostic *diagnostic);
     bool wide; /* it prints in landscape */
     bool takes_decisions;
-} Outline;
+} ReportOutline;
 
 typedef struct {
     AuditDemands demands;
@@ -48,9 +48,9 @@ struct Report {
     Sql *sql;
     ReportOptions options;
     Audit audit;
-    const Outline *outline;
-    Story *story;     /* of the run, or of a campaign's scenario without faults; or NULL */
-    const char *kind; /* "run", or the kind of campaign */
+    const ReportOutline *outline;
+    ObservedRun *observed; /* of the run, or of a campaign's scenario without faults; or NULL */
+    const char *kind;      /* "run", or the kind of campaign */
     char name[256];
     char recorded_verdict[NAME_SIZE];
     const char *finding; /* in a word or two, such as "Pass" */
@@ -74,10 +74,10 @@ const Sheet *report_sheet(const Report *self, const char *id, Diagnostic *diagno
 
 /* ---- For the outlines */
 
-extern const Outline RUN_OUTLINE;
-extern const Outline FMEA_OUTLINE;
-extern const Outline SETS_OUTLINE;
-extern const Outline ESTIMATE_OUTLINE;
+extern const ReportOutline RUN_OUTLINE;
+extern const ReportOutline FMEA_OUTLINE;
+extern const ReportOutline SETS_OUTLINE;
+extern const ReportOutline ESTIMATE_OUTLINE;
 
 /* What must be read with the verdict, what was tested, what the record is like, and those three as
  * one. */
@@ -99,7 +99,7 @@ extern const Sheet MODE_COVERAGE_SHEET;
  * format; without one there is no line. */
 void report_fact(Report *self, const char *item, const char *query, ...);
 
-/* Adds the lines that describe the story's railway. */
+/* Adds the lines that describe the observed run's railway. */
 void report_describe_railway(Report *self);
 
 /* Adds those that say when, by whom and with what, from the table `run` or `campaign`. */

@@ -283,7 +283,7 @@ static bool shows_a_fix(Store stores[2], const RowResult *was, const RowResult *
     return shows;
 }
 
-static void compare_row(Comparison *self, Store stores[2], const RowResult *was,
+static void compare_row(EvidenceComparison *self, Store stores[2], const RowResult *was,
                         const RowResult *now, int64_t tolerance_us) {
     char texts[2][2048];
     Phrase before = phrase_in(texts[0], sizeof texts[0]);
@@ -300,17 +300,17 @@ static void compare_row(Comparison *self, Store stores[2], const RowResult *was,
         phrase_add(&after, "; fewer of its cases were tested");
     }
     if (is_worse) {
-        comparison_add(self, CHANGE_BROKEN, now->id, now->fault, was->words, texts[1]);
+        comparison_add(self, DIFFERENCE_BROKEN, now->id, now->fault, was->words, texts[1]);
     } else if (is_better && shows_a_fix(stores, was, now)) {
-        comparison_add(self, CHANGE_FIXED, now->id, now->fault, texts[0], now->words);
+        comparison_add(self, DIFFERENCE_FIXED, now->id, now->fault, texts[0], now->words);
     } else if (is_better || is_less_known || was->outcome != now->outcome ||
                was->criticality != now->criticality ||
                was->leaves_safe_state != now->leaves_safe_state) {
-        comparison_add(self, CHANGE_CHANGED, now->id, now->fault, texts[0], texts[1]);
+        comparison_add(self, DIFFERENCE_CHANGED, now->id, now->fault, texts[0], texts[1]);
     }
 }
 
-void comparison_of_rows(Comparison *self, Store stores[2], int64_t tolerance_us) {
+void comparison_of_rows(EvidenceComparison *self, Store stores[2], int64_t tolerance_us) {
     RowResults before = read_rows(&stores[0].sql);
     RowResults after = read_rows(&stores[1].sql);
     for (uint32_t i = 0, k = 0; i < before.count || k < after.count;) {
@@ -318,9 +318,9 @@ void comparison_of_rows(Comparison *self, Store stores[2], int64_t tolerance_us)
         const RowResult *now = &after.rows[k];
         const int order = i == before.count ? 1 : (k == after.count ? -1 : compare_keys(was, now));
         if (order < 0) {
-            comparison_add(self, CHANGE_REMOVED, was->id, was->fault, was->words, NULL);
+            comparison_add(self, DIFFERENCE_REMOVED, was->id, was->fault, was->words, NULL);
         } else if (order > 0) {
-            comparison_add(self, CHANGE_ADDED, now->id, now->fault, NULL, now->words);
+            comparison_add(self, DIFFERENCE_ADDED, now->id, now->fault, NULL, now->words);
         } else {
             compare_row(self, stores, was, now, tolerance_us != NEVER ? tolerance_us : SECOND_US);
         }

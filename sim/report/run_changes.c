@@ -28,7 +28,7 @@ static const char ACTIVATED[] = "SELECT DISTINCT f.name FROM trace JOIN faults f
                                 " WHERE kind = %d";
 
 typedef struct {
-    Comparison *comparison;
+    EvidenceComparison *comparison;
     Store *stores;
     Replay replays[2];
 } RunPair;
@@ -108,7 +108,7 @@ static void add_lost_alarms(RunPair *self) {
             snprintf(texts[0], sizeof texts[0], "the alarm %s of %s", ALARM_NAMES[i % ALARM_COUNT],
                      layout_name(layout, i / ALARM_COUNT));
             snprintf(texts[1], sizeof texts[1], "raised at %s", phrase_seconds(before_us[i]).text);
-            comparison_add(self->comparison, CHANGE_BROKEN, NEVER, texts[0], texts[1],
+            comparison_add(self->comparison, DIFFERENCE_BROKEN, NEVER, texts[0], texts[1],
                            "not raised");
         }
     }
@@ -138,7 +138,7 @@ static bool has_idle_fault(RunPair *self) {
 }
 
 /* How far a train got: 0 if it did not leave, 2 if it arrived. */
-static int64_t journey_of(Sql *sql, const char *train) {
+static int64_t trajectory_of(Sql *sql, const char *train) {
     return sql_number(
         sql, "SELECT (departed_us NOT NULL) + (arrived_us NOT NULL) FROM trains WHERE name = %Q",
         train);
@@ -156,7 +156,7 @@ static bool was_tested_again(RunPair *self, sqlite3_stmt *hazard) {
     }
     return rule < rulebook_count(rulebook) && demands_tested(engine->demands, rule) &&
            lasts_until(&self->replays[1], sqlite3_column_int64(hazard, 3)) &&
-           journey_of(&self->stores[1].sql, train) >= journey_of(&self->stores[0].sql, train);
+           trajectory_of(&self->stores[1].sql, train) >= trajectory_of(&self->stores[0].sql, train);
 }
 
 static int compare_names(const void *one, const void *other) {
@@ -164,7 +164,7 @@ static int compare_names(const void *one, const void *other) {
 }
 
 static void withdraw(Difference *fix) {
-    fix->change = fix->after != NULL ? CHANGE_CHANGED : CHANGE_REMOVED;
+    fix->change = fix->after != NULL ? DIFFERENCE_CHANGED : DIFFERENCE_REMOVED;
 }
 
 /* `fixes` are in order of name. A disturbance or a train that stays out is often the right answer
@@ -189,7 +189,7 @@ static void check_fixes(RunPair *self, Difference **fixes, size_t count, bool pr
             withdraw(fixes[i]);
         }
         any_hazard |= is_hazard[i];
-        hazard_fixed |= is_hazard[i] && fixes[i]->change == CHANGE_FIXED;
+        hazard_fixed |= is_hazard[i] && fixes[i]->change == DIFFERENCE_FIXED;
     }
     const bool is_shorter =
         !lasts_until(&self->replays[1], self->replays[0].scenario.experiment.duration_us);
@@ -203,7 +203,7 @@ static void check_fixes(RunPair *self, Difference **fixes, size_t count, bool pr
 }
 
 static void look_closer(RunPair *self) {
-    Comparison *comparison = self->comparison;
+    EvidenceComparison *comparison = self->comparison;
     const bool provoked_alike = are_provoked_alike(self);
     if (provoked_alike && comparison->outputs_compared && comparison->conclusive[1]) {
         add_lost_alarms(self);
@@ -211,7 +211,7 @@ static void look_closer(RunPair *self) {
     Difference **fixes = memory_array(comparison->difference_count, sizeof(Difference *));
     size_t count = 0;
     for (uint32_t i = 0; i < comparison->difference_count; i++) {
-        if (comparison->differences[i].change == CHANGE_FIXED) {
+        if (comparison->differences[i].change == DIFFERENCE_FIXED) {
             fixes[count++] = &comparison->differences[i];
         }
     }
@@ -222,7 +222,7 @@ static void look_closer(RunPair *self) {
     free(fixes);
 }
 
-bool comparison_of_runs(Comparison *self, Store stores[2], int64_t tolerance_us,
+bool comparison_of_runs(EvidenceComparison *self, Store stores[2], int64_t tolerance_us,
                         Diagnostic *diagnostic) {
     RunPair pair = {.comparison = self, .stores = stores};
     comparison_of_results(self, stores, RESULTS, true);

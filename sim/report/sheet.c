@@ -8,8 +8,8 @@
 
 const char *const TONE_NAMES[TONE_COUNT] = {"plain", "good", "warn", "bad"};
 
-Rows rows_open(Sql *sql, const Sheet *sheet, bool for_page) {
-    Rows self = {.sql = sql};
+SheetCursor sheet_cursor_open(Sql *sql, const Sheet *sheet, bool for_page) {
+    SheetCursor self = {.sql = sql};
     sqlite3_str *list = sqlite3_str_new(NULL);
     for (const Column *column = sheet->columns; column->key != NULL; column++) {
         if (!(column->flags & (for_page ? COLUMN_OFF_PAGE : COLUMN_PAGE_ONLY))) {
@@ -25,11 +25,11 @@ Rows rows_open(Sql *sql, const Sheet *sheet, bool for_page) {
     return self;
 }
 
-bool rows_next(Rows *self) {
+bool sheet_cursor_next(SheetCursor *self) {
     return sql_step(self->sql, self->statement);
 }
 
-CellValue rows_value(const Rows *self, int column) {
+CellValue sheet_cursor_value(const SheetCursor *self, int column) {
     const int type = sqlite3_column_type(self->statement, column);
     const bool is_number = type == SQLITE_INTEGER || type == SQLITE_FLOAT;
     const double number = is_number ? sqlite3_column_double(self->statement, column) : 0;
@@ -41,7 +41,7 @@ CellValue rows_value(const Rows *self, int column) {
                        number, sql_text_at(self->statement, column)};
 }
 
-void rows_close(Rows *self) {
+void sheet_cursor_close(SheetCursor *self) {
     sqlite3_finalize(self->statement);
     self->statement = NULL;
 }

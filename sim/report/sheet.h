@@ -45,7 +45,7 @@ typedef struct {
     sqlite3_stmt *statement;
     const Column *columns[SHEET_MOST_COLUMNS];
     int count; /* of columns */
-} Rows;
+} SheetCursor;
 
 typedef enum { CELL_IS_EMPTY, CELL_IS_NUMBER, CELL_IS_TEXT } CellKind;
 
@@ -55,10 +55,10 @@ typedef struct {
     const char *text; /* of any kind; it lasts until the next row */
 } CellValue;
 
-Rows rows_open(Sql *sql, const Sheet *sheet, bool for_page);
-bool rows_next(Rows *self);
-CellValue rows_value(const Rows *self, int column);
-void rows_close(Rows *self);
+SheetCursor sheet_cursor_open(Sql *sql, const Sheet *sheet, bool for_page);
+bool sheet_cursor_next(SheetCursor *self);
+CellValue sheet_cursor_value(const SheetCursor *self, int column);
+void sheet_cursor_close(SheetCursor *self);
 
 int64_t sheet_row_count(Sql *sql, const Sheet *sheet);
 

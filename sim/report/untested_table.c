@@ -45,10 +45,10 @@ void untested_tabulate(Report *report) {
     Sql *sql = report->sql;
     sql_script(sql, "CREATE TEMP TABLE untested (kind, id, why, warning);"
                     "CREATE INDEX temp.untested_by_id ON untested (kind, id)");
-    if (report->story == NULL) {
+    if (report->observed == NULL) {
         return;
     }
-    const Engine *engine = report->story->replay.engine;
+    const Engine *engine = report->observed->replay.engine;
     Bench bench = {0};
     Diagnostic diagnostic;
     if (!load_bench(&bench, sql, engine->plant.layout, &diagnostic)) {

@@ -6,5 +6,5 @@
 extern const Sheet UNTESTED_SHEET;
 
 /* Makes the temporary table `untested (kind, id, why, warning)`, and fills it from the
- * report's story, if it has one. */
+ * report's observed run, if it has one. */
 void untested_tabulate(Report *report);

@@ -2,16 +2,16 @@
 #include "sim/base/escape.h"
 #include "sim/report/format.h"
 
-bool write_csv(const Writing *writing) {
-    FILE *out = writing->out;
-    Rows rows = rows_open(writing->report->sql, writing->sheet, false);
+bool write_csv(const ReportOutput *output) {
+    FILE *out = output->out;
+    SheetCursor rows = sheet_cursor_open(output->report->sql, output->sheet, false);
     fputs("\xEF\xBB\xBF", out);
     for (int i = 0; i < rows.count; i++) {
         fprintf(out, "%s%s", rows.columns[i]->title, i + 1 < rows.count ? "," : "\r\n");
     }
-    while (rows_next(&rows)) {
+    while (sheet_cursor_next(&rows)) {
         for (int i = 0; i < rows.count; i++) {
-            const CellValue value = rows_value(&rows, i);
+            const CellValue value = sheet_cursor_value(&rows, i);
             if (value.kind == CELL_IS_TEXT) {
                 escape_csv(out, value.text);
             } else {
@@ -20,6 +20,6 @@ bool write_csv(const Writing *writing) {
             fputs(i + 1 < rows.count ? "," : "\r\n", out);
         }
     }
-    rows_close(&rows);
+    sheet_cursor_close(&rows);
     return true;
 }

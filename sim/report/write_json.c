@@ -12,12 +12,12 @@ static void write_member(FILE *out, const char *key, const char *text) {
 }
 
 static void write_sheet(FILE *out, Sql *sql, const Sheet *sheet) {
-    Rows rows = rows_open(sql, sheet, false);
+    SheetCursor rows = sheet_cursor_open(sql, sheet, false);
     fprintf(out, ",\n  \"%s\": [", sheet->id);
-    for (const char *joint = ""; rows_next(&rows); joint = ",") {
+    for (const char *joint = ""; sheet_cursor_next(&rows); joint = ",") {
         fprintf(out, "%s\n    {", joint);
         for (int i = 0; i < rows.count; i++) {
-            const CellValue value = rows_value(&rows, i);
+            const CellValue value = sheet_cursor_value(&rows, i);
             fprintf(out, "%s\"%s\": ", i > 0 ? ", " : "", rows.columns[i]->key);
             if (value.kind == CELL_IS_TEXT) {
                 escape_json(out, value.text);
@@ -28,12 +28,12 @@ static void write_sheet(FILE *out, Sql *sql, const Sheet *sheet) {
         fputc('}', out);
     }
     fputc(']', out);
-    rows_close(&rows);
+    sheet_cursor_close(&rows);
 }
 
-bool write_json(const Writing *writing) {
-    FILE *out = writing->out;
-    Report *report = writing->report;
+bool write_json(const ReportOutput *output) {
+    FILE *out = output->out;
+    Report *report = output->report;
     const ChainState *chain = &report->audit.chain;
     fputs("{\n  \"format\": 1", out);
     write_member(out, "kind", report->kind);
@@ -44,7 +44,7 @@ bool write_json(const Writing *writing) {
     write_member(out, "seal", chain->intact && chain->sealed ? chain->head.text : "");
     write_member(out, "signed_by", chain->public_key.text);
     write_sheet(out, report->sql, &CAUTIONS_SHEET);
-    for (const Passage *at = report->outline->passages; passage_exists(at); at++) {
+    for (const ReportSection *at = report->outline->sections; section_exists(at); at++) {
         if (at->sheet != NULL) {
             write_sheet(out, report->sql, at->sheet);
         }

@@ -56,9 +56,9 @@ static void write_case(FILE *out, const Report *report, sqlite3_stmt *row) {
     fputs("</testcase>\n", out);
 }
 
-bool write_junit(const Writing *writing) {
-    FILE *out = writing->out;
-    Report *report = writing->report;
+bool write_junit(const ReportOutput *output) {
+    FILE *out = output->out;
+    Report *report = output->report;
     Sql *sql = report->sql;
     gather_checks(report);
     fputs("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"railhil\"", out);

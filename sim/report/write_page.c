@@ -31,7 +31,7 @@ static void write_cell(FILE *out, const Column *column, CellValue value) {
 }
 
 static void write_table(FILE *out, Sql *sql, const Sheet *sheet, int64_t count) {
-    Rows rows = rows_open(sql, sheet, true);
+    SheetCursor rows = sheet_cursor_open(sql, sheet, true);
     if (count > MOST_ROWS) {
         markup(out,
                "<p class=\"note cut\">These are the first %d of %" PRId64
@@ -46,26 +46,26 @@ static void write_table(FILE *out, Sql *sql, const Sheet *sheet, int64_t count) 
                column->flags & COLUMN_CHOICE ? " choice" : "", column->title);
     }
     fputs("</tr></thead><tbody>\n", out);
-    for (int64_t done = 0; done < MOST_ROWS && rows_next(&rows); done++) {
+    for (int64_t done = 0; done < MOST_ROWS && sheet_cursor_next(&rows); done++) {
         fputs("<tr>", out);
         for (int i = 0; i < rows.count; i++) {
-            write_cell(out, rows.columns[i], rows_value(&rows, i));
+            write_cell(out, rows.columns[i], sheet_cursor_value(&rows, i));
         }
         fputs("</tr>\n", out);
     }
     fputs("</tbody></table></div>\n", out);
-    rows_close(&rows);
+    sheet_cursor_close(&rows);
 }
 
 static void write_pairs(FILE *out, Sql *sql, const Sheet *sheet) {
-    Rows rows = rows_open(sql, sheet, true);
+    SheetCursor rows = sheet_cursor_open(sql, sheet, true);
     markup(out, "<dl class=\"pairs\" id=\"%s\">\n", sheet->id);
-    while (rows_next(&rows)) {
-        markup(out, "<dt>%s</dt><dd>%s</dd>\n", rows_value(&rows, 0).text,
-               rows_value(&rows, 1).text);
+    while (sheet_cursor_next(&rows)) {
+        markup(out, "<dt>%s</dt><dd>%s</dd>\n", sheet_cursor_value(&rows, 0).text,
+               sheet_cursor_value(&rows, 1).text);
     }
     fputs("</dl>\n", out);
-    rows_close(&rows);
+    sheet_cursor_close(&rows);
 }
 
 static void write_sheet(FILE *out, Sql *sql, const Sheet *sheet, const char *heading) {
@@ -92,13 +92,13 @@ static void write_sheet(FILE *out, Sql *sql, const Sheet *sheet, const char *hea
 
 static void write_verdict(FILE *out, Report *report) {
     const ChainState *chain = &report->audit.chain;
-    Rows rows = rows_open(report->sql, &CAUTIONS_SHEET, true);
+    SheetCursor rows = sheet_cursor_open(report->sql, &CAUTIONS_SHEET, true);
     markup(out, "<div id=\"verdict\" class=\"%s\"><strong>%s</strong><p>%s</p><ul>",
            TONE_NAMES[report->tone], report->finding, report->headline);
-    while (rows_next(&rows)) {
-        markup(out, "<li>%s</li>", rows_value(&rows, 0).text);
+    while (sheet_cursor_next(&rows)) {
+        markup(out, "<li>%s</li>", sheet_cursor_value(&rows, 0).text);
     }
-    rows_close(&rows);
+    sheet_cursor_close(&rows);
     fputs("</ul>", out);
     if (report->audit.verdict == VERDICT_PASS) {
         markup(out, "<p class=\"faint\">The evidence verifies, and is %s.</p>",
@@ -128,10 +128,10 @@ static void write_head(FILE *out, const Report *report) {
         sealed ? "Evidence with a seal that begins " : "", sealed ? chain->head.text : "");
 }
 
-bool write_page(const Writing *writing) {
-    FILE *out = writing->out;
-    Report *report = writing->report;
-    const Passage *passages = report->outline->passages;
+bool write_page(const ReportOutput *output) {
+    FILE *out = output->out;
+    Report *report = output->report;
+    const ReportSection *sections = report->outline->sections;
     write_head(out, report);
     markup(
         out,
@@ -139,22 +139,22 @@ bool write_page(const Writing *writing) {
         report->outline->wide ? "wide" : "narrow", report->outline->title, report->name);
     write_verdict(out, report);
     fputs("<nav>", out);
-    for (int i = 0; passage_exists(&passages[i]); i++) {
-        if (passages[i].heading != NULL) {
-            markup(out, "<a href=\"#part%d\">%s</a>", i, passages[i].heading);
+    for (int i = 0; section_exists(&sections[i]); i++) {
+        if (sections[i].heading != NULL) {
+            markup(out, "<a href=\"#part%d\">%s</a>", i, sections[i].heading);
         }
     }
     fputs("</nav>\n<main>\n", out);
-    for (int i = 0; passage_exists(&passages[i]); i++) {
-        const Passage *passage = &passages[i];
-        if (passage->heading != NULL) {
-            markup(out, "<h2 id=\"part%d\">%s</h2>\n", i, passage->heading);
+    for (int i = 0; section_exists(&sections[i]); i++) {
+        const ReportSection *section = &sections[i];
+        if (section->heading != NULL) {
+            markup(out, "<h2 id=\"part%d\">%s</h2>\n", i, section->heading);
         }
-        if (passage->sheet != NULL && !(passage->sheet->flags & SHEET_OFF_PAGE)) {
-            write_sheet(out, report->sql, passage->sheet, passage->heading);
+        if (section->sheet != NULL && !(section->sheet->flags & SHEET_OFF_PAGE)) {
+            write_sheet(out, report->sql, section->sheet, section->heading);
         }
-        if (passage->draw != NULL) {
-            passage->draw(out, report);
+        if (section->draw != NULL) {
+            section->draw(out, report);
         }
     }
     fprintf(out, "</main>\n<script>\n%s</script></body></html>\n", PAGE_JS);

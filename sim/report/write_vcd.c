@@ -5,21 +5,21 @@
 #include "sim/base/escape.h"
 #include "sim/report/format.h"
 
-/* A variable's number is its lane's. After the lanes come two for each body, then one for each
- * rule. */
+/* A variable's number is its waveform's. After the waveforms come two for each body, then one for
+ * each rule. */
 typedef struct {
     FILE *out;
     Replay replay;
     History history;
     int64_t written_us;
     bool listening;
-} Dump;
+} VcdWriter;
 
-static uint32_t body_number(const Dump *self, uint32_t body) {
-    return self->history.first_lane[LANE_KIND_COUNT] + 2 * body;
+static uint32_t body_number(const VcdWriter *self, uint32_t body) {
+    return self->history.first_waveform[WAVEFORM_KIND_COUNT] + 2 * body;
 }
 
-static uint32_t rule_number(const Dump *self, uint32_t rule) {
+static uint32_t rule_number(const VcdWriter *self, uint32_t rule) {
     return body_number(self, self->history.layout->body_count) + rule;
 }
 
@@ -31,7 +31,7 @@ static void put_code(FILE *out, uint32_t number) {
     } while (number > 0);
 }
 
-static void put_time(Dump *self, int64_t at_us) {
+static void put_time(VcdWriter *self, int64_t at_us) {
     if (at_us > self->written_us) {
         fprintf(self->out, "#%" PRId64 "\n", at_us);
         self->written_us = at_us;
@@ -74,38 +74,38 @@ static void open_scope(FILE *out, const char *name, uint32_t number) {
     put_name(out, name, number);
 }
 
-/* Declares a lane, or with `values` gives its first value. */
-static void introduce(const Dump *self, bool values, Lane lane, const char *name) {
-    const uint32_t number = history_number(&self->history, lane);
+/* Declares a waveform, or with `values` gives its first value. */
+static void introduce(const VcdWriter *self, bool values, Waveform waveform, const char *name) {
+    const uint32_t number = history_number(&self->history, waveform);
     if (values) {
-        put_value(self->out, number, lane_initial(self->history.layout, lane));
+        put_value(self->out, number, waveform_initial(self->history.layout, waveform));
     } else {
         declare(self->out, "wire 16", number, name);
     }
 }
 
-static void introduce_controller(const Dump *self, bool values, uint32_t controller) {
+static void introduce_controller(const VcdWriter *self, bool values, uint32_t controller) {
     const ControllerKind kind = layout_kind(self->history.layout, controller);
     if (kind != CONTROLLER_STATION) {
-        introduce(self, values, (Lane){LANE_OCCUPIED, controller}, "true_occupancy");
+        introduce(self, values, (Waveform){WAVEFORM_OCCUPIED, controller}, "true_occupancy");
     }
     if (kind == CONTROLLER_CROSSING) {
-        introduce(self, values, (Lane){LANE_BARRIER, controller}, "true_barrier");
+        introduce(self, values, (Waveform){WAVEFORM_BARRIER, controller}, "true_barrier");
     }
     for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
         if (point_spec(kind, slot)->name != NULL) {
-            introduce(self, values, (Lane){LANE_WIRE, wire_of(controller, slot)},
+            introduce(self, values, (Waveform){WAVEFORM_WIRE, wire_of(controller, slot)},
                       point_spec(kind, slot)->name);
         }
     }
 }
 
-static void declare_all(const Dump *self) {
+static void declare_all(const VcdWriter *self) {
     FILE *out = self->out;
     const Layout *layout = self->history.layout;
     const Rulebook *rulebook = &self->replay.scenario.experiment.rulebook;
     open_scope(out, "line", 0);
-    introduce(self, false, (Lane){LANE_DIRECTION, 0}, "direction");
+    introduce(self, false, (Waveform){WAVEFORM_DIRECTION, 0}, "direction");
     for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
         open_scope(out, layout_name(layout, i), i);
         introduce_controller(self, false, i);
@@ -122,7 +122,7 @@ static void declare_all(const Dump *self) {
     }
     fputs("$upscope $end\n$scope module faults $end\n", out);
     for (uint32_t i = 0; i < layout_faults_in_use(layout); i++) {
-        introduce(self, false, (Lane){LANE_FAULT, i}, layout->faults[i].id);
+        introduce(self, false, (Waveform){WAVEFORM_FAULT, i}, layout->faults[i].id);
     }
     fputs("$upscope $end\n$scope module findings $end\n", out);
     for (uint32_t rule = 0; rule < rulebook_count(rulebook); rule++) {
@@ -131,15 +131,15 @@ static void declare_all(const Dump *self) {
     fputs("$upscope $end\n$enddefinitions $end\n", out);
 }
 
-static void dump_first_values(const Dump *self) {
+static void dump_first_values(const VcdWriter *self) {
     const Layout *layout = self->history.layout;
     fputs("#0\n$dumpvars\n", self->out);
-    introduce(self, true, (Lane){LANE_DIRECTION, 0}, NULL);
+    introduce(self, true, (Waveform){WAVEFORM_DIRECTION, 0}, NULL);
     for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
         introduce_controller(self, true, i);
     }
     for (uint32_t i = 0; i < layout_faults_in_use(layout); i++) {
-        introduce(self, true, (Lane){LANE_FAULT, i}, NULL);
+        introduce(self, true, (Waveform){WAVEFORM_FAULT, i}, NULL);
     }
     for (uint32_t rule = 0; rule < rulebook_count(&self->replay.scenario.experiment.rulebook);
          rule++) {
@@ -148,14 +148,14 @@ static void dump_first_values(const Dump *self) {
     fputs("$end\n", self->out);
 }
 
-static void take_lane(void *context, int64_t at_us, Lane lane, uint32_t value) {
-    Dump *self = context;
+static void take_waveform(void *context, int64_t at_us, Waveform waveform, uint32_t value) {
+    VcdWriter *self = context;
     put_time(self, at_us);
-    put_value(self->out, history_number(&self->history, lane), value);
+    put_value(self->out, history_number(&self->history, waveform), value);
 }
 
 static void take_event(void *context, const Event *event) {
-    Dump *self = context;
+    VcdWriter *self = context;
     if (!self->listening) {
         return;
     }
@@ -172,7 +172,7 @@ static void take_event(void *context, const Event *event) {
 }
 
 static void take_finding(void *context, const Finding *finding) {
-    Dump *self = context;
+    VcdWriter *self = context;
     if (self->listening) {
         put_time(self, finding->found_us);
         put_value(self->out, rule_number(self, finding->rule),
@@ -180,20 +180,20 @@ static void take_finding(void *context, const Finding *finding) {
     }
 }
 
-bool write_vcd(const Writing *writing) {
-    Dump self = {.out = writing->out};
+bool write_vcd(const ReportOutput *output) {
+    VcdWriter self = {.out = output->out};
     const EngineHost host = {.context = &self, .event = take_event, .finding = take_finding};
-    if (writing->report->story == NULL) {
-        return diagnostic_fail(writing->diagnostic, writing->place,
+    if (output->report->observed == NULL) {
+        return diagnostic_fail(output->diagnostic, output->place,
                                "not written, since the run could not be reproduced");
     }
-    if (!replay_take(&self.replay, &writing->report->store, host, writing->diagnostic)) {
+    if (!replay_take(&self.replay, &output->report->store, host, output->diagnostic)) {
         return false;
     }
     self.history =
-        history_for(&self.replay.scenario.experiment.layout, (HistorySink){&self, take_lane});
+        history_for(&self.replay.scenario.experiment.layout, (HistorySink){&self, take_waveform});
     fprintf(self.out, "$version railhil %s $end\n$timescale 1 us $end\n",
-            writing->report->options.demands.version);
+            output->report->options.demands.version);
     declare_all(&self);
     dump_first_values(&self);
     self.listening = true;

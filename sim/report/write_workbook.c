@@ -58,9 +58,9 @@ static void put_text(Workbook *self, lxw_worksheet *page, lxw_row_t row, int col
     free(cell);
 }
 
-static void put_row(Workbook *self, lxw_worksheet *page, lxw_row_t row, const Rows *rows) {
+static void put_row(Workbook *self, lxw_worksheet *page, lxw_row_t row, const SheetCursor *rows) {
     for (int i = 0; i < rows->count; i++) {
-        const CellValue value = rows_value(rows, i);
+        const CellValue value = sheet_cursor_value(rows, i);
         const uint32_t flags = rows->columns[i]->flags;
         lxw_format *format =
             (flags & COLUMN_SECONDS) == COLUMN_SECONDS
@@ -74,7 +74,7 @@ static void put_row(Workbook *self, lxw_worksheet *page, lxw_row_t row, const Ro
     }
 }
 
-static lxw_worksheet *begin_page(Workbook *self, const char *title, const Rows *rows) {
+static lxw_worksheet *begin_page(Workbook *self, const char *title, const SheetCursor *rows) {
     lxw_worksheet *page = memory_checked(workbook_add_worksheet(self->book, title));
     worksheet_freeze_panes(page, 1, rows->count > 8 ? 2 : 0);
     worksheet_set_landscape(page);
@@ -92,19 +92,19 @@ static lxw_worksheet *begin_page(Workbook *self, const char *title, const Rows *
 
 /* A table longer than a worksheet goes on in another. */
 static void put_sheet(Workbook *self, const Sheet *sheet) {
-    Rows rows = rows_open(self->report->sql, sheet, false);
-    bool more = rows_next(&rows);
+    SheetCursor rows = sheet_cursor_open(self->report->sql, sheet, false);
+    bool more = sheet_cursor_next(&rows);
     for (uint32_t part = 1; more || (part == 1 && sheet->empty != NULL); part++) {
         char title[LXW_SHEETNAME_MAX + 1];
         snprintf(title, sizeof title, "%.22s %u", sheet->title, part);
         lxw_worksheet *page = begin_page(self, part == 1 ? sheet->title : title, &rows);
         lxw_row_t row = 0;
-        for (; more && row + 1 < LXW_ROW_MAX; more = rows_next(&rows)) {
+        for (; more && row + 1 < LXW_ROW_MAX; more = sheet_cursor_next(&rows)) {
             put_row(self, page, ++row, &rows);
         }
         check(self, worksheet_autofilter(page, 0, 0, row, (lxw_col_t)(rows.count - 1)));
     }
-    rows_close(&rows);
+    sheet_cursor_close(&rows);
 }
 
 /* The verdict first, then all that the page has as lists of names and values. */
@@ -113,27 +113,27 @@ static void put_summary(Workbook *self) {
     const char *const lines[][2] = {{report->outline->title, report->name},
                                     {"Result", report->finding},
                                     {"", report->headline}};
-    Rows rows = rows_open(report->sql, &SUMMARY_SHEET, false);
+    SheetCursor rows = sheet_cursor_open(report->sql, &SUMMARY_SHEET, false);
     lxw_worksheet *page = begin_page(self, SUMMARY_SHEET.title, &rows);
     lxw_row_t row = 0;
     for (size_t i = 0; i < COUNT_OF(lines); i++) {
         put_text(self, page, ++row, 0, lines[i][0], self->tones[i > 0 ? report->tone : TONE_PLAIN]);
         put_text(self, page, row, 1, lines[i][1], self->tones[i > 0 ? report->tone : TONE_PLAIN]);
     }
-    while (rows_next(&rows)) {
+    while (sheet_cursor_next(&rows)) {
         put_row(self, page, ++row, &rows);
     }
-    rows_close(&rows);
+    sheet_cursor_close(&rows);
 }
 
-bool write_workbook(const Writing *writing) {
+bool write_workbook(const ReportOutput *output) {
     lxw_workbook_options options = {.constant_memory = LXW_TRUE};
-    Workbook self = {.book = memory_checked(workbook_new_opt(writing->draft_path, &options)),
-                     .report = writing->report};
+    Workbook self = {.book = memory_checked(workbook_new_opt(output->draft_path, &options)),
+                     .report = output->report};
     errno = 0;
     make_formats(&self);
     put_summary(&self);
-    for (const Passage *at = self.report->outline->passages; passage_exists(at); at++) {
+    for (const ReportSection *at = self.report->outline->sections; section_exists(at); at++) {
         if (at->sheet != NULL && !(at->sheet->flags & SHEET_PAIRS)) {
             put_sheet(&self, at->sheet);
         }
@@ -141,6 +141,6 @@ bool write_workbook(const Writing *writing) {
     check(&self, workbook_close(self.book));
     return (self.error == LXW_NO_ERROR && self.no_room == 0) ||
            diagnostic_fail_write(
-               writing->diagnostic, self.no_room, writing->place, "cannot write the report: %s",
+               output->diagnostic, self.no_room, output->place, "cannot write the report: %s",
                self.no_room != 0 ? strerror(self.no_room) : lxw_strerror(self.error));
 }

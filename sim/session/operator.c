@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "sim/base/phrase.h"
-#include "sim/input/words.h"
+#include "sim/input/word_reader.h"
 #include "sim/scenario/order_text.h"
 #include "sim/session/attached_bench.h"
 
@@ -144,16 +144,16 @@ static bool give_order(Request *self) {
 }
 
 static bool carry_out(Request *self) {
-    Words words = words_of(self->text, (Place){0});
+    WordReader words = word_reader_of(self->text, (Place){0});
     Suggestion suggestion = suggestion_for(words.word.text);
     for (OrderKind kind = 0; kind < ORDER_KIND_COUNT; kind++) {
-        if (words_is(&words, ORDER_SYNTAX[kind].verb)) {
+        if (word_reader_is(&words, ORDER_SYNTAX[kind].verb)) {
             return give_order(self);
         }
         suggestion_offer(&suggestion, ORDER_SYNTAX[kind].verb);
     }
     for (PaceVerb verb = 0; verb < PACE_COUNT; verb++) {
-        if (words_take(&words, PACE_SYNTAX[verb].verb)) {
+        if (word_reader_take(&words, PACE_SYNTAX[verb].verb)) {
             return pace(self, verb, words.word.start);
         }
         suggestion_offer(&suggestion, PACE_SYNTAX[verb].verb);

@@ -58,15 +58,15 @@ static void run_again(const char *path) {
 }
 
 static void report_on(const char *path) {
-    static bool (*const WRITERS[])(const Writing *) = {write_page, write_junit, write_json,
-                                                       write_vcd};
+    static bool (*const WRITERS[])(const ReportOutput *) = {write_page, write_junit, write_json,
+                                                            write_vcd};
     Report report;
     Diagnostic diagnostic;
     FILE *out = fopen("/dev/null", "w");
     REQUIRE(out != NULL);
     if (report_open(&report, path, (ReportOptions){.demands.version = VERSION}, &diagnostic)) {
         for (size_t i = 0; i < COUNT_OF(WRITERS); i++) {
-            WRITERS[i](&(Writing){.report = &report, .out = out, .diagnostic = &diagnostic});
+            WRITERS[i](&(ReportOutput){.report = &report, .out = out, .diagnostic = &diagnostic});
         }
     }
     report_close(&report);

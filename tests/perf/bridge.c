@@ -44,7 +44,7 @@ typedef struct {
     bool occupied[BLOCKS];
     uint16_t aspects[BLOCKS];
     uint64_t losses;
-} Rig;
+} Fixture;
 
 static void require(bool condition, const char *what) {
     if (!condition) {
@@ -61,7 +61,7 @@ static uint16_t healthy_input(uint32_t slot) {
 }
 
 /* One block with the default map: a write and a read of holding registers for each exchange. */
-static void describe_device(Rig *self, uint32_t block) {
+static void describe_device(Fixture *self, uint32_t block) {
     BenchDevice *device = &self->devices[block];
     *device = bench_device_defaults();
     snprintf(device->name, NAME_SIZE, "plc%u", block + 1);
@@ -88,7 +88,7 @@ static void describe_device(Rig *self, uint32_t block) {
 }
 
 /* Starts the devices in a child process, and learns their addresses. */
-static pid_t start_devices(Rig *self) {
+static pid_t start_devices(Fixture *self) {
     self->layout =
         (Layout){.blocks = self->blocks, .block_count = BLOCKS, .supervision_us = HOUR_US};
     self->bench = (Bench){.devices = self->devices, .device_count = BLOCKS};
@@ -118,7 +118,7 @@ static pid_t start_devices(Rig *self) {
     return child;
 }
 
-static void take_news(Rig *self) {
+static void take_news(Fixture *self) {
     DeviceEvent news;
     if (!port_next(self->port, &news)) {
         return;
@@ -129,13 +129,13 @@ static void take_news(Rig *self) {
     self->losses += news.kind == DEVICE_EVENT_STATE && news.state == DEVICE_LOST;
 }
 
-static void await_news(Rig *self) {
+static void await_news(Fixture *self) {
     require(port_wait(self->port, monotonic_us() + 5 * SECOND_US, -1) == WOKE_NEWS, "no answer");
     take_news(self);
 }
 
 /* Waits as the paced loop does, and returns the lateness. */
-static int64_t sleep_in_port(Rig *self, int64_t deadline_us) {
+static int64_t sleep_in_port(Fixture *self, int64_t deadline_us) {
     while (port_wait(self->port, deadline_us, -1) == WOKE_NEWS && monotonic_us() < deadline_us) {
         take_news(self);
     }
@@ -148,7 +148,7 @@ static int64_t sleep_bare(int64_t deadline_us) {
     return monotonic_us() - deadline_us;
 }
 
-static void open_port(Rig *self, uint32_t device_count) {
+static void open_port(Fixture *self, uint32_t device_count) {
     Reason why;
     self->bench.device_count = device_count;
     self->port = port_open(&self->bench, &self->layout, &why);
@@ -165,23 +165,23 @@ static void open_port(Rig *self, uint32_t device_count) {
     }
 }
 
-static void close_port(Rig *self) {
+static void close_port(Fixture *self) {
     Reason why;
     require(port_close(self->port, &why), why.text);
 }
 
 /* Returns the new reading. */
-static uint16_t toggle(Rig *self, uint32_t block) {
+static uint16_t toggle(Fixture *self, uint32_t block) {
     self->occupied[block] = !self->occupied[block];
     return self->occupied[block] ? READING_OCCUPIED : READING_CLEAR;
 }
 
-static uint16_t due_aspect(const Rig *self, uint32_t block) {
+static uint16_t due_aspect(const Fixture *self, uint32_t block) {
     return self->occupied[block] ? ASPECT_S1 : ASPECT_S2;
 }
 
 /* From a changed detector to the changed aspect. */
-static int64_t trip_through_port(Rig *self) {
+static int64_t trip_through_port(Fixture *self) {
     const int64_t start_us = monotonic_us();
     port_set(self->port, wire_of(0, BLOCK_DETECTOR), toggle(self, 0));
     port_flush(self->port);
@@ -191,7 +191,7 @@ static int64_t trip_through_port(Rig *self) {
     return monotonic_us() - start_us;
 }
 
-static int64_t trip_bare(Rig *self, modbus_t *link) {
+static int64_t trip_bare(Fixture *self, modbus_t *link) {
     uint16_t outputs[SLOT_COUNT] = {0};
     const int64_t start_us = monotonic_us();
     self->inputs[BLOCK_DETECTOR] = toggle(self, BARE_DEVICE);
@@ -223,7 +223,7 @@ static bool compare(const char *floor_name, const Histogram *floor, const Histog
     return ratio <= target;
 }
 
-static bool measure_round_trip(Rig *self, uint32_t device_count) {
+static bool measure_round_trip(Fixture *self, uint32_t device_count) {
     Histogram bare = {0};
     Histogram ours = {0};
     const TcpAddress *address = &self->devices[BARE_DEVICE].tcp;
@@ -250,7 +250,7 @@ static bool measure_round_trip(Rig *self, uint32_t device_count) {
 }
 
 /* On railhil's turns every tick changes an input, so there is news to take between ticks. */
-static bool measure_lateness(Rig *self) {
+static bool measure_lateness(Fixture *self) {
     Histogram bare = {0};
     Histogram ours = {0};
     open_port(self, 1);
@@ -288,7 +288,7 @@ static long resident_kib(void) {
 }
 
 /* Changes one device's detector each period. */
-static void drive(Rig *self, int64_t span_us) {
+static void drive(Fixture *self, int64_t span_us) {
     const int64_t start_us = monotonic_us();
     for (int64_t tick = 1; tick * PERIOD_US <= span_us; tick++) {
         const uint32_t block = (uint32_t)(tick % DEVICES);
@@ -321,7 +321,7 @@ static void *count_bare_misses(void *argument) {
 
 /* Held: no device lost, no exchange failed, and under one period in a thousand missed. Flat: the
  * second half adds no more than a few pages. */
-static bool soak(Rig *self, int64_t span_us) {
+static bool soak(Fixture *self, int64_t span_us) {
     enum { FLAT_KIB = 64, PERIODS_PER_MISS = 1000 };
     open_port(self, DEVICES);
     BareLoop bare = {.periods = (WARM_UP_US + span_us) / PERIOD_US};
@@ -361,15 +361,15 @@ static bool soak(Rig *self, int64_t span_us) {
 }
 
 int main(int count, char **words) {
-    static Rig rig;
+    static Fixture fixture;
     const long soak_s = count > 1 ? strtol(words[1], NULL, 10) : SOAK_S;
     require(count <= 2 && soak_s > 0 && soak_s < INT32_MAX, "usage: perf_bridge [SOAK_SECONDS]");
     setvbuf(stdout, NULL, _IOLBF, 0);
-    const pid_t devices = start_devices(&rig);
-    bool met = measure_round_trip(&rig, 1);
-    met = measure_round_trip(&rig, DEVICES) && met;
-    met = measure_lateness(&rig) && met;
-    met = soak(&rig, soak_s * SECOND_US) && met;
+    const pid_t devices = start_devices(&fixture);
+    bool met = measure_round_trip(&fixture, 1);
+    met = measure_round_trip(&fixture, DEVICES) && met;
+    met = measure_lateness(&fixture) && met;
+    met = soak(&fixture, soak_s * SECOND_US) && met;
     kill(devices, SIGTERM);
     waitpid(devices, NULL, 0);
     return met ? 0 : 1;

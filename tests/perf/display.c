@@ -32,7 +32,7 @@ typedef struct {
     Journal *journal; /* where events go: one of these, or neither */
     View *view;
     int64_t took_us; /* by the last run */
-} Rig;
+} Fixture;
 
 static void require(bool condition, const char *what) {
     if (!condition) {
@@ -42,7 +42,7 @@ static void require(bool condition, const char *what) {
 }
 
 static void take_event(void *context, const Event *event) {
-    Rig *self = context;
+    Fixture *self = context;
     if (self->journal != NULL) {
         journal_add_event(self->journal, event);
     } else if (self->view != NULL) {
@@ -55,7 +55,7 @@ static void describe(const Layout *layout, const Event *event, char *text, size_
     narrate_event(&phrase, layout, event);
 }
 
-static void load(Rig *self) {
+static void load(Fixture *self) {
     char text[4096];
     Phrase phrase = phrase_in(text, sizeof text);
     phrase_add(&phrase, "format: 1\n"
@@ -79,7 +79,7 @@ static void load(Rig *self) {
 static const PanelSetup PANEL = {.title = "Benchmark", .recording_us = NEVER, .describe = describe};
 
 /* Follows a train, so that all of the line moves in every picture. */
-static bool measure_pictures(Rig *self, const char *scale) {
+static bool measure_pictures(Fixture *self, const char *scale) {
     static Histogram picture_us;
     char error[WINDOW_ERROR_SIZE];
     setenv("RAILHIL_SCALE", scale, true);
@@ -105,7 +105,7 @@ static bool measure_pictures(Rig *self, const char *scale) {
         panel_draw(panel, canvas, &frame, true);
         module->show(window);
         histogram_add(&picture_us, monotonic_us() - start_us);
-        panel_input(panel, (Input){.kind = i < 25 ? INPUT_KEY : INPUT_NONE, .key = 'f'});
+        panel_input(panel, (UserInput){.kind = i < 25 ? INPUT_KEY : INPUT_NONE, .key = 'f'});
     }
     require(frame.body_count >= 50, "fewer than 50 trains are on the line");
     const int64_t worst_us = histogram_percentile(&picture_us, 99);
@@ -121,7 +121,7 @@ static bool measure_pictures(Rig *self, const char *scale) {
 }
 
 static void *run_engine(void *context) {
-    Rig *self = context;
+    Fixture *self = context;
     Engine *engine = self->engine;
     const int64_t start_us = monotonic_us();
     for (engine_start(engine, 1); engine_has_more(engine); engine_step(engine)) {
@@ -136,17 +136,17 @@ static void *run_engine(void *context) {
     return NULL;
 }
 
-typedef enum { NO_VIEW, DRAWING, HUNG, WAY_COUNT } Way;
+typedef enum { NO_VIEW, DRAWING, HUNG, VIEW_STATE_COUNT } ViewState;
 
-static int64_t time_run_us(Rig *self, Way way) {
+static int64_t time_run_us(Fixture *self, ViewState state) {
     static const char *const NONE[] = {NULL};
     char error[VIEW_ERROR_SIZE];
     const ViewSetup setup = {.layout = self->layout, .panel = PANEL, .invariants = NONE};
-    self->view = way != NO_VIEW ? view_new(&setup, error) : NULL;
-    require(way == NO_VIEW || self->view != NULL, error);
+    self->view = state != NO_VIEW ? view_new(&setup, error) : NULL;
+    require(state == NO_VIEW || self->view != NULL, error);
     pthread_t thread;
     require(pthread_create(&thread, NULL, run_engine, self) == 0, "cannot start a thread");
-    if (way == DRAWING) {
+    if (state == DRAWING) {
         view_run(self->view);
     }
     pthread_join(thread, NULL);
@@ -155,12 +155,12 @@ static int64_t time_run_us(Rig *self, Way way) {
     return self->took_us;
 }
 
-static bool measure_engine(Rig *self) {
-    int64_t best_us[WAY_COUNT] = {NEVER, NEVER, NEVER};
+static bool measure_engine(Fixture *self) {
+    int64_t best_us[VIEW_STATE_COUNT] = {NEVER, NEVER, NEVER};
     setenv("RAILHIL_SCALE", "1", true);
-    for (uint32_t turn = 0; turn < TURNS * WAY_COUNT; turn++) {
-        const Way way = (Way)(turn % WAY_COUNT);
-        best_us[way] = earlier_of(best_us[way], time_run_us(self, way));
+    for (uint32_t turn = 0; turn < TURNS * VIEW_STATE_COUNT; turn++) {
+        const ViewState state = (ViewState)(turn % VIEW_STATE_COUNT);
+        best_us[state] = earlier_of(best_us[state], time_run_us(self, state));
     }
     const double drawing = (double)best_us[DRAWING] / (double)best_us[NO_VIEW];
     const double hung = (double)best_us[HUNG] / (double)best_us[NO_VIEW];
@@ -172,12 +172,12 @@ static bool measure_engine(Rig *self) {
 }
 
 int main(void) {
-    static Rig rig;
-    load(&rig);
-    bool met = measure_pictures(&rig, "1");
-    met = measure_pictures(&rig, "2") && met;
-    met = measure_engine(&rig) && met;
-    engine_destroy(rig.engine);
-    scenario_release(&rig.scenario);
+    static Fixture fixture;
+    load(&fixture);
+    bool met = measure_pictures(&fixture, "1");
+    met = measure_pictures(&fixture, "2") && met;
+    met = measure_engine(&fixture) && met;
+    engine_destroy(fixture.engine);
+    scenario_release(&fixture.scenario);
     return met ? 0 : 1;
 }

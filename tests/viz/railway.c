@@ -192,10 +192,10 @@ void railway_inject(Railway *self, const char *id) {
 
 void railway_violate(Railway *self, const char *invariant, const char *entity, const char *text) {
     const uint32_t where = layout_find(&self->layout, entity);
-    journal_add_bulletin(&self->journal,
-                         &(Bulletin){BULLETIN_VIOLATION, self->frame.now_us, where,
-                                     frame_place_m(&self->frame, &self->layout, where), invariant,
-                                     text, .closest.count = 0});
+    journal_add_log_message(&self->journal,
+                            &(LogMessage){LOG_MESSAGE_VIOLATION, self->frame.now_us, where,
+                                          frame_place_m(&self->frame, &self->layout, where),
+                                          invariant, text, .closest.count = 0});
 }
 
 void railway_describe(const Layout *layout, const Event *event, char *text, size_t size) {

@@ -78,20 +78,20 @@ size_t screen_count_colour(const Screen *self, Box box, Colour colour) {
     return count;
 }
 
-PanelRequest screen_input(Screen *self, Input input) {
+PanelRequest screen_input(Screen *self, UserInput input) {
     const PanelRequest request = panel_input(self->panel, input);
     screen_draw(self);
     return request;
 }
 
 PanelRequest screen_key(Screen *self, uint32_t key) {
-    return screen_input(self, (Input){.kind = INPUT_KEY, .key = key});
+    return screen_input(self, (UserInput){.kind = INPUT_KEY, .key = key});
 }
 
 PanelRequest screen_click_at(Screen *self, Spot at_px) {
     const PanelRequest request =
-        panel_input(self->panel, (Input){.kind = INPUT_PRESS, .at_px = at_px});
-    screen_input(self, (Input){.kind = INPUT_RELEASE, .at_px = {-1, -1}});
+        panel_input(self->panel, (UserInput){.kind = INPUT_PRESS, .at_px = at_px});
+    screen_input(self, (UserInput){.kind = INPUT_RELEASE, .at_px = {-1, -1}});
     return request;
 }
 

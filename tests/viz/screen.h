@@ -39,7 +39,7 @@ Spot screen_spot(const Screen *self, const char *text);
 size_t screen_count_colour(const Screen *self, Box box, Colour colour);
 
 /* Each of these draws again afterwards. */
-PanelRequest screen_input(Screen *self, Input input);
+PanelRequest screen_input(Screen *self, UserInput input);
 PanelRequest screen_key(Screen *self, uint32_t key);
 PanelRequest screen_click_at(Screen *self, Spot at_px);
 PanelRequest screen_click(Screen *self, const char *text);

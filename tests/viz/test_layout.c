@@ -2,7 +2,7 @@
 #include <criterion/criterion.h>
 
 #include "tests/viz/screen.h"
-#include "viz/panel/lane.h"
+#include "viz/panel/label_row.h"
 #include "viz/panel/schematic.h"
 
 Test(schematic, a_short_line_fills_the_view_to_scale) {
@@ -60,16 +60,17 @@ Test(schematic, a_block_with_two_crossings_is_two_tiles) {
     schematic_release(&schematic);
 }
 
-Test(lane, crowded_labels_share_the_displacement) {
-    Lane lane = {.left = 0, .right = 1000};
-    cr_assert(lane_add(&lane, 0, 510, 60) && lane_add(&lane, 1, 490, 60) &&
-              lane_add(&lane, 2, 5, 60));
-    cr_expect_not(lane_add(&lane, 3, 1001, 60), "its anchor is out of view");
-    cr_expect_not(lane_add(&lane, 3, 100, 900), "there is no room");
-    lane_pack(&lane);
-    cr_expect(lane.labels[0].item == 2 && lane.labels[0].x == 0);
-    cr_expect(lane.labels[1].item == 1 && lane.labels[1].x == 500 - 60 - LANE_GAP / 2.0);
-    cr_expect(lane.labels[2].item == 0 && lane.labels[2].x == 500 + LANE_GAP / 2.0);
+Test(label_row, crowded_labels_share_the_displacement) {
+    LabelRow label_row = {.left = 0, .right = 1000};
+    cr_assert(label_row_add(&label_row, 0, 510, 60) && label_row_add(&label_row, 1, 490, 60) &&
+              label_row_add(&label_row, 2, 5, 60));
+    cr_expect_not(label_row_add(&label_row, 3, 1001, 60), "its anchor is out of view");
+    cr_expect_not(label_row_add(&label_row, 3, 100, 900), "there is no room");
+    label_row_pack(&label_row);
+    cr_expect(label_row.labels[0].item == 2 && label_row.labels[0].x == 0);
+    cr_expect(label_row.labels[1].item == 1 &&
+              label_row.labels[1].x == 500 - 60 - LABEL_ROW_GAP / 2.0);
+    cr_expect(label_row.labels[2].item == 0 && label_row.labels[2].x == 500 + LABEL_ROW_GAP / 2.0);
 }
 
 static void expect_no_overlap(const Screen *screen, const char *when) {

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "tests/viz/screen.h"
-#include "viz/panel/belief.h"
+#include "viz/panel/disagreement.h"
 #include "viz/panel/theme.h"
 
 static const RailwayPlan PLAN = {.blocks = 6, .trains = 2, .crossing_every = 4};
@@ -23,7 +23,7 @@ Test(belief, nothing_disagrees_without_faults) {
     for (int64_t at_us = 0; at_us < 8 * MINUTE_US; at_us += SECOND_US) {
         railway_run_until(railway, at_us);
         for (uint32_t i = 0; i < layout_controller_count(&railway->layout); i++) {
-            cr_assert_eq(belief_disagreements(&railway->frame, &railway->layout, i, found), 0, "%s",
+            cr_assert_eq(disagreement_list(&railway->frame, &railway->layout, i, found), 0, "%s",
                          found[0].sentence);
         }
     }
@@ -57,7 +57,7 @@ Test(belief, a_controller_that_ignores_occupancy_is_flagged) {
     b2->values[BLOCK_ASPECT_FORWARD] = b2->sources[BLOCK_ASPECT_FORWARD] = ASPECT_S2;
     screen_draw(screen);
     screen_input(screen,
-                 (Input){.kind = INPUT_MOVE, .at_px = screen_spot(screen, "≠ S2, rule S1")});
+                 (UserInput){.kind = INPUT_MOVE, .at_px = screen_spot(screen, "≠ S2, rule S1")});
     cr_expect_not_null(
         screen_find(screen, "The controller commands S2 where its inputs call for S1."));
     screen_destroy(screen);
@@ -128,11 +128,12 @@ Test(showing, a_device_has_its_round_trip_or_its_staleness) {
 Test(journal, stretches_retrace_the_run) {
     Railway *railway = railway_new((RailwayPlan){.blocks = 6, .trains = 1});
     railway_run_until(railway, HOUR_US);
-    cr_assert_eq(railway->journal.stretches.count, 3);
-    const Stretch *stretches = railway->journal.stretches.items;
-    cr_expect_float_eq(stretch_position_m(&stretches[0], 40 * SECOND_US), 0.25 * 40 * 40, 0.02);
-    cr_expect_float_eq(stretch_position_m(&stretches[1], 100 * SECOND_US), 1600 + 800, 0.02);
-    cr_expect_float_eq(stretch_position_m(&stretches[2], stretches[2].to_us - 10 * SECOND_US),
+    cr_assert_eq(railway->journal.segments.count, 3);
+    const DiagramSegment *segments = railway->journal.segments.items;
+    cr_expect_float_eq(diagram_segment_position_m(&segments[0], 40 * SECOND_US), 0.25 * 40 * 40,
+                       0.02);
+    cr_expect_float_eq(diagram_segment_position_m(&segments[1], 100 * SECOND_US), 1600 + 800, 0.02);
+    cr_expect_float_eq(diagram_segment_position_m(&segments[2], segments[2].to_us - 10 * SECOND_US),
                        9200 - 35, 0.02);
     railway_destroy(railway);
 }

@@ -37,12 +37,13 @@ Test(view_queue, the_newest_frame_wins) {
 Test(view_queue, a_hung_window_misses_events_but_not_violations) {
     for (uint32_t i = 0; i < VIEW_QUEUE_SLOTS + 5; i++) {
         view_queue_send_event(&view_queue, &(Event){i, EVENT_RESTART, 0, NO_INDEX, 0});
-        view_queue_send_bulletin(&view_queue, &(Bulletin){BULLETIN_DISTURBANCE, VIEW_QUEUE_SLOTS, 1,
-                                                          NAN, NULL, "Dark.", .closest.count = 0});
+        view_queue_send_log_message(&view_queue,
+                                    &(LogMessage){LOG_MESSAGE_DISTURBANCE, VIEW_QUEUE_SLOTS, 1, NAN,
+                                                  NULL, "Dark.", .closest.count = 0});
     }
-    view_queue_send_bulletin(
+    view_queue_send_log_message(
         &view_queue,
-        &(Bulletin){BULLETIN_VIOLATION, 7, 1, NAN, "collision", "In Łódź.", {{5, 3}, 2}});
+        &(LogMessage){LOG_MESSAGE_VIOLATION, 7, 1, NAN, "collision", "In Łódź.", {{5, 3}, 2}});
     cr_assert(view_queue_drain(&view_queue, &journal));
     cr_expect_gt(journal.missed, 5);
     cr_expect_eq(journal.entries.count + journal.missed, 2 * (VIEW_QUEUE_SLOTS + 5) + 1);
@@ -59,8 +60,9 @@ enum { ROUNDS = 20000 };
 static void *send_all(void *done) {
     for (uint32_t i = 1; i <= ROUNDS; i++) {
         view_queue_send_event(&view_queue, &(Event){i, EVENT_RESTART, 0, NO_INDEX, i});
-        view_queue_send_bulletin(&view_queue, &(Bulletin){BULLETIN_COMMAND, i, NO_INDEX, 0, NULL,
-                                                          "restart West", .closest.count = 0});
+        view_queue_send_log_message(&view_queue,
+                                    &(LogMessage){LOG_MESSAGE_COMMAND, i, NO_INDEX, 0, NULL,
+                                                  "restart West", .closest.count = 0});
         view_queue_send_frame(&view_queue, &railway->plant, i, &(RunStatus){.speed = i});
     }
     atomic_store((atomic_bool *)done, true);

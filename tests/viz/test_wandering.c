@@ -25,7 +25,7 @@ static void press_all(Screen *screen, const char *label, Scenario *scenario, boo
          shown++) {
         if (strcmp(shown->text, label) == 0) {
             const PanelRequest request = panel_input(
-                screen->panel, (Input){.kind = INPUT_PRESS, .at_px = box_centre(shown->box)});
+                screen->panel, (UserInput){.kind = INPUT_PRESS, .at_px = box_centre(shown->box)});
             Diagnostic diagnostic;
             Order order;
             cr_assert(order_parse(scenario, request.command, (Place){0}, &diagnostic, &order),
@@ -78,11 +78,11 @@ Test(wandering, no_input_leaves_the_panel_unusable_in_an_odd_window) {
     for (size_t i = 0; i < COUNT_OF(SIZES); i++) {
         Screen *screen = open_screen(SIZES[i][0], SIZES[i][1], i % 2 == 0 ? NEVER : HOUR_US);
         for (int64_t turn = 0; turn < 150; turn++) {
-            const Input input = {INPUT_KEY + draw_number(&state, 5),
-                                 ' ' + draw_number(&state, KEY_ESCAPE - 31),
-                                 {draw_number(&state, (uint32_t)SIZES[i][0]),
-                                  draw_number(&state, (uint32_t)SIZES[i][1])},
-                                 {0, draw_number(&state, 41) - 20.0}};
+            const UserInput input = {INPUT_KEY + draw_number(&state, 5),
+                                     ' ' + draw_number(&state, KEY_ESCAPE - 31),
+                                     {draw_number(&state, (uint32_t)SIZES[i][0]),
+                                      draw_number(&state, (uint32_t)SIZES[i][1])},
+                                     {0, draw_number(&state, 41) - 20.0}};
             railway_run_until(screen->railway, (100 + turn) * SECOND_US);
             const PanelRequest request = screen_input(screen, input);
             cr_assert(request.at_us >= 0 && request.at_us <= HOUR_US);

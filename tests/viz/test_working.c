@@ -127,13 +127,13 @@ Test(working, a_violation_stays_until_acknowledged) {
 Test(working, the_wheel_zooms_about_the_pointer_and_dragging_pans) {
     open_line(6, NEVER);
     const Spot post = {screen_find(screen, "km 3")->box.x - 5, screen_spot(screen, "km 3").y};
-    screen_input(screen, (Input){.kind = INPUT_WHEEL, .at_px = post, .notches = {0, 3}});
+    screen_input(screen, (UserInput){.kind = INPUT_WHEEL, .at_px = post, .notches = {0, 3}});
     cr_expect_float_eq(screen_find(screen, "km 3")->box.x - 5, post.x, 1.5);
     cr_expect_not(shows("B6"));
-    screen_input(screen, (Input){.kind = INPUT_PRESS, .at_px = post});
-    screen_input(screen, (Input){.kind = INPUT_MOVE, .at_px = {post.x - 200, post.y}});
-    screen_input(screen, (Input){.kind = INPUT_RELEASE, .at_px = {post.x - 200, post.y}});
-    screen_input(screen, (Input){.kind = INPUT_MOVE, .at_px = post});
+    screen_input(screen, (UserInput){.kind = INPUT_PRESS, .at_px = post});
+    screen_input(screen, (UserInput){.kind = INPUT_MOVE, .at_px = {post.x - 200, post.y}});
+    screen_input(screen, (UserInput){.kind = INPUT_RELEASE, .at_px = {post.x - 200, post.y}});
+    screen_input(screen, (UserInput){.kind = INPUT_MOVE, .at_px = post});
     cr_expect_float_eq(screen_find(screen, "km 3")->box.x - 5, post.x - 200, 1.5);
     screen_click(screen, "Fit");
     cr_expect(shows("B1") && shows("B6"));
@@ -154,9 +154,9 @@ Test(working, a_long_list_scrolls) {
     open_line(6, NEVER);
     screen_click(screen, "B2");
     cr_expect_not(shows("link_alive"));
-    screen_input(screen, (Input){.kind = INPUT_WHEEL,
-                                 .at_px = screen_spot(screen, "next_aspect"),
-                                 .notches = {0, -9}});
+    screen_input(screen, (UserInput){.kind = INPUT_WHEEL,
+                                     .at_px = screen_spot(screen, "next_aspect"),
+                                     .notches = {0, -9}});
     cr_expect(shows("link_alive") && !shows("next_aspect"));
 }
 

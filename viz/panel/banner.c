@@ -1,13 +1,13 @@
 /* The banner: the oldest violation that has not been acknowledged, or else how the run stands. */
-#include "viz/panel/scene.h"
+#include "viz/panel/panel_private.h"
 
 enum { HEADING_WIDTH = 250 };
 
 typedef struct {
     Colour ground;
     Colour ink;
-    Words heading;
-    Words remark;
+    ShortText heading;
+    ShortText remark;
     const char *text;
 } Banner;
 
@@ -45,13 +45,14 @@ static void draw_texts(Panel *self, Box box, const Banner *banner) {
 
 static void draw_violation(Panel *self, Box box, const Violation *violation, size_t pending) {
     Banner banner = {.ground = COLOUR_VIOLATION, .ink = COLOUR_TRAIN, .text = violation->text};
-    Words clock;
-    words_clock(&clock, violation->at_us, true);
-    words_print(&banner.heading, "✕ %s", self->journal->invariants.items[violation->invariant]);
-    words_print(&banner.remark, "at %s · 1 of %zu to acknowledge", clock.text, pending);
+    ShortText clock;
+    short_text_clock(&clock, violation->at_us, true);
+    short_text_print(&banner.heading, "✕ %s",
+                     self->journal->invariants.items[violation->invariant]);
+    short_text_print(&banner.remark, "at %s · 1 of %zu to acknowledge", clock.text, pending);
     pen_box(&self->pen, box, 7, banner.ground);
     if (violation->entity != NO_INDEX) {
-        widget_target(self, box, action_select(self, ACTION_SHOW, violation->entity, PART_COUNT));
+        widget_hit_area(self, box, action_select(self, ACTION_SHOW, violation->entity, PART_COUNT));
     }
     box = box_inset(box, 12, 0);
     const Action all = {.kind = ACTION_ACKNOWLEDGE, .amount = (double)pending};
@@ -79,8 +80,8 @@ static Banner standing(const Panel *self, size_t reached) {
             (Banner){COLOUR_CARD, COLOUR_QUIET_TEXT, {"Waiting for the run to start"}, {""}, ""};
     } else if (reached > 0) {
         banner.ink = COLOUR_BAD_TEXT;
-        words_print(&banner.heading, "✕ %zu violation%s", reached, reached == 1 ? "" : "s");
-        words_print(&banner.remark, "acknowledged");
+        short_text_print(&banner.heading, "✕ %zu violation%s", reached, reached == 1 ? "" : "s");
+        short_text_print(&banner.remark, "acknowledged");
     }
     return banner;
 }

@@ -1,5 +1,5 @@
 /* Which part of the line is in view. */
-#include "viz/panel/scene.h"
+#include "viz/panel/panel_private.h"
 
 /* Close enough to tell a train's stopping place from the signal. */
 #define MAX_POINTS_PER_M 4.0

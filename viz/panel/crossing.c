@@ -1,6 +1,6 @@
 /* A crossing from above, and the points at which the nearest train deals with it. */
-#include "viz/panel/lane.h"
-#include "viz/panel/scene.h"
+#include "viz/panel/label_row.h"
+#include "viz/panel/panel_private.h"
 
 enum { ROAD_WIDTH = 26, ARM_LENGTH = 32, ARM_STRIPES = 5, FROM_TRACK = 16 };
 
@@ -43,16 +43,16 @@ void crossing_draw(Panel *self, const Bands *bands, const Tile *tile) {
         draw_road_lights(pen, centre, sign,
                          self->frame->controllers[entity].values[CROSSING_ROAD_LIGHTS]);
     }
-    widget_target(self, box_inset(road, -20, 0),
-                  action_select(self, ACTION_SELECT, entity, PART_BARRIER));
+    widget_hit_area(self, box_inset(road, -20, 0),
+                    action_select(self, ACTION_SELECT, entity, PART_BARRIER));
 }
 
-static const char *marker_name(const Panel *self, uint32_t item, Words *words) {
+static const char *marker_name(const Panel *self, uint32_t item, ShortText *words) {
     static const char *const NAMES[MARKER_COUNT] = {"activation", "status", "last braking"};
     const bool several = self->layout->crossing_count > 1;
-    return words_print(words, "%s%s%s",
-                       several ? self->layout->crossings[item / MARKER_COUNT].id : "",
-                       several ? " " : "", NAMES[item % MARKER_COUNT]);
+    return short_text_print(words, "%s%s%s",
+                            several ? self->layout->crossings[item / MARKER_COUNT].id : "",
+                            several ? " " : "", NAMES[item % MARKER_COUNT]);
 }
 
 static void draw_marker(Panel *self, const Bands *bands, const Label *label, Style style) {
@@ -66,27 +66,29 @@ static void draw_marker(Panel *self, const Bands *bands, const Label *label, Sty
     pen_line(pen, top, knee, 1, faint);
     pen_line(pen, knee, (Spot){clamped(top.x, box.x + 10, box_right(box) - 10), box.y}, 1, faint);
     pen_disc(pen, top, 2.5, style.colour);
-    Words name = {""};
-    Words tip;
+    ShortText name = {""};
+    ShortText tip;
     pen_text(pen, box, style, marker_name(self, label->item, &name));
     pen_tip(pen, box,
-            words_print(&tip, "%s: %s point, at km %.3f", self->layout->trains[shown->train].id,
-                        name.text, shown->markers_m[label->item % MARKER_COUNT] / 1000));
+            short_text_print(&tip, "%s: %s point, at km %.3f",
+                             self->layout->trains[shown->train].id, name.text,
+                             shown->markers_m[label->item % MARKER_COUNT] / 1000));
 }
 
 void markers_draw(Panel *self, const Bands *bands) {
     const Style style = aligned(TEXT(SIZE_SMALL, COLOUR_RADIO), ALIGN_CENTRE);
-    Lane lane = {.left = bands->markers.x, .right = box_right(bands->markers)};
+    LabelRow label_row = {.left = bands->markers.x, .right = box_right(bands->markers)};
     for (uint32_t item = 0; item < self->layout->crossing_count * MARKER_COUNT; item++) {
         const CrossingFrame *crossing = &self->frame->crossings[item / MARKER_COUNT];
         if (crossing->train != NO_INDEX) {
-            Words name = {""};
-            lane_add(&lane, item, camera_x(self, crossing->markers_m[item % MARKER_COUNT]),
-                     pen_text_width(&self->pen, style, marker_name(self, item, &name)) + 6);
+            ShortText name = {""};
+            label_row_add(&label_row, item,
+                          camera_x(self, crossing->markers_m[item % MARKER_COUNT]),
+                          pen_text_width(&self->pen, style, marker_name(self, item, &name)) + 6);
         }
     }
-    lane_pack(&lane);
-    for (uint32_t i = 0; i < lane.count; i++) {
-        draw_marker(self, bands, &lane.labels[i], style);
+    label_row_pack(&label_row);
+    for (uint32_t i = 0; i < label_row.count; i++) {
+        draw_marker(self, bands, &label_row.labels[i], style);
     }
 }

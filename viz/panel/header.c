@@ -1,5 +1,5 @@
 /* The top of the panel: the clock, the state of the run and the line, and the pacing buttons. */
-#include "viz/panel/scene.h"
+#include "viz/panel/panel_private.h"
 
 Chip verdict_chip(const Journal *journal) {
     static const Chip CHIPS[] = {
@@ -14,7 +14,7 @@ Chip verdict_chip(const Journal *journal) {
     return chip;
 }
 
-static Chip run_chip(const Panel *self, Words *words) {
+static Chip run_chip(const Panel *self, ShortText *words) {
     const Frame *frame = self->frame;
     if (self->journal->has_verdict && !panel_is_replay(self)) {
         return verdict_chip(self->journal);
@@ -22,10 +22,10 @@ static Chip run_chip(const Panel *self, Words *words) {
     if (!frame->started) {
         return (Chip){"STARTING", COLOUR_PLATE, COLOUR_TEXT};
     }
-    Words speed;
-    words_print(&speed, "%g×", frame->speed);
-    words_print(words, "%s%s %s", panel_is_replay(self) ? "REPLAY " : "",
-                frame->paused ? "PAUSED" : "▶", frame->speed > 0 ? speed.text : "max");
+    ShortText speed;
+    short_text_print(&speed, "%g×", frame->speed);
+    short_text_print(words, "%s%s %s", panel_is_replay(self) ? "REPLAY " : "",
+                     frame->paused ? "PAUSED" : "▶", frame->speed > 0 ? speed.text : "max");
     return frame->paused ? (Chip){words->text, COLOUR_TEXT, COLOUR_INK}
                          : (Chip){words->text, COLOUR_PLATE, COLOUR_TEXT};
 }
@@ -57,9 +57,9 @@ static void draw_direction(Panel *self, Box *bar) {
     const Style style = aligned(TEXT(SIZE_HEADING, COLOUR_QUIET_TEXT), ALIGN_RIGHT);
     const StationSpec *stations = self->layout->stations;
     const Direction direction = self->frame->direction;
-    Words named;
-    words_print(&named, "%s %s %s", stations[SIDE_FIRST].id, ARROWS[direction],
-                stations[SIDE_SECOND].id);
+    ShortText named;
+    short_text_print(&named, "%s %s %s", stations[SIDE_FIRST].id, ARROWS[direction],
+                     stations[SIDE_SECOND].id);
     const bool fits = direction != DIRECTION_NONE &&
                       pen_text_width(&self->pen, style, named.text) < bar->width / 2;
     pen_flow(&self->pen, bar, style, fits ? named.text : BRIEF[direction], GAP);
@@ -67,14 +67,14 @@ static void draw_direction(Panel *self, Box *bar) {
 
 void header_draw(Panel *self, Box box) {
     Pen *pen = &self->pen;
-    Words words;
+    ShortText words;
     box_cut_left(&box, 4);
     draw_buttons(self, &box);
     pen_flow(pen, &box, BOLD(SIZE_CLOCK, COLOUR_TEXT),
-             words_clock(&words, self->frame->now_us, true), GAP);
+             short_text_clock(&words, self->frame->now_us, true), GAP);
     /* As messages and scenarios give times. */
     pen_flow(pen, &box, TEXT(SIZE_BODY, COLOUR_QUIET_TEXT),
-             words_print(&words, "%.0f s", floor(seconds_of(self->frame->now_us))), 14);
+             short_text_print(&words, "%.0f s", floor(seconds_of(self->frame->now_us))), 14);
     pen_flow_chip(pen, &box, SIZE_BODY, run_chip(self, &words));
     if (self->frame->safe_state) {
         pen_flow_chip(pen, &box, SIZE_BODY, (Chip){"⚠ SAFE STATE", COLOUR_WARNING, COLOUR_INK});

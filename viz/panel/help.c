@@ -1,5 +1,5 @@
 /* The keys, and what the signs mean. */
-#include "viz/panel/scene.h"
+#include "viz/panel/panel_private.h"
 
 enum {
     HELP_WIDTH = 900,
@@ -33,7 +33,7 @@ static const struct {
 void help_draw(Panel *self, Box box) {
     Pen *pen = &self->pen;
     pen_box(pen, box, 0, colour_faded(COLOUR_INK, 0.7));
-    widget_target(self, box, (Action){.kind = ACTION_DISMISS});
+    widget_hit_area(self, box, (Action){.kind = ACTION_DISMISS});
     box = box_around(box_centre(box), HELP_WIDTH, HELP_HEIGHT);
     pen_framed_box(pen, box, 10, COLOUR_RULE, COLOUR_CARD);
     box = box_inset(box, 26, 16);
@@ -42,7 +42,8 @@ void help_draw(Panel *self, Box box) {
              "modes. Point at a short text to read all of it.");
     Box keys = box_cut_left(&box, box.width / 2);
     pen_text(pen, box_cut_top(&keys, 32), BOLD(SIZE_HEADING, COLOUR_TEXT), "Keys");
-    for (const Binding *binding = BINDINGS; binding < BINDINGS + BINDING_COUNT; binding++) {
+    for (const KeyBinding *binding = KEY_BINDINGS; binding < KEY_BINDINGS + KEY_BINDING_COUNT;
+         binding++) {
         if (binding->keys != NULL) {
             Box row = box_cut_top(&keys, HELP_ROW_HEIGHT);
             pen_text(pen, box_cut_left(&row, KEYS_WIDTH), BOLD(SIZE_BODY, COLOUR_BENCH),

@@ -1,6 +1,6 @@
 /* The selected component: its facts and commands, its I/O points and its failure modes. */
-#include "viz/panel/belief.h"
-#include "viz/panel/scene.h"
+#include "viz/panel/disagreement.h"
+#include "viz/panel/panel_private.h"
 
 enum { FACTS_WIDTH = 236, POINTS_WIDTH = 250 };
 
@@ -13,22 +13,22 @@ static void draw_point(Panel *self, Box row, uint32_t slot) {
     if (chosen || pen_is_pointed_at(pen, row)) {
         pen_box(pen, box_inset(row, -3, 0), 3, chosen ? COLOUR_SELECTION : COLOUR_PLATE);
     }
-    widget_target(self, row,
-                  (Action){.kind = ACTION_SELECT, .selection = {controller, PART_POINT, slot}});
+    widget_hit_area(self, row,
+                    (Action){.kind = ACTION_SELECT, .selection = {controller, PART_POINT, slot}});
     pen_tip(pen, row, point->meaning);
 
-    Words value;
-    Words sent;
-    Words words;
-    words_value(&value, point, points->values[slot]);
+    ShortText value;
+    ShortText sent;
+    ShortText words;
+    short_text_value(&value, point, points->values[slot]);
     Style style = aligned(BOLD(SIZE_BODY, COLOUR_TEXT), ALIGN_RIGHT);
     if (((points->forced >> slot) & 1U) != 0) {
         style.colour = COLOUR_WARNING;
-        words_print(&words, "⚡ %s", value.text);
-    } else if (belief_distorts(points, slot)) {
+        short_text_print(&words, "⚡ %s", value.text);
+    } else if (wire_is_distorted(points, slot)) {
         style.colour = COLOUR_DISAGREEMENT;
-        words_print(&words, "%s ≠ %s", value.text,
-                    words_value(&sent, point, points->sources[slot]));
+        short_text_print(&words, "%s ≠ %s", value.text,
+                         short_text_value(&sent, point, points->sources[slot]));
     } else {
         words = value;
     }
@@ -54,10 +54,10 @@ static void draw_points(Panel *self, Box box) {
             slots[count++] = slot;
         }
     }
-    Rows rows = widget_list(self, widget_card(self, box, "I/O points", NULL), LIST_POINTS, count,
-                            ROW_HEIGHT, "");
+    VisibleRows rows = widget_list(self, widget_card(self, box, "I/O points", NULL), LIST_POINTS,
+                                   count, ROW_HEIGHT, "");
     Box row;
-    for (uint32_t i = rows.next; i < count && rows_take(&rows, i, &row); i++) {
+    for (uint32_t i = rows.next; i < count && visible_rows_take(&rows, i, &row); i++) {
         draw_point(self, row, slots[i]);
     }
 }

@@ -50,7 +50,7 @@ void journal_release(Journal *self) {
         free(self->invariants.items[i]);
     }
     free(self->entries.items);
-    free(self->stretches.items);
+    free(self->segments.items);
     free(self->onsets.items);
     free(self->violations.items);
     free(self->invariants.items);
@@ -105,7 +105,7 @@ static void add_entry(Journal *self, Event event, const char *text) {
         self->missed++;
         return;
     }
-    /* A bulletin comes late: a violation is dated from its start, and is on the disk first. */
+    /* A log message comes late: a violation is dated from its start, and is on the disk first. */
     size_t place = self->entries.count++;
     for (; place > 0 && self->entries.items[place - 1].event.at_us > event.at_us; place--) {
         self->entries.items[place] = self->entries.items[place - 1];
@@ -116,17 +116,17 @@ static void add_entry(Journal *self, Event event, const char *text) {
 static void add_motion(Journal *self, const Event *event) {
     const uint32_t body = event->subject - layout_train(self->layout, 0);
     const double at_m = (int32_t)event->object / 100.0;
-    Stretch *open = &self->open[body];
-    if (self->stretches.count >= self->limit) {
-        self->stretches.count =
-            drop_older_half(self->stretches.items, self->stretches.count, sizeof(Stretch));
+    DiagramSegment *open = &self->open[body];
+    if (self->segments.count >= self->limit) {
+        self->segments.count =
+            drop_older_half(self->segments.items, self->segments.count, sizeof(DiagramSegment));
     }
-    if (open->from_us < event->at_us && HAS_ROOM(self->stretches)) {
+    if (open->from_us < event->at_us && HAS_ROOM(self->segments)) {
         open->to_us = event->at_us;
         open->to_m = at_m;
-        self->stretches.items[self->stretches.count++] = *open;
+        self->segments.items[self->segments.count++] = *open;
     }
-    *open = (Stretch){body, event->at_us, NEVER, at_m, at_m, event->value / 1000.0};
+    *open = (DiagramSegment){body, event->at_us, NEVER, at_m, at_m, event->value / 1000.0};
 }
 
 static void add_onset(Journal *self, const Event *event) {
@@ -150,25 +150,26 @@ void journal_add_event(Journal *self, const Event *event) {
     }
 }
 
-static void add_violation(Journal *self, const Bulletin *bulletin) {
-    const uint32_t invariant = journal_invariant(self, bulletin->invariant);
+static void add_violation(Journal *self, const LogMessage *log_message) {
+    const uint32_t invariant = journal_invariant(self, log_message->invariant);
     char *text =
-        invariant != NO_INDEX && HAS_ROOM(self->violations) ? strdup(bulletin->text) : NULL;
+        invariant != NO_INDEX && HAS_ROOM(self->violations) ? strdup(log_message->text) : NULL;
     if (text == NULL) {
         self->missed++;
         return;
     }
-    self->violations.items[self->violations.count++] =
-        (Violation){bulletin->at_us, invariant,        bulletin->entity, bulletin->at_m, text,
-                    false,           bulletin->closest};
+    self->violations.items[self->violations.count++] = (Violation){
+        log_message->at_us,  invariant, log_message->entity, log_message->at_m, text, false,
+        log_message->closest};
 }
 
-void journal_add_bulletin(Journal *self, const Bulletin *bulletin) {
-    if (bulletin->kind == BULLETIN_VIOLATION) {
-        add_violation(self, bulletin);
+void journal_add_log_message(Journal *self, const LogMessage *log_message) {
+    if (log_message->kind == LOG_MESSAGE_VIOLATION) {
+        add_violation(self, log_message);
     }
-    add_entry(self, (Event){bulletin->at_us, bulletin->kind, bulletin->entity, NO_INDEX, 0},
-              bulletin->text);
+    add_entry(self,
+              (Event){log_message->at_us, log_message->kind, log_message->entity, NO_INDEX, 0},
+              log_message->text);
 }
 
 void journal_add_gap(Journal *self, uint64_t missed) {
@@ -213,7 +214,7 @@ int64_t journal_find_incident_us(const Journal *self, int64_t at_us, bool later,
     return best_us;
 }
 
-double stretch_position_m(const Stretch *self, int64_t at_us) {
+double diagram_segment_position_m(const DiagramSegment *self, int64_t at_us) {
     const double whole_s = seconds_of(self->to_us - self->from_us);
     const double share = whole_s > 0 ? seconds_of(at_us - self->from_us) / whole_s : 0;
     const double steady_m = copysign(self->from_speed_mps * whole_s, self->to_m - self->from_m);

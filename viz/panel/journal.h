@@ -6,10 +6,10 @@
 #include "plant/track/layout.h"
 #include "viz/panel/status.h"
 
-/* A line of the log: an event, or a bulletin. */
+/* A line of the log: an event, or a log message. */
 typedef struct {
-    Event event; /* of a bulletin: its time, its BulletinKind, and its entity as subject */
-    char *text;  /* of a bulletin; NULL for an event */
+    Event event; /* of a log message: its time, its LogMessageKind, and its entity as subject */
+    char *text;  /* of a log message; NULL for an event */
 } LogEntry;
 
 typedef struct {
@@ -25,12 +25,12 @@ typedef struct {
 /* A part of a train's run at one acceleration. */
 typedef struct {
     uint32_t body;
-    int64_t from_us; /* NEVER: there is no such stretch */
+    int64_t from_us; /* NEVER: there is no such segment */
     int64_t to_us;
     double from_m;
     double to_m;
     double from_speed_mps;
-} Stretch;
+} DiagramSegment;
 
 /* A growing array. */
 #define SERIES(Item)                                                                               \
@@ -42,15 +42,15 @@ typedef struct {
 
 typedef struct {
     const Layout *layout;
-    size_t limit; /* on entries, stretches and onsets: at it, the older half is dropped */
+    size_t limit; /* on entries, segments and onsets: at it, the older half is dropped */
 
-    SERIES(LogEntry) entries;     /* by time */
-    SERIES(Stretch) stretches;    /* by their ends */
-    SERIES(Event) onsets;         /* of faults, by time */
-    SERIES(Violation) violations; /* in the order of their announcement; never dropped */
+    SERIES(LogEntry) entries;        /* by time */
+    SERIES(DiagramSegment) segments; /* by their ends */
+    SERIES(Event) onsets;            /* of faults, by time */
+    SERIES(Violation) violations;    /* in the order of their announcement; never dropped */
     SERIES(char *) invariants;
-    Stretch *open;   /* by body: the stretch that it is on */
-    uint64_t missed; /* events and bulletins that did not get here */
+    DiagramSegment *open; /* by body: the segment that it is on */
+    uint64_t missed;      /* events and log messages that did not get here */
 
     bool has_verdict;
     ViewVerdict verdict;
@@ -71,8 +71,8 @@ uint32_t journal_invariant(Journal *self, const char *id);
 /* Events must come in order of time. */
 void journal_add_event(Journal *self, const Event *event);
 
-/* Copies the bulletin's texts. */
-void journal_add_bulletin(Journal *self, const Bulletin *bulletin);
+/* Copies the log message's texts. */
+void journal_add_log_message(Journal *self, const LogMessage *log_message);
 
 /* Counts what was lost on the way here, and stops drawing trains' runs across the gap. */
 void journal_add_gap(Journal *self, uint64_t missed);
@@ -84,5 +84,5 @@ size_t journal_entries_until(const Journal *self, int64_t at_us);
  * one before it, and its entity. NEVER if there is none. */
 int64_t journal_find_incident_us(const Journal *self, int64_t at_us, bool later, uint32_t *entity);
 
-/* Where the train's front is at a time within the stretch. */
-double stretch_position_m(const Stretch *self, int64_t at_us);
+/* Where the train's front is at a time within the segment. */
+double diagram_segment_position_m(const DiagramSegment *self, int64_t at_us);

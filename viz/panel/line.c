@@ -1,6 +1,6 @@
 /* The line as a schematic: its bands, kilometre posts, track and stations. */
-#include "viz/panel/belief.h"
-#include "viz/panel/scene.h"
+#include "viz/panel/disagreement.h"
+#include "viz/panel/panel_private.h"
 
 enum { JOINT_GAP = 2, POST_SPACING = 84, CHEVRON_SPACING = 120 };
 
@@ -29,8 +29,8 @@ static void draw_ruler(Panel *self, Box band) {
     for (uint32_t i = 0; (first + i) * step_m <= last_m; i++) {
         const double x = camera_x(self, (first + i) * step_m);
         const Style style = TEXT(SIZE_SMALL, COLOUR_QUIET_TEXT);
-        Words words;
-        words_print(&words, "km %g", (first + i) * step_m / 1000);
+        ShortText words;
+        short_text_print(&words, "km %g", (first + i) * step_m / 1000);
         const Box label = {x + 5, band.y + 2, pen_text_width(&self->pen, style, words.text), 16};
         if (x >= free_x && box_right(label) <= box_right(band)) {
             pen_box(&self->pen, (Box){x, band.y + 4, 1, 13}, 0, COLOUR_TRACK);
@@ -84,10 +84,10 @@ static void draw_block_track(Panel *self, const Bands *bands, const Tile *tile) 
     pen_box(&self->pen, rail, 0, colour);
     draw_chevrons(self, rail, colour);
     const Box frame = {rail.x, middle - 11, rail.width, 22};
-    if (belief_misreads_block(self->frame, tile->entity)) {
+    if (detector_misreads_block(self->frame, tile->entity)) {
         pen_outline(&self->pen, frame, 1.5, COLOUR_DISAGREEMENT);
     }
-    widget_target(self, frame, action_select(self, ACTION_SELECT, tile->entity, PART_DETECTOR));
+    widget_hit_area(self, frame, action_select(self, ACTION_SELECT, tile->entity, PART_DETECTOR));
 }
 
 /* The platform lies across the track from the entry signal. */
@@ -102,7 +102,7 @@ static void draw_station(Panel *self, const Bands *bands, const Tile *tile) {
     const Box platform = {rail.x + 2, first ? middle + 13 : middle - 39, rail.width - 4, 26};
     pen_chip(&self->pen, platform, SIZE_HEADING,
              (Chip){layout_name(self->layout, tile->entity), COLOUR_STATION, COLOUR_TEXT});
-    widget_target(self, platform, action_select(self, ACTION_SELECT, tile->entity, PART_STATION));
+    widget_hit_area(self, platform, action_select(self, ACTION_SELECT, tile->entity, PART_STATION));
 }
 
 static void draw_signals(Panel *self, const Bands *bands, const Tile *tile) {
@@ -156,7 +156,7 @@ void line_draw(Panel *self, Box box) {
     const Tile *first = schematic_tile_at(&self->schematic, camera_position_m(self, box.x));
     const Tile *last = schematic_tile_at(&self->schematic, camera_position_m(self, box_right(box)));
     const Box outer = pen_clip(&self->pen, box);
-    widget_target(self, box, (Action){.kind = ACTION_DRAG_LINE});
+    widget_hit_area(self, box, (Action){.kind = ACTION_DRAG_LINE});
     draw_ruler(self, bands.ruler);
     for (const Tile *tile = first; tile <= last; tile++) {
         draw_ground(self, &bands, tile);

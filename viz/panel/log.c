@@ -1,7 +1,7 @@
 /* The event log, newest first; only the selected component's, while there is one. */
 #include <inttypes.h>
 
-#include "viz/panel/scene.h"
+#include "viz/panel/panel_private.h"
 
 /* How far back the log can be scrolled. */
 enum { REACH_ENTRIES = 20000 };
@@ -18,17 +18,19 @@ static void draw_entry(Panel *self, Box row, const LogEntry *entry) {
     static const struct {
         const char *sign;
         Colour colour;
-    } LOOKS[BULLETIN_KIND_COUNT] = {
-        [BULLETIN_VIOLATION] = {"✕", COLOUR_BAD_TEXT}, [BULLETIN_DISTURBANCE] = {"⚠", COLOUR_ALARM},
-        [BULLETIN_COMMAND] = {"»", COLOUR_RADIO},      [BULLETIN_REFUSAL] = {"⊘", COLOUR_WARNING},
-        [BULLETIN_BENCH] = {"▣", COLOUR_BENCH},
+    } LOOKS[LOG_MESSAGE_KIND_COUNT] = {
+        [LOG_MESSAGE_VIOLATION] = {"✕", COLOUR_BAD_TEXT},
+        [LOG_MESSAGE_DISTURBANCE] = {"⚠", COLOUR_ALARM},
+        [LOG_MESSAGE_COMMAND] = {"»", COLOUR_RADIO},
+        [LOG_MESSAGE_REFUSAL] = {"⊘", COLOUR_WARNING},
+        [LOG_MESSAGE_BENCH] = {"▣", COLOUR_BENCH},
     };
     Pen *pen = &self->pen;
     const Event *event = &entry->event;
-    Words words;
+    ShortText words;
     widget_row_link(self, row, event->subject, PART_COUNT);
     pen_flow(pen, &row, TEXT(SIZE_SMALL, COLOUR_QUIET_TEXT),
-             words_clock(&words, event->at_us, true), GAP);
+             short_text_clock(&words, event->at_us, true), GAP);
     if (entry->text != NULL) {
         const Style style = TEXT(SIZE_BODY, LOOKS[event->kind].colour);
         pen_flow(pen, &row, style, LOOKS[event->kind].sign, 4);
@@ -57,22 +59,23 @@ void log_draw(Panel *self, Box box) {
         count += is_listed(self, &journal->entries.items[i]);
     }
 
-    Words title = {"Events"};
-    Words remark = {""};
+    ShortText title = {"Events"};
+    ShortText remark = {""};
     if (self->selection.entity != NO_INDEX) {
-        words_print(&title, "Events of %s", layout_name(self->layout, self->selection.entity));
+        short_text_print(&title, "Events of %s", layout_name(self->layout, self->selection.entity));
     }
     if (held) {
-        words_print(&remark, "scrolled back");
+        short_text_print(&remark, "scrolled back");
     } else if (journal->missed > 0) {
-        words_print(&remark, "%" PRIu64 " came too fast to list", journal->missed);
+        short_text_print(&remark, "%" PRIu64 " came too fast to list", journal->missed);
     }
-    Rows rows = widget_list(self, widget_card(self, box, title.text, remark.text), LIST_LOG, count,
-                            ROW_HEIGHT, "None yet");
+    VisibleRows rows = widget_list(self, widget_card(self, box, title.text, remark.text), LIST_LOG,
+                                   count, ROW_HEIGHT, "None yet");
     uint32_t index = 0;
     for (size_t i = self->log_end; i-- > start && rows.next < rows.end;) {
         Box row;
-        if (is_listed(self, &journal->entries.items[i]) && rows_take(&rows, index++, &row)) {
+        if (is_listed(self, &journal->entries.items[i]) &&
+            visible_rows_take(&rows, index++, &row)) {
             draw_entry(self, row, &journal->entries.items[i]);
         }
     }

@@ -1,6 +1,6 @@
 /* The whole line in one strip, true to scale, with the part that is in view. */
-#include "viz/panel/belief.h"
-#include "viz/panel/scene.h"
+#include "viz/panel/disagreement.h"
+#include "viz/panel/panel_private.h"
 
 enum { NAME_MAX_WIDTH = 110, SIGN_WIDTH = 12, MAX_SIGNS = 512 };
 
@@ -45,7 +45,7 @@ static void draw_signs(Strip *self) {
         const double at_m = frame_place_m(frame, layout, i);
         const ViewDevice *device = &frame->controllers[i].device;
         Disagreement found[MAX_DISAGREEMENTS];
-        if (belief_disagreements(frame, layout, i, found) > 0) {
+        if (disagreement_list(frame, layout, i, found) > 0) {
             put_sign(self, at_m, "≠", COLOUR_DISAGREEMENT);
         } else if (frame->controllers[i].values[POINT_ALARMS] != 0) {
             put_sign(self, at_m, "⚠", COLOUR_ALARM);
@@ -105,7 +105,7 @@ void overview_draw(Panel *self, Box box) {
         const Box end = (side == SIDE_FIRST ? box_cut_left : box_cut_right)(&box, width);
         pen_text(pen, (Box){end.x, end.y + 19, width, 16}, style, name);
     }
-    widget_target(self, box, (Action){.kind = ACTION_DRAG_OVERVIEW});
+    widget_hit_area(self, box, (Action){.kind = ACTION_DRAG_OVERVIEW});
     Strip strip = {.panel = self, .track = {box.x + 14, box.y + 27, box.width - 28, 0}};
     self->overview_box = strip.track;
     if (self->schematic.width > self->line_box.width + 1) {

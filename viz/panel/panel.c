@@ -1,7 +1,7 @@
 /* Shares the canvas out among the panel's parts. */
 #include <stdlib.h>
 
-#include "viz/panel/scene.h"
+#include "viz/panel/panel_private.h"
 
 enum {
     HEADER_HEIGHT = 46,
@@ -83,7 +83,7 @@ static void draw_deck(Panel *self, Box deck) {
     const bool diagram_is_due = deck.y < box_bottom(self->line_box) + DIAGRAM_MIN_HEIGHT / 2.0;
     const double width = deck.width;
     invariants_draw(self, take_left(&deck, 246));
-    troubles_draw(self, take_left(&deck, fmax(230, 0.2 * width)));
+    status_cards_draw(self, take_left(&deck, fmax(230, 0.2 * width)));
     log_draw(self, take_left(&deck, diagram_is_due ? 0.54 * deck.width : deck.width));
     if (diagram_is_due) {
         diagram_draw(self, deck);
@@ -122,7 +122,7 @@ void panel_draw(Panel *self, Canvas *canvas, const Frame *frame, bool lamps_lit)
     self->pen = (Pen){.canvas = canvas, .scale = scale, .pointer = self->pen.pointer};
     self->frame = frame;
     self->lamps_lit = lamps_lit;
-    self->target_count = 0;
+    self->hit_area_count = 0;
     pen_clip(&self->pen, screen);
     pen_box(&self->pen, screen, 0, COLOUR_BACKGROUND);
 

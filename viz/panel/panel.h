@@ -41,7 +41,7 @@ void panel_destroy(Panel *self);
 void panel_draw(Panel *self, Canvas *canvas, const Frame *frame, bool lamps_lit);
 
 /* Takes an input, with regard to the last picture, whose frame must still be valid. */
-PanelRequest panel_input(Panel *self, Input input);
+PanelRequest panel_input(Panel *self, UserInput input);
 
 /* Shows a passing message, until the next one or NULL. */
 void panel_notify(Panel *self, const char *text, bool is_trouble);

@@ -1,6 +1,6 @@
 /* Radio messages between trains and crossings: under way, just received, and lost. */
-#include "viz/panel/lane.h"
-#include "viz/panel/scene.h"
+#include "viz/panel/label_row.h"
+#include "viz/panel/panel_private.h"
 
 #define RECEIVED_SHOWN_US (3 * SECOND_US)
 #define LOST_SHOWN_US MINUTE_US
@@ -13,15 +13,15 @@ typedef struct {
     double progress; /* from its sender, 0, to its receiver, 1 */
     double train_x;
     double road_x;
-    Words words;
-} Airborne;
+    ShortText words;
+} ShownMessage;
 
 typedef struct {
-    Airborne messages[MAX_MESSAGES];
-    Lane lane;
-} Air;
+    ShownMessage messages[MAX_MESSAGES];
+    LabelRow label_row;
+} ShownMessages;
 
-static Chip chip_of(const Airborne *message) {
+static Chip chip_of(const ShownMessage *message) {
     if (message->fate == EVENT_RADIO_SENT) {
         return (Chip){message->words.text, COLOUR_RADIO, COLOUR_INK};
     }
@@ -30,29 +30,30 @@ static Chip chip_of(const Airborne *message) {
                : (Chip){message->words.text, COLOUR_WARNING, COLOUR_INK};
 }
 
-static void add(const Panel *self, Air *air, EventKind fate, InFlight in_flight, double progress) {
-    if (air->lane.count == MAX_MESSAGES || in_flight.value > MESSAGE_RELEASE) {
+static void add(const Panel *self, ShownMessages *air, EventKind fate, InFlight in_flight,
+                double progress) {
+    if (air->label_row.count == MAX_MESSAGES || in_flight.value > MESSAGE_RELEASE) {
         return;
     }
-    Airborne *message = &air->messages[air->lane.count];
+    ShownMessage *message = &air->messages[air->label_row.count];
     const BodyFrame *train = frame_body(self->frame, in_flight.body);
     const double road_x = camera_x(self, self->layout->crossings[in_flight.channel].at_m);
     const double train_x =
         train != NULL ? camera_x(self, train->front_m) : road_x - UNKNOWN_SENDER_DISTANCE;
-    *message = (Airborne){fate, in_flight, progress, train_x, road_x, {""}};
+    *message = (ShownMessage){fate, in_flight, progress, train_x, road_x, {""}};
     const double from_x = in_flight.value == MESSAGE_RELEASE ? road_x : train_x;
     const double to_x = in_flight.value == MESSAGE_RELEASE ? train_x : road_x;
     const char *name = MESSAGE_NAMES[in_flight.value];
     if (fate == EVENT_RADIO_SENT) {
-        words_print(&message->words, to_x > from_x ? "%s ▶" : "◀ %s", name);
+        short_text_print(&message->words, to_x > from_x ? "%s ▶" : "◀ %s", name);
     } else if (fate == EVENT_RADIO_RECEIVED) {
-        words_print(&message->words, "✓ %s", name);
+        short_text_print(&message->words, "✓ %s", name);
     } else {
-        words_print(&message->words, "✕ %s %s", name,
-                    fate == EVENT_RADIO_LOST ? "lost" : "ignored");
+        short_text_print(&message->words, "✕ %s %s", name,
+                         fate == EVENT_RADIO_LOST ? "lost" : "ignored");
     }
-    lane_add(&air->lane, air->lane.count, from_x + (to_x - from_x) * progress,
-             pen_chip_width(&self->pen, SIZE_SMALL, chip_of(message)));
+    label_row_add(&air->label_row, air->label_row.count, from_x + (to_x - from_x) * progress,
+                  pen_chip_width(&self->pen, SIZE_SMALL, chip_of(message)));
 }
 
 static InFlight in_flight_of(const Layout *layout, const Event *event) {
@@ -79,7 +80,7 @@ static double progress_of(const Panel *self, InFlight flight, size_t first, size
     return most;
 }
 
-static void gather(const Panel *self, Air *air) {
+static void gather(const Panel *self, ShownMessages *air) {
     const Frame *frame = self->frame;
     const size_t first = journal_entries_until(self->journal, frame->now_us - LOST_SHOWN_US);
     const size_t end = journal_entries_until(self->journal, frame->now_us);
@@ -100,25 +101,26 @@ static void gather(const Panel *self, Air *air) {
 }
 
 void radio_draw(Panel *self, const Bands *bands) {
-    Air air = {.lane = {.left = bands->radio.x, .right = box_right(bands->radio)}};
+    ShownMessages air = {.label_row = {.left = bands->radio.x, .right = box_right(bands->radio)}};
     gather(self, &air);
-    lane_pack(&air.lane);
+    label_row_pack(&air.label_row);
     const double y = box_centre(bands->radio).y;
-    for (uint32_t i = 0; i < air.lane.count; i++) {
-        const Airborne *message = &air.messages[i];
+    for (uint32_t i = 0; i < air.label_row.count; i++) {
+        const ShownMessage *message = &air.messages[i];
         const double left = fmin(message->train_x, message->road_x);
         pen_box(&self->pen, (Box){left, y, fabs(message->road_x - message->train_x), 1}, 0,
                 COLOUR_RADIO_PATH);
         pen_disc(&self->pen, (Spot){message->train_x, y}, 3, COLOUR_RADIO_PATH);
         pen_disc(&self->pen, (Spot){message->road_x, y}, 3, COLOUR_RADIO_PATH);
     }
-    for (const Label *label = air.lane.labels; label < air.lane.labels + air.lane.count; label++) {
-        const Airborne *message = &air.messages[label->item];
+    for (const Label *label = air.label_row.labels;
+         label < air.label_row.labels + air.label_row.count; label++) {
+        const ShownMessage *message = &air.messages[label->item];
         const Box box = {label->x, y - 9, label->width, 18};
         pen_chip(&self->pen, box, SIZE_SMALL, chip_of(message));
-        widget_target(self, box,
-                      action_select(self, ACTION_SELECT,
-                                    layout_crossing(self->layout, message->in_flight.channel),
-                                    PART_RADIO));
+        widget_hit_area(self, box,
+                        action_select(self, ACTION_SELECT,
+                                      layout_crossing(self->layout, message->in_flight.channel),
+                                      PART_RADIO));
     }
 }

@@ -1,7 +1,7 @@
 /* A signal, lying along the track on its trains' right, with its foot where it stands. Each lamp
  * has its own place in the head, a flashing one has rays, and the aspect is named beside it. */
-#include "viz/panel/belief.h"
-#include "viz/panel/scene.h"
+#include "viz/panel/disagreement.h"
+#include "viz/panel/panel_private.h"
 
 enum { FROM_TRACK = 26, MAST_LENGTH = 9, LAMP_PITCH = 13, HEAD_HEIGHT = 17, NAME_WIDTH = 22 };
 enum { RED = 1, ORANGE = 2, GREEN = 4, FLASHING = 8 };
@@ -48,7 +48,7 @@ void signal_draw(Panel *self, const Bands *bands, double x, Side side, uint32_t 
     const ControllerFrame *points = &self->frame->controllers[owner];
     const uint16_t value = points->values[wire_slot(wire)];
     const uint16_t aspect = value < ASPECT_COUNT ? value : ASPECT_DOUBTFUL;
-    const bool wrong = belief_distorts(points, wire_slot(wire));
+    const bool wrong = wire_is_distorted(points, wire_slot(wire));
     const double sign = side == SIDE_FIRST ? 1 : -1;
     const double head_width = 3 * LAMP_PITCH + 5;
     const Spot foot = {x + sign * 4, box_centre(bands->track).y + sign * FROM_TRACK};
@@ -75,11 +75,11 @@ void signal_draw(Panel *self, const Bands *bands, double x, Side side, uint32_t 
 
     const Box whole = box_around((Spot){middle.x + sign * 6, middle.y}, head_width + 38, 26);
     if (pen_is_pointed_at(pen, whole)) {
-        Words words;
+        ShortText words;
         pen_tip(pen, whole,
-                words_print(&words, "%s, %s signal: %s", layout_name(self->layout, owner),
-                            DIRECTION_NAMES[side_direction(side)], aspect_image(aspect)));
+                short_text_print(&words, "%s, %s signal: %s", layout_name(self->layout, owner),
+                                 DIRECTION_NAMES[side_direction(side)], aspect_image(aspect)));
     }
     const Part part = owner < self->layout->block_count ? PART_SIGNAL : PART_STATION;
-    widget_target(self, whole, action_select(self, ACTION_SELECT, owner, part));
+    widget_hit_area(self, whole, action_select(self, ACTION_SELECT, owner, part));
 }

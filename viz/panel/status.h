@@ -33,13 +33,13 @@ typedef struct {
 } RunStatus;
 
 typedef enum {
-    BULLETIN_VIOLATION,
-    BULLETIN_DISTURBANCE,
-    BULLETIN_COMMAND, /* what an operator did */
-    BULLETIN_REFUSAL, /* why a command had no effect */
-    BULLETIN_BENCH,   /* news of a device */
-    BULLETIN_KIND_COUNT
-} BulletinKind;
+    LOG_MESSAGE_VIOLATION,
+    LOG_MESSAGE_DISTURBANCE,
+    LOG_MESSAGE_COMMAND, /* what an operator did */
+    LOG_MESSAGE_REFUSAL, /* why a command had no effect */
+    LOG_MESSAGE_BENCH,   /* news of a device */
+    LOG_MESSAGE_KIND_COUNT
+} LogMessageKind;
 
 /* The faults that bear most on a violation, the closest first. */
 typedef struct {
@@ -49,11 +49,11 @@ typedef struct {
 
 /* Something that happened, in words. */
 typedef struct {
-    BulletinKind kind;
+    LogMessageKind kind;
     int64_t at_us;
     uint32_t entity;       /* what it concerns, or NO_INDEX */
     double at_m;           /* where; NAN for wherever the entity is */
     const char *invariant; /* of a violation */
     const char *text;
     ClosestFaults closest; /* of a violation */
-} Bulletin;
+} LogMessage;

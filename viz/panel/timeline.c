@@ -1,5 +1,5 @@
 /* A replay's timeline, with its faults and violations. */
-#include "viz/panel/scene.h"
+#include "viz/panel/panel_private.h"
 
 enum { TICK_SPACING = 90 };
 
@@ -14,11 +14,11 @@ static void draw_scale(Panel *self) {
         round_step_us((double)self->setup.recording_us * TICK_SPACING / scale.width);
     for (int64_t at_us = 0; at_us <= self->setup.recording_us; at_us += step_us) {
         const double x = timeline_x(self, at_us);
-        Words clock;
+        ShortText clock;
         pen_box(&self->pen, (Box){x, box_bottom(scale), 1, 4}, 0, COLOUR_RULE);
         pen_text(&self->pen, box_around((Spot){x, box_bottom(scale) + 12}, 64, 13),
                  aligned(TEXT(SIZE_SMALL, COLOUR_QUIET_TEXT), ALIGN_CENTRE),
-                 words_clock(&clock, at_us, false));
+                 short_text_clock(&clock, at_us, false));
     }
 }
 
@@ -66,7 +66,7 @@ void timeline_draw(Panel *self, Box box) {
     }
     draw_jump_button(self, &box, "◀ Incident", false);
     draw_jump_button(self, &box, "Incident ▶", true);
-    widget_target(self, box, (Action){.kind = ACTION_DRAG_TIMELINE});
+    widget_hit_area(self, box, (Action){.kind = ACTION_DRAG_TIMELINE});
     const Box scale = {box.x + 30, box.y + 20, box.width - 54, 5};
     self->timeline_box = scale;
     const double now_x = timeline_x(self, self->frame->now_us);

@@ -1,10 +1,10 @@
 /* Trains on the track, and above it their labels and those of violations. */
-#include "viz/panel/lane.h"
-#include "viz/panel/scene.h"
+#include "viz/panel/label_row.h"
+#include "viz/panel/panel_private.h"
 
 enum { BODY_HEIGHT = 14, BODY_MIN_LENGTH = 9, NOSE_LENGTH = 6, LABEL_MAX_WIDTH = 150 };
 
-const char *trains_describe(const BodyFrame *body, Words *words) {
+const char *trains_describe(const BodyFrame *body, ShortText *words) {
     if (body->phase == PHASE_WRECKED) {
         return "wrecked";
     }
@@ -12,8 +12,8 @@ const char *trains_describe(const BodyFrame *body, Words *words) {
         return body->tripped ? "tripped" : "standing";
     }
     const char *trend = body->activity == EVENT_ACCELERATES ? " ↗" : "";
-    return words_print(words, "%.0f km/h%s", body->speed_mps * 3.6,
-                       body->activity == EVENT_BRAKES ? " ↘" : trend);
+    return short_text_print(words, "%.0f km/h%s", body->speed_mps * 3.6,
+                            body->activity == EVENT_BRAKES ? " ↘" : trend);
 }
 
 static Colour colour_of(const Panel *self, const BodyFrame *body) {
@@ -42,7 +42,7 @@ static void draw_body(Panel *self, double y, const BodyFrame *body) {
     const Box whole = box_around((Spot){front - sign * length / 2, y}, length, BODY_HEIGHT);
     pen_nosed_box(pen, box_inset(whole, -1.5, -1.5), sign * nose, COLOUR_INK);
     pen_nosed_box(pen, whole, sign * nose, colour_of(self, body));
-    widget_target(self, box_inset(whole, -3, -3), select_body(self, body));
+    widget_hit_area(self, box_inset(whole, -3, -3), select_body(self, body));
 }
 
 void trains_draw(Panel *self, const Bands *bands) {
@@ -52,13 +52,13 @@ void trains_draw(Panel *self, const Bands *bands) {
 }
 
 typedef struct {
-    Words name;
-    Words state;
+    ShortText name;
+    ShortText state;
     Colour ground;
     Colour border;
     Colour ink;
     Action action;
-} Tag;
+} TrainLabel;
 
 static bool has_fault(const Panel *self, uint32_t entity) {
     for (uint32_t i = 0; i < self->frame->fault_count; i++) {
@@ -69,58 +69,59 @@ static bool has_fault(const Panel *self, uint32_t entity) {
     return false;
 }
 
-static Tag tag_of_body(const Panel *self, const BodyFrame *body) {
+static TrainLabel tag_of_body(const Panel *self, const BodyFrame *body) {
     const uint32_t entity = layout_train(self->layout, body->body);
     const bool faulty = has_fault(self, entity);
-    Tag tag = {.ground = self->selection.entity == entity ? COLOUR_SELECTION : COLOUR_PLATE,
-               .border = faulty ? COLOUR_WARNING : COLOUR_RULE,
-               .ink = faulty ? COLOUR_WARNING : colour_of(self, body),
-               .action = select_body(self, body)};
-    Words state;
-    words_print(&tag.name, "%s%s%s", self->followed == body->body ? "◎ " : "", faulty ? "⚡" : "",
-                layout_name(self->layout, entity));
-    words_print(&tag.state, "%s%s", trains_describe(body, &state),
-                isnan(body->reach_m) ? ", no brakes" : "");
+    TrainLabel tag = {.ground = self->selection.entity == entity ? COLOUR_SELECTION : COLOUR_PLATE,
+                      .border = faulty ? COLOUR_WARNING : COLOUR_RULE,
+                      .ink = faulty ? COLOUR_WARNING : colour_of(self, body),
+                      .action = select_body(self, body)};
+    ShortText state;
+    short_text_print(&tag.name, "%s%s%s", self->followed == body->body ? "◎ " : "",
+                     faulty ? "⚡" : "", layout_name(self->layout, entity));
+    short_text_print(&tag.state, "%s%s", trains_describe(body, &state),
+                     isnan(body->reach_m) ? ", no brakes" : "");
     return tag;
 }
 
 /* One tag stands for all the pending violations of an entity, and names the last. */
-static Tag tag_of_violation(const Panel *self, const Violation *last) {
+static TrainLabel tag_of_violation(const Panel *self, const Violation *last) {
     const Journal *journal = self->journal;
-    Tag tag = {.ground = COLOUR_VIOLATION,
-               .border = COLOUR_VIOLATION,
-               .ink = COLOUR_TRAIN,
-               .action = action_select(self, ACTION_SELECT, last->entity, PART_COUNT)};
+    TrainLabel tag = {.ground = COLOUR_VIOLATION,
+                      .border = COLOUR_VIOLATION,
+                      .ink = COLOUR_TRAIN,
+                      .action = action_select(self, ACTION_SELECT, last->entity, PART_COUNT)};
     size_t count = 0;
     for (const Violation *other = journal->violations.items; other <= last; other++) {
         count += other->entity == last->entity && panel_is_pending(self, other);
     }
-    words_print(&tag.name, count > 1 ? "✕ %zu violations" : "✕ %zu violation", count);
-    words_print(&tag.state, "%s", journal->invariants.items[last->invariant]);
+    short_text_print(&tag.name, count > 1 ? "✕ %zu violations" : "✕ %zu violation", count);
+    short_text_print(&tag.state, "%s", journal->invariants.items[last->invariant]);
     return tag;
 }
 
 /* Labels are numbered as the frame's bodies, and after them the journal's violations. */
-static Tag tag_of(const Panel *self, uint32_t item) {
+static TrainLabel tag_of(const Panel *self, uint32_t item) {
     const uint32_t bodies = self->frame->body_count;
     return item < bodies ? tag_of_body(self, &self->frame->bodies[item])
                          : tag_of_violation(self, &self->journal->violations.items[item - bodies]);
 }
 
-static void add_tag(const Panel *self, Lane *lane, uint32_t item, double at_m, double least_width) {
+static void add_tag(const Panel *self, LabelRow *label_row, uint32_t item, double at_m,
+                    double least_width) {
     const double x = camera_x(self, at_m);
-    if (x >= lane->left && x <= lane->right &&
-        lane->used < lane->right - lane->left - LABEL_MAX_WIDTH) {
-        const Tag tag = tag_of(self, item);
+    if (x >= label_row->left && x <= label_row->right &&
+        label_row->used < label_row->right - label_row->left - LABEL_MAX_WIDTH) {
+        const TrainLabel tag = tag_of(self, item);
         const double width = fmax(pen_text_width(&self->pen, BOLD(SIZE_BODY, 0), tag.name.text),
                                   pen_text_width(&self->pen, TEXT(SIZE_SMALL, 0), tag.state.text));
-        lane_add(lane, item, x, clamped(width + 10, least_width, LABEL_MAX_WIDTH));
+        label_row_add(label_row, item, x, clamped(width + 10, least_width, LABEL_MAX_WIDTH));
     }
 }
 
-static bool is_tagged(const Panel *self, const Lane *lane, uint32_t entity) {
-    for (uint32_t i = 0; i < lane->count; i++) {
-        if (self->journal->violations.items[lane->labels[i].item - self->frame->body_count]
+static bool is_tagged(const Panel *self, const LabelRow *label_row, uint32_t entity) {
+    for (uint32_t i = 0; i < label_row->count; i++) {
+        if (self->journal->violations.items[label_row->labels[i].item - self->frame->body_count]
                 .entity == entity) {
             return true;
         }
@@ -130,7 +131,7 @@ static bool is_tagged(const Panel *self, const Lane *lane, uint32_t entity) {
 
 static void draw_tag(Panel *self, const Bands *bands, const Label *label) {
     Pen *pen = &self->pen;
-    const Tag tag = tag_of(self, label->item);
+    const TrainLabel tag = tag_of(self, label->item);
     const Box box = {label->x, bands->labels.y + 2, label->width, bands->labels.height - 2};
     const Spot knee = {label->anchor_x, box_bottom(box) + 9};
     const bool is_body = label->item < self->frame->body_count;
@@ -143,26 +144,26 @@ static void draw_tag(Panel *self, const Bands *bands, const Label *label) {
     pen_text(pen, box_cut_top(&lines, 16), aligned(BOLD(SIZE_BODY, tag.ink), ALIGN_CENTRE),
              tag.name.text);
     pen_text(pen, lines, aligned(TEXT(SIZE_SMALL, COLOUR_TEXT), ALIGN_CENTRE), tag.state.text);
-    widget_target(self, box, tag.action);
+    widget_hit_area(self, box, tag.action);
 }
 
 void labels_draw(Panel *self, const Bands *bands) {
     enum { STEADY_WIDTH = 78 }; /* whatever the speed */
     const Frame *frame = self->frame;
-    Lane lane = {.left = bands->labels.x, .right = box_right(bands->labels)};
+    LabelRow label_row = {.left = bands->labels.x, .right = box_right(bands->labels)};
     for (uint32_t i = (uint32_t)self->journal->violations.count; i-- > 0;) {
         const Violation *violation = &self->journal->violations.items[i];
         if (panel_is_pending(self, violation) && violation->entity != NO_INDEX &&
-            !isnan(violation->at_m) && !is_tagged(self, &lane, violation->entity)) {
-            add_tag(self, &lane, frame->body_count + i, violation->at_m, 0);
+            !isnan(violation->at_m) && !is_tagged(self, &label_row, violation->entity)) {
+            add_tag(self, &label_row, frame->body_count + i, violation->at_m, 0);
         }
     }
     for (uint32_t i = 0; i < frame->body_count; i++) {
-        add_tag(self, &lane, i, (frame->bodies[i].front_m + frame->bodies[i].rear_m) / 2,
+        add_tag(self, &label_row, i, (frame->bodies[i].front_m + frame->bodies[i].rear_m) / 2,
                 STEADY_WIDTH);
     }
-    lane_pack(&lane);
-    for (uint32_t i = 0; i < lane.count; i++) {
-        draw_tag(self, bands, &lane.labels[i]);
+    label_row_pack(&label_row);
+    for (uint32_t i = 0; i < label_row.count; i++) {
+        draw_tag(self, bands, &label_row.labels[i]);
     }
 }

@@ -1,12 +1,12 @@
 /* Buttons, cards and lists. */
-#include "viz/panel/scene.h"
+#include "viz/panel/panel_private.h"
 
 enum { TITLE_HEIGHT = 28, SCROLL_BAR_WIDTH = 4 };
 
-void widget_target(Panel *self, Box box, Action action) {
+void widget_hit_area(Panel *self, Box box, Action action) {
     const Box shown = box_common(box, self->pen.clip);
-    if (self->target_count < MAX_TARGETS && shown.width > 0 && shown.height > 0) {
-        self->targets[self->target_count++] = (Target){shown, action};
+    if (self->hit_area_count < MAX_HIT_AREAS && shown.width > 0 && shown.height > 0) {
+        self->hit_areas[self->hit_area_count++] = (HitArea){shown, action};
     }
 }
 
@@ -40,7 +40,7 @@ void widget_button(Panel *self, Box box, const Button *button) {
     if (button->action.kind == ACTION_COMMAND) {
         pen_tip(pen, box, button->action.command);
     }
-    widget_target(self, box, button->action);
+    widget_hit_area(self, box, button->action);
 }
 
 double widget_button_width(const Panel *self, const char *label) {
@@ -68,12 +68,12 @@ Box widget_card(Panel *self, Box box, const char *title, const char *remark) {
     return box;
 }
 
-Rows widget_list(Panel *self, Box box, List list, uint32_t count, double row_height,
-                 const char *if_empty) {
+VisibleRows widget_list(Panel *self, Box box, List list, uint32_t count, double row_height,
+                        const char *if_empty) {
     const uint32_t fitting = (uint32_t)clamped(floor(box.height / row_height), 0, count);
     self->scroll[list] = clamped(self->scroll[list], 0, count - fitting);
     const uint32_t first = (uint32_t)self->scroll[list];
-    widget_target(self, box, (Action){.kind = ACTION_SCROLL, .amount = list});
+    widget_hit_area(self, box, (Action){.kind = ACTION_SCROLL, .amount = list});
     if (count == 0) {
         pen_text(&self->pen, (Box){box.x, box.y, box.width, ROW_HEIGHT},
                  TEXT(SIZE_BODY, COLOUR_QUIET_TEXT), if_empty);
@@ -83,10 +83,10 @@ Rows widget_list(Panel *self, Box box, List list, uint32_t count, double row_hei
         pen_box(&self->pen, (Box){box_right(box) + 3, top, SCROLL_BAR_WIDTH, length}, 2,
                 COLOUR_RULE);
     }
-    return (Rows){box, row_height, first, first + fitting};
+    return (VisibleRows){box, row_height, first, first + fitting};
 }
 
-bool rows_take(Rows *self, uint32_t index, Box *row) {
+bool visible_rows_take(VisibleRows *self, uint32_t index, Box *row) {
     if (index != self->next || self->next == self->end) {
         return false;
     }
@@ -102,7 +102,7 @@ void widget_row_link(Panel *self, Box row, uint32_t entity, Part part) {
     if (pen_is_pointed_at(&self->pen, row)) {
         pen_box(&self->pen, box_inset(row, -3, 0), 3, COLOUR_PLATE);
     }
-    widget_target(self, row, action_select(self, ACTION_SHOW, entity, part));
+    widget_hit_area(self, row, action_select(self, ACTION_SHOW, entity, part));
 }
 
 double round_step(double least) {

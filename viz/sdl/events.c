@@ -9,39 +9,39 @@ static const struct {
     {SDLK_ESCAPE, KEY_ESCAPE},
 };
 
-static Input from_key(SDL_Keysym pressed) {
+static UserInput from_key(SDL_Keysym pressed) {
     if (pressed.sym == SDLK_q && (pressed.mod & KMOD_CTRL) != 0) {
-        return (Input){.kind = INPUT_CLOSE};
+        return (UserInput){.kind = INPUT_CLOSE};
     }
     for (size_t i = 0; i < COUNT_OF(KEYS); i++) {
         if (KEYS[i].code == pressed.sym) {
-            return (Input){.kind = INPUT_KEY, .key = KEYS[i].key};
+            return (UserInput){.kind = INPUT_KEY, .key = KEYS[i].key};
         }
     }
-    return (Input){.kind = INPUT_NONE};
+    return (UserInput){.kind = INPUT_NONE};
 }
 
 /* Characters come as text, so that `?` and `[` are found on any keyboard layout. */
-static Input from_text(const char *text) {
+static UserInput from_text(const char *text) {
     const unsigned char first = (unsigned char)text[0];
-    return (Input){.kind = first < KEY_LEFT ? INPUT_KEY : INPUT_NONE,
-                   .key = (uint32_t)SDL_tolower(first)};
+    return (UserInput){.kind = first < KEY_LEFT ? INPUT_KEY : INPUT_NONE,
+                       .key = (uint32_t)SDL_tolower(first)};
 }
 
-static Input from_button(const SDL_MouseButtonEvent *event) {
+static UserInput from_button(const SDL_MouseButtonEvent *event) {
     const InputKind kind = event->state == SDL_PRESSED ? INPUT_PRESS : INPUT_RELEASE;
-    return (Input){.kind = event->button == SDL_BUTTON_LEFT ? kind : INPUT_NONE,
-                   .at_px = {event->x, event->y}};
+    return (UserInput){.kind = event->button == SDL_BUTTON_LEFT ? kind : INPUT_NONE,
+                       .at_px = {event->x, event->y}};
 }
 
-Input input_from_event(const SDL_Event *event) {
+UserInput input_from_event(const SDL_Event *event) {
     switch (event->type) {
     case SDL_QUIT:
-        return (Input){.kind = INPUT_CLOSE};
+        return (UserInput){.kind = INPUT_CLOSE};
     case SDL_WINDOWEVENT:
         return event->window.event == SDL_WINDOWEVENT_LEAVE && SDL_GetMouseState(NULL, NULL) == 0
-                   ? (Input){.kind = INPUT_MOVE, .at_px = {-1, -1}}
-                   : (Input){.kind = INPUT_REDRAW};
+                   ? (UserInput){.kind = INPUT_MOVE, .at_px = {-1, -1}}
+                   : (UserInput){.kind = INPUT_REDRAW};
     case SDL_KEYDOWN:
         return from_key(event->key.keysym);
     case SDL_TEXTINPUT:
@@ -50,12 +50,12 @@ Input input_from_event(const SDL_Event *event) {
     case SDL_MOUSEBUTTONUP:
         return from_button(&event->button);
     case SDL_MOUSEMOTION:
-        return (Input){.kind = INPUT_MOVE, .at_px = {event->motion.x, event->motion.y}};
+        return (UserInput){.kind = INPUT_MOVE, .at_px = {event->motion.x, event->motion.y}};
     case SDL_MOUSEWHEEL:
-        return (Input){.kind = INPUT_WHEEL,
-                       .at_px = {event->wheel.mouseX, event->wheel.mouseY},
-                       .notches = {event->wheel.preciseX, event->wheel.preciseY}};
+        return (UserInput){.kind = INPUT_WHEEL,
+                           .at_px = {event->wheel.mouseX, event->wheel.mouseY},
+                           .notches = {event->wheel.preciseX, event->wheel.preciseY}};
     default:
-        return (Input){.kind = INPUT_NONE};
+        return (UserInput){.kind = INPUT_NONE};
     }
 }

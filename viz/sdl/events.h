@@ -6,4 +6,4 @@
 #include "viz/input.h"
 
 /* INPUT_NONE for an event that means nothing. The pointer is in the window's own coordinates. */
-Input input_from_event(const SDL_Event *event);
+UserInput input_from_event(const SDL_Event *event);

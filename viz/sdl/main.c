@@ -172,9 +172,9 @@ static void window_set_title(DisplayWindow *self, const char *title) {
     SDL_SetWindowTitle(self->window, title);
 }
 
-static Input window_next_input(DisplayWindow *self, int timeout_ms) {
+static UserInput window_next_input(DisplayWindow *self, int timeout_ms) {
     uint64_t deadline_ms = SDL_GetTicks64() + (uint64_t)timeout_ms;
-    Input input = {.kind = INPUT_NONE};
+    UserInput input = {.kind = INPUT_NONE};
     SDL_Event event;
     while (input.kind == INPUT_NONE && SDL_WaitEventTimeout(&event, timeout_ms) != 0) {
         input = input_from_event(&event);

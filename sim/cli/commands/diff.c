@@ -14,29 +14,29 @@ static json_t *text_json(const char *text) {
     return text != NULL ? command_json_text(text) : json_null();
 }
 
-static json_t *departure_json(const Departure *departure) {
+static json_t *divergence_json(const OutputDivergence *divergence) {
     return json_pack(
-        "{sf so ss ss sb ss ss sb ss ss}", "at_s", seconds_of(departure->at_us), "for_s",
-        departure->for_us == NEVER ? json_null() : json_real(seconds_of(departure->for_us)),
-        "controller", departure->controller, "point", departure->point, "physical",
-        departure->physical, "before", departure->values[0], "after", departure->values[1],
-        "same_inputs", departure->same_inputs, "inputs_before", departure->inputs[0],
-        "inputs_after", departure->inputs[1]);
+        "{sf so ss ss sb ss ss sb ss ss}", "at_s", seconds_of(divergence->at_us), "for_s",
+        divergence->for_us == NEVER ? json_null() : json_real(seconds_of(divergence->for_us)),
+        "controller", divergence->controller, "point", divergence->point, "physical",
+        divergence->physical, "before", divergence->values[0], "after", divergence->values[1],
+        "same_inputs", divergence->same_inputs, "inputs_before", divergence->inputs[0],
+        "inputs_after", divergence->inputs[1]);
 }
 
-static void print_json(const Comparison *self, const char *result) {
+static void print_json(const EvidenceComparison *self, const char *result) {
     json_t *differences = json_array();
-    json_t *departures = json_array();
+    json_t *divergences = json_array();
     json_t *cautions = json_array();
     for (const Difference *at = self->differences;
          at != NULL && at < self->differences + self->difference_count; at++) {
         json_array_append_new(differences,
-                              json_pack("{ss so so so}", "change", CHANGE_NAMES[at->change], "what",
-                                        text_json(at->what), "before", text_json(at->before),
-                                        "after", text_json(at->after)));
+                              json_pack("{ss so so so}", "change", DIFFERENCE_NAMES[at->change],
+                                        "what", text_json(at->what), "before",
+                                        text_json(at->before), "after", text_json(at->after)));
     }
-    for (uint32_t i = 0; i < self->departure_count; i++) {
-        json_array_append_new(departures, departure_json(&self->departures[i]));
+    for (uint32_t i = 0; i < self->divergence_count; i++) {
+        json_array_append_new(divergences, divergence_json(&self->divergences[i]));
     }
     for (uint32_t i = 0; i < self->cautions.count; i++) {
         json_array_append_new(cautions, text_json(self->cautions.texts[i]));
@@ -44,17 +44,17 @@ static void print_json(const Comparison *self, const char *result) {
     command_print_json(json_pack(
         "{ss ss so so so so sb sf so}", "result", result, "kind", self->kind, "verdict_before",
         text_json(self->verdicts[0]), "verdict_after", text_json(self->verdicts[1]), "differences",
-        differences, "departures", departures, "same_events", self->same_events, "tolerance_s",
+        differences, "departures", divergences, "same_events", self->same_events, "tolerance_s",
         seconds_of(self->tolerance_us), "cautions", cautions));
 }
 
-static void print_differences(const Comparison *self) {
+static void print_differences(const EvidenceComparison *self) {
     for (uint32_t first = 0, end = 0; first < self->difference_count; first = end) {
-        const Change change = self->differences[first].change;
+        const DifferenceKind change = self->differences[first].change;
         while (end < self->difference_count && self->differences[end].change == change) {
             end++;
         }
-        printf("\n%u %s:\n", end - first, CHANGE_NAMES[change]);
+        printf("\n%u %s:\n", end - first, DIFFERENCE_NAMES[change]);
         for (uint32_t i = first; i < end && i < first + LISTED; i++) {
             const Difference *at = &self->differences[i];
             printf("  %s\n    before: %s\n    after:  %s\n", at->what,
@@ -66,7 +66,7 @@ static void print_differences(const Comparison *self) {
     }
 }
 
-static void print_departure(const Departure *self, bool first) {
+static void print_divergence(const OutputDivergence *self, bool first) {
     printf("\n%s, at %s%s:\n  %s.%s is %s instead of %s, %s%s\n",
            first ? "First departure" : "Departure", phrase_seconds(self->at_us).text,
            self->physical ? ", by a physical controller" : "", self->controller, self->point,
@@ -82,20 +82,21 @@ static void print_departure(const Departure *self, bool first) {
     }
 }
 
-static void print_text(const Comparison *self, const Arguments *arguments, const char *result) {
+static void print_text(const EvidenceComparison *self, const Arguments *arguments,
+                       const char *result) {
     printf("Before:        %s, %s\nAfter:         %s, %s\n", arguments->operands[0],
            self->verdicts[0], arguments->operands[1], self->verdicts[1]);
     for (uint32_t i = 0; i < self->cautions.count; i++) {
         printf("Note:          %s\n", self->cautions.texts[i]);
     }
     print_differences(self);
-    for (uint32_t i = 0; i < self->departure_count; i++) {
-        print_departure(&self->departures[i], i == 0);
+    for (uint32_t i = 0; i < self->divergence_count; i++) {
+        print_divergence(&self->divergences[i], i == 0);
     }
-    printf("%s", self->difference_count + self->departure_count > 0 ? "\n" : "");
+    printf("%s", self->difference_count + self->divergence_count > 0 ? "\n" : "");
     if (self->same_events) {
         printf("Events:        the same, one for one\n");
-    } else if (self->outputs_compared && self->departure_count == 0) {
+    } else if (self->outputs_compared && self->divergence_count == 0) {
         printf(
             "Events:        not the same, but no controller's output differs for longer than %s\n",
             phrase_seconds(self->tolerance_us).text);
@@ -103,12 +104,12 @@ static void print_text(const Comparison *self, const Arguments *arguments, const
     printf("Result:        %s\n", result);
 }
 
-static ExitStatus conclude(const Comparison *self, const Arguments *arguments) {
+static ExitStatus conclude(const EvidenceComparison *self, const Arguments *arguments) {
     static const char *const RESULTS[] = {
         [EXIT_PASS] = "same", [EXIT_FAIL] = "different", [EXIT_INCONCLUSIVE] = "inconclusive"};
     const bool conclusive = self->conclusive[0] && self->conclusive[1];
     const bool other_railway = strcmp(self->kind, "run") == 0 && !self->outputs_compared;
-    const bool differ = self->difference_count + self->departure_count > 0 || other_railway ||
+    const bool differ = self->difference_count + self->divergence_count > 0 || other_railway ||
                         (conclusive && strcmp(self->verdicts[0], self->verdicts[1]) != 0);
     const ExitStatus status = differ ? EXIT_FAIL : (conclusive ? EXIT_PASS : EXIT_INCONCLUSIVE);
     if (arguments_flag(arguments, "json")) {
@@ -145,7 +146,7 @@ static ExitStatus run(const Arguments *arguments) {
     ExitStatus status = open_checked(&stores[0], arguments->operands[0]);
     status = status == EXIT_PASS ? open_checked(&stores[1], arguments->operands[1]) : status;
     if (status == EXIT_PASS) {
-        Comparison comparison;
+        EvidenceComparison comparison;
         status = comparison_make(&comparison, stores, tolerance_us, &diagnostic)
                      ? conclude(&comparison, arguments)
                      : command_refuse(&diagnostic);

@@ -98,7 +98,7 @@ static bool parse_wanted(const Arguments *arguments, Diagnostic *diagnostic, Wan
 }
 
 static ExitStatus show(const Arguments *arguments, Playback *playback, Wanted wanted) {
-    const int64_t ended_us = playback->player.replay.ended_us;
+    const int64_t ended_us = playback->run.replay.ended_us;
     char error[VIEW_ERROR_SIZE];
     /* The end may be given as it is printed, to the millisecond. */
     if (wanted.at_us != NEVER && wanted.at_us >= ended_us + MILLISECOND_US) {
@@ -110,7 +110,7 @@ static ExitStatus show(const Arguments *arguments, Playback *playback, Wanted wa
                              wanted.picture == NULL ? "; --screenshot FILE.png needs no display"
                                                     : "");
     }
-    if (!playback_survey(playback)) {
+    if (!playback_load_run(playback)) {
         return command_error(arguments, EXIT_FAIL,
                              "%s does not lead to the events that it records: it has been changed, "
                              "or comes from another version of railhil",
@@ -130,7 +130,7 @@ static ExitStatus show(const Arguments *arguments, Playback *playback, Wanted wa
         return command_error(arguments, command_write_status(errno), "%s", error);
     }
     printf("%s shows the run at %s\n", wanted.picture,
-           phrase_seconds(playback->player.now_us).text);
+           phrase_seconds(playback->run.now_us).text);
     return EXIT_PASS;
 }
 
@@ -147,11 +147,11 @@ static ExitStatus run(const Arguments *arguments) {
     ExitStatus status =
         scenario == NULL || wanted.picture != NULL ? show(arguments, playback, wanted) : EXIT_PASS;
     if (status == EXIT_PASS && scenario != NULL) {
-        if (transcript_save(&playback->transcript, &playback->player.replay.scenario, scenario,
-                            &diagnostic)) {
+        if (order_log_save(&playback->order_log, &playback->run.replay.scenario, scenario,
+                           &diagnostic)) {
             printf("%s repeats the run, with %u of the operator's orders\n", scenario,
-                   atomic_load(&playback->transcript.count));
-            const uint32_t revision = playback->player.replay.scenario.experiment.layout.revision;
+                   atomic_load(&playback->order_log.count));
+            const uint32_t revision = playback->run.replay.scenario.experiment.layout.revision;
             if (revision != REVISION_LATEST) {
                 printf("Run it with --revision %u, under which it was recorded\n", revision);
             }

@@ -10,7 +10,7 @@ static bool check_outputs(const Arguments *arguments, Diagnostic *diagnostic) {
     bool one_table = false;
     const char *path = NULL;
     for (uint32_t i = 0; (path = arguments_nth(arguments, "out", i)) != NULL; i++) {
-        const Format *format = format_for(path, diagnostic);
+        const ReportFormat *format = format_for(path, diagnostic);
         if (format == NULL) {
             return false;
         }
@@ -32,7 +32,7 @@ static ExitStatus write_all(const Arguments *arguments, Report *report) {
     }
     const char *path = NULL;
     for (uint32_t i = 0; (path = arguments_nth(arguments, "out", i)) != NULL; i++) {
-        const Format *format = format_for(path, &diagnostic);
+        const ReportFormat *format = format_for(path, &diagnostic);
         if (format == NULL ||
             (format->run_only && !store_expect(&report->store, STORE_RUN, &diagnostic))) {
             return command_refuse(&diagnostic);

@@ -35,14 +35,14 @@ typedef struct {
 
     uint32_t culprit; /* the visit at which the flaw shows */
     CspEvent forbidden;
-} Search;
+} CspSearch;
 
-static void blame(Search *self, CspFlaw flaw, uint32_t visit) {
+static void blame(CspSearch *self, CspFlaw flaw, uint32_t visit) {
     self->verdict->flaw = flaw;
     self->culprit = visit;
 }
 
-static uint32_t visit_of(Search *self, uint32_t node, CspState state) {
+static uint32_t visit_of(CspSearch *self, uint32_t node, CspState state) {
     U32Vector *visits = &self->first_visits;
     uint32_t key = state;
     if (u32_vector_get(visits, key) != NO_INDEX && self->nodes.items[visits->items[key]] != node) {
@@ -57,7 +57,7 @@ static uint32_t visit_of(Search *self, uint32_t node, CspState state) {
     return visits->items[key];
 }
 
-static uint32_t reach(Search *self, uint32_t parent, uint32_t node, CspMove move) {
+static uint32_t reach(CspSearch *self, uint32_t parent, uint32_t node, CspMove move) {
     const uint32_t visit = visit_of(self, node, move.target);
     const bool is_new = visit == self->turns.count;
     const bool is_hidden = csp_is_hidden(move.event);
@@ -71,7 +71,7 @@ static uint32_t reach(Search *self, uint32_t parent, uint32_t node, CspMove move
 }
 
 /* Lists those of `wanted` that are not on offer. */
-static void add_refusals(Search *self, const CspEvent *wanted, uint32_t count) {
+static void add_refusals(CspSearch *self, const CspEvent *wanted, uint32_t count) {
     for (uint32_t i = 0; i < count; i++) {
         if (sorted_find(self->offers.items, self->offers.count, wanted[i]) == NO_INDEX) {
             u32_vector_push(&self->verdict->refusals, wanted[i]);
@@ -79,7 +79,7 @@ static void add_refusals(Search *self, const CspEvent *wanted, uint32_t count) {
     }
 }
 
-static void judge_offers(Search *self, uint32_t visit, uint32_t node) {
+static void judge_offers(CspSearch *self, uint32_t visit, uint32_t node) {
     const CspClaim claim = self->assertion->claim;
     if (claim == CSP_DEADLOCK_FREE && self->offers.count == 0) {
         blame(self, CSP_FLAW_DEADLOCK, visit);
@@ -102,13 +102,13 @@ static void judge_offers(Search *self, uint32_t visit, uint32_t node) {
 }
 
 /* Whether nothing later in this level can give a shorter counterexample. */
-static bool is_decided(const Search *self) {
+static bool is_decided(const CspSearch *self) {
     const CspFlaw flaw = self->verdict->flaw;
     return flaw != CSP_FLAW_NONE &&
            (flaw != CSP_FLAW_TRACE || self->assertion->semantics == CSP_TRACES);
 }
 
-static void expand(Search *self, uint32_t position) {
+static void expand(CspSearch *self, uint32_t position) {
     const CspSemantics semantics = self->assertion->semantics;
     const uint32_t visit = self->level.items[position];
     const uint32_t node = self->nodes.items[visit];
@@ -142,7 +142,7 @@ static void expand(Search *self, uint32_t position) {
     }
 }
 
-static void find_divergence(Search *self) {
+static void find_divergence(CspSearch *self) {
     const uint32_t first_turn = self->turn_count - self->level.count;
     for (uint32_t i = 0; i < csp_graph_size(&self->steps); i++) {
         CspEdge *edge = &csp_graph_edges(&self->steps)[i];
@@ -155,7 +155,7 @@ static void find_divergence(Search *self) {
     }
 }
 
-static void start_next_level(Search *self) {
+static void start_next_level(CspSearch *self) {
     self->level.count = self->steps.words.count = 0;
     for (uint32_t i = 0; i < self->next_level.count; i++) {
         const uint32_t visit = self->next_level.items[i];
@@ -168,7 +168,7 @@ static void start_next_level(Search *self) {
 }
 
 static void search(void *context) {
-    Search *self = context;
+    CspSearch *self = context;
     const CspAssertion *assertion = self->assertion;
     uint32_t node = 0;
     if (self->has_normal) {
@@ -193,7 +193,7 @@ static void search(void *context) {
     }
 }
 
-static void trace_back(const Search *self) {
+static void trace_back(const CspSearch *self) {
     CspVerdict *verdict = self->verdict;
     U32Vector *steps = &verdict->steps;
     for (uint32_t visit = self->culprit; visit != 0; visit = self->parents.items[visit]) {
@@ -207,7 +207,7 @@ static void trace_back(const Search *self) {
     }
 }
 
-static void search_release(Search *self) {
+static void search_release(CspSearch *self) {
     U32Vector *const piles[] = {
         &self->first_visits, &self->pair_visits, &self->nodes, &self->states,     &self->parents,
         &self->events,       &self->turns,       &self->level, &self->next_level, &self->offers};
@@ -224,14 +224,14 @@ static void search_release(Search *self) {
 CspVerdict csp_check(CspModel *model, const CspAssertion *assertion, CspSettings settings) {
     CspVerdict verdict = {0};
     const bool is_determinism = assertion->claim == CSP_DETERMINISTIC;
-    Search self = {.assertion = assertion,
-                   .verdict = &verdict,
-                   .has_normal = assertion->claim == CSP_REFINEMENT || is_determinism,
-                   .pairs.spent_bytes = &model->spent_bytes};
+    CspSearch self = {.assertion = assertion,
+                      .verdict = &verdict,
+                      .has_normal = assertion->claim == CSP_REFINEMENT || is_determinism,
+                      .pairs.spent_bytes = &model->spent_bytes};
     for (uint32_t side = LEFT; side <= RIGHT; side++) {
         csp_machine_init(&self.machines[side], model, assertion->place, settings.max_states);
-        if (side == RIGHT || is_determinism || settings.implant_on_left_too) {
-            self.machines[side].implant = settings.implant;
+        if (side == RIGHT || is_determinism || settings.substitute_on_left_too) {
+            self.machines[side].substitute = settings.substitute;
         }
     }
     csp_normal_init(&self.normal, &self.machines[LEFT]);
@@ -246,8 +246,8 @@ CspVerdict csp_check(CspModel *model, const CspAssertion *assertion, CspSettings
         verdict.status == CSP_DONE && (verdict.flaw == CSP_FLAW_NONE) != assertion->negated;
     verdict.states = self.states.count;
     for (uint32_t side = LEFT; side <= RIGHT; side++) {
-        verdict.implant_started[side] = self.machines[side].implant_started;
-        verdict.implant_deviated |= self.machines[side].implant_deviated;
+        verdict.substitute_started[side] = self.machines[side].substitute_started;
+        verdict.substitute_deviated |= self.machines[side].substitute_deviated;
         verdict.offered_termination |= self.machines[side].offered_termination;
     }
     search_release(&self);

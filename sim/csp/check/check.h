@@ -17,8 +17,8 @@ extern const char *const CSP_FLAW_NAMES[];
 
 typedef struct {
     uint32_t max_states;
-    const CspImplant *implant; /* in the process on the right, or NULL */
-    bool implant_on_left_too;
+    const CspSubstitute *substitute; /* in the process on the right, or NULL */
+    bool substitute_on_left_too;
 } CspSettings;
 
 typedef struct {
@@ -35,8 +35,8 @@ typedef struct {
     U32Vector allowed;  /* of a trace: what the specification allows in place of the last event */
     U32Vector loop;     /* of a divergence: the hidden steps once round */
 
-    bool implant_started[2]; /* on the left, on the right */
-    bool implant_deviated;
+    bool substitute_started[2]; /* on the left, on the right */
+    bool substitute_deviated;
     bool offered_termination; /* see CspMachine */
 } CspVerdict;
 

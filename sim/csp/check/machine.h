@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
     CspValue process;
     const CspGraph *graph;
-} CspImplant;
+} CspSubstitute;
 
 /* How prefixes have named a channel: bits. */
 enum { CSP_USED_AS_INPUT = 1, CSP_USED_AS_OUTPUT = 2 };
@@ -32,9 +32,9 @@ typedef struct {
     Place place; /* to blame for a limit */
     uint32_t max_states;
 
-    const CspImplant *implant; /* or NULL */
-    bool implant_started;
-    bool implant_deviated;
+    const CspSubstitute *substitute; /* or NULL */
+    bool substitute_started;
+    bool substitute_deviated;
     bool offered_termination; /* in a choice with an event */
     uint8_t *channel_uses;    /* by symbol */
     CspValue newest_call;

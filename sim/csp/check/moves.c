@@ -32,9 +32,9 @@ static CspState later(CspMachine *self, CspValue process) {
 
 /* BUILD_ALL gives the state that a target stands for. The other two stop at the innermost changes:
  * they start to fetch what building those will need, or build them, and give what is left to do. */
-typedef enum { BUILD_ALL, FORESEE_INNERMOST, BUILD_INNERMOST } Effort;
+typedef enum { BUILD_ALL, FORESEE_INNERMOST, BUILD_INNERMOST } BuildStage;
 
-static uint32_t build(CspMachine *self, uint32_t target, Effort effort) {
+static uint32_t build(CspMachine *self, uint32_t target, BuildStage stage) {
     if (!(target & IS_CHANGE)) {
         return target & IS_LATER ? later(self, target & ~IS_LATER) : target;
     }
@@ -43,9 +43,9 @@ static uint32_t build(CspMachine *self, uint32_t target, Effort effort) {
     for (; original & IS_CHANGE; original = change_at(self, original)[CHANGE_BEFORE]) {
         uint32_t *part = &change_at(self, original)[CHANGE_TARGET];
         is_innermost &= !(*part & IS_CHANGE);
-        *part = build(self, *part, effort);
+        *part = build(self, *part, stage);
     }
-    if (!is_innermost && effort != BUILD_ALL) {
+    if (!is_innermost && stage != BUILD_ALL) {
         return target;
     }
     const Interned *term = interner_at(&self->states, original);
@@ -55,7 +55,7 @@ static uint32_t build(CspMachine *self, uint32_t target, Effort effort) {
     for (uint32_t at = target; at != original; at = change_at(self, at)[CHANGE_BEFORE]) {
         items[change_at(self, at)[CHANGE_ITEM]] = change_at(self, at)[CHANGE_TARGET];
     }
-    if (effort != FORESEE_INNERMOST) {
+    if (stage != FORESEE_INNERMOST) {
         return csp_state_collect(self, term->tag, base);
     }
     interner_foresee(&self->states, term->tag, items, term->count);
@@ -68,11 +68,11 @@ static uint32_t build(CspMachine *self, uint32_t target, Effort effort) {
 static void build_in_layers(CspMachine *self) {
     bool unfinished = true;
     for (uint32_t layer = 0; unfinished && layer < OVERLAPPED_LAYERS; layer++) {
-        for (Effort effort = FORESEE_INNERMOST; effort <= BUILD_INNERMOST; effort++) {
+        for (BuildStage stage = FORESEE_INNERMOST; stage <= BUILD_INNERMOST; stage++) {
             unfinished = false;
             for (uint32_t i = 0; i < csp_move_count(self); i++) {
                 CspMove *move = csp_move_at(self, i);
-                move->target = build(self, move->target, effort);
+                move->target = build(self, move->target, stage);
                 unfinished |= (move->target & IS_CHANGE) != 0;
             }
         }
@@ -166,15 +166,15 @@ static void gather_operands(CspMachine *self, CspState state, const Interned *te
     }
 }
 
-static void gather_implant(CspMachine *self, const Interned *term) {
-    const CspGraph *graph = self->implant->graph;
-    self->implant_deviated |= term->items[1] != 0;
+static void gather_substitute(CspMachine *self, const Interned *term) {
+    const CspGraph *graph = self->substitute->graph;
+    self->substitute_deviated |= term->items[1] != 0;
     for (uint32_t i = csp_graph_first(graph, term->items[0]);
          i < csp_graph_size(graph) && csp_graph_edges(graph)[i].from == term->items[0]; i++) {
         const CspEdge edge = csp_graph_edges(graph)[i];
         csp_move_add(self, edge.event,
                      edge.event == CSP_TICK ? csp_state_bare(self, STATE_ENDED)
-                                            : interner_add(&self->states, STATE_IMPLANT,
+                                            : interner_add(&self->states, STATE_SUBSTITUTE,
                                                            (uint32_t[]){edge.to, edge.deviant}, 2));
     }
 }
@@ -204,8 +204,8 @@ static void gather_sequential(CspMachine *self, CspState state, const Interned *
     case STATE_CHAOS:
         gather_any_of(self, state, term);
         break;
-    case STATE_IMPLANT:
-        gather_implant(self, term);
+    case STATE_SUBSTITUTE:
+        gather_substitute(self, term);
         break;
     case STATE_MENU:
         for (uint32_t i = 0; i < term->count; i += 2) {

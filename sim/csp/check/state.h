@@ -9,17 +9,17 @@ typedef enum {
     STATE_STOP,
     STATE_SKIP,
     STATE_DIV,
-    STATE_RUN,       /* set of events, as a value */
-    STATE_CHAOS,     /* likewise */
-    STATE_ENDED,     /* after termination */
-    STATE_IMPLANT,   /* node, whether a deviant edge led there */
-    STATE_MENU,      /* event, later, event, later and so on */
-    STATE_INTERNAL,  /* laters */
-    STATE_EXTERNAL,  /* states */
-    STATE_THEN,      /* state, laters */
-    STATE_TIMEOUT,   /* state, later */
-    STATE_EXCEPTION, /* state, later, bitmap */
-    STATE_INTERRUPT, /* state, state */
+    STATE_RUN,        /* set of events, as a value */
+    STATE_CHAOS,      /* likewise */
+    STATE_ENDED,      /* after termination */
+    STATE_SUBSTITUTE, /* node, whether a deviant edge led there */
+    STATE_MENU,       /* event, later, event, later and so on */
+    STATE_INTERNAL,   /* laters */
+    STATE_EXTERNAL,   /* states */
+    STATE_THEN,       /* state, laters */
+    STATE_TIMEOUT,    /* state, later */
+    STATE_EXCEPTION,  /* state, later, bitmap */
+    STATE_INTERRUPT,  /* state, state */
 
     /* Networks have too many states for their moves to be worth remembering. */
     STATE_HIDE,         /* bitmap, state */

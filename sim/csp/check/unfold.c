@@ -13,11 +13,12 @@ typedef struct {
     uint32_t field;
     uint32_t piece; /* of a dotted pattern in that field */
     CspValue start;
-} Offer;
+} PartialEvent;
 
-static void push_offers(CspMachine *self, Offer offer);
+static void push_offers(CspMachine *self, PartialEvent offer);
 
-static void push_matches(CspMachine *self, Offer next, const CspExpr *pattern, CspValue set) {
+static void push_matches(CspMachine *self, PartialEvent next, const CspExpr *pattern,
+                         CspValue set) {
     CspModel *model = self->model;
     const Interned *values = csp_require(model, set, VALUE_SET, pattern->place);
     const CspValue start = next.start;
@@ -49,17 +50,17 @@ static CspValue candidates(CspModel *model, CspValue start, bool is_last, Place 
     return csp_collect(model, VALUE_SET, base);
 }
 
-static void push_inputs(CspMachine *self, Offer offer, const CspExpr *input) {
+static void push_inputs(CspMachine *self, PartialEvent offer, const CspExpr *input) {
     CspModel *model = self->model;
     const CspExpr *pattern = input->parts[0];
-    Offer next = {offer.prefix, offer.field + 1, 0, offer.start};
+    PartialEvent next = {offer.prefix, offer.field + 1, 0, offer.start};
     if (input->count > 1) {
         push_matches(self, next, pattern, csp_evaluate(model, input->parts[1]));
         return;
     }
     if (pattern->form == FORM_DOT) {
         if (offer.piece + 1 < pattern->count) {
-            next = (Offer){offer.prefix, offer.field, offer.piece + 1, offer.start};
+            next = (PartialEvent){offer.prefix, offer.field, offer.piece + 1, offer.start};
         }
         pattern = pattern->parts[offer.piece];
     }
@@ -81,7 +82,7 @@ static void note_use(CspMachine *self, const CspExpr *prefix, CspEvent event) {
     self->channel_uses[csp_event_channel(self->model, event)] |= use;
 }
 
-static void push_offers(CspMachine *self, Offer offer) {
+static void push_offers(CspMachine *self, PartialEvent offer) {
     CspModel *model = self->model;
     CspExpr *part = offer.prefix->parts[offer.field];
     csp_mind_limits(model, part->place);
@@ -89,7 +90,7 @@ static void push_offers(CspMachine *self, Offer offer) {
         push_inputs(self, offer, part);
     } else if (part->form == FORM_OUTPUT) {
         const CspValue start = csp_dot(model, offer.start, csp_evaluate(model, part->parts[0]));
-        push_offers(self, (Offer){offer.prefix, offer.field + 1, 0, start});
+        push_offers(self, (PartialEvent){offer.prefix, offer.field + 1, 0, start});
     } else {
         const CspEvent event = csp_event(model, offer.start, offer.prefix->place);
         note_use(self, offer.prefix, event);
@@ -197,7 +198,7 @@ static CspState unfold_expr(CspMachine *self, CspExpr *expr) {
     }
     switch (expr->form) {
     case FORM_PREFIX:
-        push_offers(self, (Offer){expr, 1, 0, csp_evaluate(model, expr->parts[0])});
+        push_offers(self, (PartialEvent){expr, 1, 0, csp_evaluate(model, expr->parts[0])});
         return csp_state_collect(self, STATE_MENU, base);
     case FORM_GUARD:
         return csp_evaluate_condition(model, expr->parts[0]) ? unfold_expr(self, expr->parts[1])
@@ -215,9 +216,9 @@ static CspState unfold_expr(CspMachine *self, CspExpr *expr) {
 static CspState unfold_anew(CspMachine *self, CspValue process, Place place) {
     CspModel *model = self->model;
     const Interned *term = csp_value(model, process);
-    if (self->implant != NULL && process == self->implant->process) {
-        self->implant_started = true;
-        return interner_add(&self->states, STATE_IMPLANT, (uint32_t[]){0, 0}, 2);
+    if (self->substitute != NULL && process == self->substitute->process) {
+        self->substitute_started = true;
+        return interner_add(&self->states, STATE_SUBSTITUTE, (uint32_t[]){0, 0}, 2);
     }
     if (term->tag == VALUE_CALL) {
         self->newest_call = process;

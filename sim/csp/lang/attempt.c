@@ -1,4 +1,5 @@
-/* Leaving an evaluation that cannot go on, and making nodes. */
+/* Runs work on a model so that an error or a limit can end it from any depth; and makes the nodes
+ * of the syntax tree. */
 #include <stdarg.h>
 #include <stdio.h>
 

@@ -1,4 +1,4 @@
-/* Declarations, assertions and includes. */
+/* Parses declarations, assertions and includes. */
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>

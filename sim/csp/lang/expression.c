@@ -1,4 +1,4 @@
-/* Expressions, by precedence climbing. */
+/* Parses expressions, by precedence climbing. */
 #include "sim/csp/lang/parser.h"
 
 typedef struct {

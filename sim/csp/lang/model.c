@@ -11,10 +11,10 @@ typedef struct {
     CspModel *model;
     const TextFile *file;
     bool may_include;
-} Loading;
+} ModelLoading;
 
 static void load(void *context) {
-    const Loading *loading = context;
+    const ModelLoading *loading = context;
     CspModel *self = loading->model;
     const CspSource source = csp_keep_source(self, loading->file);
     self->clauses = csp_expr_new(self, FORM_LIST, (Place){.file = source.path});
@@ -30,7 +30,7 @@ static CspModel *model_of(const TextFile *file, bool may_include, Diagnostic *di
     self->max_bytes = CSP_MAX_BYTES;
     u32_vector_reserve(&self->stack, 1);
     u32_vector_push(&self->events, NO_INDEX); /* termination has no value */
-    if (csp_attempt(self, load, &(Loading){self, file, may_include}, diagnostic) != CSP_DONE) {
+    if (csp_attempt(self, load, &(ModelLoading){self, file, may_include}, diagnostic) != CSP_DONE) {
         csp_model_destroy(self);
         return NULL;
     }
@@ -59,25 +59,25 @@ typedef struct {
     const char *text;
     Place place;
     CspExpr *expr;
-} Quotation;
+} ExpressionLoading;
 
 static void quote(void *context) {
-    Quotation *quotation = context;
-    CspModel *self = quotation->model;
-    Place place = quotation->place;
+    ExpressionLoading *loading = context;
+    CspModel *self = loading->model;
+    Place place = loading->place;
     place.file = stable_memory_text(&self->pool, place.file, strlen(place.file));
-    CspParser parser = csp_parser_of(self, quotation->text, place);
-    quotation->expr = csp_parse_expression(&parser, LEVEL_ANY);
+    CspParser parser = csp_parser_of(self, loading->text, place);
+    loading->expr = csp_parse_expression(&parser, LEVEL_ANY);
     if (parser.token.kind != LEXEME_END) {
         csp_expected(&parser, "nothing more");
     }
-    csp_resolve_expression(self, quotation->expr);
+    csp_resolve_expression(self, loading->expr);
 }
 
 CspExpr *csp_model_expression(CspModel *self, const char *text, Place place,
                               Diagnostic *diagnostic) {
-    Quotation quotation = {self, text, place, NULL};
-    return csp_attempt(self, quote, &quotation, diagnostic) == CSP_DONE ? quotation.expr : NULL;
+    ExpressionLoading loading = {self, text, place, NULL};
+    return csp_attempt(self, quote, &loading, diagnostic) == CSP_DONE ? loading.expr : NULL;
 }
 
 void csp_model_destroy(CspModel *self) {

@@ -1,4 +1,4 @@
-/* Arithmetic, comparison, dots and concatenation. */
+/* Evaluates arithmetic, comparison, dots and concatenation. */
 #pragma once
 
 #include "sim/csp/lang/value.h"

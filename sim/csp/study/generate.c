@@ -41,7 +41,7 @@ static void add(const Generation *self, Deviation deviation) {
         phrase_add(&phrase, ":%s", csp_event_text(model, deviation.other).text);
     }
     csp_study_add(study, (CspFault){id, NULL, self->component, deviation});
-    study->censuses[study->census_count - DEVIATION_COUNT + deviation.kind].count++;
+    study->tallies[study->tally_count - DEVIATION_COUNT + deviation.kind].count++;
 }
 
 /* An output may become any value of its type; an input, only one that the component accepts. */
@@ -62,11 +62,11 @@ static void add_wrong_values(const Generation *self, Deviation deviation, uint32
     model->stack.count = base;
 }
 
-static void open_censuses(const Generation *self, uint32_t channel) {
+static void open_tallies(const Generation *self, uint32_t channel) {
     CspStudy *study = self->study;
     for (DeviationKind kind = 0; kind < DEVIATION_COUNT; kind++) {
-        study->censuses = memory_grow(study->censuses, study->census_count, sizeof(CspCensus));
-        study->censuses[study->census_count++] = (CspCensus){self->component, channel, kind, 0};
+        study->tallies = memory_grow(study->tallies, study->tally_count, sizeof(CspFaultTally));
+        study->tallies[study->tally_count++] = (CspFaultTally){self->component, channel, kind, 0};
     }
 }
 
@@ -78,7 +78,7 @@ static void generate(void *context) {
         const CspEvent event = component->events.items[i];
         const uint32_t channel = csp_event_channel(model, event);
         if (i == 0 || channel != csp_event_channel(model, component->events.items[i - 1])) {
-            open_censuses(self, channel);
+            open_tallies(self, channel);
         }
         const bool has_value = model->symbols[channel].declaration->count > 0;
         Deviation deviation = {DEVIATION_WRONG_VALUE, component->is_input[channel], event, event};
@@ -95,8 +95,8 @@ CspStatus csp_study_generate(CspStudy *self, const char *name, Place place,
     Generation generation = {.study = self, .place = place};
     const CspStatus status =
         csp_study_component(self, name, place, &generation.component, diagnostic);
-    for (uint32_t i = 0; i < self->census_count; i++) {
-        if (self->censuses[i].component == generation.component) {
+    for (uint32_t i = 0; i < self->tally_count; i++) {
+        if (self->tallies[i].component == generation.component) {
             return status;
         }
     }

@@ -21,21 +21,21 @@ __attribute__((format(printf, 2, 3))) static const char *text_of(StableMemory *p
 }
 
 static void add_inventory(Campaign *campaign, const CspStudy *study, StableMemory *pool) {
-    for (uint32_t i = 0; i < study->census_count; i++) {
-        const CspCensus *census = &study->censuses[i];
-        const CspComponent *component = &study->components[census->component];
-        const char *mode = text_of(pool, "%s on %s %s", DEVIATION_NAMES[census->kind],
-                                   component->is_input[census->channel] ? "input" : "output",
-                                   study->model->symbols[census->channel].declaration->name);
+    for (uint32_t i = 0; i < study->tally_count; i++) {
+        const CspFaultTally *tally = &study->tallies[i];
+        const CspComponent *component = &study->components[tally->component];
+        const char *mode = text_of(pool, "%s on %s %s", DEVIATION_NAMES[tally->kind],
+                                   component->is_input[tally->channel] ? "input" : "output",
+                                   study->model->symbols[tally->channel].declaration->name);
         const char *reason =
-            census->count == 0
+            tally->count == 0
                 ? "the channel carries no other value"
                 : text_of(pool, "%u generated: one for each %s of the component on the channel",
-                          census->count,
-                          census->kind == DEVIATION_WRONG_VALUE
+                          tally->count,
+                          tally->kind == DEVIATION_WRONG_VALUE
                               ? "other value of one field, for each event"
                               : "event");
-        campaign_add_inventory(campaign, component->name, mode, census->count > 0, reason);
+        campaign_add_inventory(campaign, component->name, mode, tally->count > 0, reason);
     }
 }
 

@@ -10,13 +10,13 @@
  */
 static CspStatus find_sides(const CspStudy *self, CspComponent *component, Place place,
                             Diagnostic *diagnostic) {
-    const CspImplant implant = {component->process, &component->graph};
+    const CspSubstitute substitute = {component->process, &component->graph};
     bool used = false;
     for (uint32_t i = 0; i < self->model->assertion_count; i++) {
         CspVerdict verdict = csp_check(self->model, &self->model->assertions[i],
-                                       (CspSettings){self->max_states, &implant, true});
-        component->on_left[i] = verdict.implant_started[0] && !verdict.implant_started[1];
-        used |= verdict.implant_started[0] || verdict.implant_started[1];
+                                       (CspSettings){self->max_states, &substitute, true});
+        component->on_left[i] = verdict.substitute_started[0] && !verdict.substitute_started[1];
+        used |= verdict.substitute_started[0] || verdict.substitute_started[1];
         csp_verdict_release(&verdict);
         if (verdict.status != CSP_DONE) {
             *diagnostic = verdict.why;
@@ -73,7 +73,7 @@ static void weigh(const CspStudy *self, CspFinding *finding, uint32_t index, Csp
     }
     raise_to(finding, verdict->status == CSP_DONE ? EFFECT_DEGRADED : EFFECT_INCONCLUSIVE, index);
     if (verdict->status != CSP_DONE || assertion.claim != CSP_REFINEMENT || assertion.negated ||
-        settings.implant_on_left_too || finding->outcome == EFFECT_HAZARD) {
+        settings.substitute_on_left_too || finding->outcome == EFFECT_HAZARD) {
         return;
     }
     if (verdict->flaw == CSP_FLAW_TRACE) {
@@ -94,15 +94,15 @@ static void weigh(const CspStudy *self, CspFinding *finding, uint32_t index, Csp
 CspFinding csp_study_judge(const CspStudy *self, const CspFault *fault) {
     const CspComponent *component = &self->components[fault->component];
     CspGraph graph = deviation_apply(&fault->deviation, component);
-    const CspImplant implant = {component->process, &graph};
+    const CspSubstitute substitute = {component->process, &graph};
     CspFinding finding = {.verdicts =
                               memory_array(self->model->assertion_count, sizeof(CspVerdict)),
                           .outcome = EFFECT_NONE,
                           .witness = NO_INDEX};
     for (uint32_t i = 0; i < self->model->assertion_count; i++) {
-        const CspSettings settings = {self->max_states, &implant, component->on_left[i]};
+        const CspSettings settings = {self->max_states, &substitute, component->on_left[i]};
         finding.verdicts[i] = csp_check(self->model, &self->model->assertions[i], settings);
-        finding.occurs |= finding.verdicts[i].implant_deviated || !finding.verdicts[i].holds;
+        finding.occurs |= finding.verdicts[i].substitute_deviated || !finding.verdicts[i].holds;
         weigh(self, &finding, i, settings);
     }
     csp_graph_release(&graph);
@@ -130,7 +130,7 @@ void csp_study_release(CspStudy *self) {
     }
     free(self->components);
     free(self->faults);
-    free(self->censuses);
+    free(self->tallies);
     text_file_release(&self->table);
     stable_memory_release(&self->pool);
 }

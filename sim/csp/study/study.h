@@ -21,7 +21,7 @@ typedef struct {
     uint32_t channel;
     DeviationKind kind;
     uint32_t count;
-} CspCensus;
+} CspFaultTally;
 
 /* All zero but the first two members is empty. */
 typedef struct {
@@ -31,8 +31,8 @@ typedef struct {
     uint32_t component_count;
     CspFault *faults;
     uint32_t fault_count;
-    CspCensus *censuses; /* of generated faults */
-    uint32_t census_count;
+    CspFaultTally *tallies; /* of generated faults */
+    uint32_t tally_count;
     TextFile table; /* with a NULL path if there is none */
     StableMemory pool;
 } CspStudy;
@@ -52,7 +52,7 @@ CspStatus csp_study_component(CspStudy *self, const char *name, Place place, uin
 /* Copies the fault's texts. */
 void csp_study_add(CspStudy *self, CspFault fault);
 
-/* In table.c: adds the faults of a YAML fault table. */
+/* In fault_table.c: adds the faults of a YAML fault table. */
 CspStatus csp_study_read_table(CspStudy *self, const char *path, Diagnostic *diagnostic);
 
 /* In generate.c: adds every deviation on every event of the component. */

@@ -1,3 +1,4 @@
+/* The CSPM subset: what it evaluates to, and what it refuses. */
 #include <criterion/criterion.h>
 #include <stdio.h>
 #include <string.h>

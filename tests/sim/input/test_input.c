@@ -1,3 +1,4 @@
+/* Reading what users type: quantities, YAML and messages. */
 #include <criterion/criterion.h>
 #include <math.h>
 #include <string.h>

@@ -1,13 +1,13 @@
 /* The panel's state, and how its parts call one another. Nothing outside viz/panel includes this.
  *
- * Each picture is drawn afresh, and whatever can be clicked registers a target as it is drawn, so
+ * Each picture is drawn afresh, and whatever can be clicked registers a hit area as it is drawn, so
  * the picture and the hit test cannot differ. */
 #pragma once
 
 #include "viz/panel/panel.h"
 #include "viz/panel/pen.h"
 #include "viz/panel/schematic.h"
-#include "viz/panel/words.h"
+#include "viz/panel/short_text.h"
 
 typedef struct {
     uint32_t entity; /* NO_INDEX: nothing is selected */
@@ -62,9 +62,9 @@ typedef struct {
 typedef struct {
     Box box;
     Action action;
-} Target;
+} HitArea;
 
-enum { MAX_TARGETS = 1024 };
+enum { MAX_HIT_AREAS = 1024 };
 
 struct Panel {
     const Layout *layout;
@@ -95,8 +95,8 @@ struct Panel {
     double line_shift; /* from an x of the schematic to one of the panel */
     Box overview_box;  /* the track in it */
     Box timeline_box;  /* the scale in it */
-    Target targets[MAX_TARGETS];
-    uint32_t target_count;
+    HitArea hit_areas[MAX_HIT_AREAS];
+    uint32_t hit_area_count;
 };
 
 #define TEXT(size, colour) ((Style){size, false, colour, ALIGN_LEFT})
@@ -141,9 +141,9 @@ typedef struct {
     double row_height;
     uint32_t next;
     uint32_t end;
-} Rows;
+} VisibleRows;
 
-void widget_target(Panel *self, Box box, Action action);
+void widget_hit_area(Panel *self, Box box, Action action);
 
 /* Selects that part of the entity; with PART_COUNT, its first. */
 Action action_select(const Panel *self, ActionKind kind, uint32_t entity, Part part);
@@ -162,11 +162,11 @@ void widget_flow_button(Panel *self, Box *bar, Align end, const Button *button);
 Box widget_card(Panel *self, Box box, const char *title, const char *remark);
 
 /* Sets up a list that scrolls, or writes `if_empty` if it has no rows. */
-Rows widget_list(Panel *self, Box box, List list, uint32_t count, double row_height,
-                 const char *if_empty);
+VisibleRows widget_list(Panel *self, Box box, List list, uint32_t count, double row_height,
+                        const char *if_empty);
 
 /* Whether row number `index` is the next one in view; if so, `row` is its box. */
-bool rows_take(Rows *self, uint32_t index, Box *row);
+bool visible_rows_take(VisibleRows *self, uint32_t index, Box *row);
 
 /* Makes a row of a list show its entity when clicked. Takes NO_INDEX too. */
 void widget_row_link(Panel *self, Box row, uint32_t entity, Part part);
@@ -220,7 +220,7 @@ void banner_draw(Panel *self, Box box);
 void overview_draw(Panel *self, Box box);
 void timeline_draw(Panel *self, Box box);
 void invariants_draw(Panel *self, Box box);
-void troubles_draw(Panel *self, Box box);
+void status_cards_draw(Panel *self, Box box);
 void log_draw(Panel *self, Box box);
 void diagram_draw(Panel *self, Box box);
 void inspector_draw(Panel *self, Box box);
@@ -234,7 +234,7 @@ Chip verdict_chip(const Journal *journal);
 Button modes_ending_button(const Panel *self, const FaultSpec *fault);
 
 /* A train's state in a word or two, such as its speed. */
-const char *trains_describe(const BodyFrame *body, Words *words);
+const char *trains_describe(const BodyFrame *body, ShortText *words);
 
 /* A round step, one of 1, 2 and 5 times a power of ten, that is no less than `least`. */
 double round_step(double least);
@@ -242,7 +242,7 @@ double round_step(double least);
 /* A round span of time, in the same way. */
 int64_t round_step_us(double least_us);
 
-/* ---- control.c */
+/* ---- actions.c */
 
 typedef struct {
     uint32_t key;
@@ -250,7 +250,7 @@ typedef struct {
     double amount;
     const char *keys; /* as the help names this row's key and those of the rows up to the next */
     const char *meaning;
-} Binding;
+} KeyBinding;
 
-extern const Binding BINDINGS[];
-extern const size_t BINDING_COUNT;
+extern const KeyBinding KEY_BINDINGS[];
+extern const size_t KEY_BINDING_COUNT;

@@ -1,14 +1,14 @@
 /* The inspector's first card: the truth about a component, and the operator's commands to it. */
-#include "viz/panel/scene.h"
+#include "viz/panel/panel_private.h"
 
 typedef struct {
     Panel *panel;
     Box room; /* facts are taken off its top, and bars of buttons off its bottom */
     uint32_t entity;
     const char *name;
-} Sheet;
+} FactsCard;
 
-static void add_fact(Sheet *self, const char *label, const char *value) {
+static void add_fact(FactsCard *self, const char *label, const char *value) {
     if (self->room.height >= ROW_HEIGHT) {
         Box row = box_cut_top(&self->room, ROW_HEIGHT);
         pen_flow(&self->panel->pen, &row, TEXT(SIZE_BODY, COLOUR_QUIET_TEXT), label, GAP);
@@ -16,47 +16,48 @@ static void add_fact(Sheet *self, const char *label, const char *value) {
     }
 }
 
-static Box take_bar(Sheet *self) {
+static Box take_bar(FactsCard *self) {
     return box_inset(box_cut_bottom(&self->room, BUTTON_HEIGHT + 4), 0, 2);
 }
 
-static void add_command(Sheet *self, Box *bar, const char *label, const char *verb,
+static void add_command(FactsCard *self, Box *bar, const char *label, const char *verb,
                         const char *value) {
     const Button button = {label, action_command(self->panel, verb, self->name, value), 0};
     widget_flow_button(self->panel, bar, ALIGN_LEFT, &button);
 }
 
-static void add_device(Sheet *self) {
+static void add_device(FactsCard *self) {
     const ViewDevice *device = &self->panel->frame->controllers[self->entity].device;
-    Words words;
+    ShortText words;
     add_fact(self, "Controller", device->link == VIEW_LINK_EMULATED ? "emulated" : device->name);
     if (device->link != VIEW_LINK_EMULATED) {
-        add_fact(self, "Link", words_link(&words, device));
+        add_fact(self, "Link", short_text_link(&words, device));
     }
 }
 
-static void fill_block(Sheet *self) {
+static void fill_block(FactsCard *self) {
     const BlockSpec *spec = &self->panel->layout->blocks[self->entity];
     const BlockFrame *block = &self->panel->frame->blocks[self->entity];
-    Words words;
+    ShortText words;
     Box bar = take_bar(self);
     add_command(self, &bar, "Reset detector", "reset", NULL);
     add_command(self, &bar, block->in_unsure_spell ? "End INO spell" : "INO spell",
                 block->in_unsure_spell ? "sure" : "unsure", NULL);
     add_fact(self, "In truth", block->bodies > 0 ? "occupied" : "clear");
-    add_fact(self, "Axles counted", words_print(&words, "%d", block->axles));
+    add_fact(self, "Axles counted", short_text_print(&words, "%d", block->axles));
     add_device(self);
     add_fact(self, "Place",
-             words_print(&words, "km %g to %g", spec->start_m / 1000,
-                         (spec->start_m + spec->length_m) / 1000));
-    add_fact(self, "Speed limit", words_print(&words, "%.0f km/h", spec->speed_limit_mps * 3.6));
-    add_fact(self, "Gradient", words_print(&words, "%g ‰", spec->gradient * 1000));
+             short_text_print(&words, "km %g to %g", spec->start_m / 1000,
+                              (spec->start_m + spec->length_m) / 1000));
+    add_fact(self, "Speed limit",
+             short_text_print(&words, "%.0f km/h", spec->speed_limit_mps * 3.6));
+    add_fact(self, "Gradient", short_text_print(&words, "%g ‰", spec->gradient * 1000));
 }
 
-static void fill_station(Sheet *self) {
+static void fill_station(FactsCard *self) {
     const Frame *frame = self->panel->frame;
     const StationFrame *station = &frame->stations[self->entity - self->panel->layout->block_count];
-    Words words;
+    ShortText words;
     Box bar = take_bar(self);
     add_command(self, &bar, "Restart the line", "restart", NULL);
     bar = take_bar(self);
@@ -70,32 +71,33 @@ static void fill_station(Sheet *self) {
     add_command(self, &bar, "Forward ▶", "command", "forward");
     add_fact(self, "Direction", DIRECTION_NAMES[frame->direction]);
     add_device(self);
-    add_fact(self, "Trains to depart", words_print(&words, "%u", station->to_depart));
-    add_fact(self, "Trains arrived", words_print(&words, "%u", station->arrived));
+    add_fact(self, "Trains to depart", short_text_print(&words, "%u", station->to_depart));
+    add_fact(self, "Trains arrived", short_text_print(&words, "%u", station->arrived));
 }
 
-static void fill_crossing(Sheet *self) {
+static void fill_crossing(FactsCard *self) {
     const Layout *layout = self->panel->layout;
     const uint32_t index = self->entity - layout_crossing(layout, 0);
     const CrossingFrame *crossing = &self->panel->frame->crossings[index];
-    Words words;
+    ShortText words;
     Box bar = take_bar(self);
     add_command(self, &bar, "Secure by hand", "attend", NULL);
     add_command(self, &bar, "Restart", "restart", NULL);
     add_fact(self, "Barriers, in truth", BARRIER_WORDS[crossing->barrier]);
-    add_fact(self, "Lowered", words_print(&words, "%.0f %%", floor(100 * crossing->lowered)));
+    add_fact(self, "Lowered", short_text_print(&words, "%.0f %%", floor(100 * crossing->lowered)));
     add_fact(self, "Approaching",
              crossing->train != NO_INDEX ? layout->trains[crossing->train].id : "none");
     add_device(self);
-    add_fact(self, "Place", words_print(&words, "km %g", layout->crossings[index].at_m / 1000));
+    add_fact(self, "Place",
+             short_text_print(&words, "km %g", layout->crossings[index].at_m / 1000));
 }
 
-static void fill_train(Sheet *self) {
+static void fill_train(FactsCard *self) {
     Panel *panel = self->panel;
     const uint32_t index = self->entity - layout_train(panel->layout, 0);
     const TrainSpec *spec = &panel->layout->trains[index];
     const BodyFrame *body = frame_body(panel->frame, index);
-    Words words = {""};
+    ShortText words = {""};
     Box bar = take_bar(self);
     const Button follow = {"Follow",
                            {.kind = body != NULL ? ACTION_FOLLOW : ACTION_NONE},
@@ -104,22 +106,22 @@ static void fill_train(Sheet *self) {
     add_command(self, &bar, "Authorise", "authorise", NULL);
     add_fact(self, "State", body != NULL ? trains_describe(body, &words) : "in a station");
     if (body != NULL) {
-        add_fact(self, "Front", words_print(&words, "km %.3f", body->front_m / 1000));
+        add_fact(self, "Front", short_text_print(&words, "km %.3f", body->front_m / 1000));
         add_fact(self, "Braking reach",
                  isnan(body->reach_m)
                      ? "no brakes"
-                     : words_print(&words, "%.0f m", fabs(body->reach_m - body->front_m)));
+                     : short_text_print(&words, "%.0f m", fabs(body->reach_m - body->front_m)));
     }
     add_fact(self, "From", panel->layout->stations[spec->from].id);
-    add_fact(self, "Length", words_print(&words, "%g m", spec->length_m));
-    add_fact(self, "Top speed", words_print(&words, "%.0f km/h", spec->max_speed_mps * 3.6));
-    add_fact(self, "Braking", words_print(&words, "%g m/s²", spec->braking_mps2));
+    add_fact(self, "Length", short_text_print(&words, "%g m", spec->length_m));
+    add_fact(self, "Top speed", short_text_print(&words, "%.0f km/h", spec->max_speed_mps * 3.6));
+    add_fact(self, "Braking", short_text_print(&words, "%g m/s²", spec->braking_mps2));
 }
 
 void facts_draw(Panel *self, Box box) {
     static const struct {
         const char *noun;
-        void (*fill)(Sheet *self);
+        void (*fill)(FactsCard *self);
     } KINDS[] = {[OWNER_BLOCK] = {"Block", fill_block},
                  [OWNER_STATION] = {"Station", fill_station},
                  [OWNER_CROSSING] = {"Crossing", fill_crossing},
@@ -128,11 +130,11 @@ void facts_draw(Panel *self, Box box) {
     const uint32_t entity = self->selection.entity;
     const Owner owner =
         entity < layout_controller_count(layout) ? (Owner)layout_kind(layout, entity) : OWNER_TRAIN;
-    Sheet sheet = {self, widget_card(self, box, "", NULL), entity, layout_name(layout, entity)};
+    FactsCard sheet = {self, widget_card(self, box, "", NULL), entity, layout_name(layout, entity)};
     Box bar = {sheet.room.x, box.y + 6, sheet.room.width + 4, 21};
-    Words title;
+    ShortText title;
     widget_flow_button(self, &bar, ALIGN_RIGHT, &(Button){"×", {.kind = ACTION_DISMISS}, 0});
     pen_text(&self->pen, bar, BOLD(SIZE_HEADING, COLOUR_TEXT),
-             words_print(&title, "%s %s", KINDS[owner].noun, sheet.name));
+             short_text_print(&title, "%s %s", KINDS[owner].noun, sheet.name));
     KINDS[owner].fill(&sheet);
 }

@@ -3,7 +3,7 @@
 
 #include "plant/core/basics.h"
 
-enum { LANE_CAPACITY = 128, LANE_GAP = 4 };
+enum { LABEL_ROW_CAPACITY = 128, LABEL_ROW_GAP = 4 };
 
 typedef struct {
     uint32_t item; /* the caller's */
@@ -15,14 +15,14 @@ typedef struct {
 typedef struct {
     double left;
     double right;
-    Label labels[LANE_CAPACITY];
+    Label labels[LABEL_ROW_CAPACITY];
     uint32_t count;
     double used;
-} Lane;
+} LabelRow;
 
-/* Adds a label. False, and nothing is added, if its anchor is outside the lane or there is no room:
+/* Adds a label. False, and nothing is added, if its anchor is outside the row or there is no room:
  * so add the most important first. */
-bool lane_add(Lane *self, uint32_t item, double anchor_x, double width);
+bool label_row_add(LabelRow *self, uint32_t item, double anchor_x, double width);
 
 /* Sorts the labels from left to right, and places them. */
-void lane_pack(Lane *self);
+void label_row_pack(LabelRow *self);

@@ -1,4 +1,4 @@
-#include "sim/report/story.h"
+#include "sim/report/observed_run.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -6,19 +6,19 @@
 #include "sim/base/memory.h"
 
 static void take_event(void *context, const Event *event) {
-    Story *self = context;
+    ObservedRun *self = context;
     if (self->listening) {
         const Plant *plant = &self->replay.engine->plant;
         recent_events_add(&self->recent_events, event);
-        exercise_event(&self->exercise, &self->history, plant, event);
+        run_coverage_event(&self->coverage, &self->history, plant, event);
         history_event(&self->history, plant, event);
     }
 }
 
-static Incident *incident_for(Story *self, const Finding *finding) {
+static Incident *incident_for(ObservedRun *self, const Finding *finding) {
     for (uint32_t i = self->incident_count; i-- > 0;) {
         Incident *incident = &self->incidents[i];
-        const Finding *first = &incident->accounts[0].finding;
+        const Finding *first = &incident->findings[0].finding;
         if (first->at_us == finding->at_us && first->where == finding->where &&
             incident->count < INCIDENT_FINDINGS) {
             return incident;
@@ -33,7 +33,7 @@ static Incident *incident_for(Story *self, const Finding *finding) {
 }
 
 static void take_finding(void *context, const Finding *finding) {
-    Story *self = context;
+    ObservedRun *self = context;
     if (!self->listening || ++self->finding_count > self->recorded_findings ||
         !rule_is_hazard(finding->rule)) {
         return;
@@ -42,31 +42,31 @@ static void take_finding(void *context, const Finding *finding) {
     if (incident != NULL) {
         const Engine *engine = self->replay.engine;
         incident->ids[incident->count] = self->finding_count;
-        finding_report_write(&incident->accounts[incident->count++], finding, &engine->plant,
+        finding_report_write(&incident->findings[incident->count++], finding, &engine->plant,
                              &engine->experiment->rulebook, &self->recent_events);
     }
 }
 
-static EngineHost host_for(Story *self) {
+static EngineHost host_for(ObservedRun *self) {
     return (EngineHost){.context = self, .event = take_event, .finding = take_finding};
 }
 
-static void begin(Story *self, int64_t recorded_findings) {
+static void begin(ObservedRun *self, int64_t recorded_findings) {
     const Layout *layout = &self->replay.scenario.experiment.layout;
     self->history = history_for(layout, (HistorySink){0});
-    self->exercise = exercise_for(self->replay.engine);
+    self->coverage = run_coverage_for(self->replay.engine);
     self->recorded_findings = recorded_findings;
     self->listening = true;
 }
 
-static Story *end(Story *self) {
-    exercise_finish(&self->exercise, &self->history);
+static ObservedRun *end(ObservedRun *self) {
+    run_coverage_finish(&self->coverage, &self->history);
     self->history.ended_us = engine_now_us(self->replay.engine);
     return self;
 }
 
-Story *story_of_record(Store *store, Diagnostic *diagnostic) {
-    Story *self = memory_array(1, sizeof *self);
+ObservedRun *observed_run_of_record(Store *store, Diagnostic *diagnostic) {
+    ObservedRun *self = memory_array(1, sizeof *self);
     if (!replay_take(&self->replay, store, host_for(self), diagnostic)) {
         free(self);
         return NULL;
@@ -76,14 +76,14 @@ Story *story_of_record(Store *store, Diagnostic *diagnostic) {
     replay_rewind(&self->replay);
     replay_until(&self->replay, NEVER);
     if (self->replay.engine->timeline != NULL) {
-        self->excuses = excuses_for(story_scenario(self), self->replay.engine);
+        self->excuses = excuses_for(observed_run_scenario(self), self->replay.engine);
     }
     return end(self);
 }
 
-Story *story_of_scenario(const char *name, const char *text, uint32_t revision, bool fault_free,
-                         Diagnostic *diagnostic) {
-    Story *self = memory_array(1, sizeof *self);
+ObservedRun *observed_run_of_scenario(const char *name, const char *text, uint32_t revision,
+                                      bool fault_free, Diagnostic *diagnostic) {
+    ObservedRun *self = memory_array(1, sizeof *self);
     Experiment *experiment = &self->replay.scenario.experiment;
     TextFile file = {0};
     if (!text_file_decode(&file, name, text, strlen(text), diagnostic) ||
@@ -102,15 +102,15 @@ Story *story_of_scenario(const char *name, const char *text, uint32_t revision, 
     return end(self);
 }
 
-bool story_excuses(const Story *self, int64_t id, uint32_t rule) {
+bool observed_run_excuses(const ObservedRun *self, int64_t id, uint32_t rule) {
     return self->excuses != NULL ? self->excuses[id - 1].kind == EXCUSE_HOLDS
-                                 : story_scenario(self)->expect.rules[rule];
+                                 : observed_run_scenario(self)->expect.rules[rule];
 }
 
-void story_destroy(Story *self) {
+void observed_run_destroy(ObservedRun *self) {
     if (self != NULL) {
         history_release(&self->history);
-        exercise_release(&self->exercise);
+        run_coverage_release(&self->coverage);
         replay_release(&self->replay);
         free(self->excuses);
         free(self->incidents);

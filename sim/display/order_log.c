@@ -1,4 +1,4 @@
-#include "sim/display/transcript.h"
+#include "sim/display/order_log.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -10,23 +10,23 @@
 #include "sim/input/document.h"
 #include "sim/scenario/derive.h"
 
-void transcript_init(Transcript *self) {
-    *self = (Transcript){.orders = memory_array(SCENARIO_MAX_CUES, sizeof(TranscriptLine))};
+void order_log_init(OrderLog *self) {
+    *self = (OrderLog){.orders = memory_array(SCENARIO_MAX_CUES, sizeof(LoggedOrder))};
 }
 
-void transcript_release(Transcript *self) {
+void order_log_release(OrderLog *self) {
     free(self->orders);
     self->orders = NULL;
 }
 
-void transcript_add(Transcript *self, const RunNote *note) {
+void order_log_add(OrderLog *self, const RunNote *note) {
     const uint32_t count = atomic_load(&self->count);
     if (note->kind != RUN_NOTE_ORDER || note->refusal != NULL) {
         return;
     }
     if (count < SCENARIO_MAX_CUES) {
         self->orders[count].at_us = note->at_us + 1;
-        snprintf(self->orders[count].text, TRANSCRIPT_LINE_SIZE, "%s", note->text);
+        snprintf(self->orders[count].text, LOGGED_ORDER_SIZE, "%s", note->text);
     }
     atomic_store(&self->count, count + 1);
 }
@@ -43,7 +43,7 @@ static uint32_t count_written_cues(const Scenario *scenario) {
     return count;
 }
 
-static char *derive(const Transcript *self, uint32_t line_count, const Scenario *scenario) {
+static char *derive(const OrderLog *self, uint32_t line_count, const Scenario *scenario) {
     const Experiment *experiment = &scenario->experiment;
     TimedOrder *orders = memory_array(experiment->cue_count + line_count, sizeof *orders);
     uint32_t count = 0;
@@ -80,8 +80,8 @@ static int write_new_file(const char *path, const char *text) {
     return error;
 }
 
-bool transcript_save(const Transcript *self, const Scenario *scenario, const char *path,
-                     Diagnostic *diagnostic) {
+bool order_log_save(const OrderLog *self, const Scenario *scenario, const char *path,
+                    Diagnostic *diagnostic) {
     const Place place = {.file = path};
     const uint32_t count = atomic_load(&self->count);
     if (scenario->experiment.cue_count + count > SCENARIO_MAX_CUES) {

@@ -1,4 +1,4 @@
-/* A fault table: chosen deviations, with names. */
+/* Reads a fault table: a YAML file that chooses deviations and names them. */
 #include <string.h>
 
 #include "sim/csp/lang/eval.h"
@@ -41,10 +41,10 @@ typedef struct {
     CspModel *model;
     CspExpr *expr;
     CspEvent event;
-} Naming;
+} EventLookup;
 
 static void evaluate_event(void *context) {
-    Naming *self = context;
+    EventLookup *self = context;
     self->event = csp_event(self->model, csp_evaluate(self->model, self->expr), self->expr->place);
 }
 
@@ -53,11 +53,11 @@ static Place text_place(const Node *node) {
 }
 
 static bool read_event(CspModel *model, const Node *node, CspEvent *event, Diagnostic *diagnostic) {
-    Naming naming = {model, csp_model_expression(model, node->text, text_place(node), diagnostic),
-                     0};
+    EventLookup lookup = {model,
+                          csp_model_expression(model, node->text, text_place(node), diagnostic), 0};
     const bool ok =
-        naming.expr != NULL && csp_attempt(model, evaluate_event, &naming, diagnostic) == CSP_DONE;
-    *event = naming.event;
+        lookup.expr != NULL && csp_attempt(model, evaluate_event, &lookup, diagnostic) == CSP_DONE;
+    *event = lookup.event;
     return ok;
 }
 

@@ -12,21 +12,22 @@
 /* Room for a short text. The functions below fill it in and return it. */
 typedef struct {
     char text[256];
-} Words;
+} ShortText;
 
 /* Indexed by Barrier. */
 extern const char *const BARRIER_WORDS[];
 
-const char *words_print(Words *self, const char *format, ...) __attribute__((format(printf, 2, 3)));
+const char *short_text_print(ShortText *self, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
 
 /* Such as "1:02:03", or with `tenths` "1:02:03.4". */
-const char *words_clock(Words *self, int64_t at_us, bool tenths);
+const char *short_text_clock(ShortText *self, int64_t at_us, bool tenths);
 
 /* Such as "0.42 ms" or "3.1 s". */
-const char *words_span(Words *self, int64_t span_us);
+const char *short_text_duration(ShortText *self, int64_t span_us);
 
 /* A point's value: its name if it has one, or else its number. */
-const char *words_value(Words *self, const PointSpec *point, uint16_t value);
+const char *short_text_value(ShortText *self, const PointSpec *point, uint16_t value);
 
 /* A device's health: its round trip while it is up, or else what is wrong. */
-const char *words_link(Words *self, const ViewDevice *device);
+const char *short_text_link(ShortText *self, const ViewDevice *device);

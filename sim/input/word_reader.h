@@ -14,29 +14,29 @@ typedef struct {
     const char *line;
     Place place; /* of the word in hand */
     Word word;   /* the one in hand */
-} Words;
+} WordReader;
 
 /* Takes the first word in hand. A word is a run of letters, digits, '_' and inner '-'; or anything
  * in single or double quotes; or one sign, of which "<=", ">=", "==" and "!=" count as one. */
-Words words_of(const char *line, Place place);
+WordReader word_reader_of(const char *line, Place place);
 
-void words_next(Words *self);
+void word_reader_next(WordReader *self);
 
 /* Goes on from a later point of the line. */
-void words_seek(Words *self, const char *at);
+void word_reader_seek(WordReader *self, const char *at);
 
 /* Whether the word in hand is this keyword or sign, in any letter case and not in quotes. */
-bool words_is(const Words *self, const char *keyword);
+bool word_reader_is(const WordReader *self, const char *keyword);
 
 /* The same, and if so moves on. */
-bool words_take(Words *self, const char *keyword);
+bool word_reader_take(WordReader *self, const char *keyword);
 
-bool words_ended(const Words *self);
+bool word_reader_ended(const WordReader *self);
 
 /* Whether the word in hand could be an id. */
-bool words_is_name(const Words *self);
+bool word_reader_is_name(const WordReader *self);
 
-Place words_place(const Words *self);
+Place word_reader_place(const WordReader *self);
 
 /* Fails with "expected WANTED, not 'word'". */
-bool words_expected(const Words *self, const char *wanted, Diagnostic *diagnostic);
+bool word_reader_expected(const WordReader *self, const char *wanted, Diagnostic *diagnostic);

@@ -1,6 +1,6 @@
-#include "viz/panel/belief.h"
+#include "viz/panel/disagreement.h"
 
-#include "viz/panel/words.h"
+#include "viz/panel/short_text.h"
 
 /* Inputs that a fault changes in order to tell the truth about itself. */
 #define SYMPTOMS                                                                                   \
@@ -15,25 +15,27 @@ typedef struct {
     uint32_t explained; /* bit set of the slots that have been spoken of */
     Disagreement *found;
     uint32_t count;
-} Survey;
+} DisagreementList;
 
-static const char *value_of(const Survey *self, uint32_t slot, uint16_t value, Words *words) {
-    return words_value(words, layout_point(self->layout, wire_of(self->controller, slot)), value);
+static const char *value_of(const DisagreementList *self, uint32_t slot, uint16_t value,
+                            ShortText *words) {
+    return short_text_value(words, layout_point(self->layout, wire_of(self->controller, slot)),
+                            value);
 }
 
-static Disagreement *add(Survey *self, uint32_t slot) {
+static Disagreement *add(DisagreementList *self, uint32_t slot) {
     self->explained |= 1U << slot;
     return &self->found[self->count++];
 }
 
-bool belief_misreads_block(const Frame *frame, uint32_t block) {
+bool detector_misreads_block(const Frame *frame, uint32_t block) {
     const Reading truth = frame->blocks[block].bodies > 0 ? READING_OCCUPIED : READING_CLEAR;
     return frame->controllers[block].values[BLOCK_DETECTOR] != truth;
 }
 
-static void check_detector(Survey *self) {
+static void check_detector(DisagreementList *self) {
     static const char *const SAYS[] = {"cannot tell", "reads occupied", "reads clear"};
-    if (belief_misreads_block(self->frame, self->controller)) {
+    if (detector_misreads_block(self->frame, self->controller)) {
         const uint16_t reading = self->points->values[BLOCK_DETECTOR];
         const char *says = reading < COUNT_OF(SAYS) ? SAYS[reading] : "reads nonsense";
         Disagreement *found = add(self, BLOCK_DETECTOR);
@@ -43,10 +45,10 @@ static void check_detector(Survey *self) {
     }
 }
 
-static void check_lamp(Survey *self, uint32_t slot, const char *signal) {
-    if (belief_distorts(self->points, slot)) {
-        Words shown;
-        Words asked;
+static void check_lamp(DisagreementList *self, uint32_t slot, const char *signal) {
+    if (wire_is_distorted(self->points, slot)) {
+        ShortText shown;
+        ShortText asked;
         value_of(self, slot, self->points->values[slot], &shown);
         value_of(self, slot, self->points->sources[slot], &asked);
         Disagreement *found = add(self, slot);
@@ -57,7 +59,7 @@ static void check_lamp(Survey *self, uint32_t slot, const char *signal) {
 }
 
 /* Stop is right in the safe state, and whichever stop aspect faces against the traffic. */
-static void check_command(Survey *self, Side side) {
+static void check_command(DisagreementList *self, Side side) {
     const uint16_t *values = self->points->values;
     const uint32_t slot = BLOCK_ASPECT_FORWARD + side;
     const bool facing = values[BLOCK_DIRECTION] == side_direction(side);
@@ -66,7 +68,7 @@ static void check_command(Survey *self, Side side) {
                                                values[BLOCK_NEXT_ASPECT])
                               : ASPECT_S0;
     if (values[slot] != due && (aspect_permits(values[slot]) || (facing && !safe))) {
-        Words commanded;
+        ShortText commanded;
         value_of(self, slot, values[slot], &commanded);
         Disagreement *found = add(self, slot);
         PRINT(found->brief, "%s, rule %s", commanded.text, ASPECT_NAMES[due]);
@@ -75,7 +77,7 @@ static void check_command(Survey *self, Side side) {
     }
 }
 
-static void check_barrier(Survey *self) {
+static void check_barrier(DisagreementList *self) {
     const CrossingFrame *crossing =
         &self->frame->crossings[self->controller - layout_crossing(self->layout, 0)];
     const uint16_t sensed = self->points->values[CROSSING_BARRIER];
@@ -96,12 +98,12 @@ static void check_barrier(Survey *self) {
     }
 }
 
-static void check_other_wires(Survey *self) {
+static void check_other_wires(DisagreementList *self) {
     for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
-        if (belief_distorts(self->points, slot) && ((self->explained >> slot) & 1U) == 0) {
+        if (wire_is_distorted(self->points, slot) && ((self->explained >> slot) & 1U) == 0) {
             const char *name = layout_point(self->layout, wire_of(self->controller, slot))->name;
-            Words arrives;
-            Words sent;
+            ShortText arrives;
+            ShortText sent;
             Disagreement *found = add(self, slot);
             PRINT(found->brief, "%s", name);
             PRINT(found->sentence, "The point %s arrives as %s, but is %s.", name,
@@ -112,22 +114,23 @@ static void check_other_wires(Survey *self) {
     }
 }
 
-uint32_t belief_disagreements(const Frame *frame, const Layout *layout, uint32_t controller,
-                              Disagreement found[MAX_DISAGREEMENTS]) {
-    Survey survey = {frame, layout, controller, &frame->controllers[controller], 0, found, 0};
+uint32_t disagreement_list(const Frame *frame, const Layout *layout, uint32_t controller,
+                           Disagreement found[MAX_DISAGREEMENTS]) {
+    DisagreementList list = {frame, layout, controller, &frame->controllers[controller],
+                             0,     found,  0};
     const ControllerKind kind = layout_kind(layout, controller);
     if (kind == CONTROLLER_BLOCK) {
-        check_detector(&survey);
-        check_lamp(&survey, BLOCK_LAMP_FORWARD, "forward");
-        check_lamp(&survey, BLOCK_LAMP_REVERSE, "reverse");
-        check_command(&survey, SIDE_FIRST);
-        check_command(&survey, SIDE_SECOND);
-        survey.explained |= SYMPTOMS;
+        check_detector(&list);
+        check_lamp(&list, BLOCK_LAMP_FORWARD, "forward");
+        check_lamp(&list, BLOCK_LAMP_REVERSE, "reverse");
+        check_command(&list, SIDE_FIRST);
+        check_command(&list, SIDE_SECOND);
+        list.explained |= SYMPTOMS;
     } else if (kind == CONTROLLER_STATION) {
-        check_lamp(&survey, STATION_ENTRY_LAMP, "entry");
+        check_lamp(&list, STATION_ENTRY_LAMP, "entry");
     } else {
-        check_barrier(&survey);
+        check_barrier(&list);
     }
-    check_other_wires(&survey);
-    return survey.count;
+    check_other_wires(&list);
+    return list.count;
 }

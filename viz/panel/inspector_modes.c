@@ -1,20 +1,20 @@
 /* The inspector's failure modes: one part's at a time, to inject, clear or repair. */
 #include <string.h>
 
-#include "viz/panel/scene.h"
+#include "viz/panel/panel_private.h"
 
-enum { MODE_ROW_HEIGHT = 35, BUTTON_WIDTH = 72, MAX_OFFERS = 64 };
+enum { MODE_ROW_HEIGHT = 35, BUTTON_WIDTH = 72, MAX_MODE_ROWS = 64 };
 
 typedef struct {
     FaultSpec spec;
     bool present;
     bool from_catalogue; /* and not one of the run's own */
-} Offer;
+} ModeRow;
 
 typedef struct {
-    Offer items[MAX_OFFERS];
+    ModeRow items[MAX_MODE_ROWS];
     uint32_t count;
-} Offers;
+} ModeRows;
 
 Button modes_ending_button(const Panel *self, const FaultSpec *fault) {
     if (fault->chart == CHART_PERSISTENT) {
@@ -46,8 +46,8 @@ static void draw_forcing(Panel *self, Box bar) {
     const bool forced = ((points->forced >> selection->slot) & 1U) != 0;
     const uint16_t present = points->values[selection->slot];
     const bool any = point_max(point) < UINT16_MAX;
-    Words name;
-    words_print(&name, "%s.%s", layout_name(self->layout, selection->entity), point->name);
+    ShortText name;
+    short_text_print(&name, "%s.%s", layout_name(self->layout, selection->entity), point->name);
     if (forced) {
         widget_flow_button(
             self, &bar, ALIGN_RIGHT,
@@ -55,11 +55,11 @@ static void draw_forcing(Panel *self, Box bar) {
     }
     pen_flow(&self->pen, &bar, TEXT(SIZE_BODY, COLOUR_QUIET_TEXT), "Force", GAP);
     for (uint32_t value = any ? 0 : present; value <= (any ? point_max(point) : present); value++) {
-        Words label;
-        Words number;
+        ShortText label;
+        ShortText number;
         const Button button = {
-            words_value(&label, point, (uint16_t)value),
-            action_command(self, "force", name.text, words_print(&number, "%u", value)),
+            short_text_value(&label, point, (uint16_t)value),
+            action_command(self, "force", name.text, short_text_print(&number, "%u", value)),
             forced && value == present ? COLOUR_INJECT : 0};
         if (widget_button_width(self, button.label) <= bar.width) {
             widget_flow_button(self, &bar, ALIGN_LEFT, &button);
@@ -77,61 +77,62 @@ static FaultSpec make_up(const Panel *self, const FaultMode *mode) {
     FaultSpec spec =
         fault_default(self->layout, mode, self->selection.entity, self->selection.slot);
     char target[2 * NAME_SIZE];
-    Words settings = {""};
+    ShortText settings = {""};
     fault_target(self->layout, &spec, target, sizeof target);
     if (fault_mode_takes(mode, SETTING_FROM)) {
-        words_print(&settings, " from=%s to=%s", ASPECT_NAMES[self->aspects[SETTING_FROM]],
-                    ASPECT_NAMES[self->aspects[SETTING_TO]]);
+        short_text_print(&settings, " from=%s to=%s", ASPECT_NAMES[self->aspects[SETTING_FROM]],
+                         ASPECT_NAMES[self->aspects[SETTING_TO]]);
     }
     PRINT(spec.id, "%s:%s%s", target, mode->name, settings.text);
     return spec;
 }
 
-static Offer *find_offer(Offers *offers, const char *id) {
-    for (Offer *offer = offers->items; offer < offers->items + offers->count; offer++) {
-        if (strcmp(offer->spec.id, id) == 0) {
-            return offer;
+static ModeRow *find_mode(ModeRows *modes, const char *id) {
+    for (ModeRow *entry = modes->items; entry < modes->items + modes->count; entry++) {
+        if (strcmp(entry->spec.id, id) == 0) {
+            return entry;
         }
     }
     return NULL;
 }
 
-static void add_offer(Offers *offers, Offer offer) {
-    if (offers->count < MAX_OFFERS) {
-        offers->items[offers->count++] = offer;
+static void add_mode(ModeRows *modes, ModeRow entry) {
+    if (modes->count < MAX_MODE_ROWS) {
+        modes->items[modes->count++] = entry;
     }
 }
 
 /* The scenario's named faults, the catalogue's modes, and then any others that are present. So no
  * row moves when its button is pressed. */
-static void gather(const Panel *self, Offers *offers) {
+static void gather(const Panel *self, ModeRows *modes) {
     const Frame *frame = self->frame;
     const FaultSpec *faults = self->layout->faults;
     for (uint32_t i = 0; i < frame->known_faults; i++) {
         if (is_selected(&self->selection, &faults[i]) && strchr(faults[i].id, ':') == NULL) {
-            add_offer(offers, (Offer){faults[i], false, false});
+            add_mode(modes, (ModeRow){faults[i], false, false});
         }
     }
     for (const FaultMode *mode = CATALOGUE; mode < CATALOGUE + CATALOGUE_SIZE; mode++) {
         if (mode->part == self->selection.part) {
-            add_offer(offers, (Offer){make_up(self, mode), false, true});
+            add_mode(modes, (ModeRow){make_up(self, mode), false, true});
         }
     }
     for (uint32_t i = 0; i < frame->fault_count; i++) {
         const FaultSpec *fault = &faults[frame->faults[i].fault];
-        Offer *offer = find_offer(offers, fault->id);
-        if (offer != NULL) {
-            *offer = (Offer){*fault, true, offer->from_catalogue};
+        ModeRow *entry = find_mode(modes, fault->id);
+        if (entry != NULL) {
+            *entry = (ModeRow){*fault, true, entry->from_catalogue};
         } else if (is_selected(&self->selection, fault)) {
-            add_offer(offers, (Offer){*fault, true, false});
+            add_mode(modes, (ModeRow){*fault, true, false});
         }
     }
 }
 
 static void draw_aspect_choice(Panel *self, Box *row) {
     for (Setting setting = SETTING_TO + 1; setting-- > SETTING_FROM;) {
-        Words label;
-        words_print(&label, "%s %s", SETTING_NAMES[setting], ASPECT_NAMES[self->aspects[setting]]);
+        ShortText label;
+        short_text_print(&label, "%s %s", SETTING_NAMES[setting],
+                         ASPECT_NAMES[self->aspects[setting]]);
         Box bar = box_inset(*row, 0, 6);
         widget_flow_button(
             self, &bar, ALIGN_RIGHT,
@@ -140,33 +141,33 @@ static void draw_aspect_choice(Panel *self, Box *row) {
     }
 }
 
-static void draw_offer(Panel *self, Box row, const Offer *offer) {
+static void draw_mode(Panel *self, Box row, const ModeRow *entry) {
     Pen *pen = &self->pen;
-    const FaultSpec *fault = &offer->spec;
+    const FaultSpec *fault = &entry->spec;
     const Button button =
-        offer->present
+        entry->present
             ? modes_ending_button(self, fault)
             : (Button){"Inject", action_command(self, "inject", fault->id, NULL), COLOUR_INJECT};
     pen_box(pen, (Box){row.x, row.y, row.width, 1}, 0, COLOUR_PLATE);
     widget_button(self, box_inset(box_cut_right(&row, BUTTON_WIDTH), 0, 6), &button);
     box_cut_right(&row, GAP);
-    if (offer->from_catalogue && fault_mode_takes(fault->mode, SETTING_FROM)) {
+    if (entry->from_catalogue && fault_mode_takes(fault->mode, SETTING_FROM)) {
         draw_aspect_choice(self, &row);
     }
     row = box_inset(row, 0, 2);
     Box first = box_cut_top(&row, 17);
-    const Style name = BOLD(SIZE_BODY, offer->present ? COLOUR_WARNING : COLOUR_TEXT);
-    if (offer->present) {
+    const Style name = BOLD(SIZE_BODY, entry->present ? COLOUR_WARNING : COLOUR_TEXT);
+    if (entry->present) {
         pen_flow(pen, &first, name, "⚡", 4);
     }
     const char *colon = strchr(fault->id, ':');
     if (colon != NULL) {
-        pen_text(pen, first, name, offer->from_catalogue ? fault->mode->name : colon + 1);
+        pen_text(pen, first, name, entry->from_catalogue ? fault->mode->name : colon + 1);
     } else {
-        Words words;
+        ShortText words;
         pen_flow(pen, &first, name, fault->id, GAP);
         pen_text(pen, first, TEXT(SIZE_SMALL, COLOUR_TEXT),
-                 words_print(&words, "%s, %s", fault->mode->name, CHART_NAMES[fault->chart]));
+                 short_text_print(&words, "%s, %s", fault->mode->name, CHART_NAMES[fault->chart]));
     }
     pen_text(pen, row, TEXT(SIZE_SMALL, COLOUR_QUIET_TEXT), fault->mode->description);
 }
@@ -184,11 +185,11 @@ void modes_draw(Panel *self, Box box) {
         draw_forcing(self, box_cut_top(&box, 22));
         box_cut_top(&box, 6);
     }
-    Offers offers = {0};
-    gather(self, &offers);
-    Rows rows = widget_list(self, box, LIST_MODES, offers.count, MODE_ROW_HEIGHT, "");
+    ModeRows modes = {0};
+    gather(self, &modes);
+    VisibleRows rows = widget_list(self, box, LIST_MODES, modes.count, MODE_ROW_HEIGHT, "");
     Box row;
-    for (uint32_t i = rows.next; i < offers.count && rows_take(&rows, i, &row); i++) {
-        draw_offer(self, row, &offers.items[i]);
+    for (uint32_t i = rows.next; i < modes.count && visible_rows_take(&rows, i, &row); i++) {
+        draw_mode(self, row, &modes.items[i]);
     }
 }

@@ -1,3 +1,4 @@
+/* Seeking and stepping in a recorded run. */
 #include <criterion/criterion.h>
 #include <stdio.h>
 #include <string.h>
@@ -16,7 +17,7 @@ static const char SCENARIO[] =
 
 static char folder[] = "/tmp/railhil-player-XXXXXX";
 static char path[sizeof folder + 16];
-static SeekableRun player;
+static SeekableRun seekable;
 static size_t events_heard;
 
 static void ignore_finding_report(void *context, const FindingReport *finding_report) {
@@ -73,42 +74,43 @@ static void set_up(void) {
     cr_assert_not_null(mkdtemp(folder));
     snprintf(path, sizeof path, "%s/run.db", folder);
     record();
-    cr_assert(seekable_run_open(&player, path, &diagnostic), "%s", diagnostic.text);
-    cr_assert(seekable_run_survey(&player,
-                                  (EngineHost){.event = count_event, .finding = ignore_finding}));
+    cr_assert(seekable_run_open(&seekable, path, &diagnostic), "%s", diagnostic.text);
+    cr_assert(seekable_run_index(&seekable,
+                                 (EngineHost){.event = count_event, .finding = ignore_finding}));
 }
 
 static void tear_down(void) {
-    seekable_run_release(&player);
+    seekable_run_release(&seekable);
     unlink(path);
     rmdir(folder);
 }
 
-TestSuite(player, .init = set_up, .fini = tear_down);
+TestSuite(seekable, .init = set_up, .fini = tear_down);
 
-Test(player, seeking_either_way_gives_the_state_of_a_straight_run) {
+Test(seekable, seeking_either_way_gives_the_state_of_a_straight_run) {
     static const int64_t TIMES_S[] = {9000, 10, 5000, 5001, 4999, 12000, 0, 7000, 99999, 3000};
-    const size_t surveyed = events_heard;
-    Engine *straight = engine_new(&player.replay.scenario.experiment, (EngineHost){0});
-    cr_assert_gt(player.bookmark_count, 2);
+    const size_t heard_before = events_heard;
+    Engine *straight = engine_new(&seekable.replay.scenario.experiment, (EngineHost){0});
+    cr_assert_gt(seekable.bookmark_count, 2);
     for (size_t i = 0; i < COUNT_OF(TIMES_S); i++) {
-        seekable_run_seek(&player, TIMES_S[i] * SECOND_US);
-        cr_expect_eq(player.now_us, earlier_of(TIMES_S[i] * SECOND_US, player.replay.ended_us));
+        seekable_run_seek(&seekable, TIMES_S[i] * SECOND_US);
+        cr_expect_eq(seekable.now_us, earlier_of(TIMES_S[i] * SECOND_US, seekable.replay.ended_us));
         engine_start(straight, 1);
-        engine_run_until(straight, player.now_us);
-        cr_expect_eq(player.replay.engine->progress->digest, straight->progress->digest, "%zu", i);
+        engine_run_until(straight, seekable.now_us);
+        cr_expect_eq(seekable.replay.engine->progress->digest, straight->progress->digest, "%zu",
+                     i);
     }
-    cr_expect_eq(events_heard, surveyed, "nobody hears of a seek");
+    cr_expect_eq(events_heard, heard_before, "nobody hears of a seek");
     engine_destroy(straight);
 }
 
 /* The first train's rear leaves the station after the square root of 800 seconds. */
-Test(player, steps_go_from_event_to_event) {
-    seekable_run_seek(&player, 10 * SECOND_US);
-    cr_expect_eq(seekable_run_instant_us(&player, true), 28284272);
-    seekable_run_seek(&player, 28284272);
-    cr_expect_gt(seekable_run_instant_us(&player, true), 28284272);
-    cr_expect_lt(seekable_run_instant_us(&player, false), 10 * SECOND_US);
-    seekable_run_seek(&player, NEVER);
-    cr_expect_eq(seekable_run_instant_us(&player, true), player.replay.ended_us);
+Test(seekable, steps_go_from_event_to_event) {
+    seekable_run_seek(&seekable, 10 * SECOND_US);
+    cr_expect_eq(seekable_run_instant_us(&seekable, true), 28284272);
+    seekable_run_seek(&seekable, 28284272);
+    cr_expect_gt(seekable_run_instant_us(&seekable, true), 28284272);
+    cr_expect_lt(seekable_run_instant_us(&seekable, false), 10 * SECOND_US);
+    seekable_run_seek(&seekable, NEVER);
+    cr_expect_eq(seekable_run_instant_us(&seekable, true), seekable.replay.ended_us);
 }

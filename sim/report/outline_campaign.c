@@ -1,4 +1,4 @@
-#include "sim/report/campaign_parts.h"
+#include "sim/report/outline_campaign.h"
 
 #include <string.h>
 
@@ -71,8 +71,8 @@ void campaign_describe(Report *report, bool remarks_first) {
         sql_prepare(sql, "SELECT path, text FROM sources WHERE role = 'scenario'");
     if (report->audit.verdict != VERDICT_FAIL && sql_step(sql, source)) {
         Diagnostic ignored;
-        report->story = story_of_scenario(sql_text_at(source, 0), sql_text_at(source, 1),
-                                          report->store.revision, true, &ignored);
+        report->observed = observed_run_of_scenario(sql_text_at(source, 0), sql_text_at(source, 1),
+                                                    report->store.revision, true, &ignored);
     }
     sqlite3_finalize(source);
     report_fact(report, "Scenario", "SELECT path FROM sources WHERE role = 'scenario'");
@@ -93,12 +93,12 @@ bool campaign_is_complete(Report *report) {
                                    " AND coalesce(shards, 1) = 1 FROM campaign");
 }
 
-static const Incident *first_of(const Story *story, const char *invariant) {
-    const Rulebook *rulebook = &story_scenario(story)->experiment.rulebook;
-    for (const Incident *at = story->incidents; at < story->incidents + story->incident_count;
-         at++) {
+static const Incident *first_of(const ObservedRun *observed, const char *invariant) {
+    const Rulebook *rulebook = &observed_run_scenario(observed)->experiment.rulebook;
+    for (const Incident *at = observed->incidents;
+         at < observed->incidents + observed->incident_count; at++) {
         for (uint32_t i = 0; i < at->count; i++) {
-            if (strcmp(rulebook_id(rulebook, at->accounts[i].finding.rule), invariant) == 0) {
+            if (strcmp(rulebook_id(rulebook, at->findings[i].finding.rule), invariant) == 0) {
                 return at;
             }
         }
@@ -109,14 +109,14 @@ static const Incident *first_of(const Story *story, const char *invariant) {
 void campaign_draw_case(FILE *out, const Report *report, const char *scenario_text,
                         const char *invariant) {
     Diagnostic ignored;
-    Story *story =
-        story_of_scenario("case", scenario_text, report->store.revision, false, &ignored);
+    ObservedRun *observed =
+        observed_run_of_scenario("case", scenario_text, report->store.revision, false, &ignored);
     const Incident *incident =
-        story != NULL && story->incident_count > 0 ? first_of(story, invariant) : NULL;
+        observed != NULL && observed->incident_count > 0 ? first_of(observed, invariant) : NULL;
     if (incident != NULL) {
-        incident_draw(out, story, incident, NULL);
+        incident_draw(out, observed, incident, NULL);
     } else {
         fputs("<p class=\"note\">There is no diagram of this case.</p>\n", out);
     }
-    story_destroy(story);
+    observed_run_destroy(observed);
 }

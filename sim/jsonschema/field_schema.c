@@ -1,4 +1,4 @@
-#include "sim/jsonschema/shape.h"
+#include "sim/jsonschema/field_schema.h"
 
 #include <assert.h>
 #include <stdio.h>
@@ -11,23 +11,23 @@
 
 enum { SENTENCE_SIZE = 256 };
 
-void shape_add(json_t *self, json_t *more) {
+void jsonschema_add(json_t *self, json_t *more) {
     assert(self != NULL && more != NULL);
     json_object_update_new(self, more);
 }
 
-json_t *shape_of_text(const char *pattern, json_t *description) {
+json_t *jsonschema_of_text(const char *pattern, json_t *description) {
     /* "errorMessage" is not of the standard: editors show it in place of the pattern. */
     return json_pack("{ss ss ss+ so}", "type", "string", "pattern", pattern, "errorMessage",
                      "Expected ", json_string_value(description), "description", description);
 }
 
-static json_t *name_shape(void) {
-    json_t *shape = shape_of_text("^[^!-,./:-@\\[-^`{-~]+$",
-                                  json_string("an id: letters, digits, '_', '-' and spaces"));
-    shape_add(shape,
-              json_pack("{s[ss] si}", "type", "string", "integer", "maxLength", NAME_SIZE - 1));
-    return shape;
+static json_t *name_schema(void) {
+    json_t *schema = jsonschema_of_text("^[^!-,./:-@\\[-^`{-~]+$",
+                                        json_string("an id: letters, digits, '_', '-' and spaces"));
+    jsonschema_add(
+        schema, json_pack("{s[ss] si}", "type", "string", "integer", "maxLength", NAME_SIZE - 1));
+    return schema;
 }
 
 static void add_unit(Phrase *pattern, const char *unit) {
@@ -40,7 +40,7 @@ static void add_unit(Phrase *pattern, const char *unit) {
     }
 }
 
-static json_t *quantity_shape(const Field *field, Dimension dimension) {
+static json_t *quantity_schema(const Field *field, Dimension dimension) {
     const bool or_never = field->type == FIELD_TIME_OR_NEVER;
     char text[2 * SENTENCE_SIZE];
     Phrase pattern = phrase_in(text, sizeof text);
@@ -53,16 +53,17 @@ static json_t *quantity_shape(const Field *field, Dimension dimension) {
 
     char range[SENTENCE_SIZE];
     quantity_describe(dimension, field->min, field->max, range, sizeof range);
-    json_t *shape = shape_of_text(text, json_sprintf("%s%s", range, or_never ? ", or never" : ""));
+    json_t *schema =
+        jsonschema_of_text(text, json_sprintf("%s%s", range, or_never ? ", or never" : ""));
     if (dimension == DIMENSION_NUMBER) {
         /* To YAML 1.2 "1e-4" is a number, and to YAML 1.1 a string. */
-        shape_add(shape, json_pack("{s[ss] sf sf}", "type", "number", "string", "minimum",
-                                   field->min, "maximum", field->max));
+        jsonschema_add(schema, json_pack("{s[ss] sf sf}", "type", "number", "string", "minimum",
+                                         field->min, "maximum", field->max));
     }
-    return shape;
+    return schema;
 }
 
-static json_t *choice_shape(const char *const *choices) {
+static json_t *choice_schema(const char *const *choices) {
     json_t *values = json_array();
     for (const char *const *choice = choices; *choice != NULL; choice++) {
         const bool numeric = (*choice)[strspn(*choice, "0123456789")] == '\0';
@@ -72,11 +73,11 @@ static json_t *choice_shape(const char *const *choices) {
     return json_pack("{so}", "enum", values);
 }
 
-static json_t *mapping_shape(const Field *table) {
+static json_t *mapping_schema(const Field *table) {
     json_t *properties = json_object();
     json_t *required = json_array();
     for (const Field *field = table; field->key != NULL; field++) {
-        json_object_set_new(properties, field->key, shape_of_field(field));
+        json_object_set_new(properties, field->key, jsonschema_of_field(field));
         if (field->required) {
             json_array_append_new(required, json_string(field->key));
         }
@@ -85,89 +86,89 @@ static json_t *mapping_shape(const Field *table) {
                      required, "additionalProperties", false);
 }
 
-static json_t *scalar_shape(const Field *field) {
-    return field->choices != NULL ? choice_shape(field->choices)
+static json_t *scalar_schema(const Field *field) {
+    return field->choices != NULL ? choice_schema(field->choices)
                                   : json_pack("{s[ss]}", "type", "string", "number");
 }
 
 /* A scalar, or in its long form a mapping. */
-static json_t *any_shape(const Field *field) {
+static json_t *any_schema(const Field *field) {
     if (field->keys == NULL) {
         return json_object();
     }
-    json_t *shape = mapping_shape(field->keys);
-    shape_add(shape, json_pack("{s[ss]}", "type", "string", "object"));
-    return shape;
+    json_t *schema = mapping_schema(field->keys);
+    jsonschema_add(schema, json_pack("{s[ss]}", "type", "string", "object"));
+    return schema;
 }
 
-static json_t *value_shape(const Field *field) {
+static json_t *value_schema(const Field *field) {
     switch (field->type) {
     case FIELD_QUANTITY:
-        return quantity_shape(field, field->dimension);
+        return quantity_schema(field, field->dimension);
     case FIELD_TIME:
     case FIELD_TIME_OR_NEVER:
-        return quantity_shape(field, DIMENSION_TIME);
+        return quantity_schema(field, DIMENSION_TIME);
     case FIELD_INTEGER:
         return json_pack("{ss sI sI}", "type", "integer", "minimum", (json_int_t)field->min,
                          "maximum", (json_int_t)field->max);
     case FIELD_FLAG:
         return json_pack("{s[bbssss]}", "enum", true, false, "yes", "no", "on", "off");
     case FIELD_NAME:
-        return name_shape();
+        return name_schema();
     case FIELD_LIST:
         return json_pack("{ss so}", "type", "array", "items",
-                         field->keys != NULL ? mapping_shape(field->keys) : scalar_shape(field));
+                         field->keys != NULL ? mapping_schema(field->keys) : scalar_schema(field));
     case FIELD_MAP:
-        return field->keys != NULL ? mapping_shape(field->keys)
+        return field->keys != NULL ? mapping_schema(field->keys)
                                    : json_pack("{ss}", "type", "object");
     case FIELD_ANY:
-        return any_shape(field);
+        return any_schema(field);
     default:
-        return scalar_shape(field);
+        return scalar_schema(field);
     }
 }
 
-json_t *shape_of_field(const Field *field) {
-    json_t *shape = value_shape(field);
-    json_t *type = json_object_get(shape, "type");
+json_t *jsonschema_of_field(const Field *field) {
+    json_t *schema = value_schema(field);
+    json_t *type = json_object_get(schema, "type");
     if (field->may_be_empty && json_is_array(type)) {
         json_array_append_new(type, json_string("null"));
     } else if (field->may_be_empty && type != NULL) {
-        shape_add(shape, json_pack("{s[Os]}", "type", type, "null"));
+        jsonschema_add(schema, json_pack("{s[Os]}", "type", type, "null"));
     }
-    return shape;
+    return schema;
 }
 
-json_t *shape_of_file(const Field *table, const char *title) {
-    json_t *shape =
+json_t *jsonschema_of_file(const Field *table, const char *title) {
+    json_t *schema =
         json_pack("{ss ss}", "$schema", "http://json-schema.org/draft-07/schema#", "title", title);
-    shape_add(shape, mapping_shape(table));
-    shape_add(shape_at(shape, "format"), json_pack("{si}", "const", 1));
-    return shape;
+    jsonschema_add(schema, mapping_schema(table));
+    jsonschema_add(jsonschema_at(schema, "format"), json_pack("{si}", "const", 1));
+    return schema;
 }
 
-json_t *shape_at(json_t *self, const char *path) {
+json_t *jsonschema_at(json_t *self, const char *path) {
     const size_t length = strcspn(path, ".");
     json_t *entry = json_object_get(self, "items");
     json_t *found =
         json_object_getn(json_object_get(entry != NULL ? entry : self, "properties"), path, length);
     assert(found != NULL);
-    return path[length] == '\0' ? found : shape_at(found, path + length + 1);
+    return path[length] == '\0' ? found : jsonschema_at(found, path + length + 1);
 }
 
-json_t *shape_entry_at(json_t *self, const char *path) {
-    return json_object_get(shape_at(self, path), "items");
+json_t *jsonschema_entry_at(json_t *self, const char *path) {
+    return json_object_get(jsonschema_at(self, path), "items");
 }
 
-void shape_demand_one(json_t *self, const char *const *keys) {
+void jsonschema_demand_one(json_t *self, const char *const *keys) {
     json_t *ways = json_array();
     for (const char *const *key = keys; *key != NULL; key++) {
-        assert(shape_at(self, *key) != NULL);
+        assert(jsonschema_at(self, *key) != NULL);
         json_array_append_new(ways, json_pack("{s[s]}", "required", *key));
     }
-    shape_add(self, json_pack("{so}", "oneOf", ways));
+    jsonschema_add(self, json_pack("{so}", "oneOf", ways));
 }
 
-json_t *shape_of_word(const char *word, const char *meaning) {
+json_t *jsonschema_of_word(const char *word, const char *meaning) {
     return json_pack("{ss ss}", "const", word, "description", meaning);
 }

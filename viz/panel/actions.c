@@ -1,11 +1,11 @@
-/* What keys, clicks, drags and the wheel do. */
-#include "viz/panel/scene.h"
+/* Turns keys, clicks, drags and the wheel into changes of the panel and requests to the run. */
+#include "viz/panel/panel_private.h"
 
 #define ZOOM_PER_NOTCH 1.4
 
 enum { ROWS_PER_NOTCH = 3, POINTS_PER_NOTCH = 60 };
 
-const Binding BINDINGS[] = {
+const KeyBinding KEY_BINDINGS[] = {
     {' ', ACTION_PAUSE, 0, "Space", "Pause or resume"},
     {'.', ACTION_STEP, 0, ".   ,", "Step to the next event; in a replay, back"},
     {',', ACTION_STEP, -1, NULL, NULL},
@@ -31,7 +31,7 @@ const Binding BINDINGS[] = {
     {'?', ACTION_HELP, 0, "?", "This help"},
     {0, ACTION_NONE, 0, "Ctrl+Q", "Close the window, which ends the run"},
 };
-const size_t BINDING_COUNT = COUNT_OF(BINDINGS);
+const size_t KEY_BINDING_COUNT = COUNT_OF(KEY_BINDINGS);
 
 static void ask(PanelRequest *request, const char *command) {
     request->kind = REQUEST_COMMAND;
@@ -59,8 +59,8 @@ static void change_speed(const Panel *self, bool faster, PanelRequest *request) 
             next = SPEEDS[i];
         }
     }
-    Words words;
-    ask(request, isinf(next) ? "speed max" : words_print(&words, "speed %g", next));
+    ShortText words;
+    ask(request, isinf(next) ? "speed max" : short_text_print(&words, "speed %g", next));
 }
 
 static void choose(Panel *self, Selection selection) {
@@ -205,13 +205,13 @@ static void perform(Panel *self, const Action *action, PanelRequest *request) {
     }
 }
 
-/* The topmost target under the pointer; only among lists, if so asked. NULL if there is none. */
+/* The topmost hit area under the pointer; only among lists, if so asked. NULL if there is none. */
 static const Action *action_pointed_at(const Panel *self, bool lists_only) {
-    for (uint32_t i = self->target_count; i-- > 0;) {
-        const Target *target = &self->targets[i];
-        if (box_holds(target->box, self->pen.pointer) &&
-            (!lists_only || target->action.kind == ACTION_SCROLL)) {
-            return &target->action;
+    for (uint32_t i = self->hit_area_count; i-- > 0;) {
+        const HitArea *hit_area = &self->hit_areas[i];
+        if (box_holds(hit_area->box, self->pen.pointer) &&
+            (!lists_only || hit_area->action.kind == ACTION_SCROLL)) {
+            return &hit_area->action;
         }
     }
     return NULL;
@@ -229,14 +229,15 @@ static void turn_wheel(Panel *self, Spot notches) {
 }
 
 static void press_key(Panel *self, uint32_t key, PanelRequest *request) {
-    for (const Binding *binding = BINDINGS; binding < BINDINGS + BINDING_COUNT; binding++) {
+    for (const KeyBinding *binding = KEY_BINDINGS; binding < KEY_BINDINGS + KEY_BINDING_COUNT;
+         binding++) {
         if (binding->key == key) {
             perform(self, &(Action){.kind = binding->action, .amount = binding->amount}, request);
         }
     }
 }
 
-PanelRequest panel_input(Panel *self, Input input) {
+PanelRequest panel_input(Panel *self, UserInput input) {
     PanelRequest request = {.kind = REQUEST_NONE};
     if (self->frame == NULL) {
         return request;

@@ -1,4 +1,4 @@
-#include "sim/display/captions.h"
+#include "sim/display/run_view.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -12,7 +12,7 @@ static void describe(const Layout *layout, const Event *event, char *text, size_
     narrate_event(&phrase, layout, event);
 }
 
-View *captions_open_view(const Scenario *scenario, ViewSetup setup, char error[VIEW_ERROR_SIZE]) {
+View *run_view_open(const Scenario *scenario, ViewSetup setup, char error[VIEW_ERROR_SIZE]) {
     const Rulebook *rulebook = &scenario->experiment.rulebook;
     const char **invariants = memory_array(rulebook_count(rulebook) + 1, sizeof *invariants);
     for (uint32_t rule = 0, count = 0; rule < rulebook_count(rulebook); rule++) {
@@ -40,8 +40,8 @@ static double place_m(const Layout *layout, const FindingReport *finding_report)
                : NAN;
 }
 
-void captions_show_finding_report(View *view, const Experiment *experiment,
-                                  const FindingReport *finding_report) {
+void run_view_show_finding(View *view, const Experiment *experiment,
+                           const FindingReport *finding_report) {
     const Finding *finding = &finding_report->finding;
     char text[SENTENCE_SIZE];
     Phrase phrase = phrase_in(text, sizeof text);
@@ -53,30 +53,30 @@ void captions_show_finding_report(View *view, const Experiment *experiment,
          closest.count++) {
         closest.items[closest.count] = finding_report->ranked.items[closest.count];
     }
-    view_add_bulletin(
-        view,
-        &(Bulletin){rule_is_hazard(finding->rule) ? BULLETIN_VIOLATION : BULLETIN_DISTURBANCE,
-                    finding->at_us, finding->where, place_m(&experiment->layout, finding_report),
-                    rulebook_id(&experiment->rulebook, finding->rule), text, closest});
+    view_add_log_message(
+        view, &(LogMessage){
+                  rule_is_hazard(finding->rule) ? LOG_MESSAGE_VIOLATION : LOG_MESSAGE_DISTURBANCE,
+                  finding->at_us, finding->where, place_m(&experiment->layout, finding_report),
+                  rulebook_id(&experiment->rulebook, finding->rule), text, closest});
 }
 
-void captions_show_note(View *view, const RunNote *note) {
-    static const BulletinKind KINDS[] = {[RUN_NOTE_ORDER] = BULLETIN_COMMAND,
-                                         [RUN_NOTE_PACE] = BULLETIN_COMMAND,
-                                         [RUN_NOTE_BENCH] = BULLETIN_BENCH,
-                                         [RUN_NOTE_WARNING] = BULLETIN_DISTURBANCE};
+void run_view_show_note(View *view, const RunNote *note) {
+    static const LogMessageKind KINDS[] = {[RUN_NOTE_ORDER] = LOG_MESSAGE_COMMAND,
+                                           [RUN_NOTE_PACE] = LOG_MESSAGE_COMMAND,
+                                           [RUN_NOTE_BENCH] = LOG_MESSAGE_BENCH,
+                                           [RUN_NOTE_WARNING] = LOG_MESSAGE_DISTURBANCE};
     char text[SENTENCE_SIZE];
     Phrase phrase = phrase_in(text, sizeof text);
     phrase_add(&phrase, "%s: %s", note->source, note->text);
     if (note->refusal != NULL) {
         phrase_add(&phrase, " (refused: %s)", note->refusal);
     }
-    const BulletinKind kind = note->refusal != NULL ? BULLETIN_REFUSAL : KINDS[note->kind];
-    view_add_bulletin(
-        view, &(Bulletin){kind, note->at_us, NO_INDEX, NAN, NULL, text, .closest.count = 0});
+    const LogMessageKind kind = note->refusal != NULL ? LOG_MESSAGE_REFUSAL : KINDS[note->kind];
+    view_add_log_message(
+        view, &(LogMessage){kind, note->at_us, NO_INDEX, NAN, NULL, text, .closest.count = 0});
 }
 
-bool captions_save_session(const Transcript *transcript, const Scenario *scenario,
+bool run_view_save_session(const OrderLog *order_log, const Scenario *scenario,
                            char reply[VIEW_ERROR_SIZE]) {
     char path[32];
     unsigned number = 1;
@@ -84,7 +84,7 @@ bool captions_save_session(const Transcript *transcript, const Scenario *scenari
         snprintf(path, sizeof path, "session-%u.yaml", number++);
     } while (access(path, F_OK) == 0);
     Diagnostic diagnostic;
-    const bool saved = transcript_save(transcript, scenario, path, &diagnostic);
+    const bool saved = order_log_save(order_log, scenario, path, &diagnostic);
     char *whole = saved ? realpath(path, NULL) : NULL;
     Phrase phrase = phrase_in(reply, VIEW_ERROR_SIZE);
     if (saved) {
@@ -96,7 +96,7 @@ bool captions_save_session(const Transcript *transcript, const Scenario *scenari
     return saved;
 }
 
-void captions_show_verdict(View *view, Verdict verdict, const char *reason) {
+void run_view_show_verdict(View *view, Verdict verdict, const char *reason) {
     static const ViewVerdict VERDICTS[] = {[VERDICT_PASS] = VIEW_PASS,
                                            [VERDICT_FAIL] = VIEW_FAIL,
                                            [VERDICT_INCONCLUSIVE] = VIEW_INCONCLUSIVE};

@@ -6,28 +6,28 @@
 #include "sim/evidence/batch.h"
 #include "sim/scenario/scenario.h"
 
-enum { TRANSCRIPT_LINE_SIZE = 512 };
+enum { LOGGED_ORDER_SIZE = 512 };
 
 typedef struct {
     int64_t at_us;
-    char text[TRANSCRIPT_LINE_SIZE];
-} TranscriptLine;
+    char text[LOGGED_ORDER_SIZE];
+} LoggedOrder;
 
 /* One thread may add to it while another saves it. */
 typedef struct {
-    TranscriptLine *orders; /* room for SCENARIO_MAX_CUES */
-    atomic_uint count;      /* goes on counting beyond that */
-} Transcript;
+    LoggedOrder *orders; /* room for SCENARIO_MAX_CUES */
+    atomic_uint count;   /* goes on counting beyond that */
+} OrderLog;
 
-void transcript_init(Transcript *self);
+void order_log_init(OrderLog *self);
 
-void transcript_release(Transcript *self);
+void order_log_release(OrderLog *self);
 
 /* Takes any note, and keeps those of orders that were carried out. A script's entry comes before
  * all else at its instant, and an order after it, so each is put off by a microsecond. */
-void transcript_add(Transcript *self, const RunNote *note);
+void order_log_add(OrderLog *self, const RunNote *note);
 
 /* Writes the scenario again, without its comments, with the seed that it was run with, and with the
  * command line's injections and the orders in its script. Never replaces a file. */
-bool transcript_save(const Transcript *self, const Scenario *scenario, const char *path,
-                     Diagnostic *diagnostic);
+bool order_log_save(const OrderLog *self, const Scenario *scenario, const char *path,
+                    Diagnostic *diagnostic);

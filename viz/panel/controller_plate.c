@@ -2,8 +2,8 @@
  * whatever is amiss. */
 #include <string.h>
 
-#include "viz/panel/belief.h"
-#include "viz/panel/scene.h"
+#include "viz/panel/disagreement.h"
+#include "viz/panel/panel_private.h"
 
 enum { PLATE_MAX_WIDTH = 168, FLAG_HEIGHT = 18, FLAG_ROWS = 3 };
 
@@ -12,7 +12,7 @@ typedef struct {
     Box room;
     uint32_t count;
     char rest[LINE_SIZE]; /* about the last row's flag and those that found no room */
-    Words last;
+    ShortText last;
     Colour last_colour;
 } Flags;
 
@@ -27,7 +27,7 @@ static void draw_flag(Flags *self, const char *text, Colour colour, const char *
 
 static void add_flag(Flags *self, const char *sign, const char *text, Colour colour,
                      const char *tip) {
-    words_print(&self->last, "%s %s", sign, text);
+    short_text_print(&self->last, "%s %s", sign, text);
     self->last_colour = colour;
     if (++self->count < FLAG_ROWS) {
         draw_flag(self, self->last.text, colour, tip);
@@ -40,9 +40,9 @@ static void add_flag(Flags *self, const char *sign, const char *text, Colour col
 static void draw_flags(Panel *self, Box room, uint32_t controller) {
     const Frame *frame = self->frame;
     Flags flags = {.panel = self, .room = room};
-    Words tip;
+    ShortText tip;
     Disagreement found[MAX_DISAGREEMENTS];
-    const uint32_t count = belief_disagreements(frame, self->layout, controller, found);
+    const uint32_t count = disagreement_list(frame, self->layout, controller, found);
     for (uint32_t i = 0; i < count; i++) {
         add_flag(&flags, "≠", found[i].brief, COLOUR_DISAGREEMENT, found[i].sentence);
     }
@@ -50,7 +50,7 @@ static void draw_flags(Panel *self, Box room, uint32_t controller) {
         const FaultSpec *fault = &self->layout->faults[frame->faults[i].fault];
         if (fault->entity == controller) {
             add_flag(&flags, "⚡", fault->mode->name, COLOUR_WARNING,
-                     words_print(&tip, "Fault %s: %s.", fault->id, fault->mode->description));
+                     short_text_print(&tip, "Fault %s: %s.", fault->id, fault->mode->description));
         }
     }
     if (frame->controllers[controller].forced != 0) {
@@ -59,13 +59,13 @@ static void draw_flags(Panel *self, Box room, uint32_t controller) {
     for (Alarm alarm = 0; alarm < ALARM_COUNT; alarm++) {
         if ((frame->controllers[controller].values[POINT_ALARMS] & alarm_bit(alarm)) != 0) {
             add_flag(&flags, "⚠", ALARM_NAMES[alarm], COLOUR_ALARM,
-                     words_print(&tip, "Alarm: %s.", ALARM_NAMES[alarm]));
+                     short_text_print(&tip, "Alarm: %s.", ALARM_NAMES[alarm]));
         }
     }
     if (flags.count == FLAG_ROWS) {
         draw_flag(&flags, flags.last.text, flags.last_colour, flags.rest);
     } else if (flags.count > FLAG_ROWS) {
-        draw_flag(&flags, words_print(&tip, "and %u more", flags.count - FLAG_ROWS + 1),
+        draw_flag(&flags, short_text_print(&tip, "and %u more", flags.count - FLAG_ROWS + 1),
                   COLOUR_QUIET_TEXT, flags.rest);
     }
 }
@@ -75,29 +75,29 @@ static void draw_belief(Panel *self, Box *row, uint32_t controller) {
     const ControllerKind kind = layout_kind(self->layout, controller);
     const ControllerFrame *points = &self->frame->controllers[controller];
     Style style = aligned(TEXT(SIZE_SMALL, COLOUR_QUIET_TEXT), ALIGN_RIGHT);
-    Words words;
+    ShortText words;
     if (kind == CONTROLLER_STATION) {
         const StationFrame *station =
             &self->frame->stations[controller - self->layout->block_count];
-        words_print(&words, "%u to go, %u in", station->to_depart, station->arrived);
+        short_text_print(&words, "%u to go, %u in", station->to_depart, station->arrived);
         pen_flow(&self->pen, row, aligned(style, ALIGN_LEFT), words.text, INFINITY);
         return;
     }
     const uint32_t slot = kind == CONTROLLER_BLOCK ? BLOCK_DETECTOR : CROSSING_BARRIER;
     const PointSpec *point = point_spec(kind, slot);
-    const bool wrong = kind == CONTROLLER_BLOCK ? belief_misreads_block(self->frame, controller)
-                                                : belief_distorts(points, slot);
+    const bool wrong = kind == CONTROLLER_BLOCK ? detector_misreads_block(self->frame, controller)
+                                                : wire_is_distorted(points, slot);
     if (wrong || points->values[slot] != point->idle) {
         style.bold = true;
         style.colour = wrong ? COLOUR_DISAGREEMENT : COLOUR_TEXT;
     }
-    pen_flow(&self->pen, row, style, words_value(&words, point, points->values[slot]), 4);
+    pen_flow(&self->pen, row, style, short_text_value(&words, point, points->values[slot]), 4);
     pen_text(&self->pen, *row, BOLD(SIZE_BODY, COLOUR_TEXT), layout_name(self->layout, controller));
 }
 
 static void draw_device(Pen *pen, Box row, const ViewDevice *device) {
-    Words link;
-    words_link(&link, device);
+    ShortText link;
+    short_text_link(&link, device);
     if (device->link == VIEW_LINK_EMULATED) {
         pen_text(pen, row, TEXT(SIZE_SMALL, COLOUR_TRACK), link.text);
         return;
@@ -134,7 +134,7 @@ void plate_draw(Panel *self, const Bands *bands, double left, double right, uint
     draw_belief(self, &first_row, controller);
     draw_device(pen, rows, device);
     draw_flags(self, (Box){box.x, bands->flags.y + 1, box.width, bands->flags.height}, controller);
-    widget_target(self, box,
-                  action_select(self, ACTION_SELECT, controller,
-                                PARTS_OF[layout_kind(self->layout, controller)]));
+    widget_hit_area(self, box,
+                    action_select(self, ACTION_SELECT, controller,
+                                  PARTS_OF[layout_kind(self->layout, controller)]));
 }

@@ -12,13 +12,13 @@ typedef struct {
 enum { MAX_DISAGREEMENTS = 6 };
 
 /* Lists those of one controller and its equipment, and returns how many there are. */
-uint32_t belief_disagreements(const Frame *frame, const Layout *layout, uint32_t controller,
-                              Disagreement found[MAX_DISAGREEMENTS]);
+uint32_t disagreement_list(const Frame *frame, const Layout *layout, uint32_t controller,
+                           Disagreement found[MAX_DISAGREEMENTS]);
 
 /* Whether the block's detector says anything but the truth. */
-bool belief_misreads_block(const Frame *frame, uint32_t block);
+bool detector_misreads_block(const Frame *frame, uint32_t block);
 
 /* Whether a wire delivers something other than was put in. */
-static inline bool belief_distorts(const ControllerFrame *controller, uint32_t slot) {
+static inline bool wire_is_distorted(const ControllerFrame *controller, uint32_t slot) {
     return controller->values[slot] != controller->sources[slot];
 }

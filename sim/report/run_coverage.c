@@ -1,30 +1,30 @@
-#include "sim/report/coverage.h"
+#include "sim/report/run_coverage.h"
 
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
 #include "sim/engine/demands.h"
 
-Exercise exercise_for(Engine *engine) {
+RunCoverage run_coverage_for(Engine *engine) {
     const Layout *layout = &engine->experiment->layout;
     engine_count_demands(engine);
-    Exercise self = {.demands = engine->demands,
-                     .blocks = memory_array(layout->block_count, sizeof *self.blocks),
-                     .touched = memory_array(layout->block_count, sizeof *self.touched)};
+    RunCoverage self = {.demands = engine->demands,
+                        .blocks = memory_array(layout->block_count, sizeof *self.blocks),
+                        .touched = memory_array(layout->block_count, sizeof *self.touched)};
     for (uint32_t block = 0; block < layout->block_count; block++) {
         self.blocks[block].row = NO_INDEX;
     }
     return self;
 }
 
-void exercise_release(Exercise *self) {
+void run_coverage_release(RunCoverage *self) {
     free(self->blocks);
     free(self->touched);
-    *self = (Exercise){0};
+    *self = (RunCoverage){0};
 }
 
 static uint32_t input_of(const History *history, uint32_t block, uint32_t slot) {
-    return history_log(history, (Lane){LANE_WIRE, wire_of(block, slot)})->value;
+    return history_log(history, (Waveform){WAVEFORM_WIRE, wire_of(block, slot)})->value;
 }
 
 /* The rule applies only while a direction is set. */
@@ -39,10 +39,10 @@ static uint32_t row_of(const History *history, uint32_t block) {
 }
 
 /* Inputs that last no time would not reach a physical controller, so they do not count. */
-void exercise_finish(Exercise *self, const History *history) {
+void run_coverage_finish(RunCoverage *self, const History *history) {
     while (self->touched_count > 0) {
         const uint32_t index = self->touched[--self->touched_count];
-        BlockExercise *block = &self->blocks[index];
+        BlockCoverage *block = &self->blocks[index];
         const uint32_t row = row_of(history, index);
         if (row != NO_INDEX && row != block->row) {
             self->row_counts[row]++;
@@ -53,10 +53,10 @@ void exercise_finish(Exercise *self, const History *history) {
     }
 }
 
-void exercise_event(Exercise *self, const History *history, const Plant *plant,
-                    const Event *event) {
+void run_coverage_event(RunCoverage *self, const History *history, const Plant *plant,
+                        const Event *event) {
     if (event->at_us != self->now_us) {
-        exercise_finish(self, history);
+        run_coverage_finish(self, history);
         self->now_us = event->at_us;
     }
     if (event->kind == EVENT_POINT && event->subject < plant->layout->block_count &&
@@ -93,8 +93,8 @@ static void tabulate_demands(const Demands *demands, const Scenario *scenario, S
     }
 }
 
-static void tabulate_row(const Exercise *self, const Layout *layout, const bool *outside, Sql *sql,
-                         uint32_t row) {
+static void tabulate_row(const RunCoverage *self, const Layout *layout, const bool *outside,
+                         Sql *sql, uint32_t row) {
     const bool clear = row >= ASPECT_ROW_CLEAR;
     const uint16_t reading = clear ? READING_CLEAR : (uint16_t)row;
     const uint16_t next = clear ? (uint16_t)(row - ASPECT_ROW_CLEAR) : ASPECT_S0;
@@ -114,8 +114,8 @@ static void tabulate_row(const Exercise *self, const Layout *layout, const bool 
             blocks, missed);
 }
 
-void exercise_tabulate(const Exercise *self, const Scenario *scenario, const bool *outside,
-                       Sql *sql) {
+void run_coverage_tabulate(const RunCoverage *self, const Scenario *scenario, const bool *outside,
+                           Sql *sql) {
     const Layout *layout = &scenario->experiment.layout;
     tabulate_demands(self->demands, scenario, sql);
     for (uint32_t row = 0; row < ASPECT_ROW_COUNT; row++) {

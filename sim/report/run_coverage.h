@@ -14,29 +14,30 @@ typedef struct {
     uint32_t row;  /* that its inputs last settled on, or NO_INDEX */
     uint32_t rows; /* bit set of all that they did */
     bool touched;
-} BlockExercise;
+} BlockCoverage;
 
 typedef struct {
     const Demands *demands; /* the engine's */
     int64_t row_counts[ASPECT_ROW_COUNT];
-    BlockExercise *blocks;
+    BlockCoverage *blocks;
     uint32_t *touched; /* in the present instant */
     uint32_t touched_count;
     int64_t now_us;
-} Exercise;
+} RunCoverage;
 
 /* Before the engine starts. */
-Exercise exercise_for(Engine *engine);
+RunCoverage run_coverage_for(Engine *engine);
 
 /* Before the history hears of the event. */
-void exercise_event(Exercise *self, const History *history, const Plant *plant, const Event *event);
+void run_coverage_event(RunCoverage *self, const History *history, const Plant *plant,
+                        const Event *event);
 
 /* After the last event. */
-void exercise_finish(Exercise *self, const History *history);
+void run_coverage_finish(RunCoverage *self, const History *history);
 
-void exercise_release(Exercise *self);
+void run_coverage_release(RunCoverage *self);
 
 /* Fills the temporary tables `demands`, `aspect_rows` and `catalogue`. `outside` says by controller
  * whether it is physical, and may be NULL. */
-void exercise_tabulate(const Exercise *self, const Scenario *scenario, const bool *outside,
-                       Sql *sql);
+void run_coverage_tabulate(const RunCoverage *self, const Scenario *scenario, const bool *outside,
+                           Sql *sql);

@@ -1,9 +1,10 @@
-/* What the key tables of a scenario leave to its reader: the fault catalogue, rules and orders. */
+/* The JSON Schema of a scenario: its key tables, and what they leave to its reader (the fault
+ * catalogue, rules and orders). */
 #include <string.h>
 
 #include "sim/base/phrase.h"
+#include "sim/jsonschema/field_schema.h"
 #include "sim/jsonschema/jsonschema.h"
-#include "sim/jsonschema/shape.h"
 #include "sim/scenario/fault_mode.h"
 #include "sim/scenario/order_text.h"
 
@@ -24,7 +25,7 @@ static bool may_mean(Part written, Part part) {
     return part == PART_POINT || (PARTS[part].name != NULL && strcmp(name, PARTS[part].name) == 0);
 }
 
-static json_t *target_shape(Part part) {
+static json_t *target_schema(Part part) {
     if (PARTS[part].name != NULL) {
         return json_pack("{ss ss++}", "type", "string", "pattern", "\\.", PARTS[part].name, "$");
     }
@@ -34,7 +35,7 @@ static json_t *target_shape(Part part) {
     json_t *parts = json_array();
     for (Part other = 0; other < PART_COUNT; other++) {
         if (other != PART_POINT) {
-            json_array_append_new(parts, target_shape(other));
+            json_array_append_new(parts, target_schema(other));
         }
     }
     return json_pack("{s{so}}", "not", "anyOf", parts);
@@ -45,10 +46,10 @@ static json_t *modes_rule(Part part) {
     json_t *modes = json_array();
     for (const FaultMode *mode = CATALOGUE; mode < CATALOGUE + CATALOGUE_SIZE; mode++) {
         if (may_mean(part, mode->part)) {
-            json_array_append_new(modes, shape_of_word(mode->name, mode->description));
+            json_array_append_new(modes, jsonschema_of_word(mode->name, mode->description));
         }
     }
-    return where("target", target_shape(part),
+    return where("target", target_schema(part),
                  json_pack("{s{s{so}}}", "properties", "mode", "anyOf", modes));
 }
 
@@ -59,17 +60,17 @@ static json_t *settings_rule(const FaultMode *mode) {
         if (!fault_mode_takes(mode, setting)) {
             json_object_set_new(settings, SETTING_NAMES[setting], json_false());
         } else if (field != NULL) {
-            json_object_set_new(settings, SETTING_NAMES[setting], shape_of_field(field));
+            json_object_set_new(settings, SETTING_NAMES[setting], jsonschema_of_field(field));
         }
     }
     json_t *consequence = json_pack("{so}", "properties", settings);
     if (fault_mode_takes(mode, SETTING_FROM)) {
-        shape_add(consequence, json_pack("{s[ss]}", "required", SETTING_NAMES[SETTING_FROM],
-                                         SETTING_NAMES[SETTING_TO]));
+        jsonschema_add(consequence, json_pack("{s[ss]}", "required", SETTING_NAMES[SETTING_FROM],
+                                              SETTING_NAMES[SETTING_TO]));
     }
     /* With "const" an editor would offer this mode for every target. */
     return where("mode", json_pack("{ss++}", "pattern", "^", mode->name, "$"),
-                 where("target", target_shape(mode->part), consequence));
+                 where("target", target_schema(mode->part), consequence));
 }
 
 static void refine_fault(json_t *fault) {
@@ -83,15 +84,15 @@ static void refine_fault(json_t *fault) {
     for (const FaultMode *mode = CATALOGUE; mode < CATALOGUE + CATALOGUE_SIZE; mode++) {
         json_array_append_new(rules, settings_rule(mode));
     }
-    shape_add(shape_at(fault, "target"), json_pack("{ss}", "description", text));
-    shape_add(fault, json_pack("{so}", "allOf", rules));
+    jsonschema_add(jsonschema_at(fault, "target"), json_pack("{ss}", "description", text));
+    jsonschema_add(fault, json_pack("{so}", "allOf", rules));
 }
 
 static json_t *rule_words(bool hazards) {
     json_t *words = json_array();
     for (Rule rule = 0; rule < RULE_COUNT; rule++) {
         if (RULES[rule].is_hazard == hazards) {
-            json_array_append_new(words, shape_of_word(RULES[rule].id, RULES[rule].meaning));
+            json_array_append_new(words, jsonschema_of_word(RULES[rule].id, RULES[rule].meaning));
         }
     }
     if (hazards) {
@@ -102,12 +103,12 @@ static json_t *rule_words(bool hazards) {
 
 /* An entry is a rule's id, or a mapping that holds one under `key`. */
 static void refine_expected(json_t *entry, const char *key, bool hazards) {
-    shape_add(shape_at(entry, key), rule_words(hazards));
-    shape_add(entry, json_pack("{s[sss] s{ss} so}", "type", "string", "number", "object", "if",
-                               "type", "string", "then", rule_words(hazards)));
+    jsonschema_add(jsonschema_at(entry, key), rule_words(hazards));
+    jsonschema_add(entry, json_pack("{s[sss] s{ss} so}", "type", "string", "number", "object", "if",
+                                    "type", "string", "then", rule_words(hazards)));
 }
 
-static json_t *order_shape(void) {
+static json_t *order_schema(void) {
     char verbs[PATTERN_SIZE];
     char usage[2 * PATTERN_SIZE];
     Phrase verb_list = phrase_in(verbs, sizeof verbs);
@@ -119,26 +120,28 @@ static json_t *order_shape(void) {
                    syntax->operands);
     }
     phrase_add(&verb_list, ")\\s");
-    return shape_of_text(verbs, json_string(usage));
+    return jsonschema_of_text(verbs, json_string(usage));
 }
 
 json_t *jsonschema_of_scenario(void) {
-    json_t *self = shape_of_file(SCENARIO_KEYS, "railhil scenario");
-    shape_add(self, json_pack("{s[ss]}", "required", "format", "line"));
-    shape_add(shape_at(self, "seed"), json_pack("{ss si}", "type", "integer", "minimum", 0));
-    shape_add(shape_at(self, "line.stations"),
-              json_pack("{si si}", "minItems", SIDE_COUNT, "maxItems", SIDE_COUNT));
-    shape_add(shape_entry_at(self, "line.stations"),
-              json_pack("{s[sss]}", "type", "string", "integer", "object"));
-    shape_add(shape_at(self, "line.blocks"), json_pack("{si}", "minItems", 1));
-    refine_fault(shape_entry_at(self, "faults"));
-    shape_demand_one(shape_entry_at(self, "script"), (const char *const[]){"at", "when", NULL});
-    shape_add(shape_at(self, "script.do"), order_shape());
-    shape_demand_one(shape_entry_at(self, "invariants"),
-                     (const char *const[]){"always", "never", NULL});
-    refine_expected(shape_entry_at(self, "expect.hazards"), "invariant", true);
-    refine_expected(shape_entry_at(self, "expect.disturbances"), "disturbance", false);
-    shape_add(shape_at(self, "expect.arrived"),
-              json_pack("{s[{ss} {ss}]}", "anyOf", "const", "all", "type", "array"));
+    json_t *self = jsonschema_of_file(SCENARIO_KEYS, "railhil scenario");
+    jsonschema_add(self, json_pack("{s[ss]}", "required", "format", "line"));
+    jsonschema_add(jsonschema_at(self, "seed"),
+                   json_pack("{ss si}", "type", "integer", "minimum", 0));
+    jsonschema_add(jsonschema_at(self, "line.stations"),
+                   json_pack("{si si}", "minItems", SIDE_COUNT, "maxItems", SIDE_COUNT));
+    jsonschema_add(jsonschema_entry_at(self, "line.stations"),
+                   json_pack("{s[sss]}", "type", "string", "integer", "object"));
+    jsonschema_add(jsonschema_at(self, "line.blocks"), json_pack("{si}", "minItems", 1));
+    refine_fault(jsonschema_entry_at(self, "faults"));
+    jsonschema_demand_one(jsonschema_entry_at(self, "script"),
+                          (const char *const[]){"at", "when", NULL});
+    jsonschema_add(jsonschema_at(self, "script.do"), order_schema());
+    jsonschema_demand_one(jsonschema_entry_at(self, "invariants"),
+                          (const char *const[]){"always", "never", NULL});
+    refine_expected(jsonschema_entry_at(self, "expect.hazards"), "invariant", true);
+    refine_expected(jsonschema_entry_at(self, "expect.disturbances"), "disturbance", false);
+    jsonschema_add(jsonschema_at(self, "expect.arrived"),
+                   json_pack("{s[{ss} {ss}]}", "anyOf", "const", "all", "type", "array"));
     return self;
 }

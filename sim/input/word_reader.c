@@ -1,4 +1,4 @@
-#include "sim/input/words.h"
+#include "sim/input/word_reader.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -12,7 +12,7 @@ static bool starts_name(char c) {
     return isalnum((unsigned char)c) || c == '_' || (unsigned char)c >= 0x80;
 }
 
-void words_seek(Words *self, const char *at) {
+void word_reader_seek(WordReader *self, const char *at) {
     Word *word = &self->word;
     while (isspace((unsigned char)*at)) {
         at++;
@@ -37,45 +37,46 @@ void words_seek(Words *self, const char *at) {
     phrase_mend(word->text);
 }
 
-Words words_of(const char *line, Place place) {
-    Words self = {.line = line, .place = place, .word.start = line};
-    words_seek(&self, line);
+WordReader word_reader_of(const char *line, Place place) {
+    WordReader self = {.line = line, .place = place, .word.start = line};
+    word_reader_seek(&self, line);
     return self;
 }
 
-void words_next(Words *self) {
-    words_seek(self, self->word.end);
+void word_reader_next(WordReader *self) {
+    word_reader_seek(self, self->word.end);
 }
 
-bool words_is(const Words *self, const char *keyword) {
+bool word_reader_is(const WordReader *self, const char *keyword) {
     return !self->word.quoted && strcasecmp(self->word.text, keyword) == 0;
 }
 
-bool words_take(Words *self, const char *keyword) {
-    const bool found = words_is(self, keyword);
+bool word_reader_take(WordReader *self, const char *keyword) {
+    const bool found = word_reader_is(self, keyword);
     if (found) {
-        words_next(self);
+        word_reader_next(self);
     }
     return found;
 }
 
-bool words_ended(const Words *self) {
+bool word_reader_ended(const WordReader *self) {
     return *self->word.start == '\0';
 }
 
-bool words_is_name(const Words *self) {
+bool word_reader_is_name(const WordReader *self) {
     return self->word.quoted || starts_name(*self->word.start);
 }
 
-Place words_place(const Words *self) {
+Place word_reader_place(const WordReader *self) {
     return self->place;
 }
 
-bool words_expected(const Words *self, const char *wanted, Diagnostic *diagnostic) {
-    if (words_ended(self)) {
-        return diagnostic_fail(diagnostic, words_place(self), "expected %s at the end of '%s'",
-                               wanted, self->line + strspn(self->line, " \r\n"));
+bool word_reader_expected(const WordReader *self, const char *wanted, Diagnostic *diagnostic) {
+    if (word_reader_ended(self)) {
+        return diagnostic_fail(diagnostic, word_reader_place(self),
+                               "expected %s at the end of '%s'", wanted,
+                               self->line + strspn(self->line, " \r\n"));
     }
-    return diagnostic_fail(diagnostic, words_place(self), "expected %s, not '%s'", wanted,
+    return diagnostic_fail(diagnostic, word_reader_place(self), "expected %s, not '%s'", wanted,
                            self->word.text);
 }

@@ -1,5 +1,5 @@
-/* The cards of invariants, faults, alarms and devices. */
-#include "viz/panel/scene.h"
+/* The cards that list invariants, faults, alarms and devices. */
+#include "viz/panel/panel_private.h"
 
 enum { CARD_FRAME_HEIGHT = 36, FAULT_ROW_HEIGHT = 34 };
 
@@ -22,11 +22,11 @@ static void draw_invariant(Panel *self, Box row, uint32_t invariant, size_t coun
     Pen *pen = &self->pen;
     const Colour colour = last != NULL ? COLOUR_BAD_TEXT : COLOUR_TEXT;
     if (last != NULL) {
-        Words words;
+        ShortText words;
         widget_row_link(self, row, last->entity, PART_COUNT);
         pen_tip(pen, row, last->text);
         pen_flow(pen, &row, aligned(BOLD(SIZE_BODY, colour), ALIGN_RIGHT),
-                 words_print(&words, "%zu", count), 4);
+                 short_text_print(&words, "%zu", count), 4);
     }
     pen_text(pen, box_cut_left(&row, 16), BOLD(SIZE_BODY, colour), last != NULL ? "✕" : "·");
     pen_text(pen, row, TEXT(SIZE_BODY, colour), self->journal->invariants.items[invariant]);
@@ -35,15 +35,15 @@ static void draw_invariant(Panel *self, Box row, uint32_t invariant, size_t coun
 /* Those that have been violated come first. */
 void invariants_draw(Panel *self, Box box) {
     const uint32_t count = (uint32_t)self->journal->invariants.count;
-    Rows rows = widget_list(self, widget_card(self, box, "Invariants", NULL), LIST_INVARIANTS,
-                            count, ROW_HEIGHT, "None");
+    VisibleRows rows = widget_list(self, widget_card(self, box, "Invariants", NULL),
+                                   LIST_INVARIANTS, count, ROW_HEIGHT, "None");
     uint32_t index = 0;
     for (int violated = 1; violated >= 0; violated--) {
         for (uint32_t i = 0; i < count; i++) {
             const Violation *last = NULL;
             const size_t violations = tally(self, i, &last);
             Box row;
-            if ((violations > 0) == violated && rows_take(&rows, index++, &row)) {
+            if ((violations > 0) == violated && visible_rows_take(&rows, index++, &row)) {
                 draw_invariant(self, row, i, violations, last);
             }
         }
@@ -53,8 +53,8 @@ void invariants_draw(Panel *self, Box box) {
 static void draw_fault(Panel *self, Box row, const FaultFrame *present) {
     Pen *pen = &self->pen;
     const FaultSpec *fault = &self->layout->faults[present->fault];
-    Words clock;
-    Words words;
+    ShortText clock;
+    ShortText words;
     widget_row_link(self, row, fault->entity, fault->mode->part);
     if (panel_is_live(self) && fault->chart != CHART_PERSISTENT) {
         const Button button = modes_ending_button(self, fault);
@@ -64,9 +64,10 @@ static void draw_fault(Panel *self, Box row, const FaultFrame *present) {
     pen_text(pen, box_cut_left(&row, 16), TEXT(SIZE_BODY, COLOUR_WARNING), "⚡");
     pen_text(pen, box_cut_top(&row, 17), TEXT(SIZE_BODY, COLOUR_WARNING), fault->id);
     pen_text(pen, box_cut_top(&row, 15), TEXT(SIZE_SMALL, COLOUR_QUIET_TEXT),
-             words_print(&words, "%s %s, %s", words_clock(&clock, present->since_us, false),
-                         layout_name(self->layout, fault->entity),
-                         present->activated ? "in effect" : "latent"));
+             short_text_print(&words, "%s %s, %s",
+                              short_text_clock(&clock, present->since_us, false),
+                              layout_name(self->layout, fault->entity),
+                              present->activated ? "in effect" : "latent"));
 }
 
 /* Those of the violation in the banner, or else of the latest. */
@@ -93,15 +94,15 @@ static uint32_t rank_among(const ClosestFaults *closest, uint32_t fault) {
 
 static void draw_faults(Panel *self, Box box) {
     const Frame *frame = self->frame;
-    Rows rows = widget_list(self, widget_card(self, box, "Active faults", NULL), LIST_FAULTS,
-                            frame->fault_count, FAULT_ROW_HEIGHT, "None");
+    VisibleRows rows = widget_list(self, widget_card(self, box, "Active faults", NULL), LIST_FAULTS,
+                                   frame->fault_count, FAULT_ROW_HEIGHT, "None");
     const ClosestFaults closest = closest_in_view(self);
     uint32_t index = 0;
     for (uint32_t rank = 0; rank <= closest.count; rank++) {
         for (uint32_t i = 0; i < frame->fault_count; i++) {
             Box row;
             if (rank_among(&closest, frame->faults[i].fault) == rank &&
-                rows_take(&rows, index++, &row)) {
+                visible_rows_take(&rows, index++, &row)) {
                 draw_fault(self, row, &frame->faults[i]);
             }
         }
@@ -109,20 +110,20 @@ static void draw_faults(Panel *self, Box box) {
 }
 
 /* Draws the alarms that are in view, if `rows` is given, and counts them all. */
-static uint32_t list_alarms(Panel *self, Rows *rows) {
+static uint32_t list_alarms(Panel *self, VisibleRows *rows) {
     uint32_t count = 0;
     for (uint32_t i = 0; i < layout_controller_count(self->layout); i++) {
         for (Alarm alarm = 0; alarm < ALARM_COUNT; alarm++) {
             Box row;
-            Words words;
+            ShortText words;
             if ((self->frame->controllers[i].values[POINT_ALARMS] & alarm_bit(alarm)) == 0) {
                 continue;
             }
-            if (rows != NULL && rows_take(rows, count, &row)) {
+            if (rows != NULL && visible_rows_take(rows, count, &row)) {
                 widget_row_link(self, row, i, PART_COUNT);
                 pen_text(&self->pen, row, TEXT(SIZE_BODY, COLOUR_ALARM),
-                         words_print(&words, "⚠ %s: %s", layout_name(self->layout, i),
-                                     ALARM_NAMES[alarm]));
+                         short_text_print(&words, "⚠ %s: %s", layout_name(self->layout, i),
+                                          ALARM_NAMES[alarm]));
             }
             count++;
         }
@@ -140,22 +141,22 @@ static bool is_first_on_device(const ControllerFrame *controllers, uint32_t cont
 }
 
 /* As list_alarms. */
-static uint32_t list_devices(Panel *self, Rows *rows) {
+static uint32_t list_devices(Panel *self, VisibleRows *rows) {
     uint32_t count = 0;
     for (uint32_t i = 0; i < layout_controller_count(self->layout); i++) {
         const ViewDevice *device = &self->frame->controllers[i].device;
         Box row;
-        Words words;
+        ShortText words;
         if (!is_first_on_device(self->frame->controllers, i)) {
             continue;
         }
-        if (rows != NULL && rows_take(rows, count, &row)) {
+        if (rows != NULL && visible_rows_take(rows, count, &row)) {
             const bool up = view_device_is_well(device);
             const Style style = {SIZE_BODY, !up, up ? COLOUR_BENCH : COLOUR_WARNING, ALIGN_RIGHT};
             widget_row_link(self, row, i, PART_BUS);
-            pen_flow(&self->pen, &row, style, words_link(&words, device), GAP);
+            pen_flow(&self->pen, &row, style, short_text_link(&words, device), GAP);
             pen_text(&self->pen, row, TEXT(SIZE_BODY, style.colour),
-                     words_print(&words, "▣ %s", device->name));
+                     short_text_print(&words, "▣ %s", device->name));
         }
         count++;
     }
@@ -171,17 +172,17 @@ static Box take_card(Box *box, uint32_t rows, double share) {
     return card;
 }
 
-void troubles_draw(Panel *self, Box box) {
+void status_cards_draw(Panel *self, Box box) {
     const uint32_t devices = list_devices(self, NULL);
     const uint32_t alarms = list_alarms(self, NULL);
     if (devices > 0) {
         const Box room = widget_card(self, take_card(&box, devices, 0.33), "Bench",
                                      panel_is_replay(self) ? NULL : "round trip");
-        Rows rows = widget_list(self, room, LIST_DEVICES, devices, ROW_HEIGHT, "");
+        VisibleRows rows = widget_list(self, room, LIST_DEVICES, devices, ROW_HEIGHT, "");
         list_devices(self, &rows);
     }
     const Box room = widget_card(self, take_card(&box, alarms, 0.5), "Alarms", NULL);
-    Rows rows = widget_list(self, room, LIST_ALARMS, alarms, ROW_HEIGHT, "None");
+    VisibleRows rows = widget_list(self, room, LIST_ALARMS, alarms, ROW_HEIGHT, "None");
     list_alarms(self, &rows);
     draw_faults(self, box);
 }

@@ -1,0 +1,21 @@
+/* The JSON Schema of a bench file: its key tables, and what they leave to its reader. */
+#include "sim/benchfile/benchfile.h"
+#include "sim/jsonschema/field_schema.h"
+#include "sim/jsonschema/jsonschema.h"
+
+json_t *jsonschema_of_bench(void) {
+    json_t *self = jsonschema_of_file(BENCH_FIELDS, "railhil bench file");
+    jsonschema_add(jsonschema_at(self, "devices"), json_pack("{si}", "minItems", 1));
+    jsonschema_demand_one(jsonschema_entry_at(self, "devices"), TRANSPORT_NAMES);
+    jsonschema_add(jsonschema_at(self, "devices.controls"),
+                   json_pack("{s[sss] s{s[ss]} si ss}", "type", "array", "string", "integer",
+                             "items", "type", "string", "integer", "minItems", 1, "description",
+                             "ids of blocks, stations and crossings"));
+    jsonschema_add(
+        jsonschema_at(self, "devices.points"),
+        json_pack("{s[ss] s{ss} s{s[ss]} ss}", "type", "object", "string", "propertyNames",
+                  "pattern", "^[^.]+\\.[^.]", "additionalProperties", "type", "string", "integer",
+                  "description",
+                  "lines such as 'B2.detector: holding 0', or the path of a CSV I/O list"));
+    return self;
+}
