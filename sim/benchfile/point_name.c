@@ -10,7 +10,7 @@
 bool point_name_controller(const Layout *layout, const char *id, Place place,
                            Diagnostic *diagnostic, uint32_t *controller) {
     const uint32_t count = layout_controller_count(layout);
-    Named named;
+    ScopedIndex named;
     if (names_match(layout, ANY_CONTROLLER, id, &named) == 1) {
         *controller = named.index;
         return true;

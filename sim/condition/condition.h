@@ -25,7 +25,7 @@ typedef enum {
 typedef struct {
     char *text;           /* as written; NULL in a term that is no such part */
     CausalRank rank;      /* of its variable; one that relates several counts as a response */
-    Named subject;        /* the first thing that it names */
+    ScopedIndex subject;  /* the first thing that it names */
     bool follows_outputs; /* any of its variables does */
 } Clause;
 

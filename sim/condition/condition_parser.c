@@ -63,7 +63,7 @@ static bool fail_expected(const Parser *self, const char *wanted) {
     return word_reader_expected(&self->words, wanted, self->diagnostic);
 }
 
-static bool find_name(Parser *self, uint32_t scopes, Named *named) {
+static bool find_name(Parser *self, uint32_t scopes, ScopedIndex *named) {
     const bool found = names_find(self->layout, scopes, self->words.word.text,
                                   word_reader_place(&self->words), self->diagnostic, named);
     word_reader_next(&self->words);
@@ -91,7 +91,7 @@ static bool at_variable(const Parser *self) {
 
 static bool parse_variable(Parser *self, Operand *operand) {
     WordReader *words = &self->words;
-    Named owner = {SCOPE_LINE, 0};
+    ScopedIndex owner = {SCOPE_LINE, 0};
     if (next_word_is(self, ".")) {
         if (!word_reader_take(words, "line") && !find_name(self, ANY_ENTITY | ANY_FAULT, &owner)) {
             return false;
@@ -270,8 +270,8 @@ static bool parse_comparison(Parser *self, uint32_t *term) {
 }
 
 static bool parse_inside(Parser *self, uint32_t *term) {
-    Named train;
-    Named place;
+    ScopedIndex train;
+    ScopedIndex place;
     if (!find_name(self, ANY_TRAIN, &train)) {
         return false;
     }

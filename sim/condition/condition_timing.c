@@ -12,7 +12,8 @@ const Term *conditions_next_clock(const Conditions *self, uint32_t condition, co
 }
 
 /* `wanted` is the truth that the term must have, for longer than `span_us`, to do harm. */
-static void gather(Grace *grace, const Term *terms, uint32_t index, bool wanted, int64_t span_us) {
+static void gather(GracePeriod *grace, const Term *terms, uint32_t index, bool wanted,
+                   int64_t span_us) {
     const Term *term = &terms[index];
     if (term->clause.text != NULL) {
         if (term->clause.follows_outputs && span_us == 0) {
@@ -31,8 +32,8 @@ static void gather(Grace *grace, const Term *terms, uint32_t index, bool wanted,
     }
 }
 
-Grace conditions_grace(const Conditions *self, uint32_t condition, bool broken) {
-    Grace grace = {false, NEVER};
+GracePeriod conditions_grace(const Conditions *self, uint32_t condition, bool broken) {
+    GracePeriod grace = {false, NEVER};
     gather(&grace, self->terms, self->roots[condition], broken, 0);
     return grace;
 }

@@ -11,11 +11,11 @@ const Term *conditions_next_clock(const Conditions *self, uint32_t condition, co
 typedef struct {
     bool untimed;     /* it reads one under no `for longer than`, so any time is too long */
     int64_t timed_us; /* the shortest time under which it reads one; NEVER if there is none */
-} Grace;
+} GracePeriod;
 
 /* `broken` is the condition's truth when its invariant is violated. */
-Grace conditions_grace(const Conditions *self, uint32_t condition, bool broken);
+GracePeriod conditions_grace(const Conditions *self, uint32_t condition, bool broken);
 
-static inline bool grace_reads_outputs(Grace self) {
+static inline bool grace_reads_outputs(GracePeriod self) {
     return self.untimed || self.timed_us != NEVER;
 }

@@ -18,13 +18,13 @@ Scope names_scope(const Layout *layout, uint32_t entity) {
 }
 
 /* Entities come first, then faults. NULL after the last. */
-static const char *candidate(const Layout *layout, uint32_t number, Named *named) {
+static const char *candidate(const Layout *layout, uint32_t number, ScopedIndex *named) {
     const uint32_t entities = layout_train(layout, layout->train_count);
     if (number < entities) {
-        *named = (Named){names_scope(layout, number), number};
+        *named = (ScopedIndex){names_scope(layout, number), number};
         return layout_name(layout, number);
     }
-    *named = (Named){SCOPE_FAULT, number - entities};
+    *named = (ScopedIndex){SCOPE_FAULT, number - entities};
     return named->index < layout_faults_in_use(layout) ? layout->faults[named->index].id : NULL;
 }
 
@@ -34,7 +34,7 @@ void names_index(Layout *layout) {
     free(layout->id_slots);
     layout->id_slot_count = 2 * count + 1;
     uint32_t *slots = layout->id_slots = memory_array(layout->id_slot_count, sizeof *slots);
-    Named named;
+    ScopedIndex named;
     for (uint32_t number = 0; number < count; number++) {
         const char *id = candidate(layout, number, &named);
         uint32_t slot = spelling_hash(id) % layout->id_slot_count;
@@ -48,14 +48,14 @@ void names_index(Layout *layout) {
 typedef struct {
     uint32_t scopes;
     const char *id;
-    Named found;
+    ScopedIndex found;
     uint32_t count;
     bool exact;
 } IdSearch;
 
 /* Whether the search should go on. */
 static bool consider(IdSearch *self, const Layout *layout, uint32_t number) {
-    Named named;
+    ScopedIndex named;
     const char *id = candidate(layout, number, &named);
     if (id != NULL && ((self->scopes >> named.scope) & 1U) && spelling_alike(id, self->id)) {
         self->exact = strcmp(id, self->id) == 0;
@@ -65,7 +65,7 @@ static bool consider(IdSearch *self, const Layout *layout, uint32_t number) {
     return id != NULL && !self->exact;
 }
 
-uint32_t names_match(const Layout *layout, uint32_t scopes, const char *id, Named *found) {
+uint32_t names_match(const Layout *layout, uint32_t scopes, const char *id, ScopedIndex *found) {
     IdSearch search = {.scopes = scopes, .id = id};
     const uint32_t *slots = layout->id_slots;
     uint32_t slot = slots != NULL ? spelling_hash(id) % layout->id_slot_count : 0;
@@ -82,7 +82,7 @@ uint32_t names_match(const Layout *layout, uint32_t scopes, const char *id, Name
 }
 
 bool names_find(const Layout *layout, uint32_t scopes, const char *id, Place place,
-                Diagnostic *diagnostic, Named *found) {
+                Diagnostic *diagnostic, ScopedIndex *found) {
     const uint32_t matches = names_match(layout, scopes, id, found);
     if (matches > 0) {
         return matches == 1 || diagnostic_fail(diagnostic, place,

@@ -17,7 +17,7 @@ enum {
 typedef struct {
     Scope scope;
     uint32_t index; /* the entity or the fault */
-} Named;
+} ScopedIndex;
 
 Scope names_scope(const Layout *layout, uint32_t entity);
 
@@ -26,11 +26,11 @@ void names_index(Layout *layout);
 
 /* How many things of the given kinds an id could mean: the one spelt just so, or else all that are
  * spelt alike. `found` is one of them. */
-uint32_t names_match(const Layout *layout, uint32_t scopes, const char *id, Named *found);
+uint32_t names_match(const Layout *layout, uint32_t scopes, const char *id, ScopedIndex *found);
 
 /* The same, and fails unless there is exactly one. */
 bool names_find(const Layout *layout, uint32_t scopes, const char *id, Place place,
-                Diagnostic *diagnostic, Named *found);
+                Diagnostic *diagnostic, ScopedIndex *found);
 
 /* Finds an I/O point or field wire of a controller, ignoring letter case. */
 bool names_find_point(const Layout *layout, uint32_t controller, const char *name, Place place,

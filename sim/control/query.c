@@ -24,7 +24,8 @@ static json_t *value_json(const Session *session, const Variable *variable, uint
                                                         : json_real(value);
 }
 
-static void add_variable(const Session *session, Named owner, const char *name, json_t *into) {
+static void add_variable(const Session *session, ScopedIndex owner, const char *name,
+                         json_t *into) {
     Variable variable;
     Diagnostic unused;
     if (name != NULL && variable_find(owner.scope, name, (Place){0}, &unused, &variable)) {
@@ -32,7 +33,7 @@ static void add_variable(const Session *session, Named owner, const char *name, 
     }
 }
 
-static json_t *state_json(const Session *session, Named owner) {
+static json_t *state_json(const Session *session, ScopedIndex owner) {
     json_t *state = json_object();
     for (const Variable *variable = VARIABLES; variable->name != NULL; variable++) {
         add_variable(session, owner, variable->scope == owner.scope ? variable->name : NULL, state);
@@ -49,7 +50,7 @@ json_t *query_state(const Session *session, const char *name, Diagnostic *diagno
     char id[4 * NAME_SIZE];
     snprintf(id, sizeof id, "%.*s", (int)(item != NULL ? (size_t)(item - name) : strlen(name)),
              name);
-    Named owner = {SCOPE_LINE, 0};
+    ScopedIndex owner = {SCOPE_LINE, 0};
     if (strcasecmp(id, "line") != 0 &&
         !names_find(layout, ANY_ENTITY | ANY_FAULT, id, (Place){0}, diagnostic, &owner)) {
         return NULL;

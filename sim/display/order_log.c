@@ -11,7 +11,7 @@
 #include "sim/scenario/derive.h"
 
 void order_log_init(OrderLog *self) {
-    *self = (OrderLog){.orders = memory_array(SCENARIO_MAX_CUES, sizeof(LoggedOrder))};
+    *self = (OrderLog){.orders = memory_array(SCENARIO_MAX_SCRIPT_ENTRIES, sizeof(LoggedOrder))};
 }
 
 void order_log_release(OrderLog *self) {
@@ -24,15 +24,15 @@ void order_log_add(OrderLog *self, const RunNote *note) {
     if (note->kind != RUN_NOTE_ORDER || note->refusal != NULL) {
         return;
     }
-    if (count < SCENARIO_MAX_CUES) {
+    if (count < SCENARIO_MAX_SCRIPT_ENTRIES) {
         self->orders[count].at_us = note->at_us + 1;
         snprintf(self->orders[count].text, LOGGED_ORDER_SIZE, "%s", note->text);
     }
     atomic_store(&self->count, count + 1);
 }
 
-/* The experiment's cues are those of the file, and then those of the command line. */
-static uint32_t count_written_cues(const Scenario *scenario) {
+/* The experiment's script entries are those of the file, and then those of the command line. */
+static uint32_t count_written_entries(const Scenario *scenario) {
     Document document = {0};
     Diagnostic diagnostic;
     const Node *script = document_parse(&document, &scenario->file, &diagnostic)
@@ -45,10 +45,11 @@ static uint32_t count_written_cues(const Scenario *scenario) {
 
 static char *derive(const OrderLog *self, uint32_t line_count, const Scenario *scenario) {
     const Experiment *experiment = &scenario->experiment;
-    TimedOrder *orders = memory_array(experiment->cue_count + line_count, sizeof *orders);
+    TimedOrder *orders = memory_array(experiment->script_entry_count + line_count, sizeof *orders);
     uint32_t count = 0;
-    for (uint32_t i = count_written_cues(scenario); i < experiment->cue_count; i++) {
-        orders[count++] = (TimedOrder){experiment->cues[i].at_us, experiment->cues[i].text};
+    for (uint32_t i = count_written_entries(scenario); i < experiment->script_entry_count; i++) {
+        orders[count++] =
+            (TimedOrder){experiment->script_entries[i].at_us, experiment->script_entries[i].text};
     }
     for (uint32_t i = 0; i < line_count; i++) {
         orders[count++] = (TimedOrder){self->orders[i].at_us, self->orders[i].text};
@@ -84,10 +85,10 @@ bool order_log_save(const OrderLog *self, const Scenario *scenario, const char *
                     Diagnostic *diagnostic) {
     const Place place = {.file = path};
     const uint32_t count = atomic_load(&self->count);
-    if (scenario->experiment.cue_count + count > SCENARIO_MAX_CUES) {
+    if (scenario->experiment.script_entry_count + count > SCENARIO_MAX_SCRIPT_ENTRIES) {
         return diagnostic_fail(diagnostic, place,
                                "a script holds %d entries at most, and this session has more",
-                               SCENARIO_MAX_CUES);
+                               SCENARIO_MAX_SCRIPT_ENTRIES);
     }
     char *text = derive(self, count, scenario);
     const int error = write_new_file(path, text);

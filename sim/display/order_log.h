@@ -15,7 +15,7 @@ typedef struct {
 
 /* One thread may add to it while another saves it. */
 typedef struct {
-    LoggedOrder *orders; /* room for SCENARIO_MAX_CUES */
+    LoggedOrder *orders; /* room for SCENARIO_MAX_SCRIPT_ENTRIES */
     atomic_uint count;   /* goes on counting beyond that */
 } OrderLog;
 

@@ -25,13 +25,13 @@ struct Demands {
     Premises premises;
     char *memory; /* holds all that follows */
     size_t memory_size;
-    int64_t *counts; /* by built-in rule */
-    bool *reached;   /* by entity; for a train, it came to its exit signal */
-    bool *prompted;  /* by controller: an input changed after it was powered up */
-    bool *given;     /* by cue */
-    bool *met;       /* by premise */
-    int64_t *clocks; /* of the premises */
-    Agenda looks;    /* by own invariant: when its premises may next change */
+    int64_t *counts;  /* by built-in rule */
+    bool *reached;    /* by entity; for a train, it came to its exit signal */
+    bool *prompted;   /* by controller: an input changed after it was powered up */
+    bool *given;      /* by script entry */
+    bool *met;        /* by premise */
+    int64_t *clocks;  /* of the premises */
+    TimerQueue looks; /* by own invariant: when its premises may next change */
 };
 
 static void carve(Demands *self) {
@@ -41,10 +41,10 @@ static void carve(Demands *self) {
     self->counts = arena_take(&arena, RULE_COUNT, sizeof *self->counts);
     self->reached = arena_take(&arena, layout_entity_count(&experiment->layout), sizeof(bool));
     self->prompted = arena_take(&arena, layout_controller_count(&experiment->layout), sizeof(bool));
-    self->given = arena_take(&arena, experiment->cue_count, sizeof *self->given);
+    self->given = arena_take(&arena, experiment->script_entry_count, sizeof *self->given);
     self->met = arena_take(&arena, conditions->count, sizeof *self->met);
     self->clocks = arena_take(&arena, conditions->clock_count, sizeof *self->clocks);
-    self->looks = agenda_carve(&arena, experiment->rulebook.own_count);
+    self->looks = timer_queue_carve(&arena, experiment->rulebook.own_count);
     self->memory_size = arena.used;
 }
 
@@ -72,7 +72,7 @@ void demands_start(Demands *self) {
         self->clocks[i] = NEVER;
     }
     for (uint32_t i = 0; i < self->engine->experiment->rulebook.own_count; i++) {
-        agenda_set(&self->looks, i, 0, 0);
+        timer_queue_set(&self->looks, i, 0, 0);
     }
 }
 
@@ -114,7 +114,7 @@ static void count_built_in(Demands *self, const Event *event) {
 }
 
 static void note_reach(Demands *self, const Event *event) {
-    const Progress *progress = self->engine->progress;
+    const EngineProgress *progress = self->engine->progress;
     const Layout *layout = self->engine->plant.layout;
     const bool powered_up = progress->steps > 0 || event->at_us > 0;
     if (event->kind == EVENT_POINT) {
@@ -136,9 +136,9 @@ static void look_at_dependents(Demands *self, uint32_t key) {
     const Lookup *dependents = &engine->dependents;
     const Dependency *dependencies = engine->experiment->conditions.dependencies;
     for (uint32_t i = dependents->first[key]; i < dependents->first[key + 1]; i++) {
-        const Use use = engine->uses[dependencies[dependents->item[i]].condition];
+        const ConditionUse use = engine->uses[dependencies[dependents->item[i]].condition];
         if (use.kind == USE_INVARIANT) {
-            agenda_set(&self->looks, use.index, 0, engine_now_us(engine));
+            timer_queue_set(&self->looks, use.index, 0, engine_now_us(engine));
         }
     }
 }
@@ -172,20 +172,20 @@ static int64_t look_at(Demands *self, uint32_t invariant, const Plant *plant) {
 /* Timers for the premises would add steps to the run, so they are read off a view of the plant that
  * has a clock of its own. */
 void demands_hold_until(Demands *self, int64_t until_us) {
-    if (agenda_next_us(&self->looks) >= until_us) {
+    if (timer_queue_next_us(&self->looks) >= until_us) {
         return;
     }
     Plant view = self->engine->plant;
     LineState line = *view.line;
     view.line = &line;
-    while (agenda_next_us(&self->looks) < until_us) {
-        const Appointment look = self->looks.heap[0];
+    while (timer_queue_next_us(&self->looks) < until_us) {
+        const PendingTimer look = self->looks.heap[0];
         line.now_us = look.at_us;
-        agenda_set(&self->looks, look.timer, 0, look_at(self, look.timer, &view));
+        timer_queue_set(&self->looks, look.timer, 0, look_at(self, look.timer, &view));
     }
 }
 
-static bool was_disturbed(const void *context, Named subject) {
+static bool was_disturbed(const void *context, ScopedIndex subject) {
     const Demands *self = context;
     const Plant *plant = &self->engine->plant;
     if (subject.scope == SCOPE_FAULT) {
@@ -251,10 +251,10 @@ bool demands_reached(const Demands *self, uint32_t controller) {
     return self->reached[controller];
 }
 
-void demands_cue(Demands *self, uint32_t cue) {
-    self->given[cue] = true;
+void demands_entry_given(Demands *self, uint32_t entry) {
+    self->given[entry] = true;
 }
 
-bool demands_cue_was_given(const Demands *self, uint32_t cue) {
-    return self->given[cue];
+bool demands_entry_was_given(const Demands *self, uint32_t entry) {
+    return self->given[entry];
 }

@@ -19,7 +19,7 @@ void demands_describe(Phrase *out, const Demands *self, uint32_t rule);
  * change of direction counts too. */
 bool demands_reached(const Demands *self, uint32_t controller);
 
-bool demands_cue_was_given(const Demands *self, uint32_t cue);
+bool demands_entry_was_given(const Demands *self, uint32_t entry);
 
 /* ---- For the engine */
 
@@ -30,7 +30,7 @@ void demands_destroy(Demands *self);
 
 void demands_start(Demands *self);
 void demands_event(Demands *self, const Event *event);
-void demands_cue(Demands *self, uint32_t cue);
+void demands_entry_given(Demands *self, uint32_t entry);
 
 /* The railway goes on as it is, with no event, from now until just before that time. */
 void demands_hold_until(Demands *self, int64_t until_us);

@@ -8,7 +8,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/engine/demands.h"
-#include "sim/engine/parts.h"
+#include "sim/engine/internal.h"
 #include "sim/engine/timeline.h"
 
 /* Steps at one instant, beyond one for each timer, after which the clock is taken to be stuck. */
@@ -19,12 +19,12 @@ static bool is_promise(const Engine *self, uint32_t kind, uint32_t index) {
     const Experiment *experiment = self->experiment;
     return kind == ENGINE_PLANT + TIMER_BODY ||
            (kind == ENGINE_ONSET && experiment->plans[index].at_us != NEVER) ||
-           (kind == ENGINE_CUE && experiment->cues[index].at_us != NEVER);
+           (kind == ENGINE_SCRIPT && experiment->script_entries[index].at_us != NEVER);
 }
 
 void engine_arm(Engine *self, uint32_t kind, uint32_t index, int64_t at_us) {
     const uint32_t timer = self->first_timer[kind] + index;
-    const int64_t before_us = agenda_time_of(&self->agenda, timer);
+    const int64_t before_us = timer_queue_time_of(&self->timers, timer);
     if (before_us == at_us) {
         return;
     }
@@ -32,7 +32,7 @@ void engine_arm(Engine *self, uint32_t kind, uint32_t index, int64_t at_us) {
     if (is_promise(self, kind, index)) {
         self->progress->promises += (uint32_t)(at_us != NEVER) - (uint32_t)(before_us != NEVER);
     }
-    agenda_set(&self->agenda, timer, (uint8_t)kind, at_us);
+    timer_queue_set(&self->timers, timer, (uint8_t)kind, at_us);
 }
 
 static void arm_plant(void *context, PlantTimer kind, uint32_t index, int64_t at_us) {
@@ -122,9 +122,9 @@ static void number_timers(Engine *self) {
     const Experiment *experiment = self->experiment;
     const Layout *layout = &experiment->layout;
     uint32_t counts[ENGINE_TIMER_KINDS] = {[ENGINE_RECOVERY] = layout->fault_count,
-                                           [ENGINE_UNDO] = experiment->cue_count,
+                                           [ENGINE_UNDO] = experiment->script_entry_count,
                                            [ENGINE_ONSET] = layout->fault_count,
-                                           [ENGINE_CUE] = experiment->cue_count,
+                                           [ENGINE_SCRIPT] = experiment->script_entry_count,
                                            [ENGINE_MONITOR] = layout_controller_count(layout),
                                            [ENGINE_CONDITION] = experiment->conditions.count};
     for (uint32_t kind = 0; kind < PLANT_TIMER_KINDS; kind++) {
@@ -148,7 +148,7 @@ static size_t carve(Engine *self) {
                   (MonitorHost){self, arm_monitor, take_finding, NULL}, &state, &scratch);
     self->truths = arena_take(&state, conditions->count, sizeof *self->truths);
     self->clocks = arena_take(&state, conditions->clock_count, sizeof *self->clocks);
-    self->agenda = agenda_carve(&state, self->first_timer[ENGINE_TIMER_KINDS]);
+    self->timers = timer_queue_carve(&state, self->first_timer[ENGINE_TIMER_KINDS]);
     self->due_conditions = worklist_carve(&scratch, conditions->count);
     self->state_size = state.used;
     return scratch.used;
@@ -161,8 +161,8 @@ static void set_patience(Engine *self) {
     int64_t *delay_us = &self->progress->longest_delay_us;
     *delay_us = experiment->conditions.longest_us;
     self->longest_help_us = HOUR_US;
-    for (uint32_t i = 0; i < experiment->cue_count; i++) {
-        extend(delay_us, experiment->cues[i].for_us);
+    for (uint32_t i = 0; i < experiment->script_entry_count; i++) {
+        extend(delay_us, experiment->script_entries[i].for_us);
     }
     for (uint32_t i = 0; i < layout->crossing_count; i++) {
         extend(delay_us, layout->crossings[i].max_closed_us);
@@ -243,7 +243,7 @@ bool engine_between_instants(const Engine *self) {
 }
 
 int64_t engine_next_us(const Engine *self) {
-    return engine_between_instants(self) ? agenda_next_us(&self->agenda) : engine_now_us(self);
+    return engine_between_instants(self) ? timer_queue_next_us(&self->timers) : engine_now_us(self);
 }
 
 void engine_set_clock(Engine *self, int64_t at_us) {
@@ -258,8 +258,8 @@ void engine_set_clock(Engine *self, int64_t at_us) {
 }
 
 static void fire(Engine *self) {
-    const Appointment next = self->agenda.heap[0];
-    const uint32_t kind = appointment_priority(&next);
+    const PendingTimer next = self->timers.heap[0];
+    const uint32_t kind = pending_timer_priority(&next);
     const uint32_t index = next.timer - self->first_timer[kind];
     engine_set_clock(self, next.at_us);
     engine_arm(self, kind, index, NEVER);
@@ -277,13 +277,14 @@ static void fire(Engine *self) {
 }
 
 void engine_step(Engine *self) {
-    Progress *progress = self->progress;
+    EngineProgress *progress = self->progress;
     assert(engine_next_us(self) != NEVER);
     progress->steps++;
     if (++progress->instant_steps > (uint64_t)self->first_timer[ENGINE_TIMER_KINDS] + STALL_STEPS) {
         progress->stalled = true;
     }
-    if (engine_between_instants(self) || agenda_next_us(&self->agenda) == engine_now_us(self)) {
+    if (engine_between_instants(self) ||
+        timer_queue_next_us(&self->timers) == engine_now_us(self)) {
         fire(self);
     } else {
         monitor_review(&self->monitor);
@@ -330,21 +331,21 @@ void engine_run_until(Engine *self, int64_t at_us) {
 
 int64_t engine_limit_us(const Engine *self) {
     const Experiment *experiment = self->experiment;
-    const bool waiting = self->monitor.tally->open_windows > 0;
+    const bool waiting = self->monitor.summary->open_windows > 0;
     const int64_t limit_us =
         later_by(experiment->duration_us, waiting ? experiment->rulebook.reaction_us : 0);
     return limit_us > engine_now_us(self) ? limit_us : engine_now_us(self);
 }
 
 int64_t engine_patience_us(const Engine *self) {
-    const Progress *progress = self->progress;
+    const EngineProgress *progress = self->progress;
     if (self->experiment->duration_us != NEVER || progress->promises > 0) {
         return NEVER;
     }
     /* Long enough for every delay that the scenario names to run out, and for what follows. */
     const Layout *layout = self->plant.layout;
     const bool finished = self->plant.line->trains_finished == layout->train_count;
-    const int64_t reactions = self->monitor.tally->open_windows > 0 ? 2 : 1;
+    const int64_t reactions = self->monitor.summary->open_windows > 0 ? 2 : 1;
     return progress->progress_us + 2 * progress->longest_delay_us + 10 * layout->supervision_us +
            reactions * self->experiment->rulebook.reaction_us + 10 * SECOND_US +
            (finished ? 0 : 2 * self->longest_help_us);
@@ -402,8 +403,8 @@ const char *engine_order(Engine *self, Order order) {
     return why;
 }
 
-void engine_schedule_cue(Engine *self, uint32_t cue) {
-    engine_arm(self, ENGINE_CUE, cue, self->experiment->cues[cue].at_us);
+void engine_schedule_script_entry(Engine *self, uint32_t entry) {
+    engine_arm(self, ENGINE_SCRIPT, entry, self->experiment->script_entries[entry].at_us);
 }
 
 void engine_set_outputs(Engine *self, uint32_t controller, const uint16_t out[SLOT_COUNT]) {

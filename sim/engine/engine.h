@@ -3,8 +3,8 @@
  * engine_new. All that changes is one block of memory, so a snapshot is a copy. */
 #pragma once
 
-#include "sim/engine/agenda.h"
 #include "sim/engine/experiment.h"
+#include "sim/engine/timer_queue.h"
 #include "sim/hazard/monitor.h"
 
 /* Any function may be NULL. None may call back into the engine, except to read. */
@@ -12,7 +12,7 @@ typedef struct {
     void *context;
     void (*event)(void *context, const Event *event);
     void (*finding)(void *context, const Finding *finding);
-    void (*refused)(void *context, const Cue *cue, const char *why);
+    void (*refused)(void *context, const ScriptEntry *entry, const char *why);
     /* Scans a controller that is outside, as PlantHost.scan does; false for an emulated one. */
     bool (*scan)(void *context, uint32_t controller, const uint16_t *in, uint16_t *out,
                  int64_t *wake_us);
@@ -21,9 +21,9 @@ typedef struct {
 /* In the order in which timers of the same instant fire. */
 enum {
     ENGINE_RECOVERY, /* by fault */
-    ENGINE_UNDO,     /* by cue */
+    ENGINE_UNDO,     /* by script entry */
     ENGINE_ONSET,    /* by fault */
-    ENGINE_CUE,
+    ENGINE_SCRIPT,
     ENGINE_PLANT,                                      /* + PlantTimer */
     ENGINE_MONITOR = ENGINE_PLANT + PLANT_TIMER_KINDS, /* by controller */
     ENGINE_CONDITION,
@@ -35,20 +35,21 @@ typedef struct {
     uint64_t events;        /* of the railway */
     uint64_t steps;         /* calls of engine_step */
     uint64_t instant_steps; /* since the clock last moved */
-    int64_t progress_us;    /* when a train last changed its motion, or a timed cue or fault came */
-    int64_t event_us;       /* of the railway's last event */
+    int64_t progress_us; /* when a train last changed its motion, or a timed script entry or fault
+                            came */
+    int64_t event_us;    /* of the railway's last event */
     int64_t longest_delay_us; /* that the scenario, or a fault that has occurred, names */
     uint32_t promises;        /* pending timers that will make such progress */
     bool stalled;             /* the clock no longer moves */
-} Progress;
+} EngineProgress;
 
-typedef enum { USE_INVARIANT, USE_ONSET, USE_RECOVERY, USE_CUE } UseKind;
+typedef enum { USE_INVARIANT, USE_ONSET, USE_RECOVERY, USE_SCRIPT } ConditionUseKind;
 
 /* What a condition is for. */
 typedef struct {
-    UseKind kind;
+    ConditionUseKind kind;
     uint32_t index;
-} Use;
+} ConditionUse;
 
 typedef struct Demands Demands;
 typedef struct Timeline Timeline;
@@ -59,8 +60,8 @@ typedef struct {
     EngineHost host;
     Plant plant;
     Monitor monitor;
-    Agenda agenda;
-    Progress *progress;
+    TimerQueue timers;
+    EngineProgress *progress;
     bool *truths;    /* by condition */
     int64_t *clocks; /* of the conditions */
 
@@ -68,8 +69,8 @@ typedef struct {
     size_t state_size;
     char *scratch;
     WorkList due_conditions;
-    Use *uses;         /* by condition */
-    Lookup dependents; /* dependencies by entity, with one more key for any event */
+    ConditionUse *uses; /* by condition */
+    Lookup dependents;  /* dependencies by entity, with one more key for any event */
     uint32_t first_timer[ENGINE_TIMER_KINDS + 1];
     int64_t longest_help_us; /* that a standing train may have to wait for staff */
     Demands *demands;        /* NULL unless they are counted; see demands.h */
@@ -139,8 +140,8 @@ void engine_run(Engine *self);
 /* Returns NULL, or why the order was refused. */
 const char *engine_order(Engine *self, Order order);
 
-/* Takes up a cue that had no time when the run started, and has now been given one. */
-void engine_schedule_cue(Engine *self, uint32_t cue);
+/* Takes up a script entry that had no time when the run started, and has now been given one. */
+void engine_schedule_script_entry(Engine *self, uint32_t entry);
 
 void engine_set_outputs(Engine *self, uint32_t controller, const uint16_t out[SLOT_COUNT]);
 

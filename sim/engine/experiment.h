@@ -22,15 +22,15 @@ typedef struct {
     uint32_t when;  /* or NO_INDEX */
     int64_t for_us; /* after which the order is taken back, or NEVER */
     char *text;     /* the order as written */
-} Cue;
+} ScriptEntry;
 
 typedef struct {
     Layout layout;
     Rulebook rulebook;
     Conditions conditions;
     FaultPlan *plans; /* one for each of the layout's faults */
-    Cue *cues;
-    uint32_t cue_count;
+    ScriptEntry *script_entries;
+    uint32_t script_entry_count;
     uint64_t seed;
     int64_t duration_us;  /* or NEVER */
     uint64_t event_limit; /* a run with more events, or more steps, is given up */

@@ -40,7 +40,7 @@ Fingerprinter fingerprinter_for(const Engine *engine, uint32_t rule, int64_t far
         .rule = rule,
         .far_us = far_us,
         .observed = memory_array(layout->fault_count, sizeof(bool)),
-        .pending = memory_array(engine->first_timer[ENGINE_TIMER_KINDS], sizeof(Appointment)),
+        .pending = memory_array(engine->first_timer[ENGINE_TIMER_KINDS], sizeof(PendingTimer)),
         .bytes =
             memory_array(2 * engine->state_size + layout->body_count * signal_count(layout), 1)};
     for (uint32_t i = 0; i < layout->train_count; i++) {
@@ -221,31 +221,32 @@ static void put_fault(Fingerprinter *self, uint32_t fault) {
 }
 
 /* The monitor's timers change nothing on the railway; what they time is in put_judgement. */
-static bool bears_on_run(const Appointment *appointment) {
-    return appointment_priority(appointment) != ENGINE_MONITOR;
+static bool bears_on_run(const PendingTimer *pending) {
+    return pending_timer_priority(pending) != ENGINE_MONITOR;
 }
 
-/* In the order in which they will fire. A parcel is known by its content, not by its place. */
+/* In the order in which they will fire. What is in flight is known by its content, not by its
+ * place. */
 static void put_timers(Fingerprinter *self) {
     const Engine *engine = self->engine;
-    Appointment *pending = self->pending;
+    PendingTimer *pending = self->pending;
     uint32_t count = 0;
-    for (uint32_t i = 0; i < engine->agenda.head->count; i++) {
-        const Appointment *next = &engine->agenda.heap[i];
+    for (uint32_t i = 0; i < engine->timers.head->count; i++) {
+        const PendingTimer *next = &engine->timers.heap[i];
         if (!bears_on_run(next)) {
             continue;
         }
         uint32_t at = count++;
-        for (; at > 0 && appointment_precedes(next, &pending[at - 1]); at--) {
+        for (; at > 0 && pending_timer_precedes(next, &pending[at - 1]); at--) {
             pending[at] = pending[at - 1];
         }
         pending[at] = *next;
     }
     const uint32_t in_flight_slots = ENGINE_PLANT + TIMER_IN_FLIGHT;
     for (uint32_t i = 0; i < count; i++) {
-        const bool is_in_flight = appointment_priority(&pending[i]) == in_flight_slots;
+        const bool is_in_flight = pending_timer_priority(&pending[i]) == in_flight_slots;
         const int64_t wait_us = wait_for(self, pending[i].at_us);
-        const bool is_far = appointment_priority(&pending[i]) == ENGINE_PLANT + TIMER_OFFICE &&
+        const bool is_far = pending_timer_priority(&pending[i]) == ENGINE_PLANT + TIMER_OFFICE &&
                             wait_us > self->far_us && plant_has_motion(&engine->plant);
         put_number(self, is_far ? NEVER : wait_us);
         put_number(self, is_in_flight ? NO_INDEX : pending[i].timer);
@@ -328,9 +329,9 @@ int64_t fingerprint_next_event_us(const Fingerprinter *self) {
     const Engine *engine = self->engine;
     const Layout *layout = engine->plant.layout;
     int64_t next_us = NEVER;
-    for (uint32_t i = 0; i < engine->agenda.head->count; i++) {
-        if (bears_on_run(&engine->agenda.heap[i])) {
-            consider(self, &next_us, engine->agenda.heap[i].at_us);
+    for (uint32_t i = 0; i < engine->timers.head->count; i++) {
+        if (bears_on_run(&engine->timers.heap[i])) {
+            consider(self, &next_us, engine->timers.heap[i].at_us);
         }
     }
     for (uint32_t i = 0; i < layout->crossing_count; i++) {

@@ -124,8 +124,8 @@ void timeline_note_event(Timeline *self, const Event *event) {
     }
 }
 
-void timeline_note_cue(Timeline *self, uint32_t cue, bool undo) {
-    add_milestone(self, undo ? MILESTONE_UNDO : MILESTONE_CUE, cue, NO_INDEX);
+void timeline_note_script_entry(Timeline *self, uint32_t entry, bool undo) {
+    add_milestone(self, undo ? MILESTONE_UNDO : MILESTONE_SCRIPT_ENTRY, entry, NO_INDEX);
 }
 
 void timeline_note_finding(Timeline *self, const Finding *finding) {

@@ -13,15 +13,16 @@ typedef struct {
     Order order;
 } GivenOrder;
 
-/* Beside the kinds of event: a cue of the script, its being taken back, and an operator's order. */
-enum { MILESTONE_CUE = EVENT_KIND_COUNT, MILESTONE_UNDO, MILESTONE_ORDER };
+/* Beside the kinds of event: an entry of the script, its being taken back, and an operator's order.
+ */
+enum { MILESTONE_SCRIPT_ENTRY = EVENT_KIND_COUNT, MILESTONE_UNDO, MILESTONE_ORDER };
 
 /* Something that another run of the scenario has too, though perhaps at another time: a train
  * enters or leaves a place, a fault comes or goes, or an order is given. */
 typedef struct {
     int64_t at_us;
     uint32_t kind;
-    uint32_t subject; /* as in the event; or the number of the cue or order */
+    uint32_t subject; /* as in the event; or the number of the script entry or order */
     uint32_t object;
 } Milestone;
 
@@ -73,6 +74,6 @@ void timeline_note_entity(Timeline *self, uint32_t entity);
 void timeline_note_invariant(Timeline *self, uint32_t own);
 
 void timeline_note_event(Timeline *self, const Event *event);
-void timeline_note_cue(Timeline *self, uint32_t cue, bool undo);
+void timeline_note_script_entry(Timeline *self, uint32_t entry, bool undo);
 void timeline_note_finding(Timeline *self, const Finding *finding);
 void timeline_note_order(Timeline *self, Order order);

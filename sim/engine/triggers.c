@@ -3,12 +3,12 @@
 #include "sim/base/memory.h"
 #include "sim/engine/chance.h"
 #include "sim/engine/demands.h"
-#include "sim/engine/parts.h"
+#include "sim/engine/internal.h"
 #include "sim/engine/timeline.h"
 
-static void assign(Engine *self, uint32_t condition, UseKind kind, uint32_t index) {
+static void assign(Engine *self, uint32_t condition, ConditionUseKind kind, uint32_t index) {
     if (condition != NO_INDEX) {
-        self->uses[condition] = (Use){kind, index};
+        self->uses[condition] = (ConditionUse){kind, index};
     }
 }
 
@@ -17,7 +17,7 @@ void triggers_prepare(Engine *self) {
     const Conditions *conditions = &experiment->conditions;
     self->uses = memory_array(conditions->count, sizeof *self->uses);
     for (uint32_t i = 0; i < conditions->count; i++) {
-        assign(self, i, USE_CUE, NO_INDEX);
+        assign(self, i, USE_SCRIPT, NO_INDEX);
     }
     for (uint32_t i = 0; i < experiment->rulebook.own_count; i++) {
         assign(self, experiment->rulebook.own[i].condition, USE_INVARIANT, i);
@@ -26,8 +26,8 @@ void triggers_prepare(Engine *self) {
         assign(self, experiment->plans[i].when, USE_ONSET, i);
         assign(self, experiment->plans[i].until, USE_RECOVERY, i);
     }
-    for (uint32_t i = 0; i < experiment->cue_count; i++) {
-        assign(self, experiment->cues[i].when, USE_CUE, i);
+    for (uint32_t i = 0; i < experiment->script_entry_count; i++) {
+        assign(self, experiment->script_entries[i].when, USE_SCRIPT, i);
     }
 
     const uint32_t any_event = layout_entity_count(&experiment->layout);
@@ -59,8 +59,8 @@ void triggers_start(Engine *self) {
         engine_arm(self, ENGINE_ONSET, i, experiment->plans[i].at_us);
         draw_onset(self, i);
     }
-    for (uint32_t i = 0; i < experiment->cue_count; i++) {
-        engine_arm(self, ENGINE_CUE, i, experiment->cues[i].at_us);
+    for (uint32_t i = 0; i < experiment->script_entry_count; i++) {
+        engine_arm(self, ENGINE_SCRIPT, i, experiment->script_entries[i].at_us);
     }
     for (uint32_t i = 0; i < experiment->conditions.clock_count; i++) {
         self->clocks[i] = NEVER;
@@ -74,7 +74,7 @@ void triggers_start(Engine *self) {
 static void recover_at(Engine *self, uint32_t fault, int64_t at_us) {
     const int64_t allowed_us = plant_fault_may_end_us(&self->plant, fault, false);
     const int64_t planned_us =
-        agenda_time_of(&self->agenda, self->first_timer[ENGINE_RECOVERY] + fault);
+        timer_queue_time_of(&self->timers, self->first_timer[ENGINE_RECOVERY] + fault);
     engine_arm(self, ENGINE_RECOVERY, fault,
                earlier_of(planned_us, at_us > allowed_us ? at_us : allowed_us));
 }
@@ -110,35 +110,35 @@ void triggers_event(Engine *self, const Event *event) {
     }
 }
 
-static void give_cue(Engine *self, uint32_t index, bool undo) {
-    const Cue *cue = &self->experiment->cues[index];
-    Order order = cue->order;
+static void give_script_entry(Engine *self, uint32_t index, bool undo) {
+    const ScriptEntry *entry = &self->experiment->script_entries[index];
+    Order order = entry->order;
     if (undo) {
-        order_undo(cue->order, &order);
+        order_undo(entry->order, &order);
     }
-    /* A cue that comes again while its order stands makes it last longer. */
+    /* A script entry that comes again while its order stands makes it last longer. */
     const bool stands =
-        agenda_time_of(&self->agenda, self->first_timer[ENGINE_UNDO] + index) != NEVER;
+        timer_queue_time_of(&self->timers, self->first_timer[ENGINE_UNDO] + index) != NEVER;
     const char *why = stands ? NULL : engine_apply(self, order);
     if (self->demands != NULL) {
-        demands_cue(self->demands, index);
+        demands_entry_given(self->demands, index);
     }
     if (self->timeline != NULL) {
-        timeline_note_cue(self->timeline, index, undo);
+        timeline_note_script_entry(self->timeline, index, undo);
     }
     if (why != NULL && self->host.refused != NULL) {
-        self->host.refused(self->host.context, cue, why);
+        self->host.refused(self->host.context, entry, why);
     }
     if (why == NULL && !undo) {
-        engine_arm(self, ENGINE_UNDO, index, later_by(engine_now_us(self), cue->for_us));
+        engine_arm(self, ENGINE_UNDO, index, later_by(engine_now_us(self), entry->for_us));
     }
 }
 
 void triggers_fire(Engine *self, uint32_t kind, uint32_t index) {
     if (kind == ENGINE_CONDITION) {
         worklist_add(&self->due_conditions, index);
-    } else if (kind == ENGINE_CUE || kind == ENGINE_UNDO) {
-        give_cue(self, index, kind == ENGINE_UNDO);
+    } else if (kind == ENGINE_SCRIPT || kind == ENGINE_UNDO) {
+        give_script_entry(self, index, kind == ENGINE_UNDO);
     } else {
         engine_apply(self, (Order){kind == ENGINE_ONSET ? ORDER_INJECT : ORDER_CLEAR, index, 0});
     }
@@ -146,7 +146,7 @@ void triggers_fire(Engine *self, uint32_t kind, uint32_t index) {
 
 static void review_condition(Engine *self, uint32_t condition) {
     const Experiment *experiment = self->experiment;
-    const Use use = self->uses[condition];
+    const ConditionUse use = self->uses[condition];
     if (use.index == NO_INDEX) {
         return;
     }
@@ -170,7 +170,7 @@ static void review_condition(Engine *self, uint32_t condition) {
                                                 experiment->rulebook.own[use.index].where);
         monitor_report(&self->monitor, &finding);
     } else if (begins) {
-        engine_arm(self, use.kind == USE_ONSET ? ENGINE_ONSET : ENGINE_CUE, use.index,
+        engine_arm(self, use.kind == USE_ONSET ? ENGINE_ONSET : ENGINE_SCRIPT, use.index,
                    engine_now_us(self));
     }
 }

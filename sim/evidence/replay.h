@@ -51,7 +51,8 @@ bool replay_open(Replay *self, const char *path, EngineHost host, Diagnostic *di
 /* The same for a run's evidence that is open already. It may be closed afterwards. */
 bool replay_take(Replay *self, Store *store, EngineHost host, Diagnostic *diagnostic);
 
-/* From the next rewind on, keeps what verdict_rule needs. Not for a replay that takes snapshots. */
+/* From the next rewind on, keeps what verdict_decide needs. Not for a replay that takes snapshots.
+ */
 void replay_prepare_verdict(Replay *self);
 
 /* Goes back to time zero. */

@@ -173,7 +173,7 @@ static void compare_result(Rerunning *self) {
         return;
     }
     Ruling ruling;
-    verdict_rule(&ruling, &replay->scenario, engine, NULL);
+    verdict_decide(&ruling, &replay->scenario, engine, NULL);
     require(self,
             !replay->cursor.departed && replay->cursor.stimulus == replay->stimulus_count &&
                 replay->cursor.order == replay->order_count,

@@ -41,7 +41,7 @@ static bool rerun_case(sqlite3_stmt *row, uint32_t revision, Flaws *flaws) {
     verdict_prepare(engine, &scenario, false);
     engine_start(engine, scenario.experiment.seed);
     engine_run(engine);
-    verdict_rule(&ruling, &scenario, engine, NULL);
+    verdict_decide(&ruling, &scenario, engine, NULL);
     const bool same =
         hazard[0] != '\0'
             ? reaches(engine, hazard)

@@ -69,19 +69,20 @@ static void list_fault(UntestedList *self, const Engine *engine, const Bench *be
     }
 }
 
-static void list_cue(UntestedList *self, const Engine *engine, const Bench *bench, uint32_t index) {
-    const Cue *cue = &engine->experiment->cues[index];
-    if (agenda_time_of(&engine->agenda, engine->first_timer[ENGINE_CUE] + index) != NEVER) {
-        warn(add(self, UNTESTED_SCRIPT, cue->text, "the run ended first"),
-             "script: '%s' was not carried out: the run ended first", cue->text);
-    } else if (cue->when != NO_INDEX && !demands_cue_was_given(engine->demands, index)) {
-        warn(add(self, UNTESTED_SCRIPT, cue->text, "its condition never arose"),
-             "script: '%s' was not carried out: its condition never arose", cue->text);
-    } else if (cue->order.kind == ORDER_FORCE && slot_is_input(wire_slot(cue->order.subject)) &&
-               bench_leaves_unwired(bench, cue->order.subject)) {
+static void list_script_entry(UntestedList *self, const Engine *engine, const Bench *bench,
+                              uint32_t index) {
+    const ScriptEntry *entry = &engine->experiment->script_entries[index];
+    if (timer_queue_time_of(&engine->timers, engine->first_timer[ENGINE_SCRIPT] + index) != NEVER) {
+        warn(add(self, UNTESTED_SCRIPT, entry->text, "the run ended first"),
+             "script: '%s' was not carried out: the run ended first", entry->text);
+    } else if (entry->when != NO_INDEX && !demands_entry_was_given(engine->demands, index)) {
+        warn(add(self, UNTESTED_SCRIPT, entry->text, "its condition never arose"),
+             "script: '%s' was not carried out: its condition never arose", entry->text);
+    } else if (entry->order.kind == ORDER_FORCE && slot_is_input(wire_slot(entry->order.subject)) &&
+               bench_leaves_unwired(bench, entry->order.subject)) {
         static const char WHY[] = "that point is not wired, so the device never saw it";
-        warn(add(self, UNTESTED_SCRIPT, cue->text, WHY), "script: '%s' tested nothing: %s",
-             cue->text, WHY);
+        warn(add(self, UNTESTED_SCRIPT, entry->text, WHY), "script: '%s' tested nothing: %s",
+             entry->text, WHY);
     }
 }
 
@@ -135,8 +136,8 @@ UntestedList untested_list(const Engine *engine, const Bench *bench) {
     for (uint32_t fault = 0; fault < layout_faults_in_use(&experiment->layout); fault++) {
         list_fault(&self, engine, bench, fault);
     }
-    for (uint32_t cue = 0; cue < experiment->cue_count; cue++) {
-        list_cue(&self, engine, bench, cue);
+    for (uint32_t entry = 0; entry < experiment->script_entry_count; entry++) {
+        list_script_entry(&self, engine, bench, entry);
     }
     for (uint32_t rule = RULE_COUNT; rule < rulebook_count(&experiment->rulebook); rule++) {
         list_own_invariant(&self, engine, bench, rule);

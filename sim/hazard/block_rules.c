@@ -58,7 +58,7 @@ static void judge_signal(const Monitor *self, uint32_t block, Side side, Judgeme
          breach);
     note(judgement, RULE_OCCUPIED_NOT_PROTECTED, occupied && shown > ASPECT_S1, breach);
     /* In the safe state any signal may stand at stop. */
-    if (shown == due || (self->tally->in_safe_state && shown == ASPECT_S1)) {
+    if (shown == due || (self->summary->in_safe_state && shown == ASPECT_S1)) {
         return;
     }
     if (shown == ASPECT_S0 && due == ASPECT_S1) {
@@ -66,7 +66,8 @@ static void judge_signal(const Monitor *self, uint32_t block, Side side, Judgeme
     } else if (plant->line->direction != side_direction(side)) {
         note(judgement, RULE_LIT_AGAINST_TRAFFIC, true, breach);
     } else {
-        note(judgement, RULE_ASPECT_NOT_BY_RULE, !occupied && !self->tally->in_safe_state, breach);
+        note(judgement, RULE_ASPECT_NOT_BY_RULE, !occupied && !self->summary->in_safe_state,
+             breach);
     }
 }
 
@@ -116,7 +117,7 @@ static int64_t follow(Monitor *self, uint32_t block, Rule rule, const Judgement 
         wake_us = (watch->reported & bit) ? NEVER : due_us;
     } else {
         if (is_invariant) {
-            consider_reaction(&self->tally->worst, watch, rule, block, now_us);
+            consider_reaction(&self->summary->worst, watch, rule, block, now_us);
             const bool carries = was_open && self->plant->blocks[block].bodies > 0;
             watch->spent_us[rule] = carries ? watch->spent_us[rule] + now_us - *since_us : 0;
         }
@@ -124,7 +125,7 @@ static int64_t follow(Monitor *self, uint32_t block, Rule rule, const Judgement 
         watch->reported &= ~bit;
     }
     if (is_invariant) {
-        self->tally->open_windows += (uint32_t)(wake_us != NEVER) - (uint32_t)was_open;
+        self->summary->open_windows += (uint32_t)(wake_us != NEVER) - (uint32_t)was_open;
     }
     return wake_us;
 }
@@ -187,7 +188,7 @@ bool monitor_persists(const Monitor *self, const Finding *finding) {
 }
 
 WorstReaction monitor_worst_reaction(const Monitor *self) {
-    WorstReaction worst = self->tally->worst;
+    WorstReaction worst = self->summary->worst;
     for (uint32_t block = 0; block < self->plant->layout->block_count; block++) {
         for (uint32_t rule = 0; rule < TIMED_INVARIANTS; rule++) {
             consider_reaction(&worst, &self->blocks[block], (Rule)rule, block,

@@ -4,7 +4,7 @@ void monitor_carve(Monitor *self, const Plant *plant, const Rulebook *rulebook, 
                    Arena *state, Arena *scratch) {
     const Layout *layout = plant->layout;
     *self = (Monitor){.plant = plant, .rulebook = rulebook, .host = host};
-    self->tally = arena_take(state, 1, sizeof *self->tally);
+    self->summary = arena_take(state, 1, sizeof *self->summary);
     self->counts = arena_take(state, rulebook_count(rulebook), sizeof *self->counts);
     self->blocks = arena_take(state, layout->block_count, sizeof *self->blocks);
     self->crossings = arena_take(state, layout->crossing_count, sizeof *self->crossings);
@@ -20,8 +20,8 @@ static void touch_all_blocks(Monitor *self) {
 
 void monitor_start(Monitor *self) {
     const Layout *layout = self->plant->layout;
-    self->tally->safe_state_us = self->tally->first_alarm_us = NEVER;
-    self->tally->worst.where = NO_INDEX;
+    self->summary->safe_state_us = self->summary->first_alarm_us = NEVER;
+    self->summary->worst.where = NO_INDEX;
     for (uint32_t block = 0; block < layout->block_count; block++) {
         for (uint32_t rule = 0; rule < TIMED_RULES; rule++) {
             self->blocks[block].since_us[rule] = NEVER;
@@ -129,8 +129,8 @@ static void touch_around(Monitor *self, uint32_t entity) {
 static void point_changed(Monitor *self, const Event *event) {
     const uint32_t slot = event->object;
     if (slot == POINT_ALARMS && event->value != 0) {
-        self->tally->alarms |= event->value;
-        self->tally->first_alarm_us = earlier_of(self->tally->first_alarm_us, event->at_us);
+        self->summary->alarms |= event->value;
+        self->summary->first_alarm_us = earlier_of(self->summary->first_alarm_us, event->at_us);
     }
     if (event->subject >= self->plant->layout->block_count || slot == BLOCK_DETECTOR) {
         monitor_touch(self, event->subject);
@@ -148,7 +148,7 @@ void monitor_event(Monitor *self, const Event *event) {
         judge_direction(self, event);
         return;
     case EVENT_RESTART:
-        self->tally->restarted |=
+        self->summary->restarted |=
             layout_kind(self->plant->layout, event->subject) == CONTROLLER_STATION;
         return;
     case EVENT_ENTERS:
@@ -178,21 +178,21 @@ void monitor_event(Monitor *self, const Event *event) {
 }
 
 static void review_station(Monitor *self, uint32_t station) {
-    Tally *tally = self->tally;
+    MonitorSummary *summary = self->summary;
     const bool safe = plant_is_safe_state(self->plant);
     monitor_touch(self, 0);
     monitor_touch(self, self->plant->layout->block_count - 1);
-    if (safe == tally->in_safe_state) {
+    if (safe == summary->in_safe_state) {
         return;
     }
     if (safe) {
-        tally->safe_state_us = earlier_of(tally->safe_state_us, plant_now_us(self->plant));
-    } else if (!tally->restarted) {
+        summary->safe_state_us = earlier_of(summary->safe_state_us, plant_now_us(self->plant));
+    } else if (!summary->restarted) {
         const Finding finding = monitor_finding(self, RULE_SAFE_STATE_LEFT, station);
         monitor_report(self, &finding);
     }
-    tally->in_safe_state = safe;
-    tally->restarted = false;
+    summary->in_safe_state = safe;
+    summary->restarted = false;
     touch_all_blocks(self);
 }
 

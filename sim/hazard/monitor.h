@@ -33,7 +33,7 @@ typedef struct {
     uint32_t open_windows;  /* timed invariants that are untrue, but not yet for long enough */
     bool in_safe_state;
     bool restarted; /* since it entered the safe state */
-} Tally;
+} MonitorSummary;
 
 typedef struct {
     int64_t since_us[TIMED_RULES]; /* NEVER while the rule is kept */
@@ -55,7 +55,7 @@ typedef struct {
     const Rulebook *rulebook;
     MonitorHost host;
 
-    Tally *tally;
+    MonitorSummary *summary;
     uint32_t *counts; /* findings, by rule */
     BlockWatch *blocks;
     CrossingWatch *crossings;

@@ -14,13 +14,13 @@
 typedef struct {
     uint32_t term;
     bool wanted;
-} Claim;
+} SignedTerm;
 
 typedef struct {
     Premises *into;
     uint32_t invariant;
     int response_rank;
-} Deriver;
+} PremiseBuilder;
 
 static Term term_at(const Premises *self, uint32_t index) {
     return self->conditions.terms[index];
@@ -35,7 +35,7 @@ static uint32_t add_term(Premises *self, Term term) {
     return index;
 }
 
-static void add_premise(const Deriver *self, uint32_t root, uint32_t subjects) {
+static void add_premise(const PremiseBuilder *self, uint32_t root, uint32_t subjects) {
     Premises *into = self->into;
     Conditions *conditions = &into->conditions;
     conditions->roots = memory_grow(conditions->roots, conditions->count, sizeof root);
@@ -53,9 +53,9 @@ static bool has_two_sides(Term term) {
 }
 
 /* Takes each leading "not" into the claim. */
-static Claim plain(const Premises *self, Claim claim) {
+static SignedTerm plain(const Premises *self, SignedTerm claim) {
     for (Term term; term = term_at(self, claim.term), term.kind == TERM_NOT && !is_clause(term);) {
-        claim = (Claim){term.left, !claim.wanted};
+        claim = (SignedTerm){term.left, !claim.wanted};
     }
     return claim;
 }
@@ -88,7 +88,7 @@ static uint32_t lasting(Premises *self, uint32_t term, int64_t span_us) {
 }
 
 /* A term for what is left of the claim if each clause of `response_rank` goes its way. */
-static uint32_t stimulus_of(Premises *self, Claim claim, int response_rank) {
+static uint32_t stimulus_of(Premises *self, SignedTerm claim, int response_rank) {
     claim = plain(self, claim);
     const Term term = term_at(self, claim.term);
     if (is_clause(term)) {
@@ -97,7 +97,7 @@ static uint32_t stimulus_of(Premises *self, Claim claim, int response_rank) {
         }
         return claim.wanted ? claim.term : denial(self, claim.term);
     }
-    const uint32_t left = stimulus_of(self, (Claim){term.left, claim.wanted}, response_rank);
+    const uint32_t left = stimulus_of(self, (SignedTerm){term.left, claim.wanted}, response_rank);
     if (term.kind == TERM_LONGER && claim.wanted) {
         return lasting(self, left, term.span_us);
     }
@@ -105,7 +105,7 @@ static uint32_t stimulus_of(Premises *self, Claim claim, int response_rank) {
         return left == NOTHING ? NOTHING
                                : denial(self, lasting(self, denial(self, left), term.span_us));
     }
-    const uint32_t right = stimulus_of(self, (Claim){term.right, claim.wanted}, response_rank);
+    const uint32_t right = stimulus_of(self, (SignedTerm){term.right, claim.wanted}, response_rank);
     const bool both = needs_both(term, claim.wanted);
     if (left != NOTHING && right != NOTHING) {
         return add_term(self,
@@ -118,7 +118,8 @@ static uint32_t stimulus_of(Premises *self, Claim claim, int response_rank) {
 }
 
 bool premises_any_subject(const Premises *self, uint32_t index,
-                          bool (*test)(const void *context, Named subject), const void *context) {
+                          bool (*test)(const void *context, ScopedIndex subject),
+                          const void *context) {
     const Term term = term_at(self, index);
     if (is_clause(term)) {
         return test(context, term.clause.subject);
@@ -141,29 +142,29 @@ static bool has_clause(const Premises *self, uint32_t index, int lowest, int hig
            (has_two_sides(term) && has_clause(self, term.right, lowest, highest));
 }
 
-static bool has_stimulus(const Deriver *self, uint32_t term) {
+static bool has_stimulus(const PremiseBuilder *self, uint32_t term) {
     return has_clause(self->into, term, CAUSAL_EXPERIMENT, self->response_rank - 1);
 }
 
-static bool is_response(const Deriver *self, uint32_t term) {
+static bool is_response(const PremiseBuilder *self, uint32_t term) {
     return highest_rank(self->into, term) == self->response_rank && !has_stimulus(self, term);
 }
 
-static void add_whole(const Deriver *self, Claim claim) {
+static void add_whole(const PremiseBuilder *self, SignedTerm claim) {
     add_premise(self, stimulus_of(self->into, claim, NO_RESPONSE), NO_INDEX);
 }
 
 /* Counts the responses that the claim needs together; with `adds`, makes each a premise. */
-static uint32_t joined_responses(const Deriver *self, Claim claim, bool adds) {
+static uint32_t joined_responses(const PremiseBuilder *self, SignedTerm claim, bool adds) {
     claim = plain(self->into, claim);
     const Term term = term_at(self->into, claim.term);
     if (needs_both(term, claim.wanted)) {
-        const Claim left = {term.left, claim.wanted};
+        const SignedTerm left = {term.left, claim.wanted};
         return (term.is_implication ? 0 : joined_responses(self, left, adds)) +
-               joined_responses(self, (Claim){term.right, claim.wanted}, adds);
+               joined_responses(self, (SignedTerm){term.right, claim.wanted}, adds);
     }
     if (term.kind == TERM_LONGER && claim.wanted) {
-        return joined_responses(self, (Claim){term.left, true}, adds);
+        return joined_responses(self, (SignedTerm){term.left, true}, adds);
     }
     const bool counts = is_response(self, claim.term);
     if (counts && adds) {
@@ -172,29 +173,29 @@ static uint32_t joined_responses(const Deriver *self, Claim claim, bool adds) {
     return counts;
 }
 
-static void add_antecedents(const Deriver *self, Claim claim) {
+static void add_antecedents(const PremiseBuilder *self, SignedTerm claim) {
     claim = plain(self->into, claim);
     const Term term = term_at(self->into, claim.term);
     if (is_clause(term)) {
         return;
     }
     if (term.is_implication && !claim.wanted) {
-        add_whole(self, (Claim){term.left, false});
+        add_whole(self, (SignedTerm){term.left, false});
     } else {
-        add_antecedents(self, (Claim){term.left, claim.wanted});
+        add_antecedents(self, (SignedTerm){term.left, claim.wanted});
     }
     if (has_two_sides(term)) {
-        add_antecedents(self, (Claim){term.right, claim.wanted});
+        add_antecedents(self, (SignedTerm){term.right, claim.wanted});
     }
 }
 
-static void derive(Deriver *self, Claim violation) {
+static void derive(PremiseBuilder *self, SignedTerm violation) {
     Premises *into = self->into;
     violation = plain(into, violation);
     const Term term = term_at(into, violation.term);
     if (has_two_sides(term) && !needs_both(term, violation.wanted)) {
-        derive(self, (Claim){term.left, violation.wanted});
-        derive(self, (Claim){term.right, violation.wanted});
+        derive(self, (SignedTerm){term.left, violation.wanted});
+        derive(self, (SignedTerm){term.right, violation.wanted});
         return;
     }
     self->response_rank = highest_rank(into, violation.term);
@@ -220,8 +221,8 @@ Premises premises_of(const Conditions *conditions, const Rulebook *rulebook) {
     }
     for (uint32_t i = 0; i < rulebook->own_count; i++) {
         const OwnInvariant *own = &rulebook->own[i];
-        derive(&(Deriver){.into = &self, .invariant = i},
-               (Claim){conditions->roots[own->condition], own->never});
+        derive(&(PremiseBuilder){.into = &self, .invariant = i},
+               (SignedTerm){conditions->roots[own->condition], own->never});
         self.first[i + 1] = self.conditions.count;
     }
     return self;
@@ -234,7 +235,7 @@ void premises_release(Premises *self) {
     free(self->first);
 }
 
-static void describe(Phrase *out, const Premises *self, Claim claim, bool in_brackets) {
+static void describe(Phrase *out, const Premises *self, SignedTerm claim, bool in_brackets) {
     claim = plain(self, claim);
     const Term term = term_at(self, claim.term);
     const bool brackets = !is_clause(term) && (in_brackets || !claim.wanted);
@@ -242,13 +243,15 @@ static void describe(Phrase *out, const Premises *self, Claim claim, bool in_bra
     if (is_clause(term)) {
         phrase_add(out, "%s", term.clause.text);
     } else if (has_two_sides(term)) {
-        describe(out, self, (Claim){term.left, true}, term_at(self, term.left).kind == TERM_OR);
+        describe(out, self, (SignedTerm){term.left, true},
+                 term_at(self, term.left).kind == TERM_OR);
         phrase_add(out, term.kind == TERM_AND ? " and " : " or ");
-        describe(out, self, (Claim){term.right, true}, term_at(self, term.right).kind == TERM_OR);
+        describe(out, self, (SignedTerm){term.right, true},
+                 term_at(self, term.right).kind == TERM_OR);
     } else if (term_at(self, term.left).kind == TERM_CONSTANT) {
         phrase_add(out, "time > %s", phrase_seconds(term.span_us).text);
     } else {
-        describe(out, self, (Claim){term.left, true}, true);
+        describe(out, self, (SignedTerm){term.left, true}, true);
         phrase_add(out, " for longer than %s", phrase_seconds(term.span_us).text);
     }
     phrase_add(out, "%s", brackets ? ")" : "");
@@ -260,6 +263,6 @@ void premises_describe(Phrase *out, const Premises *self, uint32_t premise) {
         return;
     }
     phrase_add(out, "'");
-    describe(out, self, (Claim){self->conditions.roots[premise], true}, false);
+    describe(out, self, (SignedTerm){self->conditions.roots[premise], true}, false);
     phrase_add(out, "'");
 }

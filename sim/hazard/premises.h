@@ -35,7 +35,8 @@ void premises_release(Premises *self);
 
 /* Whether `test` is true for the subject of any clause under that term. */
 bool premises_any_subject(const Premises *self, uint32_t term,
-                          bool (*test)(const void *context, Named subject), const void *context);
+                          bool (*test)(const void *context, ScopedIndex subject),
+                          const void *context);
 
 /* Adds what a premise asks for, such as "'B2.detector == INO'". */
 void premises_describe(Phrase *out, const Premises *self, uint32_t premise);

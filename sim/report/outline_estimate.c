@@ -1,5 +1,5 @@
 /* The report on a Monte Carlo estimate. */
-#include "sim/analysis/estimate/interval.h"
+#include "sim/analysis/estimate/confidence_interval.h"
 #include "sim/report/outline_campaign.h"
 
 // clang-format off
@@ -24,8 +24,8 @@ static void tabulate(Sql *sql) {
     while (sql_step(sql, rows)) {
         const uint64_t seen = (uint64_t)sqlite3_column_int64(rows, 1);
         const uint64_t trials = (uint64_t)sqlite3_column_int64(rows, 3);
-        const ConfidenceInterval limits = interval_of(seen, (uint64_t)sqlite3_column_int64(rows, 2),
-                                                      trials, sqlite3_column_double(rows, 4));
+        const ConfidenceInterval limits = confidence_interval_of(
+            seen, (uint64_t)sqlite3_column_int64(rows, 2), trials, sqlite3_column_double(rows, 4));
         sql_run(sql, "INSERT INTO temp.estimates VALUES (?, ?, ?, ?, ?)", "sUUdd",
                 sql_text_at(rows, 0), seen, trials, limits.lower, limits.upper);
     }

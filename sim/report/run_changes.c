@@ -46,9 +46,10 @@ static char *provocations_of(Sql *sql, const Experiment *experiment) {
         sqlite3_str_appendf(list, "%s\n", sql_text_at(rows, 0));
     }
     sqlite3_finalize(rows);
-    for (const Cue *cue = experiment->cues; cue < experiment->cues + experiment->cue_count; cue++) {
-        if (cue->order.kind == ORDER_FORCE || cue->order.kind == ORDER_UNSURE) {
-            sqlite3_str_appendf(list, "%s\n", cue->text);
+    for (const ScriptEntry *entry = experiment->script_entries;
+         entry < experiment->script_entries + experiment->script_entry_count; entry++) {
+        if (entry->order.kind == ORDER_FORCE || entry->order.kind == ORDER_UNSURE) {
+            sqlite3_str_appendf(list, "%s\n", entry->text);
         }
     }
     return sqlite3_str_finish(list);
@@ -125,7 +126,7 @@ static bool has_idle_fault(RunPair *self) {
     sqlite3_stmt *rows = sql_prepare(sql, ACTIVATED, EVENT_FAULT_ACTIVATED);
     bool found = false;
     while (sql_step(sql, rows)) {
-        Named fault;
+        ScopedIndex fault;
         if (names_match(layout, ANY_FAULT, sql_text_at(rows, 0), &fault) == 1) {
             const FaultState *state = &engine->plant.faults[fault.index];
             found |= state->activated_us == NEVER &&

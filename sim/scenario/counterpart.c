@@ -61,9 +61,9 @@ typedef struct {
     const Experiment *experiment;
     uint32_t rule;
     uint32_t where;
-} Subject;
+} RuleAtPlace;
 
-static bool invariant_names(const Subject *self, const Milestone *milestone) {
+static bool invariant_names(const RuleAtPlace *self, const Milestone *milestone) {
     const Conditions *conditions = &self->experiment->conditions;
     const uint32_t condition = self->experiment->rulebook.own[self->rule - RULE_COUNT].condition;
     for (uint32_t i = 0; i < conditions->dependency_count; i++) {
@@ -78,7 +78,7 @@ static bool invariant_names(const Subject *self, const Milestone *milestone) {
 }
 
 /* Any fault or order may matter; a train matters only near the place. */
-static bool concerns(const Subject *self, const Milestone *milestone) {
+static bool concerns(const RuleAtPlace *self, const Milestone *milestone) {
     if (!milestone_is_of_train(milestone)) {
         return true;
     }
@@ -94,7 +94,7 @@ static bool concerns(const Subject *self, const Milestone *milestone) {
 
 /* The earliest and the latest that a moment of the reference can stand for: several milestones may
  * share an instant. NEVER is for one that the run never came to. */
-static Interval moment_of(const Subject *self, int64_t at_us) {
+static Interval moment_of(const RuleAtPlace *self, int64_t at_us) {
     const Timeline *reference = self->counterparts->reference;
     Interval moment = {at_us, at_us};
     int64_t anchor_us = NEVER;
@@ -116,7 +116,7 @@ static Interval moment_of(const Subject *self, int64_t at_us) {
 
 /* When the run is rid of the faults that were present at that moment of the reference; NEVER if
  * none was. However late a train is, they excuse nothing after that. */
-static int64_t faults_gone_us(const Subject *self, int64_t at_us) {
+static int64_t faults_gone_us(const RuleAtPlace *self, int64_t at_us) {
     int64_t gone_us = -1;
     for (uint32_t fault = 0; fault < self->experiment->layout.fault_count; fault++) {
         const Intervals *there = &self->counterparts->reference->presences[fault];
@@ -131,7 +131,7 @@ static int64_t faults_gone_us(const Subject *self, int64_t at_us) {
 Intervals counterparts_of_lapses(const Counterparts *self, uint32_t rule, uint32_t where,
                                  int64_t spare_us) {
     const Engine *reference = self->reference->engine;
-    const Subject subject = {self, reference->experiment, rule, where};
+    const RuleAtPlace subject = {self, reference->experiment, rule, where};
     const Intervals *lapses = timeline_lapses(self->reference, rule, where);
     Intervals counterparts = {0};
     for (size_t i = 0; i < lapses->count; i++) {

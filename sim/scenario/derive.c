@@ -16,28 +16,28 @@ typedef struct {
     const Derivation *changes;
     yaml_emitter_t emitter;
     yaml_event_t event;
-} Deriver;
+} ScenarioWriter;
 
 /* The text was valid when it was read and goes to memory, so only a lack of that can fail. */
-static void put_event(Deriver *self, int made) {
+static void put_event(ScenarioWriter *self, int made) {
     if (!made || !yaml_emitter_emit(&self->emitter, &self->event)) {
         memory_checked(NULL);
     }
 }
 
-static void put_text(Deriver *self, const char *text) {
+static void put_text(ScenarioWriter *self, const char *text) {
     put_event(self,
               yaml_scalar_event_initialize(&self->event, NULL, NULL, (const yaml_char_t *)text,
                                            (int)strlen(text), 1, 1, YAML_ANY_SCALAR_STYLE));
 }
 
-static void put_pair(Deriver *self, const char *key, const char *value) {
+static void put_pair(ScenarioWriter *self, const char *key, const char *value) {
     put_text(self, key);
     put_text(self, value);
 }
 
 /* To the microsecond, without trailing zeros. */
-static void put_time(Deriver *self, const char *key, int64_t span_us) {
+static void put_time(ScenarioWriter *self, const char *key, int64_t span_us) {
     char text[32];
     size_t end = (size_t)snprintf(text, sizeof text, "%" PRId64 ".%06" PRId64, span_us / SECOND_US,
                                   span_us % SECOND_US);
@@ -49,27 +49,27 @@ static void put_time(Deriver *self, const char *key, int64_t span_us) {
     put_pair(self, key, text);
 }
 
-static void open_map(Deriver *self, bool in_line) {
+static void open_map(ScenarioWriter *self, bool in_line) {
     put_event(self, yaml_mapping_start_event_initialize(&self->event, NULL, NULL, 1,
                                                         in_line ? YAML_FLOW_MAPPING_STYLE
                                                                 : YAML_BLOCK_MAPPING_STYLE));
 }
 
-static void close_map(Deriver *self) {
+static void close_map(ScenarioWriter *self) {
     put_event(self, yaml_mapping_end_event_initialize(&self->event));
 }
 
-static void open_list(Deriver *self, bool in_line) {
+static void open_list(ScenarioWriter *self, bool in_line) {
     put_event(self, yaml_sequence_start_event_initialize(&self->event, NULL, NULL, 1,
                                                          in_line ? YAML_FLOW_SEQUENCE_STYLE
                                                                  : YAML_BLOCK_SEQUENCE_STYLE));
 }
 
-static void close_list(Deriver *self) {
+static void close_list(ScenarioWriter *self) {
     put_event(self, yaml_sequence_end_event_initialize(&self->event));
 }
 
-static void put_node(Deriver *self, const Node *node) {
+static void put_node(ScenarioWriter *self, const Node *node) {
     const bool flat = node->weight == node->count + (size_t)1;
     if (node->kind == NODE_SCALAR) {
         put_text(self, node->text);
@@ -86,7 +86,7 @@ static void put_node(Deriver *self, const Node *node) {
 }
 
 /* Copies a map's entries, but for those whose keys are in the NULL-terminated list. */
-static void put_entries_but(Deriver *self, const Node *map, const char *const *left_out) {
+static void put_entries_but(ScenarioWriter *self, const Node *map, const char *const *left_out) {
     for (uint32_t i = 0; i < map->count; i++) {
         const char *const *key = left_out;
         while (*key != NULL && strcasecmp(*key, map->keys[i]->text) != 0) {
@@ -100,7 +100,7 @@ static void put_entries_but(Deriver *self, const Node *map, const char *const *l
 }
 
 /* The chart is spelt out, since it may have followed from a key that goes. */
-static void put_dormant_fault(Deriver *self, const Node *map, const FaultSpec *spec) {
+static void put_dormant_fault(ScenarioWriter *self, const Node *map, const FaultSpec *spec) {
     static const char *const TIMING[] = {"at",    "when",  "rate",    "for",
                                          "until", "chart", "minimum", NULL};
     open_map(self, true);
@@ -112,7 +112,7 @@ static void put_dormant_fault(Deriver *self, const Node *map, const FaultSpec *s
     close_map(self);
 }
 
-static void put_faults(Deriver *self, const Node *list) {
+static void put_faults(ScenarioWriter *self, const Node *list) {
     put_text(self, "faults");
     open_list(self, false);
     for (uint32_t i = 0; i < list->count; i++) {
@@ -125,21 +125,21 @@ static void put_faults(Deriver *self, const Node *list) {
     close_list(self);
 }
 
-bool cue_brings_fault(const Cue *cue, const Layout *layout) {
-    const Order order = cue->order;
+bool script_entry_brings_fault(const ScriptEntry *entry, const Layout *layout) {
+    const Order order = entry->order;
     return order.kind == ORDER_INJECT || order.kind == ORDER_CLEAR ||
            (order.kind == ORDER_REPAIR && strchr(layout->faults[order.subject].id, ':') != NULL);
 }
 
 /* `list` may be NULL. */
-static void put_script(Deriver *self, const Node *list) {
+static void put_script(ScenarioWriter *self, const Node *list) {
     const Experiment *experiment = &self->scenario->experiment;
     const Derivation *changes = self->changes;
     put_text(self, "script");
     open_list(self, false);
     for (uint32_t i = 0; list != NULL && i < list->count; i++) {
         if (!changes->dormant_faults ||
-            !cue_brings_fault(&experiment->cues[i], &experiment->layout)) {
+            !script_entry_brings_fault(&experiment->script_entries[i], &experiment->layout)) {
             put_node(self, list->items[i]);
         }
     }
@@ -152,7 +152,7 @@ static void put_script(Deriver *self, const Node *list) {
     close_list(self);
 }
 
-static void put_expect(Deriver *self) {
+static void put_expect(ScenarioWriter *self) {
     const Rulebook *rulebook = &self->scenario->experiment.rulebook;
     put_text(self, "expect");
     open_map(self, false);
@@ -167,7 +167,7 @@ static void put_expect(Deriver *self) {
     close_map(self);
 }
 
-static void put_scenario(Deriver *self, const Node *root) {
+static void put_scenario(ScenarioWriter *self, const Node *root) {
     static const char *const REPLACED[] = {"format", "name",   "seed",   "duration",
                                            "faults", "script", "expect", NULL};
     const Derivation *changes = self->changes;
@@ -216,7 +216,7 @@ char *scenario_derive(const Scenario *self, const Derivation *changes) {
     FILE *stream = memory_checked(open_memstream(&text, &size));
     put_comment(stream, changes->comment);
 
-    Deriver deriver = {.scenario = self, .changes = changes};
+    ScenarioWriter deriver = {.scenario = self, .changes = changes};
     yaml_event_t *event = &deriver.event;
     if (!yaml_emitter_initialize(&deriver.emitter)) {
         memory_checked(NULL);

@@ -15,7 +15,7 @@ typedef struct {
     uint64_t seed;
     int64_t duration_us; /* 0 keeps the scenario's own */
     /* Takes every fault's own onset and ending away, and the script's entries for which
-     * cue_brings_fault holds. The charts stay. */
+     * script_entry_brings_fault holds. The charts stay. */
     bool dormant_faults;
     /* Added to the script. Those of one instant are given in this order, after the script's own
      * and before the railway's timers of that instant. */
@@ -28,7 +28,7 @@ typedef struct {
 } Derivation;
 
 /* Whether the entry injects or clears a fault, or repairs one that has no id of its own. */
-bool cue_brings_fault(const Cue *cue, const Layout *layout);
+bool script_entry_brings_fault(const ScriptEntry *entry, const Layout *layout);
 
 /* The text of a self-contained scenario file, to be freed. It starts from the scenario's file, so
  * what the command line or an operator added is in it only if it is among the orders. */

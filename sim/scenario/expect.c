@@ -131,7 +131,7 @@ static bool read_rule(Loader *self, const Node *item, bool hazard, uint32_t *id)
 
 /* Without a node, any will do. */
 static bool read_entity(Loader *self, const Node *node, uint32_t scopes, uint32_t *entity) {
-    Named named = {.index = NO_INDEX};
+    ScopedIndex named = {.index = NO_INDEX};
     const bool known = node == NULL || names_find(self->layout, scopes, node->text, node->place,
                                                   self->diagnostic, &named);
     *entity = named.index;

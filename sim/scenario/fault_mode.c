@@ -57,7 +57,7 @@ bool fault_mode_find(const Layout *layout, const Node *target, const Node *mode,
     char owner[2 * NAME_SIZE];
     const size_t length = strcspn(target->text, ".");
     snprintf(owner, sizeof owner, "%.*s", (int)length, target->text);
-    Named named;
+    ScopedIndex named;
     if (!names_find(layout, ANY_ENTITY, owner, target->place, diagnostic, &named)) {
         return false;
     }

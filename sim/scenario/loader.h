@@ -60,7 +60,7 @@ bool loader_condition(Loader *self, const Node *scalar, uint32_t *condition);
 
 /* ---- The sections, in the order in which they must be read. Each list may be NULL. */
 
-extern const Field LINE_KEYS[], TRAIN_KEYS[], FAULT_KEYS[], INVARIANT_KEYS[], CUE_KEYS[],
+extern const Field LINE_KEYS[], TRAIN_KEYS[], FAULT_KEYS[], INVARIANT_KEYS[], SCRIPT_ENTRY_KEYS[],
     EXPECT_KEYS[];
 
 bool read_line(Loader *self, const Node *map);

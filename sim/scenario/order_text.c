@@ -38,9 +38,9 @@ typedef struct {
     Place place;
     Diagnostic *diagnostic;
     char line[MAX_ORDER_BYTES];
-} Parse;
+} OrderParser;
 
-static Place place_of(const Parse *self, const char *piece) {
+static Place place_of(const OrderParser *self, const char *piece) {
     Place place = self->place;
     for (const char *at = self->line; at < piece; at++) {
         place.column += ((unsigned char)*at & 0xC0) != 0x80;
@@ -76,7 +76,8 @@ typedef struct {
     Node map;
 } FaultText;
 
-static void put_pair(const Parse *parse, FaultText *self, char *key, char *value, bool given_key) {
+static void put_pair(const OrderParser *parse, FaultText *self, char *key, char *value,
+                     bool given_key) {
     const uint32_t at = self->map.count++;
     self->nodes[0][at] = (Node){.text = key, .place = place_of(parse, given_key ? key : value)};
     self->nodes[1][at] = (Node){.text = value, .place = place_of(parse, value)};
@@ -84,7 +85,7 @@ static void put_pair(const Parse *parse, FaultText *self, char *key, char *value
     self->pointers[1][at] = &self->nodes[1][at];
 }
 
-static bool check_setting(const Parse *parse, const FaultText *self, const char *key) {
+static bool check_setting(const OrderParser *parse, const FaultText *self, const char *key) {
     static const char *const FILE_ONLY[] = {"id", "target", "mode", "at", "when", "until", "rate"};
     for (size_t i = 0; i < COUNT_OF(FILE_ONLY); i++) {
         if (strcasecmp(key, FILE_ONLY[i]) == 0) {
@@ -98,7 +99,7 @@ static bool check_setting(const Parse *parse, const FaultText *self, const char 
 }
 
 /* Settings are cut off from the right, since a value may hold a space before its unit. */
-static bool split_fault(const Parse *parse, char *text, FaultText *self) {
+static bool split_fault(const OrderParser *parse, char *text, FaultText *self) {
     static char target_key[] = "target";
     static char mode_key[] = "mode";
     self->map = (Node){.kind = NODE_MAP,
@@ -144,7 +145,7 @@ static uint32_t find_fault(const Layout *layout, const char *id, bool by_stem) {
 }
 
 /* A fault made up on the spot is transient unless it says otherwise, so that it can be cleared. */
-static bool make_up_fault(const Parse *self, char *text, bool inject, uint32_t *fault) {
+static bool make_up_fault(const OrderParser *self, char *text, bool inject, uint32_t *fault) {
     FaultText parts = {0};
     FaultSpec spec;
     FaultPlan plan;
@@ -175,7 +176,7 @@ static bool make_up_fault(const Parse *self, char *text, bool inject, uint32_t *
                            spec.id);
 }
 
-static bool parse_fault(const Parse *self, char *text, Order *order) {
+static bool parse_fault(const OrderParser *self, char *text, Order *order) {
     const bool inject = order->kind == ORDER_INJECT;
     if (strchr(text, ':') != NULL) {
         order->subject = find_fault(self->layout, text, !inject);
@@ -186,14 +187,14 @@ static bool parse_fault(const Parse *self, char *text, Order *order) {
             self->diagnostic, place_of(self, text),
             "a target needs its mode after a colon, as in B2.detector:false_clear");
     }
-    Named named;
+    ScopedIndex named;
     const bool found =
         names_find(self->layout, ANY_FAULT, text, place_of(self, text), self->diagnostic, &named);
     order->subject = named.index;
     return found;
 }
 
-static bool parse_value(const Parse *self, const char *value, Order *order) {
+static bool parse_value(const OrderParser *self, const char *value, Order *order) {
     static const char *const ASPECTS[] = {"S0", "S1", "S2", "S3", "S4", "S5", NULL};
     const Place place = place_of(self, value);
     if (order->kind == ORDER_FORCE) {
@@ -209,12 +210,12 @@ static bool parse_value(const Parse *self, const char *value, Order *order) {
     return known;
 }
 
-static bool fail_usage(const Parse *self, const OrderSyntax *syntax) {
+static bool fail_usage(const OrderParser *self, const OrderSyntax *syntax) {
     return diagnostic_fail(self->diagnostic, self->place, "expected '%s %s'", syntax->verb,
                            syntax->operands);
 }
 
-static bool parse_operands(const Parse *self, char *text, Order *order) {
+static bool parse_operands(const OrderParser *self, char *text, Order *order) {
     const OrderSyntax *syntax = &ORDER_SYNTAX[order->kind];
     const bool takes_value = strchr(syntax->operands, ' ') != NULL;
     const bool takes_point = strchr(syntax->operands, '.') != NULL;
@@ -226,7 +227,7 @@ static bool parse_operands(const Parse *self, char *text, Order *order) {
     if (dot != NULL) {
         *dot = '\0';
     }
-    Named named;
+    ScopedIndex named;
     if (!names_find(self->layout, syntax->scopes, trim(text), place_of(self, text),
                     self->diagnostic, &named)) {
         return false;
@@ -245,7 +246,7 @@ static bool parse_operands(const Parse *self, char *text, Order *order) {
 
 bool order_parse(Scenario *scenario, const char *text, Place place, Diagnostic *diagnostic,
                  Order *order) {
-    Parse parse = {scenario, &scenario->experiment.layout, place, diagnostic, ""};
+    OrderParser parse = {scenario, &scenario->experiment.layout, place, diagnostic, ""};
     if (snprintf(parse.line, sizeof parse.line, "%s", text) >= MAX_ORDER_BYTES) {
         return diagnostic_fail(diagnostic, place, "an order may be %d bytes long at most",
                                MAX_ORDER_BYTES - 1);

@@ -33,7 +33,7 @@ const Field SCENARIO_KEYS[] = {
     KEY(TopKeys, "line", line, AS(MAP), .keys = LINE_KEYS, REQUIRED),
     KEY(TopKeys, "trains", trains, AS_SECTION, .keys = TRAIN_KEYS),
     KEY(TopKeys, "faults", faults, AS_SECTION, .keys = FAULT_KEYS),
-    KEY(TopKeys, "script", script, AS_SECTION, .keys = CUE_KEYS),
+    KEY(TopKeys, "script", script, AS_SECTION, .keys = SCRIPT_ENTRY_KEYS),
     KEY(TopKeys, "invariants", invariants, AS_SECTION, .keys = INVARIANT_KEYS),
     KEY(TopKeys, "expect", expect, AS(MAP), .keys = EXPECT_KEYS),
     {0},
@@ -53,8 +53,8 @@ static void caution_if_trains_cannot_leave(Loader *self, const TopKeys *keys) {
     const Experiment *experiment = &self->scenario->experiment;
     const Layout *layout = self->layout;
     uint32_t directions = 1U << layout->direction;
-    for (uint32_t i = 0; i < experiment->cue_count; i++) {
-        const Order order = experiment->cues[i].order;
+    for (uint32_t i = 0; i < experiment->script_entry_count; i++) {
+        const Order order = experiment->script_entries[i].order;
         directions |= order.kind == ORDER_COMMAND ? 1U << (order.value - 1) : 0;
     }
     for (uint32_t i = 0; i < layout->train_count && !layout->automatic_dispatcher; i++) {
@@ -158,15 +158,15 @@ void scenario_release(Scenario *self) {
         free(experiment->rulebook.own[i].text);
         free(experiment->rulebook.own[i].meaning);
     }
-    for (uint32_t i = 0; i < experiment->cue_count; i++) {
-        free(experiment->cues[i].text);
+    for (uint32_t i = 0; i < experiment->script_entry_count; i++) {
+        free(experiment->script_entries[i].text);
     }
     for (uint32_t i = 0; i < self->caution_count; i++) {
         free(self->cautions[i]);
     }
     void *const arrays[] = {
-        experiment->rulebook.own, experiment->cues,      experiment->plans, self->expect.rules,
-        self->expect.findings,    self->expect.arrivals, self->cautions,    self->name};
+        experiment->rulebook.own, experiment->script_entries, experiment->plans, self->expect.rules,
+        self->expect.findings,    self->expect.arrivals,      self->cautions,    self->name};
     for (size_t i = 0; i < COUNT_OF(arrays); i++) {
         free(arrays[i]);
     }

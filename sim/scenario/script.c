@@ -6,16 +6,16 @@
 #include "sim/scenario/order_text.h"
 
 typedef struct {
-    Cue cue;
+    ScriptEntry entry;
     const Node *order;
     const Node *when;
-} CueKeys;
+} ScriptEntryKeys;
 
-const Field CUE_KEYS[] = {
-    KEY(CueKeys, "do", order, AS(SCALAR), REQUIRED),
-    KEY(CueKeys, "at", cue.at_us, AS_TIME(0, QUANTITY_MAX_S)),
-    KEY(CueKeys, "when", when, AS(SCALAR)),
-    KEY(CueKeys, "for", cue.for_us, AS_TIME(1e-6, QUANTITY_MAX_S)),
+const Field SCRIPT_ENTRY_KEYS[] = {
+    KEY(ScriptEntryKeys, "do", order, AS(SCALAR), REQUIRED),
+    KEY(ScriptEntryKeys, "at", entry.at_us, AS_TIME(0, QUANTITY_MAX_S)),
+    KEY(ScriptEntryKeys, "when", when, AS(SCALAR)),
+    KEY(ScriptEntryKeys, "for", entry.for_us, AS_TIME(1e-6, QUANTITY_MAX_S)),
     {0},
 };
 
@@ -35,47 +35,49 @@ static bool check_chart(Loader *self, Order order, Place place) {
                            "%s lasts until maintenance, so only 'repair' ends it", fault->id);
 }
 
-static void add_cue(Loader *self, Cue cue, const char *text, Place place) {
+static void add_script_entry(Loader *self, ScriptEntry entry, const char *text, Place place) {
     Experiment *experiment = &self->scenario->experiment;
-    cue.text = memory_text(text);
-    experiment->cues = memory_grow(experiment->cues, experiment->cue_count, sizeof cue);
-    experiment->cues[experiment->cue_count++] = cue;
-    if (cue.at_us != NEVER && cue.at_us > experiment->duration_us) {
+    entry.text = memory_text(text);
+    experiment->script_entries =
+        memory_grow(experiment->script_entries, experiment->script_entry_count, sizeof entry);
+    experiment->script_entries[experiment->script_entry_count++] = entry;
+    if (entry.at_us != NEVER && entry.at_us > experiment->duration_us) {
         loader_caution(self, place, "'%s' is due after the scenario's duration", text);
     }
 }
 
-static bool read_cue(Loader *self, const Node *item) {
-    CueKeys keys = {.cue = {.at_us = NEVER, .for_us = NEVER}};
-    if (!fields_read(item, CUE_KEYS, "an entry of the script", &keys, self->diagnostic)) {
+static bool read_script_entry(Loader *self, const Node *item) {
+    ScriptEntryKeys keys = {.entry = {.at_us = NEVER, .for_us = NEVER}};
+    if (!fields_read(item, SCRIPT_ENTRY_KEYS, "an entry of the script", &keys, self->diagnostic)) {
         return false;
     }
-    if ((keys.cue.at_us != NEVER) == (keys.when != NULL)) {
+    if ((keys.entry.at_us != NEVER) == (keys.when != NULL)) {
         return diagnostic_fail(self->diagnostic, item->place,
                                "an entry of the script needs either 'at' or 'when'");
     }
     const Place place = loader_text_place(keys.order);
-    if (!order_parse(self->scenario, keys.order->text, place, self->diagnostic, &keys.cue.order) ||
-        !check_chart(self, keys.cue.order, place) ||
-        !loader_condition(self, keys.when, &keys.cue.when)) {
+    if (!order_parse(self->scenario, keys.order->text, place, self->diagnostic,
+                     &keys.entry.order) ||
+        !check_chart(self, keys.entry.order, place) ||
+        !loader_condition(self, keys.when, &keys.entry.when)) {
         return false;
     }
     Order undo;
-    if (keys.cue.for_us != NEVER && !order_undo(keys.cue.order, &undo)) {
+    if (keys.entry.for_us != NEVER && !order_undo(keys.entry.order, &undo)) {
         return diagnostic_fail(self->diagnostic, node_place(item, "for"),
                                "'for' goes only with inject, unsure and force");
     }
-    add_cue(self, keys.cue, keys.order->text, place);
-    return keys.cue.for_us == NEVER || check_chart(self, undo, node_place(item, "for"));
+    add_script_entry(self, keys.entry, keys.order->text, place);
+    return keys.entry.for_us == NEVER || check_chart(self, undo, node_place(item, "for"));
 }
 
 bool read_script(Loader *self, const Node *list) {
-    if (list != NULL &&
-        !loader_check_limit(self, list->count, SCENARIO_MAX_CUES, "script entries", list->place)) {
+    if (list != NULL && !loader_check_limit(self, list->count, SCENARIO_MAX_SCRIPT_ENTRIES,
+                                            "script entries", list->place)) {
         return false;
     }
     for (uint32_t i = 0; list != NULL && i < list->count; i++) {
-        if (!read_cue(self, list->items[i])) {
+        if (!read_script_entry(self, list->items[i])) {
             return false;
         }
     }
@@ -94,12 +96,12 @@ bool read_injection(Loader *self, const char *text) {
     }
     char order[1024];
     snprintf(order, sizeof order, "inject %.*s", (int)(at - text), text);
-    Cue cue = {.when = NO_INDEX, .for_us = NEVER};
-    if (!order_parse(self->scenario, order, place, self->diagnostic, &cue.order) ||
+    ScriptEntry entry = {.when = NO_INDEX, .for_us = NEVER};
+    if (!order_parse(self->scenario, order, place, self->diagnostic, &entry.order) ||
         !quantity_parse_time(at + 1, 0, QUANTITY_MAX_S, "TIME", place, self->diagnostic,
-                             &cue.at_us)) {
+                             &entry.at_us)) {
         return false;
     }
-    add_cue(self, cue, order, place);
+    add_script_entry(self, entry, order, place);
     return true;
 }

@@ -106,7 +106,7 @@ static bool check_timetable(Loader *self, const Node *item, const TrainKeys *key
 static bool read_entry(Loader *self, const Node *item, uint32_t number, const Extremes *extremes) {
     Layout *layout = self->layout;
     TrainKeys keys = {.count = 1};
-    Named station;
+    ScopedIndex station;
     snprintf(keys.spec.id, NAME_SIZE, "T%u", number);
     if (!fields_read(item, TRAIN_KEYS, "a train", &keys, self->diagnostic) ||
         !names_find(layout, ANY_STATION, keys.from->text, keys.from->place, self->diagnostic,

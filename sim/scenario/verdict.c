@@ -34,7 +34,7 @@ static void compare_all(Ruling *self, const Scenario *scenario, const Engine *en
     const Expectation *expect = &scenario->expect;
     const Rulebook *rulebook = &scenario->experiment.rulebook;
     const Layout *layout = &scenario->experiment.layout;
-    const Tally *tally = engine->monitor.tally;
+    const MonitorSummary *summary = engine->monitor.summary;
     for (uint32_t rule = 0; rule < rulebook_count(rulebook); rule++) {
         if (rule_is_hazard(rule) || expect->checks_disturbances) {
             compare(self, rule_is_hazard(rule) ? "hazard" : "disturbance",
@@ -44,11 +44,11 @@ static void compare_all(Ruling *self, const Scenario *scenario, const Engine *en
     }
     if (expect->checks_safe_state) {
         compare(self, "the line's", "safe state", expect->safe_state,
-                tally->safe_state_us != NEVER);
+                summary->safe_state_us != NEVER);
     }
     for (uint32_t alarm = 0; expect->checks_alarms && alarm < ALARM_COUNT; alarm++) {
         compare(self, "alarm", ALARM_NAMES[alarm], (expect->alarms >> alarm) & 1U,
-                (tally->alarms >> alarm) & 1U);
+                (summary->alarms >> alarm) & 1U);
     }
     for (uint32_t train = 0; expect->arrivals != NULL && train < layout->train_count; train++) {
         compare(self, "the arrival of", layout->trains[train].id, expect->arrivals[train],
@@ -131,8 +131,8 @@ static void compare_each_finding(Ruling *self, const Scenario *scenario, const E
     refuse_unexcused(self, scenario, engine);
 }
 
-void verdict_rule(Ruling *self, const Scenario *scenario, const Engine *engine,
-                  const char *spoiled) {
+void verdict_decide(Ruling *self, const Scenario *scenario, const Engine *engine,
+                    const char *spoiled) {
     self->verdict = VERDICT_PASS;
     self->reason_count = 0;
     uint32_t entity = NO_INDEX;

@@ -27,5 +27,5 @@ void verdict_prepare(Engine *engine, const Scenario *scenario, bool any_controll
 
 /* `spoiled` says what spoiled the run from outside, or is NULL. A spoiled run is inconclusive,
  * whatever was found. */
-void verdict_rule(Ruling *self, const Scenario *scenario, const Engine *engine,
-                  const char *spoiled);
+void verdict_decide(Ruling *self, const Scenario *scenario, const Engine *engine,
+                    const char *spoiled);

@@ -74,7 +74,7 @@ static bool has_finding_like(const Engine *engine, const Finding *like) {
 
 static bool passes(const AttachedBench *self, const Engine *engine) {
     Ruling ruling;
-    verdict_rule(&ruling, self->session->plan.scenario, engine, NULL);
+    verdict_decide(&ruling, self->session->plan.scenario, engine, NULL);
     return ruling.verdict == VERDICT_PASS;
 }
 

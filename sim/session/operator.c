@@ -45,11 +45,11 @@ void session_pause(Session *self) {
 static void run_to_next_event(Session *session) {
     Engine *engine = session->engine;
     const uint64_t events = session->recent_events.count;
-    const uint32_t windows = engine->monitor.tally->open_windows;
+    const uint32_t windows = engine->monitor.summary->open_windows;
     do {
         engine_run_until(engine, engine_next_us(engine));
     } while (engine_has_more(session->engine) && session->recent_events.count == events &&
-             engine->monitor.tally->open_windows == windows);
+             engine->monitor.summary->open_windows == windows);
 }
 
 static bool step(Request *self, const char *operand) {

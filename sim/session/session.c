@@ -100,8 +100,8 @@ static void take_finding(void *context, const Finding *finding) {
     }
 }
 
-static void take_refusal(void *context, const Cue *cue, const char *why) {
-    session_note(context, RUN_NOTE_WARNING, "script", why, "%s", cue->text);
+static void take_refusal(void *context, const ScriptEntry *entry, const char *why) {
+    session_note(context, RUN_NOTE_WARNING, "script", why, "%s", entry->text);
 }
 
 static bool scan(void *context, uint32_t controller, const uint16_t *in, uint16_t *out,
@@ -244,7 +244,7 @@ static void warn_of_untested(Session *self) {
 static void rule(Session *self) {
     Evidence *evidence = self->plan.evidence;
     const Scenario *scenario = self->plan.scenario;
-    verdict_rule(&self->ruling, scenario, self->engine, self->spoiled[0] ? self->spoiled : NULL);
+    verdict_decide(&self->ruling, scenario, self->engine, self->spoiled[0] ? self->spoiled : NULL);
     if (session_has_hardware(self)) {
         bench_verdict_settle(self->attached, &self->ruling);
     }
@@ -258,7 +258,7 @@ static void rule(Session *self) {
         self->spoiled[0] = '\0';
         session_spoil(self, "the evidence could not be written to %s: %s", evidence->path,
                       evidence_error(evidence));
-        verdict_rule(&self->ruling, scenario, self->engine, self->spoiled);
+        verdict_decide(&self->ruling, scenario, self->engine, self->spoiled);
     }
 }
 

@@ -252,7 +252,7 @@ static bool find_at_clock(const Search *self, uint32_t own, const Term *clock) {
 static bool find_in_own_invariant(const Search *self, uint32_t own) {
     const Conditions *conditions = &self->experiment->conditions;
     const OwnInvariant *spec = &self->experiment->rulebook.own[own];
-    const Grace grace = conditions_grace(conditions, spec->condition, spec->never);
+    const GracePeriod grace = conditions_grace(conditions, spec->condition, spec->never);
     if (!grace_reads_outputs(grace)) {
         return false;
     }

@@ -1,4 +1,4 @@
-/* The full account of a finding: what, where and when, the faults, and what led up to it. */
+/* The full report of a finding: what, where and when, the faults, and what led up to it. */
 #pragma once
 
 #include "plant/core/plant.h"
@@ -40,6 +40,6 @@ typedef struct {
     bool doubtful;        /* bench trouble may have caused it, so nobody is blamed */
 } FindingReport;
 
-/* Writes the account of a finding that has just been made. */
+/* Writes the report of a finding that has just been made. */
 void finding_report_write(FindingReport *self, const Finding *finding, const Plant *plant,
                           const Rulebook *rulebook, const RecentEvents *recent_events);

@@ -26,7 +26,7 @@ static uint64_t digest_of(const Scenario *scenario) {
     if (!engine_has_more(engine)) {
         Ruling ruling;
         engine_finish(engine);
-        verdict_rule(&ruling, scenario, engine, NULL);
+        verdict_decide(&ruling, scenario, engine, NULL);
         REQUIRE((ruling.verdict == VERDICT_PASS) == (ruling.reason_count == 0));
     }
     const uint64_t digest = engine->progress->digest;

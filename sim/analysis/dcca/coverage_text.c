@@ -214,7 +214,7 @@ CoverageText coverage_text_order(const Problem *problem, const CriticalSet *set)
 char *coverage_text_sequence(const Problem *problem, const CriticalSet *set) {
     char *text = NULL;
     for (uint32_t i = 0; i < set->witness.count; i++) {
-        const Change change = set->witness.changes[i];
+        const FaultChange change = set->witness.changes[i];
         extend(&text, "%s %s at %s, ", problem_fault(problem, change.member)->id,
                change.comes ? "comes" : "ends", phrase_seconds(change.at_us).text);
     }

@@ -2,7 +2,7 @@
  * Every text is to be freed. */
 #pragma once
 
-#include "sim/analysis/dcca/tree.h"
+#include "sim/analysis/dcca/fault_tree.h"
 
 typedef struct {
     char **sentences;

@@ -3,10 +3,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "sim/analysis/dcca/frontier.h"
+#include "sim/analysis/dcca/candidate_sets.h"
 #include "sim/base/memory.h"
 
-/* If a size has more sets than this, they are left to the frontier. */
+/* If a size has more sets than this, they are left to the search of the candidate sets. */
 #define MAX_SMALL_SETS 5000
 
 /* No set gets more than this part of the effort. */
@@ -18,11 +18,11 @@
 typedef struct {
     Dcca *dcca;
     SearchPool search_pool;
-    Frontier frontier;
+    CandidateSets candidate_sets;
     uint32_t small_passes[DCCA_SMALL_SIZE + 1]; /* by size */
-} Progression;
+} SetSearch;
 
-SearchTask dcca_quest(const Dcca *self, FaultSet faults, uint32_t passes, uint32_t among) {
+SearchTask dcca_search_task(const Dcca *self, FaultSet faults, uint32_t passes, uint32_t among) {
     return (SearchTask){.faults = faults,
                         .passes = passes,
                         .effort =
@@ -43,7 +43,7 @@ static bool holds_critical(const Dcca *self, FaultSet faults) {
 }
 
 /* Takes the schedule over. */
-static void learn(Progression *self, Schedule witness) {
+static void learn(SetSearch *self, FaultSchedule witness) {
     Dcca *dcca = self->dcca;
     const FaultSet faults = schedule_faults(&witness);
     if (holds_critical(dcca, faults)) {
@@ -61,13 +61,14 @@ static void learn(Progression *self, Schedule witness) {
     dcca->set_count = kept + 1;
     dcca->sets = memory_checked(reallocarray(dcca->sets, dcca->set_count, sizeof *dcca->sets));
     dcca->sets[kept] = (CriticalSet){.faults = faults, .witness = witness};
-    if (!frontier_exclude(&self->frontier, faults) && self->search_pool.stop == STOP_NONE) {
+    if (!candidate_sets_exclude(&self->candidate_sets, faults) &&
+        self->search_pool.stop == STOP_NONE) {
         self->search_pool.stop = STOP_MEMORY;
     }
 }
 
 /* Frees the answers. */
-static void learn_all(Progression *self, SearchResult *answers, uint32_t count) {
+static void learn_all(SetSearch *self, SearchResult *answers, uint32_t count) {
     for (uint32_t i = 0; i < count; i++) {
         if (answers[i].critical) {
             learn(self, answers[i].schedule);
@@ -95,16 +96,16 @@ static void list_sets(const Dcca *self, FaultSet faults, uint32_t from, uint32_t
 
 /* Gives the sets equal shares of the effort. Keeps those that are worth searching again, and
  * returns the fewest passes that they had; `settled` is lowered to that of the rest. */
-static uint32_t share_effort(Progression *self, SearchTask *tasks, uint32_t *count, uint32_t size,
+static uint32_t share_effort(SetSearch *self, SearchTask *tasks, uint32_t *count, uint32_t size,
                              bool first_round, uint32_t *settled) {
     const uint32_t needed = size <= DCCA_PAIR_SIZE ? self->dcca->options.changes + 2 : 1;
     for (uint32_t i = 0; i < *count; i++) {
-        tasks[i] = dcca_quest(self->dcca, tasks[i].faults, needed, *count);
+        tasks[i] = dcca_search_task(self->dcca, tasks[i].faults, needed, *count);
         tasks[i].window_runs = size == 1 && first_round ? DCCA_WINDOW_RUNS : 0;
     }
     char noun[32];
     snprintf(noun, sizeof noun, "sets of %u", size);
-    SearchResult *answers = search_pool_answer(&self->search_pool, tasks, *count, noun);
+    SearchResult *answers = search_pool_run(&self->search_pool, tasks, *count, noun);
     uint32_t unexhausted = 0;
     for (uint32_t i = 0; i < *count; i++) {
         unexhausted += !answers[i].critical && answers[i].passes != PASSES_EXHAUSTIVE;
@@ -112,7 +113,7 @@ static uint32_t share_effort(Progression *self, SearchTask *tasks, uint32_t *cou
             self->dcca->boundary_us = answers[i].boundary_us;
         }
     }
-    const uint64_t next_share = dcca_quest(self->dcca, 0, needed, unexhausted).effort;
+    const uint64_t next_share = dcca_search_task(self->dcca, 0, needed, unexhausted).effort;
     uint32_t passes = PASSES_EXHAUSTIVE;
     uint32_t kept = 0;
     for (uint32_t i = 0; i < *count; i++) {
@@ -132,7 +133,7 @@ static uint32_t share_effort(Progression *self, SearchTask *tasks, uint32_t *cou
 }
 
 /* Most sets are soon exhausted; the others may then be searched again with larger shares. */
-static void search_small_sets(Progression *self, uint32_t size) {
+static void search_small_sets(SetSearch *self, uint32_t size) {
     SearchTask *tasks = memory_array(MAX_SMALL_SETS, sizeof *tasks);
     uint32_t count = 0;
     list_sets(self->dcca, 0, 0, size, tasks, &count);
@@ -149,13 +150,13 @@ static void search_small_sets(Progression *self, uint32_t size) {
 
 /* Searches the candidates that lack that many passes; in the last round, also the large ones that
  * have not had their share of the effort. Returns whether there were any. */
-static bool search_frontier(Progression *self, uint32_t passes, bool last) {
-    Frontier *frontier = &self->frontier;
-    SearchTask *tasks = memory_array(frontier->count, sizeof *tasks);
-    uint32_t *places = memory_array(frontier->count, sizeof *places);
+static bool search_candidate_sets(SetSearch *self, uint32_t passes, bool last) {
+    CandidateSets *candidate_sets = &self->candidate_sets;
+    SearchTask *tasks = memory_array(candidate_sets->count, sizeof *tasks);
+    uint32_t *places = memory_array(candidate_sets->count, sizeof *places);
     uint32_t count = 0;
-    for (uint32_t i = 0; i < frontier->count; i++) {
-        Candidate *candidate = &frontier->candidates[i];
+    for (uint32_t i = 0; i < candidate_sets->count; i++) {
+        CandidateSet *candidate = &candidate_sets->items[i];
         const uint32_t size = fault_set_size(candidate->faults);
         if (size <= DCCA_SMALL_SIZE && self->small_passes[size] > candidate->passes) {
             candidate->passes = self->small_passes[size];
@@ -165,16 +166,17 @@ static bool search_frontier(Progression *self, uint32_t passes, bool last) {
             candidate->passes < (deepens ? PASSES_EXHAUSTIVE : passes)) {
             candidate->round = passes;
             places[count] = i;
-            tasks[count] = dcca_quest(self->dcca, candidate->faults, passes, frontier->count);
+            tasks[count] =
+                dcca_search_task(self->dcca, candidate->faults, passes, candidate_sets->count);
             tasks[count++].effort *= deepens;
         }
     }
     char noun[64];
     snprintf(noun, sizeof noun, "largest sets, round %u of %u", passes,
              self->dcca->options.changes + 1);
-    SearchResult *answers = search_pool_answer(&self->search_pool, tasks, count, noun);
+    SearchResult *answers = search_pool_run(&self->search_pool, tasks, count, noun);
     for (uint32_t i = 0; i < count; i++) {
-        Candidate *candidate = &frontier->candidates[places[i]];
+        CandidateSet *candidate = &candidate_sets->items[places[i]];
         if (answers[i].passes > candidate->passes) {
             candidate->passes = answers[i].passes;
         }
@@ -185,11 +187,11 @@ static bool search_frontier(Progression *self, uint32_t passes, bool last) {
     return count > 0;
 }
 
-static void sum_up_passes(const Progression *self) {
+static void sum_up_passes(const SetSearch *self) {
     for (uint32_t size = 0; size < COUNT_OF(self->dcca->passes); size++) {
         uint32_t passes = PASSES_EXHAUSTIVE;
-        for (uint32_t i = 0; i < self->frontier.count; i++) {
-            const Candidate *candidate = &self->frontier.candidates[i];
+        for (uint32_t i = 0; i < self->candidate_sets.count; i++) {
+            const CandidateSet *candidate = &self->candidate_sets.items[i];
             if (fault_set_size(candidate->faults) >= size) {
                 passes = fewer_of(passes, candidate->passes);
                 self->dcca->sizes = size + 1;
@@ -212,16 +214,16 @@ static int compare_sets(const void *left, const void *right) {
 Dcca dcca_run(const Problem *problem, const DccaOptions *options) {
     Dcca self = {.problem = problem, .options = *options};
     const uint32_t count = problem->fault_count;
-    Progression work = {.dcca = &self,
-                        .search_pool = search_pool_new(problem, options->allowances),
-                        .frontier = frontier_new(
-                            count < PROBLEM_MAX_FAULTS ? fault_set_of(count) - 1 : UINT64_MAX)};
+    SetSearch work = {.dcca = &self,
+                      .search_pool = search_pool_new(problem, options->budget),
+                      .candidate_sets = candidate_sets_new(
+                          count < PROBLEM_MAX_FAULTS ? fault_set_of(count) - 1 : UINT64_MAX)};
     for (uint32_t size = 0; size <= DCCA_SMALL_SIZE; size++) {
         search_small_sets(&work, size);
     }
     for (uint32_t changes = 0; changes <= options->changes; changes++) {
         while (work.search_pool.stop == STOP_NONE &&
-               search_frontier(&work, changes + 1, changes == options->changes)) {
+               search_candidate_sets(&work, changes + 1, changes == options->changes)) {
         }
     }
     sum_up_passes(&work);
@@ -234,8 +236,8 @@ Dcca dcca_run(const Problem *problem, const DccaOptions *options) {
                     ? STOP_JAMMED
                     : work.search_pool.stop;
     self.jam = work.search_pool.jam;
-    work.search_pool.jam = (Schedule){0};
-    frontier_release(&work.frontier);
+    work.search_pool.jam = (FaultSchedule){0};
+    candidate_sets_release(&work.candidate_sets);
     search_pool_release(&work.search_pool);
     return self;
 }

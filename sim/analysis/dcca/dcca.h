@@ -21,13 +21,13 @@
 typedef struct {
     uint32_t changes; /* spontaneous ones in a run, to which every set must be searched */
     uint64_t effort;  /* states to spend on going deeper, for each size of set */
-    Allowances allowances;
+    SearchBudget budget;
 } DccaOptions;
 
 typedef struct {
     FaultSet faults;
-    Schedule witness;
-    Timing timing;
+    FaultSchedule witness;
+    WitnessTiming timing;
     FaultSet must_end; /* the hazard was not reached with one of these lasting */
     /* By fault: those that were not seen to reach the hazard by coming before it. */
     FaultSet precedes[PROBLEM_MAX_FAULTS];
@@ -45,10 +45,10 @@ typedef struct {
     uint64_t states;
     int64_t boundary_us; /* the widest that any search for windows left; see WindowCoverage */
     SearchStop stop;
-    Schedule jam; /* with STOP_JAMMED */
+    FaultSchedule jam; /* with STOP_JAMMED */
 } Dcca;
 
-/* The inquiry must outlive the result. */
+/* The problem must outlive the result. */
 Dcca dcca_run(const Problem *problem, const DccaOptions *options);
 void dcca_release(Dcca *self);
 
@@ -68,4 +68,4 @@ uint32_t dcca_sets_with(const Dcca *self, uint32_t member);
 void dcca_study_sets(Dcca *self, SearchPool *search_pool);
 
 /* A search of a set that is one of `among`, which share the effort. */
-SearchTask dcca_quest(const Dcca *self, FaultSet faults, uint32_t passes, uint32_t among);
+SearchTask dcca_search_task(const Dcca *self, FaultSet faults, uint32_t passes, uint32_t among);

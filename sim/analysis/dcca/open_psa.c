@@ -5,7 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "sim/analysis/dcca/tree.h"
+#include "sim/analysis/dcca/fault_tree.h"
 #include "sim/base/escape.h"
 #include "sim/base/memory.h"
 

@@ -3,7 +3,7 @@
 
 #include <limits.h>
 
-#include "sim/analysis/dcca/tree.h"
+#include "sim/analysis/dcca/fault_tree.h"
 #include "sim/evidence/chain.h"
 #include "sim/scenario/scenario.h"
 
@@ -33,5 +33,5 @@ bool output_dir_write(OutputDir *self, const Dcca *dcca, const FaultTree *tree,
 OutputDirPath output_dir_path(const OutputDir *self, const char *name);
 OutputDirPath output_dir_witness(const OutputDir *self, const Dcca *dcca, uint32_t set);
 
-/* Safe on a zeroed dossier, and after a failure. */
+/* Safe on a zeroed OutputDir, and after a failure. */
 void output_dir_close(OutputDir *self);

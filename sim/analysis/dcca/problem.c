@@ -95,10 +95,10 @@ void problem_take_over(Problem *self, Experiment *experiment) {
     for (uint32_t i = 0; i < experiment->layout.fault_count; i++) {
         experiment->plans[i] = fault_plan_dormant();
     }
-    for (uint32_t i = 0; i < experiment->cue_count; i++) {
-        if (cue_brings_fault(&experiment->cues[i], &experiment->layout)) {
-            experiment->cues[i].at_us = NEVER;
-            experiment->cues[i].when = NO_INDEX;
+    for (uint32_t i = 0; i < experiment->script_entry_count; i++) {
+        if (script_entry_brings_fault(&experiment->script_entries[i], &experiment->layout)) {
+            experiment->script_entries[i].at_us = NEVER;
+            experiment->script_entries[i].when = NO_INDEX;
         }
     }
     const int64_t span_us = fault_free_span_us(experiment);

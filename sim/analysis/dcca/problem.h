@@ -20,7 +20,7 @@ typedef struct {
     int64_t mission_us; /* over which rates were made probabilities; 0 if none was */
 } Problem;
 
-/* These three set up an inquiry that has its experiment, in this order. */
+/* These three set up a problem that has its experiment, in this order. */
 
 bool problem_choose_hazard(Problem *self, const char *id, Place place, Diagnostic *diagnostic);
 
@@ -34,9 +34,9 @@ void problem_take_over(Problem *self, Experiment *experiment);
 /* A fault comes or goes. */
 typedef struct {
     int64_t at_us;
-    uint32_t member; /* its index in the inquiry */
+    uint32_t member; /* its index in the problem */
     bool comes;
-} Change;
+} FaultChange;
 
 /* A fault comes, and goes again unless `end_us` is NEVER. */
 typedef struct {
@@ -46,9 +46,9 @@ typedef struct {
 
 /* In order of time. */
 typedef struct {
-    Change *changes;
+    FaultChange *changes;
     uint32_t count;
-} Schedule;
+} FaultSchedule;
 
 static inline FaultSet fault_set_of(uint32_t member) {
     return (FaultSet)1 << member;
@@ -79,7 +79,7 @@ static inline bool problem_may_end(const Problem *self, uint32_t member) {
                : fault->chart != CHART_PERSISTENT;
 }
 
-static inline Order problem_order(const Problem *self, Change change) {
+static inline Order problem_order(const Problem *self, FaultChange change) {
     const OrderKind ending = problem_fault(self, change.member)->chart == CHART_UNTIL_MAINTENANCE
                                  ? ORDER_REPAIR
                                  : ORDER_CLEAR;

@@ -16,9 +16,9 @@ typedef struct {
     int64_t hazard_us; /* NEVER if it is not reached, or an order is refused */
     int64_t last_us;   /* when the last new kind of hazard was found */
     uint64_t kinds;    /* stands for the set of those kinds */
-} Tryout;
+} Playthrough;
 
-FaultSet schedule_faults(const Schedule *self) {
+FaultSet schedule_faults(const FaultSchedule *self) {
     FaultSet faults = 0;
     for (uint32_t i = 0; i < self->count; i++) {
         faults |= fault_set_of(self->changes[i].member);
@@ -26,7 +26,7 @@ FaultSet schedule_faults(const Schedule *self) {
     return faults;
 }
 
-int64_t schedule_onset_us(const Schedule *self, uint32_t member) {
+int64_t schedule_onset_us(const FaultSchedule *self, uint32_t member) {
     for (uint32_t i = 0; i < self->count; i++) {
         if (self->changes[i].member == member) {
             return self->changes[i].at_us;
@@ -35,7 +35,7 @@ int64_t schedule_onset_us(const Schedule *self, uint32_t member) {
     return NEVER;
 }
 
-static void note_hazards(Tryout *self, const Walk *walk) {
+static void note_hazards(Playthrough *self, const MomentWalk *walk) {
     const Engine *engine = walk->engine;
     uint64_t kinds = 0;
     for (uint32_t rule = 0; rule < rulebook_count(&engine->experiment->rulebook); rule++) {
@@ -46,21 +46,22 @@ static void note_hazards(Tryout *self, const Walk *walk) {
     if (kinds != self->kinds) {
         self->kinds = kinds;
         self->last_us = engine_now_us(engine);
-        self->hazard_us = earlier_of(self->hazard_us, walk_hazard(walk) ? self->last_us : NEVER);
+        self->hazard_us =
+            earlier_of(self->hazard_us, moment_walk_reached_hazard(walk) ? self->last_us : NEVER);
     }
 }
 
-static bool is_over(const Tryout *self, int64_t at_us) {
+static bool is_over(const Playthrough *self, int64_t at_us) {
     return self->hazard_us != NEVER && at_us > self->last_us + AFTERMATH_US;
 }
 
 /* Plays a schedule just as a run does that has it in its script. */
-static Tryout try_out(const Schedule *schedule, Walk *walk) {
-    static const Tryout FAILED = {.hazard_us = NEVER};
+static Playthrough play_through(const FaultSchedule *schedule, MomentWalk *walk) {
+    static const Playthrough FAILED = {.hazard_us = NEVER};
     Engine *engine = walk->engine;
-    Tryout self = FAILED;
+    Playthrough self = FAILED;
     uint32_t entity = NO_INDEX;
-    walk_start(walk);
+    moment_walk_start(walk);
     for (uint32_t i = 0; engine_trouble(engine, &entity) == NULL;) {
         const int64_t change_us = i < schedule->count ? schedule->changes[i].at_us : NEVER;
         const int64_t step_us = engine_next_us(engine);
@@ -71,7 +72,7 @@ static Tryout try_out(const Schedule *schedule, Walk *walk) {
         if (step_us < change_us) {
             engine_step(engine);
         } else {
-            walk_to_orders(walk, change_us);
+            moment_walk_to_orders(walk, change_us);
             const Order order = problem_order(walk->problem, schedule->changes[i++]);
             if (change_us > engine->experiment->duration_us ||
                 engine_order(engine, order) != NULL) {
@@ -83,14 +84,14 @@ static Tryout try_out(const Schedule *schedule, Walk *walk) {
     return self;
 }
 
-bool schedule_reaches(const Schedule *self, Walk *walk) {
-    return try_out(self, walk).hazard_us != NEVER;
+bool schedule_reaches(const FaultSchedule *self, MomentWalk *walk) {
+    return play_through(self, walk).hazard_us != NEVER;
 }
 
 /* Takes the change at `first` out, and the one at `second` if there is one, if it can do without.
  */
-static bool do_without(Schedule *self, Walk *walk, uint32_t first, uint32_t second) {
-    Schedule rest = {memory_array(self->count, sizeof(Change)), 0};
+static bool do_without(FaultSchedule *self, MomentWalk *walk, uint32_t first, uint32_t second) {
+    FaultSchedule rest = {memory_array(self->count, sizeof(FaultChange)), 0};
     for (uint32_t i = 0; i < self->count; i++) {
         rest.changes[rest.count] = self->changes[i];
         rest.count += i != first && i != second;
@@ -101,7 +102,7 @@ static bool do_without(Schedule *self, Walk *walk, uint32_t first, uint32_t seco
     return reaches;
 }
 
-void schedule_trim(Schedule *self, Walk *walk) {
+void schedule_trim(FaultSchedule *self, MomentWalk *walk) {
     for (uint32_t before = NO_INDEX; before != self->count;) {
         before = self->count;
         for (uint32_t i = self->count; i-- > 0;) {
@@ -116,18 +117,18 @@ void schedule_trim(Schedule *self, Walk *walk) {
 
 /* One change being tried at other times. */
 typedef struct {
-    const Schedule *schedule;
-    Schedule moved;
-    Walk *walk;
+    const FaultSchedule *schedule;
+    FaultSchedule moved;
+    MomentWalk *walk;
     uint32_t index;
     uint64_t kinds; /* of hazard that must be found; 0 if only the one asked about counts */
 } Shift;
 
 static bool works_at(Shift *self, int64_t at_us) {
-    Change *changes = self->moved.changes;
+    FaultChange *changes = self->moved.changes;
     memcpy(changes, self->schedule->changes, self->moved.count * sizeof *changes);
     uint32_t at = self->index;
-    Change change = changes[at];
+    FaultChange change = changes[at];
     change.at_us = at_us;
     for (; at > 0 && changes[at - 1].at_us > at_us; at--) {
         changes[at] = changes[at - 1];
@@ -136,8 +137,8 @@ static bool works_at(Shift *self, int64_t at_us) {
         changes[at] = changes[at + 1];
     }
     changes[at] = change;
-    const Tryout tryout = try_out(&self->moved, self->walk);
-    return tryout.hazard_us != NEVER && (self->kinds == 0 || tryout.kinds == self->kinds);
+    const Playthrough playthrough = play_through(&self->moved, self->walk);
+    return playthrough.hazard_us != NEVER && (self->kinds == 0 || playthrough.kinds == self->kinds);
 }
 
 /* How far the change may move to one side. Nothing can come before the start. */
@@ -170,7 +171,7 @@ static int64_t unit_for(int64_t width_us) {
 }
 
 /* Returns whether it moved the change; if not, it narrows the margin to this change's. */
-static bool centre_change(Schedule *self, Shift *shift, bool may_move, int64_t *margin_us) {
+static bool centre_change(FaultSchedule *self, Shift *shift, bool may_move, int64_t *margin_us) {
     const int64_t at_us = self->changes[shift->index].at_us;
     const int64_t early_us = leeway_us(shift, -1);
     const int64_t late_us = leeway_us(shift, 1);
@@ -180,16 +181,16 @@ static bool centre_change(Schedule *self, Shift *shift, bool may_move, int64_t *
     const int64_t least_us = earlier_of(early_us, late_us);
     const bool well_placed = 6 * least_us >= early_us + late_us && at_us % unit_us == 0;
     if (may_move && !well_placed && middle_us != at_us && works_at(shift, middle_us)) {
-        memcpy(self->changes, shift->moved.changes, self->count * sizeof(Change));
+        memcpy(self->changes, shift->moved.changes, self->count * sizeof(FaultChange));
         return true;
     }
     *margin_us = earlier_of(*margin_us, least_us);
     return false;
 }
 
-Timing schedule_centre(Schedule *self, Walk *walk) {
-    Shift shift = {self, {memory_array(self->count, sizeof(Change)), self->count}, walk, 0, 0};
-    Tryout tryout = {0};
+WitnessTiming schedule_centre(FaultSchedule *self, MomentWalk *walk) {
+    Shift shift = {self, {memory_array(self->count, sizeof(FaultChange)), self->count}, walk, 0, 0};
+    Playthrough playthrough = {0};
     int64_t margin_us = NEVER;
     bool moved = true;
     for (uint32_t round = 0; moved; round++) {
@@ -198,12 +199,12 @@ Timing schedule_centre(Schedule *self, Walk *walk) {
         for (shift.index = 0; shift.index < self->count; shift.index++) {
             moved |= centre_change(self, &shift, round < CENTRING_ROUNDS, &margin_us);
         }
-        tryout = try_out(self, walk);
-        shift.kinds = tryout.kinds;
+        playthrough = play_through(self, walk);
+        shift.kinds = playthrough.kinds;
     }
     free(shift.moved.changes);
-    assert(tryout.hazard_us != NEVER);
-    const int64_t end_us = (tryout.last_us + AFTERMATH_US / 2) / SECOND_US * SECOND_US;
-    return (Timing){tryout.hazard_us, margin_us,
-                    earlier_of(end_us, walk->problem->experiment->duration_us)};
+    assert(playthrough.hazard_us != NEVER);
+    const int64_t end_us = (playthrough.last_us + AFTERMATH_US / 2) / SECOND_US * SECOND_US;
+    return (WitnessTiming){playthrough.hazard_us, margin_us,
+                           earlier_of(end_us, walk->problem->experiment->duration_us)};
 }

@@ -4,12 +4,12 @@
 #include <string.h>
 #include <xxhash.h>
 
-#include "sim/analysis/dcca/fork.h"
+#include "sim/analysis/dcca/successors.h"
 #include "sim/analysis/work_pool.h"
 #include "sim/base/memory.h"
 #include "sim/base/monotonic.h"
 
-/* A way that has yet to be followed. */
+/* A successor that has yet to be followed. */
 typedef struct {
     FaultSet flips;
     FaultSet spontaneous;
@@ -25,9 +25,9 @@ typedef struct {
     uint32_t count;
 } Stack;
 
-struct Search {
-    Walk walk;
-    Fork fork;
+struct StateSearch {
+    MomentWalk walk;
+    Successors successors;
     Visited visited;
     Stack branches;
     Stack snapshots;
@@ -35,7 +35,7 @@ struct Search {
 
     SearchLimits *limits;
     size_t bytes; /* its share of those held */
-    SearchResult answer;
+    SearchResult result;
     bool needed; /* the present pass is */
     bool dated;
     bool halted; /* the present pass has */
@@ -61,36 +61,36 @@ static void stack_release(Stack *self) {
     *self = (Stack){.item_size = self->item_size};
 }
 
-Search *search_new(const Problem *problem) {
-    Search *self = memory_array(1, sizeof *self);
-    self->walk = walk_new(problem);
-    self->fork = fork_new(&self->walk);
+StateSearch *search_new(const Problem *problem) {
+    StateSearch *self = memory_array(1, sizeof *self);
+    self->walk = moment_walk_new(problem);
+    self->successors = successors_new(&self->walk);
     self->branches.item_size = sizeof(Branch);
     self->snapshots.item_size = self->walk.engine->state_size;
-    self->trail.item_size = sizeof(Change);
+    self->trail.item_size = sizeof(FaultChange);
     return self;
 }
 
-void search_destroy(Search *self) {
-    fork_release(&self->fork);
-    walk_release(&self->walk);
+void search_destroy(StateSearch *self) {
+    successors_release(&self->successors);
+    moment_walk_release(&self->walk);
     free(self);
 }
 
-static SearchStop limit_reached(Search *self) {
+static SearchStop limit_reached(StateSearch *self) {
     SearchLimits *limits = self->limits;
-    const size_t bytes = visited_bytes(&self->visited) + visited_bytes(&self->fork.taken) +
-                         self->fork.way_count * sizeof(Way) +
+    const size_t bytes = visited_bytes(&self->visited) + visited_bytes(&self->successors.taken) +
+                         self->successors.count * sizeof(Successor) +
                          self->branches.room * self->branches.item_size +
                          self->snapshots.room * self->snapshots.item_size;
     if (bytes > self->bytes) {
         limits->bytes_held += bytes - self->bytes;
         self->bytes = bytes;
     }
-    if (self->answer.states % SEARCH_PULSE_STATES == 0) {
+    if (self->result.states % SEARCH_PULSE_STATES == 0) {
         limits->pulse(limits->context);
     }
-    if (self->answer.states > limits->states) {
+    if (self->result.states > limits->states) {
         return STOP_STATES;
     }
     if (limits->bytes_held > limits->bytes) {
@@ -100,64 +100,66 @@ static SearchStop limit_reached(Search *self) {
         return STOP_INTERRUPTED;
     }
     const bool late =
-        self->answer.states % SEARCH_PULSE_STATES == 1 && monotonic_us() > limits->deadline_us;
+        self->result.states % SEARCH_PULSE_STATES == 1 && monotonic_us() > limits->deadline_us;
     return late ? STOP_TIME : STOP_NONE;
 }
 
 /* Returns whether the pass may go on. Any limit spoils the answer, even in a pass that was not
  * needed, since what a search finds must not depend on the machine. */
-static bool count_state(Search *self) {
-    self->answer.states++;
+static bool count_state(StateSearch *self) {
+    self->result.states++;
     const SearchStop stop = limit_reached(self);
-    self->answer.stop = stop != STOP_NONE ? stop : self->answer.stop;
+    self->result.stop = stop != STOP_NONE ? stop : self->result.stop;
     self->halted = self->halted || stop != STOP_NONE ||
-                   (!self->needed && self->answer.states > self->fork.task->effort) ||
+                   (!self->needed && self->result.states > self->successors.task->effort) ||
                    (self->walk.met_duration && !self->dated);
     return !self->halted;
 }
 
-static void keep_trail(Search *self) {
-    Schedule *schedule = &self->answer.schedule;
+static void keep_trail(StateSearch *self) {
+    FaultSchedule *schedule = &self->result.schedule;
     free(schedule->changes);
-    *schedule = (Schedule){memory_array(self->trail.count, sizeof(Change)), self->trail.count};
+    *schedule =
+        (FaultSchedule){memory_array(self->trail.count, sizeof(FaultChange)), self->trail.count};
     for (uint32_t i = 0; i < schedule->count; i++) {
-        schedule->changes[i] = *(Change *)stack_at(&self->trail, i);
+        schedule->changes[i] = *(FaultChange *)stack_at(&self->trail, i);
     }
 }
 
 /* Looks at where the present run has got to. Returns whether it is worth following. */
-static bool review_run(Search *self, bool goes_on) {
+static bool review_run(StateSearch *self, bool goes_on) {
     uint32_t entity = NO_INDEX;
-    if (walk_hazard(&self->walk)) {
-        self->answer.critical = self->halted = true;
+    if (moment_walk_reached_hazard(&self->walk)) {
+        self->result.critical = self->halted = true;
         keep_trail(self);
         return false;
     }
     if (engine_trouble(self->walk.engine, &entity) != NULL) {
-        if (self->needed && self->answer.stop == STOP_NONE) {
-            self->answer.stop = STOP_JAMMED;
+        if (self->needed && self->result.stop == STOP_NONE) {
+            self->result.stop = STOP_JAMMED;
             keep_trail(self);
         }
         self->jammed = true;
         return false;
     }
-    return goes_on && !walk_past_hazard(&self->walk);
+    return goes_on && !moment_walk_hazard_is_out_of_reach(&self->walk);
 }
 
-static void take(Search *self, uint32_t snapshot, FaultSet flips, FaultSet spontaneous) {
-    fork_take(&self->fork, stack_at(&self->snapshots, snapshot), flips, spontaneous,
-              stack_push(&self->trail, fault_set_size(flips)));
+static void take(StateSearch *self, uint32_t snapshot, FaultSet flips, FaultSet spontaneous) {
+    successors_take(&self->successors, stack_at(&self->snapshots, snapshot), flips, spontaneous,
+                    stack_push(&self->trail, fault_set_size(flips)));
 }
 
 /* Ends the plain faults that are doing nothing, since they can come again when they would. The
  * snapshot is of the present state, before and after. */
-static void end_idle_faults(Search *self, uint32_t snapshot) {
-    Fork *fork = &self->fork;
-    FaultSet rest = fork_present(fork) & fork_permitted(fork) & fork->plain;
-    const StateKey before = rest != 0 ? fork_outlook(fork) : (StateKey){0};
+static void end_idle_faults(StateSearch *self, uint32_t snapshot) {
+    Successors *successors = &self->successors;
+    FaultSet rest =
+        successors_present(successors) & successors_permitted(successors) & successors->plain;
+    const StateKey before = rest != 0 ? successors_state_key(successors) : (StateKey){0};
     for (; rest != 0; rest &= rest - 1) {
         take(self, snapshot, rest & -rest, 0);
-        if (state_key_equals(fork_outlook(fork), before)) {
+        if (state_key_equals(successors_state_key(successors), before)) {
             engine_save(self->walk.engine, stack_at(&self->snapshots, snapshot));
         } else {
             self->trail.count--;
@@ -167,12 +169,12 @@ static void end_idle_faults(Search *self, uint32_t snapshot) {
 }
 
 /* Adds what the search itself must tell apart: the place on the grid, and the other charts. */
-static Visit visit_of(Search *self, uint32_t allowance) {
+static StateVisit visit_of(StateSearch *self, uint32_t allowance) {
     const Problem *problem = self->walk.problem;
     const Plant *plant = &self->walk.engine->plant;
-    const FaultSet leader = self->fork.task->leader;
-    const FaultSet present = fork_present(&self->fork);
-    const FaultSet exact = present & ~self->fork.plain;
+    const FaultSet leader = self->successors.task->leader;
+    const FaultSet present = successors_present(&self->successors);
+    const FaultSet exact = present & ~self->successors.plain;
     int64_t words[3 + PROBLEM_MAX_FAULTS] = {
         plant_now_us(plant) % problem->grid_us, (int64_t)exact,
         leader != 0 && plant->faults[problem->faults[fault_set_first(leader)]].occurrences > 0};
@@ -183,36 +185,39 @@ static Visit visit_of(Search *self, uint32_t allowance) {
         const bool waits = end_us != NEVER && end_us > plant_now_us(plant);
         words[count++] = waits ? end_us - plant_now_us(plant) : 0;
     }
-    Fingerprint fingerprint = fingerprint_take(&self->walk.printer);
+    Fingerprint fingerprint = fingerprint_take(&self->walk.fingerprinter);
     fingerprint.low ^= XXH3_64bits(words, count * sizeof *words);
-    return (Visit){.fingerprint = fingerprint, .present = present, .allowance = allowance};
+    return (StateVisit){.fingerprint = fingerprint, .present = present, .allowance = allowance};
 }
 
-/* Notes every way on from this moment but the plain one. Returns whether there was any. */
-static bool branch_out(Search *self, uint32_t snapshot, uint32_t allowance, FaultSet worth_trying) {
-    Fork *fork = &self->fork;
-    fork_open(fork, stack_at(&self->snapshots, snapshot), allowance, worth_trying);
-    for (uint32_t way = 1; way < fork->way_count && !fork->hazard && count_state(self); way++) {
-        fork_widen(fork, way);
+/* Notes every successor on from this moment but the plain one. Returns whether there was any. */
+static bool branch_out(StateSearch *self, uint32_t snapshot, uint32_t allowance,
+                       FaultSet worth_trying) {
+    Successors *successors = &self->successors;
+    successors_open(successors, stack_at(&self->snapshots, snapshot), allowance, worth_trying);
+    for (uint32_t successor = 1;
+         successor < successors->count && !successors->hazard && count_state(self); successor++) {
+        successors_widen(successors, successor);
     }
     /* Last in is first out: the fewest changes, or the way to the hazard. */
-    const uint32_t count = fork->way_count - 1;
-    for (uint32_t way = count; way >= (fork->hazard ? count : 1) && way > 0; way--) {
-        const FaultSet flips = fork->ways[way].flips;
+    const uint32_t count = successors->count - 1;
+    for (uint32_t successor = count; successor >= (successors->hazard ? count : 1) && successor > 0;
+         successor--) {
+        const FaultSet flips = successors->items[successor].flips;
         *(Branch *)stack_push(&self->branches, 1) =
-            (Branch){flips, fork->spontaneous, snapshot, allowance - fork_cost(fork, flips),
-                     self->trail.count};
+            (Branch){flips, successors->spontaneous, snapshot,
+                     allowance - successors_cost(successors, flips), self->trail.count};
     }
     return count > 0;
 }
 
 /* Follows a run from the end of a moment's instant, changing nothing more. Between two events the
  * same changes are spontaneous throughout, so where none is, it goes straight to the second. */
-static void follow(Search *self, uint32_t allowance) {
-    Walk *walk = &self->walk;
+static void follow(StateSearch *self, uint32_t allowance) {
+    MomentWalk *walk = &self->walk;
     FaultSet lively = UINT64_MAX;
-    while (review_run(self, true) && review_run(self, walk_on(walk))) {
-        if ((allowance == 0 || lively == 0) && !review_run(self, walk_to_eve(walk))) {
+    while (review_run(self, true) && review_run(self, moment_walk_on(walk))) {
+        if ((allowance == 0 || lively == 0) && !review_run(self, moment_walk_to_eve(walk))) {
             return;
         }
         const uint32_t snapshot = self->snapshots.count;
@@ -224,21 +229,21 @@ static void follow(Search *self, uint32_t allowance) {
             return;
         }
         const bool branched = branch_out(self, snapshot, allowance, lively);
-        if (branched && self->fork.hazard) {
+        if (branched && self->successors.hazard) {
             return;
         }
-        lively = self->fork.at_eve ? UINT64_MAX : self->fork.spontaneous;
+        lively = self->successors.at_eve ? UINT64_MAX : self->successors.spontaneous;
         engine_restore(walk->engine, stack_at(&self->snapshots, snapshot));
         self->snapshots.count -= !branched;
     }
 }
 
-static void make_pass(Search *self, uint32_t allowance) {
+static void make_pass(StateSearch *self, uint32_t allowance) {
     self->halted = self->jammed = false;
     self->branches.count = self->snapshots.count = self->trail.count = 0;
-    walk_start(&self->walk);
+    moment_walk_start(&self->walk);
     branch_out(self, NO_INDEX, allowance, UINT64_MAX);
-    if (!self->fork.hazard || self->branches.count == 0) {
+    if (!self->successors.hazard || self->branches.count == 0) {
         *(Branch *)stack_push(&self->branches, 1) =
             (Branch){.snapshot = NO_INDEX, .allowance = allowance};
     }
@@ -253,14 +258,14 @@ static void make_pass(Search *self, uint32_t allowance) {
 
 /* States at different times are alike only while no run meets the scenario's duration. Once one
  * does, the search starts again and keeps them apart. */
-static void make_passes(Search *self, bool dated) {
-    const SearchTask *task = self->fork.task;
-    SearchResult *answer = &self->answer;
+static void make_passes(StateSearch *self, bool dated) {
+    const SearchTask *task = self->successors.task;
+    SearchResult *result = &self->result;
     self->dated = dated;
-    walk_forget(&self->walk, dated);
+    moment_walk_forget(&self->walk, dated);
     visited_release(&self->visited);
-    answer->passes = 0;
-    for (uint32_t pass = 0; pass < task->passes || answer->states < task->effort; pass++) {
+    result->passes = 0;
+    for (uint32_t pass = 0; pass < task->passes || result->states < task->effort; pass++) {
         const size_t known = self->visited.count;
         self->needed = pass < task->passes;
         make_pass(self, pass);
@@ -268,34 +273,34 @@ static void make_passes(Search *self, bool dated) {
             (self->jammed && !self->needed)) {
             return;
         }
-        if (answer->stop == STOP_JAMMED) {
+        if (result->stop == STOP_JAMMED) {
             continue;
         }
         if (task->faults == 0 || (pass > 0 && self->visited.count == known)) {
-            answer->passes = PASSES_EXHAUSTIVE;
+            result->passes = PASSES_EXHAUSTIVE;
             return;
         }
-        answer->passes = pass + 1;
+        result->passes = pass + 1;
     }
 }
 
-SearchResult search_run(Search *self, const SearchTask *task, SearchLimits *limits) {
-    SearchResult *answer = &self->answer;
-    self->fork.task = task;
+SearchResult search_run(StateSearch *self, const SearchTask *task, SearchLimits *limits) {
+    SearchResult *result = &self->result;
+    self->successors.task = task;
     self->limits = limits;
-    *answer = (SearchResult){0};
+    *result = (SearchResult){0};
     make_passes(self, false);
-    if (self->walk.met_duration && !answer->critical &&
-        (answer->stop == STOP_NONE || answer->stop == STOP_JAMMED)) {
+    if (self->walk.met_duration && !result->critical &&
+        (result->stop == STOP_NONE || result->stop == STOP_JAMMED)) {
         make_passes(self, true);
     }
-    answer->stop = answer->critical ? STOP_NONE : answer->stop;
+    result->stop = result->critical ? STOP_NONE : result->stop;
     visited_release(&self->visited);
-    visited_release(&self->fork.taken);
+    visited_release(&self->successors.taken);
     stack_release(&self->branches);
     stack_release(&self->snapshots);
     stack_release(&self->trail);
     limits->bytes_held -= self->bytes;
     self->bytes = 0;
-    return *answer;
+    return *result;
 }

@@ -18,12 +18,13 @@
 
 typedef struct {
     FaultSet faults;
-    FaultSet lasting;     /* those that the search may not end */
-    FaultSet leader;      /* one fault or none, which must have occurred before... */
-    FaultSet led;         /* ...any of these does */
-    uint32_t passes;      /* that are needed */
-    uint64_t effort;      /* it makes further ones while it has seen fewer states than this */
-    uint32_t window_runs; /* for a crew to spend on a single fault, if the passes find nothing */
+    FaultSet lasting; /* those that the search may not end */
+    FaultSet leader;  /* one fault or none, which must have occurred before... */
+    FaultSet led;     /* ...any of these does */
+    uint32_t passes;  /* that are needed */
+    uint64_t effort;  /* it makes further ones while it has seen fewer states than this */
+    uint32_t
+        window_runs; /* for a search pool to spend on a single fault, if the passes find nothing */
 } SearchTask;
 
 /* Shared by the searches that run at one time. */
@@ -48,18 +49,18 @@ typedef enum {
 
 typedef struct {
     bool critical;
-    Schedule schedule; /* to be freed */
-    uint32_t passes;   /* that were finished */
-    SearchStop stop;   /* why a needed one was not */
+    FaultSchedule schedule; /* to be freed */
+    uint32_t passes;        /* that were finished */
+    SearchStop stop;        /* why a needed one was not */
     uint64_t states;
-    int64_t boundary_us; /* as in WindowCoverage, for a quest with `window_runs` */
+    int64_t boundary_us; /* as in WindowCoverage, for a task with `window_runs` */
 } SearchResult;
 
-typedef struct Search Search;
+typedef struct StateSearch StateSearch;
 
-/* The inquiry must outlive it. */
-Search *search_new(const Problem *problem);
-void search_destroy(Search *self);
+/* The problem must outlive it. */
+StateSearch *search_new(const Problem *problem);
+void search_destroy(StateSearch *self);
 
-/* But for the limits of time and memory, the answer depends on nothing but the quest. */
-SearchResult search_run(Search *self, const SearchTask *task, SearchLimits *limits);
+/* But for the limits of time and memory, the answer depends on nothing but the task. */
+SearchResult search_run(StateSearch *self, const SearchTask *task, SearchLimits *limits);

@@ -16,35 +16,35 @@ typedef struct {
     SearchResult *answers;
     SearchLimits limits;
     pthread_mutex_t lock; /* for what follows */
-    ProgressMeter by_quests;
-    ProgressMeter by_states; /* until a quest is done, and there is something to estimate from */
+    ProgressMeter by_tasks;
+    ProgressMeter by_states; /* until a task is done, and there is something to estimate from */
     uint32_t done;
     uint64_t states;
-} Errand;
+} TaskBatch;
 
-SearchPool search_pool_new(const Problem *problem, Allowances allowances) {
-    SearchPool self = {.searches = memory_array(allowances.threads, sizeof(Search *)),
-                       .walks = memory_array(allowances.threads, sizeof(Walk)),
-                       .allowances = allowances,
-                       .deadline_us = later_by(monotonic_us(), allowances.max_us)};
-    for (uint32_t i = 0; i < allowances.threads; i++) {
+SearchPool search_pool_new(const Problem *problem, SearchBudget budget) {
+    SearchPool self = {.searches = memory_array(budget.threads, sizeof(StateSearch *)),
+                       .walks = memory_array(budget.threads, sizeof(MomentWalk)),
+                       .budget = budget,
+                       .deadline_us = later_by(monotonic_us(), budget.max_us)};
+    for (uint32_t i = 0; i < budget.threads; i++) {
         self.searches[i] = search_new(problem);
-        self.walks[i] = walk_new(problem);
+        self.walks[i] = moment_walk_new(problem);
     }
     return self;
 }
 
 void search_pool_release(SearchPool *self) {
-    for (uint32_t i = 0; i < self->allowances.threads; i++) {
+    for (uint32_t i = 0; i < self->budget.threads; i++) {
         search_destroy(self->searches[i]);
-        walk_release(&self->walks[i]);
+        moment_walk_release(&self->walks[i]);
     }
     free(self->searches);
     free(self->walks);
     free(self->jam.changes);
 }
 
-static void show_progress(Errand *self, uint32_t tasks, uint64_t states) {
+static void show_progress(TaskBatch *self, uint32_t tasks, uint64_t states) {
     pthread_mutex_lock(&self->lock);
     self->done += tasks;
     self->states += states;
@@ -52,7 +52,7 @@ static void show_progress(Errand *self, uint32_t tasks, uint64_t states) {
         progress_meter_update(&self->by_states, self->states);
     } else {
         progress_meter_clear(&self->by_states);
-        progress_meter_update(&self->by_quests, self->done);
+        progress_meter_update(&self->by_tasks, self->done);
     }
     pthread_mutex_unlock(&self->lock);
 }
@@ -63,26 +63,26 @@ static void pulse(void *context) {
 
 typedef struct {
     SearchResult *answer;
-    Walk *walk;
+    MomentWalk *walk;
     uint32_t member;
 } WindowFinder;
 
 static bool take_occurrence(void *context, Occurrence occurrence) {
     const WindowFinder *self = context;
-    Change changes[] = {{occurrence.onset_us, self->member, true},
-                        {occurrence.end_us, self->member, false}};
-    const Schedule found = {changes, occurrence.end_us != NEVER ? 2 : 1};
+    FaultChange changes[] = {{occurrence.onset_us, self->member, true},
+                             {occurrence.end_us, self->member, false}};
+    const FaultSchedule found = {changes, occurrence.end_us != NEVER ? 2 : 1};
     if (!schedule_reaches(&found, self->walk)) {
         return true;
     }
     self->answer->critical = true;
-    self->answer->schedule =
-        (Schedule){memcpy(memory_array(1, sizeof changes), changes, sizeof changes), found.count};
+    self->answer->schedule = (FaultSchedule){
+        memcpy(memory_array(1, sizeof changes), changes, sizeof changes), found.count};
     return false;
 }
 
 /* For a window that lies between the moments of the passes. */
-static void search_windows(const SearchTask *task, Walk *walk, int64_t deadline_us,
+static void search_windows(const SearchTask *task, MomentWalk *walk, int64_t deadline_us,
                            SearchResult *answer) {
     WindowFinder finder = {answer, walk, fault_set_first(task->faults)};
     const int64_t longest_us = problem_may_end(walk->problem, finder.member) ? NEVER : 0;
@@ -96,7 +96,7 @@ static void search_windows(const SearchTask *task, Walk *walk, int64_t deadline_
 }
 
 static void work(void *context, uint32_t worker, uint64_t item, void *result) {
-    Errand *self = context;
+    TaskBatch *self = context;
     SearchResult *answer = result;
     *answer = search_run(self->search_pool->searches[worker], &self->tasks[item], &self->limits);
     if (self->tasks[item].window_runs > 0 && !answer->critical && answer->stop == STOP_NONE) {
@@ -112,10 +112,10 @@ static void work(void *context, uint32_t worker, uint64_t item, void *result) {
 /* States are counted in the order of the quests, so the same answers are kept by any number of
  * threads. */
 static bool take(void *context, uint64_t item, void *result) {
-    Errand *self = context;
+    TaskBatch *self = context;
     SearchPool *search_pool = self->search_pool;
     SearchResult *answer = result;
-    const uint64_t room = search_pool->allowances.max_states - search_pool->states;
+    const uint64_t room = search_pool->budget.max_states - search_pool->states;
     const bool counts = search_pool->stop == STOP_NONE && answer->states <= room;
     if (search_pool->stop == STOP_NONE) {
         search_pool->states += counts ? answer->states : room;
@@ -125,7 +125,7 @@ static bool take(void *context, uint64_t item, void *result) {
     if (counts && answer->stop == STOP_JAMMED && !search_pool->jammed) {
         search_pool->jammed = true;
         search_pool->jam = answer->schedule;
-        answer->schedule = (Schedule){0};
+        answer->schedule = (FaultSchedule){0};
     }
     if (counts) {
         self->answers[item] = *answer;
@@ -136,27 +136,27 @@ static bool take(void *context, uint64_t item, void *result) {
     return search_pool->stop == STOP_NONE;
 }
 
-SearchResult *search_pool_answer(SearchPool *self, const SearchTask *tasks, uint32_t count,
-                                 const char *noun) {
-    const Allowances *allowances = &self->allowances;
-    Errand errand = {.search_pool = self,
-                     .tasks = tasks,
-                     .answers = memory_array(count, sizeof(SearchResult)),
-                     .limits = {.states = allowances->max_states - self->states,
-                                .bytes = allowances->max_bytes,
-                                .deadline_us = self->deadline_us,
-                                .context = &errand,
-                                .pulse = pulse},
-                     .lock = PTHREAD_MUTEX_INITIALIZER,
-                     .by_quests = progress_meter_start(noun, 0, count),
-                     .by_states = progress_meter_start("states", 0, 0)};
-    const WorkPoolJob job = {&errand, count, allowances->threads, sizeof(SearchResult), work,
-                             take,    NULL};
+SearchResult *search_pool_run(SearchPool *self, const SearchTask *tasks, uint32_t count,
+                              const char *noun) {
+    const SearchBudget *budget = &self->budget;
+    TaskBatch batch = {.search_pool = self,
+                       .tasks = tasks,
+                       .answers = memory_array(count, sizeof(SearchResult)),
+                       .limits = {.states = budget->max_states - self->states,
+                                  .bytes = budget->max_bytes,
+                                  .deadline_us = self->deadline_us,
+                                  .context = &batch,
+                                  .pulse = pulse},
+                       .lock = PTHREAD_MUTEX_INITIALIZER,
+                       .by_tasks = progress_meter_start(noun, 0, count),
+                       .by_states = progress_meter_start("states", 0, 0)};
+    const WorkPoolJob job = {&batch, count, budget->threads, sizeof(SearchResult), work,
+                             take,   NULL};
     const uint64_t taken = self->stop == STOP_NONE ? work_pool_run(&job) : 0;
     if (taken < count && self->stop == STOP_NONE) {
         self->stop = STOP_INTERRUPTED;
     }
-    progress_meter_clear(&errand.by_quests);
-    progress_meter_clear(&errand.by_states);
-    return errand.answers;
+    progress_meter_clear(&batch.by_tasks);
+    progress_meter_clear(&batch.by_states);
+    return batch.answers;
 }

@@ -6,7 +6,7 @@
 
 #define FIRST_CAPACITY 256
 
-static size_t home_of(const Visited *self, const Visit *visit) {
+static size_t home_of(const Visited *self, const StateVisit *visit) {
     return visit->fingerprint.low & (self->capacity - 1);
 }
 
@@ -30,14 +30,14 @@ static void grow(Visited *self) {
     free(old.slots);
 }
 
-bool visited_add(Visited *self, Visit visit) {
+bool visited_add(Visited *self, StateVisit visit) {
     if (3 * self->count >= 2 * self->capacity) {
         grow(self);
     }
-    Visit *same = NULL;
+    StateVisit *same = NULL;
     size_t slot = home_of(self, &visit);
     for (; self->slots[slot].used; slot = after(self, slot)) {
-        Visit *earlier = &self->slots[slot];
+        StateVisit *earlier = &self->slots[slot];
         if (!fingerprint_equals(earlier->fingerprint, visit.fingerprint)) {
             continue;
         }

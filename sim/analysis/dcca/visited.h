@@ -11,17 +11,17 @@ typedef struct {
     FaultSet present;
     uint32_t allowance;
     bool used; /* for the table's own use */
-} Visit;
+} StateVisit;
 
 /* Zeroed, it is empty. */
 typedef struct {
-    Visit *slots;
+    StateVisit *slots;
     size_t capacity;
     size_t count;
 } Visited;
 
 /* Notes the visit, unless an earlier one can do all that it can. Returns whether it did. */
-bool visited_add(Visited *self, Visit visit);
+bool visited_add(Visited *self, StateVisit visit);
 
 /* The most memory that it will hold at once until it has doubled. */
 size_t visited_bytes(const Visited *self);

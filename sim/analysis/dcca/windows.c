@@ -17,7 +17,7 @@
 #define TIMING_WEIGHT 8
 #define WIRING_WEIGHT 4
 
-/* Where trains run at other times, the grid is this many times as fine as the inquiry's. */
+/* Where trains run at other times, the grid is this many times as fine as the problem's. */
 #define TIMING_STEPS 4
 
 /* Of the runs, the grid takes one in this many at most. */
@@ -44,12 +44,12 @@ typedef struct {
 
 typedef struct {
     const WindowTask *task;
-    Sampler sampler;
+    OccurrenceSampler sampler;
     const FaultSpec *fault;
     bool plain; /* only its presence counts */
     int64_t last_onset_us;
     int64_t grid_us;
-    Sample *samples;
+    OccurrenceSample *samples;
     uint32_t count;
     uint32_t runs;
     uint64_t spent; /* their costs */
@@ -70,15 +70,15 @@ static bool may_run(const Windows *self, uint64_t until) {
            monotonic_us() <= self->task->deadline_us;
 }
 
-static void report_results(Windows *self, const Sample *sample) {
-    const Sampler *sampler = &self->sampler;
+static void report_results(Windows *self, const OccurrenceSample *sample) {
+    const OccurrenceSampler *sampler = &self->sampler;
     const Engine *engine = sampler->walk.engine;
-    const Tally *tally = engine->monitor.tally;
+    const MonitorSummary *summary = engine->monitor.summary;
     const uint32_t rules = rulebook_count(&engine->experiment->rulebook);
     uint32_t entity = NO_INDEX;
     const bool others[RESULT_KINDS] = {
-        [RESULT_ALARM] = (tally->alarms & ~sampler->fault_free_tally.alarms) != 0,
-        [RESULT_SAFE_STATE] = tally->safe_state_us < sampler->fault_free_tally.safe_state_us,
+        [RESULT_ALARM] = (summary->alarms & ~sampler->fault_free_summary.alarms) != 0,
+        [RESULT_SAFE_STATE] = summary->safe_state_us < sampler->fault_free_summary.safe_state_us,
         [RESULT_TRAFFIC] = sample->traffic != sampler->fault_free.traffic,
         [RESULT_WIRING] = sample->digest != sampler->fault_free.digest,
         [RESULT_JAM] = engine_trouble(engine, &entity) != NULL};
@@ -100,17 +100,17 @@ static void report_results(Windows *self, const Sample *sample) {
 }
 
 static bool is_new(Windows *self, uint64_t what, bool is_difference) {
-    return visited_add(&self->known, (Visit){.fingerprint = {what, is_difference}});
+    return visited_add(&self->known, (StateVisit){.fingerprint = {what, is_difference}});
 }
 
-static uint32_t keep(Windows *self, Sample sample) {
+static uint32_t keep(Windows *self, OccurrenceSample sample) {
     self->samples = memory_grow(self->samples, self->count, sizeof sample);
     self->samples[self->count] = sample;
     return self->count++;
 }
 
 static uint32_t run(Windows *self, Occurrence occurrence) {
-    const Sample sample = sampler_run(&self->sampler, occurrence);
+    const OccurrenceSample sample = occurrence_sampler_run(&self->sampler, occurrence);
     self->runs++;
     self->spent += sample.cost;
     report_results(self, &sample);
@@ -164,7 +164,7 @@ static bool timing_differs(const Windows *self, Gap gap) {
 /* For runs with the same traffic: about how far its later events are shifted, or the gap's own
  * width if that is more. A second in the onset of a brake's failure can be a minute on arrival. */
 static int64_t shift_of(const Windows *self, Gap gap) {
-    const Sample *a = &self->samples[gap.from];
+    const OccurrenceSample *a = &self->samples[gap.from];
     const uint64_t sum_us = a->traffic_us - self->samples[gap.to].traffic_us;
     const int64_t shift_us = 2 * (llabs((int64_t)sum_us) / (int64_t)a->traffic_events);
     const int64_t width_us = width_of(self, gap);
@@ -330,7 +330,7 @@ static int64_t shortest_us(const Windows *self) {
     return self->fault->chart == CHART_MINIMUM_DURATION ? self->fault->minimum_us : 1;
 }
 
-/* Runs the nearest occurrence, in whole milliseconds if it may be, that the quest allows. */
+/* Runs the nearest occurrence, in whole milliseconds if it may be, that the task allows. */
 static uint32_t run_near(Windows *self, int64_t onset_us, int64_t end_us) {
     const int64_t from_us = onset_us > 0 ? onset_us / MILLISECOND_US * MILLISECOND_US : 0;
     const int64_t length_us =
@@ -369,7 +369,7 @@ static void draw_occurrence(Windows *self) {
         return;
     }
     /* Without a run to compare it with, there is the one in which it ends as it comes. */
-    Sample absent = self->sampler.fault_free;
+    OccurrenceSample absent = self->sampler.fault_free;
     absent.occurrence.onset_us = absent.occurrence.end_us =
         self->samples[drawn].occurrence.onset_us;
     stack_gap(self, kind >= 0.5 && old.end_us != NEVER ? parent : keep(self, absent), drawn);
@@ -378,8 +378,8 @@ static void draw_occurrence(Windows *self) {
 /* Halves the latest gap. A difference whose edge has been found once is not followed again. */
 static void follow_difference(Windows *self) {
     const Gap gap = self->gaps[--self->gap_count];
-    const Sample a = self->samples[gap.from];
-    const Sample b = self->samples[gap.to];
+    const OccurrenceSample a = self->samples[gap.from];
+    const OccurrenceSample b = self->samples[gap.to];
     const uint64_t difference = a.traffic - b.traffic < b.traffic - a.traffic
                                     ? a.traffic - b.traffic
                                     : b.traffic - a.traffic;
@@ -391,7 +391,7 @@ static void follow_difference(Windows *self) {
     const uint32_t middle =
         run_near(self, round_between(a.occurrence.onset_us, b.occurrence.onset_us),
                  round_between(a.occurrence.end_us, b.occurrence.end_us));
-    const Sample *found = &self->samples[middle];
+    const OccurrenceSample *found = &self->samples[middle];
     if (found->occurrence.end_us - found->occurrence.onset_us == shortest_us(self)) {
         return;
     }
@@ -419,7 +419,7 @@ static void sample_lengths(Windows *self) {
 
 /* A plain fault that does nothing when it is there all the time does nothing at any time. */
 static bool is_idle(const Windows *self) {
-    const Walk *walk = &self->sampler.walk;
+    const MomentWalk *walk = &self->sampler.walk;
     const uint32_t fault = walk->problem->faults[self->task->member];
     return self->plain && self->task->length_us == NEVER &&
            self->samples[0].digest == self->sampler.fault_free.digest &&
@@ -433,9 +433,9 @@ WindowCoverage windows_search(const Problem *problem, const WindowTask *task) {
                     .fault = problem_fault(problem, task->member),
                     .reported = memory_array(rulebook_count(&experiment->rulebook) + RESULT_KINDS,
                                              sizeof(bool))};
-    sampler_open(&self.sampler, problem, task->member);
+    occurrence_sampler_open(&self.sampler, problem, task->member);
     self.plain = !fault_mode_acts_on_change(self.fault->mode) &&
-                 !self.sampler.walk.printer.observed[problem->faults[task->member]];
+                 !self.sampler.walk.fingerprinter.observed[problem->faults[task->member]];
     self.last_onset_us =
         earlier_of(self.sampler.fault_free_end_us + SETTLING * experiment->layout.supervision_us,
                    experiment->duration_us);
@@ -455,7 +455,7 @@ WindowCoverage windows_search(const Problem *problem, const WindowTask *task) {
     }
     coverage.length_runs = self.runs - coverage.onset_runs;
 
-    sampler_close(&self.sampler);
+    occurrence_sampler_close(&self.sampler);
     visited_release(&self.known);
     free(self.samples);
     free(self.reported);

@@ -10,7 +10,7 @@
  * that showed something new, and each new difference is followed to its edge. */
 #pragma once
 
-#include "sim/analysis/dcca/sampler.h"
+#include "sim/analysis/dcca/occurrence_sampler.h"
 
 typedef struct {
     uint32_t member;
@@ -26,7 +26,7 @@ typedef struct {
 
 typedef struct {
     bool idle;            /* one run showed that no occurrence can make a difference */
-    uint32_t onset_runs;  /* with the quest's own length */
+    uint32_t onset_runs;  /* with the task's own length */
     uint32_t length_runs; /* with other ones */
     int64_t last_onset_us;
     int64_t grid_us;     /* the widest gap between onsets that give different runs */

@@ -12,12 +12,12 @@
 
 enum { ORDER_BYTES = 3 * NAME_SIZE, HEADING_BYTES = 4096 };
 
-static char *derive(const Scenario *scenario, const Problem *problem, const Schedule *schedule,
+static char *derive(const Scenario *scenario, const Problem *problem, const FaultSchedule *schedule,
                     Derivation changes) {
     TimedOrder *orders = memory_array(schedule->count, sizeof *orders);
     char(*texts)[ORDER_BYTES] = memory_array(schedule->count, sizeof *texts);
     for (uint32_t i = 0; i < schedule->count; i++) {
-        const Change change = schedule->changes[i];
+        const FaultChange change = schedule->changes[i];
         snprintf(texts[i], ORDER_BYTES, "%s %s",
                  ORDER_SYNTAX[problem_order(problem, change).kind].verb,
                  problem_fault(problem, change.member)->id);

@@ -9,7 +9,7 @@ typedef struct {
     int64_t timer_us; /* or -1 */
     uint32_t timer_kind;
     uint32_t timer_index;
-} Timetable;
+} MissionActivity;
 
 /* Unlike plant_has_motion it looks only at the line, so a long timetable costs nothing. */
 static bool has_traffic(const Plant *plant) {
@@ -20,8 +20,8 @@ static bool has_traffic(const Plant *plant) {
     return body != NO_INDEX;
 }
 
-static Timetable follow(const Mission *mission, Engine *engine) {
-    Timetable self = {.timer_us = -1};
+static MissionActivity follow(const Mission *mission, Engine *engine) {
+    MissionActivity self = {.timer_us = -1};
     engine_start(engine, mission->experiment->seed);
     for (bool more = true; more;) {
         more = engine_has_more(engine);
@@ -30,26 +30,28 @@ static Timetable follow(const Mission *mission, Engine *engine) {
             self.moving_us += next_us - engine_now_us(engine);
             self.moved_until_us = next_us;
         }
-        if (more && next_us <= mission->mission_us && agenda_next_us(&engine->agenda) == next_us &&
-            appointment_priority(&engine->agenda.heap[0]) < ENGINE_PLANT) {
+        if (more && next_us <= mission->mission_us &&
+            timer_queue_next_us(&engine->timers) == next_us &&
+            pending_timer_priority(&engine->timers.heap[0]) < ENGINE_PLANT) {
             self.timer_us = next_us;
-            self.timer_kind = appointment_priority(&engine->agenda.heap[0]);
-            self.timer_index = engine->agenda.heap[0].timer - engine->first_timer[self.timer_kind];
+            self.timer_kind = pending_timer_priority(&engine->timers.heap[0]);
+            self.timer_index = engine->timers.heap[0].timer - engine->first_timer[self.timer_kind];
         }
         (more ? engine_step : engine_finish)(engine);
     }
     return self;
 }
 
-static void name_timer(Phrase *out, const Experiment *experiment, const Timetable *timetable) {
-    const uint32_t kind = timetable->timer_kind;
+static void name_timer(Phrase *out, const Experiment *experiment, const MissionActivity *activity) {
+    const uint32_t kind = activity->timer_kind;
     phrase_add(out, "%s", kind == ENGINE_UNDO || kind == ENGINE_RECOVERY ? "the end of " : "");
-    if (kind == ENGINE_CUE || kind == ENGINE_UNDO) {
-        phrase_add(out, "the script entry '%s'", experiment->cues[timetable->timer_index].text);
+    if (kind == ENGINE_SCRIPT || kind == ENGINE_UNDO) {
+        phrase_add(out, "the script entry '%s'",
+                   experiment->script_entries[activity->timer_index].text);
     } else {
-        phrase_add(out, "the fault %s", experiment->layout.faults[timetable->timer_index].id);
+        phrase_add(out, "the fault %s", experiment->layout.faults[activity->timer_index].id);
     }
-    phrase_add(out, " at %s", phrase_seconds(timetable->timer_us).text);
+    phrase_add(out, " at %s", phrase_seconds(activity->timer_us).text);
 }
 
 static bool spreads_a_fault(const Mission *mission) {
@@ -64,25 +66,25 @@ static bool spreads_a_fault(const Mission *mission) {
 
 void mission_remark(const Mission *mission, Engine *quiet, Campaign *campaign) {
     const Experiment *experiment = mission->experiment;
-    const Timetable timetable = follow(mission, quiet);
-    const int64_t idle_us = mission->mission_us - timetable.moving_us;
+    const MissionActivity activity = follow(mission, quiet);
+    const int64_t idle_us = mission->mission_us - activity.moving_us;
     char text[1024];
     Phrase out = phrase_in(text, sizeof text);
     phrase_add(&out, "The mission's length, %s, is set by ",
                phrase_seconds(mission->mission_us).text);
     if (experiment->duration_us != NEVER && mission->mission_us >= experiment->duration_us) {
         phrase_add(&out, "the scenario's 'duration'");
-    } else if (timetable.timer_us > timetable.moved_until_us) {
-        name_timer(&out, experiment, &timetable);
-    } else if (idle_us <= timetable.moving_us) {
+    } else if (activity.timer_us > activity.moved_until_us) {
+        name_timer(&out, experiment, &activity);
+    } else if (idle_us <= activity.moving_us) {
         return;
-    } else if (2 * (mission->mission_us - timetable.moved_until_us) > idle_us) {
+    } else if (2 * (mission->mission_us - activity.moved_until_us) > idle_us) {
         phrase_add(&out, "equipment that goes on changing after the last train");
     } else {
         phrase_add(&out, "trains that wait or leave late");
     }
     phrase_add(&out, ". Trains move on the line for %s of it.",
-               phrase_seconds(timetable.moving_us).text);
+               phrase_seconds(activity.moving_us).text);
     if (spreads_a_fault(mission) && idle_us > 0) {
         phrase_add(&out,
                    " A fault with a probability and no time is spread over all of it, so time "

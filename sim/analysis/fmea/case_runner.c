@@ -7,17 +7,17 @@
 #include "sim/base/phrase.h"
 #include "sim/scenario/derive.h"
 
-/* How many cues the fault has: they bring it and end it in turn. */
-static uint32_t cue_count(const CaseRunner *self, uint32_t which) {
+/* How many script entries the fault has: they bring it and end it in turn. */
+static uint32_t script_entry_count(const CaseRunner *self, uint32_t which) {
     if (suspect_ending(&self->suspects[which]) == NULL) {
         return 1;
     }
     return self->count == 1 ? 2 * (1 + PRESENCE_RETURNS) : 2;
 }
 
-static int64_t cue_time_us(const Presence *presence, uint32_t cue) {
-    const Occurrence occurrence = presence_occurrence(presence, cue / 2);
-    return cue % 2 == 0 ? occurrence.onset_us : occurrence.end_us;
+static int64_t entry_time_us(const Presence *presence, uint32_t entry) {
+    const Occurrence occurrence = presence_occurrence(presence, entry / 2);
+    return entry % 2 == 0 ? occurrence.onset_us : occurrence.end_us;
 }
 
 char *case_runner_text(const CaseRunner *self, const Presence presences[CASE_FAULTS],
@@ -33,8 +33,8 @@ char *case_runner_text(const CaseRunner *self, const Presence presences[CASE_FAU
         phrase_add(&phrase, "%s%s", i > 0 ? " + " : "", id);
         snprintf(texts[i][0], sizeof texts[i][0], "inject %s", id);
         snprintf(texts[i][1], sizeof texts[i][1], "%s %s", ending != NULL ? ending : "", id);
-        for (uint32_t cue = 0; cue < cue_count(self, i); cue++) {
-            orders[count] = (TimedOrder){cue_time_us(&presences[i], cue), texts[i][cue % 2]};
+        for (uint32_t entry = 0; entry < script_entry_count(self, i); entry++) {
+            orders[count] = (TimedOrder){entry_time_us(&presences[i], entry), texts[i][entry % 2]};
             count += orders[count].at_us != NEVER;
         }
     }
@@ -69,10 +69,10 @@ bool case_runner_open(CaseRunner *self, const Scenario *origin, const Suspect *f
         return false;
     }
     const Experiment *experiment = &self->scenario.experiment;
-    for (uint32_t i = self->count, cue = experiment->cue_count; i-- > 0;) {
-        cue -= cue_count(self, i);
-        self->cues[i] = cue;
-        self->faults[i] = experiment->cues[cue].order.subject;
+    for (uint32_t i = self->count, entry = experiment->script_entry_count; i-- > 0;) {
+        entry -= script_entry_count(self, i);
+        self->script_entries[i] = entry;
+        self->faults[i] = experiment->script_entries[entry].order.subject;
     }
     self->engine = engine_new(
         experiment, (EngineHost){.event = observation_event, .finding = observation_finding});
@@ -85,17 +85,18 @@ void case_runner_close(CaseRunner *self) {
     self->engine = NULL;
 }
 
-static void set_cues(CaseRunner *self, uint32_t which, Presence presence) {
-    Cue *cues = &self->scenario.experiment.cues[self->cues[which]];
-    for (uint32_t cue = 0; cue < cue_count(self, which); cue++) {
-        cues[cue].at_us = cue_time_us(&presence, cue);
+static void set_entries(CaseRunner *self, uint32_t which, Presence presence) {
+    ScriptEntry *script_entries =
+        &self->scenario.experiment.script_entries[self->script_entries[which]];
+    for (uint32_t entry = 0; entry < script_entry_count(self, which); entry++) {
+        script_entries[entry].at_us = entry_time_us(&presence, entry);
     }
 }
 
 static void begin(CaseRunner *self, const Presence presences[CASE_FAULTS],
                   Observation *observation) {
     for (uint32_t i = 0; i < self->count; i++) {
-        set_cues(self, i, presences[i]);
+        set_entries(self, i, presences[i]);
     }
     self->engine->host.context = observation;
     observation_begin(observation, self->engine, self->faults);
@@ -137,7 +138,8 @@ static bool approach(CaseRunner *self, int64_t at_us, Checkpoint *checkpoint,
     return true;
 }
 
-/* Cues of one instant go in the order in which they were scheduled, which must be the file's. */
+/* Script entries of one instant go in the order in which they were scheduled, which must be the
+ * file's. */
 static bool coincide(Presence a, Presence b) {
     return a.onset_us == b.onset_us || a.onset_us == b.end_us ||
            (a.end_us != NEVER && (a.end_us == b.onset_us || a.end_us == b.end_us));
@@ -147,16 +149,16 @@ void case_runner_run_on(CaseRunner *self, const Presence presences[CASE_FAULTS],
                         Checkpoint *checkpoint, Observation *observation) {
     const Presence presence = presences[which];
     begin(self, presences, observation);
-    set_cues(self, which, presence_of(NEVER, NEVER));
+    set_entries(self, which, presence_of(NEVER, NEVER));
     if (presence.onset_us == 0 || (which == 0 && coincide(presence, presences[1])) ||
         !approach(self, presence.onset_us - 1, checkpoint, observation)) {
         checkpoint->at_us = -1;
         case_runner_run(self, presences, observation);
         return;
     }
-    set_cues(self, which, presence);
-    for (uint32_t cue = 0; cue < cue_count(self, which); cue++) {
-        engine_schedule_cue(self->engine, self->cues[which] + cue);
+    set_entries(self, which, presence);
+    for (uint32_t entry = 0; entry < script_entry_count(self, which); entry++) {
+        engine_schedule_script_entry(self->engine, self->script_entries[which] + entry);
     }
     engine_run(self->engine);
     observation_end(observation, &self->scenario, NULL);

@@ -34,9 +34,9 @@ typedef struct {
     Suspect suspects[CASE_FAULTS];
     uint32_t count;
     Scenario scenario;
-    uint32_t faults[CASE_FAULTS]; /* in that scenario, or NO_INDEX */
-    uint32_t
-        cues[CASE_FAULTS]; /* that first inject them; those after it end and bring it in turn */
+    uint32_t faults[CASE_FAULTS];         /* in that scenario, or NO_INDEX */
+    uint32_t script_entries[CASE_FAULTS]; /* that first inject them; those after it end and bring it
+                                             in turn */
     Engine *engine;
 } CaseRunner;
 

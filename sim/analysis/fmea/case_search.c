@@ -17,7 +17,7 @@ typedef struct {
     CaseSearch *search;
     CaseRunner *case_runner;
     Observation *observation;
-    Experiment experiment; /* the staging's, without the cues that bring its fault */
+    Experiment experiment; /* the staging's, without the script entries that bring its fault */
     Problem problem;
 } Searcher;
 
@@ -93,8 +93,8 @@ void case_search_take(void *context, const CaseRunner *case_runner, const FaultC
 }
 
 /* False if there is no change, or more than a case can have. */
-static bool presence_from(const Schedule *schedule, Presence *presence) {
-    const Change *changes = schedule->changes;
+static bool presence_from(const FaultSchedule *schedule, Presence *presence) {
+    const FaultChange *changes = schedule->changes;
     if (schedule->count == 0 || (schedule->count - 1) / 2 > PRESENCE_RETURNS) {
         return false;
     }
@@ -118,21 +118,22 @@ static JudgedCase observe(const Searcher *self, Presence presence, FaultCase *it
 
 /* Moves the changes to round times well inside the hazard's window, where a bench can hit it too.
  * False if that gives no case of this row. */
-static bool centre(const Searcher *self, Schedule *schedule, uint32_t rule, Presence *presence) {
+static bool centre(const Searcher *self, FaultSchedule *schedule, uint32_t rule,
+                   Presence *presence) {
     const int64_t longest_us = self->case_runner->suspects[0].longest_us;
     Problem problem = self->problem;
     problem.rule = rule;
-    Walk walk = walk_new(&problem);
+    MomentWalk walk = moment_walk_new(&problem);
     const bool reaches = schedule_reaches(schedule, &walk);
     if (reaches) {
         schedule_centre(schedule, &walk);
     }
-    walk_release(&walk);
+    moment_walk_release(&walk);
     return reaches && presence_from(schedule, presence) &&
            (longest_us == NEVER || presence->end_us - presence->onset_us <= longest_us);
 }
 
-static void consider(Searcher *self, Schedule *schedule) {
+static void consider(Searcher *self, FaultSchedule *schedule) {
     FaultCase item;
     Presence found;
     Presence centred;
@@ -157,8 +158,8 @@ static void consider(Searcher *self, Schedule *schedule) {
 }
 
 static bool take_occurrence(void *context, Occurrence occurrence) {
-    Change changes[] = {{occurrence.onset_us, 0, true}, {occurrence.end_us, 0, false}};
-    consider(context, &(Schedule){changes, occurrence.end_us != NEVER ? 2 : 1});
+    FaultChange changes[] = {{occurrence.onset_us, 0, true}, {occurrence.end_us, 0, false}};
+    consider(context, &(FaultSchedule){changes, occurrence.end_us != NEVER ? 2 : 1});
     return true;
 }
 
@@ -180,7 +181,7 @@ static void skip_pulse(void *context) {
 static void search_states(Searcher *self, uint64_t states) {
     SearchCoverage *coverage = &self->search->coverage;
     problem_take_over(&self->problem, &self->experiment);
-    Search *search = search_new(&self->problem);
+    StateSearch *search = search_new(&self->problem);
     SearchResult answer = search_run(
         search,
         &(SearchTask){
@@ -193,9 +194,9 @@ static void search_states(Searcher *self, uint64_t states) {
     coverage->passes = answer.passes;
     coverage->states_cut_short = !answer.critical && answer.passes < CASE_SEARCH_PASSES;
     if (answer.critical) {
-        Walk walk = walk_new(&self->problem);
+        MomentWalk walk = moment_walk_new(&self->problem);
         schedule_trim(&answer.schedule, &walk);
-        walk_release(&walk);
+        moment_walk_release(&walk);
     }
     consider(self, &answer.schedule);
     coverage->unusable = (answer.critical || answer.stop == STOP_JAMMED) && !coverage->hazard &&
@@ -207,7 +208,7 @@ void case_search_run(CaseSearch *self, CaseRunner *case_runner, Observation *obs
                      SearchEffort effort) {
     Searcher searcher = {self, case_runner, observation, case_runner->scenario.experiment, {0}};
     Experiment *experiment = &searcher.experiment;
-    experiment->cue_count = case_runner->cues[0];
+    experiment->script_entry_count = case_runner->script_entries[0];
     /* The searches then take for a hazard just what the campaign does. */
     experiment->rulebook.excuse_reverted_signals |= !self->yardstick->count_overruns;
     searcher.problem = (Problem){.experiment = experiment,

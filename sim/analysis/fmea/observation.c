@@ -118,13 +118,13 @@ void observation_end(Observation *self, const Scenario *scenario, const char *sp
         const Body *body = &engine->plant.bodies[train];
         self->journeys[train] = (Journey){body->arrived_us, body->front_step};
     }
-    self->tally = *engine->monitor.tally;
+    self->tally = *engine->monitor.summary;
     self->digest = engine->progress->digest;
     self->ended_us = engine_now_us(engine);
     self->trouble[0] = '\0';
     if (spoiled != NULL || engine_trouble(engine, &entity) != NULL) {
         Ruling ruling;
-        verdict_rule(&ruling, scenario, engine, spoiled);
+        verdict_decide(&ruling, scenario, engine, spoiled);
         memcpy(self->trouble, ruling.reasons[0], REASON_BYTES);
     }
     self->engine = NULL;

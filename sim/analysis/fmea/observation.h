@@ -42,7 +42,7 @@ typedef struct {
     /* Known at the end. */
     uint32_t *counts;  /* findings, by rule */
     Journey *journeys; /* by train */
-    Tally tally;
+    MonitorSummary tally;
     uint64_t digest;
     int64_t ended_us;
     char trouble[REASON_BYTES]; /* why the run says nothing for certain, or empty */
@@ -55,7 +55,7 @@ void observation_begin(Observation *self, const Engine *engine, const uint32_t f
 void observation_event(void *context, const Event *event);
 void observation_finding(void *context, const Finding *finding);
 
-/* `spoiled` is as for verdict_rule. */
+/* `spoiled` is as for verdict_decide. */
 void observation_end(Observation *self, const Scenario *scenario, const char *spoiled);
 
 /* Goes through the events of two runs together, in order of time. */

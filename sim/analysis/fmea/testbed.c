@@ -141,9 +141,9 @@ static bool load_empty_line(const Testbed *self, Scenario *scenario, Diagnostic 
     }
     Experiment *experiment = &scenario->experiment;
     const Layout *layout = &experiment->layout;
-    for (uint32_t i = 0; i + 1 + layout->crossing_count < experiment->cue_count; i++) {
-        experiment->cues[i].at_us = NEVER;
-        experiment->cues[i].when = NO_INDEX;
+    for (uint32_t i = 0; i + 1 + layout->crossing_count < experiment->script_entry_count; i++) {
+        experiment->script_entries[i].at_us = NEVER;
+        experiment->script_entries[i].when = NO_INDEX;
     }
     for (uint32_t i = 0; i < layout->train_count; i++) {
         layout->trains[i].depart_us += 2 * experiment->duration_us;

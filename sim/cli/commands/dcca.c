@@ -67,22 +67,22 @@ static bool read_memory(const Arguments *arguments, size_t *bytes, Diagnostic *d
 }
 
 static bool read_options(const Arguments *arguments, DccaOptions *options, Diagnostic *diagnostic) {
-    Allowances *allowances = &options->allowances;
+    SearchBudget *budget = &options->budget;
     uint64_t threads = work_pool_cores();
     uint64_t changes = DEFAULT_CHANGES;
     *options = (DccaOptions){
         .effort = DEFAULT_EFFORT,
-        .allowances = {.max_states = UINT64_MAX,
-                       .max_bytes = (size_t)(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE) / 2),
-                       .max_us = NEVER}};
+        .budget = {.max_states = UINT64_MAX,
+                   .max_bytes = (size_t)(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE) / 2),
+                   .max_us = NEVER}};
     const bool read =
         read_count(arguments, "--threads", 1, POOL_MAX_THREADS, &threads, diagnostic) &&
         read_count(arguments, "--changes", 0, MAX_CHANGES, &changes, diagnostic) &&
         read_count(arguments, "--effort", 0, MAX_COUNT, &options->effort, diagnostic) &&
-        read_count(arguments, "--max-states", 1, MAX_COUNT, &allowances->max_states, diagnostic) &&
-        read_span(arguments, "--max-time", &allowances->max_us, diagnostic) &&
-        read_memory(arguments, &allowances->max_bytes, diagnostic);
-    allowances->threads = (uint32_t)threads;
+        read_count(arguments, "--max-states", 1, MAX_COUNT, &budget->max_states, diagnostic) &&
+        read_span(arguments, "--max-time", &budget->max_us, diagnostic) &&
+        read_memory(arguments, &budget->max_bytes, diagnostic);
+    budget->threads = (uint32_t)threads;
     options->changes = (uint32_t)changes;
     return read;
 }

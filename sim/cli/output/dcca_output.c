@@ -147,7 +147,7 @@ static json_t *set_json(const OutputDir *output_dir, const Dcca *dcca, uint32_t 
     const CriticalSet *set = &dcca->sets[index];
     json_t *sequence = json_array();
     for (uint32_t i = 0; i < set->witness.count; i++) {
-        const Change change = set->witness.changes[i];
+        const FaultChange change = set->witness.changes[i];
         json_array_append_new(sequence,
                               json_pack("{sf ss ss}", "at_s", seconds_of(change.at_us), "fault",
                                         problem_fault(problem, change.member)->id, "change",

@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "sim/analysis/estimate/confidence_interval.h"
 #include "sim/analysis/estimate/estimate.h"
-#include "sim/analysis/estimate/interval.h"
 #include "sim/cli/output/campaign_output.h"
 #include "sim/cli/output/columns.h"
 
@@ -23,7 +23,7 @@ typedef struct {
 
 static Share share_of(const Sample *sample, uint64_t seen) {
     const ConfidenceInterval limits =
-        interval_of(seen, sample->inconclusive, sample->trials, sample->confidence);
+        confidence_interval_of(seen, sample->inconclusive, sample->trials, sample->confidence);
     return (Share){seen, sample->trials > 0 ? (double)seen / (double)sample->trials : 0,
                    limits.lower, limits.upper};
 }

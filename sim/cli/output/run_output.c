@@ -110,7 +110,7 @@ static bool is_sealed(const Evidence *evidence) {
 
 static void print_json(const Session *session, const Commentary *commentary) {
     const Engine *engine = session->engine;
-    const Tally *tally = engine->monitor.tally;
+    const MonitorSummary *tally = engine->monitor.summary;
     const WorstReaction worst = monitor_worst_reaction(&engine->monitor);
     const Evidence *evidence = session->plan.evidence;
     json_t *result = findings_json(session, commentary);
@@ -156,7 +156,7 @@ static void print_train(const Plant *plant, uint32_t train) {
 
 static void print_railway(const Engine *engine) {
     const Plant *plant = &engine->plant;
-    const Tally *tally = engine->monitor.tally;
+    const MonitorSummary *tally = engine->monitor.summary;
     const uint32_t count = plant->layout->train_count;
     uint32_t arrived = 0;
     for (uint32_t i = 0; i < count; i++) {

@@ -52,9 +52,9 @@ Test(derive, keeps_what_it_is_not_asked_to_change) {
     cr_expect_eq(experiment->duration_us, 2 * HOUR_US);
     cr_expect_eq(experiment->layout.train_count, 2);
     cr_expect_eq(experiment->plans[0].at_us, 3 * SECOND_US);
-    cr_assert_eq(experiment->cue_count, 4);
-    cr_expect_eq(experiment->cues[2].at_us, orders[0].at_us);
-    cr_expect_eq(experiment->cues[3].at_us, orders[1].at_us);
+    cr_assert_eq(experiment->script_entry_count, 4);
+    cr_expect_eq(experiment->script_entries[2].at_us, orders[0].at_us);
+    cr_expect_eq(experiment->script_entries[3].at_us, orders[1].at_us);
     cr_expect_not(derived.expect.rules[RULE_UNDETECTED_TRAIN]);
     scenario_release(&derived);
 }
@@ -72,8 +72,8 @@ Test(derive, dormant_faults_keep_their_charts) {
     cr_expect_eq(experiment->layout.faults[0].chart, CHART_TRANSIENT);
     cr_expect_eq(experiment->layout.faults[1].minimum_us, 5 * SECOND_US);
     cr_expect_eq(experiment->duration_us, 1);
-    cr_assert_eq(experiment->cue_count, 1);
-    cr_expect_str_eq(experiment->cues[0].text, "reset B1");
+    cr_assert_eq(experiment->script_entry_count, 1);
+    cr_expect_str_eq(experiment->script_entries[0].text, "reset B1");
     cr_expect(derived.expect.rules[RULE_COLLISION]);
     cr_expect_not(derived.expect.rules[RULE_UNDETECTED_TRAIN]);
     cr_expect_null(derived.expect.arrivals);

@@ -154,7 +154,7 @@ Test(demands, counting_them_takes_no_step) {
     engine_start(plain, 1);
     engine_run(plain);
     cr_assert_eq(plain->state_size, trial->engine->state_size);
-    cr_assert_arr_eq(plain->progress, trial->engine->progress, sizeof(Progress));
+    cr_assert_arr_eq(plain->progress, trial->engine->progress, sizeof(EngineProgress));
     engine_destroy(plain);
     trial_end(trial);
 }

@@ -8,11 +8,11 @@
 
 enum { FAULTS = 10, SPOKEN = 4 };
 
-/* A run, with the account of the first finding of each hazard. */
+/* A run, with the report of the first finding of each hazard. */
 typedef struct {
     Engine *engine;
     RecentEvents recent_events;
-    FindingReport accounts[RULE_COUNT];
+    FindingReport reports[RULE_COUNT];
     bool found[RULE_COUNT];
 } Outcome;
 
@@ -20,7 +20,7 @@ static void take_finding(void *context, const Finding *finding) {
     Outcome *self = context;
     if (rule_is_hazard(finding->rule) && !self->found[finding->rule]) {
         self->found[finding->rule] = true;
-        finding_report_write(&self->accounts[finding->rule], finding, &self->engine->plant,
+        finding_report_write(&self->reports[finding->rule], finding, &self->engine->plant,
                              &self->engine->experiment->rulebook, &self->recent_events);
     }
 }
@@ -73,7 +73,7 @@ static void score_railway(Score *score, const char *text, uint32_t revision) {
     }
     for (Rule rule = 0; rule < RULE_COUNT; rule++) {
         if (whole->found[rule]) {
-            add_score(score, &whole->accounts[rule], needed[rule]);
+            add_score(score, &whole->reports[rule], needed[rule]);
         }
     }
     free(whole);

@@ -126,18 +126,19 @@ static uint32_t try_at_random(Line *line, const FaultSpec *fault, int64_t span_u
     snprintf(injection, sizeof injection, "%s@0s", fault->id);
     Scenario scenario;
     load(&scenario, line->text, injection);
-    Cue *cue = &scenario.experiment.cues[scenario.experiment.cue_count - 1];
+    ScriptEntry *entry =
+        &scenario.experiment.script_entries[scenario.experiment.script_entry_count - 1];
     uint32_t all = 0;
     for (uint32_t i = 0; i < ONSETS; i++) {
         const double decades = dice_roll(&line->dice, 0, 3500) / 1000.0;
-        cue->at_us = dice_roll(&line->dice, 0, (uint32_t)(span_us / 1000)) * MILLISECOND_US;
-        cue->for_us =
+        entry->at_us = dice_roll(&line->dice, 0, (uint32_t)(span_us / 1000)) * MILLISECOND_US;
+        entry->for_us =
             ends && i % 2 ? fault->minimum_us + llround(pow(10, 2 + decades)) * 1000 : NEVER;
         const uint32_t hazards = hazards_of(&scenario);
         for (uint32_t rest = hazards & ~all; rest != 0; rest &= rest - 1) {
             snprintf(injections[__builtin_ctz(rest)], sizeof injection, "%s at %s for %s",
-                     fault->id, phrase_seconds(cue->at_us).text,
-                     cue->for_us != NEVER ? phrase_seconds(cue->for_us).text : "good");
+                     fault->id, phrase_seconds(entry->at_us).text,
+                     entry->for_us != NEVER ? phrase_seconds(entry->for_us).text : "good");
         }
         all |= hazards;
     }

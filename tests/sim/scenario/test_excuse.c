@@ -80,7 +80,7 @@ static Ruling rule(const char *text, Habit habit, uint32_t revision, double inje
     }
     engine_run(engine);
     Ruling ruling;
-    verdict_rule(&ruling, &scenario, engine, NULL);
+    verdict_decide(&ruling, &scenario, engine, NULL);
     engine_destroy(engine);
     scenario_release(&scenario);
     return ruling;

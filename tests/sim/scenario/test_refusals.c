@@ -5,7 +5,7 @@
 #define BLOCKS(text) "line:\n  stations: [West, East]\n  direction: forward\n  blocks: [" text "]\n"
 #define FAULT(text) CROSSING_LINE("") ONE_TRAIN "faults: [{" text "}]\n"
 #define DV1(keys) FAULT("id: F, target: B2.detector, mode: false_clear, " keys)
-#define CUE(text) DV1("") "script: [{" text "}]\n"
+#define SCRIPT_ENTRY(text) DV1("") "script: [{" text "}]\n"
 
 // clang-format off
 static const char *const CASES[][2] = {
@@ -50,17 +50,17 @@ static const char *const CASES[][2] = {
   {DV1("chart: minimum_duration"), "needs 'minimum'"},
   {DV1("probability: 2"), "probability"},
   {DV1("rate: 5"), "needs a unit"},
-  {CUE("do: restart West"), "needs either 'at' or 'when'"},
-  {CUE("at: 1 s, do: restrat West"), "unknown order 'restrat', did you mean 'restart'?"},
-  {CUE("at: 1 s, do: restart B1"), "5:32: 'B1' is a block, but a station or crossing is needed here"},
-  {CUE("at: 1 s, do: command West"), "expected 'command STATION forward|reverse|stop'"},
-  {CUE("at: 1 s, do: clear F"), "F is persistent, so it never ends"},
-  {CUE("at: 1 s, do: inject F, for: 1 s"), "F is persistent, so it never ends"},
-  {CUE("at: 1 s, do: reset B1, for: 1 s"), "'for' goes only with inject, unsure and force"},
-  {CUE("at: 1 s, do: force B1.run 2"), "run"},
-  {CUE("at: 1 s, do: inject B1.detector"), "needs its mode after a colon"},
-  {CUE("at: 1 s, do: inject B1.link:delay dealy=3s"), "did you mean 'delay'?"},
-  {CUE("at: 1 s, do: inject B1.link:loss at=3s"), "'at' can be given only to a fault under 'faults'"},
+  {SCRIPT_ENTRY("do: restart West"), "needs either 'at' or 'when'"},
+  {SCRIPT_ENTRY("at: 1 s, do: restrat West"), "unknown order 'restrat', did you mean 'restart'?"},
+  {SCRIPT_ENTRY("at: 1 s, do: restart B1"), "5:32: 'B1' is a block, but a station or crossing is needed here"},
+  {SCRIPT_ENTRY("at: 1 s, do: command West"), "expected 'command STATION forward|reverse|stop'"},
+  {SCRIPT_ENTRY("at: 1 s, do: clear F"), "F is persistent, so it never ends"},
+  {SCRIPT_ENTRY("at: 1 s, do: inject F, for: 1 s"), "F is persistent, so it never ends"},
+  {SCRIPT_ENTRY("at: 1 s, do: reset B1, for: 1 s"), "'for' goes only with inject, unsure and force"},
+  {SCRIPT_ENTRY("at: 1 s, do: force B1.run 2"), "run"},
+  {SCRIPT_ENTRY("at: 1 s, do: inject B1.detector"), "needs its mode after a colon"},
+  {SCRIPT_ENTRY("at: 1 s, do: inject B1.link:delay dealy=3s"), "did you mean 'delay'?"},
+  {SCRIPT_ENTRY("at: 1 s, do: inject B1.link:loss at=3s"), "'at' can be given only to a fault under 'faults'"},
   {PLAIN_LINE "invariants: [{id: collision, never: B1.occupied}]", "already a rule called 'collision'"},
   {PLAIN_LINE "invariants: [{id: own}]", "needs either 'always' or 'never'"},
   {PLAIN_LINE "expect: {hazards: [colision]}", "unknown invariant 'colision', did you mean 'collision'?"},

@@ -97,7 +97,7 @@ Test(limits, a_run_with_too_many_events_is_inconclusive) {
     trial->scenario.experiment.event_limit = 1000;
     engine_run(trial->engine);
     Ruling ruling;
-    verdict_rule(&ruling, &trial->scenario, trial->engine, NULL);
+    verdict_decide(&ruling, &trial->scenario, trial->engine, NULL);
     cr_expect_eq(ruling.verdict, VERDICT_INCONCLUSIVE);
     cr_expect_not_null(strstr(ruling.reasons[0], "the limit on events"));
     trial_end(trial);

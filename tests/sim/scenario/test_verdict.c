@@ -37,11 +37,11 @@ Test(verdict, a_pass_needs_exactly_what_is_expected) {
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         Trial *trial = trial_run(PLAIN_LINE ONE_TRAIN "%s", CASES[i][0]);
         Ruling ruling;
-        verdict_rule(&ruling, &trial->scenario, trial->engine, NULL);
+        verdict_decide(&ruling, &trial->scenario, trial->engine, NULL);
         cr_expect_eq(ruling.verdict, CASES[i][1][0] == '\0' ? VERDICT_PASS : VERDICT_FAIL, "%s",
                      CASES[i][0]);
         EXPECT_TEXT(ruling.reason_count > 0 ? ruling.reasons[0] : "", CASES[i][1]);
-        verdict_rule(&ruling, &trial->scenario, trial->engine, "the link was lost");
+        verdict_decide(&ruling, &trial->scenario, trial->engine, "the link was lost");
         cr_expect_eq(ruling.verdict, VERDICT_INCONCLUSIVE);
         trial_end(trial);
     }

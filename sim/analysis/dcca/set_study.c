@@ -9,18 +9,18 @@ typedef struct {
     Dcca *dcca;
     SearchPool *search_pool;
     SearchTask *tasks;
-    CriticalSet **subjects; /* by quest */
+    CriticalSet **subjects; /* by task */
     uint32_t count;
-} Review;
+} OrderStudy;
 
 static void centre(void *context, uint32_t worker, uint64_t item, void *result) {
     (void)result;
-    const Review *self = context;
+    const OrderStudy *self = context;
     CriticalSet *set = &self->dcca->sets[item];
     set->timing = schedule_centre(&set->witness, &self->search_pool->walks[worker]);
 }
 
-static void ask(Review *self, CriticalSet *set, SearchTask task) {
+static void ask(OrderStudy *self, CriticalSet *set, SearchTask task) {
     self->tasks = memory_grow(self->tasks, self->count, sizeof task);
     self->subjects = memory_grow(self->subjects, self->count, sizeof(CriticalSet *));
     self->tasks[self->count] = task;
@@ -29,12 +29,12 @@ static void ask(Review *self, CriticalSet *set, SearchTask task) {
 
 /* Asks for a run unlike the witness in each way: with two faults the other way round, and with a
  * fault that ends there lasting. */
-static void ask_about(Review *self, CriticalSet *set) {
-    const Schedule *witness = &set->witness;
-    const SearchTask plain = dcca_quest(self->dcca, set->faults,
-                                        self->dcca->options.changes + 1 +
-                                            (fault_set_size(set->faults) <= DCCA_PAIR_SIZE),
-                                        self->dcca->set_count);
+static void ask_about(OrderStudy *self, CriticalSet *set) {
+    const FaultSchedule *witness = &set->witness;
+    const SearchTask plain = dcca_search_task(self->dcca, set->faults,
+                                              self->dcca->options.changes + 1 +
+                                                  (fault_set_size(set->faults) <= DCCA_PAIR_SIZE),
+                                              self->dcca->set_count);
     FaultSet ending = 0;
     for (uint32_t i = 0; i < witness->count; i++) {
         ending |= witness->changes[i].comes ? 0 : fault_set_of(witness->changes[i].member);
@@ -58,10 +58,10 @@ static void ask_about(Review *self, CriticalSet *set) {
 }
 
 void dcca_study_sets(Dcca *self, SearchPool *search_pool) {
-    Review study = {.dcca = self, .search_pool = search_pool};
+    OrderStudy study = {.dcca = self, .search_pool = search_pool};
     const WorkPoolJob job = {.context = &study,
                              .count = self->set_count,
-                             .threads = search_pool->allowances.threads,
+                             .threads = search_pool->budget.threads,
                              .work = centre};
     /* An interruption stops the pool, but what was found is still to be reported. */
     for (uint64_t item = work_pool_run(&job); item < self->set_count; item++) {
@@ -71,7 +71,7 @@ void dcca_study_sets(Dcca *self, SearchPool *search_pool) {
         ask_about(&study, &self->sets[i]);
     }
     SearchResult *answers =
-        search_pool_answer(search_pool, study.tasks, study.count, "orders of faults");
+        search_pool_run(search_pool, study.tasks, study.count, "orders of faults");
     for (uint32_t i = 0; i < study.count; i++) {
         const SearchTask *task = &study.tasks[i];
         if (!answers[i].critical && answers[i].passes >= task->passes) {

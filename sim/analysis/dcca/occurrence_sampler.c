@@ -1,4 +1,4 @@
-#include "sim/analysis/dcca/sampler.h"
+#include "sim/analysis/dcca/occurrence_sampler.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -38,7 +38,7 @@ static void list_instant(Instants *self, int64_t at_us) {
 }
 
 static void take_event(void *context, const Event *event) {
-    Sampler *self = context;
+    OccurrenceSampler *self = context;
     if (!event_is_railway(event)) {
         return;
     }
@@ -74,19 +74,19 @@ static void take_event(void *context, const Event *event) {
 
 /* How often a signal was wrong for too long says nothing that the wires do not. */
 static void take_finding(void *context, const Finding *finding) {
-    Sampler *self = context;
+    OccurrenceSampler *self = context;
     const bool of_wires = finding->rule < TIMED_RULES && !rule_is_hazard(finding->rule);
     *(of_wires ? &self->sample.wiring : &self->sample.traffic) +=
         scramble(name_of(EVENT_KIND_COUNT, finding->where, finding->rule, finding->due));
 }
 
-static void start_run(Sampler *self) {
-    self->sample = (Sample){0};
+static void start_run(OccurrenceSampler *self) {
+    self->sample = (OccurrenceSample){0};
     memset(self->previous, 0, self->previous_size);
-    walk_start(&self->walk);
+    moment_walk_start(&self->walk);
 }
 
-static void finish_run(Sampler *self) {
+static void finish_run(OccurrenceSampler *self) {
     Engine *engine = self->walk.engine;
     engine_run(engine);
     const int64_t reaction_us = engine->experiment->rulebook.reaction_us;
@@ -97,12 +97,12 @@ static void finish_run(Sampler *self) {
     self->sample.last_event_us = engine->progress->event_us;
 }
 
-static bool is_jammed(const Sampler *self) {
+static bool is_jammed(const OccurrenceSampler *self) {
     uint32_t entity = NO_INDEX;
     return engine_trouble(self->walk.engine, &entity) != NULL;
 }
 
-static void take_snapshots(Sampler *self) {
+static void take_snapshots(OccurrenceSampler *self) {
     Engine *engine = self->walk.engine;
     self->snapshot_size = engine->state_size + self->previous_size + sizeof self->sample;
     const uint32_t count =
@@ -126,16 +126,16 @@ static void take_snapshots(Sampler *self) {
     }
 }
 
-void sampler_open(Sampler *self, const Problem *problem, uint32_t member) {
+void occurrence_sampler_open(OccurrenceSampler *self, const Problem *problem, uint32_t member) {
     const Layout *layout = &problem->experiment->layout;
     const size_t rules = rulebook_count(&problem->experiment->rulebook);
     const size_t places = wire_of(layout_controller_count(layout), 0) + layout_entity_count(layout);
-    *self = (Sampler){.walk = walk_new(problem),
-                      .member = member,
-                      .fault_free_counts = memory_array(rules, sizeof(uint32_t)),
-                      .previous = memory_array(places, sizeof(uint32_t)),
-                      .previous_size = places * sizeof(uint32_t),
-                      .listing = true};
+    *self = (OccurrenceSampler){.walk = moment_walk_new(problem),
+                                .member = member,
+                                .fault_free_counts = memory_array(rules, sizeof(uint32_t)),
+                                .previous = memory_array(places, sizeof(uint32_t)),
+                                .previous_size = places * sizeof(uint32_t),
+                                .listing = true};
     Engine *engine = self->walk.engine;
     engine->host = (EngineHost){.context = self, .event = take_event, .finding = take_finding};
     start_run(self);
@@ -143,14 +143,14 @@ void sampler_open(Sampler *self, const Problem *problem, uint32_t member) {
     self->listing = false;
     self->fault_free = self->sample;
     memcpy(self->fault_free_counts, engine->monitor.counts, rules * sizeof(uint32_t));
-    self->fault_free_tally = *engine->monitor.tally;
+    self->fault_free_summary = *engine->monitor.summary;
     self->fault_free_end_us = engine_now_us(engine);
     self->fault_free_steps = engine->progress->steps;
     take_snapshots(self);
 }
 
-void sampler_close(Sampler *self) {
-    walk_release(&self->walk);
+void occurrence_sampler_close(OccurrenceSampler *self) {
+    moment_walk_release(&self->walk);
     free(self->fault_free_counts);
     free(self->instants.at_us);
     free(self->own.at_us);
@@ -159,7 +159,7 @@ void sampler_close(Sampler *self) {
     free(self->snapshot_times_us);
 }
 
-static void resume_before(Sampler *self, int64_t at_us) {
+static void resume_before(OccurrenceSampler *self, int64_t at_us) {
     Engine *engine = self->walk.engine;
     uint32_t count = self->snapshot_count;
     while (count > 0 && self->snapshot_times_us[count - 1] >= at_us) {
@@ -175,18 +175,18 @@ static void resume_before(Sampler *self, int64_t at_us) {
     memcpy(&self->sample, snapshot + engine->state_size + self->previous_size, sizeof self->sample);
 }
 
-static void change_at(Sampler *self, int64_t at_us, bool comes) {
+static void change_at(OccurrenceSampler *self, int64_t at_us, bool comes) {
     if (at_us == NEVER || at_us > self->walk.problem->experiment->duration_us) {
         return;
     }
-    walk_to_orders(&self->walk, at_us);
+    moment_walk_to_orders(&self->walk, at_us);
     if (!is_jammed(self)) {
         engine_order(self->walk.engine,
-                     problem_order(self->walk.problem, (Change){at_us, self->member, comes}));
+                     problem_order(self->walk.problem, (FaultChange){at_us, self->member, comes}));
     }
 }
 
-Sample sampler_run(Sampler *self, Occurrence occurrence) {
+OccurrenceSample occurrence_sampler_run(OccurrenceSampler *self, Occurrence occurrence) {
     resume_before(self, occurrence.onset_us);
     change_at(self, occurrence.onset_us, true);
     change_at(self, occurrence.end_us, false);

@@ -4,21 +4,21 @@
 
 #include "sim/analysis/dcca/problem.h"
 
-#define FRONTIER_MAX_SETS 50000
+#define MAX_CANDIDATE_SETS 50000
 
 typedef struct {
     FaultSet faults;
     uint32_t passes; /* that found nothing */
     uint32_t round;  /* in which it was last searched, or 0 */
-} Candidate;
+} CandidateSet;
 
 typedef struct {
-    Candidate *candidates;
+    CandidateSet *items;
     uint32_t count;
-} Frontier;
+} CandidateSets;
 
-Frontier frontier_new(FaultSet all);
-void frontier_release(Frontier *self);
+CandidateSets candidate_sets_new(FaultSet all);
+void candidate_sets_release(CandidateSets *self);
 
 /* Takes a critical set out. False, changing nothing, if that would leave too many candidates. */
-bool frontier_exclude(Frontier *self, FaultSet critical);
+bool candidate_sets_exclude(CandidateSets *self, FaultSet critical);

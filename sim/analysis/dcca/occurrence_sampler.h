@@ -1,7 +1,7 @@
 /* Runs in which one fault occurs once, each reduced to a few numbers by which runs are compared. */
 #pragma once
 
-#include "sim/analysis/dcca/walk.h"
+#include "sim/analysis/dcca/moment_walk.h"
 
 /* `traffic` and `wiring` say what happened in which order, and nothing of times, places or speeds.
  * Each is a sum over the pairs of events that follow each other at one train, block, crossing or
@@ -16,7 +16,7 @@ typedef struct {
     uint64_t traffic_us; /* the sum of their times */
     int64_t last_event_us;
     uint32_t cost; /* 1, or more for a run that is far longer than the fault-free one */
-} Sample;
+} OccurrenceSample;
 
 /* Times of the fault-free run, in order and each once. */
 typedef struct {
@@ -25,18 +25,18 @@ typedef struct {
 } Instants;
 
 typedef struct {
-    Walk walk; /* its engine stands at the end of the latest run */
+    MomentWalk walk; /* its engine stands at the end of the latest run */
     uint32_t member;
-    Sample fault_free;
+    OccurrenceSample fault_free;
     uint32_t *fault_free_counts; /* findings, by rule */
-    Tally fault_free_tally;
+    MonitorSummary fault_free_summary;
     int64_t fault_free_end_us;
     uint64_t fault_free_steps;
     Instants instants; /* of all events */
     Instants own;      /* of those at the fault's component */
 
-    Sample sample;      /* being taken */
-    uint32_t *previous; /* the last event at each wire, then at each entity */
+    OccurrenceSample sample; /* being taken */
+    uint32_t *previous;      /* the last event at each wire, then at each entity */
     size_t previous_size;
     bool listing; /* the instants */
 
@@ -45,11 +45,11 @@ typedef struct {
     size_t snapshot_size;
     int64_t *snapshot_times_us;
     uint32_t snapshot_count;
-} Sampler;
+} OccurrenceSampler;
 
 /* Makes the fault-free run. The sampler must not move afterwards. */
-void sampler_open(Sampler *self, const Problem *problem, uint32_t member);
-void sampler_close(Sampler *self);
+void occurrence_sampler_open(OccurrenceSampler *self, const Problem *problem, uint32_t member);
+void occurrence_sampler_close(OccurrenceSampler *self);
 
 /* The run is just what a script with these two times gives. */
-Sample sampler_run(Sampler *self, Occurrence occurrence);
+OccurrenceSample occurrence_sampler_run(OccurrenceSampler *self, Occurrence occurrence);

@@ -10,7 +10,7 @@ void engine_arm(Engine *self, uint32_t kind, uint32_t index, int64_t at_us);
 /* As order_apply, but for a fault that is barred. */
 const char *engine_apply(Engine *self, Order order);
 
-/* ---- triggers.c: when faults, cues and conditions come due */
+/* ---- triggers.c: when faults, script entries and conditions come due */
 
 void triggers_prepare(Engine *self);
 void triggers_start(Engine *self);

@@ -1,9 +1,9 @@
 /* The ways in which a run can go on from one moment: which charts to change there. */
 #pragma once
 
+#include "sim/analysis/dcca/moment_walk.h"
 #include "sim/analysis/dcca/search.h"
 #include "sim/analysis/dcca/visited.h"
-#include "sim/analysis/dcca/walk.h"
 
 /* Where a run has come to. */
 typedef struct {
@@ -16,10 +16,10 @@ typedef struct {
     StateKey at_once; /* when the moment's instant is over */
     StateKey ahead;   /* at the next moment, if there is an event before that */
     int64_t next_us;  /* NEVER if the run ends first */
-} Way;
+} Successor;
 
 typedef struct {
-    Walk *walk;
+    MomentWalk *walk;
     const SearchTask *task;
     FaultSet plain;     /* faults of which only presence counts, and only where it has an effect */
     FaultSet entangled; /* those that another might hide or undo */
@@ -31,40 +31,41 @@ typedef struct {
     FaultSet permitted;   /* to change */
     FaultSet spontaneous; /* of those; known as far as they were tried */
     bool at_eve;
-    bool hazard; /* the last way reaches it */
+    bool hazard; /* the last successor reaches it */
 
-    Way *ways; /* the first changes nothing */
-    uint32_t way_count;
-    uint32_t way_room;
+    Successor *items; /* the first changes nothing */
+    uint32_t count;
+    uint32_t room;
     Visited taken;
     uint64_t serial;
-} Fork;
+} Successors;
 
-Fork fork_new(Walk *walk);
-void fork_release(Fork *self);
+Successors successors_new(MomentWalk *walk);
+void successors_release(Successors *self);
 
-/* Which of the quest's faults are present now. */
-FaultSet fork_present(const Fork *self);
+/* Which of the task's faults are present now. */
+FaultSet successors_present(const Successors *self);
 
 /* Which of them the search may have come or go now. */
-FaultSet fork_permitted(const Fork *self);
+FaultSet successors_permitted(const Successors *self);
 
-/* Finds the ways that change one chart, of those in `worth_trying`. The walk must be where the
- * snapshot was taken, and is left anywhere. */
-void fork_open(Fork *self, const void *snapshot, uint32_t allowance, FaultSet worth_trying);
+/* Finds the successors that change one chart, of those in `worth_trying`. The walk must be where
+ * the snapshot was taken, and is left anywhere. */
+void successors_open(Successors *self, const void *snapshot, uint32_t allowance,
+                     FaultSet worth_trying);
 
-/* Adds the ways that change one chart more than an earlier way does. */
-void fork_widen(Fork *self, uint32_t way);
+/* Adds the successors that change one chart more than an earlier successor does. */
+void successors_widen(Successors *self, uint32_t successor);
 
-/* How much of the allowance a way uses up. */
-uint32_t fork_cost(const Fork *self, FaultSet flips);
+/* How much of the allowance a successor uses up. */
+uint32_t successors_cost(const Successors *self, FaultSet flips);
 
 /* Takes the walk to the snapshot, or with NULL to the start, and makes the changes: first those on
  * demand, which might have been made earlier. `changes` may be NULL; if not, it gets them. */
-void fork_take(const Fork *self, const void *snapshot, FaultSet flips, FaultSet spontaneous,
-               Change *changes);
+void successors_take(const Successors *self, const void *snapshot, FaultSet flips,
+                     FaultSet spontaneous, FaultChange *changes);
 
-StateKey fork_outlook(const Fork *self);
+StateKey successors_state_key(const Successors *self);
 
 static inline bool state_key_equals(StateKey a, StateKey b) {
     return a.digest == b.digest && fingerprint_equals(a.fingerprint, b.fingerprint);

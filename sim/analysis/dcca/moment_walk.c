@@ -1,48 +1,48 @@
-#include "sim/analysis/dcca/walk.h"
+#include "sim/analysis/dcca/moment_walk.h"
 
 static bool is_unattended(const Experiment *experiment) {
     bool unattended = true;
     for (uint32_t i = 0; i < experiment->layout.crossing_count; i++) {
         unattended = unattended && experiment->layout.crossings[i].by_hand_us == NEVER;
     }
-    for (uint32_t i = 0; i < experiment->cue_count; i++) {
-        unattended = unattended && experiment->cues[i].order.kind != ORDER_ATTEND;
+    for (uint32_t i = 0; i < experiment->script_entry_count; i++) {
+        unattended = unattended && experiment->script_entries[i].order.kind != ORDER_ATTEND;
     }
     return unattended;
 }
 
-Walk walk_new(const Problem *problem) {
+MomentWalk moment_walk_new(const Problem *problem) {
     Engine *engine = engine_new(problem->experiment, (EngineHost){0});
-    const Fingerprinter printer = fingerprinter_for(engine, problem->rule, problem->far_us);
-    return (Walk){.problem = problem,
-                  .engine = engine,
-                  .printer = printer,
-                  .undated_us = printer.dated_until_us,
-                  .unattended = is_unattended(problem->experiment)};
+    const Fingerprinter fingerprinter = fingerprinter_for(engine, problem->rule, problem->far_us);
+    return (MomentWalk){.problem = problem,
+                        .engine = engine,
+                        .fingerprinter = fingerprinter,
+                        .undated_us = fingerprinter.dated_until_us,
+                        .unattended = is_unattended(problem->experiment)};
 }
 
-void walk_release(Walk *self) {
-    fingerprinter_release(&self->printer);
+void moment_walk_release(MomentWalk *self) {
+    fingerprinter_release(&self->fingerprinter);
     engine_destroy(self->engine);
 }
 
-void walk_forget(Walk *self, bool dated) {
-    self->printer.dated_until_us = dated ? NEVER : self->undated_us;
+void moment_walk_forget(MomentWalk *self, bool dated) {
+    self->fingerprinter.dated_until_us = dated ? NEVER : self->undated_us;
     self->met_duration = false;
 }
 
-static bool is_jammed(const Walk *self) {
+static bool is_jammed(const MomentWalk *self) {
     uint32_t entity = NO_INDEX;
     return engine_trouble(self->engine, &entity) != NULL;
 }
 
-void walk_to_orders(Walk *self, int64_t at_us) {
+void moment_walk_to_orders(MomentWalk *self, int64_t at_us) {
     Engine *engine = self->engine;
     if (at_us > engine_now_us(engine)) {
         engine_run_until(engine, at_us - 1);
     }
-    while (!is_jammed(self) && agenda_next_us(&engine->agenda) == at_us &&
-           appointment_priority(engine->agenda.heap) <= ENGINE_CUE) {
+    while (!is_jammed(self) && timer_queue_next_us(&engine->timers) == at_us &&
+           pending_timer_priority(engine->timers.heap) <= ENGINE_SCRIPT) {
         engine_step(engine);
     }
     if (!is_jammed(self)) {
@@ -50,15 +50,15 @@ void walk_to_orders(Walk *self, int64_t at_us) {
     }
 }
 
-void walk_start(Walk *self) {
+void moment_walk_start(MomentWalk *self) {
     engine_start(self->engine, self->problem->experiment->seed);
-    walk_to_orders(self, 0);
+    moment_walk_to_orders(self, 0);
 }
 
 /* The end of a fault's minimum duration counts as an event too. */
-static int64_t next_event_us(const Walk *self) {
+static int64_t next_event_us(const MomentWalk *self) {
     const Problem *problem = self->problem;
-    int64_t next_us = fingerprint_next_event_us(&self->printer);
+    int64_t next_us = fingerprint_next_event_us(&self->fingerprinter);
     for (uint32_t i = 0; i < problem->fault_count; i++) {
         if (problem_fault(problem, i)->chart == CHART_MINIMUM_DURATION) {
             const int64_t end_us =
@@ -80,7 +80,7 @@ static bool is_still(const Plant *plant) {
 }
 
 /* Goes to that time if a run would get there, and otherwise to the run's end. */
-static bool go_to(Walk *self, int64_t at_us) {
+static bool go_to(MomentWalk *self, int64_t at_us) {
     Engine *engine = self->engine;
     const int64_t duration_us = self->problem->experiment->duration_us;
     if (at_us != NEVER && at_us <= duration_us && at_us <= engine_patience_us(engine)) {
@@ -94,7 +94,7 @@ static bool go_to(Walk *self, int64_t at_us) {
     return false;
 }
 
-static bool pass_event(Walk *self, int64_t event_us) {
+static bool pass_event(MomentWalk *self, int64_t event_us) {
     while (go_to(self, event_us)) {
         const int64_t next_us = next_event_us(self);
         const int64_t wait_us = earlier_of(WALK_EDGE_US, (next_us - event_us) / 2);
@@ -110,7 +110,7 @@ static int64_t eve_of(int64_t event_us) {
     return event_us == NEVER ? NEVER : event_us - WALK_EDGE_US;
 }
 
-bool walk_on(Walk *self) {
+bool moment_walk_on(MomentWalk *self) {
     const int64_t now_us = engine_now_us(self->engine);
     const int64_t event_us = next_event_us(self);
     if (now_us == 0 || now_us >= eve_of(event_us)) {
@@ -121,16 +121,16 @@ bool walk_on(Walk *self) {
     return go_to(self, earlier_of((now_us / grid_us + steps) * grid_us, eve_of(event_us)));
 }
 
-bool walk_to_eve(Walk *self) {
+bool moment_walk_to_eve(MomentWalk *self) {
     const int64_t eve_us = eve_of(next_event_us(self));
     return eve_us <= engine_now_us(self->engine) || go_to(self, eve_us);
 }
 
-bool walk_at_eve(const Walk *self) {
+bool moment_walk_at_eve(const MomentWalk *self) {
     return eve_of(next_event_us(self)) <= engine_now_us(self->engine);
 }
 
-bool walk_hazard(const Walk *self) {
+bool moment_walk_reached_hazard(const MomentWalk *self) {
     const uint32_t *counts = self->engine->monitor.counts;
     if (self->problem->rule != RULE_ANY_HAZARD) {
         return counts[self->problem->rule] > 0;
@@ -155,7 +155,7 @@ static bool has_left(const Body *body) {
 
 /* A train that stands for good short of the body's next crossing keeps it off that crossing if it
  * is the body, or is ahead of it: nothing on a single track overtakes. */
-static bool may_be_on_crossing(const Walk *self, uint32_t index) {
+static bool may_be_on_crossing(const MomentWalk *self, uint32_t index) {
     const Plant *plant = &self->engine->plant;
     const Layout *layout = plant->layout;
     const Body *body = carrier_of(plant, index);
@@ -176,7 +176,7 @@ static bool may_be_on_crossing(const Walk *self, uint32_t index) {
     return true;
 }
 
-bool walk_past_hazard(const Walk *self) {
+bool moment_walk_hazard_is_out_of_reach(const MomentWalk *self) {
     const Plant *plant = &self->engine->plant;
     const uint32_t rule = self->problem->rule;
     if (rule >= RULE_COUNT || rule == RULE_DECISION_BY_WRONG_STATION) {

@@ -16,40 +16,40 @@
 typedef struct {
     const Problem *problem;
     Engine *engine;
-    Fingerprinter printer;
-    int64_t undated_us; /* the printer's own `dated_until_us` */
+    Fingerprinter fingerprinter;
+    int64_t undated_us; /* the fingerprinter's own `dated_until_us` */
     bool unattended;    /* no crossing is ever secured by hand */
-    bool met_duration;  /* since walk_forget, a run was ended by the scenario's duration */
-} Walk;
+    bool met_duration;  /* since moment_walk_forget, a run was ended by the scenario's duration */
+} MomentWalk;
 
-Walk walk_new(const Problem *problem);
-void walk_release(Walk *self);
+MomentWalk moment_walk_new(const Problem *problem);
+void moment_walk_release(MomentWalk *self);
 
 /* With `dated`, states at different times count as different from now on. */
-void walk_forget(Walk *self, bool dated);
+void moment_walk_forget(MomentWalk *self, bool dated);
 
 /* Begins a run, and stops where the script's entries for time zero have been given. */
-void walk_start(Walk *self);
+void moment_walk_start(MomentWalk *self);
 
 /* Goes on from wherever it is to where the script's entries for that time have been given. */
-void walk_to_orders(Walk *self, int64_t at_us);
+void moment_walk_to_orders(MomentWalk *self, int64_t at_us);
 
 /* Ends the present instant. */
-static inline void walk_judge(Walk *self) {
+static inline void moment_walk_judge(MomentWalk *self) {
     engine_run_until(self->engine, engine_now_us(self->engine));
 }
 
 /* Goes to the next moment. If there is none, runs to the end and returns false. */
-bool walk_on(Walk *self);
+bool moment_walk_on(MomentWalk *self);
 
 /* Likewise, to the last moment before the next event, which may be the present one. */
-bool walk_to_eve(Walk *self);
+bool moment_walk_to_eve(MomentWalk *self);
 
 /* Whether the present moment is the last before an event. */
-bool walk_at_eve(const Walk *self);
+bool moment_walk_at_eve(const MomentWalk *self);
 
-/* Whether the run has reached the inquiry's hazard. */
-bool walk_hazard(const Walk *self);
+/* Whether the run has reached the problem's hazard. */
+bool moment_walk_reached_hazard(const MomentWalk *self);
 
 /* Whether the trains that the hazard needs have gone, or can no longer get there. */
-bool walk_past_hazard(const Walk *self);
+bool moment_walk_hazard_is_out_of_reach(const MomentWalk *self);

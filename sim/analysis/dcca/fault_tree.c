@@ -1,4 +1,4 @@
-#include "sim/analysis/dcca/tree.h"
+#include "sim/analysis/dcca/fault_tree.h"
 
 #include <bdd.h>
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "sim/analysis/estimate/interval.h"
+#include "sim/analysis/estimate/confidence_interval.h"
 
 #include <math.h>
 
@@ -31,18 +31,18 @@ static double find_limit(uint64_t seen, uint64_t trials, double tail, double far
     }
 }
 
-double interval_lower(uint64_t seen, uint64_t trials, double tail) {
+double confidence_lower_limit(uint64_t seen, uint64_t trials, double tail) {
     return seen == 0 ? 0 : find_limit(seen, trials, tail, 0);
 }
 
-double interval_upper(uint64_t seen, uint64_t trials, double tail) {
+double confidence_upper_limit(uint64_t seen, uint64_t trials, double tail) {
     return seen >= trials ? 1 : find_limit(seen, trials, tail, 1);
 }
 
-ConfidenceInterval interval_of(uint64_t seen, uint64_t unknown, uint64_t trials,
-                               double confidence) {
+ConfidenceInterval confidence_interval_of(uint64_t seen, uint64_t unknown, uint64_t trials,
+                                          double confidence) {
     const double doubt = 1 - confidence;
     return (ConfidenceInterval){
-        interval_lower(seen, trials, doubt / 2),
-        interval_upper(seen + unknown, trials, seen == 0 ? doubt : doubt / 2)};
+        confidence_lower_limit(seen, trials, doubt / 2),
+        confidence_upper_limit(seen + unknown, trials, seen == 0 ? doubt : doubt / 2)};
 }
