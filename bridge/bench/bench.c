@@ -1,11 +1,8 @@
 #include "bridge/bench/bench.h"
 
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 const char *const ROLE_NAMES[] = {"client", "server", NULL};
-const char *const TRANSPORT_NAMES[] = {"tcp", "rtu", "rtu_over_tcp", "zmq", NULL};
 const char *const PARITY_NAMES[] = {"none", "even", "odd", NULL};
 const char *const TABLE_NAMES[] = {"coil", "discrete", "input", "holding", NULL};
 const char *const NOTATION_NAMES[] = {"wire", "modicon", NULL};
@@ -56,41 +53,4 @@ uint32_t bench_device_of(const Bench *self, uint32_t controller) {
         }
     }
     return NO_INDEX;
-}
-
-bool bench_has_modbus(const Bench *self) {
-    for (uint32_t i = 0; i < self->device_count; i++) {
-        if (self->devices[i].transport != TRANSPORT_ZMQ) {
-            return true;
-        }
-    }
-    return false;
-}
-
-bool bench_same_endpoint(const BenchDevice *a, const BenchDevice *b) {
-    if (a->transport != b->transport) {
-        return false;
-    }
-    switch (a->transport) {
-    case TRANSPORT_RTU:
-        return strcmp(a->serial.port, b->serial.port) == 0;
-    case TRANSPORT_ZMQ:
-        return strcmp(a->zmq.endpoint, b->zmq.endpoint) == 0;
-    default:
-        return a->tcp.port == b->tcp.port && strcmp(a->tcp.host, b->tcp.host) == 0;
-    }
-}
-
-const char *bench_endpoint_text(const BenchDevice *self, char *text, size_t size) {
-    const char *transport = TRANSPORT_NAMES[self->transport];
-    if (self->transport == TRANSPORT_RTU) {
-        snprintf(text, size, "%s %s", transport, self->serial.port);
-    } else if (self->transport == TRANSPORT_ZMQ) {
-        snprintf(text, size, "%s %s", transport, self->zmq.endpoint);
-    } else if (strchr(self->tcp.host, ':') != NULL) {
-        snprintf(text, size, "%s [%s]:%u", transport, self->tcp.host, self->tcp.port);
-    } else {
-        snprintf(text, size, "%s %s:%u", transport, self->tcp.host, self->tcp.port);
-    }
-    return text;
 }

@@ -21,9 +21,18 @@ enum {
 typedef enum {
     ROLE_CLIENT, /* railhil connects, and polls the device */
     ROLE_SERVER, /* railhil listens, and the device polls it */
+    ROLE_COUNT
 } Role;
 
-typedef enum { TRANSPORT_TCP, TRANSPORT_RTU, TRANSPORT_RTU_OVER_TCP, TRANSPORT_ZMQ } Transport;
+/* Names a row of transport.h. These numbers are in a bench's fingerprint, so add at the end. */
+typedef enum {
+    TRANSPORT_TCP,
+    TRANSPORT_RTU,
+    TRANSPORT_RTU_OVER_TCP,
+    TRANSPORT_ZMQ,
+    TRANSPORT_COUNT
+} TransportKind;
+
 typedef enum { PARITY_NONE, PARITY_EVEN, PARITY_ODD } Parity;
 typedef enum { TABLE_COIL, TABLE_DISCRETE, TABLE_INPUT, TABLE_HOLDING, TABLE_COUNT } ModbusTable;
 
@@ -38,7 +47,6 @@ typedef enum { ORDER_BIG, ORDER_LITTLE } Endianness;
 
 /* Names indexed by value, ending in NULL; these are the bench file's words. */
 extern const char *const ROLE_NAMES[];
-extern const char *const TRANSPORT_NAMES[];
 extern const char *const PARITY_NAMES[];
 extern const char *const TABLE_NAMES[];
 extern const char *const NOTATION_NAMES[];
@@ -111,10 +119,10 @@ typedef struct {
     uint32_t controller_count;
 
     Role role;
-    Transport transport;
-    TcpAddress tcp;    /* TRANSPORT_TCP and TRANSPORT_RTU_OVER_TCP */
-    SerialLine serial; /* TRANSPORT_RTU */
-    ZmqAddress zmq;    /* TRANSPORT_ZMQ */
+    TransportKind transport;
+    TcpAddress tcp; /* of these three, the transport says which is in use */
+    SerialLine serial;
+    ZmqAddress zmq;
     uint8_t unit;
 
     int64_t period_us;  /* between polls */
@@ -132,7 +140,7 @@ typedef struct {
     Endianness byte_order; /* of every register */
     Notation notation;
 
-    MappedPoint *points; /* in order of wire, then contact; none over ZeroMQ, which carries all */
+    MappedPoint *points; /* in order of wire, then contact; none unless its transport maps them */
     uint32_t point_count;
     char io_list_path[BENCH_PATH_SIZE]; /* the CSV file that the points came from, or empty */
     char *io_list_text;                 /* its text in UTF-8, for the evidence, or NULL */
@@ -165,16 +173,6 @@ void bench_release(Bench *self);
 
 /* The index of the device that plays a controller, or NO_INDEX if it stays emulated. */
 uint32_t bench_device_of(const Bench *self, uint32_t controller);
-
-/* Whether any device speaks Modbus, and so lives by the wall clock. */
-bool bench_has_modbus(const Bench *self);
-
-/* Whether two devices use the same transport and address, and so one connection, port or socket.
- * The reader has checked that such devices agree on the role and on the line's settings. */
-bool bench_same_endpoint(const BenchDevice *a, const BenchDevice *b);
-
-/* The device's address for messages, such as "tcp 127.0.0.1:502". Returns `text`. */
-const char *bench_endpoint_text(const BenchDevice *self, char *text, size_t size);
 
 static inline bool table_holds_bits(ModbusTable table) {
     return table == TABLE_COIL || table == TABLE_DISCRETE;

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "bridge/bench/transport.h"
+
 bool endpoint_group_starts_at(const Bench *bench, uint32_t device) {
     for (uint32_t earlier = 0; earlier < device; earlier++) {
         if (bench_same_endpoint(&bench->devices[earlier], &bench->devices[device])) {

@@ -1,15 +1,12 @@
 #include "bridge/emulator/emulator.h"
 
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "bridge/bench/transport.h"
 #include "bridge/emulator/role.h"
 #include "sim/base/thread.h"
-
-#define LOOPBACK "127.0.0.1"
 
 typedef struct {
     Stage stage;
@@ -25,39 +22,33 @@ struct Emulator {
     Endpoint endpoints[];
 };
 
-static const EmulatorRole *player_for(const BenchDevice *device) {
-    if (device->transport == TRANSPORT_ZMQ) {
-        return &EMULATOR_LOCKSTEP;
-    }
-    return device->role == ROLE_CLIENT ? &EMULATOR_POLLED : &EMULATOR_POLLING;
-}
+/* What plays the far end, by transport and by railhil's own role. */
+static const EmulatorRole *const PLAYERS[][ROLE_COUNT] = {
+    [TRANSPORT_TCP] = {[ROLE_CLIENT] = &EMULATOR_POLLED, [ROLE_SERVER] = &EMULATOR_POLLING},
+    [TRANSPORT_RTU] = {[ROLE_CLIENT] = &EMULATOR_POLLED, [ROLE_SERVER] = &EMULATOR_POLLING},
+    [TRANSPORT_RTU_OVER_TCP] =
+        {[ROLE_CLIENT] = &EMULATOR_POLLED, [ROLE_SERVER] = &EMULATOR_POLLING},
+    [TRANSPORT_ZMQ] = {[ROLE_CLIENT] = &EMULATOR_LOCKSTEP, [ROLE_SERVER] = &EMULATOR_LOCKSTEP},
+};
+_Static_assert(COUNT_OF(PLAYERS) == TRANSPORT_COUNT, "each transport needs a row");
 
-static bool listens_on_tcp(const BenchDevice *device) {
-    return device->role == ROLE_CLIENT && device->transport != TRANSPORT_RTU &&
-           (device->transport != TRANSPORT_ZMQ || strncmp(device->zmq.endpoint, "tcp:", 4) == 0);
-}
-
-static void move_group(Bench *bench, const EndpointGroup *group, uint16_t port,
-                       const char *endpoint) {
-    for (uint32_t member = 0; member < group->count; member++) {
+/* False if the group's address has no TCP port. */
+static bool move_to_loopback(Bench *bench, const EndpointGroup *group, uint16_t port) {
+    bool moved = true;
+    for (uint32_t member = 0; moved && member < group->count; member++) {
         BenchDevice *device = &bench->devices[group->devices[member]];
-        if (device->transport == TRANSPORT_ZMQ) {
-            snprintf(device->zmq.endpoint, sizeof device->zmq.endpoint, "%s", endpoint);
-        } else {
-            device->tcp = (TcpAddress){LOOPBACK, port};
-        }
+        moved = transport_of(device)->move_to_loopback(device, port);
     }
+    return moved;
 }
 
 static bool open_endpoint(Endpoint *self, Bench *bench, bool any_port, Reason *why) {
     Stage *stage = &self->stage;
-    const bool moves = any_port && listens_on_tcp(endpoint_group_device(&stage->group, 0));
-    if (moves) {
-        move_group(bench, &stage->group, 0, "tcp://" LOOPBACK ":*");
-    }
+    const bool listens = endpoint_group_device(&stage->group, 0)->role == ROLE_CLIENT;
+    const bool moved = any_port && listens && move_to_loopback(bench, &stage->group, 0);
     self->state = self->player->open(stage, why);
-    if (moves) {
-        move_group(bench, &stage->group, stage->port, stage->endpoint);
+    if (moved) {
+        move_to_loopback(bench, &stage->group, stage->port);
     }
     return self->state != NULL;
 }
@@ -75,7 +66,7 @@ static bool gather(Emulator *self, const Bench *bench, const Layout *layout, dou
             continue;
         }
         Endpoint *endpoint = &self->endpoints[self->count++];
-        endpoint->player = player_for(&bench->devices[device]);
+        endpoint->player = PLAYERS[bench->devices[device].transport][bench->devices[device].role];
         endpoint->stage = (Stage){.layout = layout, .speed = speed, .stop = self->stop};
         if (!endpoint_group_gather(&endpoint->stage.group, bench, device)) {
             return false;

@@ -42,7 +42,7 @@ static void *open_player(Stage *stage, Reason *why) {
     }
     self->stage = stage;
     self->session = -1;
-    zsocket_endpoint(&self->engine, stage->endpoint);
+    stage->port = zsocket_port(&self->engine);
     return self;
 }
 

@@ -2,6 +2,7 @@
  * Changed outputs go out at once. While railhil is away they keep their last inputs, and retry. */
 #include <stdlib.h>
 
+#include "bridge/bench/transport.h"
 #include "bridge/emulator/program.h"
 #include "bridge/modbus/channel.h"
 #include "bridge/modbus/poller.h"
@@ -25,7 +26,8 @@ static void close_player(void *state) {
 /* railhil may come later, but a serial port that is missing now is a mistake. */
 static bool check_port(const BenchDevice *device, Reason *why) {
     Channel line = {0};
-    if (device->transport == TRANSPORT_RTU && !channel_open_serial(&line, &device->serial, why)) {
+    if (transport_of(device)->address == ADDRESS_SERIAL &&
+        !channel_open_serial(&line, &device->serial, why)) {
         return reason_set(why, "%s: %s", device->name, why->text);
     }
     channel_close(&line);

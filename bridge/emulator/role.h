@@ -11,9 +11,7 @@ typedef struct {
     double speed;
     int stop; /* a descriptor that becomes readable when it is time to end */
 
-    /* Where it listens, if it does; set by `open`. */
-    uint16_t port;
-    char endpoint[BENCH_PATH_SIZE];
+    uint16_t port; /* the TCP port that it listens on, if it does; set by `open` */
 } Stage;
 
 typedef struct {

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "bridge/bench/transport.h"
 #include "bridge/link/link.h"
 #include "bridge/zmq/zsocket.h"
 #include "sim/base/monotonic.h"
@@ -71,7 +72,7 @@ Bridge *bridge_start(const Bench *bench, uint32_t wire_count, Reason *why) {
     self->reports = zsocket_inproc(self->context, ZMQ_PULL, REPORTS_ENDPOINT);
     bool started = self->reports != NULL || reason_set(why, "cannot start ZeroMQ");
     for (uint32_t device = 0; started && device < bench->device_count; device++) {
-        if (bench->devices[device].transport != TRANSPORT_ZMQ &&
+        if (transport_of(&bench->devices[device])->placement == PLACEMENT_MODBUS &&
             endpoint_group_starts_at(bench, device)) {
             started = start_worker(self, device, wire_count, why);
         }

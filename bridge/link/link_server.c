@@ -2,6 +2,7 @@
  * only goes on writing is not following the railway. */
 #include <stdlib.h>
 
+#include "bridge/bench/transport.h"
 #include "bridge/link/link.h"
 #include "bridge/modbus/handshake.h"
 #include "bridge/modbus/server.h"

@@ -92,8 +92,7 @@ bool channel_open_serial(Channel *self, const SerialLine *line, Reason *why) {
     return check_descriptor(self, why);
 }
 
-bool channel_adopt(Channel *self, int descriptor, Transport transport, Reason *why) {
-    const bool rtu = transport == TRANSPORT_RTU_OVER_TCP;
+bool channel_adopt(Channel *self, int descriptor, bool rtu, Reason *why) {
     /* These contexts never connect, so their settings mean nothing. */
     modbus_t *context = rtu ? modbus_new_rtu("socket", 19200, 'N', 8, 1) : modbus_new_tcp(NULL, 0);
     if (context == NULL) {

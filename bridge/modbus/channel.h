@@ -26,7 +26,7 @@ bool channel_open_serial(Channel *self, const SerialLine *line, Reason *why);
 
 /* Takes over a connected socket, also on failure. libmodbus writes RTU frames in a way that can
  * raise SIGPIPE, so for those the calling thread has that signal blocked from here on. */
-bool channel_adopt(Channel *self, int descriptor, Transport transport, Reason *why);
+bool channel_adopt(Channel *self, int descriptor, bool rtu, Reason *why);
 
 void channel_close(Channel *self);
 

@@ -8,6 +8,7 @@
 #include <string.h>
 #include <sys/socket.h>
 
+#include "bridge/bench/transport.h"
 #include "bridge/modbus/channel.h"
 #include "bridge/modbus/frame.h"
 #include "bridge/os/net.h"
@@ -79,12 +80,12 @@ static bool fail_with(Call *call, TroubleKind kind, const char *text) {
 static bool connect_to(Client *self, const BenchDevice *device, Trouble *trouble) {
     Reason *why = &trouble->reason;
     trouble->kind = TROUBLE_UNREACHABLE;
-    if (device->transport == TRANSPORT_RTU) {
+    if (transport_of(device)->address == ADDRESS_SERIAL) {
         return channel_open_serial(&self->channel, &device->serial, why);
     }
     const int descriptor = net_connect(&device->tcp, monotonic_us() + device->timeout_us, why);
     if (descriptor >= 0) {
-        return channel_adopt(&self->channel, descriptor, device->transport, why);
+        return channel_adopt(&self->channel, descriptor, transport_of(device)->rtu_frames, why);
     }
     const bool refused = errno == ECONNREFUSED;
     char endpoint[REASON_SIZE];

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "bridge/bench/transport.h"
 #include "bridge/modbus/channel.h"
 #include "bridge/os/net.h"
 #include "sim/base/monotonic.h"
@@ -90,7 +91,7 @@ Server *server_new(const EndpointGroup *group, Flow supplied, ServerHooks hooks,
     self->hooks = hooks;
     self->listener = -1;
     bool made = make_images(self) || reason_set(why, "out of memory");
-    if (made && self->first->transport != TRANSPORT_RTU) {
+    if (made && transport_of(self->first)->address == ADDRESS_TCP) {
         char endpoint[REASON_SIZE];
         self->listener = net_listen(&self->first->tcp, why);
         made = self->listener >= 0 ||
@@ -341,7 +342,8 @@ static void admit(Server *self) {
         return;
     }
     Connection *connection = make_room(self);
-    if (channel_adopt(&connection->channel, descriptor, self->first->transport, &self->complaint)) {
+    if (channel_adopt(&connection->channel, descriptor, transport_of(self->first)->rtu_frames,
+                      &self->complaint)) {
         connection->useful_us = monotonic_us();
         connection->number = ++self->admitted;
     }

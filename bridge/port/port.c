@@ -9,6 +9,7 @@
 
 #include "bridge/bench/endpoint_group.h"
 #include "bridge/bench/pointmap.h"
+#include "bridge/bench/transport.h"
 #include "bridge/os/timeslice.h"
 #include "bridge/port/device_events.h"
 #include "bridge/port/uplink.h"
@@ -63,7 +64,7 @@ static bool allocate(Port *self, const Layout *layout) {
 static bool open_links(Port *self, const Layout *layout, Reason *why) {
     const Bench *bench = self->bench;
     for (uint32_t first = 0; first < bench->device_count; first++) {
-        if (bench->devices[first].transport != TRANSPORT_ZMQ ||
+        if (transport_of(&bench->devices[first])->placement != PLACEMENT_LOCKSTEP ||
             !endpoint_group_starts_at(bench, first)) {
             continue;
         }
@@ -78,7 +79,7 @@ static bool open_links(Port *self, const Layout *layout, Reason *why) {
             }
         }
     }
-    if (!bench_has_modbus(bench)) {
+    if (!bench_has_placement(bench, PLACEMENT_MODBUS)) {
         return true;
     }
     self->uplink = uplink_open(bench, layout_controller_count(layout) * SLOT_COUNT, why);

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "bridge/bench/transport.h"
 #include "bridge/link/bridge.h"
 #include "bridge/zmq/zsocket.h"
 #include "sim/base/monotonic.h"

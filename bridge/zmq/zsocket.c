@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <unistd.h>
@@ -162,6 +163,13 @@ bool zsocket_open(ZSocket *self, int type, const ZmqAddress *address, bool liste
 void zsocket_endpoint(const ZSocket *self, char endpoint[BENCH_PATH_SIZE]) {
     size_t size = BENCH_PATH_SIZE;
     zmq_getsockopt(self->socket, ZMQ_LAST_ENDPOINT, endpoint, &size);
+}
+
+uint16_t zsocket_port(const ZSocket *self) {
+    char endpoint[BENCH_PATH_SIZE] = "";
+    zsocket_endpoint(self, endpoint);
+    const bool is_tcp = strncmp(endpoint, "tcp:", 4) == 0;
+    return is_tcp ? (uint16_t)strtoul(strrchr(endpoint, ':') + 1, NULL, 10) : 0;
 }
 
 void zsocket_close(ZSocket *self) {

@@ -25,6 +25,9 @@ bool zsocket_open(ZSocket *self, int type, const ZmqAddress *address, bool liste
 /* Where it listens, with a wildcard port filled in. */
 void zsocket_endpoint(const ZSocket *self, char endpoint[BENCH_PATH_SIZE]);
 
+/* The port of that endpoint; 0 unless it is a tcp:// one. */
+uint16_t zsocket_port(const ZSocket *self);
+
 /* Gives what was sent a moment to leave. */
 void zsocket_close(ZSocket *self);
 

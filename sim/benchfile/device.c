@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "bridge/bench/transport.h"
 #include "sim/base/memory.h"
 #include "sim/benchfile/coverage.h"
 #include "sim/benchfile/endpoint.h"
@@ -113,8 +114,8 @@ static bool check_name(const Reader *reader, uint32_t index) {
 
 /* A setting that would have no effect is a misunderstanding. */
 static bool check_relevance(const Reader *reader, const Node *node, const BenchDevice *device) {
-    const bool modbus = device->transport != TRANSPORT_ZMQ;
-    const bool listens = device->role == ROLE_SERVER && device->tcp.port != 0;
+    const Transport *transport = transport_of(device);
+    const bool listens = device->role == ROLE_SERVER && transport->address == ADDRESS_TCP;
     const struct {
         const char *const *keys;
         bool apply;
@@ -122,7 +123,7 @@ static bool check_relevance(const Reader *reader, const Node *node, const BenchD
     } groups[] = {
         {(const char *const[]){"points", "unit", "limits", "function_23", "word_order",
                                "byte_order", "notation", NULL},
-         modbus, "Modbus; ZeroMQ carries every point by name"},
+         transport->maps_points, "Modbus; ZeroMQ carries every point by name"},
         {(const char *const[]){"allowed_peers", "idle_timeout", NULL}, listens,
          "'role: server' with 'tcp' or 'rtu_over_tcp'"},
     };
@@ -138,7 +139,7 @@ static bool check_relevance(const Reader *reader, const Node *node, const BenchD
 }
 
 static bool check_unit(const Reader *reader, const Node *node, const BenchDevice *device) {
-    const bool on_tcp = device->transport == TRANSPORT_TCP;
+    const bool on_tcp = !transport_of(device)->rtu_frames;
     if (device->unit == 0 || device->unit == UINT8_MAX ? on_tcp : device->unit <= LAST_UNIT) {
         return true;
     }
@@ -219,7 +220,7 @@ static bool read_map(Reader *reader, uint32_t device, const Node *points) {
 }
 
 bool device_read_points(Reader *reader, uint32_t index) {
-    if (reader->bench->devices[index].transport == TRANSPORT_ZMQ) {
+    if (!transport_of(&reader->bench->devices[index])->maps_points) {
         return true;
     }
     const uint32_t first = reader->entry_count;

@@ -7,7 +7,10 @@
 #include <string.h>
 #include <strings.h>
 
-#define MODBUS_PORT 502
+#include "bridge/bench/transport.h"
+#include "sim/base/phrase.h"
+#include "sim/base/reason.h"
+
 #define DIGITS "0123456789"
 
 /* Rewrites a numeric address in its one canonical form. False if it is not one. */
@@ -60,8 +63,7 @@ static bool parse_tcp(const char *text, uint16_t default_port, TcpAddress *addre
 }
 
 static bool read_tcp(const Reader *reader, const Node *value, BenchDevice *device) {
-    const uint16_t default_port = device->transport == TRANSPORT_TCP ? MODBUS_PORT : 0;
-    return parse_tcp(value->text, default_port, &device->tcp) ||
+    return parse_tcp(value->text, transport_of(device)->default_port, &device->tcp) ||
            diagnostic_fail(reader->diagnostic, value->place,
                            "'%.80s' is not a host and a port from 1 to 65535; write it like "
                            "192.168.0.10:502, plc1.lab:502 or \"[::1]:502\"",
@@ -197,31 +199,42 @@ static bool read_socket(const Reader *reader, const Node *device_node, const Nod
                            device->tcp.host);
 }
 
+static bool fail_without_link(const Reader *reader, const Node *device_node, const char *name) {
+    char keys[REASON_SIZE];
+    Phrase out = phrase_in(keys, sizeof keys);
+    for (TransportKind kind = 0; kind < TRANSPORT_COUNT; kind++) {
+        const char *separator = kind + 1 < TRANSPORT_COUNT ? ", " : " or ";
+        phrase_add(&out, "%s'%s'", kind > 0 ? separator : "", TRANSPORTS[kind].key);
+    }
+    return diagnostic_fail(reader->diagnostic, device_node->place, "device '%s' needs a link: %s",
+                           name, keys);
+}
+
 bool endpoint_read(const Reader *reader, const Node *device_node, BenchDevice *device) {
     const Node *value = NULL;
-    for (uint32_t transport = 0; TRANSPORT_NAMES[transport] != NULL; transport++) {
-        const Node *found = node_get(device_node, TRANSPORT_NAMES[transport]);
+    for (TransportKind kind = 0; kind < TRANSPORT_COUNT; kind++) {
+        const Node *found = node_get(device_node, TRANSPORTS[kind].key);
         if (found != NULL && value != NULL) {
             return diagnostic_fail(reader->diagnostic, found->place,
                                    "a device has one link, but this one has '%s' and '%s'",
-                                   TRANSPORT_NAMES[device->transport], TRANSPORT_NAMES[transport]);
+                                   transport_of(device)->key, TRANSPORTS[kind].key);
         }
         if (found != NULL) {
             value = found;
-            device->transport = (Transport)transport;
+            device->transport = kind;
         }
     }
     if (value == NULL) {
-        return diagnostic_fail(reader->diagnostic, device_node->place,
-                               "device '%s' needs a link: 'tcp', 'rtu', 'rtu_over_tcp' or 'zmq'",
-                               device->name);
+        return fail_without_link(reader, device_node, device->name);
     }
-    switch (device->transport) {
-    case TRANSPORT_RTU:
-        return read_serial(reader, value, &device->serial);
-    case TRANSPORT_ZMQ:
-        return endpoint_read_zmq(reader, value, &device->zmq);
-    default:
+    /* With no default, so that the compiler asks for the case of a new kind of address. */
+    switch (transport_of(device)->address) {
+    case ADDRESS_TCP:
         return read_socket(reader, device_node, value, device);
+    case ADDRESS_SERIAL:
+        return read_serial(reader, value, &device->serial);
+    case ADDRESS_ZMQ:
+        return endpoint_read_zmq(reader, value, &device->zmq);
     }
+    return false;
 }

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "bridge/bench/transport.h"
 #include "bridge/modbus/channel.h"
 #include "bridge/modbus/frame.h"
 #include "sim/base/memory.h"
@@ -43,7 +44,7 @@ Polling polling_estimate(const Bench *bench) {
     const Polling self = {bench, memory_array(bench->device_count, sizeof(int64_t))};
     for (uint32_t i = 0; i < bench->device_count; i++) {
         const BenchDevice *device = &bench->devices[i];
-        if (device->transport == TRANSPORT_RTU && device->role == ROLE_CLIENT) {
+        if (transport_of(device)->address == ADDRESS_SERIAL && device->role == ROLE_CLIENT) {
             self.exchange_us[i] = requests_us(device, FLOW_INPUTS, ACCESS_WRITE) +
                                   requests_us(device, FLOW_OUTPUTS, ACCESS_READ);
         }
@@ -112,7 +113,7 @@ bool polling_misfits(const Polling *self, uint32_t device, const Rulebook *ruleb
         }
     }
     const int64_t gap_us = (int64_t)((double)polling_gap_us(self, device) * speed);
-    if (spec->transport == TRANSPORT_ZMQ || gap_us <= most_us) {
+    if (!transport_of(spec)->real_time || gap_us <= most_us) {
         return false;
     }
     phrase_add(out, "device %s cannot be watched closely enough: ", spec->name);

@@ -10,6 +10,7 @@
 #include <unistd.h>
 #include <yaml.h>
 
+#include "bridge/bench/transport.h"
 #include "sim/input/document.h"
 
 typedef struct {
@@ -28,16 +29,14 @@ static bool is_one_of(const char *key, const char *const *keys) {
 /* `device` is the one that the value belongs to, or NULL. */
 static int copy_scalar(Copier *self, const char *key, const char *text, const BenchDevice *device) {
     static const char *const PATHS[] = {"points", "port", "server_key", "client_key", NULL};
-    static const char *const SOCKETS[] = {"tcp", "rtu_over_tcp", NULL};
-    static const char *const ENDPOINTS[] = {"zmq", "endpoint", NULL};
     char changed[PATH_MAX + BENCH_PATH_SIZE];
     if (is_one_of(key, PATHS) && text[0] != '/') {
         snprintf(changed, sizeof changed, "%s/%s", self->folder, text);
         text = changed;
-    } else if (device != NULL && is_one_of(key, SOCKETS)) {
-        text = strchr(bench_endpoint_text(device, changed, sizeof changed), ' ') + 1;
-    } else if (device != NULL && is_one_of(key, ENDPOINTS)) {
-        text = device->zmq.endpoint;
+    } else if (device != NULL &&
+               is_one_of(key, (const char *[]){transport_of(device)->key, "endpoint", NULL})) {
+        transport_of(device)->address_text(device, changed);
+        text = changed;
     }
     return yaml_document_add_scalar(&self->copy, NULL, (const yaml_char_t *)text, -1,
                                     YAML_ANY_SCALAR_STYLE);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "bridge/bench/transport.h"
 #include "sim/base/memory.h"
 #include "sim/benchfile/location.h"
 #include "sim/benchfile/point_name.h"
@@ -38,16 +39,15 @@ static const char *disagreement(const BenchDevice *a, const BenchDevice *b) {
 
 static bool check_pair(const Reader *reader, const BenchDevice *earlier, uint32_t index) {
     const BenchDevice *device = &reader->bench->devices[index];
-    const Place place =
-        node_place(reader_device_node(reader, index), TRANSPORT_NAMES[device->transport]);
-    const bool same_socket = device->tcp.port != 0 && device->tcp.port == earlier->tcp.port &&
-                             strcmp(device->tcp.host, earlier->tcp.host) == 0;
+    const Place place = node_place(reader_device_node(reader, index), transport_of(device)->key);
+    const bool same_address = transport_of(device)->address == transport_of(earlier)->address &&
+                              transport_of(device)->same_address(device, earlier);
     if (!bench_same_endpoint(earlier, device)) {
-        return !same_socket ||
+        return !same_address ||
                diagnostic_fail(reader->diagnostic, place,
                                "device '%s' has this address too, but speaks %s; one port speaks "
                                "one protocol",
-                               earlier->name, TRANSPORT_NAMES[earlier->transport]);
+                               earlier->name, transport_of(earlier)->key);
     }
     const char *key = disagreement(earlier, device);
     return key == NULL ||

@@ -2,6 +2,7 @@
 
 #include "bridge/bench/contacts.h"
 #include "bridge/bench/pointmap.h"
+#include "bridge/bench/transport.h"
 
 /* The inputs that tell a controller of the parts whose faults tap no wire. */
 static const uint32_t SENSING[PART_COUNT] = {
@@ -15,7 +16,7 @@ static const uint32_t SENSING[PART_COUNT] = {
 static const BenchDevice *mapped_device(const Bench *bench, uint32_t wire) {
     const uint32_t index = bench_device_of(bench, wire_controller(wire));
     const bool mapped = index != NO_INDEX && wire_slot(wire) < SLOT_FIRST_FIELD &&
-                        bench->devices[index].transport != TRANSPORT_ZMQ;
+                        transport_of(&bench->devices[index])->maps_points;
     return mapped ? &bench->devices[index] : NULL;
 }
 

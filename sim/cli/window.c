@@ -5,6 +5,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "bridge/bench/transport.h"
 #include "sim/base/memory.h"
 #include "sim/base/phrase.h"
 #include "sim/cli/command.h"
@@ -120,7 +121,7 @@ static ViewDevice look_at_device(const BenchDevice *spec, const DeviceStatus *st
     }
     const int64_t silence_us = wall_us - pulse->since_us;
     const bool silent =
-        spec->transport != TRANSPORT_ZMQ && silence_us > 2 * spec->period_us + STALE_AFTER_US;
+        transport_of(spec)->real_time && silence_us > 2 * spec->period_us + STALE_AFTER_US;
     ViewDevice device = {spec->name, VIEW_LINK_UP, histogram_percentile(&status->round_trip_us, 50),
                          silence_us};
     if (status->state == DEVICE_WAITING) {

@@ -1,4 +1,5 @@
 /* The part of the evidence that says what was run, and what the trace's numbers mean. */
+#include "bridge/bench/transport.h"
 #include "sim/evidence/evidence.h"
 #include "sim/wording/narration.h"
 

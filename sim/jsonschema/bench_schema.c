@@ -1,4 +1,5 @@
 /* The JSON Schema of a bench file: its key tables, and what they leave to its reader. */
+#include "bridge/bench/transport.h"
 #include "sim/benchfile/benchfile.h"
 #include "sim/jsonschema/field_schema.h"
 #include "sim/jsonschema/jsonschema.h"
@@ -6,7 +7,11 @@
 json_t *jsonschema_of_bench(void) {
     json_t *self = jsonschema_of_file(BENCH_FIELDS, "railhil bench file");
     jsonschema_add(jsonschema_at(self, "devices"), json_pack("{si}", "minItems", 1));
-    jsonschema_demand_one(jsonschema_entry_at(self, "devices"), TRANSPORT_NAMES);
+    const char *transport_keys[TRANSPORT_COUNT + 1] = {0};
+    for (TransportKind kind = 0; kind < TRANSPORT_COUNT; kind++) {
+        transport_keys[kind] = TRANSPORTS[kind].key;
+    }
+    jsonschema_demand_one(jsonschema_entry_at(self, "devices"), transport_keys);
     jsonschema_add(jsonschema_at(self, "devices.controls"),
                    json_pack("{s[sss] s{s[ss]} si ss}", "type", "array", "string", "integer",
                              "items", "type", "string", "integer", "minItems", 1, "description",

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
-#include "sim/probe/roles.h"
 #include "sim/base/thread.h"
+#include "sim/probe/roles.h"
 
 typedef struct {
     Site site;
@@ -12,16 +12,19 @@ typedef struct {
     bool started;
 } Visit;
 
+/* How an endpoint is probed, by transport and by railhil's own role. */
+static void (*const PROBES[][ROLE_COUNT])(const Site *site) = {
+    [TRANSPORT_TCP] = {[ROLE_CLIENT] = probe_as_client, [ROLE_SERVER] = probe_as_server},
+    [TRANSPORT_RTU] = {[ROLE_CLIENT] = probe_as_client, [ROLE_SERVER] = probe_as_server},
+    [TRANSPORT_RTU_OVER_TCP] = {[ROLE_CLIENT] = probe_as_client, [ROLE_SERVER] = probe_as_server},
+    [TRANSPORT_ZMQ] = {[ROLE_CLIENT] = probe_in_lockstep, [ROLE_SERVER] = probe_in_lockstep},
+};
+_Static_assert(COUNT_OF(PROBES) == TRANSPORT_COUNT, "each transport needs a row");
+
 static void *visit_site(void *argument) {
     const Site *site = argument;
     const BenchDevice *first = endpoint_group_device(&site->group, 0);
-    if (first->transport == TRANSPORT_ZMQ) {
-        probe_in_lockstep(site);
-    } else if (first->role == ROLE_SERVER) {
-        probe_as_server(site);
-    } else {
-        probe_as_client(site);
-    }
+    PROBES[first->transport][first->role](site);
     return NULL;
 }
 

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "bridge/bench/contacts.h"
+#include "bridge/bench/transport.h"
 #include "sim/base/memory.h"
 #include "sim/base/monotonic.h"
 #include "sim/benchfile/location.h"
@@ -27,7 +28,7 @@ static void add_line(Survey *self, MappedPoint point) {
     self->lines[self->line_count++].point = point;
 }
 
-/* ZeroMQ carries every point but the heartbeat, and has no addresses. */
+/* Without a map, every point but the heartbeat travels, and none has an address. */
 static void add_every_point(Survey *self, uint32_t controller) {
     const ControllerKind kind = layout_kind(self->layout, controller);
     for (uint32_t slot = 0; slot < SLOT_FIRST_FIELD; slot++) {
@@ -49,7 +50,7 @@ void survey_init(Survey *self, const Layout *layout, const BenchDevice *device,
     for (uint32_t i = 0; i < device->point_count; i++) {
         add_line(self, device->points[i]);
     }
-    for (uint32_t i = 0; device->transport == TRANSPORT_ZMQ && i < device->controller_count; i++) {
+    for (uint32_t i = 0; !transport_of(device)->maps_points && i < device->controller_count; i++) {
         add_every_point(self, device->controllers[i]);
     }
     self->flat_points = memory_array(self->line_count, sizeof(MappedPoint));

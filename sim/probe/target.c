@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "bridge/bench/transport.h"
 #include "sim/base/memory.h"
 #include "sim/base/monotonic.h"
 
@@ -50,7 +51,7 @@ static bool is_gateway_exception(const Trouble *trouble) {
 static bool find_other_unit(const Target *self, Span span, const Trouble *trouble) {
     static const uint8_t CUSTOMARY[] = {1, MODBUS_TCP_SLAVE};
     BenchDevice other = *self->flat;
-    for (size_t i = 0; other.transport == TRANSPORT_TCP && i < COUNT_OF(CUSTOMARY); i++) {
+    for (size_t i = 0; !transport_of(&other)->rtu_frames && i < COUNT_OF(CUSTOMARY); i++) {
         Trouble answer;
         other.unit = CUSTOMARY[i];
         if (other.unit != self->flat->unit && !*self->survey->plan->stop &&
@@ -81,7 +82,8 @@ static Diagnosis finding_for(const BenchDevice *device, const Trouble *trouble) 
     };
     // clang-format on
     const TroubleKind kind = is_gateway_exception(trouble) ? TROUBLE_WRONG_UNIT : trouble->kind;
-    return (Diagnosis){EXPLANATIONS[kind].cause, .advice = device->transport == TRANSPORT_RTU
+    const bool is_serial = transport_of(device)->address == ADDRESS_SERIAL;
+    return (Diagnosis){EXPLANATIONS[kind].cause, .advice = is_serial
                                                                ? EXPLANATIONS[kind].on_serial
                                                                : EXPLANATIONS[kind].on_network};
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "bridge/bench/pointmap.h"
+#include "bridge/bench/transport.h"
 #include "sim/base/memory.h"
 #include "sim/base/phrase.h"
 
@@ -15,7 +16,7 @@ static const Layout *layout_of(const AttachedBench *self) {
 }
 
 static bool is_modbus(const AttachedBench *self, uint32_t device) {
-    return self->bench->devices[device].transport != TRANSPORT_ZMQ;
+    return transport_of(&self->bench->devices[device])->real_time;
 }
 
 uint32_t attached_bench_modbus_device_of(const AttachedBench *self, uint32_t controller) {
@@ -43,7 +44,7 @@ AttachedBench *attached_bench_open(Session *session) {
     AttachedBench *self = memory_array(1, sizeof *self);
     const Bench *bench = self->bench = session->plan.bench;
     self->session = session;
-    self->real_time = bench_has_modbus(bench);
+    self->real_time = bench_is_real_time(bench);
     self->outputs_stood_until_us = NEVER;
     self->slowest_speed = session->pace_clock.speed;
     self->watch = watch_for(bench->device_count);

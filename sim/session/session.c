@@ -7,6 +7,7 @@
 #include <string.h>
 #include <sys/prctl.h>
 
+#include "bridge/bench/transport.h"
 #include "sim/base/memory.h"
 #include "sim/base/phrase.h"
 #include "sim/session/attached_bench.h"
@@ -119,7 +120,7 @@ Session *session_new(const SessionPlan *plan) {
                               (EngineHost){self, take_event, take_finding, take_refusal, scan});
     engine_count_demands(self->engine);
     verdict_prepare(self->engine, plan->scenario, plan->bench->device_count > 0);
-    if (bench_has_modbus(plan->bench)) {
+    if (bench_is_real_time(plan->bench)) {
         engine_keep_timeline(self->engine);
     }
     if (!engine_mailbox_open(&self->mailbox)) {

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "bridge/bench/transport.h"
 #include "bridge/os/net.h"
 
 #define PATIENCE_US (20 * SECOND_US)
@@ -31,7 +32,7 @@ uint16_t rig_reserve_port(void) {
     return net_port(holder);
 }
 
-BenchDevice *rig_add(Rig *self, Role role, Transport transport) {
+BenchDevice *rig_add(Rig *self, Role role, TransportKind transport) {
     const uint32_t block = self->bench.device_count++;
     BenchDevice *device = &self->bench.devices[block];
     *device = bench_device_defaults();
@@ -46,7 +47,7 @@ BenchDevice *rig_add(Rig *self, Role role, Transport transport) {
     device->controllers = malloc(sizeof block);
     device->controllers[device->controller_count++] = block;
     device->points = calloc(SLOT_COUNT, sizeof(MappedPoint));
-    for (uint16_t slot = 0; transport != TRANSPORT_ZMQ && slot < SLOT_FIRST_FIELD; slot++) {
+    for (uint16_t slot = 0; transport_of(device)->maps_points && slot < SLOT_FIRST_FIELD; slot++) {
         if (point_spec(CONTROLLER_BLOCK, slot)->name != NULL) {
             device->points[device->point_count++] = (MappedPoint){wire_of(block, slot),
                                                                   CONTROLLER_BLOCK,

@@ -23,7 +23,7 @@ void rig_init(Rig *self);
 uint16_t rig_reserve_port(void);
 
 /* Adds a device for the next block, with slot n of that block in holding register n. */
-BenchDevice *rig_add(Rig *self, Role role, Transport transport);
+BenchDevice *rig_add(Rig *self, Role role, TransportKind transport);
 
 void rig_start_emulator(Rig *self);
 void rig_stop_emulator(Rig *self);

@@ -24,7 +24,7 @@ static void check_request(void *owner, uint32_t member, const Request *request) 
                               request->write));
 }
 
-static void listen_anywhere(Listener *self, Transport transport) {
+static void listen_anywhere(Listener *self, TransportKind transport) {
     static const char TEXT[] =
         "{format: 1, devices: [{name: plc, controls: B2, role: server, tcp: localhost, points: {"
         "B2.detector: holding 0, B2.next_aspect: input 0, B2.run: discrete 0,"

@@ -8,6 +8,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "bridge/bench/transport.h"
 #include "sim/analysis/fmea/resume.h"
 #include "sim/analysis/work_pool.h"
 #include "sim/evidence/bench_runs.h"
@@ -140,7 +141,7 @@ static void run_rows(BenchCampaign *self, const Observation *baseline) {
     /* Polling makes no two runs alike, and the more so the faster they go. */
     const double tolerance_us = (double)(reaction_us > SECOND_US ? reaction_us : SECOND_US);
     const Yardstick yardstick = {baseline, self->study->plan.count_overruns,
-                                 bench_has_modbus(testbed->bench) ? llround(tolerance_us) : 0,
+                                 bench_is_real_time(testbed->bench) ? llround(tolerance_us) : 0,
                                  testbed->bench};
     uint64_t end = 0;
     for (uint32_t i = 0; i < self->bench_plan.row_count && !must_stop(self); i++) {

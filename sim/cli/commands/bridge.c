@@ -3,6 +3,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "bridge/bench/transport.h"
 #include "bridge/link/standalone_bridge.h"
 #include "sim/cli/options/inputs.h"
 #include "sim/cli/stop_signals.h"
@@ -16,7 +17,7 @@ static void log_line(const char *text) {
 }
 
 static ExitStatus serve(const Arguments *arguments, const Bench *bench, const Layout *layout) {
-    if (bench->bridge.endpoint[0] == '\0' || !bench_has_modbus(bench)) {
+    if (bench->bridge.endpoint[0] == '\0' || !bench_has_placement(bench, PLACEMENT_MODBUS)) {
         return command_error(arguments, EXIT_BAD_INPUT,
                              "%s needs a Modbus device, and an address for the bridge, such as "
                              "'bridge: tcp://127.0.0.1:5560'",

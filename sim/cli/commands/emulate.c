@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "bridge/bench/transport.h"
 #include "bridge/emulator/emulator.h"
 #include "sim/base/monotonic.h"
 #include "sim/benchfile/rewrite.h"

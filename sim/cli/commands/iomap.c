@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "bridge/bench/contacts.h"
+#include "bridge/bench/transport.h"
 #include "sim/benchfile/location.h"
 #include "sim/benchfile/point_name.h"
 #include "sim/cli/options/inputs.h"
@@ -37,7 +38,7 @@ static const char *describe(const MappedPoint *point, char text[DESCRIPTION_SIZE
 
 static void print_text(const BenchDevice *device, const Layout *layout) {
     device_print_heading(device, layout);
-    if (device->transport == TRANSPORT_ZMQ) {
+    if (!transport_of(device)->maps_points) {
         printf("  Every point travels by name.\n");
         return;
     }

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "bridge/bench/transport.h"
 #include "sim/base/memory.h"
 #include "sim/benchfile/benchfile.h"
 #include "sim/cli/options/campaign_options.h"
@@ -67,7 +68,7 @@ bool inputs_speed(const Inputs *self, const Arguments *arguments, double *speed,
                   Diagnostic *diagnostic) {
     const char *text = arguments_value(arguments, "speed");
     const Place place = {.file = "--speed"};
-    const bool modbus = bench_has_modbus(&self->bench);
+    const bool modbus = bench_is_real_time(&self->bench);
     *speed = modbus || arguments_flag(arguments, "view") ? 1 : 0;
     if (text != NULL && !pace_clock_parse_speed(text, speed)) {
         return diagnostic_fail(diagnostic, place,

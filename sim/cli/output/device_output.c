@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "bridge/bench/transport.h"
 #include "sim/benchfile/location.h"
 #include "sim/benchfile/point_name.h"
 #include "sim/cli/command.h"
@@ -16,12 +17,12 @@ void device_print_heading(const BenchDevice *device, const Layout *layout) {
     char endpoint[ENDPOINT_SIZE];
     bench_endpoint_text(device, endpoint, sizeof endpoint);
     const bool calls = device->role == ROLE_CLIENT;
-    if (device->transport == TRANSPORT_ZMQ) {
+    if (!transport_of(device)->real_time) {
         printf(": railhil %s %s, in lock-step\n", calls ? "connects to" : "listens on", endpoint);
         return;
     }
     printf(": %s %s", calls ? "railhil polls" : "it polls railhil on", endpoint);
-    if (device->transport == TRANSPORT_RTU) {
+    if (transport_of(device)->address == ADDRESS_SERIAL) {
         const SerialLine *line = &device->serial;
         printf(" at %u 8%c%u", line->baud, "NEO"[line->parity], line -> stop_bits);
     }
@@ -34,11 +35,11 @@ json_t *device_json(const BenchDevice *device, const Layout *layout) {
         json_array_append_new(controls, json_string(layout_name(layout, device->controllers[i])));
     }
     char endpoint[ENDPOINT_SIZE];
-    json_t *object = json_pack(
-        "{ss so ss ss so}", "name", device->name, "controls", controls, "role",
-        ROLE_NAMES[device->role], "transport", TRANSPORT_NAMES[device->transport], "endpoint",
-        command_json_text(bench_endpoint_text(device, endpoint, sizeof endpoint)));
-    if (device->transport != TRANSPORT_ZMQ) {
+    json_t *object =
+        json_pack("{ss so ss ss so}", "name", device->name, "controls", controls, "role",
+                  ROLE_NAMES[device->role], "transport", transport_of(device)->key, "endpoint",
+                  command_json_text(bench_endpoint_text(device, endpoint, sizeof endpoint)));
+    if (transport_of(device)->maps_points) {
         json_object_update_new(object, json_pack("{si sf ss ss}", "unit", device->unit, "period_s",
                                                  seconds_of(device->period_us), "word_order",
                                                  ORDER_NAMES[device->word_order], "byte_order",
@@ -53,7 +54,7 @@ json_t *device_point_json(const BenchDevice *device, const MappedPoint *point,
     json_t *object =
         json_pack("{ss ss}", "point", point_name(layout, point->wire, point->contact, name),
                   "direction", device_point_direction(point));
-    if (device->transport != TRANSPORT_ZMQ) {
+    if (transport_of(device)->maps_points) {
         const Location at = point->at;
         char modicon[LOCATION_TEXT_SIZE];
         json_object_update_new(

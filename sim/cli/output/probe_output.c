@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "bridge/bench/transport.h"
 #include "sim/base/monotonic.h"
 #include "sim/benchfile/location.h"
 #include "sim/benchfile/point_name.h"
@@ -14,12 +15,12 @@ static const char *severity_of(const Diagnosis *finding) {
 }
 
 static bool is_polling(const BenchDevice *device) {
-    return device->role == ROLE_SERVER && device->transport != TRANSPORT_ZMQ;
+    return device->role == ROLE_SERVER && transport_of(device)->real_time;
 }
 
 static void print_values(const Survey *self) {
     Columns columns = {.width = 6};
-    const bool modbus = self->device->transport != TRANSPORT_ZMQ;
+    const bool modbus = transport_of(self->device)->maps_points;
     columns_add(&columns,
                 (const char *[]){"Point", "Direction", modbus ? "Address" : "", "Value", "", ""});
     for (uint32_t i = 0; i < self->line_count; i++) {

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "bridge/bench/transport.h"
 #include "plant/equipment/lamp.h"
 #include "sim/base/memory.h"
 #include "sim/base/phrase.h"
@@ -93,7 +94,7 @@ void harness_take_in_hand(Harness *self, uint32_t block) {
     self->block = block;
     self->device = bench_device_of(self->bench, block);
     self->real_time =
-        self->device != NO_INDEX && self->bench->devices[self->device].transport != TRANSPORT_ZMQ;
+        self->device != NO_INDEX && transport_of(&self->bench->devices[self->device])->real_time;
     self->lamps = LAMPS_SOUND;
     self->memory = (ControllerMemory){0};
     self->wake_us = NEVER;
@@ -102,7 +103,7 @@ void harness_take_in_hand(Harness *self, uint32_t block) {
 
 bool harness_is_wired(const Bench *bench, uint32_t block, uint32_t slot) {
     const uint32_t device = bench_device_of(bench, block);
-    bool wired = device == NO_INDEX || bench->devices[device].transport == TRANSPORT_ZMQ;
+    bool wired = device == NO_INDEX || !transport_of(&bench->devices[device])->maps_points;
     for (uint32_t i = 0; !wired && i < bench->devices[device].point_count; i++) {
         wired = bench->devices[device].points[i].wire == wire_of(block, slot);
     }

@@ -1,5 +1,8 @@
 #include <string.h>
 
+#include "bridge/bench/transport.h"
+#include "bridge/bench/transport.h"
+#include "sim/benchfile/device.h"
 #include "tests/sim/benchfile/fixture.h"
 
 Test(devices, what_is_left_out_takes_its_default) {
@@ -65,7 +68,7 @@ Test(devices, a_bridge_with_keys_and_the_timing) {
 Test(devices, zeromq_needs_no_points_and_no_wall_clock) {
     const Bench *bench = load(DEVICES("zmq: tcp://127.0.0.1:5555"));
     cr_expect_eq(bench->devices->point_count, 0);
-    cr_expect_not(bench_has_modbus(bench));
+    cr_expect_not(bench_is_real_time(bench));
 }
 
 Test(devices, default_timeouts_grow_with_a_long_period) {
@@ -117,4 +120,14 @@ Test(devices, refusals) {
     };
     // clang-format on
     expect_refusals(REFUSALS, COUNT_OF(REFUSALS));
+}
+
+Test(devices, every_transport_is_a_key_of_a_device) {
+    for (TransportKind kind = 0; kind < TRANSPORT_COUNT; kind++) {
+        const Field *field = DEVICE_FIELDS;
+        while (field->key != NULL && strcmp(field->key, TRANSPORTS[kind].key) != 0) {
+            field++;
+        }
+        cr_expect_not_null(field->key, "'%s' is missing", TRANSPORTS[kind].key);
+    }
 }
