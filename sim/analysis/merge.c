@@ -130,7 +130,7 @@ static void copy_rows(Sql *whole, Sql *shard, const char *query, const char *ins
 }
 
 static bool begin_whole(Campaign *whole, const char *path, Campaign *first, const Signer *signer,
-                        Diagnostic *diagnostic) {
+                        const WorkHost *host, Diagnostic *diagnostic) {
     Sql *shard = &first->sql;
     sqlite3_stmt *row =
         sql_prepare(shard, "SELECT kind, name, version, seed, planned FROM campaign");
@@ -143,6 +143,7 @@ static bool begin_whole(Campaign *whole, const char *path, Campaign *first, cons
                                            .seed = (uint64_t)sqlite3_column_int64(row, 3),
                                            .planned = (uint64_t)sqlite3_column_int64(row, 4),
                                            .signer = signer,
+                                           .host = host,
                                            .revision = first->revision},
                         diagnostic);
     sqlite3_finalize(row);
@@ -187,14 +188,14 @@ static void add_shard(Sql *whole, Sql *shard, uint32_t number, const ShardFile *
 }
 
 static bool join(const Gathering *self, Campaign *whole, const char *path, const Signer *signer,
-                 Diagnostic *diagnostic) {
+                 const WorkHost *host, Diagnostic *diagnostic) {
     bool good = true;
     bool begun = false;
     for (uint32_t i = 0; i < self->count && good; i++) {
         const char *source = self->files[i].path;
         Campaign shard;
         good = campaign_open(&shard, source, diagnostic) &&
-               (begun || begin_whole(whole, path, &shard, signer, diagnostic));
+               (begun || begin_whole(whole, path, &shard, signer, host, diagnostic));
         if (good) {
             begun = true;
             add_shard(&whole->sql, &shard.sql, i + 1, &self->files[i]);
@@ -216,7 +217,7 @@ static bool join(const Gathering *self, Campaign *whole, const char *path, const
 }
 
 bool merge_shards(Campaign *whole, const char *path, const char *const *shards, uint32_t count,
-                  const Signer *signer, Diagnostic *diagnostic) {
+                  const Signer *signer, const WorkHost *host, Diagnostic *diagnostic) {
     Gathering gathering = {0};
     bool good = true;
     for (uint32_t i = 0; i < count && good; i++) {
@@ -227,7 +228,7 @@ bool merge_shards(Campaign *whole, const char *path, const char *const *shards, 
         campaign_close(&shard);
     }
     good = good && check_all_there(&gathering, diagnostic) &&
-           join(&gathering, whole, path, signer, diagnostic);
+           join(&gathering, whole, path, signer, host, diagnostic);
     free(gathering.files);
     return good;
 }

@@ -6,4 +6,4 @@
 /* Leaves it, finished, in `whole`. Refuses, before it writes anything, shards that are missing,
  * doubled, unfinished, altered, or of different campaigns. */
 bool merge_shards(Campaign *whole, const char *path, const char *const *shards, uint32_t count,
-                  const Signer *signer, Diagnostic *diagnostic);
+                  const Signer *signer, const WorkHost *host, Diagnostic *diagnostic);

@@ -2,8 +2,6 @@
 
 #include <pthread.h>
 #include <sched.h>
-#include <signal.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,6 +12,7 @@
 
 typedef struct {
     const WorkPoolJob *job;
+    WorkCount stage;
     pthread_mutex_t lock;
     pthread_cond_t room;
     char *results; /* a ring of `slots` */
@@ -25,35 +24,6 @@ typedef struct {
     bool taking;
     bool stopped;
 } WorkPool;
-
-static atomic_bool interrupted;
-static void (*volatile on_signal)(void);
-
-static void interrupt(int number) {
-    (void)number;
-    interrupted = true;
-    if (on_signal != NULL) {
-        on_signal();
-    }
-}
-
-void work_pool_catch_signals(void (*also)(void)) {
-    static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
-    on_signal = also;
-    for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
-        struct sigaction action;
-        sigaction(SIGNALS[i], NULL, &action);
-        /* Under nohup a lost terminal is no reason to stop. */
-        if (SIGNALS[i] != SIGHUP || action.sa_handler != SIG_IGN) {
-            action = (struct sigaction){.sa_handler = interrupt, .sa_flags = SA_RESTART};
-            sigaction(SIGNALS[i], &action, NULL);
-        }
-    }
-}
-
-bool work_pool_interrupted(void) {
-    return interrupted;
-}
 
 uint32_t work_pool_cores(void) {
     cpu_set_t cores;
@@ -73,8 +43,8 @@ static void take_ready(WorkPool *self) {
         pthread_mutex_unlock(&self->lock);
         const bool go_on =
             job->take == NULL || job->take(job->context, item, result_of(self, item));
-        if (job->meter != NULL) {
-            progress_meter_update(job->meter, job->meter->first + item + 1);
+        if (job->noun != NULL) {
+            work_host_count(job->host, self->stage, item + 1);
         }
         pthread_mutex_lock(&self->lock);
         self->taking = self->ready[item % self->slots] = false;
@@ -89,7 +59,7 @@ static void *work(void *context) {
     const WorkPoolJob *job = self->job;
     pthread_mutex_lock(&self->lock);
     const uint32_t worker = self->workers++;
-    while (self->begun < job->count && !self->stopped && !interrupted) {
+    while (self->begun < job->count && !self->stopped && !work_host_interrupted(job->host)) {
         if (self->begun - self->taken == self->slots) {
             pthread_cond_wait(&self->room, &self->lock);
             continue;
@@ -107,6 +77,7 @@ static void *work(void *context) {
 
 uint64_t work_pool_run(const WorkPoolJob *job) {
     WorkPool self = {.job = job,
+                     .stage = work_count_start(job->noun, job->count),
                      .lock = PTHREAD_MUTEX_INITIALIZER,
                      .room = PTHREAD_COND_INITIALIZER,
                      .slots = (uint64_t)job->threads * SLOTS_PER_THREAD};
@@ -122,6 +93,9 @@ uint64_t work_pool_run(const WorkPoolJob *job) {
     work(&self);
     for (uint32_t i = 0; i < started; i++) {
         pthread_join(threads[i], NULL);
+    }
+    if (job->noun != NULL) {
+        work_host_end_count(job->host);
     }
     free(threads);
     free(self.ready);

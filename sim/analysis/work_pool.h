@@ -2,7 +2,7 @@
  * their numbers, so that what comes of them does not depend on how many threads there are. */
 #pragma once
 
-#include "sim/analysis/progress_meter.h"
+#include "sim/base/work_host.h"
 
 enum { POOL_MAX_THREADS = 1024 };
 
@@ -16,18 +16,13 @@ typedef struct {
     /* Called once for every item that was worked on, in order and one at a time, on any of the
      * threads. After it has returned false no further item is begun. May be NULL. */
     bool (*take)(void *context, uint64_t item, void *result);
-    ProgressMeter *meter; /* counts the items taken, on from its `first`; may be NULL */
+    const WorkHost *host;
+    const char *noun; /* under which the items taken are counted to the host; or NULL */
 } WorkPoolJob;
 
 /* Returns how many items were taken, which are the first ones: fewer than `count` if `take` said
- * so or the process was interrupted. */
+ * so or the host interrupted. */
 uint64_t work_pool_run(const WorkPoolJob *job);
 
 /* The cores that this process may use, which under a batch system are those it was given. */
 uint32_t work_pool_cores(void);
-
-/* From now on SIGINT, SIGTERM and SIGHUP make work_pool_interrupted true, and call `also` (which
- * may be NULL) from the handler, in place of ending the process. */
-void work_pool_catch_signals(void (*also)(void));
-
-bool work_pool_interrupted(void);

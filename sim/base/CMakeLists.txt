@@ -1,1 +1,1 @@
-railhil_library(base Threads::Threads)
+railhil_library(base Threads::Threads m)

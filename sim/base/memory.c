@@ -1,13 +1,20 @@
 #include "sim/base/memory.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+static void (*on_exhaustion)(void);
+
+void memory_on_exhaustion(void (*handler)(void)) {
+    on_exhaustion = handler;
+}
+
 void *memory_checked(void *pointer) {
     if (pointer == NULL) {
-        fputs("railhil: out of memory\n", stderr);
-        exit(3);
+        if (on_exhaustion != NULL) {
+            on_exhaustion();
+        }
+        abort();
     }
     return pointer;
 }

@@ -3,7 +3,11 @@
 
 #include "plant/core/basics.h"
 
-/* Passes a pointer on; if it is NULL, says that memory ran out and exits as inconclusive. */
+/* Names the function that ends the program when memory has run out. Call it before any thread is
+ * started. Without one, or if it returns, the program aborts. */
+void memory_on_exhaustion(void (*handler)(void));
+
+/* Passes a pointer on; if it is NULL, ends the program in that way. */
 void *memory_checked(void *pointer) __attribute__((returns_nonnull));
 
 /* A zeroed array, which may be empty. Free it with free(). */

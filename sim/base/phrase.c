@@ -1,5 +1,6 @@
 #include "sim/base/phrase.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -43,5 +44,21 @@ Seconds phrase_seconds(int64_t span_us) {
     }
     end -= self.text[end - 1] == '.';
     snprintf(self.text + end, sizeof self.text - end, " s");
+    return self;
+}
+
+Seconds phrase_rough_span(double seconds) {
+    Seconds self;
+    const double whole_s = ceil(seconds);
+    const double whole_min = round(seconds / 60);
+    if (whole_s < 60) {
+        snprintf(self.text, sizeof self.text, "%.0f s", whole_s);
+    } else if (whole_s < 3600) {
+        snprintf(self.text, sizeof self.text, "%.0f min %.0f s", floor(whole_s / 60),
+                 fmod(whole_s, 60));
+    } else {
+        snprintf(self.text, sizeof self.text, "%.0f h %.0f min", floor(whole_min / 60),
+                 fmod(whole_min, 60));
+    }
     return self;
 }

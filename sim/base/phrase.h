@@ -20,5 +20,8 @@ typedef struct {
 /* A time as people read it, to the millisecond and without trailing zeros: "95.2 s". */
 Seconds phrase_seconds(int64_t span_us);
 
+/* A length of time as people plan with it: "40 s", "3 min 20 s", "2 h 5 min". */
+Seconds phrase_rough_span(double seconds);
+
 /* Drops the last character of `text` if it was cut in the middle. */
 void phrase_mend(char *text);

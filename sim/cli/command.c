@@ -182,6 +182,16 @@ ExitStatus command_write_status(int error) {
     return diagnostic_is_full_disk(error) ? EXIT_INCONCLUSIVE : EXIT_BAD_INPUT;
 }
 
+void command_print_ready(const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    fputs("ready: ", stdout);
+    vprintf(format, values);
+    putchar('\n');
+    fflush(stdout);
+    va_end(values);
+}
+
 void command_write_json(json_t *result, FILE *to) {
     /* Fifteen digits hold any time to the microsecond, and print no binary noise. */
     json_dumpf(result, to, JSON_INDENT(2) | JSON_REAL_PRECISION(15));

@@ -87,6 +87,9 @@ ExitStatus command_refuse(const Diagnostic *diagnostic);
 /* The exit status for a write that failed with that errno. */
 ExitStatus command_write_status(int error);
 
+/* Prints "ready: " and the text as one line, at once, for a script to wait on. */
+void command_print_ready(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
 /* Prints a result, and frees it. */
 void command_write_json(json_t *result, FILE *to);
 

@@ -2,8 +2,10 @@
 #include <errno.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/memory.h"
 #include "sim/cli/command.h"
 
 #define COMMANDS(X)                                                                                \
@@ -79,7 +81,13 @@ static ExitStatus dispatch(int count, char **words) {
     return run_command(words[0], count - 1, words + 1);
 }
 
+static void exit_out_of_memory(void) {
+    fputs("railhil: out of memory\n", stderr);
+    exit(EXIT_INCONCLUSIVE);
+}
+
 int main(int argc, char **argv) {
+    memory_on_exhaustion(exit_out_of_memory);
     /* A reader that goes away, or a file-size limit, must not kill a run with devices attached. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);

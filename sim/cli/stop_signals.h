@@ -1,9 +1,20 @@
-/* What the commands share that serve until they are told to stop. */
+/* The signals that ask a command to end in good order, in place of ending the process. */
 #pragma once
 
-/* From here on SIGINT, SIGTERM and, unless it is ignored, SIGHUP make the returned descriptor
- * readable in place of ending the process. */
-int service_catch_stop(void);
+#include "sim/base/stop_flag.h"
 
-/* Prints "ready: " and the text as one line, at once, for a script to wait on. */
-void service_ready(const char *format, ...) __attribute__((format(printf, 1, 2)));
+/* What becomes of SIGHUP. SIGINT and SIGTERM are always caught. */
+typedef enum {
+    HANG_UP_KILLS,
+    HANG_UP_STOPS_UNLESS_IGNORED, /* under nohup a lost terminal is no reason to stop */
+    HANG_UP_STOPS,
+} HangUp;
+
+extern StopFlag stop_signals_flag;
+
+/* From here on the signals raise that flag. */
+void stop_signals_catch(HangUp hang_up);
+
+/* For a command that serves until it is told to stop: from here on the signals make the returned
+ * descriptor readable. SIGHUP does unless it is ignored. */
+int stop_signals_descriptor(void);

@@ -129,7 +129,7 @@ static bool publish(Campaign *self, const char *path, const CampaignHeading *hea
     const char *obstacle = error == EEXIST ? discard_unfinished(path, heading) : IN_USE;
     if (obstacle == NULL) {
         self->restarted = true;
-        fprintf(stderr, "%s was left unfinished, and is started again\n", path);
+        work_host_say(heading->host, "%s was left unfinished, and is started again", path);
         error = store_publish(&self->sql, path, &self->claim);
         obstacle = IN_USE;
     }

@@ -3,6 +3,7 @@
  * `campaign` says "interrupted" and "inconclusive" until campaign_finish. */
 #pragma once
 
+#include "sim/base/work_host.h"
 #include "sim/evidence/chain.h"
 #include "sim/evidence/store.h"
 #include "sim/scenario/verdict.h"
@@ -38,6 +39,7 @@ typedef struct {
     uint64_t planned;     /* rows, or an estimate's trials, in the whole campaign */
     const Signer *signer; /* or NULL for the user's login name, and no key */
     uint32_t revision;    /* of the model; 0 for the latest */
+    const WorkHost *host; /* hears if an unfinished file is replaced; or NULL */
 } CampaignHeading;
 
 /* One fault, or one pair, with the effects of its worst case. Text may be NULL for none. */

@@ -72,7 +72,8 @@ static bool cannot_record(const OutputDir *self, Diagnostic *diagnostic) {
 }
 
 bool output_dir_open(OutputDir *self, const char *folder, const Scenario *scenario,
-                     const char *version, const Signer *signer, Diagnostic *diagnostic) {
+                     const char *version, const Signer *signer, const WorkHost *host,
+                     Diagnostic *diagnostic) {
     *self =
         (OutputDir){.scenario = scenario, .folder = folder != NULL ? memory_text(folder) : NULL};
     if (folder != NULL && (folder[0] == '\0' || strlen(folder) > PATH_MAX - 2 * STEM_BYTES - 2)) {
@@ -95,7 +96,8 @@ bool output_dir_open(OutputDir *self, const char *folder, const Scenario *scenar
                                      .name = scenario->name,
                                      .version = version,
                                      .seed = scenario->experiment.seed,
-                                     .signer = signer};
+                                     .signer = signer,
+                                     .host = host};
     const bool created = campaign_create(&self->campaign, evidence.text, &heading, diagnostic);
     if (self->campaign.restarted) {
         unlink(tree.text);

@@ -25,7 +25,8 @@ typedef struct {
 /* Makes the folder if need be, and claims it by creating the evidence, so that no search is made
  * whose result cannot be kept. With `folder` NULL it is a new one in "evidence". */
 bool output_dir_open(OutputDir *self, const char *folder, const Scenario *scenario,
-                     const char *version, const Signer *signer, Diagnostic *diagnostic);
+                     const char *version, const Signer *signer, const WorkHost *host,
+                     Diagnostic *diagnostic);
 
 bool output_dir_write(OutputDir *self, const Dcca *dcca, const FaultTree *tree,
                       Diagnostic *diagnostic);

@@ -5,7 +5,6 @@
 #include <xxhash.h>
 
 #include "sim/analysis/dcca/successors.h"
-#include "sim/analysis/work_pool.h"
 #include "sim/base/memory.h"
 #include "sim/base/monotonic.h"
 
@@ -96,7 +95,7 @@ static SearchStop limit_reached(StateSearch *self) {
     if (limits->bytes_held > limits->bytes) {
         return STOP_MEMORY;
     }
-    if (work_pool_interrupted() || limits->called_off) {
+    if (work_host_interrupted(limits->host) || limits->called_off) {
         return STOP_INTERRUPTED;
     }
     const bool late =

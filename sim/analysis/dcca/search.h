@@ -10,6 +10,7 @@
 #include <stdatomic.h>
 
 #include "sim/analysis/dcca/problem.h"
+#include "sim/base/work_host.h"
 
 /* As a count of passes: the last one found no new state, so no further one can. */
 #define PASSES_EXHAUSTIVE UINT32_MAX
@@ -29,9 +30,10 @@ typedef struct {
 
 /* Shared by the searches that run at one time. */
 typedef struct {
-    uint64_t states;     /* for each */
-    size_t bytes;        /* for all together */
-    int64_t deadline_us; /* on the monotonic clock, or NEVER */
+    uint64_t states;      /* for each */
+    size_t bytes;         /* for all together */
+    int64_t deadline_us;  /* on the monotonic clock, or NEVER */
+    const WorkHost *host; /* which may interrupt them; or NULL */
     atomic_size_t bytes_held;
     atomic_bool called_off;
     void *context;

@@ -16,8 +16,8 @@ typedef struct {
     SearchResult *answers;
     SearchLimits limits;
     pthread_mutex_t lock; /* for what follows */
-    ProgressMeter by_tasks;
-    ProgressMeter by_states; /* until a task is done, and there is something to estimate from */
+    WorkCount by_tasks;
+    WorkCount by_states; /* until a task is done, and there is something to estimate from */
     uint32_t done;
     uint64_t states;
 } TaskBatch;
@@ -49,10 +49,9 @@ static void show_progress(TaskBatch *self, uint32_t tasks, uint64_t states) {
     self->done += tasks;
     self->states += states;
     if (self->done == 0) {
-        progress_meter_update(&self->by_states, self->states);
+        work_host_count(self->limits.host, self->by_states, self->states);
     } else {
-        progress_meter_clear(&self->by_states);
-        progress_meter_update(&self->by_tasks, self->done);
+        work_host_count(self->limits.host, self->by_tasks, self->done);
     }
     pthread_mutex_unlock(&self->lock);
 }
@@ -82,16 +81,17 @@ static bool take_occurrence(void *context, Occurrence occurrence) {
 }
 
 /* For a window that lies between the moments of the passes. */
-static void search_windows(const SearchTask *task, MomentWalk *walk, int64_t deadline_us,
+static void search_windows(const SearchTask *task, MomentWalk *walk, const SearchLimits *limits,
                            SearchResult *answer) {
     WindowFinder finder = {answer, walk, fault_set_first(task->faults)};
     const int64_t longest_us = problem_may_end(walk->problem, finder.member) ? NEVER : 0;
     const WindowCoverage coverage = windows_search(
         walk->problem, &(WindowTask){finder.member, NEVER, longest_us, task->window_runs,
-                                     deadline_us, &finder, take_occurrence});
+                                     limits->deadline_us, &finder, take_occurrence, limits->host});
     answer->boundary_us = answer->critical ? 0 : coverage.boundary_us;
-    if (!answer->critical && (work_pool_interrupted() || monotonic_us() > deadline_us)) {
-        answer->stop = work_pool_interrupted() ? STOP_INTERRUPTED : STOP_TIME;
+    const bool interrupted = work_host_interrupted(limits->host);
+    if (!answer->critical && (interrupted || monotonic_us() > limits->deadline_us)) {
+        answer->stop = interrupted ? STOP_INTERRUPTED : STOP_TIME;
     }
 }
 
@@ -100,8 +100,8 @@ static void work(void *context, uint32_t worker, uint64_t item, void *result) {
     SearchResult *answer = result;
     *answer = search_run(self->search_pool->searches[worker], &self->tasks[item], &self->limits);
     if (self->tasks[item].window_runs > 0 && !answer->critical && answer->stop == STOP_NONE) {
-        search_windows(&self->tasks[item], &self->search_pool->walks[worker],
-                       self->limits.deadline_us, answer);
+        search_windows(&self->tasks[item], &self->search_pool->walks[worker], &self->limits,
+                       answer);
     }
     if (answer->critical) {
         schedule_trim(&answer->schedule, &self->search_pool->walks[worker]);
@@ -145,18 +145,18 @@ SearchResult *search_pool_run(SearchPool *self, const SearchTask *tasks, uint32_
                        .limits = {.states = budget->max_states - self->states,
                                   .bytes = budget->max_bytes,
                                   .deadline_us = self->deadline_us,
+                                  .host = budget->host,
                                   .context = &batch,
                                   .pulse = pulse},
                        .lock = PTHREAD_MUTEX_INITIALIZER,
-                       .by_tasks = progress_meter_start(noun, 0, count),
-                       .by_states = progress_meter_start("states", 0, 0)};
-    const WorkPoolJob job = {&batch, count, budget->threads, sizeof(SearchResult), work,
-                             take,   NULL};
+                       .by_tasks = work_count_start(noun, count),
+                       .by_states = work_count_start("states", 0)};
+    const WorkPoolJob job = {&batch, count, budget->threads, sizeof(SearchResult),
+                             work,   take,  budget->host,    NULL};
     const uint64_t taken = self->stop == STOP_NONE ? work_pool_run(&job) : 0;
     if (taken < count && self->stop == STOP_NONE) {
         self->stop = STOP_INTERRUPTED;
     }
-    progress_meter_clear(&batch.by_tasks);
-    progress_meter_clear(&batch.by_states);
+    work_host_end_count(budget->host);
     return batch.answers;
 }

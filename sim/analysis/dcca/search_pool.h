@@ -8,7 +8,8 @@ typedef struct {
     uint32_t threads;
     uint64_t max_states;
     size_t max_bytes;
-    int64_t max_us; /* or NEVER */
+    int64_t max_us;       /* or NEVER */
+    const WorkHost *host; /* or NULL */
 } SearchBudget;
 
 typedef struct {

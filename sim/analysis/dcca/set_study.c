@@ -62,7 +62,8 @@ void dcca_study_sets(Dcca *self, SearchPool *search_pool) {
     const WorkPoolJob job = {.context = &study,
                              .count = self->set_count,
                              .threads = search_pool->budget.threads,
-                             .work = centre};
+                             .work = centre,
+                             .host = search_pool->budget.host};
     /* An interruption stops the pool, but what was found is still to be reported. */
     for (uint64_t item = work_pool_run(&job); item < self->set_count; item++) {
         centre(&study, 0, item, NULL);

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "sim/analysis/dcca/visited.h"
-#include "sim/analysis/work_pool.h"
 #include "sim/base/memory.h"
 #include "sim/base/monotonic.h"
 #include "sim/engine/chance.h"
@@ -66,7 +65,7 @@ typedef struct {
 } Windows;
 
 static bool may_run(const Windows *self, uint64_t until) {
-    return self->spent < until && !self->stopped && !work_pool_interrupted() &&
+    return self->spent < until && !self->stopped && !work_host_interrupted(self->task->host) &&
            monotonic_us() <= self->task->deadline_us;
 }
 

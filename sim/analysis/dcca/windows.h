@@ -11,6 +11,7 @@
 #pragma once
 
 #include "sim/analysis/dcca/occurrence_sampler.h"
+#include "sim/base/work_host.h"
 
 typedef struct {
     uint32_t member;
@@ -22,6 +23,7 @@ typedef struct {
     /* Called for the first run with each kind of result that the fault-free one lacks: the finding
      * of a rule, an alarm, the safe state, other traffic, or a jam. Returns whether to go on. */
     bool (*found)(void *context, Occurrence occurrence);
+    const WorkHost *host; /* which may interrupt it; or NULL */
 } WindowTask;
 
 typedef struct {

@@ -24,7 +24,7 @@ typedef struct {
     uint64_t lot_size;
     uint32_t sum_count;
     uint64_t *sums;
-    ProgressMeter meter;
+    WorkCount stage;
 } Estimator;
 
 static void count_runs(const Estimator *self, const Engine *engine, uint64_t runs, uint64_t *sums) {
@@ -46,8 +46,9 @@ static void work_lot(void *context, uint32_t worker, uint64_t lot, void *result)
     TrialRunner *runner = &self->runners[worker];
     uint64_t *sums = result;
     uint64_t quiet = 0;
-    for (uint64_t i = lot * self->lot_size;
-         i < (lot + 1) * self->lot_size && i < self->trials && !work_pool_interrupted(); i++) {
+    for (uint64_t i = lot * self->lot_size; i < (lot + 1) * self->lot_size && i < self->trials &&
+                                            !work_host_interrupted(self->plan->host);
+         i++) {
         if (trial_runner_run(runner, shard_item(self->plan->shard, i))) {
             count_runs(self, runner->engine, 1, sums);
             sums[SUM_WITH_FAULTS]++;
@@ -65,7 +66,7 @@ static bool take_lot(void *context, uint64_t lot, void *result) {
     for (uint32_t i = 0; i < self->sum_count; i++) {
         self->sums[i] += sums[i];
     }
-    progress_meter_update(&self->meter, self->sums[SUM_TRIALS]);
+    work_host_count(self->plan->host, self->stage, self->sums[SUM_TRIALS]);
     return true;
 }
 
@@ -152,11 +153,11 @@ static void run_trials(Estimator *self) {
         trial_runner_open(&self->runners[i], &self->mission);
     }
     self->lot_size = self->trials / LOTS < LOT_LIMIT ? self->trials / LOTS + 1 : LOT_LIMIT;
-    self->meter = progress_meter_start("trials", 0, self->trials);
+    self->stage = work_count_start("trials", self->trials);
     work_pool_run(&(WorkPoolJob){self, (self->trials + self->lot_size - 1) / self->lot_size,
                                  threads, self->sum_count * sizeof(uint64_t), work_lot, take_lot,
-                                 NULL});
-    progress_meter_clear(&self->meter);
+                                 self->plan->host, NULL});
+    work_host_end_count(self->plan->host);
     for (uint32_t i = 0; i < threads; i++) {
         trial_runner_close(&self->runners[i]);
     }
@@ -183,7 +184,8 @@ bool estimate_run(const EstimatePlan *plan, const char *path, Campaign *campaign
     const CampaignHeading heading = {
         "estimate",       scenario->name,     plan->version,
         experiment->seed, plan->shard.number, plan->shard.count,
-        plan->trials,     plan->signer,       experiment->layout.revision};
+        plan->trials,     plan->signer,       experiment->layout.revision,
+        plan->host};
     if (!campaign_create(campaign, path, &heading, diagnostic)) {
         return false;
     }

@@ -21,6 +21,7 @@ typedef struct {
     bool from_start;
     Shard shard;
     uint32_t threads;
+    const WorkHost *host; /* or NULL */
 } EstimatePlan;
 
 /* Runs the plan's shard, and leaves the result in `campaign`: a new file, or with `path` NULL one

@@ -10,7 +10,6 @@
 
 #include "bridge/bench/transport.h"
 #include "sim/analysis/fmea/resume.h"
-#include "sim/analysis/work_pool.h"
 #include "sim/evidence/bench_runs.h"
 
 /* For a check of the bench, and for a case that the bench spoils. */
@@ -31,7 +30,7 @@ double bench_campaign_cost_s(const BenchCampaign *self) {
 }
 
 static bool must_stop(BenchCampaign *self) {
-    if (self->stopped[0] == '\0' && work_pool_interrupted()) {
+    if (self->stopped[0] == '\0' && work_host_interrupted(self->study->plan.host)) {
         snprintf(self->stopped, sizeof self->stopped, "interrupted");
     }
     return self->stopped[0] != '\0' || !sql_ok(&self->study->campaign.sql);
@@ -47,7 +46,8 @@ static bool await_health(BenchCampaign *self) {
             snprintf(self->stopped, sizeof self->stopped, "the bench is not healthy: %s", why);
             return false;
         }
-        fprintf(stderr, "The bench is not healthy, and is checked again: %s\n", why);
+        work_host_say(self->study->plan.host, "The bench is not healthy, and is checked again: %s",
+                      why);
     }
     return true;
 }
@@ -75,7 +75,7 @@ static bool run_case(BenchCampaign *self, const CaseRunner *case_runner, const P
         if (must_stop(self)) {
             return false;
         }
-        fprintf(stderr, "%s was spoiled: %s\n", stem, observation->trouble);
+        work_host_say(self->study->plan.host, "%s was spoiled: %s", stem, observation->trouble);
         if (saw_hazard(observation)) {
             return true;
         }
@@ -92,10 +92,13 @@ static void tell_of_case(const BenchCampaign *self, const JudgedCase *seen) {
     char text[8 * NAME_SIZE];
     Phrase phrase = phrase_in(text, sizeof text);
     write_injections(&phrase, seen);
-    fprintf(stderr, "Case %" PRIu64 " of %" PRIu64 ", %s: %s", self->done,
-            self->bench_plan.case_count, text, EFFECT_NAMES[seen->assessment.outcome]);
+    char left[NAME_SIZE] = "";
     const double left_s = bench_campaign_cost_s(self);
-    fprintf(stderr, left_s > 0 ? "; about %s left\n" : "\n", progress_meter_span(left_s).text);
+    if (left_s > 0) {
+        snprintf(left, sizeof left, "; about %s left", phrase_rough_span(left_s).text);
+    }
+    work_host_say(self->study->plan.host, "Case %" PRIu64 " of %" PRIu64 ", %s: %s%s", self->done,
+                  self->bench_plan.case_count, text, EFFECT_NAMES[seen->assessment.outcome], left);
 }
 
 /* Runs the row's next case, and puts it on the disk with the row or with its draft. */
@@ -206,9 +209,10 @@ static void conduct(BenchCampaign *self) {
     Verdict verdict = fmea_judge_baseline(study, &study->baseline);
     if (verdict == VERDICT_PASS) {
         const uint64_t left = self->bench_plan.case_count - self->done;
-        fprintf(stderr, "%" PRIu64 " case%s to run", left, left == 1 ? "" : "s");
         const double cost_s = bench_campaign_cost_s(self);
-        fprintf(stderr, cost_s > 0 ? ", in about %s\n" : "\n", progress_meter_span(cost_s).text);
+        work_host_say(study->plan.host, "%" PRIu64 " case%s to run%s%s", left, left == 1 ? "" : "s",
+                      cost_s > 0 ? ", in about " : "",
+                      cost_s > 0 ? phrase_rough_span(cost_s).text : "");
         verdict = run_baseline(self, &baseline);
     }
     if (verdict != VERDICT_PASS) {

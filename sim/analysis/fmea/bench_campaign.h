@@ -17,6 +17,6 @@ typedef struct {
 /* The wall-clock time for the fault-free run and the cases that are not done. */
 double bench_campaign_cost_s(const BenchCampaign *self);
 
-/* Creates the evidence or takes it up again, and runs what is left. Tells of each case on stderr.
+/* Creates the evidence or takes it up again, and runs what is left. Tells the host of each case.
  * Fails only for a file that cannot be used. */
 bool bench_campaign_run(BenchCampaign *self, const char *path, Diagnostic *diagnostic);

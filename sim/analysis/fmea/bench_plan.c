@@ -87,10 +87,8 @@ bool bench_plan_make(BenchPlan *self, const FmeaStudy *study, Pick pick, Diagnos
                            .pick = pick,
                            .sweeps = memory_array(plan->threads, sizeof(Sweep)),
                            .diagnostic = diagnostic};
-    ProgressMeter meter = progress_meter_start("rows planned", 0, rows);
     work_pool_run(&(WorkPoolJob){&rehearser, rows, plan->threads, sizeof(RowInHand), work_row,
-                                 take_row, &meter});
-    progress_meter_clear(&meter);
+                                 take_row, plan->host, "rows planned"});
     for (uint32_t i = 0; i < plan->threads; i++) {
         sweep_release(&rehearser.sweeps[i]);
     }

@@ -22,9 +22,10 @@ typedef struct {
 } Searcher;
 
 CaseSearch case_search_new(const Yardstick *yardstick, const Scenario *scenario,
-                           JudgedCaseTaker *take, void *context) {
+                           const WorkHost *host, JudgedCaseTaker *take, void *context) {
     return (CaseSearch){
         .yardstick = yardstick,
+        .host = host,
         .take = take,
         .context = context,
         .hazards = memory_array(rulebook_count(&scenario->experiment.rulebook), sizeof(bool))};
@@ -169,9 +170,9 @@ static void search_windows(Searcher *self, uint32_t runs) {
     const bool ends = suspect_ending(suspect) != NULL;
     coverage->length_us = ends ? suspect_length_us(suspect) : NEVER;
     coverage->longest_us = ends ? suspect->longest_us : 0;
-    coverage->windows =
-        windows_search(&self->problem, &(WindowTask){0, coverage->length_us, coverage->longest_us,
-                                                     runs, NEVER, self, take_occurrence});
+    coverage->windows = windows_search(
+        &self->problem, &(WindowTask){0, coverage->length_us, coverage->longest_us, runs, NEVER,
+                                      self, take_occurrence, self->search->host});
 }
 
 static void skip_pulse(void *context) {
@@ -182,12 +183,15 @@ static void search_states(Searcher *self, uint64_t states) {
     SearchCoverage *coverage = &self->search->coverage;
     problem_take_over(&self->problem, &self->experiment);
     StateSearch *search = search_new(&self->problem);
-    SearchResult answer = search_run(
-        search,
-        &(SearchTask){
-            .faults = 1, .passes = CASE_SEARCH_PASSES, .effort = states / DEEPENING_SHARE},
-        &(SearchLimits){
-            .states = states, .bytes = SEARCH_BYTES, .deadline_us = NEVER, .pulse = skip_pulse});
+    SearchResult answer = search_run(search,
+                                     &(SearchTask){.faults = 1,
+                                                   .passes = CASE_SEARCH_PASSES,
+                                                   .effort = states / DEEPENING_SHARE},
+                                     &(SearchLimits){.states = states,
+                                                     .bytes = SEARCH_BYTES,
+                                                     .deadline_us = NEVER,
+                                                     .host = self->search->host,
+                                                     .pulse = skip_pulse});
     search_destroy(search);
     coverage->states_searched = true;
     coverage->states = answer.states < states ? answer.states : states;

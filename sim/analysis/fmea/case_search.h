@@ -29,6 +29,7 @@ typedef struct {
 /* What the cases of one row have shown so far. */
 typedef struct {
     const Yardstick *yardstick;
+    const WorkHost *host;
     JudgedCaseTaker *take;
     void *context;
     bool *hazards;  /* by rule */
@@ -42,7 +43,7 @@ typedef struct {
 } CaseSearch;
 
 CaseSearch case_search_new(const Yardstick *yardstick, const Scenario *scenario,
-                           JudgedCaseTaker *take, void *context);
+                           const WorkHost *host, JudgedCaseTaker *take, void *context);
 void case_search_release(CaseSearch *self);
 
 /* A CaseTaker, whose context is the search: judges a case, notes what it shows and hands it on. */

@@ -148,8 +148,9 @@ bool bench_campaign_resume(BenchCampaign *self, const char *path, Diagnostic *di
         return false;
     }
     self->done = (uint64_t)sql_number(&campaign->sql, "SELECT count(*) FROM cases");
-    fprintf(stderr, "Going on with %s, which has %" PRIu64 " of %" PRIu64 " cases\n", path,
-            self->done, self->bench_plan.case_count);
+    work_host_say(self->study->plan.host,
+                  "Going on with %s, which has %" PRIu64 " of %" PRIu64 " cases", path, self->done,
+                  self->bench_plan.case_count);
     return true;
 }
 

@@ -93,7 +93,8 @@ bool fmea_sweep(const FmeaStudy *self, uint32_t row, Sweep *sweep, JudgedCaseTak
     const Suspect *suspects[CASE_FAULTS];
     fmea_row_suspects(self, row, suspects);
     sweep->baseline = &self->baseline;
-    CaseSearch search = case_search_new(&yardstick, scenario, take, context);
+    sweep->host = self->plan.host;
+    CaseSearch search = case_search_new(&yardstick, scenario, self->plan.host, take, context);
     CaseRunner case_runner;
     bool staged = case_runner_open(&case_runner, scenario, suspects[0], suspects[1], diagnostic);
     if (staged) {
@@ -165,7 +166,8 @@ bool fmea_create(FmeaStudy *self, const char *path, Diagnostic *diagnostic) {
                                      .shard = plan->shard.number,
                                      .shards = plan->shard.count,
                                      .planned = self->row_count,
-                                     .signer = plan->signer};
+                                     .signer = plan->signer,
+                                     .host = plan->host};
     if (!campaign_create(&self->campaign, path, &heading, diagnostic)) {
         return false;
     }
@@ -285,7 +287,7 @@ static void work_row(void *context, uint32_t worker, uint64_t item, void *result
                     &row->coverage, &diagnostic)) {
         worksheet_give_up(&row->worksheet, diagnostic.text);
     }
-    row->whole = !work_pool_interrupted();
+    row->whole = !work_host_interrupted(self->study->plan.host);
 }
 
 static bool take_row(void *context, uint64_t item, void *result) {
@@ -315,10 +317,8 @@ bool fmea_at_desk(FmeaStudy *self, const char *path, Diagnostic *diagnostic) {
     campaign_commit(&self->campaign);
     const uint64_t rows = shard_size(plan->shard, self->row_count);
     DeskWork work = {.study = self, .sweeps = memory_array(plan->threads, sizeof(Sweep))};
-    ProgressMeter meter = progress_meter_start("rows", 0, rows);
-    work_pool_run(
-        &(WorkPoolJob){&work, rows, plan->threads, sizeof(DeskRow), work_row, take_row, &meter});
-    progress_meter_clear(&meter);
+    work_pool_run(&(WorkPoolJob){&work, rows, plan->threads, sizeof(DeskRow), work_row, take_row,
+                                 plan->host, "rows"});
     for (uint32_t i = 0; i < plan->threads; i++) {
         sweep_release(&work.sweeps[i]);
     }

@@ -21,6 +21,7 @@ typedef struct {
     uint64_t search_states;
     Shard shard;
     uint32_t threads;
+    const WorkHost *host; /* or NULL */
 } FmeaPlan;
 
 typedef struct {

@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "sim/analysis/work_pool.h"
 #include "sim/base/memory.h"
 
 typedef struct {
@@ -64,7 +63,7 @@ static void walk_fault(Walk *self, uint32_t which, uint32_t depth) {
     Checkpoint checkpoint = {.state = memory_array(case_runner->engine->state_size, 1),
                              .at_us = -1};
     int64_t idle_until_us = 0; /* a case that differs only before then has been run already */
-    for (uint32_t i = 0; i < moments.count && !work_pool_interrupted(); i++) {
+    for (uint32_t i = 0; i < moments.count && !work_host_interrupted(self->sweep->host); i++) {
         const Moment *moment = &moments.items[i];
         int64_t ends_us[2];
         const uint32_t endings = list_endings(suspect, moment, ends_us);

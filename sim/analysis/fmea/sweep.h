@@ -21,12 +21,13 @@ typedef void CaseTaker(void *context, const CaseRunner *case_runner, const Fault
 /* One thread's memory, to be used for row after row. All zero but `baseline` is empty. */
 typedef struct {
     const Observation *baseline;
+    const WorkHost *host; /* or NULL */
     Observation courses[CASE_FAULTS];
 } Sweep;
 
 /* A single fault comes at each moment of the baseline, for good and until the next moment, as far
  * as its chart allows. Of a pair, either comes first in those ways, and the other likewise at each
- * later moment of the run that results. Stops early if the process is interrupted. */
+ * later moment of the run that results. Stops early if the host interrupts. */
 void sweep_row(Sweep *self, CaseRunner *case_runner, CaseTaker *take, void *context);
 
 /* The cases in which the staging's second fault meets the safe state that its first brings. */

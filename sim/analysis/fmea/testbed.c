@@ -6,7 +6,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "sim/analysis/work_pool.h"
 #include "sim/base/memory.h"
 #include "sim/evidence/bench_runs.h"
 #include "sim/scenario/derive.h"
@@ -16,13 +15,8 @@
 /* Supervision times for a restarted line to come back into service, or to fall out of it again. */
 #define RESTART_SPAN 4
 
-static Session *volatile running;
-
-void testbed_interrupt(void) {
-    Session *session = running;
-    if (session != NULL) {
-        session_interrupt(session);
-    }
+static void interrupt(void *session) {
+    session_interrupt(session);
 }
 
 static void note_blame(void *context, const FindingReport *finding_report) {
@@ -48,12 +42,11 @@ static Session *conduct(const Testbed *self, Scenario *scenario, Evidence *evide
         .observers = {
             {.context = observation, .event = observation_event, .finding = observation_finding}}});
     observation_begin(observation, session->engine, faults);
-    running = session;
-    if (work_pool_interrupted()) {
-        session_interrupt(session);
-    }
+    StopFlag *stop = work_host_stop_flag(self->plan->host);
+    const StopHook hook = {interrupt, session};
+    stop_flag_set_hook(stop, &hook);
     session_run(session);
-    running = NULL;
+    stop_flag_set_hook(stop, NULL);
     const char *trouble = session->spoiled[0] != '\0' ? session->spoiled : session->doubt;
     observation_end(observation, scenario, trouble[0] != '\0' ? trouble : NULL);
     if (trouble[0] != '\0' && !blamed) {

@@ -25,6 +25,3 @@ bool testbed_is_healthy(const Testbed *self, char why[REASON_BYTES]);
 
 /* The wall-clock time for that check and a run of this length. */
 double testbed_cost_s(const Testbed *self, int64_t length_us);
-
-/* Ends the run in progress, if any. Safe in a signal handler. */
-void testbed_interrupt(void);

@@ -23,7 +23,7 @@ static ExitStatus serve(const Arguments *arguments, const Bench *bench, const La
                              "'bridge: tcp://127.0.0.1:5560'",
                              arguments_value(arguments, "bench"));
     }
-    const int stop = service_catch_stop();
+    const int stop = stop_signals_descriptor();
     Reason why;
     StandaloneBridge *relay =
         standalone_bridge_open(bench, layout_controller_count(layout) * SLOT_COUNT, log_line, &why);
@@ -31,7 +31,7 @@ static ExitStatus serve(const Arguments *arguments, const Bench *bench, const La
     if (relay == NULL) {
         command_error(arguments, status, "%s", why.text);
     } else {
-        service_ready("the bridge listens on %s", bench->bridge.endpoint);
+        command_print_ready("the bridge listens on %s", bench->bridge.endpoint);
         standalone_bridge_serve(relay, stop);
         status = standalone_bridge_close(relay) ? EXIT_PASS : EXIT_INCONCLUSIVE;
     }

@@ -129,7 +129,7 @@ static ExitStatus check_recorded(const Arguments *arguments) {
 }
 
 static void drive_all(const Conformance *self, DrivePlan plan) {
-    const int stop_descriptor = self->bench->device_count > 0 ? service_catch_stop() : -1;
+    const int stop_descriptor = self->bench->device_count > 0 ? stop_signals_descriptor() : -1;
     Harness harness;
     harness_open(&harness, self->layout, self->bench, stop_descriptor);
     for (uint32_t i = 0; i < self->count; i++) {

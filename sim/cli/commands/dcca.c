@@ -11,6 +11,8 @@
 #include "sim/cli/options/inputs.h"
 #include "sim/cli/options/signing_options.h"
 #include "sim/cli/output/dcca_output.h"
+#include "sim/cli/output/progress_meter.h"
+#include "sim/cli/stop_signals.h"
 
 #define DEFAULT_CHANGES 1
 #define DEFAULT_EFFORT 1000000
@@ -74,7 +76,8 @@ static bool read_options(const Arguments *arguments, DccaOptions *options, Diagn
         .effort = DEFAULT_EFFORT,
         .budget = {.max_states = UINT64_MAX,
                    .max_bytes = (size_t)(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE) / 2),
-                   .max_us = NEVER}};
+                   .max_us = NEVER,
+                   .host = progress_meter_host()}};
     const bool read =
         read_count(arguments, "--threads", 1, POOL_MAX_THREADS, &threads, diagnostic) &&
         read_count(arguments, "--changes", 0, MAX_CHANGES, &changes, diagnostic) &&
@@ -134,7 +137,7 @@ static ExitStatus analyse(const Arguments *arguments) {
     if (!inputs_load(&inputs, arguments, 0)) {
         return EXIT_BAD_INPUT;
     }
-    work_pool_catch_signals(NULL);
+    stop_signals_catch(HANG_UP_STOPS_UNLESS_IGNORED);
     Problem problem;
     DccaOptions options;
     Signer signer;
@@ -145,7 +148,7 @@ static ExitStatus analyse(const Arguments *arguments) {
         read_problem(arguments, &inputs.scenario.experiment, &problem, &diagnostic) &&
         sealing_load(&signer, arguments, &diagnostic) &&
         output_dir_open(&output_dir, arguments_value(arguments, "out"), &inputs.scenario,
-                        RAILHIL_VERSION, &signer, &diagnostic);
+                        RAILHIL_VERSION, &signer, progress_meter_host(), &diagnostic);
     const ExitStatus status = ready ? search_and_report(arguments, &problem, &options, &output_dir)
                                     : command_refuse(&diagnostic);
     output_dir_close(&output_dir);

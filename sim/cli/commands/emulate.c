@@ -49,8 +49,8 @@ static void announce(const Bench *bench, const Layout *layout) {
         }
         fputc('\n', stderr);
     }
-    service_ready("emulating %u %s", bench->device_count,
-                  bench->device_count == 1 ? "device" : "devices");
+    command_print_ready("emulating %u %s", bench->device_count,
+                        bench->device_count == 1 ? "device" : "devices");
 }
 
 static ExitStatus emulate(const Arguments *arguments, Inputs *inputs, int stop) {
@@ -83,7 +83,7 @@ static ExitStatus run(const Arguments *arguments) {
     if (!inputs_load(&inputs, arguments, 0)) {
         return EXIT_BAD_INPUT;
     }
-    const int stop = service_catch_stop();
+    const int stop = stop_signals_descriptor();
     const ExitStatus status = emulate(arguments, &inputs, stop);
     close(stop);
     inputs_release(&inputs);

@@ -4,10 +4,11 @@
 #include <strings.h>
 
 #include "sim/analysis/estimate/estimate.h"
-#include "sim/analysis/work_pool.h"
 #include "sim/cli/options/campaign_options.h"
 #include "sim/cli/options/inputs.h"
 #include "sim/cli/output/campaign_output.h"
+#include "sim/cli/output/progress_meter.h"
+#include "sim/cli/stop_signals.h"
 #include "sim/input/quantity.h"
 
 #define DEFAULT_TRIALS 100000
@@ -74,12 +75,14 @@ static ExitStatus estimate(const Arguments *arguments) {
     if (!inputs_load(&inputs, arguments, 0)) {
         return EXIT_BAD_INPUT;
     }
-    EstimatePlan plan = {
-        .scenario = &inputs.scenario, .version = RAILHIL_VERSION, .trials = DEFAULT_TRIALS};
+    EstimatePlan plan = {.scenario = &inputs.scenario,
+                         .version = RAILHIL_VERSION,
+                         .trials = DEFAULT_TRIALS,
+                         .host = progress_meter_host()};
     CampaignOptions options;
     Campaign campaign = {0};
     Diagnostic diagnostic;
-    work_pool_catch_signals(NULL);
+    stop_signals_catch(HANG_UP_STOPS_UNLESS_IGNORED);
     const bool ran = read_plan(&plan, &options, arguments, &diagnostic) &&
                      estimate_run(&plan, arguments_value(arguments, "out"), &campaign, &diagnostic);
     const ExitStatus status =

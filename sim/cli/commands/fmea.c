@@ -4,12 +4,13 @@
 #include <stdlib.h>
 
 #include "sim/analysis/fmea/bench_campaign.h"
-#include "sim/analysis/work_pool.h"
 #include "sim/base/memory.h"
 #include "sim/cli/options/campaign_options.h"
 #include "sim/cli/options/inputs.h"
 #include "sim/cli/output/campaign_output.h"
 #include "sim/cli/output/columns.h"
+#include "sim/cli/output/progress_meter.h"
+#include "sim/cli/stop_signals.h"
 
 /* For one row. Each takes some 100 bytes while the row is in hand. */
 enum { MOST_SEARCH_RUNS = 10000000, MOST_SEARCH_STATES = 100000000 };
@@ -60,7 +61,8 @@ static bool prepare(Fmea *self) {
                                     .search_runs = runs,
                                     .search_states = states,
                                     .shard = self->options.shard,
-                                    .threads = self->options.threads},
+                                    .threads = self->options.threads,
+                                    .host = progress_meter_host()},
                         diagnostic);
 }
 
@@ -84,7 +86,7 @@ static void list_row(const BenchCampaign *plan, const RehearsedRow *row, Columns
                                               (json_int_t)row->case_count, "time_s", cost_s));
     } else {
         columns_add(columns, (const char *[]){texts[0], texts[1], texts[2],
-                                              cost_s > 0 ? progress_meter_span(cost_s).text : ""});
+                                              cost_s > 0 ? phrase_rough_span(cost_s).text : ""});
     }
 }
 
@@ -106,7 +108,7 @@ static ExitStatus list_plan(const Fmea *self) {
                                      "time_s", cost_s, "rows", rows));
     } else {
         printf("%" PRIu64 " cases in %u rows", bench_plan->case_count, bench_plan->row_count);
-        printf(cost_s > 0 ? ", about %s on the bench\n" : "\n", progress_meter_span(cost_s).text);
+        printf(cost_s > 0 ? ", about %s on the bench\n" : "\n", phrase_rough_span(cost_s).text);
     }
     return EXIT_PASS;
 }
@@ -115,7 +117,7 @@ static ExitStatus conduct(Fmea *self) {
     const Arguments *arguments = self->arguments;
     const char *path = arguments_value(arguments, "out");
     BenchCampaign *on_bench = &self->on_bench;
-    work_pool_catch_signals(testbed_interrupt);
+    stop_signals_catch(HANG_UP_STOPS_UNLESS_IGNORED);
     if (!self->inputs.has_bench && !arguments_flag(arguments, "list")) {
         return fmea_at_desk(&self->study, path, &self->diagnostic)
                    ? campaign_result_print(&self->study.campaign, arguments, NULL)
@@ -124,7 +126,7 @@ static ExitStatus conduct(Fmea *self) {
     if (!bench_plan_make(&on_bench->bench_plan, &self->study, on_bench->pick, &self->diagnostic)) {
         return command_refuse(&self->diagnostic);
     }
-    if (work_pool_interrupted()) {
+    if (stop_signals_flag.raised) {
         return command_error(arguments, EXIT_INCONCLUSIVE, "interrupted before any case was run");
     }
     if (arguments_flag(arguments, "list")) {

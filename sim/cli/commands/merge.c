@@ -2,14 +2,16 @@
 #include "sim/analysis/merge.h"
 #include "sim/cli/options/signing_options.h"
 #include "sim/cli/output/campaign_output.h"
+#include "sim/cli/output/progress_meter.h"
 
 static ExitStatus merge(const Arguments *arguments) {
     Signer signer;
     Campaign whole = {0};
     Diagnostic diagnostic;
-    const bool merged = sealing_load(&signer, arguments, &diagnostic) &&
-                        merge_shards(&whole, arguments_value(arguments, "out"), arguments->operands,
-                                     arguments->operand_count, &signer, &diagnostic);
+    const bool merged =
+        sealing_load(&signer, arguments, &diagnostic) &&
+        merge_shards(&whole, arguments_value(arguments, "out"), arguments->operands,
+                     arguments->operand_count, &signer, progress_meter_host(), &diagnostic);
     const ExitStatus status =
         merged ? campaign_result_print(&whole, arguments, NULL) : command_refuse(&diagnostic);
     campaign_close(&whole);

@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "sim/analysis/work_pool.h"
 #include "sim/base/memory.h"
 #include "sim/cli/options/control_options.h"
 #include "sim/cli/options/inputs.h"
 #include "sim/cli/options/signing_options.h"
 #include "sim/cli/output/run_output.h"
+#include "sim/cli/stop_signals.h"
 #include "sim/cli/window.h"
 #include "sim/control/control.h"
 #include "sim/control/rendezvous.h"
@@ -28,16 +28,12 @@ typedef struct {
     Session *session;
 } Run;
 
-static Run *volatile signalled;
-
 /* In a signal handler. */
-static void interrupt(void) {
-    Run *run = signalled;
-    if (run != NULL) {
-        session_interrupt(run->session);
-        if (run->window != NULL) {
-            window_quit(run->window);
-        }
+static void interrupt(void *context) {
+    Run *self = context;
+    session_interrupt(self->session);
+    if (self->window != NULL) {
+        window_quit(self->window);
     }
 }
 
@@ -136,8 +132,9 @@ static ExitStatus conduct(Run *self) {
     const bool json = arguments_flag(self->arguments, "json");
     self->commentary = commentary_open(&self->inputs.scenario, self->inputs.has_bench, json);
     self->session = session_new(&self->plan);
-    signalled = self;
-    work_pool_catch_signals(interrupt);
+    const StopHook hook = {interrupt, self};
+    stop_flag_set_hook(&stop_signals_flag, &hook);
+    stop_signals_catch(HANG_UP_STOPS_UNLESS_IGNORED);
     if (self->control != NULL) {
         control_serve(self->control, self->session);
         fprintf(stderr, "control: %s\n", control_endpoint(self->control));
@@ -150,7 +147,7 @@ static ExitStatus conduct(Run *self) {
         session_run(self->session);
         print_result(self);
     }
-    signalled = NULL;
+    stop_flag_set_hook(&stop_signals_flag, NULL);
     const ExitStatus status = STATUSES[self->session->ruling.verdict];
     control_close(self->control);
     self->control = NULL;

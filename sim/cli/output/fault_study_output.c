@@ -8,6 +8,7 @@
 #include "sim/cli/options/signing_options.h"
 #include "sim/cli/output/assertion_output.h"
 #include "sim/cli/output/columns.h"
+#include "sim/cli/output/progress_meter.h"
 #include "sim/csp/study/record.h"
 
 /* Rows go to the disk at least this often. */
@@ -125,8 +126,8 @@ ExitStatus csp_study_run(const CspStudy *study, const Arguments *arguments, json
     Diagnostic diagnostic;
     Signer signer;
     if (!sealing_load(&signer, arguments, &diagnostic) ||
-        (out != NULL &&
-         !csp_record_open(&campaign, study, out, RAILHIL_VERSION, &signer, &diagnostic))) {
+        (out != NULL && !csp_record_open(&campaign, study, out, RAILHIL_VERSION, &signer,
+                                         progress_meter_host(), &diagnostic))) {
         campaign_close(&campaign);
         return command_refuse(&diagnostic);
     }

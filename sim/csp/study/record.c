@@ -40,13 +40,15 @@ static void add_inventory(Campaign *campaign, const CspStudy *study, StableMemor
 }
 
 bool csp_record_open(Campaign *campaign, const CspStudy *study, const char *path,
-                     const char *version, const Signer *signer, Diagnostic *diagnostic) {
+                     const char *version, const Signer *signer, const WorkHost *host,
+                     Diagnostic *diagnostic) {
     const CspModel *model = study->model;
     const CampaignHeading heading = {.kind = "csp",
                                      .name = model->sources[0].path,
                                      .version = version,
                                      .planned = study->fault_count,
-                                     .signer = signer};
+                                     .signer = signer,
+                                     .host = host};
     if (!campaign_create(campaign, path, &heading, diagnostic)) {
         return false;
     }

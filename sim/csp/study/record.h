@@ -5,7 +5,8 @@
 
 /* Creates the file, with the sources, the assertions and the inventory. */
 bool csp_record_open(Campaign *campaign, const CspStudy *study, const char *path,
-                     const char *version, const Signer *signer, Diagnostic *diagnostic);
+                     const char *version, const Signer *signer, const WorkHost *host,
+                     Diagnostic *diagnostic);
 
 /* A fault's row, and the texts that it points to. */
 typedef struct {

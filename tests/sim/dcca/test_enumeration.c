@@ -77,7 +77,7 @@ static uint64_t enumerate(Enumeration *self) {
 }
 
 static uint64_t search(const Problem *problem) {
-    const DccaOptions options = {1, 20000, {2, UINT64_MAX, SIZE_MAX, NEVER}};
+    const DccaOptions options = {1, 20000, {2, UINT64_MAX, SIZE_MAX, NEVER, NULL}};
     Dcca dcca = dcca_run(problem, &options);
     uint64_t minimal = 0;
     cr_expect(dcca_is_complete(&dcca));

@@ -156,7 +156,7 @@ static Found ask_dcca(const Line *line, const char *fault, uint32_t rule) {
     cr_assert(
         problem_choose_faults(&problem, (const char *[]){fault, NULL}, (Place){0}, &diagnostic));
     problem_take_over(&problem, &scenario.experiment);
-    Dcca dcca = dcca_run(&problem, &(DccaOptions){1, 0, {1, DCCA_STATES, SIZE_MAX, NEVER}});
+    Dcca dcca = dcca_run(&problem, &(DccaOptions){1, 0, {1, DCCA_STATES, SIZE_MAX, NEVER, NULL}});
     const Found found = dcca.set_count > 0
                             ? FOUND_CRITICAL
                             : (dcca_is_complete(&dcca) ? FOUND_NOTHING : FOUND_UNKNOWN);
