@@ -198,6 +198,14 @@ void engine_keep_timeline(Engine *self) {
     self->monitor.host.judged = take_judgement;
 }
 
+void engine_set_host(Engine *self, EngineHost host) {
+    self->host = host;
+}
+
+void engine_bar_faults(Engine *self, const bool *barred) {
+    self->barred = barred;
+}
+
 void engine_destroy(Engine *self) {
     if (self != NULL) {
         timeline_destroy(self->timeline);
@@ -246,6 +254,17 @@ int64_t engine_next_us(const Engine *self) {
     return engine_between_instants(self) ? timer_queue_next_us(&self->timers) : engine_now_us(self);
 }
 
+EngineTimer engine_next_timer(const Engine *self) {
+    if (timer_queue_next_us(&self->timers) == NEVER) {
+        return (EngineTimer){.at_us = NEVER};
+    }
+    return engine_identify_timer(self, &self->timers.heap[0]);
+}
+
+int64_t engine_timer_us(const Engine *self, uint32_t kind, uint32_t index) {
+    return timer_queue_time_of(&self->timers, self->first_timer[kind] + index);
+}
+
 void engine_set_clock(Engine *self, int64_t at_us) {
     if (at_us > engine_now_us(self)) {
         assert(at_us <= engine_next_us(self));
@@ -258,9 +277,9 @@ void engine_set_clock(Engine *self, int64_t at_us) {
 }
 
 static void fire(Engine *self) {
-    const PendingTimer next = self->timers.heap[0];
-    const uint32_t kind = pending_timer_priority(&next);
-    const uint32_t index = next.timer - self->first_timer[kind];
+    const EngineTimer next = engine_next_timer(self);
+    const uint32_t kind = next.kind;
+    const uint32_t index = next.index;
     engine_set_clock(self, next.at_us);
     engine_arm(self, kind, index, NEVER);
     if (is_promise(self, kind, index)) {
@@ -297,7 +316,7 @@ static bool is_exhausted(const Engine *self) {
     return self->progress->events > limit || self->progress->steps > limit;
 }
 
-static bool is_jammed(const Engine *self) {
+bool engine_is_jammed(const Engine *self) {
     return self->progress->stalled || self->plant.line->jam != JAM_NONE || is_exhausted(self);
 }
 
@@ -321,7 +340,7 @@ const char *engine_trouble(const Engine *self, uint32_t *entity) {
 
 void engine_run_until(Engine *self, int64_t at_us) {
     while (engine_next_us(self) <= at_us) {
-        if (is_jammed(self)) {
+        if (engine_is_jammed(self)) {
             return;
         }
         engine_step(self);
@@ -353,13 +372,13 @@ int64_t engine_patience_us(const Engine *self) {
 
 bool engine_has_more(const Engine *self) {
     const int64_t next_us = engine_next_us(self);
-    return next_us != NEVER && next_us <= engine_limit_us(self) && !is_jammed(self) &&
+    return next_us != NEVER && next_us <= engine_limit_us(self) && !engine_is_jammed(self) &&
            (next_us == engine_now_us(self) || next_us <= engine_patience_us(self));
 }
 
 void engine_finish(Engine *self) {
     const bool cut_short = self->experiment->duration_us != NEVER && engine_next_us(self) != NEVER;
-    if (is_jammed(self)) {
+    if (engine_is_jammed(self)) {
         return;
     }
     if (cut_short) {

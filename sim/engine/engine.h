@@ -31,6 +31,12 @@ enum {
 };
 
 typedef struct {
+    int64_t at_us;
+    uint32_t kind;
+    uint32_t index; /* among the timers of its kind */
+} EngineTimer;
+
+typedef struct {
     uint64_t digest;        /* of the railway's events alone */
     uint64_t events;        /* of the railway */
     uint64_t steps;         /* calls of engine_step */
@@ -91,6 +97,17 @@ void engine_count_demands(Engine *self);
 /* From the next engine_start on, keeps a `timeline` of the run. */
 void engine_keep_timeline(Engine *self);
 
+/* Replaces the host that engine_new was given. */
+void engine_set_host(Engine *self, EngineHost host);
+
+/* Refuses from now on to inject the faults that are true in `barred`, whoever asks. The array is
+ * borrowed until it is replaced; NULL bars none. */
+void engine_bar_faults(Engine *self, const bool *barred);
+
+/* Whether the `when` of a fault's plan is evaluated and brings the fault on, as it is at first.
+ * Only between runs. */
+void engine_heed_onset_condition(Engine *self, uint32_t fault, bool heeded);
+
 /* Powers the railway up at time zero, forgetting any earlier run. No timer fires yet. */
 void engine_start(Engine *self, uint64_t seed);
 
@@ -101,7 +118,13 @@ static inline int64_t engine_now_us(const Engine *self) {
 /* When the next step is due, or NEVER. */
 int64_t engine_next_us(const Engine *self);
 
-/* Takes that step: fires one timer, or judges an instant that is over. */
+/* The timer that fires next. If none is pending, its time is NEVER and the rest means nothing. */
+EngineTimer engine_next_timer(const Engine *self);
+
+/* When that timer fires, or NEVER. */
+int64_t engine_timer_us(const Engine *self, uint32_t kind, uint32_t index);
+
+/* Takes the next step: fires one timer, or judges an instant that is over. */
 void engine_step(Engine *self);
 
 /* Moves the clock forward, to no later than the next step. */
@@ -121,7 +144,10 @@ int64_t engine_patience_us(const Engine *self);
 /* Whether the run has a next step, within those two times. */
 bool engine_has_more(const Engine *self);
 
-/* Why the model cannot go on, or NULL. `entity` is the place, or NO_INDEX. */
+/* Whether the model cannot go on. */
+bool engine_is_jammed(const Engine *self);
+
+/* Why it cannot, or NULL. `entity` is the place, or NO_INDEX. */
 const char *engine_trouble(const Engine *self, uint32_t *entity);
 
 /* Ends a run that has no more steps: reports the trains left standing, if they are so for good. */

@@ -3,8 +3,14 @@
 
 #include "sim/engine/engine.h"
 
+static inline EngineTimer engine_identify_timer(const Engine *self, const PendingTimer *pending) {
+    const uint32_t kind = pending_timer_priority(pending);
+    return (EngineTimer){pending->at_us, kind, pending->timer - self->first_timer[kind]};
+}
+
 /* ---- engine.c */
 
+/* Sets or moves a timer; NEVER cancels it. */
 void engine_arm(Engine *self, uint32_t kind, uint32_t index, int64_t at_us);
 
 /* As order_apply, but for a fault that is barred. */

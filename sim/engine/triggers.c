@@ -1,3 +1,5 @@
+/* Brings faults and the script's entries about when their time, their chance or their condition
+ * comes, and judges the scenario's own invariants. */
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
@@ -43,6 +45,10 @@ void triggers_prepare(Engine *self) {
     free(keys);
 }
 
+void engine_heed_onset_condition(Engine *self, uint32_t fault, bool heeded) {
+    assign(self, self->experiment->plans[fault].when, USE_ONSET, heeded ? fault : NO_INDEX);
+}
+
 static void draw_onset(Engine *self, uint32_t fault) {
     const double rate_per_s = self->experiment->plans[fault].rate_per_s;
     if (rate_per_s > 0) {
@@ -73,8 +79,7 @@ void triggers_start(Engine *self) {
 /* Ends a present fault at that time, or as soon after as its chart allows. */
 static void recover_at(Engine *self, uint32_t fault, int64_t at_us) {
     const int64_t allowed_us = plant_fault_may_end_us(&self->plant, fault, false);
-    const int64_t planned_us =
-        timer_queue_time_of(&self->timers, self->first_timer[ENGINE_RECOVERY] + fault);
+    const int64_t planned_us = engine_timer_us(self, ENGINE_RECOVERY, fault);
     engine_arm(self, ENGINE_RECOVERY, fault,
                earlier_of(planned_us, at_us > allowed_us ? at_us : allowed_us));
 }
@@ -117,8 +122,7 @@ static void give_script_entry(Engine *self, uint32_t index, bool undo) {
         order_undo(entry->order, &order);
     }
     /* A script entry that comes again while its order stands makes it last longer. */
-    const bool stands =
-        timer_queue_time_of(&self->timers, self->first_timer[ENGINE_UNDO] + index) != NEVER;
+    const bool stands = engine_timer_us(self, ENGINE_UNDO, index) != NEVER;
     const char *why = stands ? NULL : engine_apply(self, order);
     if (self->demands != NULL) {
         demands_entry_given(self->demands, index);

@@ -109,11 +109,9 @@ void replay_until(Replay *self, int64_t at_us) {
     Engine *engine = self->engine;
     while (!self->cursor.finished) {
         bool is_order = false;
-        uint32_t entity = NO_INDEX;
         const int64_t outside_us = outside_due_us(self, &is_order);
         const bool has_step = engine->progress->steps < self->steps &&
-                              engine_next_us(engine) <= self->ended_us &&
-                              engine_trouble(engine, &entity) == NULL;
+                              engine_next_us(engine) <= self->ended_us && !engine_is_jammed(engine);
         const int64_t step_us = has_step ? engine_next_us(engine) : self->ended_us;
         if ((outside_us != NEVER ? outside_us : step_us) > at_us) {
             return;

@@ -72,7 +72,7 @@ static void list_fault(UntestedList *self, const Engine *engine, const Bench *be
 static void list_script_entry(UntestedList *self, const Engine *engine, const Bench *bench,
                               uint32_t index) {
     const ScriptEntry *entry = &engine->experiment->script_entries[index];
-    if (timer_queue_time_of(&engine->timers, engine->first_timer[ENGINE_SCRIPT] + index) != NEVER) {
+    if (engine_timer_us(engine, ENGINE_SCRIPT, index) != NEVER) {
         warn(add(self, UNTESTED_SCRIPT, entry->text, "the run ended first"),
              "script: '%s' was not carried out: the run ended first", entry->text);
     } else if (entry->when != NO_INDEX && !demands_entry_was_given(engine->demands, index)) {

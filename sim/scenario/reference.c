@@ -53,8 +53,7 @@ static bool scan_behind_link(void *context, uint32_t controller, const uint16_t 
 /* Takes every step and late answer up to that time. False if the model jams. */
 static bool run_until(ReferenceRun *self, int64_t until_us) {
     Engine *engine = self->engine;
-    uint32_t entity = NO_INDEX;
-    while (engine_trouble(engine, &entity) == NULL) {
+    while (!engine_is_jammed(engine)) {
         const int64_t answer_us = self->answers_taken < self->answer_count
                                       ? self->answers[self->answers_taken].at_us
                                       : NEVER;
@@ -91,7 +90,7 @@ static Engine *run_again(const Engine *run, const SlowLink *link, const bool *ba
     const EngineHost host = {.context = &self, .scan = link != NULL ? scan_behind_link : NULL};
     Engine *engine = self.engine = engine_new(run->experiment, host);
     engine_keep_timeline(engine);
-    engine->barred = barred;
+    engine_bar_faults(engine, barred);
     engine_start(engine, run->seed);
     for (size_t i = 0; i < timeline->order_count; i++) {
         if (run_until(&self, timeline->orders[i].at_us)) {
@@ -105,8 +104,8 @@ static Engine *run_again(const Engine *run, const SlowLink *link, const bool *ba
         until_us = next_us(&self);
     }
     engine_finish(engine);
-    engine->host = (EngineHost){0};
-    engine->barred = NULL;
+    engine_set_host(engine, (EngineHost){0});
+    engine_bar_faults(engine, NULL);
     free(self.answers);
     free(self.memories);
     return engine;

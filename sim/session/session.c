@@ -163,12 +163,11 @@ void session_catch_up(Session *self) {
 }
 
 bool session_must_stop(Session *self) {
-    uint32_t entity = NO_INDEX;
     if (self->interrupted) {
         session_spoil(self, "interrupted at %s", phrase_seconds(present_us(self)).text);
     }
     return self->spoiled[0] != '\0' || recorder_failed(self->recorder) ||
-           engine_trouble(self->engine, &entity) != NULL;
+           engine_is_jammed(self->engine);
 }
 
 void session_wait(Session *self, int64_t wall_us) {

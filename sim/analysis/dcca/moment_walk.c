@@ -31,21 +31,16 @@ void moment_walk_forget(MomentWalk *self, bool dated) {
     self->met_duration = false;
 }
 
-static bool is_jammed(const MomentWalk *self) {
-    uint32_t entity = NO_INDEX;
-    return engine_trouble(self->engine, &entity) != NULL;
-}
-
 void moment_walk_to_orders(MomentWalk *self, int64_t at_us) {
     Engine *engine = self->engine;
     if (at_us > engine_now_us(engine)) {
         engine_run_until(engine, at_us - 1);
     }
-    while (!is_jammed(self) && timer_queue_next_us(&engine->timers) == at_us &&
-           pending_timer_priority(engine->timers.heap) <= ENGINE_SCRIPT) {
+    while (!engine_is_jammed(engine) && engine_next_timer(engine).at_us == at_us &&
+           engine_next_timer(engine).kind <= ENGINE_SCRIPT) {
         engine_step(engine);
     }
-    if (!is_jammed(self)) {
+    if (!engine_is_jammed(engine)) {
         engine_set_clock(engine, at_us);
     }
 }
@@ -85,7 +80,7 @@ static bool go_to(MomentWalk *self, int64_t at_us) {
     const int64_t duration_us = self->problem->experiment->duration_us;
     if (at_us != NEVER && at_us <= duration_us && at_us <= engine_patience_us(engine)) {
         engine_run_until(engine, at_us);
-        return !is_jammed(self);
+        return !engine_is_jammed(engine);
     }
     self->met_duration = self->met_duration || (at_us != NEVER && at_us > duration_us);
     while (engine_has_more(engine)) {

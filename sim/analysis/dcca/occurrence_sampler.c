@@ -97,11 +97,6 @@ static void finish_run(OccurrenceSampler *self) {
     self->sample.last_event_us = engine->progress->event_us;
 }
 
-static bool is_jammed(const OccurrenceSampler *self) {
-    uint32_t entity = NO_INDEX;
-    return engine_trouble(self->walk.engine, &entity) != NULL;
-}
-
 static void take_snapshots(OccurrenceSampler *self) {
     Engine *engine = self->walk.engine;
     self->snapshot_size = engine->state_size + self->previous_size + sizeof self->sample;
@@ -114,7 +109,7 @@ static void take_snapshots(OccurrenceSampler *self) {
     for (uint32_t i = 0; i < count; i++) {
         const int64_t at_us = self->instants.at_us[(uint64_t)i * self->instants.count / count];
         engine_run_until(engine, at_us);
-        if (is_jammed(self)) {
+        if (engine_is_jammed(self->walk.engine)) {
             return;
         }
         char *snapshot = self->snapshots + i * self->snapshot_size;
@@ -137,7 +132,8 @@ void occurrence_sampler_open(OccurrenceSampler *self, const Problem *problem, ui
                                 .previous_size = places * sizeof(uint32_t),
                                 .listing = true};
     Engine *engine = self->walk.engine;
-    engine->host = (EngineHost){.context = self, .event = take_event, .finding = take_finding};
+    engine_set_host(engine,
+                    (EngineHost){.context = self, .event = take_event, .finding = take_finding});
     start_run(self);
     finish_run(self);
     self->listing = false;
@@ -180,7 +176,7 @@ static void change_at(OccurrenceSampler *self, int64_t at_us, bool comes) {
         return;
     }
     moment_walk_to_orders(&self->walk, at_us);
-    if (!is_jammed(self)) {
+    if (!engine_is_jammed(self->walk.engine)) {
         engine_order(self->walk.engine,
                      problem_order(self->walk.problem, (FaultChange){at_us, self->member, comes}));
     }

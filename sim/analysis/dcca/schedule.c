@@ -60,9 +60,8 @@ static Playthrough play_through(const FaultSchedule *schedule, MomentWalk *walk)
     static const Playthrough FAILED = {.hazard_us = NEVER};
     Engine *engine = walk->engine;
     Playthrough self = FAILED;
-    uint32_t entity = NO_INDEX;
     moment_walk_start(walk);
-    for (uint32_t i = 0; engine_trouble(engine, &entity) == NULL;) {
+    for (uint32_t i = 0; !engine_is_jammed(engine);) {
         const int64_t change_us = i < schedule->count ? schedule->changes[i].at_us : NEVER;
         const int64_t step_us = engine_next_us(engine);
         if (is_over(&self, earlier_of(change_us, step_us)) ||

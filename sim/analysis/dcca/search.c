@@ -127,13 +127,12 @@ static void keep_trail(StateSearch *self) {
 
 /* Looks at where the present run has got to. Returns whether it is worth following. */
 static bool review_run(StateSearch *self, bool goes_on) {
-    uint32_t entity = NO_INDEX;
     if (moment_walk_reached_hazard(&self->walk)) {
         self->result.critical = self->halted = true;
         keep_trail(self);
         return false;
     }
-    if (engine_trouble(self->walk.engine, &entity) != NULL) {
+    if (engine_is_jammed(self->walk.engine)) {
         if (self->needed && self->result.stop == STOP_NONE) {
             self->result.stop = STOP_JAMMED;
             keep_trail(self);

@@ -74,13 +74,12 @@ static void report_results(Windows *self, const OccurrenceSample *sample) {
     const Engine *engine = sampler->walk.engine;
     const MonitorSummary *summary = engine->monitor.summary;
     const uint32_t rules = rulebook_count(&engine->experiment->rulebook);
-    uint32_t entity = NO_INDEX;
     const bool others[RESULT_KINDS] = {
         [RESULT_ALARM] = (summary->alarms & ~sampler->fault_free_summary.alarms) != 0,
         [RESULT_SAFE_STATE] = summary->safe_state_us < sampler->fault_free_summary.safe_state_us,
         [RESULT_TRAFFIC] = sample->traffic != sampler->fault_free.traffic,
         [RESULT_WIRING] = sample->digest != sampler->fault_free.digest,
-        [RESULT_JAM] = engine_trouble(engine, &entity) != NULL};
+        [RESULT_JAM] = engine_is_jammed(engine)};
     /* A run that jams is slow to repeat, and no proof of what else it shows. */
     if (others[RESULT_JAM] && self->reported[rules + RESULT_JAM]) {
         return;

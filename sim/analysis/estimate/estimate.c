@@ -28,7 +28,6 @@ typedef struct {
 } Estimator;
 
 static void count_runs(const Estimator *self, const Engine *engine, uint64_t runs, uint64_t *sums) {
-    uint32_t entity = NO_INDEX;
     bool hazard = false;
     for (uint32_t rule = 0; rule + SUM_RULES < self->sum_count; rule++) {
         if (rule_is_hazard(rule) && engine->monitor.counts[rule] > 0) {
@@ -38,7 +37,7 @@ static void count_runs(const Estimator *self, const Engine *engine, uint64_t run
     }
     sums[SUM_TRIALS] += runs;
     sums[SUM_HAZARD] += hazard ? runs : 0;
-    sums[SUM_INCONCLUSIVE] += !hazard && engine_trouble(engine, &entity) != NULL ? runs : 0;
+    sums[SUM_INCONCLUSIVE] += !hazard && engine_is_jammed(engine) ? runs : 0;
 }
 
 static void work_lot(void *context, uint32_t worker, uint64_t lot, void *result) {

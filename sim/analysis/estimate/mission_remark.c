@@ -5,10 +5,8 @@
 typedef struct {
     int64_t moving_us; /* in all, with any train in motion on the line */
     int64_t moved_until_us;
-    /* The last of the scenario's own timers that fired within the mission. */
-    int64_t timer_us; /* or -1 */
-    uint32_t timer_kind;
-    uint32_t timer_index;
+    /* The last of the scenario's own that fired within the mission; at -1 if none did. */
+    EngineTimer timer;
 } MissionActivity;
 
 /* Unlike plant_has_motion it looks only at the line, so a long timetable costs nothing. */
@@ -21,7 +19,7 @@ static bool has_traffic(const Plant *plant) {
 }
 
 static MissionActivity follow(const Mission *mission, Engine *engine) {
-    MissionActivity self = {.timer_us = -1};
+    MissionActivity self = {.timer.at_us = -1};
     engine_start(engine, mission->experiment->seed);
     for (bool more = true; more;) {
         more = engine_has_more(engine);
@@ -30,28 +28,29 @@ static MissionActivity follow(const Mission *mission, Engine *engine) {
             self.moving_us += next_us - engine_now_us(engine);
             self.moved_until_us = next_us;
         }
-        if (more && next_us <= mission->mission_us &&
-            timer_queue_next_us(&engine->timers) == next_us &&
-            pending_timer_priority(&engine->timers.heap[0]) < ENGINE_PLANT) {
-            self.timer_us = next_us;
-            self.timer_kind = pending_timer_priority(&engine->timers.heap[0]);
-            self.timer_index = engine->timers.heap[0].timer - engine->first_timer[self.timer_kind];
+        const EngineTimer timer = engine_next_timer(engine);
+        if (more && next_us <= mission->mission_us && timer.at_us == next_us &&
+            timer.kind < ENGINE_PLANT) {
+            self.timer = timer;
         }
-        (more ? engine_step : engine_finish)(engine);
+        if (more) {
+            engine_step(engine);
+        }
     }
+    engine_finish(engine);
     return self;
 }
 
 static void name_timer(Phrase *out, const Experiment *experiment, const MissionActivity *activity) {
-    const uint32_t kind = activity->timer_kind;
+    const uint32_t kind = activity->timer.kind;
     phrase_add(out, "%s", kind == ENGINE_UNDO || kind == ENGINE_RECOVERY ? "the end of " : "");
     if (kind == ENGINE_SCRIPT || kind == ENGINE_UNDO) {
         phrase_add(out, "the script entry '%s'",
-                   experiment->script_entries[activity->timer_index].text);
+                   experiment->script_entries[activity->timer.index].text);
     } else {
-        phrase_add(out, "the fault %s", experiment->layout.faults[activity->timer_index].id);
+        phrase_add(out, "the fault %s", experiment->layout.faults[activity->timer.index].id);
     }
-    phrase_add(out, " at %s", phrase_seconds(activity->timer_us).text);
+    phrase_add(out, " at %s", phrase_seconds(activity->timer.at_us).text);
 }
 
 static bool spreads_a_fault(const Mission *mission) {
@@ -74,7 +73,7 @@ void mission_remark(const Mission *mission, Engine *quiet, Campaign *campaign) {
                phrase_seconds(mission->mission_us).text);
     if (experiment->duration_us != NEVER && mission->mission_us >= experiment->duration_us) {
         phrase_add(&out, "the scenario's 'duration'");
-    } else if (activity.timer_us > activity.moved_until_us) {
+    } else if (activity.timer.at_us > activity.moved_until_us) {
         name_timer(&out, experiment, &activity);
     } else if (idle_us <= activity.moving_us) {
         return;

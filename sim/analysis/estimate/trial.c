@@ -31,9 +31,7 @@ static void allow(TrialRunner *self, uint32_t fault, bool allowed) {
     FaultPlan *plan = &self->experiment.plans[fault];
     plan->at_us = allowed ? origin->at_us : NEVER;
     plan->rate_per_s = allowed ? origin->rate_per_s : 0;
-    if (origin->when != NO_INDEX) {
-        self->engine->uses[origin->when].index = allowed ? fault : NO_INDEX;
-    }
+    engine_heed_onset_condition(self->engine, fault, allowed);
 }
 
 void trial_runner_run_quiet(TrialRunner *self) {

@@ -74,8 +74,7 @@ bool case_runner_open(CaseRunner *self, const Scenario *origin, const Suspect *f
         self->script_entries[i] = entry;
         self->faults[i] = experiment->script_entries[entry].order.subject;
     }
-    self->engine = engine_new(
-        experiment, (EngineHost){.event = observation_event, .finding = observation_finding});
+    self->engine = engine_new(experiment, (EngineHost){0});
     return true;
 }
 
@@ -98,7 +97,9 @@ static void begin(CaseRunner *self, const Presence presences[CASE_FAULTS],
     for (uint32_t i = 0; i < self->count; i++) {
         set_entries(self, i, presences[i]);
     }
-    self->engine->host.context = observation;
+    engine_set_host(self->engine, (EngineHost){.context = observation,
+                                               .event = observation_event,
+                                               .finding = observation_finding});
     observation_begin(observation, self->engine, self->faults);
 }
 
@@ -125,9 +126,8 @@ static bool approach(CaseRunner *self, int64_t at_us, Checkpoint *checkpoint,
     if (checkpoint->at_us == at_us) {
         return true;
     }
-    uint32_t entity = NO_INDEX;
     engine_run_until(engine, at_us);
-    if (engine_trouble(engine, &entity) != NULL) {
+    if (engine_is_jammed(engine)) {
         return false;
     }
     engine_save(engine, checkpoint->state);

@@ -111,7 +111,6 @@ void observation_finding(void *context, const Finding *finding) {
 void observation_end(Observation *self, const Scenario *scenario, const char *spoiled) {
     const Engine *engine = self->engine;
     const Experiment *experiment = engine->experiment;
-    uint32_t entity = NO_INDEX;
     memcpy(self->counts, engine->monitor.counts,
            rulebook_count(&experiment->rulebook) * sizeof *self->counts);
     for (uint32_t train = 0; train < experiment->layout.train_count; train++) {
@@ -122,7 +121,7 @@ void observation_end(Observation *self, const Scenario *scenario, const char *sp
     self->digest = engine->progress->digest;
     self->ended_us = engine_now_us(engine);
     self->trouble[0] = '\0';
-    if (spoiled != NULL || engine_trouble(engine, &entity) != NULL) {
+    if (spoiled != NULL || engine_is_jammed(engine)) {
         Ruling ruling;
         verdict_decide(&ruling, scenario, engine, spoiled);
         memcpy(self->trouble, ruling.reasons[0], REASON_BYTES);
