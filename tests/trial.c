@@ -15,9 +15,7 @@ bool trial_load(Scenario *scenario, const char *text, const ScenarioOptions *opt
                 Diagnostic *diagnostic) {
     char whole[TEXT_SIZE];
     snprintf(whole, sizeof whole, "format: 1\n%s", text);
-    TextFile file = {0};
-    return text_file_decode(&file, "s.yaml", whole, strlen(whole), diagnostic) &&
-           scenario_load(scenario, &file, options, diagnostic);
+    return scenario_load_text(scenario, "s.yaml", whole, options, diagnostic);
 }
 
 static void keep_event(void *context, const Event *event) {

@@ -30,6 +30,11 @@ static inline uint32_t body_of(const Plant *plant, uint32_t entity) {
     return entity - layout_train(plant->layout, 0);
 }
 
+/* The end of the line that a body starts from. */
+static inline Side side_of(const Plant *plant, uint32_t body) {
+    return plant->layout->trains[body].from;
+}
+
 /* ---- wire.c: values on wires, through faults and forcing */
 
 void wire_drive(Plant *plant, uint32_t controller, uint32_t slot, uint32_t value);

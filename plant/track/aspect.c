@@ -1,6 +1,9 @@
 #include "plant/track/aspect.h"
 
-const char *const ASPECT_NAMES[] = {"S0", "S1", "S2", "S3", "S4", "S5", "S6", "doubtful", NULL};
+#define SHOWN_ASPECTS "S0", "S1", "S2", "S3", "S4", "S5"
+
+const char *const ASPECT_NAMES[] = {SHOWN_ASPECTS, "S6", "doubtful", NULL};
+const char *const SHOWN_ASPECT_NAMES[] = {SHOWN_ASPECTS, NULL};
 const char *const READING_NAMES[] = {"INO", "IN", "OUT", NULL};
 const char *const DIRECTION_NAMES[] = {"none", "forward", "reverse", NULL};
 

@@ -31,6 +31,7 @@ typedef struct {
 
 /* Names indexed by value, ending in NULL. */
 extern const char *const ASPECT_NAMES[];
+extern const char *const SHOWN_ASPECT_NAMES[]; /* only those that a sound signal shows */
 extern const char *const READING_NAMES[];
 extern const char *const DIRECTION_NAMES[];
 

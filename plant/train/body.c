@@ -9,10 +9,6 @@ typedef struct {
     void (*reached)(Plant *plant, uint32_t index);
 } Landmark;
 
-static Side side_of(const Plant *plant, uint32_t index) {
-    return plant->layout->trains[index].from;
-}
-
 static void tell(Plant *plant, EventKind kind, uint32_t index, uint32_t object, uint32_t value) {
     emit(plant, kind, layout_train(plant->layout, index), object, value);
 }

@@ -23,7 +23,7 @@ double reach_at(const Plant *plant, uint32_t body, double distance_m, double spe
 
 double slope_mps2(const Plant *plant, uint32_t body) {
     const uint32_t step = plant->bodies[body].front_step;
-    const Side side = plant->layout->trains[body].from;
+    const Side side = side_of(plant, body);
     return step == 0 ? 0 : GRAVITY_MPS2 * layout_gradient_on(plant->layout, side, step - 1);
 }
 

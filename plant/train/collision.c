@@ -10,7 +10,7 @@
 /* The position of one end of a body, as a function of the time from now. */
 static Quadratic end_of(const Plant *plant, uint32_t index, bool higher_end) {
     const Body *body = &plant->bodies[index];
-    const bool forward = plant->layout->trains[index].from == SIDE_FIRST;
+    const bool forward = side_of(plant, index) == SIDE_FIRST;
     Quadratic path = motion_from(&body->motion, plant_now_us(plant));
     path.c0 -= forward == higher_end ? 0 : body->length_m;
     return forward ? path : quadratic_minus((Quadratic){plant->layout->length_m, 0, 0}, path);

@@ -10,10 +10,6 @@
 /* However much the odometer over-reads, the driver makes this much headway. */
 #define CRAWL_MPS 1.0
 
-static Side side_of(const Plant *plant, uint32_t body) {
-    return plant->layout->trains[body].from;
-}
-
 static SignalState *signal_at(Plant *plant, Side side, uint32_t step) {
     return &plant->signals[2 * step + side];
 }

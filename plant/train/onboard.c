@@ -190,7 +190,7 @@ bool onboard_takes_release(Plant *plant, uint32_t train, uint32_t crossing) {
     if (plant_approach(plant, train, crossing) == NULL) {
         return false;
     }
-    const Side side = plant->layout->trains[train].from;
+    const Side side = side_of(plant, train);
     const Ahead ahead = ahead_of(plant, train, layout_crossing_on(plant->layout, side, crossing));
     if (ahead.state->stage != STAGE_ASKED ||
         (ahead.state->braking && plant_now_us(plant) > step_due_us(plant, train, ahead))) {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "sim/base/memory.h"
+#include "sim/base/sorted_times.h"
 #include "sim/evidence/evidence.h"
 
 /* Bookmarks are this many steps apart, or as much further as keeps them within the memory. */
@@ -118,15 +119,9 @@ void seekable_run_seek(SeekableRun *self, int64_t at_us) {
 }
 
 int64_t seekable_run_instant_us(const SeekableRun *self, bool later) {
-    size_t before = 0; /* how many are earlier than now; with `later`, no later */
-    for (size_t high = self->instant_count; before < high;) {
-        const size_t middle = before + (high - before) / 2;
-        if (self->instants_us[middle] < self->now_us + later) {
-            before = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
+    /* How many are earlier than now; with `later`, no later. */
+    const size_t before = sorted_times_count_before(self->instants_us, self->instant_count,
+                                                    sizeof(int64_t), 0, self->now_us + later);
     if (later) {
         return before < self->instant_count ? self->instants_us[before] : self->replay.ended_us;
     }

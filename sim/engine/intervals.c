@@ -4,19 +4,11 @@
 #include <string.h>
 
 #include "sim/base/memory.h"
+#include "sim/base/sorted_times.h"
 
 size_t intervals_first_from(const Intervals *self, int64_t at_us) {
-    size_t low = 0;
-    size_t high = self->count;
-    while (low < high) {
-        const size_t middle = low + (high - low) / 2;
-        if (self->items[middle].to_us < at_us) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    return low;
+    return sorted_times_count_before(self->items, self->count, sizeof(Interval),
+                                     offsetof(Interval, to_us), at_us);
 }
 
 void intervals_add(Intervals *self, Interval added) {

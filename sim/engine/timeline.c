@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
+#include "sim/base/sorted_times.h"
 #include "sim/condition/condition_timing.h"
 
 Timeline *timeline_new(const Engine *engine) {
@@ -62,17 +63,9 @@ Interval timeline_lapse_of(const Timeline *self, const Finding *finding) {
 }
 
 size_t timeline_milestones_until(const Timeline *self, int64_t at_us) {
-    size_t low = 0;
-    size_t high = self->milestone_count;
-    while (low < high) {
-        const size_t middle = low + (high - low) / 2;
-        if (self->milestones[middle].at_us <= at_us) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    return low;
+    return sorted_times_count_before(self->milestones, self->milestone_count, sizeof(Milestone),
+                                     offsetof(Milestone, at_us),
+                                     at_us == NEVER ? NEVER : at_us + 1);
 }
 
 void timeline_note_entity(Timeline *self, uint32_t entity) {

@@ -28,19 +28,15 @@ static bool rerun_case(sqlite3_stmt *row, uint32_t revision, Flaws *flaws) {
     const char *name = sql_text_at(row, 0);
     const char *text = sql_text_at(row, 1);
     const char *hazard = sql_text_at(row, 3);
-    TextFile file = {0};
     Scenario scenario = {0};
     Diagnostic diagnostic;
-    if (!text_file_decode(&file, name, text, strlen(text), &diagnostic) ||
-        !scenario_load(&scenario, &file, &(ScenarioOptions){.revision = revision}, &diagnostic)) {
+    if (!scenario_load_text(&scenario, name, text, &(ScenarioOptions){.revision = revision},
+                            &diagnostic)) {
         flaws_add(flaws, "it cannot be run again: %s", diagnostic.text);
         return false;
     }
-    Engine *engine = engine_new(&scenario.experiment, (EngineHost){0});
+    Engine *engine = verdict_run_scenario(&scenario);
     Ruling ruling;
-    verdict_prepare(engine, &scenario, false);
-    engine_start(engine, scenario.experiment.seed);
-    engine_run(engine);
     verdict_decide(&ruling, &scenario, engine, NULL);
     const bool same =
         hazard[0] != '\0'

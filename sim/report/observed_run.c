@@ -85,10 +85,8 @@ ObservedRun *observed_run_of_scenario(const char *name, const char *text, uint32
                                       bool fault_free, Diagnostic *diagnostic) {
     ObservedRun *self = memory_array(1, sizeof *self);
     Experiment *experiment = &self->replay.scenario.experiment;
-    TextFile file = {0};
-    if (!text_file_decode(&file, name, text, strlen(text), diagnostic) ||
-        !scenario_load(&self->replay.scenario, &file, &(ScenarioOptions){.revision = revision},
-                       diagnostic)) {
+    if (!scenario_load_text(&self->replay.scenario, name, text,
+                            &(ScenarioOptions){.revision = revision}, diagnostic)) {
         free(self);
         return NULL;
     }

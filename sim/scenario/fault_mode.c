@@ -83,14 +83,13 @@ bool fault_mode_find(const Layout *layout, const Node *target, const Node *mode,
     return suggestion_fail(&suggestion, diagnostic, mode->place, noun);
 }
 
-static const char *const SHOWN_ASPECTS[] = {"S0", "S1", "S2", "S3", "S4", "S5", NULL};
 static const char *const FACINGS[] = {"both", "forward", "reverse", NULL};
 
 /* The settings whose meaning does not depend on the target. */
 // clang-format off
 static const Field PLAIN_SETTINGS[SETTING_COUNT] = {
-  [SETTING_FROM] = KEY(FaultSpec, "from", from, AS_CHOICE(SHOWN_ASPECTS)),
-  [SETTING_TO] = KEY(FaultSpec, "to", to, AS_CHOICE(SHOWN_ASPECTS)),
+  [SETTING_FROM] = KEY(FaultSpec, "from", from, AS_CHOICE(SHOWN_ASPECT_NAMES)),
+  [SETTING_TO] = KEY(FaultSpec, "to", to, AS_CHOICE(SHOWN_ASPECT_NAMES)),
   [SETTING_FACING] = KEY(FaultSpec, "facing", facing, AS_CHOICE(FACINGS)),
   [SETTING_LAMP] = KEY(FaultSpec, "lamp", lamp, AS_CHOICE(LAMP_NAMES)),
   [SETTING_DELAY] = KEY(FaultSpec, "delay", delay_us, AS_TIME(0.001, 86400)),

@@ -31,12 +31,11 @@ typedef struct {
 } CrossingKeys;
 
 static const char *const DISPATCHERS[] = {"manual", "automatic", NULL};
-static const char *const ENTRY_ASPECTS[] = {"S0", "S1", "S2", "S3", "S4", "S5", NULL};
 
 // clang-format off
 static const Field STATION_KEYS[] = {
   KEY(StationSpec, "id", id, AS(NAME), REQUIRED),
-  KEY(StationSpec, "entry_aspect", entry_aspect, AS_CHOICE(ENTRY_ASPECTS)),
+  KEY(StationSpec, "entry_aspect", entry_aspect, AS_CHOICE(SHOWN_ASPECT_NAMES)),
   {0},
 };
 

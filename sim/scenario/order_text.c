@@ -195,14 +195,14 @@ static bool parse_fault(const OrderParser *self, char *text, Order *order) {
 }
 
 static bool parse_value(const OrderParser *self, const char *value, Order *order) {
-    static const char *const ASPECTS[] = {"S0", "S1", "S2", "S3", "S4", "S5", NULL};
     const Place place = place_of(self, value);
     if (order->kind == ORDER_FORCE) {
         return names_point_value(layout_point(self->layout, order->subject), value, place,
                                  self->diagnostic, &order->value);
     }
     if (order->kind == ORDER_ENTRY) {
-        return diagnostic_choose(self->diagnostic, place, "aspect", value, ASPECTS, &order->value);
+        return diagnostic_choose(self->diagnostic, place, "aspect", value, SHOWN_ASPECT_NAMES,
+                                 &order->value);
     }
     const bool known = diagnostic_choose(self->diagnostic, place, "station command", value,
                                          DIRECTION_COMMAND_NAMES + COMMAND_STOP, &order->value);

@@ -152,6 +152,14 @@ bool scenario_load(Scenario *self, TextFile *file, const ScenarioOptions *option
     return loaded;
 }
 
+bool scenario_load_text(Scenario *self, const char *name, const char *text,
+                        const ScenarioOptions *options, Diagnostic *diagnostic) {
+    TextFile file = {0};
+    *self = (Scenario){0};
+    return text_file_decode(&file, name, text, strlen(text), diagnostic) &&
+           scenario_load(self, &file, options, diagnostic);
+}
+
 void scenario_release(Scenario *self) {
     Experiment *experiment = &self->experiment;
     for (uint32_t i = 0; i < experiment->rulebook.own_count; i++) {

@@ -58,6 +58,10 @@ typedef struct {
 bool scenario_load(Scenario *self, TextFile *file, const ScenarioOptions *options,
                    Diagnostic *diagnostic);
 
+/* The same from a text in memory, which is copied. Messages call it `name`. */
+bool scenario_load_text(Scenario *self, const char *name, const char *text,
+                        const ScenarioOptions *options, Diagnostic *diagnostic);
+
 /* Safe on a zeroed scenario. */
 void scenario_release(Scenario *self);
 

@@ -77,6 +77,14 @@ void verdict_prepare(Engine *engine, const Scenario *scenario, bool any_controll
     }
 }
 
+Engine *verdict_run_scenario(const Scenario *scenario) {
+    Engine *engine = engine_new(&scenario->experiment, (EngineHost){0});
+    verdict_prepare(engine, scenario, false);
+    engine_start(engine, scenario->experiment.seed);
+    engine_run(engine);
+    return engine;
+}
+
 static void require_finding(Ruling *self, const ExpectedFinding *expected, const Engine *engine) {
     const Timeline *timeline = engine->timeline;
     const Layout *layout = engine->plant.layout;

@@ -12,8 +12,8 @@ enum { MAX_REASONS = 32, REASON_BYTES = 512 };
 
 typedef struct {
     Verdict verdict;
-    char reasons[MAX_REASONS]
-                [REASON_BYTES]; /* why it is no pass; the first ones, if there are more */
+    /* Why it is no pass; the first ones, if there are more. */
+    char reasons[MAX_REASONS][REASON_BYTES];
     uint32_t reason_count;
 } Ruling;
 
@@ -24,6 +24,10 @@ void ruling_add(Ruling *self, Verdict verdict, const char *format, ...)
 /* Before the run starts: has the engine keep a timeline, if the verdict depends on where and when
  * each finding is made. */
 void verdict_prepare(Engine *engine, const Scenario *scenario, bool any_controller_outside);
+
+/* Runs the scenario to its end with the reference controllers, ready for verdict_decide. The caller
+ * destroys the engine. */
+Engine *verdict_run_scenario(const Scenario *scenario);
 
 /* `spoiled` says what spoiled the run from outside, or is NULL. A spoiled run is inconclusive,
  * whatever was found. */

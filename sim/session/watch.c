@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "sim/base/memory.h"
+#include "sim/base/sorted_times.h"
 
 Watch watch_for(uint32_t device_count) {
     return (Watch){.devices = memory_array(device_count, sizeof(DeviceWatch)),
@@ -167,17 +168,8 @@ uint32_t watch_stalled_in(const Watch *self, Interval window) {
 }
 
 size_t watch_first_change_from(const Watch *self, int64_t at_us) {
-    size_t low = 0;
-    size_t high = self->change_count;
-    while (low < high) {
-        const size_t middle = low + (high - low) / 2;
-        if (self->changes[middle].really.to_us < at_us) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    return low;
+    return sorted_times_count_before(self->changes, self->change_count, sizeof(OutputChange),
+                                     offsetof(OutputChange, really.to_us), at_us);
 }
 
 const Interval *watch_eventful_stall(const Watch *self, int64_t before_us) {

@@ -66,10 +66,8 @@ static void load(Fixture *self) {
     for (int i = 1; i <= 20; i++) {
         phrase_add(&phrase, "    - {id: X%d, at: %d m}\n", i, 15000 * i - 9750);
     }
-    TextFile file;
     Diagnostic diagnostic;
-    require(text_file_decode(&file, "the scenario", text, strlen(text), &diagnostic) &&
-                scenario_load(&self->scenario, &file, NULL, &diagnostic),
+    require(scenario_load_text(&self->scenario, "the scenario", text, NULL, &diagnostic),
             diagnostic.text);
     self->layout = &self->scenario.experiment.layout;
     self->engine =

@@ -41,11 +41,9 @@ static void press_all(Screen *screen, const char *label, Scenario *scenario, boo
 Test(wandering, every_mode_of_the_catalogue_can_be_injected) {
     static const char *const COMPONENTS[] = {"B2", "X1", "Łódź", "T1"};
     Scenario scenario;
-    TextFile file;
     Diagnostic diagnostic;
-    cr_assert(
-        text_file_decode(&file, "test.yaml", SCENARIO, strlen(SCENARIO), &diagnostic) &&
-        scenario_load(&scenario, &file, &(ScenarioOptions){.spare_faults = 200}, &diagnostic));
+    cr_assert(scenario_load_text(&scenario, "test.yaml", SCENARIO,
+                                 &(ScenarioOptions){.spare_faults = 200}, &diagnostic));
     bool offered[128] = {0};
     Screen *screen = open_screen(1360, 900, NEVER);
     for (size_t i = 0; i < COUNT_OF(COMPONENTS); i++) {

@@ -76,8 +76,13 @@ static void take_event(void *context, const Event *event) {
 static void take_finding(void *context, const Finding *finding) {
     OccurrenceSampler *self = context;
     const bool of_wires = finding->rule < TIMED_RULES && !rule_is_hazard(finding->rule);
-    *(of_wires ? &self->sample.wiring : &self->sample.traffic) +=
+    const uint64_t term =
         scramble(name_of(EVENT_KIND_COUNT, finding->where, finding->rule, finding->due));
+    if (of_wires) {
+        self->sample.wiring += term;
+    } else {
+        self->sample.traffic += term;
+    }
 }
 
 static void start_run(OccurrenceSampler *self) {

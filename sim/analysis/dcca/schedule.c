@@ -155,7 +155,11 @@ static int64_t leeway_us(Shift *self, int64_t sign) {
     for (uint32_t i = 0; i < BISECTIONS; i++) {
         const int64_t middle_us = (good_us + bad_us) / 2;
         const int64_t at_us = from_us + sign * middle_us;
-        *(at_us >= 0 && works_at(self, at_us) ? &good_us : &bad_us) = middle_us;
+        if (at_us >= 0 && works_at(self, at_us)) {
+            good_us = middle_us;
+        } else {
+            bad_us = middle_us;
+        }
     }
     return good_us;
 }

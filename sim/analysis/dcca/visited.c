@@ -48,8 +48,12 @@ bool visited_add(Visited *self, StateVisit visit) {
         same = earlier->present == visit.present ? earlier : same;
     }
     visit.used = true;
-    self->count += same == NULL;
-    *(same != NULL ? same : &self->slots[slot]) = visit;
+    if (same != NULL) {
+        *same = visit;
+    } else {
+        self->slots[slot] = visit;
+        self->count++;
+    }
     return true;
 }
 

@@ -6,6 +6,7 @@
 #include "sim/analysis/dcca/visited.h"
 #include "sim/base/memory.h"
 #include "sim/base/monotonic.h"
+#include "sim/base/sorted_times.h"
 #include "sim/engine/chance.h"
 
 /* Supervision times after the fault-free run's end by which any onset is as good as another. */
@@ -219,16 +220,8 @@ static Gap take_most_urgent(Windows *self) {
 
 /* The index of the first that is no earlier, or else of the last. There must be one. */
 static uint32_t instant_from(const Instants *instants, int64_t at_us) {
-    uint32_t low = 0;
-    for (uint32_t high = instants->count - 1; low < high;) {
-        const uint32_t middle = low + (high - low) / 2;
-        if (instants->at_us[middle] < at_us) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    return low;
+    return (uint32_t)sorted_times_count_before(instants->at_us, instants->count - 1,
+                                               sizeof(int64_t), 0, at_us);
 }
 
 /* Most edges lie where the fault, or what supervision makes of it, comes just before or after an

@@ -9,6 +9,7 @@
 #include "sim/base/phrase.h"
 #include "sim/scenario/derive.h"
 #include "sim/scenario/order_text.h"
+#include "sim/scenario/verdict.h"
 
 enum { ORDER_BYTES = 3 * NAME_SIZE, HEADING_BYTES = 4096 };
 
@@ -35,14 +36,10 @@ static char *derive(const Scenario *scenario, const Problem *problem, const Faul
 
 /* Fills the counts of findings by rule, unless the text is refused. */
 static void run_text(const char *text, uint32_t *findings) {
-    TextFile file;
     Scenario scenario;
     Diagnostic diagnostic;
-    if (text_file_decode(&file, "witness", text, strlen(text), &diagnostic) &&
-        scenario_load(&scenario, &file, NULL, &diagnostic)) {
-        Engine *engine = engine_new(&scenario.experiment, (EngineHost){0});
-        engine_start(engine, scenario.experiment.seed);
-        engine_run(engine);
+    if (scenario_load_text(&scenario, "witness", text, NULL, &diagnostic)) {
+        Engine *engine = verdict_run_scenario(&scenario);
         memcpy(findings, engine->monitor.counts,
                rulebook_count(&scenario.experiment.rulebook) * sizeof *findings);
         engine_destroy(engine);

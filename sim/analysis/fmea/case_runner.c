@@ -49,9 +49,7 @@ char *case_runner_text(const CaseRunner *self, const Presence presences[CASE_FAU
 }
 
 bool scenario_from_text(Scenario *self, char *text, Diagnostic *diagnostic) {
-    TextFile file = {0};
-    const bool loaded = text_file_decode(&file, "case.yaml", text, strlen(text), diagnostic) &&
-                        scenario_load(self, &file, NULL, diagnostic);
+    const bool loaded = scenario_load_text(self, "case.yaml", text, NULL, diagnostic);
     free(text);
     return loaded;
 }

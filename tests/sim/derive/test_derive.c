@@ -23,10 +23,9 @@ static const char ORIGINAL[] =
 
 static Scenario load(const char *text) {
     Scenario scenario;
-    TextFile file;
     Diagnostic diagnostic;
-    cr_assert(text_file_decode(&file, "test.yaml", text, strlen(text), &diagnostic));
-    cr_assert(scenario_load(&scenario, &file, NULL, &diagnostic), "%s\n%s", diagnostic.text, text);
+    cr_assert(scenario_load_text(&scenario, "test.yaml", text, NULL, &diagnostic), "%s\n%s",
+              diagnostic.text, text);
     return scenario;
 }
 

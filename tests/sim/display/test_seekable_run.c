@@ -43,7 +43,6 @@ static void count_event(void *context, const Event *event) {
 
 static void record(void) {
     Scenario scenario;
-    TextFile file;
     Diagnostic diagnostic;
     Evidence evidence = {0};
     const Bench bench = {0};
@@ -54,8 +53,7 @@ static void record(void) {
                                      .injections = (const char *const[]){NULL},
                                      .bench = &bench,
                                      .signer = &signer};
-    cr_assert(text_file_decode(&file, "test.yaml", SCENARIO, strlen(SCENARIO), &diagnostic) &&
-                  scenario_load(&scenario, &file, NULL, &diagnostic) &&
+    cr_assert(scenario_load_text(&scenario, "test.yaml", SCENARIO, NULL, &diagnostic) &&
                   evidence_create(&evidence, path, &heading, &diagnostic),
               "%s", diagnostic.text);
     Session *session =
