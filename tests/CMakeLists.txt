@@ -45,6 +45,10 @@ add_test(NAME golden COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovide
                              ${CMAKE_CURRENT_SOURCE_DIR}/golden)
 set_tests_properties(golden PROPERTIES ENVIRONMENT "RAILHIL=$<TARGET_FILE:railhil>")
 
+# The longest suites start first, so that none is left to run alone at the end.
+set_tests_properties(golden e2e/verdicts e2e/fmea_bench e2e/fmea e2e/dcca e2e/unwatched e2e/storage
+                     PROPERTIES COST 1000)
+
 # Benchmarks are built, but are no tests.
 add_executable(perf_bridge perf/bridge.c)
 target_link_libraries(perf_bridge PRIVATE emulator)

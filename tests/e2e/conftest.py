@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import subprocess
 from pathlib import Path
 
@@ -11,6 +12,16 @@ pytest_plugins = ["link_lab"]
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_S = 240
+
+
+def small_disk(room):
+    """Options for a process that can make no file longer than `room` bytes.
+
+    A build that measures coverage would write its counters under the same limit, and so spoil
+    those of every other test. They are thrown away instead.
+    """
+    return {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+            "env": {**os.environ, "GCOV_PREFIX": os.devnull, "GCOV_ERROR_FILE": os.devnull}}
 
 
 class Program:

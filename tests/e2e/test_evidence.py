@@ -2,14 +2,13 @@
 
 import random
 import re
-import resource
 import signal
 import sqlite3
 import time
 from contextlib import closing
 
 import pytest
-from conftest import PATIENCE_S, ROOT
+from conftest import PATIENCE_S, ROOT, small_disk
 from evidence_lab import (DEMO, assert_schema_extends_its_fixture, critical_sets, edit, manual_code,
                           query, record)
 
@@ -127,8 +126,7 @@ def test_an_interrupted_run_is_sealed_and_can_be_verified_while_it_lasts(program
 @pytest.mark.parametrize("room", [0, 50_000, 200_000, 900_000])
 def test_a_full_disk_stops_the_run_with_exit_3(program, room):
     path = program.folder / "run.sqlite"
-    done = program("run", busy_line(program), "--out", path,
-                   preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
+    done = program("run", busy_line(program), "--out", path, **small_disk(room))
     assert done.returncode == 3
     assert re.search(r"run\.sqlite: .*File too large", done.stdout + done.stderr)
     assert path.exists() == (room > 100_000)

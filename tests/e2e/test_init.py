@@ -1,9 +1,10 @@
 """`railhil init`, and the files that it writes."""
 
 import re
-import resource
 
 import pytest
+
+from conftest import small_disk
 
 NAMES = ["scenario.yaml", "bench.yaml", "scenario.schema.json", "bench.schema.json"]
 
@@ -54,8 +55,7 @@ def test_it_keeps_a_schema_and_follows_no_link(program):
 
 
 def test_a_failure_is_explained_and_undone(program):
-    done = program("init", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE,
-                                                                 (10000, 10000)))
+    done = program("init", **small_disk(10000))
     assert done.returncode == 3 and "File too large" in done.stderr
     assert list(program.folder.iterdir()) == []
     program.write("file", "")

@@ -3,13 +3,12 @@
 import csv
 import json
 import re
-import resource
 import subprocess
 from xml.etree import ElementTree
 
 import openpyxl
 import pytest
-from conftest import ROOT
+from conftest import ROOT, small_disk
 from evidence_lab import (DEMO, FIXTURES, HOSTILE, LOCK_STEP, QUICK, bench, edit, hostile_run,
                           junit, query, record, report)
 
@@ -242,8 +241,7 @@ def test_bad_usage_writes_nothing(program, words, cause):
 @pytest.mark.parametrize("name", ["run.html", "run.xlsx"])
 def test_a_full_disk_leaves_the_earlier_report(program, failed, name):
     earlier = program.write(name, "earlier")
-    done = program("report", failed, "--out", name,
-                   preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)))
+    done = program("report", failed, "--out", name, **small_disk(9000))
     assert done.returncode == 3 and "cannot write the report: File too large" in done.stderr
     assert earlier.read_text() == "earlier" and len(list(program.folder.iterdir())) == 2
 

@@ -1,7 +1,6 @@
 """Evidence in a read-only folder, after a kill, and on a full disk."""
 
 import os
-import resource
 import shutil
 import signal
 import sqlite3
@@ -14,7 +13,7 @@ import openpyxl
 import pytest
 
 from campaign_lab import KNOWN_ANSWERS, fault, findings, refusal, write_scenario
-from conftest import PATIENCE_S, ROOT, Program
+from conftest import PATIENCE_S, ROOT, Program, small_disk
 from evidence_lab import DEMO, campaign, query, record
 
 NOBODY = {"user": 65534, "group": 65534, "extra_groups": []}
@@ -172,11 +171,6 @@ def test_a_log_with_no_commit_in_it_is_unfinished_too(program):
     program.json("estimate", write_scenario(program, CHANCES), "--trials", 10, "--out", "out.db")
 
 
-def with_room(program, room, *words):
-    return program(*words,
-                   preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
-
-
 @pytest.mark.parametrize("kind", ["dcca", "fmea", "estimate", "refine", "merge"])
 def test_a_full_disk_ends_a_campaign_with_exit_3_and_it_can_be_done_again(program, kind):
     if kind == "merge":
@@ -185,7 +179,7 @@ def test_a_full_disk_ends_a_campaign_with_exit_3_and_it_can_be_done_again(progra
     else:
         words, path = slow_command(program, kind)
     for room in range(0, 10_000_000, 30_000):
-        done = with_room(program, room, *words)
+        done = program(*words, **small_disk(room))
         if done.returncode != 3:
             break
         assert "File too large" in done.stderr and "Seal" not in done.stdout
@@ -203,7 +197,7 @@ def test_a_full_disk_ends_a_campaign_with_exit_3_and_it_can_be_done_again(progra
 def test_so_it_does_every_other_writer(program, words):
     campaign(program)
     record(program, DEMO, "run.sqlite")
-    done = with_room(program, 0, *words)
+    done = program(*words, **small_disk(0))
     assert done.returncode == 3 and "File too large" in done.stderr
     assert program(*words).returncode == 0
 
