@@ -1,6 +1,7 @@
 /* Measures the bridge against what the machine can do without it.
  *
  *     perf_bridge [SOAK_SECONDS]
+ *     perf_bridge --tick              only the lateness of a tick
  *
  * The devices are the emulator's, in another process, on loopback TCP. The two sides of each ratio
  * take turns, so that they meet the same load; the bare side has the default time slice, not the
@@ -206,20 +207,21 @@ static const char *verdict(bool met) {
     return met ? "met" : "MISSED";
 }
 
-/* Prints both distributions, and judges their ratio at one percentile. */
-static bool compare(const char *floor_name, const Histogram *floor, const Histogram *ours,
-                    double percent, double target) {
-    const Histogram *sides[] = {floor, ours};
-    for (size_t i = 0; i < COUNT_OF(sides); i++) {
-        printf("  %-16s median %5ld us, 99th percentile %5ld us\n", i == 0 ? floor_name : "railhil",
-               histogram_percentile(sides[i], 50), histogram_percentile(sides[i], 99));
-    }
-    const double ratio =
-        (double)histogram_percentile(ours, percent) / (double)histogram_percentile(floor, percent);
+static void print_distribution(const char *name, const Histogram *times_us) {
+    printf("  %-16s median %5ld us, 99th percentile %5ld us\n", name,
+           histogram_percentile(times_us, 50), histogram_percentile(times_us, 99));
+}
+
+static double ratio_at(double percent, const Histogram *ours, const Histogram *bare) {
+    return (double)histogram_percentile(ours, percent) /
+           (double)later_of(histogram_percentile(bare, percent), 1);
+}
+
+static bool judge(const char *what, double ratio, double target) {
     double load = 0;
     getloadavg(&load, 1);
-    printf("  ratio at the %gth percentile %.2f, target %.1f: %s (load average %.1f)\n", percent,
-           ratio, target, verdict(ratio <= target), load);
+    printf("  %s %.2f, target %.1f: %s (load average %.1f)\n", what, ratio, target,
+           verdict(ratio <= target), load);
     return ratio <= target;
 }
 
@@ -246,31 +248,77 @@ static bool measure_round_trip(Fixture *self, uint32_t device_count) {
     modbus_free(link);
     printf("Engine to controller and back, %d times each, with %u on the bench\n", ROUNDS * TURN,
            device_count);
-    return compare("bare libmodbus", &bare, &ours, 50, ROUND_TRIP_TARGET);
+    print_distribution("bare libmodbus", &bare);
+    print_distribution("railhil", &ours);
+    return judge("ratio of the medians", ratio_at(50, &ours, &bare), ROUND_TRIP_TARGET);
 }
 
-/* On railhil's turns every tick changes an input, so there is news to take between ticks. */
+/* Both turns add each tick's lateness to `all`, and return this turn's alone. */
+static Histogram tick_bare(Histogram *all) {
+    Histogram turn = {0};
+    timeslice_set_short(false);
+    const int64_t start_us = monotonic_us();
+    for (int64_t tick = 1; tick <= TURN; tick++) {
+        const int64_t late_us = sleep_bare(start_us + tick * TICK_US);
+        histogram_add(&turn, late_us);
+        histogram_add(all, late_us);
+    }
+    return turn;
+}
+
+/* Every tick changes an input, so there is news to take between ticks. */
+static Histogram tick_through_port(Fixture *self, Histogram *all) {
+    Histogram turn = {0};
+    timeslice_set_short(true);
+    const int64_t start_us = monotonic_us();
+    for (int64_t tick = 1; tick <= TURN; tick++) {
+        port_set(self->port, wire_of(0, BLOCK_DETECTOR), toggle(self, 0));
+        port_flush(self->port);
+        const int64_t late_us = sleep_in_port(self, start_us + tick * TICK_US);
+        histogram_add(&turn, late_us);
+        histogram_add(all, late_us);
+    }
+    return turn;
+}
+
+static int ascending(const void *one, const void *other) {
+    const double a = *(const double *)one;
+    const double b = *(const double *)other;
+    return (a > b) - (a < b);
+}
+
+/* A virtual machine stalls now and then for some milliseconds, whatever runs on it. That makes
+ * about one tick in a hundred late, so the 99th percentile of a whole run falls inside or outside
+ * the stalls by chance. Each round therefore gives a ratio of its own, and their median is judged.
+ * A median would hide rare stalls of railhil's own making, so the stalls of each side and the whole
+ * run's percentiles are printed too. */
 static bool measure_lateness(Fixture *self) {
     Histogram bare = {0};
     Histogram ours = {0};
+    double ratios[ROUNDS];
+    int rounds_missed = 0;
+    int bare_stalls = 0;
+    int our_stalls = 0;
     open_port(self, 1);
     for (int round = 0; round < ROUNDS; round++) {
-        timeslice_set_short(false);
-        int64_t tick_us = monotonic_us();
-        for (int i = 0; i < TURN; i++) {
-            histogram_add(&bare, sleep_bare(tick_us += TICK_US));
-        }
-        timeslice_set_short(true);
-        tick_us = monotonic_us();
-        for (int i = 0; i < TURN; i++) {
-            port_set(self->port, wire_of(0, BLOCK_DETECTOR), toggle(self, 0));
-            port_flush(self->port);
-            histogram_add(&ours, sleep_in_port(self, tick_us += TICK_US));
-        }
+        const Histogram bare_turn = tick_bare(&bare);
+        const Histogram our_turn = tick_through_port(self, &ours);
+        ratios[round] = ratio_at(99, &our_turn, &bare_turn);
+        rounds_missed += ratios[round] > LATENESS_TARGET;
+        bare_stalls += bare_turn.max > TICK_US;
+        our_stalls += our_turn.max > TICK_US;
     }
     close_port(self);
-    printf("Lateness of a 1 ms tick, %d times each\n", ROUNDS * TURN);
-    return compare("clock_nanosleep", &bare, &ours, 99, LATENESS_TARGET);
+    qsort(ratios, ROUNDS, sizeof ratios[0], ascending);
+    printf("Lateness of a 1 ms tick, in %d rounds of %d ticks each\n", ROUNDS, TURN);
+    print_distribution("clock_nanosleep", &bare);
+    print_distribution("railhil", &ours);
+    printf("  rounds with a whole tick lost: %d for clock_nanosleep, %d for railhil\n", bare_stalls,
+           our_stalls);
+    printf(
+        "  the rounds' ratios of 99th percentiles: quartiles %.2f and %.2f, %d over the target\n",
+        ratios[ROUNDS / 4], ratios[ROUNDS * 3 / 4], rounds_missed);
+    return judge("their median", ratios[ROUNDS / 2], LATENESS_TARGET);
 }
 
 /* Resident memory that is not backed by a file, so that code being paged in does not count. */
@@ -362,14 +410,18 @@ static bool soak(Fixture *self, int64_t span_us) {
 
 int main(int count, char **words) {
     static Fixture fixture;
-    const long soak_s = count > 1 ? strtol(words[1], NULL, 10) : SOAK_S;
-    require(count <= 2 && soak_s > 0 && soak_s < INT32_MAX, "usage: perf_bridge [SOAK_SECONDS]");
+    const bool tick_only = count == 2 && strcmp(words[1], "--tick") == 0;
+    const long soak_s = count > 1 && !tick_only ? strtol(words[1], NULL, 10) : SOAK_S;
+    require(count <= 2 && soak_s > 0 && soak_s < INT32_MAX,
+            "usage: perf_bridge [SOAK_SECONDS | --tick]");
     setvbuf(stdout, NULL, _IOLBF, 0);
     const pid_t devices = start_devices(&fixture);
-    bool met = measure_round_trip(&fixture, 1);
-    met = measure_round_trip(&fixture, DEVICES) && met;
-    met = measure_lateness(&fixture) && met;
-    met = soak(&fixture, soak_s * SECOND_US) && met;
+    bool met = measure_lateness(&fixture);
+    if (!tick_only) {
+        met = measure_round_trip(&fixture, 1) && met;
+        met = measure_round_trip(&fixture, DEVICES) && met;
+        met = soak(&fixture, soak_s * SECOND_US) && met;
+    }
     kill(devices, SIGTERM);
     waitpid(devices, NULL, 0);
     return met ? 0 : 1;
