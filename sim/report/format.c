@@ -8,11 +8,33 @@
 #include <unistd.h>
 
 static const ReportFormat FORMATS[] = {
-    {".html", .write = write_page},     {".htm", .write = write_page},
-    {".xlsx", .write = write_workbook}, {".csv", write_csv, .one_table = true},
-    {".xml", .write = write_junit},     {".vcd", write_vcd, .run_only = true},
+    {".html", write_page, .other_extension = ".htm"},
+    {".xlsx", .write = write_workbook},
+    {".csv", write_csv, .one_table = true},
+    {".xml", write_junit, .remark = "JUnit"},
+    {".vcd", write_vcd, .run_only = true},
     {".json", .write = write_json},
 };
+
+static bool has_extension(const ReportFormat *self, const char *extension) {
+    return strcasecmp(extension, self->extension) == 0 ||
+           (self->other_extension != NULL && strcasecmp(extension, self->other_extension) == 0);
+}
+
+static void refuse_extension(const char *path, Diagnostic *diagnostic) {
+    char list[256];
+    Phrase phrase = phrase_in(list, sizeof list);
+    for (size_t i = 0; i < COUNT_OF(FORMATS); i++) {
+        if (i > 0) {
+            phrase_add(&phrase, i + 1 < COUNT_OF(FORMATS) ? ", " : " or ");
+        }
+        phrase_add(&phrase, "%s", FORMATS[i].extension);
+        if (FORMATS[i].remark != NULL) {
+            phrase_add(&phrase, " (%s)", FORMATS[i].remark);
+        }
+    }
+    diagnostic_fail(diagnostic, (Place){.file = path}, "expected a name that ends in %s", list);
+}
 
 /* Evidence may have any name. */
 static bool is_database(const char *path) {
@@ -36,12 +58,11 @@ const ReportFormat *format_for(const char *path, Diagnostic *diagnostic) {
         return NULL;
     }
     for (size_t i = 0; i < COUNT_OF(FORMATS) && extension != NULL; i++) {
-        if (strcasecmp(extension, FORMATS[i].extension) == 0) {
+        if (has_extension(&FORMATS[i], extension)) {
             return &FORMATS[i];
         }
     }
-    diagnostic_fail(diagnostic, (Place){.file = path},
-                    "expected a name that ends in .html, .xlsx, .csv, .xml (JUnit), .vcd or .json");
+    refuse_extension(path, diagnostic);
     return NULL;
 }
 

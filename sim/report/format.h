@@ -14,9 +14,13 @@ typedef struct {
 
 typedef struct {
     const char *extension;
+    /* Writes the whole report to `output->out`, whose errors the caller checks. False, with a
+     * message, after any other failure. */
     bool (*write)(const ReportOutput *output);
-    bool one_table;
-    bool run_only;
+    const char *other_extension; /* that is taken too; or NULL */
+    const char *remark;          /* for messages, if the extension does not say enough; or NULL */
+    bool one_table;              /* it holds only `output->sheet` */
+    bool run_only;               /* a campaign's evidence is refused */
 } ReportFormat;
 
 /* NULL, with a message, if the path names no format or a file that must not be replaced. */
@@ -26,7 +30,7 @@ const ReportFormat *format_for(const char *path, Diagnostic *diagnostic);
 bool format_write(const ReportFormat *self, Report *report, const Sheet *sheet, const char *path,
                   Diagnostic *diagnostic);
 
-/* ---- Between this folder's files */
+/* ---- The writers: each has a file of its name, and a row in format.c */
 
 bool write_page(const ReportOutput *output);
 bool write_workbook(const ReportOutput *output);
