@@ -131,7 +131,11 @@ static void draw_plates(Panel *self, const Bands *bands, const Tile *tile) {
         const double x = clamped(road - CROSSING_CLEARANCE / 2.0, least, most);
         plate_draw(self, bands, x, x + CROSSING_CLEARANCE,
                    layout_crossing(self->layout, tile->crossing));
-        *(block_is_left ? &right : &left) = block_is_left ? x : x + CROSSING_CLEARANCE;
+        if (block_is_left) {
+            right = x;
+        } else {
+            left = x + CROSSING_CLEARANCE;
+        }
     }
     if (tile->first) {
         plate_draw(self, bands, left, right, tile->entity);

@@ -124,7 +124,11 @@ static Bounds narrow_to_row(Bounds bounds, const Edge *edges, size_t count, int 
         if (edge->a != 0) {
             const double x = clamped(-(edge->b * (y + 0.5) + edge->c + 0.5) / edge->a, bounds.left,
                                      bounds.right);
-            *(edge->a > 0 ? &bounds.left : &bounds.right) = (int)(x + 0.5);
+            if (edge->a > 0) {
+                bounds.left = (int)(x + 0.5);
+            } else {
+                bounds.right = (int)(x + 0.5);
+            }
         }
     }
     return bounds;

@@ -136,7 +136,11 @@ bool csp_set_has(CspModel *model, CspValue set, CspValue value, Place place) {
         if (order == 0) {
             return true;
         }
-        *(order < 0 ? &low : &high) = middle + (order < 0);
+        if (order < 0) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
     }
     return false;
 }
