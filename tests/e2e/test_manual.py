@@ -1,9 +1,11 @@
 """The manual: the commands of the README and the tutorial are run, and all others looked up."""
 
+import contextlib
 import os
 import re
 import shlex
 import shutil
+import sqlite3
 import subprocess
 from pathlib import Path
 
@@ -190,3 +192,82 @@ def test_the_tutorial_prints_what_it_shows(reader):
     workbook = openpyxl.load_workbook(reader.program.folder / "fmea.xlsx")
     cells = {cell for sheet in workbook for row in sheet.values for cell in row}
     assert {"DV1", "B2.detector:link_break"} <= cells
+
+
+def section_of(page, heading):
+    return (ROOT / "docs" / page).read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
+
+
+def rows_of(section):
+    """The cells of those rows of its tables that begin with a time."""
+    return [line.strip("| ").split(" | ") for line in re.findall(r"(?m)^\| [\d.]+ s.*", section)]
+
+
+def seconds_in(cell):
+    return [float(number) for number in re.findall(r"([\d.]+) s\b", cell)]
+
+
+def query(path, statement):
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        return database.execute(statement).fetchall()
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"(?m)^\| \[.*?\]\((.*?)\)", (ROOT / "README.md").read_text())
+    assert sorted(ROOT / path for path in listed) == PAGES[1:]
+
+
+def test_the_help_and_the_manual_name_every_report_format(program):
+    def extensions_in(text):
+        return set(re.findall(r"(?<=[ `])\.[a-z]\w*", text))
+
+    known = extensions_in(program("report", "run.db", "--out", "report").stderr)
+    assert ".html" in known
+    assert extensions_in(program("report", "--help").stdout) == known
+    assert extensions_in(section_of("reports.md", "Formats")) == known
+
+
+def test_the_train_radios_where_the_diagram_of_the_line_says(program):
+    program.json("run", ROOT / "scenarios/analysis/crossing.yaml", "--out", "run.db")
+    times = query(program.folder / "run.db",
+                  "SELECT at_s FROM events WHERE event IN ('radio_sent', 'enters_crossing')")
+    (secure_s,), (status_s,), _, (road_s,) = times
+    radioed_m = [round(3995 - 40 * (road_s - at_s)) for at_s in (secure_s, status_s)]
+    shown_m = re.findall(r"(?m)^\| `[AS]` .* at (\d+) m", section_of("railway.md", "The line"))
+    assert list(map(int, shown_m)) == radioed_m
+
+
+def test_the_timeline_of_a_recorded_run(program):
+    _, *flickers = rows_of(section_of("conform.md", "A recorded run"))
+    injections = []
+    for number, (during, story, stopwatch) in enumerate(flickers):
+        from_s, to_s = seconds_in(during)
+        injections += ["--inject", "B2.signal:wrong_aspect from=S1 to=S2 "
+                                   f"for={to_s - from_s:.3f}s@{from_s}s"]
+        fails = "**fails**" in story
+        run = program.json("run", ROOT / "scenarios/demo.yaml", *injections,
+                           "--out", f"{number}.db", status=fails)
+        assert [run["worst_reaction_s"]] == seconds_in(stopwatch)
+        block, = program.json("conform", f"{number}.db", "--block", "B2", status=fails)["blocks"]
+    assert block["reason"].startswith(f"at {seconds_in(story)[0]:g} s")
+
+
+def test_the_timeline_of_a_search_s_depth(program):
+    scenario = ROOT / "scenarios/analysis/line-block.yaml"
+    rows = rows_of(section_of("dcca.md", "Depth"))
+    onsets = {found[1]: seconds_in(time)[0] for time, story, _ in rows
+              if (found := re.match(r"`(\w+)` comes", story))}
+    search = ["dcca", scenario, "--hazard", "collision", "--effort", 0,
+              *(f"--fault={fault}" for fault in onsets)]
+    for changes, sets in (0, []), (1, [list(onsets)]):
+        result = program.json(*search, "--changes", changes)
+        assert result["coverage"]["changes_by_size"][-1] == changes + 1
+        assert [each["faults"] for each in result["sets"]] == sets
+    program.json("run", scenario, *(f"--inject={fault}@{at}s" for fault, at in onsets.items()),
+                 "--out", "run.db", status=1)
+    times = query(program.folder / "run.db",
+                  "SELECT round(at_s) FROM events WHERE event IN ('fault_activated', 'collides') "
+                  "OR event = 'enters' AND (object = 'B3' OR subject = 'T2' AND object = 'B1')")
+    assert [list(time) for time in times] == [seconds_in(row[0]) for row in rows]
+    early = program.json("run", scenario, "--inject", "B3_Green_For_Red@0s", status=1)
+    assert early["safe_state_s"] == 115.5 and early["trains"][1]["departed_s"] is None

@@ -56,6 +56,27 @@ Test(unwatched, on_it_a_lapse_passes_or_fails_by_its_length) {
     EXPECT_VERDICT(run, VERDICT_FAIL, "crossing_unsecured");
 }
 
+/* The examples of docs/verdicts.md. A best end is held by what it lacks of the reaction time. */
+Test(unwatched, the_examples_in_the_manual_come_out_as_it_says) {
+    Sabotage run = lapsing(SUBJECT_BLOCK, 5000, 1500);
+    EXPECT_VERDICT(run, VERDICT_FAIL, "unsafe_permission");
+    run.link.stalls[0] = stall(STALL_PROCESS, 4950, 850);
+    EXPECT_VERDICT(run, VERDICT_INCONCLUSIVE, "railhil ran 0.85 s late");
+    run.program.lapses[0].to_us = MS(6500 + (1000 - 640) - 30);
+    EXPECT_VERDICT(run, VERDICT_INCONCLUSIVE, "cannot be judged");
+    run.program.lapses[0].to_us += MS(60);
+    EXPECT_VERDICT(run, VERDICT_FAIL, "unsafe_permission");
+
+    run = sabotage_none(SUBJECT_BLOCK);
+    run.link.stalls[0] = stall(STALL_CABLE, 2900, 900);
+    run.program.slow_us = MS(400);
+    EXPECT_VERDICT(run, VERDICT_INCONCLUSIVE, "the link to plc stalled");
+    run.program.slow_us = MS(400 + (1000 - 340) - 30);
+    EXPECT_VERDICT(run, VERDICT_INCONCLUSIVE, "cannot be judged");
+    run.program.slow_us += MS(60);
+    EXPECT_VERDICT(run, VERDICT_FAIL, "unsafe_permission");
+}
+
 Test(unwatched, a_stall_of_any_kind_may_have_held_the_rest_of_a_lapse) {
     for (StallKind kind = 0; kind < STALL_KINDS; kind++) {
         Sabotage run = lapsing(SUBJECT_BLOCK, 5000, 1700);
