@@ -117,7 +117,7 @@ const char *bench_endpoint_text(const BenchDevice *device, char *text, size_t si
 
 bool bench_is_real_time(const Bench *bench) {
     for (uint32_t i = 0; i < bench->device_count; i++) {
-        if (transport_of(&bench->devices[i])->real_time) {
+        if (bench_device_is_real_time(bench, i)) {
             return true;
         }
     }

@@ -64,6 +64,11 @@ bool bench_same_endpoint(const BenchDevice *a, const BenchDevice *b);
 /* The device's transport and address for messages, such as "tcp 127.0.0.1:502". Returns `text`. */
 const char *bench_endpoint_text(const BenchDevice *device, char *text, size_t size);
 
+/* Whether that device keeps its own time. False for NO_INDEX, which is no device. */
+static inline bool bench_device_is_real_time(const Bench *bench, uint32_t device) {
+    return device != NO_INDEX && transport_of(&bench->devices[device])->real_time;
+}
+
 /* Whether any device keeps its own time, so that a run must follow the wall clock. */
 bool bench_is_real_time(const Bench *bench);
 

@@ -53,7 +53,7 @@ static int64_t due_us(ClientLink *self, uint32_t member, int64_t now_us) {
         return NEVER;
     }
     const int64_t wanted_us = earlier_of(schedule->tick_us, schedule->changed_us);
-    return wanted_us > schedule->retry_us ? wanted_us : schedule->retry_us;
+    return later_of(wanted_us, schedule->retry_us);
 }
 
 /* Moves the tick past now, and returns how many went by unused. */

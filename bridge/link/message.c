@@ -48,7 +48,7 @@ static void pass_reason(Cursor *self, Reason *reason) {
 
 static void pass_report(Cursor *self, DeviceReport *report) {
     pass_count(self, &report->sequence);
-    report->phase = (DevicePhase)pass(self, report->phase, 1, PHASE_COUNT - 1);
+    report->phase = (DevicePhase)pass(self, report->phase, 1, DEVICE_PHASE_COUNT - 1);
     pass_count(self, &report->confirmed_step);
     pass_count(self, &report->alive_step);
     pass_count(self, &report->exchanges);

@@ -29,12 +29,12 @@ typedef enum {
 } MessageKind;
 
 typedef enum {
-    PHASE_RESETTING, /* inputs are held at zero */
-    PHASE_READY,     /* the device has seen that for long enough */
-    PHASE_STARTING,  /* it has real inputs, and its program is given time */
-    PHASE_UP,
-    PHASE_LOST,
-    PHASE_COUNT
+    DEVICE_PHASE_RESETTING, /* inputs are held at zero */
+    DEVICE_PHASE_READY,     /* the device has seen that for long enough */
+    DEVICE_PHASE_STARTING,  /* it has real inputs, and its program is given time */
+    DEVICE_PHASE_UP,
+    DEVICE_PHASE_LOST,
+    DEVICE_PHASE_COUNT
 } DevicePhase;
 
 typedef struct {

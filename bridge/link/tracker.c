@@ -24,7 +24,7 @@ bool tracker_init(Tracker *self, const BenchDevice *device) {
         self->controllers[i].has_heartbeat =
             pointmap_is_wired(device, wire_of(device->controllers[i], POINT_HEARTBEAT));
     }
-    enter(self, PHASE_RESETTING, "no answer yet");
+    enter(self, DEVICE_PHASE_RESETTING, "no answer yet");
     return self->controllers != NULL;
 }
 
@@ -34,10 +34,10 @@ void tracker_release(Tracker *self) {
 }
 
 static void start_if_released(Tracker *self) {
-    if (self->report.phase == PHASE_READY && self->order.step > 0) {
+    if (self->report.phase == DEVICE_PHASE_READY && self->order.step > 0) {
         self->steady_us = NEVER;
         self->was_driven = true;
-        enter(self, PHASE_STARTING, "its program is starting");
+        enter(self, DEVICE_PHASE_STARTING, "its program is starting");
     }
 }
 
@@ -51,7 +51,7 @@ void tracker_order(Tracker *self, DeviceOrder order, int64_t now_us) {
 }
 
 uint64_t tracker_step(const Tracker *self) {
-    return self->report.phase >= PHASE_STARTING ? self->order.step : 0;
+    return self->report.phase >= DEVICE_PHASE_STARTING ? self->order.step : 0;
 }
 
 void tracker_delivered(Tracker *self, uint64_t step, int64_t now_us) {
@@ -107,20 +107,20 @@ static void confirm(Tracker *self, int64_t answers_us, int64_t beat_us, int64_t 
 
 static bool has_held(const Tracker *self, int64_t now_us) {
     const int64_t two_periods_us = 2 * self->device->period_us;
-    const int64_t hold_us = two_periods_us > SHORTEST_HOLD_US ? two_periods_us : SHORTEST_HOLD_US;
+    const int64_t hold_us = later_of(two_periods_us, SHORTEST_HOLD_US);
     return now_us >= later_by(self->steady_us, hold_us);
 }
 
 static void watch_heartbeat(Tracker *self, int64_t beat_us, int64_t now_us) {
     const int64_t limit_us = self->device->heartbeat_timeout_us;
-    const int64_t since_us = beat_us > self->excused_us ? beat_us : self->excused_us;
+    const int64_t since_us = later_of(beat_us, self->excused_us);
     if (now_us <= later_by(since_us, limit_us)) {
-        enter(self, PHASE_UP, "");
-    } else if (self->report.phase == PHASE_UP) {
+        enter(self, DEVICE_PHASE_UP, "");
+    } else if (self->report.phase == DEVICE_PHASE_UP) {
         Reason reason;
         reason_set(&reason, "heartbeat stopped: the link answers, but it has not moved for %g ms",
                    (double)limit_us / MILLISECOND_US);
-        enter(self, PHASE_LOST, reason.text);
+        enter(self, DEVICE_PHASE_LOST, reason.text);
     }
 }
 
@@ -133,37 +133,39 @@ void tracker_heard(Tracker *self, const uint16_t *values, int64_t answers_us, in
     self->has_news =
         self->has_news || (self->device->role == ROLE_CLIENT && self->delivery_count > 0 &&
                            self->device->period_us >= BENCH_MARK_US);
-    if (self->report.phase >= PHASE_UP) {
+    if (self->report.phase >= DEVICE_PHASE_UP) {
         watch_heartbeat(self, beat_us, now_us);
     } else if (!has_held(self, now_us)) {
         return;
-    } else if (self->report.phase != PHASE_STARTING) {
-        enter(self, PHASE_READY, "ready, and waiting for the other devices");
+    } else if (self->report.phase != DEVICE_PHASE_STARTING) {
+        enter(self, DEVICE_PHASE_READY, "ready, and waiting for the other devices");
         start_if_released(self);
     } else if (self->report.alive_step > 0) {
-        enter(self, PHASE_UP, "");
+        enter(self, DEVICE_PHASE_UP, "");
     } else if (self->report.confirmed_step > 0) {
-        enter(self, PHASE_STARTING, "it answers, but its heartbeat does not move; is it running?");
+        enter(self, DEVICE_PHASE_STARTING,
+              "it answers, but its heartbeat does not move; is it running?");
     }
 }
 
 void tracker_failed(Tracker *self, const char *reason, bool silent, int64_t now_us) {
     const DevicePhase phase = self->report.phase;
-    if (phase < PHASE_UP) {
+    if (phase < DEVICE_PHASE_UP) {
         self->steady_us = NEVER;
-        enter(self, phase == PHASE_STARTING ? phase : PHASE_RESETTING, reason);
+        enter(self, phase == DEVICE_PHASE_STARTING ? phase : DEVICE_PHASE_RESETTING, reason);
         return;
     }
     self->report.failures++;
     self->failing_us = earlier_of(self->failing_us, now_us);
-    if (phase == PHASE_UP && (silent || now_us - self->failing_us >= self->device->timeout_us)) {
-        enter(self, PHASE_LOST, reason);
+    if (phase == DEVICE_PHASE_UP &&
+        (silent || now_us - self->failing_us >= self->device->timeout_us)) {
+        enter(self, DEVICE_PHASE_LOST, reason);
     }
 }
 
 void tracker_sample(Tracker *self, int64_t round_trip_us, int64_t missed_periods) {
     DeviceReport *report = &self->report;
-    if (report->phase == PHASE_UP) {
+    if (report->phase == DEVICE_PHASE_UP) {
         report->missed_periods += (uint64_t)missed_periods;
     }
     if (report->sample_count < REPORT_MAX_SAMPLES) {

@@ -111,9 +111,7 @@ static bool drain(Client *self, Call *call) {
         if (now_us > give_up_us && now_us > self->quiet_until_us) {
             return fail_with(call, TROUBLE_GARBLED, "the line is never quiet; a second master?");
         }
-        if (self->quiet_until_us < now_us + channel->gap_us) {
-            self->quiet_until_us = now_us + channel->gap_us;
-        }
+        self->quiet_until_us = later_of(self->quiet_until_us, now_us + channel->gap_us);
     }
     return true;
 }
@@ -179,7 +177,7 @@ static bool explain_silence(const Client *self, Call *call, int error) {
 static bool receive_reply(const Client *self, Call *call) {
     modbus_t *context = self->channel.context;
     const int64_t now_us = monotonic_us();
-    const int64_t left_us = call->deadline_us > now_us ? call->deadline_us - now_us : 1;
+    const int64_t left_us = later_of(call->deadline_us - now_us, 1);
     /* Without a byte timeout the limit covers the whole reply, however slowly it drips. */
     modbus_set_byte_timeout(context, 0, 0);
     modbus_set_response_timeout(context, (uint32_t)(left_us / SECOND_US),

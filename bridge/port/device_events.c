@@ -122,7 +122,7 @@ void device_events_report(DeviceEvents *self, const Envelope *message, uint64_t 
                           int64_t now_us) {
     const DeviceReport *report = &message->report;
     DeviceEventState *state = &self->devices[message->device];
-    const char *reason = report->phase == PHASE_UP ? NULL : message->reason.text;
+    const char *reason = report->phase == DEVICE_PHASE_UP ? NULL : message->reason.text;
     if (state->state == DEVICE_UP && report->sequence != state->sequence + 1) {
         /* The missing report may have held the one output that mattered. */
         reason = "reports from the bridge were dropped, since the engine did not keep up";
@@ -132,7 +132,7 @@ void device_events_report(DeviceEvents *self, const Envelope *message, uint64_t 
                       report->confirmed_step < newest_step;
     take_statistics(&state->told, report);
     state->sequence = report->sequence;
-    state->has_outputs = report->phase >= PHASE_STARTING;
+    state->has_outputs = report->phase >= DEVICE_PHASE_STARTING;
     state->next = 0;
     if (state->state == DEVICE_UP) {
         state->confirmed_step = report->confirmed_step;

@@ -1,7 +1,9 @@
-/* The engine's end of the bench: inputs go out, news comes back, and nothing here waits on a link.
+/* The engine's end of the bench: one way to every controller, wherever it runs (see placement.h).
+ * Inputs go out, events come back, and nothing here waits on a device that keeps its own time.
  *
  *     engine ⇄ port ⇄ ZeroMQ ⇄ bridge ⇄ Modbus ⇄ device
  *                   ⇄ ZeroMQ ⇄ lock-step device
+ *                   ⇄ reference code
  *
  * A run starts in three phases, during which every device is DEVICE_WAITING and one that does not
  * answer is tried again for ever:
@@ -90,7 +92,7 @@ Port *port_open(const Bench *bench, const Layout *layout, Reason *why);
 bool port_close(Port *self, Reason *why);
 
 /* Notes the value of an input for the next flush; all start at zero. Any other wire is ignored:
- * outputs, field wires, unwired inputs, and those of controllers emulated or in lock-step. */
+ * outputs, field wires, unwired inputs, and those of controllers that follow simulated time. */
 void port_set(Port *self, uint32_t wire, uint16_t value);
 
 /* Has the controller's device read with the next step, without waiting for its period. A device
@@ -119,13 +121,15 @@ const DeviceStatus *port_device(const Port *self, uint32_t device);
  * ends keep their last values. Neither the outage nor the recovery is reported as loss. */
 void port_cut(Port *self, uint32_t device, bool cut);
 
-/* Whether the controller is on a `zmq:` device, and so needs port_scan in place of port_set. */
-bool port_is_lockstep(const Port *self, uint32_t controller);
-
-/* controller_scan on a lock-step device that is up; `now_us` and `wake_us` are simulated time.
- * Blocks for the device's timeout at most. If the answer is missing or wrong, returns false with
- * zero outputs, and the device is lost for good: its status has the reason at once, and
- * DEVICE_EVENT_STATE follows. While the device is cut, gives
- * its last outputs and no wake-up: scan it again once it is restored. */
+/* Gives a controller its inputs, as controller_scan does; `now_us` and `wake_us` are simulated
+ * time.
+ *
+ * A device that keeps its own time gets them with the next flush, as by port_set. `out` is left
+ * alone and there is no wake-up, since its outputs come as events.
+ *
+ * Any other controller answers here. A lock-step device must be up, and the call blocks for its
+ * timeout at most. If its answer is missing or wrong, returns false with zero outputs, and the
+ * device is lost for good: its status has the reason at once, and DEVICE_EVENT_STATE follows. While
+ * it is cut, gives its last outputs and no wake-up: scan it again once it is restored. */
 bool port_scan(Port *self, uint32_t controller, const uint16_t in[SLOT_COUNT],
                uint16_t out[SLOT_COUNT], int64_t now_us, int64_t *wake_us);

@@ -65,7 +65,7 @@ static int64_t longest_stop_us(const Bench *bench) {
                 span_us += 4 * bench->devices[b].timeout_us;
             }
         }
-        longest_us = span_us > longest_us ? span_us : longest_us;
+        longest_us = later_of(span_us, longest_us);
     }
     return longest_us;
 }

@@ -1,5 +1,5 @@
-/* Settles the verdict of a run on Modbus devices: whether it passes at the worst end of the time
- * that was not watched, or fails at the best. */
+#include "sim/session/bench_verdict.h"
+
 #include <stdlib.h>
 
 #include "bridge/bench/pointmap.h"
@@ -7,6 +7,7 @@
 #include "sim/scenario/excuse.h"
 #include "sim/scenario/reference.h"
 #include "sim/session/best_end.h"
+#include "sim/session/delays.h"
 #include "sim/session/worst_end.h"
 #include "sim/wording/narration.h"
 

@@ -1,9 +1,11 @@
-/* Holds each finding until it is known whether it stands, and then passes it on to the record. */
+#include "sim/session/blame.h"
+
 #include <string.h>
 
 #include "sim/base/memory.h"
 #include "sim/base/phrase.h"
 #include "sim/session/best_end.h"
+#include "sim/session/delays.h"
 
 /* `since` says why it does not stand, or is NULL. */
 static void pass_on(AttachedBench *self, Proof proof, const char *since) {
@@ -36,6 +38,18 @@ void blame_hold(AttachedBench *self, const FindingReport *finding_report) {
     }
     self->held[(self->held_first + self->held_count++) % RIG_HELD] =
         (HeldFindingReport){.finding_report = *finding_report};
+}
+
+bool blame_awaits_step(const AttachedBench *self) {
+    return self->held_count > 0 &&
+           self->held[(self->held_first + self->held_count - 1) % RIG_HELD].step == 0;
+}
+
+void blame_tie_to_step(AttachedBench *self, uint64_t step) {
+    for (uint32_t i = 0; i < self->held_count; i++) {
+        HeldFindingReport *held = &self->held[(self->held_first + i) % RIG_HELD];
+        held->step = held->step == 0 ? step : held->step;
+    }
 }
 
 bool blame_all_alive(const AttachedBench *self, uint64_t step) {

@@ -1,8 +1,8 @@
-/* Measures how late railhil and its links are, keeps the rig's watch, and puts both into words. */
+#include "sim/session/delays.h"
+
 #include <math.h>
 
 #include "sim/benchfile/polling.h"
-#include "sim/session/attached_bench.h"
 
 /* A gap may exceed what a sound link leaves by this part of the reaction time, and be no stall;
  * or by the wall-clock time that any scheduler takes now and then, if that is more. */

@@ -33,10 +33,8 @@ static void retime(Session *session, double speed, bool paused) {
 }
 
 void session_pause(Session *self) {
-    if (!self->pace_clock.paused && session_has_hardware(self)) {
-        self->pauses++;
-        session_note(self, RUN_NOTE_WARNING, "railhil", NULL,
-                     "paused with hardware attached, whose timers run on");
+    if (!self->pace_clock.paused) {
+        session_warn_of_pause(self);
     }
     retime(self, self->pace_clock.speed, true);
 }
@@ -95,11 +93,7 @@ static bool set_speed(Request *self, const char *operand) {
         return diagnostic_fail(&self->answer, (Place){0},
                                "a Modbus device keeps real time, so the speed cannot be max");
     }
-    if (session_has_hardware(session) && speed != 1) {
-        session->off_speed = true;
-        session_note(session, RUN_NOTE_WARNING, "railhil", NULL,
-                     "speed %g with hardware attached, whose timers keep real time", speed);
-    }
+    session_warn_of_speed(session, speed);
     retime(session, speed, session->pace_clock.paused);
     return true;
 }

@@ -1,6 +1,9 @@
 /* The paced loop: steps the engine as far as the wall clock allows, trades with the bench and the
  * operator, and sleeps until the next absolute deadline. */
 #include "sim/session/attached_bench.h"
+#include "sim/session/bench_end.h"
+#include "sim/session/bench_io.h"
+#include "sim/session/delays.h"
 
 /* The longest sleep, so that a stall of this process is noticed and the window stays fresh. */
 #define TICK_US BENCH_MARK_US
@@ -86,7 +89,7 @@ static bool is_over(const Loop *self) {
         return false;
     }
     return !session_has_hardware(session) || session->now_us > engine_patience_us(engine) ||
-           self->wall_us - self->active_us >= attached_bench_settle_us(session->attached);
+           self->wall_us - self->active_us >= bench_end_settle_us(session->attached);
 }
 
 static void tell_the_world(Loop *self) {
@@ -101,24 +104,19 @@ static void tell_the_world(Loop *self) {
     }
     /* Ticks keep to their grid, and those that were missed are dropped. */
     self->tick_us += ((self->wall_us - self->tick_us) / TICK_US + 1) * TICK_US;
-    for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
-        const SessionListener *observer = &session->plan.observers[i];
-        if (observer->tick != NULL) {
-            observer->tick(observer->context, session, false);
-        }
-    }
+    session_tick(session, false);
 }
 
 static void trade(Loop *self) {
     Session *session = self->session;
     if (session->attached != NULL) {
-        attached_bench_send(session->attached);
-        while (!session_must_stop(session) && attached_bench_receive(session->attached)) {
+        bench_io_send(session->attached);
+        while (!session_must_stop(session) && bench_io_receive(session->attached)) {
         }
     }
     engine_mailbox_serve(&session->mailbox);
     if (session->attached != NULL) {
-        attached_bench_send(session->attached);
+        bench_io_send(session->attached);
     }
     if (session->engine->progress->events != self->events || session->pace_clock.paused) {
         self->events = session->engine->progress->events;

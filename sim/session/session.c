@@ -11,10 +11,15 @@
 #include "sim/base/memory.h"
 #include "sim/base/phrase.h"
 #include "sim/session/attached_bench.h"
+#include "sim/session/bench_end.h"
+#include "sim/session/bench_io.h"
+#include "sim/session/bench_start.h"
+#include "sim/session/bench_verdict.h"
+#include "sim/session/blame.h"
+#include "sim/session/delays.h"
 
 static int64_t present_us(const Session *self) {
-    const int64_t engine_us = engine_now_us(self->engine);
-    return engine_us > self->now_us ? engine_us : self->now_us;
+    return later_of(engine_now_us(self->engine), self->now_us);
 }
 
 void session_note(Session *self, RunNoteKind kind, const char *source, const char *refusal,
@@ -58,7 +63,7 @@ static void take_event(void *context, const Event *event) {
     recent_events_add(&self->recent_events, event);
     recorder_event(self->recorder, event);
     if (self->attached != NULL && self->attached->port != NULL) {
-        attached_bench_event(self->attached, event);
+        bench_io_event(self->attached, event);
     }
     for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
         const SessionListener *observer = &self->plan.observers[i];
@@ -108,8 +113,7 @@ static void take_refusal(void *context, const ScriptEntry *entry, const char *wh
 static bool scan(void *context, uint32_t controller, const uint16_t *in, uint16_t *out,
                  int64_t *wake_us) {
     const Session *self = context;
-    return self->attached != NULL &&
-           attached_bench_scan(self->attached, controller, in, out, wake_us);
+    return self->attached != NULL && bench_io_scan(self->attached, controller, in, out, wake_us);
 }
 
 Session *session_new(const SessionPlan *plan) {
@@ -201,32 +205,40 @@ static void take_priority(Session *self) {
     }
 }
 
+void session_warn_of_speed(Session *self, double speed) {
+    if (session_has_hardware(self) && speed != 1) {
+        self->off_speed = true;
+        session_note(self, RUN_NOTE_WARNING, "railhil", NULL,
+                     "speed %g with hardware attached, whose timers keep real time", speed);
+    }
+}
+
+void session_warn_of_pause(Session *self) {
+    if (session_has_hardware(self)) {
+        self->pauses++;
+        session_note(self, RUN_NOTE_WARNING, "railhil", NULL,
+                     "paused with hardware attached, whose timers run on");
+    }
+}
+
 static void power_up(Session *self) {
     if (self->plan.bench->device_count > 0) {
         take_priority(self);
         self->attached = attached_bench_open(self);
-        attached_bench_await_devices(self->attached, true);
-        self->attached->lost = self->attached->lost || session_must_stop(self);
+        bench_start_before_power_up(self->attached);
     }
     engine_start(self->engine, self->plan.scenario->experiment.seed);
     if (self->attached != NULL) {
-        attached_bench_await_devices(self->attached, false);
+        bench_start_after_power_up(self->attached);
     }
     self->started = !session_must_stop(self);
     self->pace_clock.wall_us = monotonic_us();
     if (self->started && session_has_hardware(self)) {
         delays_foresee(self->attached);
-        self->pauses = self->pace_clock.paused;
-        self->off_speed = self->pace_clock.speed != 1;
-    }
-    if (self->off_speed) {
-        session_note(self, RUN_NOTE_WARNING, "railhil", NULL,
-                     "speed %g with hardware attached, whose timers keep real time",
-                     self->pace_clock.speed);
-    }
-    if (self->pauses > 0) {
-        session_note(self, RUN_NOTE_WARNING, "railhil", NULL,
-                     "paused with hardware attached, whose timers run on");
+        session_warn_of_speed(self, self->pace_clock.speed);
+        if (self->pace_clock.paused) {
+            session_warn_of_pause(self);
+        }
     }
 }
 
@@ -262,6 +274,15 @@ static void rule(Session *self) {
     }
 }
 
+void session_tick(const Session *self, bool last) {
+    for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
+        const SessionListener *observer = &self->plan.observers[i];
+        if (observer->tick != NULL) {
+            observer->tick(observer->context, self, last);
+        }
+    }
+}
+
 void session_run(Session *self) {
     power_up(self);
     session_loop(self);
@@ -275,15 +296,10 @@ void session_run(Session *self) {
     }
     warn_of_untested(self);
     if (self->attached != NULL) {
-        attached_bench_close(self->attached);
+        bench_end_close(self->attached);
     }
     recorder_close(self->recorder);
     self->recorder = NULL;
     rule(self);
-    for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
-        const SessionListener *observer = &self->plan.observers[i];
-        if (observer->tick != NULL) {
-            observer->tick(observer->context, self, true);
-        }
-    }
+    session_tick(self, true);
 }

@@ -102,6 +102,14 @@ void session_doubt(Session *self, const char *format, ...) __attribute__((format
 /* Brings the engine's clock up to `now_us`, so that something from outside can happen then. */
 void session_catch_up(Session *self);
 
+/* With hardware attached, whose timers take no notice, each records a warning and notes it for the
+ * result: of a speed other than 1, and of a pause. */
+void session_warn_of_speed(Session *self, double speed);
+void session_warn_of_pause(Session *self);
+
+/* Calls each listener's `tick`. */
+void session_tick(const Session *self, bool last);
+
 /* In operator.c: stops simulated time at `now_us`. */
 void session_pause(Session *self);
 

@@ -28,10 +28,11 @@ Test(message, an_order_has_the_documented_bytes) {
 }
 
 Test(message, a_report_comes_through_whole_or_changes_nothing) {
-    const Envelope sent = {.kind = KIND_REPORT,
-                           .device = 1,
-                           .reason = {"why"},
-                           .report = {.phase = PHASE_LOST, .sample_count = 1, .samples_us = {64}}};
+    const Envelope sent = {
+        .kind = KIND_REPORT,
+        .device = 1,
+        .reason = {"why"},
+        .report = {.phase = DEVICE_PHASE_LOST, .sample_count = 1, .samples_us = {64}}};
     const uint16_t values[RIG_WIRES] = {[SLOT_COUNT + BLOCK_REPORT] = ASPECT_S5};
     uint8_t bytes[200] = {0};
     const size_t size = message_encode(&sent, &rig.bench, values, bytes, sizeof bytes);
@@ -49,7 +50,7 @@ Test(message, a_report_comes_through_whole_or_changes_nothing) {
     cr_assert(message_decode(&got, &rig.bench, rig.outputs, bytes, size));
     cr_assert_arr_eq(rig.outputs, values, sizeof values);
     cr_assert_str_eq(got.reason.text, "why");
-    cr_assert(got.report.phase == PHASE_LOST && got.report.samples_us[0] == 64);
+    cr_assert(got.report.phase == DEVICE_PHASE_LOST && got.report.samples_us[0] == 64);
 }
 
 Test(message, the_fingerprint_covers_the_wiring_but_not_the_addresses_of_links) {
@@ -62,7 +63,7 @@ Test(message, the_fingerprint_covers_the_wiring_but_not_the_addresses_of_links) 
 
 Test(message, outputs_are_news_while_a_device_starts_so_that_its_lamps_are_read_back_in_time) {
     DeviceEvents *desk = device_events_new(&rig.bench, RIG_WIRES, 0);
-    const Envelope starting = {.reason = {"no answer yet"}, .report.phase = PHASE_STARTING};
+    const Envelope starting = {.reason = {"no answer yet"}, .report.phase = DEVICE_PHASE_STARTING};
     DeviceEvent news;
     for (uint32_t aspect = ASPECT_S0; aspect <= ASPECT_S1; aspect++) {
         device_events_outputs(desk)[BLOCK_ASPECT_FORWARD] = (uint16_t)aspect;
@@ -78,7 +79,7 @@ Test(message, outputs_are_news_while_a_device_starts_so_that_its_lamps_are_read_
 
 Test(message, outputs_are_news_before_the_state_and_a_missing_report_is_a_loss) {
     DeviceEvents *desk = device_events_new(&rig.bench, RIG_WIRES, 0);
-    Envelope message = {.report = {.sequence = 9, .phase = PHASE_UP, .confirmed_step = 1}};
+    Envelope message = {.report = {.sequence = 9, .phase = DEVICE_PHASE_UP, .confirmed_step = 1}};
     const DeviceEventKind kinds[] = {DEVICE_EVENT_OUTPUTS, DEVICE_EVENT_STATE,
                                      DEVICE_EVENT_CONFIRMED};
     DeviceEvent news;

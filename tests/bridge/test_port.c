@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "bridge/os/net.h"
+#include "bridge/port/placement.h"
 #include "tests/bridge/rig.h"
 
 static Rig rig;
@@ -156,11 +157,38 @@ Test(port, a_wait_ends_for_the_deadline_a_descriptor_or_a_signal) {
     setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL);
 }
 
+Test(port, a_controller_gives_the_same_answer_wherever_it_runs) {
+    rig_add(&rig, ROLE_CLIENT, TRANSPORT_TCP);
+    rig_add(&rig, ROLE_CLIENT, TRANSPORT_ZMQ);
+    start();
+    const uint16_t in[SLOT_COUNT] = {[BLOCK_DETECTOR] = READING_CLEAR,
+                                     [BLOCK_DIRECTION] = DIRECTION_FORWARD,
+                                     [BLOCK_SELF_TEST_OK] = 1,
+                                     [POINT_RUN] = 1};
+    bool tried[PLACEMENT_COUNT] = {0};
+    for (uint32_t block = 0; block < 3; block++) {
+        const uint32_t device = bench_device_of(&rig.bench, block);
+        uint16_t *out = rig.outputs + wire_of(block, 0);
+        int64_t wake_us = 0;
+        cr_assert(port_scan(rig.port, block, in, out, 7, &wake_us));
+        if (bench_device_is_real_time(&rig.bench, device)) {
+            cr_expect_eq(wake_us, NEVER);
+            rig_await_alive(&rig, device, port_flush(rig.port));
+        } else {
+            cr_expect_eq(wake_us, 7 + HOUR_US);
+        }
+        cr_expect_eq(out[BLOCK_ASPECT_FORWARD], ASPECT_S5, "B%u", block + 1);
+        tried[placement_kind(&rig.bench, device)] = true;
+    }
+    for (PlacementKind kind = 0; kind < PLACEMENT_COUNT; kind++) {
+        cr_expect(tried[kind], "placement %u has no block here", kind);
+    }
+}
+
 Test(port, a_lock_step_device_scans_is_cut_and_is_lost_for_good) {
     rig_add(&rig, ROLE_CLIENT, TRANSPORT_ZMQ)->timeout_us = SECOND_US;
     rig_add(&rig, ROLE_SERVER, TRANSPORT_ZMQ);
     start();
-    cr_assert(port_is_lockstep(rig.port, 1) && !port_is_lockstep(rig.port, 2));
     uint16_t in[SLOT_COUNT] = {[BLOCK_DETECTOR] = READING_CLEAR,
                                [BLOCK_DIRECTION] = DIRECTION_FORWARD,
                                [BLOCK_SELF_TEST_OK] = 1,

@@ -38,7 +38,7 @@ static void order(uint64_t step) {
 static void bring_up(void) {
     order(1);
     exchange(30, true);
-    cr_assert_eq(tracker.report.phase, PHASE_UP);
+    cr_assert_eq(tracker.report.phase, DEVICE_PHASE_UP);
 }
 
 Test(tracker, zeros_are_held_for_100_ms_without_a_break) {
@@ -55,7 +55,7 @@ Test(tracker, a_heartbeat_that_stands_still_at_some_value_never_starts) {
     rig.outputs[POINT_HEARTBEAT] = 77;
     order(1);
     exchange(1000, false);
-    cr_assert_eq(tracker.report.phase, PHASE_STARTING);
+    cr_assert_eq(tracker.report.phase, DEVICE_PHASE_STARTING);
     cr_assert_not_null(strstr(tracker.reason.text, "heartbeat does not move"));
 }
 
@@ -73,18 +73,18 @@ Test(tracker, a_step_is_confirmed_by_a_second_read_and_alive_by_a_later_beat) {
 Test(tracker, a_stopped_heartbeat_loses_the_device_until_it_moves) {
     bring_up();
     exchange(500, false);
-    cr_assert_eq(tracker.report.phase, PHASE_UP);
+    cr_assert_eq(tracker.report.phase, DEVICE_PHASE_UP);
     exchange(1, false);
-    cr_assert_eq(tracker.report.phase, PHASE_LOST);
+    cr_assert_eq(tracker.report.phase, DEVICE_PHASE_LOST);
     exchange(1, true);
-    cr_assert_eq(tracker.report.phase, PHASE_UP);
+    cr_assert_eq(tracker.report.phase, DEVICE_PHASE_UP);
 }
 
 Test(tracker, quick_failures_lose_the_device_only_once_they_have_lasted_its_timeout) {
     bring_up();
     tracker_failed(&tracker, "busy", false, now_us);
     tracker_failed(&tracker, "busy", false, now_us + 5 * SECOND_US - 1);
-    cr_assert_eq(tracker.report.phase, PHASE_UP);
+    cr_assert_eq(tracker.report.phase, DEVICE_PHASE_UP);
     tracker_failed(&tracker, "busy", false, now_us + 5 * SECOND_US);
-    cr_assert(tracker.report.phase == PHASE_LOST && tracker.report.failures == 3);
+    cr_assert(tracker.report.phase == DEVICE_PHASE_LOST && tracker.report.failures == 3);
 }

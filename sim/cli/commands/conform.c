@@ -133,7 +133,7 @@ static void drive_all(const Conformance *self, DrivePlan plan) {
     Harness harness;
     harness_open(&harness, self->layout, self->bench, stop_descriptor);
     for (uint32_t i = 0; i < self->count; i++) {
-        if (harness.port != NULL && !harness_troubled(&harness)) {
+        if (harness.bench->device_count > 0 && !harness_troubled(&harness)) {
             fprintf(stderr, "testing %s\n", layout_name(self->layout, self->observers[i].block));
         }
         drive_block(&harness, &self->observers[i], plan);

@@ -196,7 +196,7 @@ static void explore(Drive *self) {
 /* A fault may take the supervision time to be noticed. */
 static int64_t fault_hold_us(const Drive *self) {
     const int64_t least_us = self->harness->layout->supervision_us + self->plan.reaction_us;
-    return least_us > self->plan.hold_us ? least_us : self->plan.hold_us;
+    return later_of(least_us, self->plan.hold_us);
 }
 
 static void try_dark_red(Drive *self) {
@@ -287,7 +287,7 @@ bool drive_check_wiring(const Layout *layout, const Bench *bench, uint32_t block
 static DrivePlan with_defaults(const Harness *harness, DrivePlan plan) {
     if (plan.hold_us == 0 && harness->real_time) {
         plan.hold_us = HOLD_PERIODS * harness->bench->devices[harness->device].period_us;
-        plan.hold_us = plan.hold_us > SHORTEST_HOLD_US ? plan.hold_us : SHORTEST_HOLD_US;
+        plan.hold_us = later_of(plan.hold_us, SHORTEST_HOLD_US);
     } else if (plan.hold_us == 0) {
         plan.hold_us = plan.reaction_us + 2 * harness->layout->supervision_us;
     }

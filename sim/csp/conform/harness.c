@@ -4,9 +4,10 @@
 #include <string.h>
 
 #include "bridge/bench/transport.h"
+#include "bridge/port/placement.h"
+#include "bridge/port/startup.h"
 #include "plant/equipment/lamp.h"
 #include "sim/base/memory.h"
-#include "sim/base/phrase.h"
 
 #define POLL_US (100 * MILLISECOND_US)
 
@@ -19,39 +20,49 @@ static void set_idle(const Layout *layout, uint32_t controller, uint16_t *in) {
     }
 }
 
-static void set_inputs(Harness *self, uint32_t controller, const uint16_t *in) {
-    for (uint32_t slot = 0; slot < SLOT_FIRST_OUTPUT; slot++) {
-        port_set(self->port, wire_of(controller, slot), in[slot]);
-    }
+static void lose(Harness *self, uint32_t device, const char *reason) {
+    reason_set(&self->trouble, "device %s was lost: %s", self->bench->devices[device].name, reason);
 }
 
 /* Waits until there is news, or for a while, and takes it in. */
-static void listen_to_port(Harness *self, int64_t until_us) {
+static void listen_to_port(void *owner, int64_t until_us) {
+    Harness *self = owner;
     const int64_t deadline_us = earlier_of(until_us, monotonic_us() + POLL_US);
     if (port_wait(self->port, deadline_us, self->stop_descriptor) == WOKE_DESCRIPTOR) {
         reason_set(&self->trouble, "interrupted");
     }
     DeviceEvent news;
     while (port_next(self->port, &news)) {
-        if (news.kind == DEVICE_EVENT_OUTPUTS && !port_is_lockstep(self->port, news.controller)) {
+        if (news.kind == DEVICE_EVENT_OUTPUTS) {
             memcpy(self->outputs[news.controller], news.values, sizeof news.values);
         } else if (news.kind == DEVICE_EVENT_STATE && news.state == DEVICE_LOST) {
-            reason_set(&self->trouble, "device %s was lost: %s",
-                       self->bench->devices[news.device].name, news.reason.text);
+            lose(self, news.device, news.reason.text);
         }
     }
 }
 
-/* A device that is not up, or NO_INDEX. One that has never answered holds the others back. */
-static uint32_t missing_device(const Harness *self) {
-    uint32_t missing = NO_INDEX;
-    for (uint32_t device = 0; device < self->bench->device_count; device++) {
-        const DeviceStatus *status = port_device(self->port, device);
-        if (status->state != DEVICE_UP && (missing == NO_INDEX || status->exchanges == 0)) {
-            missing = device;
+static bool gives_up(void *owner) {
+    return harness_troubled(owner);
+}
+
+static void start_devices(Harness *self) {
+    for (uint32_t controller = 0; controller < layout_controller_count(self->layout);
+         controller++) {
+        set_idle(self->layout, controller, self->in);
+        for (uint32_t slot = 0; slot < SLOT_FIRST_OUTPUT; slot++) {
+            port_set(self->port, wire_of(controller, slot), self->in[slot]);
         }
     }
-    return missing;
+    port_flush(self->port);
+    const StartupPlan plan = {.owner = self,
+                              .gives_up = gives_up,
+                              .wait = listen_to_port,
+                              .names_last_silent = true,
+                              .consequence = ""};
+    char failure[STARTUP_FAILURE_SIZE];
+    if (!startup_await_devices(self->port, self->bench, &plan, failure)) {
+        reason_set(&self->trouble, "%s", failure);
+    }
 }
 
 void harness_open(Harness *self, const Layout *layout, const Bench *bench, int stop_descriptor) {
@@ -60,43 +71,20 @@ void harness_open(Harness *self, const Layout *layout, const Bench *bench, int s
                       .bench = bench,
                       .stop_descriptor = stop_descriptor,
                       .outputs = memory_array(count, sizeof *self->outputs)};
-    if (bench->device_count == 0) {
-        return;
-    }
     Reason why;
     self->port = port_open(bench, layout, &why);
     if (self->port == NULL) {
         reason_set(&self->trouble, "the bench cannot be opened: %s", why.text);
         return;
     }
-    for (uint32_t controller = 0; controller < count; controller++) {
-        set_idle(layout, controller, self->in);
-        set_inputs(self, controller, self->in);
-    }
-    port_flush(self->port);
-    const int64_t deadline_us = monotonic_us() + bench->timing.start_timeout_us;
-    while (!harness_troubled(self) && missing_device(self) != NO_INDEX) {
-        if (monotonic_us() >= deadline_us) {
-            const uint32_t device = missing_device(self);
-            char endpoint[2 * BENCH_PATH_SIZE];
-            reason_set(&self->trouble, "device %s (%s) was not ready within %s: %s",
-                       bench->devices[device].name,
-                       bench_endpoint_text(&bench->devices[device], endpoint, sizeof endpoint),
-                       phrase_seconds(bench->timing.start_timeout_us).text,
-                       port_device(self->port, device)->reason.text);
-            return;
-        }
-        listen_to_port(self, deadline_us);
-    }
+    start_devices(self);
 }
 
 void harness_take_in_hand(Harness *self, uint32_t block) {
     self->block = block;
     self->device = bench_device_of(self->bench, block);
-    self->real_time =
-        self->device != NO_INDEX && transport_of(&self->bench->devices[self->device])->real_time;
+    self->real_time = bench_device_is_real_time(self->bench, self->device);
     self->lamps = LAMPS_SOUND;
-    self->memory = (ControllerMemory){0};
     self->wake_us = NEVER;
     set_idle(self->layout, block, self->in);
 }
@@ -124,21 +112,6 @@ static uint16_t read_back(const Harness *self) {
     return self->lamps == LAMPS_MISREAD && shown == ASPECT_S2 ? ASPECT_S5 : shown;
 }
 
-static void scan(Harness *self) {
-    uint16_t *out = self->outputs[self->block];
-    if (self->device == NO_INDEX) {
-        self->wake_us = controller_scan(self->layout, self->block, &self->memory, self->in, out,
-                                        self->simulated_us);
-    } else if (port_scan(self->port, self->block, self->in, out, self->simulated_us,
-                         &self->wake_us)) {
-        listen_to_port(self, 0);
-    } else {
-        reason_set(&self->trouble, "device %s was lost: %s",
-                   self->bench->devices[self->device].name,
-                   port_device(self->port, self->device)->reason.text);
-    }
-}
-
 /* A device that stops answering, or whose heartbeat stands still, is reported lost in time. */
 static void await_step(Harness *self, uint64_t step, bool alive) {
     while (!harness_troubled(self)) {
@@ -150,15 +123,22 @@ static void await_step(Harness *self, uint64_t step, bool alive) {
     }
 }
 
+/* Gives the controller `in`, and returns once it has it. */
+static void scan(Harness *self) {
+    if (!port_scan(self->port, self->block, self->in, self->outputs[self->block],
+                   self->simulated_us, &self->wake_us)) {
+        lose(self, self->device, port_device(self->port, self->device)->reason.text);
+    } else if (self->real_time) {
+        await_step(self, port_flush(self->port), false);
+    } else if (!placement_of(self->bench, self->device)->in_process) {
+        listen_to_port(self, 0);
+    }
+}
+
 void harness_deliver(Harness *self) {
     for (uint32_t echo = 0; echo < MAX_ECHOES && !harness_troubled(self); echo++) {
         self->in[BLOCK_SHOWN_ASPECT] = read_back(self);
-        if (self->real_time) {
-            set_inputs(self, self->block, self->in);
-            await_step(self, port_flush(self->port), false);
-        } else {
-            scan(self);
-        }
+        scan(self);
         if (self->in[BLOCK_SHOWN_ASPECT] == read_back(self)) {
             break;
         }
@@ -190,8 +170,7 @@ bool harness_await_change(Harness *self, int64_t until_us) {
         } else if (self->wake_us > until_us) {
             self->simulated_us = until_us;
         } else {
-            self->simulated_us =
-                self->wake_us > self->simulated_us ? self->wake_us : self->simulated_us + 1;
+            self->simulated_us = later_of(self->wake_us, self->simulated_us + 1);
             scan(self);
         }
     }

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "bridge/port/port.h"
-#include "plant/controllers/controller.h"
 
 typedef enum {
     LAMPS_SOUND,
@@ -14,7 +13,7 @@ typedef enum {
 typedef struct {
     const Layout *layout;
     const Bench *bench;
-    Port *port; /* NULL without devices */
+    Port *port; /* NULL if the bench could not be opened */
     int stop_descriptor;
     Reason trouble;                  /* of the bench; once there is some, nothing waits any more */
     uint16_t (*outputs)[SLOT_COUNT]; /* by controller */
@@ -26,7 +25,6 @@ typedef struct {
     uint16_t in[SLOT_COUNT];
     LampCondition lamps;
     int64_t delivered_us; /* when it was known to have the present inputs */
-    ControllerMemory memory;
     int64_t simulated_us;
     int64_t wake_us;
 } Harness;
@@ -39,6 +37,7 @@ static inline bool harness_troubled(const Harness *self) {
     return self->trouble.text[0] != '\0';
 }
 
+/* Turns to a block that has not been in hand before. */
 void harness_take_in_hand(Harness *self, uint32_t block);
 
 /* Whether a point of the block reaches its controller. */

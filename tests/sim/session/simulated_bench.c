@@ -331,8 +331,14 @@ static void send_order(Port *self, int64_t after_us) {
     memcpy(packet->values, self->flushed, sizeof packet->values);
 }
 
-void port_set(Port *self, uint32_t wire, uint16_t value) {
-    self->staged[wire_slot(wire)] = value;
+bool port_scan(Port *self, uint32_t controller, const uint16_t in[SLOT_COUNT],
+               uint16_t out[SLOT_COUNT], int64_t now_us, int64_t *wake_us) {
+    (void)controller;
+    (void)out;
+    (void)now_us;
+    memcpy(self->staged, in, SLOT_FIRST_OUTPUT * sizeof *in);
+    *wake_us = NEVER;
+    return true;
 }
 
 void port_read_soon(Port *self, uint32_t controller) {
@@ -364,7 +370,7 @@ static bool find_news(Port *self, DeviceEvent *news, bool taking) {
                sizeof packet->values);
         const Envelope envelope = packet->envelope;
         device_events_report(self->mailbox, &envelope, self->step, monotonic_us());
-        if (!self->released && envelope.report.phase >= PHASE_READY) {
+        if (!self->released && envelope.report.phase >= DEVICE_PHASE_READY) {
             self->released = true;
             send_order(self, 0);
         }
@@ -398,15 +404,4 @@ void port_cut(Port *self, uint32_t device, bool cut) {
     (void)device;
     (void)cut;
     abort(); /* outages are tested over real sockets */
-}
-
-bool port_scan(Port *self, uint32_t controller, const uint16_t in[SLOT_COUNT],
-               uint16_t out[SLOT_COUNT], int64_t now_us, int64_t *wake_us) {
-    (void)self;
-    (void)controller;
-    (void)in;
-    (void)out;
-    (void)now_us;
-    (void)wake_us;
-    abort(); /* likewise lock-step */
 }

@@ -1,0 +1,42 @@
+/* Controllers that are on no device: the reference code, scanned in this process. */
+#include <stdlib.h>
+
+#include "bridge/port/placement.h"
+#include "plant/controllers/controller.h"
+
+typedef struct {
+    const Layout *layout;
+    ControllerMemory memories[]; /* by controller */
+} ReferenceControllers;
+
+static void *open_controllers(PortState *port, Reason *why) {
+    const uint32_t count = layout_controller_count(port->layout);
+    ReferenceControllers *self = calloc(1, sizeof *self + count * sizeof(ControllerMemory));
+    if (self == NULL) {
+        reason_set(why, "out of memory");
+        return NULL;
+    }
+    self->layout = port->layout;
+    return self;
+}
+
+static bool close_controllers(void *state, Reason *why) {
+    (void)why;
+    free(state);
+    return true;
+}
+
+static bool scan(void *state, uint32_t controller, const uint16_t *in, uint16_t *out,
+                 int64_t now_us, int64_t *wake_us) {
+    ReferenceControllers *self = state;
+    *wake_us =
+        controller_scan(self->layout, controller, &self->memories[controller], in, out, now_us);
+    return true;
+}
+
+const Placement REFERENCE_PLACEMENT = {
+    .in_process = true,
+    .open = open_controllers,
+    .close = close_controllers,
+    .scan = scan,
+};
