@@ -36,11 +36,8 @@ void bench_release(Bench *self) {
         free(self->devices[i].points);
         free(self->devices[i].io_list_text);
     }
-    for (uint32_t i = 0; i < self->caution_count; i++) {
-        free(self->cautions[i]);
-    }
     free(self->devices);
-    free(self->cautions);
+    text_list_release(&self->cautions);
     *self = (Bench){0};
 }
 

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "plant/io/io_points.h"
+#include "sim/base/text_list.h"
 
 enum {
     BENCH_PATH_SIZE = 1024,
@@ -160,8 +161,7 @@ typedef struct {
     uint32_t device_count;
     ZmqAddress bridge; /* where a stand-alone bridge listens; an empty endpoint means in-process */
     BenchTiming timing;
-    char **cautions; /* warnings for the user, with file and line: allowed, but likely mistakes */
-    uint32_t caution_count;
+    TextList cautions; /* with file and line: what is allowed, but is likely a mistake */
 } Bench;
 
 /* Every setting at its default, with no name, address, controllers or points. */

@@ -4,26 +4,16 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "sim/base/memory.h"
-
 void reader_caution(const Reader *self, Place place, const char *format, ...) {
-    Diagnostic cause;
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(cause.text, sizeof cause.text, format, arguments);
+    const Diagnostic caution = diagnostic_warning(place, format, arguments);
     va_end(arguments);
-
-    Diagnostic placed;
-    diagnostic_fail(&placed, place, "warning: %s", cause.text);
-    Bench *bench = self->bench;
     /* An I/O list is read once for each device that names it. */
-    for (uint32_t i = 0; place.file != self->file->path && i < bench->caution_count; i++) {
-        if (strcmp(bench->cautions[i], placed.text) == 0) {
-            return;
-        }
+    TextList *cautions = &self->bench->cautions;
+    if (place.file == self->file->path || !text_list_has(cautions, caution.text)) {
+        text_list_add(cautions, caution.text);
     }
-    bench->cautions = memory_grow(bench->cautions, bench->caution_count, sizeof(char *));
-    bench->cautions[bench->caution_count++] = memory_text(placed.text);
 }
 
 bool reader_path(const Reader *self, const Node *value, char path[BENCH_PATH_SIZE]) {

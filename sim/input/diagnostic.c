@@ -2,7 +2,6 @@
 
 #include <ctype.h>
 #include <errno.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -51,6 +50,14 @@ bool diagnostic_fail(Diagnostic *self, Place place, const char *format, ...) {
     va_end(arguments);
     self->inconclusive = false;
     return false;
+}
+
+Diagnostic diagnostic_warning(Place place, const char *format, va_list arguments) {
+    Diagnostic warning = {0};
+    char cause[sizeof warning.text];
+    vsnprintf(cause, sizeof cause, format, arguments);
+    diagnostic_fail(&warning, place, "warning: %s", cause);
+    return warning;
 }
 
 bool diagnostic_is_full_disk(int error) {

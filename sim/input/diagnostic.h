@@ -1,6 +1,8 @@
 /* Messages about bad input: "file:line:column: what is wrong, and what would be right". */
 #pragma once
 
+#include <stdarg.h>
+
 #include "plant/core/basics.h"
 
 /* Lines and columns count from 1. Zero leaves them out of the message. */
@@ -19,6 +21,10 @@ typedef struct {
  * return it. */
 bool diagnostic_fail(Diagnostic *self, Place place, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* The same as a warning, "file:line:column: warning: ...", about something that is allowed. */
+Diagnostic diagnostic_warning(Place place, const char *format, va_list arguments)
+    __attribute__((format(printf, 2, 0)));
 
 /* Whether that errno means that there was no room. */
 bool diagnostic_is_full_disk(int error);

@@ -9,21 +9,16 @@
 #define MAX_CAUTIONS 100
 
 void loader_caution(Loader *self, Place place, const char *format, ...) {
-    Scenario *scenario = self->scenario;
-    if (scenario->caution_count > MAX_CAUTIONS) {
+    TextList *cautions = &self->scenario->cautions;
+    if (cautions->count > MAX_CAUTIONS) {
         return;
     }
-    Diagnostic cause;
-    Diagnostic caution;
     va_list values;
     va_start(values, format);
-    vsnprintf(cause.text, sizeof cause.text, format, values);
+    const Diagnostic caution = diagnostic_warning(
+        place, cautions->count < MAX_CAUTIONS ? format : "further warnings are left out", values);
     va_end(values);
-    diagnostic_fail(&caution, place, "warning: %s",
-                    scenario->caution_count < MAX_CAUTIONS ? cause.text
-                                                           : "further warnings are left out");
-    scenario->cautions = memory_grow(scenario->cautions, scenario->caution_count, sizeof(char *));
-    scenario->cautions[scenario->caution_count++] = memory_text(caution.text);
+    text_list_add(cautions, caution.text);
 }
 
 void loader_declare(Loader *self, const char *id, Place place) {

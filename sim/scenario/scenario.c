@@ -169,12 +169,10 @@ void scenario_release(Scenario *self) {
     for (uint32_t i = 0; i < experiment->script_entry_count; i++) {
         free(experiment->script_entries[i].text);
     }
-    for (uint32_t i = 0; i < self->caution_count; i++) {
-        free(self->cautions[i]);
-    }
+    text_list_release(&self->cautions);
     void *const arrays[] = {
         experiment->rulebook.own, experiment->script_entries, experiment->plans, self->expect.rules,
-        self->expect.findings,    self->expect.arrivals,      self->cautions,    self->name};
+        self->expect.findings,    self->expect.arrivals,      self->name};
     for (size_t i = 0; i < COUNT_OF(arrays); i++) {
         free(arrays[i]);
     }

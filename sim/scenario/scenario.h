@@ -2,6 +2,7 @@
 #pragma once
 
 #include "plant/core/revision.h"
+#include "sim/base/text_list.h"
 #include "sim/engine/experiment.h"
 #include "sim/input/fields.h"
 #include "sim/input/text_file.h"
@@ -48,9 +49,8 @@ typedef struct {
     char *name;
     Experiment experiment;
     Expectation expect;
-    char **cautions; /* warnings for the user, with file and line: allowed, but likely mistakes */
-    uint32_t caution_count;
-    bool finished; /* the layout has been derived */
+    TextList cautions; /* with file and line: what is allowed, but is likely a mistake */
+    bool finished;     /* the layout has been derived */
 } Scenario;
 
 /* Takes the file over, whether or not it succeeds. `options` may be NULL. After a failure the

@@ -27,11 +27,11 @@ static void print_text(const Inputs *inputs) {
 static void print_json(const Inputs *inputs) {
     const Layout *layout = inputs->layout;
     json_t *warnings = json_array();
-    for (uint32_t i = 0; i < inputs->scenario.caution_count; i++) {
-        json_array_append_new(warnings, command_json_text(inputs->scenario.cautions[i]));
+    for (uint32_t i = 0; i < inputs->scenario.cautions.count; i++) {
+        json_array_append_new(warnings, command_json_text(inputs->scenario.cautions.texts[i]));
     }
-    for (uint32_t i = 0; i < inputs->bench.caution_count; i++) {
-        json_array_append_new(warnings, command_json_text(inputs->bench.cautions[i]));
+    for (uint32_t i = 0; i < inputs->bench.cautions.count; i++) {
+        json_array_append_new(warnings, command_json_text(inputs->bench.cautions.texts[i]));
     }
     command_print_json(json_pack(
         "{sb so sf si si si si si si so}", "valid", true, "name",
@@ -53,8 +53,7 @@ static void caution_if_polled_too_slowly(Inputs *inputs) {
         if (polling_misfits(&polling, device, &experiment->rulebook, &experiment->conditions, 1,
                             &out)) {
             fprintf(stderr, "%s\n", caution.text);
-            bench->cautions = memory_grow(bench->cautions, bench->caution_count, sizeof(char *));
-            bench->cautions[bench->caution_count++] = memory_text(caution.text);
+            text_list_add(&bench->cautions, caution.text);
         }
     }
     polling_release(&polling);

@@ -39,9 +39,9 @@ static bool load_scenario(Inputs *self, const Arguments *arguments, uint32_t spa
     return loaded;
 }
 
-static void print_cautions(char *const *cautions, uint32_t count) {
-    for (uint32_t i = 0; i < count; i++) {
-        fprintf(stderr, "%s\n", cautions[i]);
+static void print_cautions(const TextList *cautions) {
+    for (uint32_t i = 0; i < cautions->count; i++) {
+        fprintf(stderr, "%s\n", cautions->texts[i]);
     }
 }
 
@@ -59,8 +59,8 @@ bool inputs_load(Inputs *self, const Arguments *arguments, uint32_t spare_faults
         inputs_release(self);
         return false;
     }
-    print_cautions(self->scenario.cautions, self->scenario.caution_count);
-    print_cautions(self->bench.cautions, self->bench.caution_count);
+    print_cautions(&self->scenario.cautions);
+    print_cautions(&self->bench.cautions);
     return true;
 }
 

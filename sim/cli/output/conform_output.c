@@ -75,8 +75,8 @@ void conformance_print(const Conformance *self) {
         } else if (self->count == 1 || self->bench != NULL) {
             print_uncovered(self, block_follower);
         }
-        for (uint32_t k = 0; k < block_follower->note_count; k++) {
-            printf("  note: %s\n", block_follower->notes[k]);
+        for (uint32_t k = 0; k < block_follower->notes.count; k++) {
+            printf("  note: %s\n", block_follower->notes.texts[k]);
         }
     }
     printf("Verdict: %s\n", VERDICT_NAMES[conformance_verdict(self)]);
@@ -106,8 +106,8 @@ static json_t *block_json(const Conformance *self, const BlockFollower *block_fo
     }
     u32_vector_release(&labels);
     json_t *notes = json_array();
-    for (uint32_t i = 0; i < block_follower->note_count; i++) {
-        json_array_append_new(notes, command_json_text(block_follower->notes[i]));
+    for (uint32_t i = 0; i < block_follower->notes.count; i++) {
+        json_array_append_new(notes, command_json_text(block_follower->notes.texts[i]));
     }
     return json_pack(
         "{ss ss ss so si si si so so so so}", "block",

@@ -116,11 +116,6 @@ void block_follower_spoil(BlockFollower *self, const char *reason) {
     }
 }
 
-void block_follower_note(BlockFollower *self, const char *note) {
-    self->notes = memory_grow(self->notes, self->note_count, sizeof *self->notes);
-    self->notes[self->note_count++] = memory_text(note);
-}
-
 uint32_t block_follower_coverage(const BlockFollower *self) {
     uint32_t count = 0;
     for (uint32_t edge = 0; edge < csp_graph_size(&self->contract->graph); edge++) {
@@ -147,10 +142,7 @@ uint32_t block_follower_missed_input(const BlockFollower *self) {
 }
 
 void block_follower_release(BlockFollower *self) {
-    for (uint32_t i = 0; i < self->note_count; i++) {
-        free(self->notes[i]);
-    }
-    free(self->notes);
+    text_list_release(&self->notes);
     free(self->covered);
     u32_vector_release(&self->trace);
     u32_vector_release(&self->allowed);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sim/base/reason.h"
+#include "sim/base/text_list.h"
 #include "sim/csp/conform/contract.h"
 #include "sim/scenario/verdict.h"
 
@@ -25,8 +26,7 @@ typedef struct {
     Verdict verdict;
     Reason reason;     /* unless it passes */
     U32Vector allowed; /* after a failure: what could have come in place of the last label */
-    char **notes;
-    uint32_t note_count;
+    TextList notes;
 } BlockFollower;
 
 BlockFollower block_follower_of(const Contract *contract, uint32_t block);
@@ -49,8 +49,6 @@ void block_follower_take(BlockFollower *self, Turn turn, const char *circumstanc
 
 /* Makes a pass inconclusive. */
 void block_follower_spoil(BlockFollower *self, const char *reason);
-
-void block_follower_note(BlockFollower *self, const char *note);
 
 uint32_t block_follower_coverage(const BlockFollower *self);
 

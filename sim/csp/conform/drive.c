@@ -226,7 +226,7 @@ static void provoke(Drive *self, size_t index) {
                    "in the %s direction it stayed out of its safe state after %s; the "
                    "specification leaves that choice to it",
                    DIRECTION_NAMES[harness->in[BLOCK_DIRECTION]], self->provocation);
-        block_follower_note(self->block_follower, note.text);
+        text_list_add(&self->block_follower->notes, note.text);
         return;
     }
     take_turn(self, prompt_of(READING_OCCUPIED, ASPECT_S2), self->plan.hold_us);
@@ -326,15 +326,15 @@ void drive_block(Harness *harness, BlockFollower *block_follower, DrivePlan plan
         if (can_run(harness->layout, harness->bench, block_follower->block, side)) {
             try_direction(&self, side, pass >= SIDE_COUNT);
         } else if (pass < SIDE_COUNT) {
-            block_follower_note(block_follower, side == SIDE_FIRST
-                                                    ? "the forward direction is not wired"
-                                                    : "the reverse direction is not wired");
+            text_list_add(&block_follower->notes, side == SIDE_FIRST
+                                                      ? "the forward direction is not wired"
+                                                      : "the reverse direction is not wired");
         }
     }
     if (self.stuck && block_follower_halted(block_follower)) {
-        block_follower_note(block_follower,
-                            "it is left in its safe state, and no more faults were tried: "
-                            "neither run nor restart_count is wired");
+        text_list_add(&block_follower->notes,
+                      "it is left in its safe state, and no more faults were tried: "
+                      "neither run nor restart_count is wired");
     }
     if (block_follower->verdict != VERDICT_FAIL) {
         harness_prove_life(harness);

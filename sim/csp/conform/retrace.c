@@ -154,15 +154,15 @@ static void conclude(const Retrace *self, Watch *watch) {
                    "not judged for %s, with no direction or with inputs that the specification "
                    "does not accept",
                    phrase_seconds(watch->unjudged_us).text);
-        block_follower_note(block_follower, words.text);
+        text_list_add(&block_follower->notes, words.text);
     }
     if (watch->wrong_us != NEVER && block_follower->verdict != VERDICT_FAIL) {
-        block_follower_note(block_follower, "the run ended before its last answer was due");
+        text_list_add(&block_follower->notes, "the run ended before its last answer was due");
     }
     const char *doubt = doubt_about(self);
     if (doubt != NULL && block_follower->verdict == VERDICT_FAIL) {
         reason_set(&words, "not blamed on the block: %s", block_follower->reason.text);
-        block_follower_note(block_follower, words.text);
+        text_list_add(&block_follower->notes, words.text);
         block_follower->verdict = VERDICT_PASS;
     }
     if (doubt != NULL || block_follower->turns == 0) {

@@ -1,7 +1,6 @@
 #include <string.h>
 
 #include "bridge/bench/transport.h"
-#include "bridge/bench/transport.h"
 #include "sim/benchfile/device.h"
 #include "tests/sim/benchfile/fixture.h"
 
@@ -16,7 +15,7 @@ Test(devices, what_is_left_out_takes_its_default) {
     cr_expect_eq(bench->timing.start_timeout_us, 5 * SECOND_US);
     cr_expect_eq(bench->timing.overrun_budget, 20);
     cr_expect_str_empty(bench->bridge.endpoint);
-    cr_expect_eq(bench->caution_count, 0);
+    cr_expect_eq(bench->cautions.count, 0);
     cr_expect_eq(bench_device_of(bench, 0), 0);
     cr_expect_eq(bench_device_of(bench, 1), NO_INDEX);
 }

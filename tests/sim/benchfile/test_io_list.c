@@ -69,9 +69,9 @@ Test(io_list, a_modicon_column_settles_the_notation) {
 
 Test(io_list, an_unknown_column_is_ignored_with_a_warning) {
     const Bench *bench = load(bench_with("point,address,Polarity\nB2.aspect_forward,input 3,NC\n"));
-    cr_assert_eq(bench->caution_count, 1);
+    cr_assert_eq(bench->cautions.count, 1);
     cr_expect_not_null(
-        strstr(bench->cautions[0], ":1:15: warning: the column 'Polarity' is ignored"));
+        strstr(bench->cautions.texts[0], ":1:15: warning: the column 'Polarity' is ignored"));
     expect_point("B2.aspect_forward", "input 3");
 }
 

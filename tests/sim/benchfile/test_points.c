@@ -6,8 +6,8 @@
 
 static void expect_caution(const char *text, const char *message) {
     const Bench *bench = load(text);
-    cr_assert_eq(bench->caution_count, 1, "%u cautions for:\n%s", bench->caution_count, text);
-    cr_expect_not_null(strstr(bench->cautions[0], message), "%s", bench->cautions[0]);
+    cr_assert_eq(bench->cautions.count, 1, "%u cautions for:\n%s", bench->cautions.count, text);
+    cr_expect_not_null(strstr(bench->cautions.texts[0], message), "%s", bench->cautions.texts[0]);
 }
 
 Test(points, inputs_and_outputs_in_holding_registers) {
@@ -16,7 +16,7 @@ Test(points, inputs_and_outputs_in_holding_registers) {
                                      "    B2.aspect_forward: holding 10\n");
     cr_assert_eq(bench->devices->point_count, 4);
     cr_expect_eq(wire_slot(bench->devices->points[0].wire), BLOCK_DETECTOR);
-    cr_expect_eq(bench->caution_count, 0);
+    cr_expect_eq(bench->cautions.count, 0);
     expect_point("B2.report", "holding 11");
     expect_point("B2.heartbeat", NULL);
 }
@@ -38,7 +38,7 @@ Test(points, a_commented_file_in_block_style) {
         "      B2.aspect_forward: holding 10\n"
         "      B2.report: holding 11\n");
     // clang-format on
-    cr_expect_eq(bench->caution_count, 0);
+    cr_expect_eq(bench->cautions.count, 0);
     cr_expect_eq(bench->devices->tcp.port, 5020);
     expect_point("B2.detector", "holding 0");
     expect_point("B2.aspect_forward", "holding 10");

@@ -99,8 +99,8 @@ Test(refusals, an_injection_is_checked_like_a_script) {
 
 Test(refusals, trains_that_can_never_leave_get_a_warning) {
     Trial *trial = trial_start(LINE_WITH("") ONE_TRAIN);
-    cr_assert_eq(trial->scenario.caution_count, 1);
+    cr_assert_eq(trial->scenario.cautions.count, 1);
     cr_expect_not_null(
-        strstr(trial->scenario.cautions[0], "warning: T1 needs the direction forward"));
+        strstr(trial->scenario.cautions.texts[0], "warning: T1 needs the direction forward"));
     trial_end(trial);
 }

@@ -83,9 +83,9 @@ Test(spellings, an_exact_id_wins_over_one_that_is_alike) {
 
 Test(spellings, seconds_that_may_be_thousands_get_a_warning) {
     Trial *trial = trial_start(PLAIN_LINE "duration: 3.600 s\nreaction_time: 1.125 s");
-    cr_assert_eq(trial->scenario.caution_count, 1);
+    cr_assert_eq(trial->scenario.cautions.count, 1);
     cr_expect_not_null(
-        strstr(trial->scenario.cautions[0], "3:11: warning: '3.600 s' is read as 3.6 s"));
+        strstr(trial->scenario.cautions.texts[0], "3:11: warning: '3.600 s' is read as 3.6 s"));
     trial_end(trial);
 }
 
