@@ -8,6 +8,14 @@
 
 #include "sim/base/memory.h"
 #include "sim/base/phrase.h"
+#include "sim/base/stable_memory.h"
+
+ExitStatus exit_status_of(Verdict verdict) {
+    static const ExitStatus STATUSES[] = {[VERDICT_PASS] = EXIT_PASS,
+                                          [VERDICT_FAIL] = EXIT_FAIL,
+                                          [VERDICT_INCONCLUSIVE] = EXIT_INCONCLUSIVE};
+    return STATUSES[verdict];
+}
 
 const char *command_usage(const Command *self, char text[USAGE_SIZE]) {
     Phrase usage = phrase_in(text, USAGE_SIZE);
@@ -97,7 +105,11 @@ static bool take_option(Arguments *self, int count, char **words, int *at, Diagn
     if (!option->repeatable && arguments_flag(self, option->name)) {
         return diagnostic_fail(diagnostic, (Place){0}, "--%s is given twice", option->name);
     }
-    self->given[self->given_count++] = (GivenOption){option, value};
+    const char **next = self->values[option - self->command->options];
+    while (*next != NULL) {
+        next++;
+    }
+    *next = value;
     return true;
 }
 
@@ -131,6 +143,16 @@ static bool parse(Arguments *self, int count, char **words, Diagnostic *diagnost
     return true;
 }
 
+static Arguments arguments_with_room(const Command *command, size_t words, StableMemory *memory) {
+    const size_t list_size = (words + 1) * sizeof(const char *);
+    Arguments self = {.command = command, .operands = stable_memory_take(memory, list_size)};
+    for (size_t i = 0; command->options[i].name != NULL; i++) {
+        self.values = stable_memory_grow(memory, self.values, i, sizeof *self.values);
+        self.values[i] = stable_memory_take(memory, list_size);
+    }
+    return self;
+}
+
 ExitStatus command_main(const Command *self, int count, char **words) {
     for (int at = 0; at < count && strcmp(words[at], "--") != 0; at++) {
         if (strcmp(words[at], "--help") == 0 || strcmp(words[at], "-h") == 0) {
@@ -138,9 +160,8 @@ ExitStatus command_main(const Command *self, int count, char **words) {
             return EXIT_PASS;
         }
     }
-    Arguments arguments = {.command = self,
-                           .operands = memory_array((size_t)count, sizeof(const char *)),
-                           .given = memory_array((size_t)count, sizeof(GivenOption))};
+    StableMemory memory = {0};
+    Arguments arguments = arguments_with_room(self, (size_t)count, &memory);
     Diagnostic diagnostic;
     ExitStatus status = EXIT_BAD_INPUT;
     if (parse(&arguments, count, words, &diagnostic)) {
@@ -149,18 +170,18 @@ ExitStatus command_main(const Command *self, int count, char **words) {
         command_error(&arguments, status, "%s", diagnostic.text);
         print_usage(self, stderr);
     }
-    free(arguments.operands);
-    free(arguments.given);
+    stable_memory_release(&memory);
     return status;
 }
 
-const char *arguments_nth(const Arguments *self, const char *name, uint32_t index) {
-    for (uint32_t i = 0; i < self->given_count; i++) {
-        if (strcmp(self->given[i].option->name, name) == 0 && index-- == 0) {
-            return self->given[i].value;
+const char *const *arguments_values(const Arguments *self, const char *name) {
+    static const char *const NONE[] = {NULL};
+    for (size_t i = 0; self->command->options[i].name != NULL; i++) {
+        if (strcmp(self->command->options[i].name, name) == 0) {
+            return self->values[i];
         }
     }
-    return NULL;
+    return NONE;
 }
 
 ExitStatus command_error(const Arguments *arguments, ExitStatus status, const char *format, ...) {
@@ -210,4 +231,20 @@ json_t *command_json_text(const char *text) {
         free(plain);
     }
     return string;
+}
+
+json_t *command_json_optional_text(const char *text) {
+    return text != NULL ? command_json_text(text) : json_null();
+}
+
+json_t *command_json_time(int64_t at_us) {
+    return at_us == NEVER ? json_null() : json_real(seconds_of(at_us));
+}
+
+json_t *command_json_texts(char *const *texts, uint32_t count) {
+    json_t *array = json_array();
+    for (uint32_t i = 0; i < count; i++) {
+        json_array_append_new(array, command_json_text(texts[i]));
+    }
+    return array;
 }

@@ -4,8 +4,11 @@
 #include <jansson.h>
 
 #include "sim/input/diagnostic.h"
+#include "sim/scenario/verdict.h"
 
 typedef enum { EXIT_PASS, EXIT_FAIL, EXIT_BAD_INPUT, EXIT_INCONCLUSIVE } ExitStatus;
+
+ExitStatus exit_status_of(Verdict verdict);
 
 typedef struct {
     const char *name;  /* without the dashes; NULL ends a table */
@@ -25,16 +28,10 @@ typedef struct {
 typedef struct Command Command;
 
 typedef struct {
-    const Option *option;
-    const char *value;
-} GivenOption;
-
-typedef struct {
     const Command *command;
     const char **operands;
     uint32_t operand_count;
-    GivenOption *given;
-    uint32_t given_count;
+    const char ***values; /* by option: those that were given, ending in NULL */
 } Arguments;
 
 struct Command {
@@ -66,11 +63,13 @@ static inline bool command_verb(const Command *self, uint32_t index, Verb *verb)
 /* Parses the words after the command's name and runs it, or prints its help or a usage error. */
 ExitStatus command_main(const Command *self, int count, char **words);
 
-/* The option's `index`-th value, or NULL. A flag's value is empty. */
-const char *arguments_nth(const Arguments *self, const char *name, uint32_t index);
+/* The option's values as they were given, ending in NULL. A flag's value is empty. An option that
+ * the command lacks has none. */
+const char *const *arguments_values(const Arguments *self, const char *name);
 
+/* The first of them, or NULL. */
 static inline const char *arguments_value(const Arguments *self, const char *name) {
-    return arguments_nth(self, name, 0);
+    return arguments_values(self, name)[0];
 }
 
 static inline bool arguments_flag(const Arguments *self, const char *name) {
@@ -99,3 +98,12 @@ static inline void command_print_json(json_t *result) {
 
 /* A JSON string from text that may not be UTF-8, such as a path; other bytes become '?'. */
 json_t *command_json_text(const char *text);
+
+/* The same, but null for NULL. */
+json_t *command_json_optional_text(const char *text);
+
+/* A time in seconds, or null for NEVER. */
+json_t *command_json_time(int64_t at_us);
+
+/* An array of `count` strings. */
+json_t *command_json_texts(char *const *texts, uint32_t count);

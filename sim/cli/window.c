@@ -201,14 +201,11 @@ static void end_session(Window *self) {
 /* Xlib exits with status 1 when it loses its server. The devices must still go to their safe values
  * and the evidence be finished, and the status must be the verdict's. */
 static void outlive_display(void) {
-    static const ExitStatus STATUSES[] = {[VERDICT_PASS] = EXIT_PASS,
-                                          [VERDICT_FAIL] = EXIT_FAIL,
-                                          [VERDICT_INCONCLUSIVE] = EXIT_INCONCLUSIVE};
     Window *self = drawn;
     if (self != NULL) {
         end_session(self);
         fflush(NULL);
-        _exit((int)STATUSES[self->session->ruling.verdict]);
+        _exit((int)exit_status_of(self->session->ruling.verdict));
     }
 }
 

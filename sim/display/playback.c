@@ -160,11 +160,7 @@ bool playback_load_run(Playback *self) {
         return false;
     }
     show_notes_until(self, NEVER);
-    Verdict verdict = VERDICT_PASS;
-    while (verdict < VERDICT_INCONCLUSIVE && strcmp(VERDICT_NAMES[verdict], replay->verdict) != 0) {
-        verdict++;
-    }
-    run_view_show_verdict(self->view, verdict,
+    run_view_show_verdict(self->view, verdict_named(replay->verdict),
                           replay->digest[0] != '\0' ? self->recorded_notes.reason
                                                     : "the record breaks off here");
     return true;

@@ -59,6 +59,20 @@ void audit_store(Audit *self, Store *store, AuditDemands demands) {
                         : (self->chain.sealed ? VERDICT_PASS : VERDICT_INCONCLUSIVE);
 }
 
+bool audit_file(FileAudit *self, const char *path, AuditDemands demands, Diagnostic *diagnostic) {
+    Store store;
+    const bool opened = store_open(&store, path, diagnostic);
+    if (opened) {
+        audit_store(&self->audit, &store, demands);
+        store_subkind(&store, self->kind);
+        store_verdict(&store, self->recorded_verdict);
+        sql_words(&store.sql, self->operators, sizeof self->operators, STORE_OPERATORS_QUERY);
+        self->revision = store.revision;
+    }
+    store_close(&store);
+    return opened;
+}
+
 void rerun_describe(Phrase *out, const Rerun *self) {
     if (!self->same) {
         phrase_add(out, "%s",

@@ -34,6 +34,18 @@ typedef struct {
 
 void audit_store(Audit *self, Store *store, AuditDemands demands);
 
+/* An audit, with what the file says of itself. */
+typedef struct {
+    Audit audit;
+    char kind[NAME_SIZE];
+    char recorded_verdict[NAME_SIZE];
+    char operators[512]; /* all who wrote to it */
+    uint32_t revision;   /* NO_INDEX if that is damaged */
+} FileAudit;
+
+/* Fails only if the file cannot be opened as evidence. */
+bool audit_file(FileAudit *self, const char *path, AuditDemands demands, Diagnostic *diagnostic);
+
 /* Adds what came of running it again, such as "the same 74 events, ...". */
 void rerun_describe(Phrase *out, const Rerun *self);
 

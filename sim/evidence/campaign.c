@@ -326,6 +326,27 @@ bool campaign_next_row(Campaign *self, CampaignRow *row) {
     return true;
 }
 
+CampaignCoverage campaign_row_coverage(Campaign *self, uint32_t row) {
+    Sql *sql = &self->sql;
+    sqlite3_stmt *next = sql_statement(sql, "SELECT * FROM coverage WHERE row = ?");
+    if (next == NULL) {
+        return (CampaignCoverage){0};
+    }
+    sqlite3_reset(next);
+    sqlite3_bind_int64(next, 1, row);
+    if (!sql_step(sql, next)) {
+        return (CampaignCoverage){0};
+    }
+    return (CampaignCoverage){row,
+                              sql_text_at(next, 1),
+                              sql_number_at(next, 2, 0) != 0,
+                              (uint32_t)sql_number_at(next, 3, 0),
+                              (uint64_t)sql_number_at(next, 4, 0),
+                              (uint32_t)sql_number_at(next, 5, 0),
+                              (uint32_t)sql_number_at(next, 6, 0),
+                              (uint32_t)sql_number_at(next, 7, 0)};
+}
+
 void campaign_close(Campaign *self) {
     sql_close(&self->sql);
     store_release(&self->claim);

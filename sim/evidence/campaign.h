@@ -171,5 +171,9 @@ bool campaign_finish(Campaign *self, Verdict verdict, bool complete);
  * call. */
 bool campaign_next_row(Campaign *self, CampaignRow *row);
 
+/* What one row rests on. The text lasts until the next call, and is NULL if the evidence has none.
+ * The table must be there; see campaign_supply_coverage. */
+CampaignCoverage campaign_row_coverage(Campaign *self, uint32_t row);
+
 /* Drops what was not committed. Safe on a zeroed campaign. */
 void campaign_close(Campaign *self);

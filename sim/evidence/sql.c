@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "sim/base/memory.h"
 #include "sim/base/phrase.h"
@@ -70,6 +71,19 @@ static bool open_named(Sql *self, char *name, int flags) {
            check(self,
                  sqlite3_create_function(self->db, "sorted", 2, SQLITE_UTF8 | SQLITE_DETERMINISTIC,
                                          NULL, sort_list, NULL, NULL));
+}
+
+bool sql_is_database(const char *path) {
+    static const char MARK[] = "SQLite format 3";
+    char start[sizeof MARK] = "";
+    struct stat status;
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
+    if (file == NULL) {
+        return false;
+    }
+    const bool read = fread(start, sizeof start, 1, file) == 1;
+    fclose(file);
+    return read && memcmp(start, MARK, sizeof MARK) == 0;
 }
 
 bool sql_open(Sql *self, const char *path, bool writable) {

@@ -17,6 +17,10 @@ typedef struct {
     } cache[SQL_CACHED];
 } Sql;
 
+/* Whether the file starts as SQLite's do, whatever its name. Only a regular file is looked into,
+ * since a pipe can be read but once. */
+bool sql_is_database(const char *path);
+
 /* Opens a file that exists. `path` is never taken for a URI or a special name. Its queries can call
  * sorted(LIST, SEPARATOR), which gives lists that differ only in order the same text. */
 bool sql_open(Sql *self, const char *path, bool writable);

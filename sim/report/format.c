@@ -36,22 +36,10 @@ static void refuse_extension(const char *path, Diagnostic *diagnostic) {
     diagnostic_fail(diagnostic, (Place){.file = path}, "expected a name that ends in %s", list);
 }
 
-/* Evidence may have any name. */
-static bool is_database(const char *path) {
-    static const char MARK[] = "SQLite format 3";
-    char start[sizeof MARK] = "";
-    FILE *file = fopen(path, "rbe");
-    const bool read = file != NULL && fread(start, sizeof start, 1, file) == 1;
-    if (file != NULL) {
-        fclose(file);
-    }
-    return read && memcmp(start, MARK, sizeof MARK) == 0;
-}
-
 const ReportFormat *format_for(const char *path, Diagnostic *diagnostic) {
     const char *extension = strrchr(path, '.');
     struct stat status;
-    if (stat(path, &status) == 0 && (!S_ISREG(status.st_mode) || is_database(path))) {
+    if (stat(path, &status) == 0 && (!S_ISREG(status.st_mode) || sql_is_database(path))) {
         diagnostic_fail(diagnostic, (Place){.file = path}, "is %s; give --out another name",
                         S_ISREG(status.st_mode) ? "a database, and evidence is never overwritten"
                                                 : "no plain file");

@@ -4,12 +4,22 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "sim/base/memory.h"
 #include "sim/engine/timeline.h"
 #include "sim/scenario/excuse.h"
 
 const char *const VERDICT_NAMES[] = {"pass", "fail", "inconclusive", NULL};
+
+Verdict verdict_named(const char *name) {
+    for (Verdict verdict = 0; VERDICT_NAMES[verdict] != NULL; verdict++) {
+        if (strcmp(name, VERDICT_NAMES[verdict]) == 0) {
+            return verdict;
+        }
+    }
+    return VERDICT_INCONCLUSIVE;
+}
 
 void ruling_add(Ruling *self, Verdict verdict, const char *format, ...) {
     self->verdict = verdict;

@@ -8,6 +8,9 @@ typedef enum { VERDICT_PASS, VERDICT_FAIL, VERDICT_INCONCLUSIVE } Verdict;
 
 extern const char *const VERDICT_NAMES[];
 
+/* A word that is no verdict says nothing, and so is inconclusive. */
+Verdict verdict_named(const char *name);
+
 enum { MAX_REASONS = 32, REASON_BYTES = 512 };
 
 typedef struct {

@@ -10,12 +10,14 @@
 
 #include "bridge/bench/transport.h"
 #include "sim/analysis/fmea/resume.h"
+#include "sim/base/memory.h"
 #include "sim/evidence/bench_runs.h"
 
 /* For a check of the bench, and for a case that the bench spoils. */
 #define ATTEMPTS 3
 
-double bench_campaign_cost_s(const BenchCampaign *self) {
+/* By the wall clock, for the fault-free run and the cases that are not done. */
+static double time_left_s(const BenchCampaign *self) {
     double cost_s =
         self->done == 0 ? testbed_cost_s(&self->testbed, self->study->baseline.ended_us) : 0;
     uint64_t number = 0;
@@ -27,6 +29,27 @@ double bench_campaign_cost_s(const BenchCampaign *self) {
         }
     }
     return cost_s;
+}
+
+static RowForecast forecast_row(const BenchCampaign *self, const RehearsedRow *row) {
+    const Suspect *suspects[CASE_FAULTS];
+    fmea_row_suspects(self->study, row->row, suspects);
+    RowForecast forecast = {.id = row->row + 1, .cases = row->case_count};
+    snprintf(forecast.fault, sizeof forecast.fault, "%s%s%s", suspects[0]->spec.id,
+             suspects[1] ? " + " : "", suspects[1] ? suspects[1]->spec.id : "");
+    for (uint32_t i = 0; i < row->case_count; i++) {
+        forecast.time_s += testbed_cost_s(&self->testbed, row->cases[i].length_us);
+    }
+    return forecast;
+}
+
+BenchForecast bench_campaign_forecast(const BenchCampaign *self) {
+    const BenchPlan *plan = &self->bench_plan;
+    RowForecast *rows = memory_array(plan->row_count, sizeof *rows);
+    for (uint32_t i = 0; i < plan->row_count; i++) {
+        rows[i] = forecast_row(self, &plan->rows[i]);
+    }
+    return (BenchForecast){rows, plan->row_count, plan->case_count, time_left_s(self)};
 }
 
 static bool must_stop(BenchCampaign *self) {
@@ -93,7 +116,7 @@ static void tell_of_case(const BenchCampaign *self, const JudgedCase *seen) {
     Phrase phrase = phrase_in(text, sizeof text);
     write_injections(&phrase, seen);
     char left[NAME_SIZE] = "";
-    const double left_s = bench_campaign_cost_s(self);
+    const double left_s = time_left_s(self);
     if (left_s > 0) {
         snprintf(left, sizeof left, "; about %s left", phrase_rough_span(left_s).text);
     }
@@ -209,7 +232,7 @@ static void conduct(BenchCampaign *self) {
     Verdict verdict = fmea_judge_baseline(study, &study->baseline);
     if (verdict == VERDICT_PASS) {
         const uint64_t left = self->bench_plan.case_count - self->done;
-        const double cost_s = bench_campaign_cost_s(self);
+        const double cost_s = time_left_s(self);
         work_host_say(study->plan.host, "%" PRIu64 " case%s to run%s%s", left, left == 1 ? "" : "s",
                       cost_s > 0 ? ", in about " : "",
                       cost_s > 0 ? phrase_rough_span(cost_s).text : "");
@@ -242,5 +265,8 @@ bool bench_campaign_run(BenchCampaign *self, const char *path, Diagnostic *diagn
     self->testbed.campaign = &self->study->campaign;
     conduct(self);
     self->testbed.folder = NULL;
+    if (self->done == self->bench_plan.case_count) {
+        self->stopped[0] = '\0';
+    }
     return true;
 }

@@ -14,8 +14,23 @@ typedef struct {
     char stopped[2 * REASON_BYTES]; /* why it did not come to its end, or empty */
 } BenchCampaign;
 
-/* The wall-clock time for the fault-free run and the cases that are not done. */
-double bench_campaign_cost_s(const BenchCampaign *self);
+typedef struct {
+    uint32_t id;
+    char fault[5 * NAME_SIZE]; /* "A + B" for a pair */
+    uint32_t cases;
+    double time_s;
+} RowForecast;
+
+/* What a campaign will take. Times are by the wall clock, and 0 if it is not paced. */
+typedef struct {
+    RowForecast *rows; /* to be freed */
+    uint32_t row_count;
+    uint64_t cases;
+    double time_s; /* with the fault-free run */
+} BenchForecast;
+
+/* For a campaign that has its plan, and has not been run. */
+BenchForecast bench_campaign_forecast(const BenchCampaign *self);
 
 /* Creates the evidence or takes it up again, and runs what is left. Tells the host of each case.
  * Fails only for a file that cannot be used. */

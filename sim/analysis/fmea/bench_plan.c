@@ -93,6 +93,11 @@ bool bench_plan_make(BenchPlan *self, const FmeaStudy *study, Pick pick, Diagnos
         sweep_release(&rehearser.sweeps[i]);
     }
     free(rehearser.sweeps);
+    if (!rehearser.failed && work_host_interrupted(plan->host)) {
+        diagnostic_fail(diagnostic, (Place){0}, "interrupted before any case was run");
+        diagnostic->inconclusive = true;
+        return false;
+    }
     return !rehearser.failed;
 }
 

@@ -33,7 +33,7 @@ typedef struct {
     uint64_t case_count;
 } BenchPlan;
 
-/* Release it whether or not this succeeds. It is not whole if the process was interrupted. */
+/* Release it whether or not this succeeds. Fails as inconclusive if it is interrupted. */
 bool bench_plan_make(BenchPlan *self, const FmeaStudy *study, Pick pick, Diagnostic *diagnostic);
 
 void bench_plan_release(BenchPlan *self);

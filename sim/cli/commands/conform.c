@@ -2,7 +2,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "sim/base/memory.h"
@@ -16,25 +15,11 @@
 
 #define COMMAND_PLACE ((Place){.file = "railhil conform"})
 
-/* Only a regular file is looked into, since a pipe can be read but once. */
-static bool is_database(const char *path) {
-    static const char MAGIC[] = "SQLite format 3";
-    char start[sizeof MAGIC] = "";
-    struct stat status;
-    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rb") : NULL;
-    if (file == NULL) {
-        return false;
-    }
-    const bool is = fread(start, sizeof start, 1, file) == 1 && !memcmp(start, MAGIC, sizeof start);
-    fclose(file);
-    return is;
-}
-
 /* Narrows `chosen`, by block, to those named with --block, if any are. */
 static bool choose_named(const Layout *layout, const Arguments *arguments, bool *chosen,
                          Diagnostic *diagnostic) {
-    for (uint32_t i = 0; arguments_nth(arguments, "block", i) != NULL; i++) {
-        const char *name = arguments_nth(arguments, "block", i);
+    for (uint32_t i = 0; arguments_values(arguments, "block")[i] != NULL; i++) {
+        const char *name = arguments_values(arguments, "block")[i];
         const uint32_t block = layout_find(layout, name);
         if (block >= layout->block_count) {
             Suggestion suggestion = suggestion_for(name);
@@ -92,12 +77,9 @@ static ExitStatus prepare(Conformance *self, const Arguments *arguments) {
 
 /* Prints the result if all went well so far, and frees it. */
 static ExitStatus finish(Conformance *self, const Arguments *arguments, ExitStatus status) {
-    static const ExitStatus STATUSES[] = {[VERDICT_PASS] = EXIT_PASS,
-                                          [VERDICT_FAIL] = EXIT_FAIL,
-                                          [VERDICT_INCONCLUSIVE] = EXIT_INCONCLUSIVE};
     if (status == EXIT_PASS) {
         (arguments_flag(arguments, "json") ? conformance_print_json : conformance_print)(self);
-        status = STATUSES[conformance_verdict(self)];
+        status = exit_status_of(conformance_verdict(self));
     }
     for (uint32_t i = 0; i < self->count; i++) {
         block_follower_release(&self->observers[i]);
@@ -148,7 +130,7 @@ static void drive_all(const Conformance *self, DrivePlan plan) {
 }
 
 static ExitStatus conform(const Arguments *arguments) {
-    if (is_database(arguments->operands[0])) {
+    if (sql_is_database(arguments->operands[0])) {
         return check_recorded(arguments);
     }
     DrivePlan plan = {.pairs = arguments_flag(arguments, "pairs")};

@@ -1,5 +1,4 @@
 /* railhil dcca: finds the minimal sets of faults that can lead to a hazard. */
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,8 +6,8 @@
 #include <unistd.h>
 
 #include "sim/analysis/work_pool.h"
-#include "sim/base/memory.h"
 #include "sim/cli/options/inputs.h"
+#include "sim/cli/options/option_values.h"
 #include "sim/cli/options/signing_options.h"
 #include "sim/cli/output/dcca_output.h"
 #include "sim/cli/output/progress_meter.h"
@@ -18,34 +17,11 @@
 #define DEFAULT_EFFORT 1000000
 #define MAX_CHANGES 1000
 #define MAX_COUNT 1e15
+#define LEAST_TIME_S 0.001
 
 static const Place COMMAND_LINE = {.file = "railhil dcca"};
 
-/* Leaves the value as it is if the option is not given; so do the next two. */
-static bool read_count(const Arguments *arguments, const char *option, double min, double max,
-                       uint64_t *count, Diagnostic *diagnostic) {
-    const char *text = arguments_value(arguments, option + 2);
-    double value = 0;
-    if (text == NULL) {
-        return true;
-    }
-    if (!quantity_parse(text, DIMENSION_NUMBER, min, max, option, COMMAND_LINE, diagnostic,
-                        &value)) {
-        return false;
-    }
-    *count = (uint64_t)value;
-    return value == floor(value) ||
-           diagnostic_fail(diagnostic, COMMAND_LINE, "'%s' must be a whole number, not %.60s",
-                           option, text);
-}
-
-static bool read_span(const Arguments *arguments, const char *option, int64_t *span_us,
-                      Diagnostic *diagnostic) {
-    const char *text = arguments_value(arguments, option + 2);
-    return text == NULL || quantity_parse_time(text, 0.001, QUANTITY_MAX_S, option, COMMAND_LINE,
-                                               diagnostic, span_us);
-}
-
+/* Leaves the size as it is if the option is not given. */
 static bool read_memory(const Arguments *arguments, size_t *bytes, Diagnostic *diagnostic) {
     static const struct {
         const char *name;
@@ -78,13 +54,17 @@ static bool read_options(const Arguments *arguments, DccaOptions *options, Diagn
                    .max_bytes = (size_t)(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE) / 2),
                    .max_us = NEVER,
                    .host = progress_meter_host()}};
-    const bool read =
-        read_count(arguments, "--threads", 1, POOL_MAX_THREADS, &threads, diagnostic) &&
-        read_count(arguments, "--changes", 0, MAX_CHANGES, &changes, diagnostic) &&
-        read_count(arguments, "--effort", 0, MAX_COUNT, &options->effort, diagnostic) &&
-        read_count(arguments, "--max-states", 1, MAX_COUNT, &budget->max_states, diagnostic) &&
-        read_span(arguments, "--max-time", &budget->max_us, diagnostic) &&
-        read_memory(arguments, &budget->max_bytes, diagnostic);
+    const bool read = option_whole_number(arguments, "threads", 1, POOL_MAX_THREADS, COMMAND_LINE,
+                                          &threads, diagnostic) &&
+                      option_whole_number(arguments, "changes", 0, MAX_CHANGES, COMMAND_LINE,
+                                          &changes, diagnostic) &&
+                      option_whole_number(arguments, "effort", 0, MAX_COUNT, COMMAND_LINE,
+                                          &options->effort, diagnostic) &&
+                      option_whole_number(arguments, "max-states", 1, MAX_COUNT, COMMAND_LINE,
+                                          &budget->max_states, diagnostic) &&
+                      option_time(arguments, "max-time", LEAST_TIME_S, QUANTITY_MAX_S, COMMAND_LINE,
+                                  &budget->max_us, diagnostic) &&
+                      read_memory(arguments, &budget->max_bytes, diagnostic);
     budget->threads = (uint32_t)threads;
     options->changes = (uint32_t)changes;
     return read;
@@ -95,15 +75,12 @@ static bool read_problem(const Arguments *arguments, Experiment *experiment, Pro
     *problem = (Problem){.experiment = experiment,
                          .grid_us = SECOND_US,
                          .early_repair = arguments_flag(arguments, "early-repair")};
-    const char **ids = memory_array(arguments->given_count + 1, sizeof *ids);
-    for (uint32_t i = 0; i < arguments->given_count; i++) {
-        ids[i] = arguments_nth(arguments, "fault", i);
-    }
-    const bool read = read_span(arguments, "--grid", &problem->grid_us, diagnostic) &&
+    const bool read = option_time(arguments, "grid", LEAST_TIME_S, QUANTITY_MAX_S, COMMAND_LINE,
+                                  &problem->grid_us, diagnostic) &&
                       problem_choose_hazard(problem, arguments_value(arguments, "hazard"),
                                             COMMAND_LINE, diagnostic) &&
-                      problem_choose_faults(problem, ids, COMMAND_LINE, diagnostic);
-    free(ids);
+                      problem_choose_faults(problem, arguments_values(arguments, "fault"),
+                                            COMMAND_LINE, diagnostic);
     if (read) {
         problem_take_over(problem, experiment);
     }

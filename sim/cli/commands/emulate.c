@@ -17,7 +17,7 @@
 /* Each "NAMED=OTHER" moves the devices on one serial port to the far end of its cable. */
 static bool move_serial_ports(const Arguments *arguments, Bench *bench, Diagnostic *diagnostic) {
     const char *text = NULL;
-    for (uint32_t i = 0; (text = arguments_nth(arguments, "serial", i)) != NULL; i++) {
+    for (uint32_t i = 0; (text = arguments_values(arguments, "serial")[i]) != NULL; i++) {
         const size_t length = strcspn(text, "=");
         const char *other = text[length] == '=' ? text + length + 1 : "";
         bool found = false;

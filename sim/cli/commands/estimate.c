@@ -6,7 +6,8 @@
 #include "sim/analysis/estimate/estimate.h"
 #include "sim/cli/options/campaign_options.h"
 #include "sim/cli/options/inputs.h"
-#include "sim/cli/output/campaign_output.h"
+#include "sim/cli/options/option_values.h"
+#include "sim/cli/output/estimate_output.h"
 #include "sim/cli/output/progress_meter.h"
 #include "sim/cli/stop_signals.h"
 #include "sim/input/quantity.h"
@@ -86,7 +87,7 @@ static ExitStatus estimate(const Arguments *arguments) {
     const bool ran = read_plan(&plan, &options, arguments, &diagnostic) &&
                      estimate_run(&plan, arguments_value(arguments, "out"), &campaign, &diagnostic);
     const ExitStatus status =
-        ran ? campaign_result_print(&campaign, arguments, NULL) : command_refuse(&diagnostic);
+        ran ? estimate_output(&campaign, arguments) : command_refuse(&diagnostic);
     campaign_close(&campaign);
     inputs_release(&inputs);
     return status;

@@ -1,14 +1,12 @@
 /* railhil fmea: injects each fault at each moment that matters, and fills in the FMEA. */
-#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "sim/analysis/fmea/bench_campaign.h"
-#include "sim/base/memory.h"
 #include "sim/cli/options/campaign_options.h"
 #include "sim/cli/options/inputs.h"
-#include "sim/cli/output/campaign_output.h"
-#include "sim/cli/output/columns.h"
+#include "sim/cli/options/option_values.h"
+#include "sim/cli/output/fmea_output.h"
 #include "sim/cli/output/progress_meter.h"
 #include "sim/cli/stop_signals.h"
 
@@ -19,7 +17,6 @@ typedef struct {
     const Arguments *arguments;
     Inputs inputs;
     CampaignOptions options;
-    const char **patterns;
     FmeaStudy study;
     BenchCampaign on_bench;
     Diagnostic diagnostic;
@@ -28,10 +25,6 @@ typedef struct {
 static bool prepare(Fmea *self) {
     const Arguments *arguments = self->arguments;
     Diagnostic *diagnostic = &self->diagnostic;
-    self->patterns = memory_array(arguments->given_count + 1, sizeof *self->patterns);
-    for (uint32_t i = 0; i < arguments->given_count; i++) {
-        self->patterns[i] = arguments_nth(arguments, "only", i);
-    }
     self->on_bench = (BenchCampaign){.study = &self->study,
                                      .testbed = {.plan = &self->study.plan,
                                                  .bench = &self->inputs.bench,
@@ -55,7 +48,7 @@ static bool prepare(Fmea *self) {
                                     .signer = &self->options.signer,
                                     .all = arguments_flag(arguments, "all"),
                                     .pairs = order == 2,
-                                    .patterns = self->patterns,
+                                    .patterns = arguments_values(arguments, "only"),
                                     .count_overruns = arguments_flag(arguments, "count-overruns"),
                                     .fail_on_hazard = arguments_flag(arguments, "fail-on-hazard"),
                                     .search_runs = runs,
@@ -66,80 +59,41 @@ static bool prepare(Fmea *self) {
                         diagnostic);
 }
 
-/* Adds a row of the plan to the columns, or with `into` to that array. */
-static void list_row(const BenchCampaign *plan, const RehearsedRow *row, Columns *columns,
-                     json_t *into) {
-    const Suspect *suspects[CASE_FAULTS];
-    fmea_row_suspects(plan->study, row->row, suspects);
-    double cost_s = 0;
-    for (uint32_t i = 0; i < row->case_count; i++) {
-        cost_s += testbed_cost_s(&plan->testbed, row->cases[i].length_us);
-    }
-    char texts[3][5 * NAME_SIZE];
-    snprintf(texts[0], sizeof texts[0], "%u", row->row + 1);
-    snprintf(texts[1], sizeof texts[1], "%s%s%s", suspects[0]->spec.id, suspects[1] ? " + " : "",
-             suspects[1] ? suspects[1]->spec.id : "");
-    snprintf(texts[2], sizeof texts[2], "%u", row->case_count);
-    if (into != NULL) {
-        json_array_append_new(into, json_pack("{sI ss sI sf}", "id", (json_int_t)row->row + 1,
-                                              "fault", texts[1], "cases",
-                                              (json_int_t)row->case_count, "time_s", cost_s));
-    } else {
-        columns_add(columns, (const char *[]){texts[0], texts[1], texts[2],
-                                              cost_s > 0 ? phrase_rough_span(cost_s).text : ""});
-    }
-}
-
-static ExitStatus list_plan(const Fmea *self) {
-    const BenchCampaign *plan = &self->on_bench;
-    const BenchPlan *bench_plan = &plan->bench_plan;
-    const double cost_s = bench_campaign_cost_s(plan);
-    json_t *rows = arguments_flag(self->arguments, "json") ? json_array() : NULL;
-    Columns columns = {.width = 4};
-    if (rows == NULL) {
-        columns_add(&columns, (const char *[]){"Row", "Fault", "Cases", cost_s > 0 ? "Time" : ""});
-    }
-    for (uint32_t i = 0; i < bench_plan->row_count; i++) {
-        list_row(plan, &bench_plan->rows[i], &columns, rows);
-    }
-    columns_print(&columns);
-    if (rows != NULL) {
-        command_print_json(json_pack("{sI sf so}", "cases", (json_int_t)bench_plan->case_count,
-                                     "time_s", cost_s, "rows", rows));
-    } else {
-        printf("%" PRIu64 " cases in %u rows", bench_plan->case_count, bench_plan->row_count);
-        printf(cost_s > 0 ? ", about %s on the bench\n" : "\n", phrase_rough_span(cost_s).text);
-    }
-    return EXIT_PASS;
-}
-
-static ExitStatus conduct(Fmea *self) {
+static ExitStatus run_on_bench(Fmea *self) {
     const Arguments *arguments = self->arguments;
-    const char *path = arguments_value(arguments, "out");
     BenchCampaign *on_bench = &self->on_bench;
-    stop_signals_catch(HANG_UP_STOPS_UNLESS_IGNORED);
-    if (!self->inputs.has_bench && !arguments_flag(arguments, "list")) {
-        return fmea_at_desk(&self->study, path, &self->diagnostic)
-                   ? campaign_result_print(&self->study.campaign, arguments, NULL)
-                   : command_refuse(&self->diagnostic);
-    }
-    if (!bench_plan_make(&on_bench->bench_plan, &self->study, on_bench->pick, &self->diagnostic)) {
-        return command_refuse(&self->diagnostic);
-    }
-    if (stop_signals_flag.raised) {
-        return command_error(arguments, EXIT_INCONCLUSIVE, "interrupted before any case was run");
-    }
-    if (arguments_flag(arguments, "list")) {
-        return list_plan(self);
-    }
-    if (!bench_campaign_run(on_bench, path, &self->diagnostic)) {
+    if (!bench_campaign_run(on_bench, arguments_value(arguments, "out"), &self->diagnostic)) {
         return command_refuse(&self->diagnostic);
     }
     char stopped[sizeof on_bench->stopped + NAME_SIZE];
     snprintf(stopped, sizeof stopped, "%s; the same command goes on from here", on_bench->stopped);
-    const bool finished = on_bench->done == on_bench->bench_plan.case_count;
-    return campaign_result_print(&self->study.campaign, arguments,
-                                 on_bench->stopped[0] != '\0' && !finished ? stopped : NULL);
+    return fmea_output(&self->study.campaign, arguments,
+                       on_bench->stopped[0] != '\0' ? stopped : NULL);
+}
+
+static ExitStatus run_or_list(Fmea *self) {
+    const Arguments *arguments = self->arguments;
+    Diagnostic *diagnostic = &self->diagnostic;
+    BenchCampaign *on_bench = &self->on_bench;
+    const bool lists = arguments_flag(arguments, "list");
+    stop_signals_catch(HANG_UP_STOPS_UNLESS_IGNORED);
+    if (!self->inputs.has_bench && !lists) {
+        return fmea_at_desk(&self->study, arguments_value(arguments, "out"), diagnostic)
+                   ? fmea_output(&self->study.campaign, arguments, NULL)
+                   : command_refuse(diagnostic);
+    }
+    if (!bench_plan_make(&on_bench->bench_plan, &self->study, on_bench->pick, diagnostic)) {
+        return diagnostic->inconclusive
+                   ? command_error(arguments, EXIT_INCONCLUSIVE, "%s", diagnostic->text)
+                   : command_refuse(diagnostic);
+    }
+    if (!lists) {
+        return run_on_bench(self);
+    }
+    const BenchForecast forecast = bench_campaign_forecast(on_bench);
+    fmea_output_forecast(&forecast, arguments_flag(arguments, "json"));
+    free(forecast.rows);
+    return EXIT_PASS;
 }
 
 static ExitStatus fmea(const Arguments *arguments) {
@@ -155,10 +109,10 @@ static ExitStatus fmea(const Arguments *arguments) {
     if (!inputs_load(&self.inputs, arguments, 0)) {
         return EXIT_BAD_INPUT;
     }
-    const ExitStatus status = prepare(&self) ? conduct(&self) : command_refuse(&self.diagnostic);
+    const ExitStatus status =
+        prepare(&self) ? run_or_list(&self) : command_refuse(&self.diagnostic);
     bench_plan_release(&self.on_bench.bench_plan);
     fmea_release(&self.study);
-    free(self.patterns);
     inputs_release(&self.inputs);
     return status;
 }

@@ -1,8 +1,15 @@
 /* railhil merge: joins the shards of an FMEA or an estimate. */
 #include "sim/analysis/merge.h"
+#include "sim/analysis/campaign_result.h"
 #include "sim/cli/options/signing_options.h"
-#include "sim/cli/output/campaign_output.h"
+#include "sim/cli/output/estimate_output.h"
+#include "sim/cli/output/fmea_output.h"
 #include "sim/cli/output/progress_meter.h"
+
+static ExitStatus print_result(Campaign *whole, const Arguments *arguments) {
+    return campaign_is_estimate(whole) ? estimate_output(whole, arguments)
+                                       : fmea_output(whole, arguments, NULL);
+}
 
 static ExitStatus merge(const Arguments *arguments) {
     Signer signer;
@@ -13,7 +20,7 @@ static ExitStatus merge(const Arguments *arguments) {
         merge_shards(&whole, arguments_value(arguments, "out"), arguments->operands,
                      arguments->operand_count, &signer, progress_meter_host(), &diagnostic);
     const ExitStatus status =
-        merged ? campaign_result_print(&whole, arguments, NULL) : command_refuse(&diagnostic);
+        merged ? print_result(&whole, arguments) : command_refuse(&diagnostic);
     campaign_close(&whole);
     return status;
 }

@@ -132,7 +132,7 @@ static bool read_force(Job *self, const char *text) {
 
 static bool read_forces(Job *self) {
     const char *text = NULL;
-    for (uint32_t i = 0; (text = arguments_nth(self->arguments, "force", i)) != NULL; i++) {
+    for (uint32_t i = 0; (text = arguments_values(self->arguments, "force")[i]) != NULL; i++) {
         if (!read_force(self, text)) {
             return false;
         }

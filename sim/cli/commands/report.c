@@ -9,7 +9,7 @@
 static bool check_outputs(const Arguments *arguments, Diagnostic *diagnostic) {
     bool one_table = false;
     const char *path = NULL;
-    for (uint32_t i = 0; (path = arguments_nth(arguments, "out", i)) != NULL; i++) {
+    for (uint32_t i = 0; (path = arguments_values(arguments, "out")[i]) != NULL; i++) {
         const ReportFormat *format = format_for(path, diagnostic);
         if (format == NULL) {
             return false;
@@ -31,7 +31,7 @@ static ExitStatus write_all(const Arguments *arguments, Report *report) {
         return command_refuse(&diagnostic);
     }
     const char *path = NULL;
-    for (uint32_t i = 0; (path = arguments_nth(arguments, "out", i)) != NULL; i++) {
+    for (uint32_t i = 0; (path = arguments_values(arguments, "out")[i]) != NULL; i++) {
         const ReportFormat *format = format_for(path, &diagnostic);
         if (format == NULL ||
             (format->run_only && !store_expect(&report->store, STORE_RUN, &diagnostic))) {
@@ -51,7 +51,7 @@ static void print_result(const Arguments *arguments, const Report *report) {
     if (!json) {
         printf("%s: %s. %s\n", report->outline->title, report->finding, report->headline);
     }
-    for (uint32_t i = 0; (path = arguments_nth(arguments, "out", i)) != NULL; i++) {
+    for (uint32_t i = 0; (path = arguments_values(arguments, "out")[i]) != NULL; i++) {
         json_array_append_new(paths, command_json_text(path));
         if (!json) {
             printf("Wrote %s\n", path);

@@ -1,9 +1,7 @@
 /* railhil run: runs a scenario, checks the invariants and records the evidence. */
 #include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
 
-#include "sim/base/memory.h"
 #include "sim/cli/options/control_options.h"
 #include "sim/cli/options/inputs.h"
 #include "sim/cli/options/signing_options.h"
@@ -64,13 +62,9 @@ static bool open_evidence(Run *self, Diagnostic *diagnostic) {
     if (arguments_flag(arguments, "no-record")) {
         return true;
     }
-    const char **injections = memory_array(arguments->given_count + 1, sizeof *injections);
-    for (uint32_t i = 0; i < arguments->given_count; i++) {
-        injections[i] = arguments_nth(arguments, "inject", i);
-    }
     const EvidenceHeading heading = {.version = RAILHIL_VERSION,
                                      .scenario = &self->inputs.scenario,
-                                     .injections = injections,
+                                     .injections = arguments_values(arguments, "inject"),
                                      .bench_file =
                                          self->inputs.has_bench ? &self->inputs.bench_file : NULL,
                                      .bench = &self->inputs.bench,
@@ -79,7 +73,6 @@ static bool open_evidence(Run *self, Diagnostic *diagnostic) {
     const bool created =
         evidence_create(&self->evidence, arguments_value(arguments, "out"), &heading, diagnostic);
     self->plan.evidence = created ? &self->evidence : NULL;
-    free(injections);
     return created;
 }
 
@@ -126,9 +119,6 @@ static void print_result(void *context) {
 }
 
 static ExitStatus conduct(Run *self) {
-    static const ExitStatus STATUSES[] = {[VERDICT_PASS] = EXIT_PASS,
-                                          [VERDICT_FAIL] = EXIT_FAIL,
-                                          [VERDICT_INCONCLUSIVE] = EXIT_INCONCLUSIVE};
     const bool json = arguments_flag(self->arguments, "json");
     self->commentary = commentary_open(&self->inputs.scenario, self->inputs.has_bench, json);
     self->session = session_new(&self->plan);
@@ -148,7 +138,7 @@ static ExitStatus conduct(Run *self) {
         print_result(self);
     }
     stop_flag_set_hook(&stop_signals_flag, NULL);
-    const ExitStatus status = STATUSES[self->session->ruling.verdict];
+    const ExitStatus status = exit_status_of(self->session->ruling.verdict);
     control_close(self->control);
     self->control = NULL;
     session_destroy(self->session);

@@ -20,11 +20,3 @@ typedef struct {
 
 bool campaign_options_read(CampaignOptions *self, const Arguments *arguments,
                            Diagnostic *diagnostic);
-
-/* Reads an option that is a whole number, such as 8 or 1e6. If it is not given, `count` stays. */
-bool option_count(const Arguments *arguments, const char *name, uint64_t most, uint64_t *count,
-                  Diagnostic *diagnostic);
-
-/* Likewise for one of NULL-terminated `names`. */
-bool option_choice(const Arguments *arguments, const char *name, const char *const *names,
-                   uint32_t *choice, Diagnostic *diagnostic);

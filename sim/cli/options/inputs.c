@@ -1,12 +1,10 @@
 #include "sim/cli/options/inputs.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "bridge/bench/transport.h"
-#include "sim/base/memory.h"
 #include "sim/benchfile/benchfile.h"
-#include "sim/cli/options/campaign_options.h"
+#include "sim/cli/options/option_values.h"
 #include "sim/session/pace_clock.h"
 
 static bool load_scenario(Inputs *self, const Arguments *arguments, uint32_t spare_faults,
@@ -21,10 +19,9 @@ static bool load_scenario(Inputs *self, const Arguments *arguments, uint32_t spa
                                "--revision or --bench",
                                REVISION_LATEST);
     }
-    const char **injections = memory_array(arguments->given_count + 1, sizeof *injections);
-    ScenarioOptions options = {injections, 0, spare_faults, (uint32_t)revision};
-    while ((injections[options.injection_count] =
-                arguments_nth(arguments, "inject", options.injection_count)) != NULL) {
+    ScenarioOptions options = {arguments_values(arguments, "inject"), 0, spare_faults,
+                               (uint32_t)revision};
+    while (options.injections[options.injection_count] != NULL) {
         options.injection_count++;
     }
     TextFile file = {0};
@@ -35,7 +32,6 @@ static bool load_scenario(Inputs *self, const Arguments *arguments, uint32_t spa
         (seed == NULL || scenario_parse_seed(seed, (Place){.file = "--seed"}, diagnostic,
                                              &self->scenario.experiment.seed));
     text_file_release(&file);
-    free(injections);
     return loaded;
 }
 

@@ -1,18 +1,21 @@
-/* The result of an FMEA or an estimate. It is read from the evidence, so it is the same whether
- * that was made in one go, resumed or merged. */
+/* Prints what the results of an FMEA and of an estimate have in common. */
 #pragma once
 
+#include "sim/analysis/campaign_result.h"
 #include "sim/cli/command.h"
-#include "sim/evidence/campaign.h"
 
-/* Prints it as the options --json, --out and --worst-cases ask, and gives the exit status.
- * `stopped` says why it is not finished, or is NULL. */
-ExitStatus campaign_result_print(Campaign *campaign, const Arguments *arguments,
-                                 const char *stopped);
+/* What the command knows of a campaign's end, and its evidence does not. */
+typedef struct {
+    const char *evidence_path; /* NULL if it was kept in memory */
+    const char *stopped;       /* why it is not finished; NULL if it is, or was interrupted */
+} CampaignEnding;
 
-/* ---- The part that depends on the kind. Each adds to `result`, or if that is NULL prints text. */
+/* The lines before and after those that depend on the kind of campaign. */
+void campaign_print_heading(const CampaignResult *self);
+void campaign_print_ending(const CampaignResult *self, const CampaignEnding *ending);
 
-/* With a folder, each row's worst case is written there too; false if that fails. */
-bool fmea_result(Campaign *campaign, const char *folder, json_t *result);
+/* The whole result, around the members of `details`, which it frees. */
+json_t *campaign_json(const CampaignResult *self, const CampaignEnding *ending, json_t *details);
 
-void estimate_result(Campaign *campaign, json_t *result);
+/* For a campaign whose result cannot be read: says why, and gives the exit status. */
+ExitStatus campaign_print_unwritten(const Campaign *campaign, const Arguments *arguments);

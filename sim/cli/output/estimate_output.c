@@ -1,114 +1,93 @@
-/* Prints the result of an estimate. */
+#include "sim/cli/output/estimate_output.h"
+
 #include <inttypes.h>
 #include <stdio.h>
-#include <stdlib.h>
+#include <string.h>
 
-#include "sim/analysis/estimate/confidence_interval.h"
-#include "sim/analysis/estimate/estimate.h"
+#include "sim/analysis/estimate/estimate_result.h"
 #include "sim/cli/output/campaign_output.h"
 #include "sim/cli/output/columns.h"
 
-typedef struct {
-    uint64_t trials;
-    uint64_t inconclusive;
-    double confidence;
-} Sample;
-
-typedef struct {
-    uint64_t seen;
-    double share;
-    double lower;
-    double upper;
-} Share;
-
-static Share share_of(const Sample *sample, uint64_t seen) {
-    const ConfidenceInterval limits =
-        confidence_interval_of(seen, sample->inconclusive, sample->trials, sample->confidence);
-    return (Share){seen, sample->trials > 0 ? (double)seen / (double)sample->trials : 0,
-                   limits.lower, limits.upper};
+static json_t *figures_json(const HazardEstimate *self) {
+    return json_pack("{sI sf sf sf}", "seen", (json_int_t)self->seen, "probability",
+                     self->probability, "lower", self->interval.lower, "upper",
+                     self->interval.upper);
 }
 
-static uint64_t tally_of(Sql *sql, const char *name) {
-    return (uint64_t)sql_number(sql, "SELECT count FROM tallies WHERE name = %Q", name);
+static json_t *result_json(const EstimateResult *self, const CampaignEnding *ending) {
+    json_t *invariants = json_array();
+    for (uint32_t i = 0; i < self->invariant_count; i++) {
+        json_t *entry = json_pack("{so}", "invariant", command_json_text(self->invariants[i].name));
+        json_object_update_new(entry, figures_json(&self->invariants[i]));
+        json_array_append_new(invariants, entry);
+    }
+    json_t *result = figures_json(&self->hazard);
+    json_object_update_new(
+        result,
+        json_pack("{so sf sI sI sI sf so so}", "hazard", command_json_text(self->hazard.name),
+                  "confidence", self->confidence, "trials", (json_int_t)self->trials, "with_faults",
+                  (json_int_t)self->with_faults, "inconclusive", (json_int_t)self->inconclusive,
+                  "mission_s", self->mission_s, "onset", command_json_text(self->onset),
+                  "invariants", invariants));
+    return campaign_json(&self->campaign, ending, result);
 }
 
-static char *setting_of(Sql *sql, const char *name, char value[NAME_SIZE]) {
-    return sql_words(sql, value, NAME_SIZE, "SELECT value FROM settings WHERE name = %Q", name);
-}
-
-static json_t *share_json(Share share) {
-    return json_pack("{sI sf sf sf}", "seen", (json_int_t)share.seen, "probability", share.share,
-                     "lower", share.lower, "upper", share.upper);
-}
-
-static void list_invariants(Sql *sql, const Sample *sample, json_t *into) {
-    sqlite3_stmt *next =
-        sql_statement(sql, "SELECT name, count FROM tallies WHERE name NOT LIKE ':%' ORDER BY id");
+static void print_invariants(const EstimateResult *self) {
     Columns columns = {.width = 4};
-    while (sql_step(sql, next)) {
-        const Share share = share_of(sample, (uint64_t)sqlite3_column_int64(next, 1));
-        if (into != NULL) {
-            json_t *entry = json_pack("{so}", "invariant", command_json_text(sql_text_at(next, 0)));
-            json_object_update_new(entry, share_json(share));
-            json_array_append_new(into, entry);
-            continue;
-        }
-        if (columns.count == 0) {
-            columns_add(&columns,
-                        (const char *[]){"Invariant", "Trials", "Probability", "Interval"});
-        }
-        char texts[2][NAME_SIZE];
-        snprintf(texts[0], NAME_SIZE, "%.3g", share.share);
-        snprintf(texts[1], NAME_SIZE, "%.3g to %.3g", share.lower, share.upper);
-        columns_add(&columns, (const char *[]){sql_text_at(next, 0), sql_text_at(next, 1), texts[0],
-                                               texts[1]});
+    columns_add(&columns, (const char *[]){"Invariant", "Trials", "Probability", "Interval"});
+    for (uint32_t i = 0; i < self->invariant_count; i++) {
+        const HazardEstimate *invariant = &self->invariants[i];
+        char seen[NAME_SIZE];
+        char probability[NAME_SIZE];
+        char interval[NAME_SIZE];
+        snprintf(seen, sizeof seen, "%" PRIu64, invariant->seen);
+        snprintf(probability, sizeof probability, "%.3g", invariant->probability);
+        snprintf(interval, sizeof interval, "%.3g to %.3g", invariant->interval.lower,
+                 invariant->interval.upper);
+        columns_add(&columns, (const char *[]){invariant->name, seen, probability, interval});
     }
     columns_print(&columns);
 }
 
-static void print_share(Sql *sql, const Sample *sample, Share share) {
-    char value[NAME_SIZE];
-    printf("Mission:       %s", setting_of(sql, "mission", value));
-    printf("; a fault with a probability and no time comes %s\n",
-           setting_of(sql, "onset", value)[0] == 's' ? "at its start" : "at any time in it");
-    printf("Trials:        %" PRIu64 ", of which %" PRIu64 " with a random fault\n", sample->trials,
-           tally_of(sql, TALLY_WITH_FAULTS));
-    if (sample->inconclusive > 0) {
+static void print_text(const EstimateResult *self, const CampaignEnding *ending) {
+    const HazardEstimate *hazard = &self->hazard;
+    campaign_print_heading(&self->campaign);
+    printf("Mission:       %s; a fault with a probability and no time comes %s\n", self->mission,
+           strcmp(self->onset, "start") == 0 ? "at its start" : "at any time in it");
+    printf("Trials:        %" PRIu64 ", of which %" PRIu64 " with a random fault\n", self->trials,
+           self->with_faults);
+    if (self->inconclusive > 0) {
         printf("Inconclusive:  %" PRIu64
                ", in which the model jammed; upper limits count them in\n",
-               sample->inconclusive);
+               self->inconclusive);
     }
-    printf("Probability:   of %s in one mission: ", setting_of(sql, "hazard", value));
-    if (share.seen == 0) {
-        printf("at most %.3g, with %g%% confidence; it was not seen\n", share.upper,
-               100 * sample->confidence);
+    printf("Probability:   of %s in one mission: ", hazard->name);
+    if (hazard->seen == 0) {
+        printf("at most %.3g, with %g%% confidence; it was not seen\n", hazard->interval.upper,
+               100 * self->confidence);
     } else {
-        printf("%.3g; %.3g to %.3g with %g%% confidence; seen %" PRIu64 " times\n", share.share,
-               share.lower, share.upper, 100 * sample->confidence, share.seen);
+        printf("%.3g; %.3g to %.3g with %g%% confidence; seen %" PRIu64 " times\n",
+               hazard->probability, hazard->interval.lower, hazard->interval.upper,
+               100 * self->confidence, hazard->seen);
     }
+    if (self->invariant_count > 0) {
+        print_invariants(self);
+    }
+    campaign_print_ending(&self->campaign, ending);
 }
 
-void estimate_result(Campaign *campaign, json_t *result) {
-    Sql *sql = &campaign->sql;
-    char values[3][NAME_SIZE];
-    const Sample sample = {tally_of(sql, TALLY_TRIALS), tally_of(sql, TALLY_INCONCLUSIVE),
-                           strtod(setting_of(sql, "confidence", values[0]), NULL)};
-    const Share share = share_of(&sample, tally_of(sql, TALLY_HAZARD));
-    if (result == NULL) {
-        print_share(sql, &sample, share);
-        list_invariants(sql, &sample, NULL);
-        return;
+ExitStatus estimate_output(Campaign *campaign, const Arguments *arguments) {
+    const CampaignEnding ending = {.evidence_path = arguments_value(arguments, "out")};
+    EstimateResult result;
+    if (!estimate_result_read(&result, campaign)) {
+        return campaign_print_unwritten(campaign, arguments);
     }
-    json_t *invariants = json_array();
-    list_invariants(sql, &sample, invariants);
-    json_object_update_new(result, share_json(share));
-    json_object_update_new(
-        result, json_pack("{so sf sI sI sI sf so so}", "hazard",
-                          command_json_text(setting_of(sql, "hazard", values[0])), "confidence",
-                          sample.confidence, "trials", (json_int_t)sample.trials, "with_faults",
-                          (json_int_t)tally_of(sql, TALLY_WITH_FAULTS), "inconclusive",
-                          (json_int_t)sample.inconclusive, "mission_s",
-                          strtod(setting_of(sql, "mission", values[1]), NULL), "onset",
-                          command_json_text(setting_of(sql, "onset", values[2])), "invariants",
-                          invariants));
+    if (arguments_flag(arguments, "json")) {
+        command_print_json(result_json(&result, &ending));
+    } else {
+        print_text(&result, &ending);
+    }
+    const ExitStatus status = exit_status_of(result.campaign.verdict);
+    campaign_result_release(&result.campaign);
+    return status;
 }

@@ -28,8 +28,8 @@ ExitStatus csp_study_plan(CspStudy *study, const Arguments *arguments) {
     Diagnostic diagnostic;
     const char *table = arguments_value(arguments, "faults");
     CspStatus status = table != NULL ? csp_study_read_table(study, table, &diagnostic) : CSP_DONE;
-    for (uint32_t i = 0; status == CSP_DONE && arguments_nth(arguments, "component", i); i++) {
-        status = csp_study_generate(study, arguments_nth(arguments, "component", i),
+    for (uint32_t i = 0; status == CSP_DONE && arguments_values(arguments, "component")[i]; i++) {
+        status = csp_study_generate(study, arguments_values(arguments, "component")[i],
                                     (Place){.file = "--component"}, &diagnostic);
     }
     if (status != CSP_DONE) {

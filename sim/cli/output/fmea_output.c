@@ -1,63 +1,49 @@
-/* Prints the result of an FMEA. */
-#include <errno.h>
-#include <inttypes.h>
-#include <limits.h>
-#include <stdio.h>
-#include <string.h>
-#include <sys/stat.h>
+#include "sim/cli/output/fmea_output.h"
 
-#include "sim/analysis/fmea/wrong_side.h"
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/analysis/fmea/fmea_result.h"
+#include "sim/base/memory.h"
 #include "sim/cli/output/campaign_output.h"
 #include "sim/cli/output/columns.h"
+#include "sim/cli/output/progress_meter.h"
 
 /* The text is for a screen; --json and `report` have everything. */
 enum { MOST_ROWS_SHOWN = 60, MOST_NAMED = 12 };
 
-#define IS_PAIR "instr(mode, ' + ') > 0"
-#define IS_SINGLE "instr(mode, ' + ') = 0"
-#define HAS(condition) "id IN (SELECT row FROM coverage WHERE " condition ")"
-
-/* What the safety case asks of the rows. */
 static const struct {
     const char *key;
     const char *heading;
-    const char *condition;
     bool always; /* printed even if no row is concerned */
-} QUESTIONS[] = {
-    {"single_hazards", "Single faults that reach a hazard", "outcome = 'hazard' AND " IS_SINGLE,
-     true},
-    {"safe_state_exits", "Faults that lead out of the safe state", "safe_state_exit NOT NULL",
-     true},
-    {"pair_hazards", "Pairs that reach a hazard, though neither fault does alone",
-     "outcome = 'hazard' AND " IS_PAIR " AND NOT EXISTS (SELECT 1 FROM rows one WHERE one.id <"
-     " (SELECT min(id) FROM rows WHERE " IS_PAIR ") AND one.outcome = 'hazard' AND"
-     " (instr(rows.fault, one.fault || ' + ') = 1 OR"
-     " substr(rows.fault, -length(one.fault) - 3) = ' + ' || one.fault))",
-     false},
-    {"overruns",
-     "Not counted as hazards (see --count-overruns), though a train passes a signal that "
-     "went to stop too late to brake for",
-     "overrun NOT NULL AND outcome != 'hazard'", false},
-    {"wrong_side",
-     "Fail to the wrong side in a way that no invariant covers (see each row's reason)",
-     "instr(reason, '" WRONG_SIDE_REASON "') = 1", false},
-    {"not_activated", "Never made a difference, so not tested",
-     "outcome = 'not_activated' AND " IS_SINGLE " AND NOT " HAS("unseen_cases"), false},
-    {"unwired",
-     "Not tested, in some cases or all: the device never saw the fault, for want of wiring",
-     HAS("unseen_cases"), false},
-    {"inconclusive", "Inconclusive, in some cases or all (see each row's reason)",
-     "outcome = 'inconclusive' OR id IN (SELECT row FROM cases WHERE outcome = 'inconclusive')",
-     false},
-    {"search_cut_short",
-     "No hazard found, but a limit cut the search short (see --search-runs, --search-states and "
-     "each row's coverage)",
-     "outcome != 'hazard' AND " HAS("cut_short"), false},
+} QUESTIONS[FMEA_QUESTION_COUNT] = {
+    [FMEA_SINGLE_HAZARDS] = {"single_hazards", "Single faults that reach a hazard", true},
+    [FMEA_SAFE_STATE_EXITS] = {"safe_state_exits", "Faults that lead out of the safe state", true},
+    [FMEA_PAIR_HAZARDS] = {"pair_hazards",
+                           "Pairs that reach a hazard, though neither fault does alone", false},
+    [FMEA_OVERRUNS] =
+        {"overruns",
+         "Not counted as hazards (see --count-overruns), though a train passes a signal that "
+         "went to stop too late to brake for",
+         false},
+    [FMEA_WRONG_SIDE] =
+        {"wrong_side",
+         "Fail to the wrong side in a way that no invariant covers (see each row's reason)", false},
+    [FMEA_NOT_ACTIVATED] = {"not_activated", "Never made a difference, so not tested", false},
+    [FMEA_UNWIRED] =
+        {"unwired",
+         "Not tested, in some cases or all: the device never saw the fault, for want of wiring",
+         false},
+    [FMEA_INCONCLUSIVE] = {"inconclusive",
+                           "Inconclusive, in some cases or all (see each row's reason)", false},
+    [FMEA_SEARCH_CUT_SHORT] = {"search_cut_short",
+                               "No hazard found, but a limit cut the search short (see "
+                               "--search-runs, --search-states and "
+                               "each row's coverage)",
+                               false},
 };
-
-static json_t *text_json(const char *text) {
-    return text != NULL ? command_json_text(text) : json_null();
-}
 
 static json_t *number_json(uint32_t number) {
     return number != NO_INDEX ? json_integer(number) : json_null();
@@ -73,75 +59,81 @@ static json_t *list_json(const char *joined) {
     return list;
 }
 
-/* Its text lasts until the next call, and is NULL if the evidence has none. */
-static CampaignCoverage coverage_of(Sql *sql, uint32_t row) {
-    sqlite3_stmt *next = sql_statement(sql, "SELECT * FROM coverage WHERE row = ?");
-    if (next == NULL) {
-        return (CampaignCoverage){0};
-    }
-    sqlite3_reset(next);
-    sqlite3_bind_int64(next, 1, row);
-    if (!sql_step(sql, next)) {
-        return (CampaignCoverage){0};
-    }
-    return (CampaignCoverage){row,
-                              sql_text_at(next, 1),
-                              sql_number_at(next, 2, 0) != 0,
-                              (uint32_t)sql_number_at(next, 3, 0),
-                              (uint64_t)sql_number_at(next, 4, 0),
-                              (uint32_t)sql_number_at(next, 5, 0),
-                              (uint32_t)sql_number_at(next, 6, 0),
-                              (uint32_t)sql_number_at(next, 7, 0)};
-}
-
 static json_t *coverage_json(const CampaignCoverage *coverage) {
     if (coverage->text == NULL) {
         return json_null();
     }
-    return json_pack("{so sb sI sI sI sI sI}", "statement", text_json(coverage->text), "cut_short",
-                     coverage->cut_short, "runs", (json_int_t)coverage->runs, "states",
-                     (json_int_t)coverage->states, "alarm_cases", (json_int_t)coverage->alarm_cases,
-                     "inconclusive_cases", (json_int_t)coverage->inconclusive_cases, "unseen_cases",
+    return json_pack("{so sb sI sI sI sI sI}", "statement",
+                     command_json_optional_text(coverage->text), "cut_short", coverage->cut_short,
+                     "runs", (json_int_t)coverage->runs, "states", (json_int_t)coverage->states,
+                     "alarm_cases", (json_int_t)coverage->alarm_cases, "inconclusive_cases",
+                     (json_int_t)coverage->inconclusive_cases, "unseen_cases",
                      (json_int_t)coverage->unseen_cases);
 }
 
-static json_t *row_json(const CampaignRow *row, const CampaignCoverage *coverage,
-                        const char *path) {
+static json_t *row_json(const FmeaResultRow *item) {
+    const CampaignRow *row = &item->row;
     const struct {
         const char *key;
         json_t *value;
     } fields[] = {
         {"id", number_json(row->id)},
-        {"fault", text_json(row->fault)},
-        {"outcome", text_json(EFFECT_NAMES[row->outcome])},
+        {"fault", command_json_optional_text(row->fault)},
+        {"outcome", command_json_optional_text(EFFECT_NAMES[row->outcome])},
         {"criticality", number_json(row->criticality)},
         {"hazards", list_json(row->hazards)},
-        {"sheet", text_json(row->sheet)},
-        {"component", text_json(row->component)},
-        {"mode", text_json(row->mode)},
-        {"cause", text_json(row->cause)},
-        {"local_effect", text_json(row->local_effect)},
-        {"secondary_effect", text_json(row->secondary_effect)},
-        {"final_effect", text_json(row->final_effect)},
-        {"detection", text_json(row->detection)},
-        {"detection_s",
-         row->detection_us != NEVER ? json_real(seconds_of(row->detection_us)) : json_null()},
-        {"reaction", text_json(row->reaction)},
-        {"overrun", text_json(row->overrun)},
-        {"safe_state_exit", text_json(row->safe_state_exit)},
-        {"follow_up", text_json(row->follow_up)},
-        {"reason", text_json(row->reason)},
+        {"sheet", command_json_optional_text(row->sheet)},
+        {"component", command_json_optional_text(row->component)},
+        {"mode", command_json_optional_text(row->mode)},
+        {"cause", command_json_optional_text(row->cause)},
+        {"local_effect", command_json_optional_text(row->local_effect)},
+        {"secondary_effect", command_json_optional_text(row->secondary_effect)},
+        {"final_effect", command_json_optional_text(row->final_effect)},
+        {"detection", command_json_optional_text(row->detection)},
+        {"detection_s", command_json_time(row->detection_us)},
+        {"reaction", command_json_optional_text(row->reaction)},
+        {"overrun", command_json_optional_text(row->overrun)},
+        {"safe_state_exit", command_json_optional_text(row->safe_state_exit)},
+        {"follow_up", command_json_optional_text(row->follow_up)},
+        {"reason", command_json_optional_text(row->reason)},
         {"cases", number_json(row->cases)},
-        {"coverage", coverage_json(coverage)},
+        {"coverage", coverage_json(&item->coverage)},
         {"worst_case", number_json(row->worst_case)},
-        {"scenario", text_json(row->scenario)},
-        {"scenario_path", text_json(path)},
+        {"scenario", command_json_optional_text(row->scenario)},
+        {"scenario_path", command_json_optional_text(item->worst_case_path)},
     };
     json_t *entry = json_object();
     for (size_t i = 0; i < COUNT_OF(fields); i++) {
         json_object_set_new(entry, fields[i].key, fields[i].value);
     }
     return entry;
+}
+
+static json_t *result_json(const FmeaResult *self, const CampaignEnding *ending) {
+    json_t *outcomes = json_object();
+    for (Effect outcome = EFFECT_COUNT; outcome-- > 0;) {
+        json_object_set_new(outcomes, EFFECT_NAMES[outcome],
+                            json_integer((json_int_t)self->outcomes[outcome]));
+    }
+    json_t *result = json_pack(
+        "{sI sI sI so s{sI sI sI}}", "planned", (json_int_t)self->planned_rows, "cases",
+        (json_int_t)self->cases, "tried_in_safe_state", (json_int_t)self->tried_in_safe_state,
+        "outcomes", outcomes, "search", "rows", (json_int_t)self->searched_rows, "runs",
+        (json_int_t)self->search_runs, "states", (json_int_t)self->search_states);
+    for (FmeaQuestion question = 0; question < FMEA_QUESTION_COUNT; question++) {
+        const FmeaAnswer *answer = &self->answers[question];
+        json_t *faults = json_array();
+        for (uint32_t i = 0; i < answer->count; i++) {
+            json_array_append_new(faults, command_json_text(answer->rows[i].fault));
+        }
+        json_object_set_new(result, QUESTIONS[question].key, faults);
+    }
+    json_t *rows = json_array();
+    for (uint32_t i = 0; i < self->row_count; i++) {
+        json_array_append_new(rows, row_json(&self->rows[i]));
+    }
+    json_object_set_new(result, "rows", rows);
+    return campaign_json(&self->campaign, ending, result);
 }
 
 static void add_line(Columns *columns, const CampaignRow *row, const CampaignCoverage *coverage) {
@@ -177,135 +169,130 @@ static void add_line(Columns *columns, const CampaignRow *row, const CampaignCov
                                           texts[1], alarm, texts[2], notes});
 }
 
-static bool save_worst_case(const CampaignRow *row, const char *folder, char path[PATH_MAX]) {
-    snprintf(path, PATH_MAX, "%s/row-%u.yaml", folder, row->id);
-    FILE *file = mkdir(folder, 0777) == 0 || errno == EEXIST ? fopen(path, "we") : NULL;
-    const bool written = file != NULL && fputs(row->scenario, file) >= 0;
-    if ((file != NULL && fclose(file) != 0) || !written) {
-        fprintf(stderr, "%s: cannot write the worst case, which is in the evidence too: %s\n", path,
-                strerror(errno));
-        return false;
+/* The most critical first, those without a criticality last, and otherwise as they stand. */
+static int compare_criticality(const void *a, const void *b) {
+    const FmeaAnswerRow *one = a;
+    const FmeaAnswerRow *other = b;
+    const int64_t ranks[2] = {one->criticality != NO_INDEX ? (int64_t)one->criticality : -1,
+                              other->criticality != NO_INDEX ? (int64_t)other->criticality : -1};
+    if (ranks[0] != ranks[1]) {
+        return ranks[0] > ranks[1] ? -1 : 1;
     }
-    return true;
+    return (one->id > other->id) - (one->id < other->id);
 }
 
-static bool list_rows(Campaign *campaign, const char *folder, json_t *into) {
-    const bool shown =
-        into == NULL && sql_number(&campaign->sql, "SELECT count(*) FROM rows") <= MOST_ROWS_SHOWN;
-    Columns columns = {.width = 7};
-    bool good = true;
-    for (CampaignRow row; campaign_next_row(campaign, &row);) {
-        const CampaignCoverage coverage = coverage_of(&campaign->sql, row.id);
-        char path[PATH_MAX];
-        const bool saves = folder != NULL && row.scenario != NULL && good;
-        good = saves ? save_worst_case(&row, folder, path) : good;
-        if (into != NULL) {
-            json_array_append_new(into, row_json(&row, &coverage, saves && good ? path : NULL));
-        } else if (shown) {
-            add_line(&columns, &row, &coverage);
-        }
+static void print_first_faults(const FmeaAnswer *answer) {
+    FmeaAnswerRow *rows = memory_array(answer->count, sizeof *rows);
+    memcpy(rows, answer->rows, answer->count * sizeof *rows);
+    qsort(rows, answer->count, sizeof *rows, compare_criticality);
+    for (uint32_t i = 0; i < answer->count && i < MOST_NAMED; i++) {
+        printf("  %s\n", rows[i].fault);
     }
-    columns_print(&columns);
-    return good;
+    if (answer->count > MOST_NAMED) {
+        printf("  and %u more\n", answer->count - MOST_NAMED);
+    }
+    free(rows);
 }
 
-static void answer(Sql *sql, size_t question, bool whole, json_t *result) {
-    json_t *faults = json_array();
-    sqlite3_stmt *next =
-        sql_prepare(sql, "SELECT fault FROM rows WHERE %s ORDER BY %s",
-                    QUESTIONS[question].condition, result != NULL ? "id" : "criticality DESC, id");
-    while (sql_step(sql, next)) {
-        json_array_append_new(faults, command_json_text(sql_text_at(next, 0)));
-    }
-    sqlite3_finalize(next);
-    if (result != NULL) {
-        json_object_set_new(result, QUESTIONS[question].key, faults);
-        return;
-    }
-    const size_t count = json_array_size(faults);
-    if (count > 0) {
-        printf("%s: %zu\n", QUESTIONS[question].heading, count);
+static void print_answer(const FmeaResult *self, FmeaQuestion question) {
+    const FmeaAnswer *answer = &self->answers[question];
+    if (answer->count > 0) {
+        printf("%s: %u\n", QUESTIONS[question].heading, answer->count);
+        print_first_faults(answer);
     } else if (QUESTIONS[question].always) {
-        printf("%s: none%s\n", QUESTIONS[question].heading, whole ? "" : " among those tested");
+        printf("%s: none%s\n", QUESTIONS[question].heading,
+               self->all_tested ? "" : " among those tested");
     }
-    for (size_t i = 0; i < count && i < MOST_NAMED; i++) {
-        printf("  %s\n", json_string_value(json_array_get(faults, i)));
-    }
-    if (count > MOST_NAMED) {
-        printf("  and %zu more\n", count - MOST_NAMED);
-    }
-    json_decref(faults);
 }
 
-static void count_outcomes(Sql *sql, json_t *into) {
+static void print_totals(const FmeaResult *self) {
+    printf("Rows:          %" PRIu64 " of %" PRIu64, self->finished_rows, self->planned_rows);
     const char *joint = ": ";
-    for (Effect effect = EFFECT_COUNT; effect-- > 0;) {
-        const int64_t count =
-            sql_number(sql, "SELECT count(*) FROM rows WHERE outcome = %Q", EFFECT_NAMES[effect]);
-        if (into != NULL) {
-            json_object_set_new(into, EFFECT_NAMES[effect], json_integer(count));
-        } else if (count > 0) {
-            printf("%s%" PRId64 " %s", joint, count, EFFECT_NAMES[effect]);
+    for (Effect outcome = EFFECT_COUNT; outcome-- > 0;) {
+        if (self->outcomes[outcome] > 0) {
+            printf("%s%" PRIu64 " %s", joint, self->outcomes[outcome], EFFECT_NAMES[outcome]);
             joint = ", ";
         }
     }
-}
-
-/* Evidence from before the search has no such figures. */
-static void sum_up_search(Sql *sql, json_t *result) {
-    const int64_t rows = sql_number(sql, "SELECT count(*) FROM coverage WHERE runs > 0");
-    const int64_t runs = sql_number(sql, "SELECT sum(runs) FROM coverage");
-    const int64_t states = sql_number(sql, "SELECT sum(states) FROM coverage");
-    if (result != NULL) {
-        json_object_set_new(result, "search",
-                            json_pack("{sI sI sI}", "rows", (json_int_t)rows, "runs",
-                                      (json_int_t)runs, "states", (json_int_t)states));
-    } else if (rows > 0) {
-        printf("Search:        %" PRId64 " runs and %" PRId64
-               " states between the moments of %" PRId64
+    printf("\nCases:         %" PRIu64 "; %" PRIu64 " of %" PRIu64
+           " faults were also tried with the line in its safe state\n",
+           self->cases, self->tried_in_safe_state, self->single_faults);
+    if (self->searched_rows > 0) {
+        printf("Search:        %" PRIu64 " runs and %" PRIu64
+               " states between the moments of %" PRIu64
                " single faults; --json and 'report' give each row's coverage\n",
-               runs, states, rows);
+               self->search_runs, self->search_states, self->searched_rows);
     }
 }
 
-bool fmea_result(Campaign *campaign, const char *folder, json_t *result) {
-    Sql *sql = &campaign->sql;
-    campaign_supply_coverage(sql);
-    const int64_t planned = sql_number(sql, "SELECT planned FROM campaign");
-    const int64_t rows = sql_number(sql, "SELECT count(*) FROM rows");
-    const int64_t cases = sql_number(sql, "SELECT count(*) FROM cases");
-    const int64_t singles = sql_number(sql, "SELECT count(*) FROM rows WHERE " IS_SINGLE);
-    const int64_t in_safe_state = sql_number(
-        sql,
-        "SELECT count(DISTINCT row) FROM cases WHERE moment = %Q AND outcome != 'inconclusive'"
-        " AND row IN (SELECT id FROM rows WHERE outcome != 'not_activated' OR NOT " HAS(
-            "unseen_cases") ")",
-        SAFE_STATE_MOMENT);
-    const bool whole =
-        rows == planned && in_safe_state == singles &&
-        !sql_number(sql, "SELECT count(*) FROM rows WHERE criticality IS NULL OR " HAS(
-                             "cut_short OR unseen_cases OR inconclusive_cases"));
-    json_t *list = result != NULL ? json_array() : NULL;
-    if (result != NULL) {
-        json_t *outcomes = json_object();
-        count_outcomes(sql, outcomes);
-        json_object_update_new(result, json_pack("{sI sI sI so}", "planned", (json_int_t)planned,
-                                                 "cases", (json_int_t)cases, "tried_in_safe_state",
-                                                 (json_int_t)in_safe_state, "outcomes", outcomes));
+static void print_text(const FmeaResult *self, const CampaignEnding *ending) {
+    campaign_print_heading(&self->campaign);
+    print_totals(self);
+    Columns columns = {.width = 7};
+    for (uint32_t i = 0; i < self->row_count; i++) {
+        add_line(&columns, &self->rows[i].row, &self->rows[i].coverage);
+    }
+    columns_print(&columns);
+    for (FmeaQuestion question = 0; question < FMEA_QUESTION_COUNT && self->finished_rows > 0;
+         question++) {
+        print_answer(self, question);
+    }
+    campaign_print_ending(&self->campaign, ending);
+}
+
+ExitStatus fmea_output(Campaign *campaign, const Arguments *arguments, const char *stopped) {
+    const bool json = arguments_flag(arguments, "json");
+    const CampaignEnding ending = {arguments_value(arguments, "out"), stopped};
+    const FmeaResultOptions options = {json ? UINT32_MAX : MOST_ROWS_SHOWN,
+                                       arguments_value(arguments, "worst-cases"),
+                                       progress_meter_host()};
+    FmeaResult result;
+    if (!fmea_result_read(&result, campaign, options)) {
+        return campaign_print_unwritten(campaign, arguments);
+    }
+    if (json) {
+        command_print_json(result_json(&result, &ending));
     } else {
-        printf("Rows:          %" PRId64 " of %" PRId64, rows, planned);
-        count_outcomes(sql, NULL);
-        printf("\nCases:         %" PRId64 "; %" PRId64 " of %" PRId64
-               " faults were also tried with the line in its safe state\n",
-               cases, in_safe_state, singles);
+        print_text(&result, &ending);
     }
-    sum_up_search(sql, result);
-    const bool written = list_rows(campaign, folder, list);
-    for (size_t i = 0; i < COUNT_OF(QUESTIONS) && (rows > 0 || result != NULL); i++) {
-        answer(sql, i, whole, result);
+    const ExitStatus status = exit_status_of(result.campaign.verdict);
+    campaign_result_release(&result.campaign);
+    return status;
+}
+
+static void print_forecast_json(const BenchForecast *self) {
+    json_t *rows = json_array();
+    for (uint32_t i = 0; i < self->row_count; i++) {
+        const RowForecast *row = &self->rows[i];
+        json_array_append_new(rows, json_pack("{sI ss sI sf}", "id", (json_int_t)row->id, "fault",
+                                              row->fault, "cases", (json_int_t)row->cases, "time_s",
+                                              row->time_s));
     }
-    if (result != NULL) {
-        json_object_set_new(result, "rows", list);
+    command_print_json(json_pack("{sI sf so}", "cases", (json_int_t)self->cases, "time_s",
+                                 self->time_s, "rows", rows));
+}
+
+static void print_forecast_text(const BenchForecast *self) {
+    Columns columns = {.width = 4};
+    columns_add(&columns,
+                (const char *[]){"Row", "Fault", "Cases", self->time_s > 0 ? "Time" : ""});
+    for (uint32_t i = 0; i < self->row_count; i++) {
+        const RowForecast *row = &self->rows[i];
+        char id[16];
+        char cases[16];
+        snprintf(id, sizeof id, "%u", row->id);
+        snprintf(cases, sizeof cases, "%u", row->cases);
+        const Seconds time = row->time_s > 0 ? phrase_rough_span(row->time_s) : (Seconds){""};
+        columns_add(&columns, (const char *[]){id, row->fault, cases, time.text});
     }
-    return written;
+    columns_print(&columns);
+    printf("%" PRIu64 " cases in %u rows", self->cases, self->row_count);
+    if (self->time_s > 0) {
+        printf(", about %s on the bench", phrase_rough_span(self->time_s).text);
+    }
+    putchar('\n');
+}
+
+void fmea_output_forecast(const BenchForecast *forecast, bool json) {
+    (json ? print_forecast_json : print_forecast_text)(forecast);
 }
