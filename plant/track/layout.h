@@ -96,6 +96,7 @@ typedef struct {
     Direction direction; /* at the start */
     AspectRule rule;
     bool automatic_dispatcher;
+    bool keeps_train_order; /* no train can get past another; a search may count on that */
     double sighting_m;
     double restricted_speed_mps;
     int64_t supervision_us; /* how long controllers put up with silence or disagreement */

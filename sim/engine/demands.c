@@ -6,24 +6,11 @@
 #include "sim/base/memory.h"
 #include "sim/hazard/premises.h"
 
-static const char *const DEMANDS[RULE_COUNT] = {
-    [RULE_COLLISION] = "a train enters the line while another is on it",
-    [RULE_TWO_TRAINS_IN_BLOCK] = "a driver sights the signal of an occupied block",
-    [RULE_UNDETECTED_TRAIN] = "a train enters a block",
-    [RULE_WRONG_DIRECTION] = "a train is ready to leave a station",
-    [RULE_UNSAFE_PERMISSION] = "a train enters a block",
-    [RULE_OCCUPIED_NOT_PROTECTED] = "a train enters a block",
-    [RULE_DIRECTION_CHANGED_OCCUPIED] = "a station is given a command while the line is occupied",
-    [RULE_DECISION_BY_WRONG_STATION] = "the sending station is given a command",
-    [RULE_SIGNAL_PASSED_AT_STOP] = "a driver sights a stop aspect",
-    [RULE_BROKEN_RAIL_ENTERED] = "a rail breaks",
-    [RULE_CROSSING_UNSECURED] = "a train reaches a crossing",
-};
-
 struct Demands {
     const Engine *engine;
     Premises premises;
-    char *memory; /* holds all that follows */
+    RuleSet demanded_by[EVENT_KIND_COUNT]; /* the rules that an event may put to the test */
+    char *memory;                          /* holds all that follows */
     size_t memory_size;
     int64_t *counts;  /* by built-in rule */
     bool *reached;    /* by entity; for a train, it came to its exit signal */
@@ -52,6 +39,11 @@ Demands *demands_new(const Engine *engine) {
     Demands *self = memory_array(1, sizeof *self);
     self->engine = engine;
     self->premises = premises_of(&engine->experiment->conditions, &engine->experiment->rulebook);
+    for (Rule rule = 0; rule < RULE_COUNT; rule++) {
+        if (RULES[rule].demand.text != NULL) {
+            self->demanded_by[RULES[rule].demand.kind] |= rule_set_of(rule);
+        }
+    }
     carve(self);
     self->memory = memory_array(self->memory_size, 1);
     carve(self);
@@ -76,41 +68,12 @@ void demands_start(Demands *self) {
     }
 }
 
-static void count_entry(Demands *self, const Event *event) {
-    const Plant *plant = &self->engine->plant;
-    const Layout *layout = plant->layout;
-    const Body *body = &plant->bodies[event->subject - layout_train(layout, 0)];
-    self->counts[RULE_COLLISION] +=
-        body->front_step == 1 && plant->line->lowest_body != plant->line->highest_body;
-    if (event->object < layout->block_count) {
-        self->counts[RULE_UNDETECTED_TRAIN]++;
-        self->counts[RULE_UNSAFE_PERMISSION]++;
-        self->counts[RULE_OCCUPIED_NOT_PROTECTED]++;
-    }
-}
-
 static void count_built_in(Demands *self, const Event *event) {
-    const Plant *plant = &self->engine->plant;
-    const Layout *layout = plant->layout;
-    const LineState *line = plant->line;
-    int64_t *counts = self->counts;
-    if (event->kind == EVENT_ENTERS) {
-        count_entry(self, event);
-    } else if (event->kind == EVENT_SEES) {
-        counts[RULE_SIGNAL_PASSED_AT_STOP] += !aspect_permits((uint16_t)event->value);
-        counts[RULE_TWO_TRAINS_IN_BLOCK] +=
-            event->object < layout->block_count && plant->blocks[event->object].bodies > 0;
-    } else if (event->kind == EVENT_COMMAND) {
-        counts[RULE_DIRECTION_CHANGED_OCCUPIED] += line->lowest_body != NO_INDEX;
-        counts[RULE_DECISION_BY_WRONG_STATION] +=
-            line->direction != DIRECTION_NONE &&
-            event->subject == layout_station(layout, direction_sender((uint16_t)line->direction));
-    } else if (event->kind == EVENT_FAULT_ON) {
-        counts[RULE_BROKEN_RAIL_ENTERED] +=
-            layout->faults[event->object].mode->effect == FAULT_EFFECT_BROKEN_RAIL;
+    for (RuleSet rest = self->demanded_by[event->kind]; rest != 0; rest &= rest - 1) {
+        const Rule rule = rule_set_first(rest);
+        self->counts[rule] += RULES[rule].demand.counts == NULL ||
+                              RULES[rule].demand.counts(&self->engine->plant, event);
     }
-    counts[RULE_WRONG_DIRECTION] += event->kind == EVENT_READY;
-    counts[RULE_CROSSING_UNSECURED] += event->kind == EVENT_ENTERS_CROSSING;
 }
 
 static void note_reach(Demands *self, const Event *event) {
@@ -235,7 +198,8 @@ bool demands_tested(const Demands *self, uint32_t rule) {
 
 void demands_describe(Phrase *out, const Demands *self, uint32_t rule) {
     if (rule < RULE_COUNT) {
-        phrase_add(out, "%s", DEMANDS[rule]);
+        const char *text = RULES[rule].demand.text;
+        phrase_add(out, "%s", text != NULL ? text : "the rule is broken");
         return;
     }
     const uint32_t first = self->premises.first[rule - RULE_COUNT];

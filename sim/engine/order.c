@@ -74,8 +74,11 @@ static void carry_out(Order self, Plant *plant) {
     case ORDER_AUTHORISE:
         plant_authorise(plant, self.subject - layout_train(layout, 0));
         break;
-    default:
+    case ORDER_FORCE:
+    case ORDER_UNFORCE:
         plant_force(plant, self.subject, self.kind == ORDER_FORCE, (uint16_t)self.value);
+        break;
+    case ORDER_KIND_COUNT: /* With no default, the compiler asks for a case for each new kind. */
         break;
     }
 }

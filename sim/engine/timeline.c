@@ -84,7 +84,8 @@ void timeline_note_entity(Timeline *self, uint32_t entity) {
         PlaceTimeline *place = &self->places[entity];
         const uint32_t crossing = entity - layout_crossing(layout, 0);
         intervals_follow(&place->occupied, plant->crossings[crossing].bodies > 0, now_us);
-        intervals_follow(&place->lapses[0], monitor->crossings[crossing].unsecured, now_us);
+        intervals_follow(&place->lapses[0],
+                         monitor_is_broken(monitor, RULE_CROSSING_UNSECURED, entity), now_us);
     }
 }
 

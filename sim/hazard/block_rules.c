@@ -1,4 +1,5 @@
-/* The rules that concern one block: its occupation, its detector and its two signals. */
+/* The rules on a block's detector and its two signals, which count once they have been broken for
+ * longer than the reaction time. */
 #include <string.h>
 
 #include "sim/hazard/monitor.h"
@@ -12,13 +13,13 @@ typedef struct {
 } Breach;
 
 typedef struct {
-    uint32_t broken; /* bit set of Rule */
+    RuleSet broken;
     Breach breaches[TIMED_RULES];
 } Judgement;
 
 static void note(Judgement *self, Rule rule, bool broken, Breach breach) {
     if (broken && !((self->broken >> rule) & 1U)) {
-        self->broken |= 1U << rule;
+        self->broken |= rule_set_of(rule);
         self->breaches[rule] = breach;
     }
 }
@@ -82,8 +83,7 @@ static void report(Monitor *self, Rule rule, uint32_t block, Breach breach, int6
     if (breach.occupied < plant->layout->block_count &&
         plant_trains_in_block(plant, breach.occupied, bodies) > 0) {
         finding.train = layout_train(plant->layout, bodies[0]);
-        finding.other = rule == RULE_TWO_TRAINS_IN_BLOCK ? layout_train(plant->layout, bodies[1])
-                                                         : breach.occupied;
+        finding.other = breach.occupied;
     }
     monitor_report(self, &finding);
 }
@@ -101,7 +101,7 @@ static void consider_reaction(WorstReaction *worst, const BlockWatch *watch, Rul
  * instant is over, so what is still untrue at the end of the reaction time has outlasted it. */
 static int64_t follow(Monitor *self, uint32_t block, Rule rule, const Judgement *judgement) {
     BlockWatch *watch = &self->blocks[block];
-    const uint32_t bit = 1U << rule;
+    const RuleSet bit = rule_set_of(rule);
     const bool is_invariant = (uint32_t)rule < TIMED_INVARIANTS;
     const int64_t now_us = plant_now_us(self->plant);
     int64_t *since_us = &watch->since_us[rule];
@@ -130,23 +130,18 @@ static int64_t follow(Monitor *self, uint32_t block, Rule rule, const Judgement 
     return wake_us;
 }
 
-static void report_once(Monitor *self, uint32_t block, Rule rule, bool broken, Breach breach) {
-    BlockWatch *watch = &self->blocks[block];
-    if (broken && !((watch->reported >> rule) & 1U)) {
-        watch->reported |= 1U << rule;
-        report(self, rule, block, breach, plant_now_us(self->plant));
-    }
-}
-
 /* A lapse that is too short to be a violation is worth knowing of all the same. */
 static void follow_protection(Monitor *self, uint32_t block, const Judgement *judgement) {
     BlockWatch *watch = &self->blocks[block];
     if (self->plant->blocks[block].bodies == 0) {
         watch->was_protected = false;
-        watch->reported &= ~(1U << RULE_PROTECTION_LAPSED);
+        watch->reported &= ~rule_set_of(RULE_PROTECTION_LAPSED);
     } else if ((judgement->broken >> RULE_OCCUPIED_NOT_PROTECTED) & 1U) {
-        report_once(self, block, RULE_PROTECTION_LAPSED, watch->was_protected,
-                    judgement->breaches[RULE_OCCUPIED_NOT_PROTECTED]);
+        if (watch->was_protected && !(watch->reported & rule_set_of(RULE_PROTECTION_LAPSED))) {
+            watch->reported |= rule_set_of(RULE_PROTECTION_LAPSED);
+            report(self, RULE_PROTECTION_LAPSED, block,
+                   judgement->breaches[RULE_OCCUPIED_NOT_PROTECTED], plant_now_us(self->plant));
+        }
     } else {
         watch->was_protected = true;
     }
@@ -174,12 +169,6 @@ void monitor_review_block(Monitor *self, uint32_t block) {
     }
     self->host.arm(self->host.context, block, wake_us);
     follow_protection(self, block, &judgement);
-
-    uint32_t bodies[2];
-    const bool crowded =
-        plant->blocks[block].bodies > 1 && plant_trains_in_block(plant, block, bodies) > 1;
-    report_once(self, block, RULE_TWO_TRAINS_IN_BLOCK, crowded, here);
-    self->blocks[block].reported &= crowded ? UINT32_MAX : ~(1U << RULE_TWO_TRAINS_IN_BLOCK);
 }
 
 bool monitor_persists(const Monitor *self, const Finding *finding) {

@@ -8,8 +8,16 @@ void monitor_carve(Monitor *self, const Plant *plant, const Rulebook *rulebook, 
     self->counts = arena_take(state, rulebook_count(rulebook), sizeof *self->counts);
     self->blocks = arena_take(state, layout->block_count, sizeof *self->blocks);
     self->crossings = arena_take(state, layout->crossing_count, sizeof *self->crossings);
-    self->wrong_way = arena_take(state, layout->body_count, sizeof *self->wrong_way);
+    self->broken = arena_take(state, layout_entity_count(layout), sizeof *self->broken);
     self->touched = worklist_carve(scratch, layout_entity_count(layout));
+    for (Rule rule = 0; rule < RULE_COUNT; rule++) {
+        if (RULES[rule].at_event.breaks != NULL) {
+            self->event_rules[RULES[rule].at_event.kind] |= rule_set_of(rule);
+        }
+        if (RULES[rule].in_state.is_broken != NULL) {
+            self->state_rules[RULES[rule].in_state.scope] |= rule_set_of(rule);
+        }
+    }
 }
 
 static void touch_all_blocks(Monitor *self) {
@@ -48,70 +56,41 @@ void monitor_report(Monitor *self, const Finding *finding) {
     self->host.found(self->host.context, finding);
 }
 
-/* The block that a body's front is in; the nearest station if it is in none. */
-static uint32_t place_of(const Plant *plant, uint32_t body) {
-    const Layout *layout = plant->layout;
-    const Side side = layout->trains[body].from;
-    const uint32_t step = plant->bodies[body].front_step;
-    return step == 0 ? layout_station(layout, side) : plant_signal_owner(layout, side, step - 1);
+/* Findings of one event come from the last rule to the first, an order that evidence holds. */
+static void judge_event(Monitor *self, const Event *event) {
+    for (RuleSet rest = self->event_rules[event->kind]; rest != 0;) {
+        const Rule rule = rule_set_last(rest);
+        Finding finding = monitor_finding(self, rule, NO_INDEX);
+        if (RULES[rule].at_event.breaks(self->plant, self->rulebook, event, &finding)) {
+            monitor_report(self, &finding);
+        }
+        rest &= ~rule_set_of(rule);
+    }
 }
 
-static Finding about_train(const Monitor *self, Rule rule, uint32_t where, uint32_t train) {
+static void judge_state(Monitor *self, Scope scope, uint32_t entity) {
+    RuleSet broken = 0;
+    for (RuleSet rest = self->state_rules[scope]; rest != 0; rest &= rest - 1) {
+        const Rule rule = rule_set_first(rest);
+        Finding finding = monitor_finding(self, rule, NO_INDEX);
+        if (RULES[rule].in_state.is_broken(self->plant, entity, &finding)) {
+            broken |= rule_set_of(rule);
+            if (!monitor_is_broken(self, rule, entity)) {
+                monitor_report(self, &finding);
+            }
+        }
+    }
+    self->broken[entity] = broken;
+}
+
+/* The direction bears on the rules of every block, and of every train on the line. */
+static void touch_line(Monitor *self) {
     const Plant *plant = self->plant;
-    Finding finding = monitor_finding(self, rule, where);
-    finding.train = train;
-    finding.side = plant->layout->trains[train - layout_train(plant->layout, 0)].from;
-    return finding;
-}
-
-static void judge_passing(Monitor *self, const Event *event) {
-    const uint32_t body = event->subject - layout_train(self->plant->layout, 0);
-    if (aspect_permits((uint16_t)event->value) || body >= self->plant->layout->train_count) {
-        return;
-    }
-    const bool caught_out = self->plant->bodies[body].caught_out;
-    const Rule rule = caught_out && self->rulebook->excuse_reverted_signals
-                          ? RULE_SIGNAL_REVERTED
-                          : RULE_SIGNAL_PASSED_AT_STOP;
-    Finding finding = about_train(self, rule, event->object, event->subject);
-    finding.value = event->value;
-    finding.due = caught_out;
-    monitor_report(self, &finding);
-}
-
-static void judge_direction(Monitor *self, const Event *event) {
-    const Plant *plant = self->plant;
-    const Layout *layout = plant->layout;
-    Finding finding = monitor_finding(self, RULE_DECISION_BY_WRONG_STATION, event->subject);
-    finding.value = event->value;
-    finding.due = event->object;
-    if (event->object != DIRECTION_NONE &&
-        event->subject == layout_station(layout, direction_sender((uint16_t)event->object))) {
-        monitor_report(self, &finding);
-    }
-    const uint32_t lowest = plant->line->lowest_body;
-    if (lowest != NO_INDEX) {
-        finding.rule = RULE_DIRECTION_CHANGED_OCCUPIED;
-        finding.where = layout_block_at(layout, plant_front_m(plant, lowest, event->at_us));
-        finding.train = layout_train(layout, lowest);
-        finding.other = event->subject;
-        monitor_report(self, &finding);
-    }
-    for (uint32_t body = lowest; body != NO_INDEX; body = plant->bodies[body].higher) {
-        monitor_touch(self, layout_train(layout, body));
+    for (uint32_t body = plant->line->lowest_body; body != NO_INDEX;
+         body = plant->bodies[body].higher) {
+        monitor_touch(self, layout_train(plant->layout, body));
     }
     touch_all_blocks(self);
-}
-
-static void judge_accident(Monitor *self, const Event *event, Rule rule) {
-    Finding finding = about_train(self, rule, event->object, event->subject);
-    finding.value = event->value;
-    if (rule == RULE_COLLISION) {
-        const uint32_t body = event->subject - layout_train(self->plant->layout, 0);
-        finding.where = place_of(self->plant, body);
-        finding.other = event->object;
-    }
-    monitor_report(self, &finding);
 }
 
 /* A block's rules look at its neighbours' lamps and occupation too. */
@@ -140,34 +119,23 @@ static void point_changed(Monitor *self, const Event *event) {
 }
 
 void monitor_event(Monitor *self, const Event *event) {
+    judge_event(self, event);
     switch (event->kind) {
     case EVENT_POINT:
         point_changed(self, event);
         return;
     case EVENT_DIRECTION:
-        judge_direction(self, event);
+        touch_line(self);
         return;
     case EVENT_RESTART:
         self->summary->restarted |=
             layout_kind(self->plant->layout, event->subject) == CONTROLLER_STATION;
         return;
     case EVENT_ENTERS:
-        judge_passing(self, event);
-        touch_around(self, event->object);
-        break;
     case EVENT_LEAVES:
     case EVENT_ENTERS_CROSSING:
     case EVENT_LEAVES_CROSSING:
         touch_around(self, event->object);
-        break;
-    case EVENT_COLLIDES:
-        judge_accident(self, event, RULE_COLLISION);
-        break;
-    case EVENT_DERAILS:
-        judge_accident(self, event, RULE_BROKEN_RAIL_ENTERED);
-        break;
-    case EVENT_OVERRUNS:
-        judge_accident(self, event, RULE_STATION_OVERRUN);
         break;
     default:
         break;
@@ -196,16 +164,9 @@ static void review_station(Monitor *self, uint32_t station) {
     touch_all_blocks(self);
 }
 
-static uint32_t body_on_crossing(const Plant *plant, uint32_t crossing) {
-    uint32_t body = plant->line->lowest_body;
-    while (!plant_body_on_crossing(plant, body, crossing)) {
-        body = plant->bodies[body].higher;
-    }
-    return body;
-}
-
-static void review_closure(Monitor *self, uint32_t entity, uint32_t crossing) {
+static void review_closure(Monitor *self, uint32_t entity) {
     const Plant *plant = self->plant;
+    const uint32_t crossing = entity - layout_crossing(plant->layout, 0);
     CrossingWatch *watch = &self->crossings[crossing];
     const int64_t limit_us = plant->layout->crossings[crossing].max_closed_us;
     const int64_t now_us = plant_now_us(plant);
@@ -224,47 +185,20 @@ static void review_closure(Monitor *self, uint32_t entity, uint32_t crossing) {
                                            : later_by(later_by(watch->closed_us, limit_us), 1));
 }
 
-static void review_crossing(Monitor *self, uint32_t entity) {
-    const Plant *plant = self->plant;
-    const uint32_t crossing = entity - layout_crossing(plant->layout, 0);
-    const CrossingState *state = &plant->crossings[crossing];
-    const bool unsecured = state->bodies > 0 && state->barrier != BARRIER_DOWN;
-    if (unsecured && !self->crossings[crossing].unsecured) {
-        const uint32_t train = layout_train(plant->layout, body_on_crossing(plant, crossing));
-        Finding finding = about_train(self, RULE_CROSSING_UNSECURED, entity, train);
-        finding.value = state->barrier;
-        monitor_report(self, &finding);
-    }
-    self->crossings[crossing].unsecured = unsecured;
-    review_closure(self, entity, crossing);
-}
-
-static void review_body(Monitor *self, uint32_t entity) {
-    const Plant *plant = self->plant;
-    const uint32_t index = entity - layout_train(plant->layout, 0);
-    const Body *body = &plant->bodies[index];
-    const bool wrong =
-        plant->line->direction != side_direction(plant->layout->trains[index].from) &&
-        body_on_line(body, plant->layout) && !motion_stands(&body->motion);
-    if (wrong && !self->wrong_way[index]) {
-        Finding finding = about_train(self, RULE_WRONG_DIRECTION, place_of(plant, index), entity);
-        finding.value = plant->line->direction;
-        monitor_report(self, &finding);
-    }
-    self->wrong_way[index] = wrong;
-}
-
 void monitor_review(Monitor *self) {
     const Layout *layout = self->plant->layout;
     for (uint32_t entity; (entity = worklist_take(&self->touched)) != NO_INDEX;) {
         if (entity < layout->block_count) {
             monitor_review_block(self, entity);
+            judge_state(self, SCOPE_BLOCK, entity);
         } else if (entity < layout_crossing(layout, 0)) {
             review_station(self, entity);
+            judge_state(self, SCOPE_STATION, entity);
         } else if (entity < layout_train(layout, 0)) {
-            review_crossing(self, entity);
+            judge_state(self, SCOPE_CROSSING, entity);
+            review_closure(self, entity);
         } else {
-            review_body(self, entity);
+            judge_state(self, SCOPE_TRAIN, entity);
         }
         if (self->host.judged != NULL) {
             self->host.judged(self->host.context, entity);
@@ -277,8 +211,9 @@ void monitor_report_held(Monitor *self) {
     for (uint32_t train = 0; train < plant->layout->train_count; train++) {
         const Body *body = &plant->bodies[train];
         if (body->phase == PHASE_READY || body->phase == PHASE_RUNNING) {
-            Finding finding = about_train(self, RULE_TRAIN_HELD, place_of(plant, train),
-                                          layout_train(plant->layout, train));
+            Finding finding =
+                monitor_finding(self, RULE_TRAIN_HELD, finding_place_of(plant, train));
+            finding_name_train(&finding, plant->layout, layout_train(plant->layout, train));
             finding.at_us = body->phase == PHASE_RUNNING ? body->motion.since_us
                                                          : plant->layout->trains[train].depart_us;
             monitor_report(self, &finding);

@@ -40,26 +40,27 @@ typedef struct {
     /* Of the reaction time, by earlier lapses during the present occupation: otherwise a signal
      * could be green under a train nearly all the time, if only it flickered. */
     int64_t spent_us[TIMED_RULES];
-    uint32_t reported;  /* bit set of Rule */
+    RuleSet reported;
     bool was_protected; /* during the present occupation */
 } BlockWatch;
 
 typedef struct {
     int64_t closed_us; /* NEVER while the road is open */
     bool closure_reported;
-    bool unsecured;
 } CrossingWatch;
 
 typedef struct {
     const Plant *plant;
     const Rulebook *rulebook;
     MonitorHost host;
+    RuleSet event_rules[EVENT_KIND_COUNT]; /* those that are judged at each kind of event */
+    RuleSet state_rules[SCOPE_LINE + 1];   /* and at each kind of entity */
 
     MonitorSummary *summary;
     uint32_t *counts; /* findings, by rule */
     BlockWatch *blocks;
     CrossingWatch *crossings;
-    bool *wrong_way; /* by body */
+    RuleSet *broken; /* by entity: of the rules that are judged by their `in_state` */
 
     WorkList touched; /* entities; empty between instants */
 } Monitor;
@@ -88,8 +89,12 @@ Finding monitor_finding(const Monitor *self, uint32_t rule, uint32_t where);
 
 void monitor_report(Monitor *self, const Finding *finding);
 
-/* When a timed rule that is broken at a block will have been so for too long; NEVER if it is kept.
- */
+/* For a rule that is judged by its `in_state`: whether it was broken there when last judged. */
+static inline bool monitor_is_broken(const Monitor *self, Rule rule, uint32_t entity) {
+    return (self->broken[entity] & rule_set_of(rule)) != 0;
+}
+
+/* When a timed rule that is broken at a block will have been so for too long, or else NEVER. */
 static inline int64_t monitor_due_us(const Monitor *self, uint32_t block, uint32_t rule) {
     const BlockWatch *watch = &self->blocks[block];
     return later_by(watch->since_us[rule], self->rulebook->reaction_us - watch->spent_us[rule]);
@@ -101,5 +106,5 @@ bool monitor_persists(const Monitor *self, const Finding *finding);
 /* The worst reaction so far, counting episodes that have not ended. */
 WorstReaction monitor_worst_reaction(const Monitor *self);
 
-/* In block_rules.c: the part of monitor_review that concerns one block. */
+/* In block_rules.c: the part of monitor_review that follows one block's timed rules. */
 void monitor_review_block(Monitor *self, uint32_t block);

@@ -21,19 +21,6 @@ typedef enum {
     JOB_COUNT
 } Job;
 
-/* What a rule looks at. */
-typedef enum {
-    SUBJECT_ANYTHING, /* a user's own invariant */
-    SUBJECT_DETECTOR,
-    SUBJECT_SIGNAL,
-    SUBJECT_MOVEMENT,
-    SUBJECT_DIRECTION,
-    SUBJECT_RAIL,
-    SUBJECT_CROSSING,
-    SUBJECT_SERVICE,
-    SUBJECT_COUNT
-} Subject;
-
 enum {
     PER_BLOCK = 2,   /* between the fault and the finding */
     MOST_BLOCKS = 6, /* beyond which one block is as far as another */
@@ -43,46 +30,23 @@ enum {
     CAME_BEFORE = 2, /* it first made a difference before the finding began */
     CAME_LATER = 5,  /* or only afterwards */
     MOST_AGE = 8,    /* one for each AGE_STEP_US since it ended, up to this */
-    NONE = 40,       /* no way leads from the job to the subject */
+    NONE = 40,       /* no way leads from the job to the focus */
     NO_EFFECT = 100, /* it has never made a difference */
 };
 
 #define AGE_STEP_US (20 * SECOND_US)
 
 // clang-format off
-static const uint8_t WAYS[SUBJECT_COUNT][JOB_COUNT] = {
-  /*                     alarm detec aspect report superv direc track barrier control brake odom coupl */
-  [SUBJECT_ANYTHING]  = {   3,    0,     0,     0,     1,    0,    0,      0,      0,    0,    0,    0},
-  [SUBJECT_DETECTOR]  = {NONE,    0,    20,    20,    20,   20, NONE,   NONE,   NONE,   14,   20,   12},
-  [SUBJECT_SIGNAL]    = {NONE,    1,     0,     1,    10,    8, NONE,     20,     20,   10,   14,   10},
-  [SUBJECT_MOVEMENT]  = {NONE,    1,     1,     1,     4,    6,   10,     10,     10,    0,    6,    2},
-  [SUBJECT_DIRECTION] = {NONE,    2,     8,    10,     8,    0, NONE,     20,     20,   10,   14,   10},
-  [SUBJECT_RAIL]      = {NONE,   14,    14,    14,    14,   14,    0,     14,     14,   10,   10,   10},
-  [SUBJECT_CROSSING]  = {NONE,   12,    12,    12,    12,   14,   12,      0,      1,    2,    2,    8},
-  [SUBJECT_SERVICE]   = {NONE,    1,     1,     1,     0,    2,    2,      1,      1,    4,    5,    4},
-};
-
-static const Subject SUBJECTS[RULE_COUNT] = {
-  [RULE_UNDETECTED_TRAIN] = SUBJECT_DETECTOR,
-  [RULE_UNSAFE_PERMISSION] = SUBJECT_SIGNAL,
-  [RULE_OCCUPIED_NOT_PROTECTED] = SUBJECT_SIGNAL,
-  [RULE_DARK_SIGNAL] = SUBJECT_SIGNAL,
-  [RULE_LIT_AGAINST_TRAFFIC] = SUBJECT_SIGNAL,
-  [RULE_ASPECT_NOT_BY_RULE] = SUBJECT_SIGNAL,
-  [RULE_COLLISION] = SUBJECT_MOVEMENT,
-  [RULE_TWO_TRAINS_IN_BLOCK] = SUBJECT_MOVEMENT,
-  [RULE_WRONG_DIRECTION] = SUBJECT_DIRECTION,
-  [RULE_DIRECTION_CHANGED_OCCUPIED] = SUBJECT_DIRECTION,
-  [RULE_DECISION_BY_WRONG_STATION] = SUBJECT_DIRECTION,
-  [RULE_SIGNAL_PASSED_AT_STOP] = SUBJECT_MOVEMENT,
-  [RULE_BROKEN_RAIL_ENTERED] = SUBJECT_RAIL,
-  [RULE_CROSSING_UNSECURED] = SUBJECT_CROSSING,
-  [RULE_PROTECTION_LAPSED] = SUBJECT_SIGNAL,
-  [RULE_SIGNAL_REVERTED] = SUBJECT_MOVEMENT,
-  [RULE_ROAD_CLOSED_TOO_LONG] = SUBJECT_CROSSING,
-  [RULE_TRAIN_HELD] = SUBJECT_SERVICE,
-  [RULE_STATION_OVERRUN] = SUBJECT_MOVEMENT,
-  [RULE_SAFE_STATE_LEFT] = SUBJECT_SERVICE,
+static const uint8_t WAYS[FOCUS_COUNT][JOB_COUNT] = {
+  /*                   alarm detec aspect report superv direc track barrier control brake odom coupl */
+  [FOCUS_ANYTHING]  = {   3,    0,     0,     0,     1,    0,    0,      0,      0,    0,    0,    0},
+  [FOCUS_DETECTOR]  = {NONE,    0,    20,    20,    20,   20, NONE,   NONE,   NONE,   14,   20,   12},
+  [FOCUS_SIGNAL]    = {NONE,    1,     0,     1,    10,    8, NONE,     20,     20,   10,   14,   10},
+  [FOCUS_MOVEMENT]  = {NONE,    1,     1,     1,     4,    6,   10,     10,     10,    0,    6,    2},
+  [FOCUS_DIRECTION] = {NONE,    2,     8,    10,     8,    0, NONE,     20,     20,   10,   14,   10},
+  [FOCUS_RAIL]      = {NONE,   14,    14,    14,    14,   14,    0,     14,     14,   10,   10,   10},
+  [FOCUS_CROSSING]  = {NONE,   12,    12,    12,    12,   14,   12,      0,      1,    2,    2,    8},
+  [FOCUS_SERVICE]   = {NONE,    1,     1,     1,     0,    2,    2,      1,      1,    4,    5,    4},
 };
 
 /* For the modes that act on no wire. */
@@ -132,8 +96,8 @@ static Job job_of_wire(const Layout *layout, uint32_t wire) {
     }
 }
 
-static Subject subject_of(const Finding *finding) {
-    return finding->rule < RULE_COUNT ? SUBJECTS[finding->rule] : SUBJECT_ANYTHING;
+static RuleFocus focus_of(const Finding *finding) {
+    return finding->rule < RULE_COUNT ? RULES[finding->rule].focus : FOCUS_ANYTHING;
 }
 
 static bool is_body(const Layout *layout, uint32_t entity) {
@@ -171,7 +135,7 @@ static bool involves(const Layout *layout, const Finding *finding, uint32_t enti
 static uint32_t place_distance(const Plant *plant, const Finding *finding, uint32_t entity,
                                Job job) {
     const Layout *layout = plant->layout;
-    const Subject subject = subject_of(finding);
+    const RuleFocus focus = focus_of(finding);
     if (finding->where == NO_INDEX || job == JOB_DIRECTION ||
         (job != JOB_REPORT && entity == finding->where)) {
         return 0;
@@ -185,9 +149,8 @@ static uint32_t place_distance(const Plant *plant, const Finding *finding, uint3
         (block_of(plant, entity) - block_of(plant, finding->where)) * (reverse ? -1 : 1) -
         (job == JOB_REPORT);
     const uint32_t blocks = llabs(ahead) < MOST_BLOCKS ? (uint32_t)llabs(ahead) : MOST_BLOCKS;
-    const bool out_of_reach = subject == SUBJECT_DETECTOR ||
-                              (subject == SUBJECT_SIGNAL && ahead < 0) ||
-                              (subject == SUBJECT_CROSSING && entity >= layout_crossing(layout, 0));
+    const bool out_of_reach = focus == FOCUS_DETECTOR || (focus == FOCUS_SIGNAL && ahead < 0) ||
+                              (focus == FOCUS_CROSSING && entity >= layout_crossing(layout, 0));
     const bool named = involves(layout, finding, entity);
     /* The safe state spreads along the line. */
     const bool spreads = job == JOB_SUPERVISION && ahead > 0;
@@ -195,7 +158,7 @@ static uint32_t place_distance(const Plant *plant, const Finding *finding, uint3
 }
 
 static uint32_t way_distance(const Plant *plant, const Finding *finding, uint32_t entity, Job job) {
-    return WAYS[subject_of(finding)][job] + place_distance(plant, finding, entity, job);
+    return WAYS[focus_of(finding)][job] + place_distance(plant, finding, entity, job);
 }
 
 static uint32_t time_distance(const FaultState *state, const Finding *finding) {
@@ -215,11 +178,10 @@ static uint32_t time_distance(const FaultState *state, const Finding *finding) {
 uint32_t relevance_distance(const Plant *plant, const Finding *finding, uint32_t fault) {
     const Layout *layout = plant->layout;
     const FaultSpec *spec = &layout->faults[fault];
-    const Subject subject = subject_of(finding);
+    const RuleFocus focus = focus_of(finding);
     const uint32_t idle =
-        subject == SUBJECT_DETECTOR || subject == SUBJECT_SIGNAL || subject == SUBJECT_ANYTHING
-            ? IDLE_NOW
-            : IDLE_LATELY;
+        focus == FOCUS_DETECTOR || focus == FOCUS_SIGNAL || focus == FOCUS_ANYTHING ? IDLE_NOW
+                                                                                    : IDLE_LATELY;
     const uint32_t first = layout->first_tap[fault];
     const uint32_t end = layout->first_tap[fault + 1];
     uint32_t shortest =

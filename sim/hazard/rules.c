@@ -1,27 +1,283 @@
+/* A new rule is a value of Rule, a row of the table at the end, and the function that judges it. */
 #include "sim/hazard/rules.h"
 
+static uint32_t body_index(const Layout *layout, uint32_t entity) {
+    return entity - layout_train(layout, 0);
+}
+
+void finding_name_train(Finding *self, const Layout *layout, uint32_t entity) {
+    self->train = entity;
+    self->side = layout->trains[body_index(layout, entity)].from;
+}
+
+uint32_t finding_place_of(const Plant *plant, uint32_t body) {
+    const Layout *layout = plant->layout;
+    const Side side = layout->trains[body].from;
+    const uint32_t step = plant->bodies[body].front_step;
+    return step == 0 ? layout_station(layout, side) : plant_signal_owner(layout, side, step - 1);
+}
+
+/* ---- Demands */
+
+static bool enters_block(const Plant *plant, const Event *event) {
+    return event->object < plant->layout->block_count;
+}
+
+static bool joins_another(const Plant *plant, const Event *event) {
+    return plant->bodies[body_index(plant->layout, event->subject)].front_step == 1 &&
+           plant->line->lowest_body != plant->line->highest_body;
+}
+
+static bool sights_occupied_block(const Plant *plant, const Event *event) {
+    return event->object < plant->layout->block_count && plant->blocks[event->object].bodies > 0;
+}
+
+static bool sights_stop(const Plant *plant, const Event *event) {
+    (void)plant;
+    return !aspect_permits((uint16_t)event->value);
+}
+
+static bool line_is_occupied(const Plant *plant, const Event *event) {
+    (void)event;
+    return plant->line->lowest_body != NO_INDEX;
+}
+
+static bool sends_trains(const Layout *layout, uint32_t station, uint32_t direction) {
+    return direction != DIRECTION_NONE &&
+           station == layout_station(layout, direction_sender((uint16_t)direction));
+}
+
+static bool is_at_sender(const Plant *plant, const Event *event) {
+    return sends_trains(plant->layout, event->subject, plant->line->direction);
+}
+
+static bool breaks_rail(const Plant *plant, const Event *event) {
+    return plant->layout->faults[event->object].mode->effect == FAULT_EFFECT_BROKEN_RAIL;
+}
+
+/* ---- Rules that an event breaks */
+
+/* For an event that is wrong in itself, with a train as its subject and a place as its object. */
+static bool is_accident(const Plant *plant, const Rulebook *rulebook, const Event *event,
+                        Finding *finding) {
+    (void)rulebook;
+    finding_name_train(finding, plant->layout, event->subject);
+    finding->where = event->object;
+    finding->value = event->value;
+    return true;
+}
+
+static bool collides(const Plant *plant, const Rulebook *rulebook, const Event *event,
+                     Finding *finding) {
+    (void)rulebook;
+    finding_name_train(finding, plant->layout, event->subject);
+    finding->where = finding_place_of(plant, body_index(plant->layout, event->subject));
+    finding->other = event->object;
+    finding->value = event->value;
+    return true;
+}
+
+/* Lost wagons have no driver to obey a signal. */
+static bool passes_stop(const Plant *plant, const Event *event, Finding *finding) {
+    const uint32_t body = body_index(plant->layout, event->subject);
+    finding_name_train(finding, plant->layout, event->subject);
+    finding->where = event->object;
+    finding->value = event->value;
+    finding->due = plant->bodies[body].caught_out;
+    return !aspect_permits((uint16_t)event->value) && body < plant->layout->train_count;
+}
+
+static bool is_excused(const Rulebook *rulebook, const Finding *passing) {
+    return passing->due && rulebook->excuse_reverted_signals;
+}
+
+static bool passes_stop_unexcused(const Plant *plant, const Rulebook *rulebook, const Event *event,
+                                  Finding *finding) {
+    return passes_stop(plant, event, finding) && !is_excused(rulebook, finding);
+}
+
+static bool passes_stop_excused(const Plant *plant, const Rulebook *rulebook, const Event *event,
+                                Finding *finding) {
+    return passes_stop(plant, event, finding) && is_excused(rulebook, finding);
+}
+
+static bool is_decided_by_sender(const Plant *plant, const Rulebook *rulebook, const Event *event,
+                                 Finding *finding) {
+    (void)rulebook;
+    finding->where = event->subject;
+    finding->value = event->value;
+    finding->due = event->object;
+    return sends_trains(plant->layout, event->subject, event->object);
+}
+
+static bool changes_while_occupied(const Plant *plant, const Rulebook *rulebook, const Event *event,
+                                   Finding *finding) {
+    (void)rulebook;
+    const uint32_t lowest = plant->line->lowest_body;
+    if (lowest == NO_INDEX) {
+        return false;
+    }
+    finding->where = layout_block_at(plant->layout, plant_front_m(plant, lowest, event->at_us));
+    finding->train = layout_train(plant->layout, lowest);
+    finding->other = event->subject;
+    finding->value = event->value;
+    finding->due = event->object;
+    return true;
+}
+
+/* ---- Rules that a state breaks */
+
+static bool holds_two_trains(const Plant *plant, uint32_t block, Finding *finding) {
+    uint32_t bodies[2];
+    if (plant->blocks[block].bodies < 2 || plant_trains_in_block(plant, block, bodies) < 2) {
+        return false;
+    }
+    finding->where = block;
+    finding->train = layout_train(plant->layout, bodies[0]);
+    finding->other = layout_train(plant->layout, bodies[1]);
+    finding->side = direction_sender(plant->line->direction);
+    return true;
+}
+
+static bool is_unsecured(const Plant *plant, uint32_t entity, Finding *finding) {
+    const uint32_t crossing = entity - layout_crossing(plant->layout, 0);
+    const CrossingState *state = &plant->crossings[crossing];
+    if (state->bodies == 0 || state->barrier == BARRIER_DOWN) {
+        return false;
+    }
+    uint32_t body = plant->line->lowest_body;
+    while (body != NO_INDEX && !plant_body_on_crossing(plant, body, crossing)) {
+        body = plant->bodies[body].higher;
+    }
+    if (body != NO_INDEX) {
+        finding_name_train(finding, plant->layout, layout_train(plant->layout, body));
+    }
+    finding->where = entity;
+    finding->value = state->barrier;
+    return true;
+}
+
+static bool moves_against_direction(const Plant *plant, uint32_t entity, Finding *finding) {
+    const uint32_t index = body_index(plant->layout, entity);
+    const Body *body = &plant->bodies[index];
+    if (plant->line->direction == side_direction(plant->layout->trains[index].from) ||
+        !body_on_line(body, plant->layout) || motion_stands(&body->motion)) {
+        return false;
+    }
+    finding_name_train(finding, plant->layout, entity);
+    finding->where = finding_place_of(plant, index);
+    finding->value = plant->line->direction;
+    return true;
+}
+
+#define HAZARD true
+#define DISTURBANCE false
+
+/* The sentence of a timed rule is ended by narrate_finding. */
 // clang-format off
 const RuleSpec RULES[RULE_COUNT] = {
-  [RULE_COLLISION] = {"collision", true, "two trains, or a train and lost wagons, touch"},
-  [RULE_TWO_TRAINS_IN_BLOCK] = {"two_trains_in_block", true, "a block holds more than one train"},
-  [RULE_UNDETECTED_TRAIN] = {"undetected_train", true, "a block holds a train and its detector says clear"},
-  [RULE_WRONG_DIRECTION] = {"wrong_direction", true, "a train on the line moves against the set direction, or with none set"},
-  [RULE_UNSAFE_PERMISSION] = {"unsafe_permission", true, "a signal permits entry to an occupied block, or towards one whose signal is not at stop"},
-  [RULE_OCCUPIED_NOT_PROTECTED] = {"occupied_not_protected", true, "a signal of an occupied block is neither red nor dark"},
-  [RULE_DIRECTION_CHANGED_OCCUPIED] = {"direction_changed_occupied", true, "the direction changes while a block is occupied"},
-  [RULE_DECISION_BY_WRONG_STATION] = {"decision_by_wrong_station", true, "a decision of the sending station takes effect"},
-  [RULE_SIGNAL_PASSED_AT_STOP] = {"signal_passed_at_stop", true, "a train passes a stop aspect"},
-  [RULE_BROKEN_RAIL_ENTERED] = {"broken_rail_entered", true, "a train runs onto a broken rail"},
-  [RULE_CROSSING_UNSECURED] = {"crossing_unsecured", true, "part of a train is on a crossing whose barriers are not fully down"},
+  [RULE_COLLISION] = {
+    "collision", HAZARD, "two trains, or a train and lost wagons, touch",
+    "At {t} {s} collided with {o} in {w}, at a closing speed of {v}.",
+    .focus = FOCUS_MOVEMENT, .at_event = {EVENT_COLLIDES, collides},
+    .demand = {"a train enters the line while another is on it", EVENT_ENTERS, joins_another},
+    .search = {.reads_no_history = true, .bodies_needed = 2}},
+  [RULE_TWO_TRAINS_IN_BLOCK] = {
+    "two_trains_in_block", HAZARD, "a block holds more than one train",
+    "From {t} {s} and {o} were both in {w}.",
+    .focus = FOCUS_MOVEMENT, .in_state = {SCOPE_BLOCK, holds_two_trains},
+    .demand = {"a driver sights the signal of an occupied block", EVENT_SEES, sights_occupied_block},
+    .search = {.reads_no_history = true, .bodies_needed = 2}},
+  [RULE_UNDETECTED_TRAIN] = {
+    "undetected_train", HAZARD, "a block holds a train and its detector says clear",
+    "From {t} the detector of {w} said clear with {s} in the block",
+    .focus = FOCUS_DETECTOR,
+    .demand = {"a train enters a block", EVENT_ENTERS, enters_block},
+    .search = {.reads_no_history = true, .bodies_needed = 1}},
+  [RULE_WRONG_DIRECTION] = {
+    "wrong_direction", HAZARD, "a train on the line moves against the set direction, or with none set",
+    "From {t} {s} was moving {e} in {w} while the line's direction was {d}.",
+    .focus = FOCUS_DIRECTION, .in_state = {SCOPE_TRAIN, moves_against_direction},
+    .demand = {"a train is ready to leave a station", EVENT_READY, NULL},
+    .search = {.reads_no_history = true, .bodies_needed = 1}},
+  [RULE_UNSAFE_PERMISSION] = {
+    "unsafe_permission", HAZARD, "a signal permits entry to an occupied block, or towards one whose signal is not at stop",
+    "From {t} {g} showed {a} with {s} in {o}{n}",
+    .focus = FOCUS_SIGNAL,
+    .demand = {"a train enters a block", EVENT_ENTERS, enters_block},
+    .search = {.reads_no_history = true, .bodies_needed = 1}},
+  [RULE_OCCUPIED_NOT_PROTECTED] = {
+    "occupied_not_protected", HAZARD, "a signal of an occupied block is neither red nor dark",
+    "From {t} {s} was unprotected in {w}: {g} showed {a} instead of stop",
+    .focus = FOCUS_SIGNAL,
+    .demand = {"a train enters a block", EVENT_ENTERS, enters_block},
+    .search = {.reads_no_history = true, .bodies_needed = 1}},
+  [RULE_DIRECTION_CHANGED_OCCUPIED] = {
+    "direction_changed_occupied", HAZARD, "the direction changes while a block is occupied",
+    "At {t} the direction changed from {D} to {d} with {s} in {w}.",
+    .focus = FOCUS_DIRECTION, .at_event = {EVENT_DIRECTION, changes_while_occupied},
+    .demand = {"a station is given a command while the line is occupied", EVENT_COMMAND, line_is_occupied},
+    .search = {.reads_no_history = true, .bodies_needed = 1}},
+  [RULE_DECISION_BY_WRONG_STATION] = {
+    "decision_by_wrong_station", HAZARD, "a decision of the sending station takes effect",
+    "At {t} the direction changed from {D} to {d} on the decision of {w}, the sending station.",
+    .focus = FOCUS_DIRECTION, .at_event = {EVENT_DIRECTION, is_decided_by_sender},
+    .demand = {"the sending station is given a command", EVENT_COMMAND, is_at_sender},
+    .search = {.reads_no_history = true}},
+  [RULE_SIGNAL_PASSED_AT_STOP] = {
+    "signal_passed_at_stop", HAZARD, "a train passes a stop aspect",
+    "At {t} {s} passed {g} at {a}{l}.",
+    .focus = FOCUS_MOVEMENT, .at_event = {EVENT_ENTERS, passes_stop_unexcused},
+    .demand = {"a driver sights a stop aspect", EVENT_SEES, sights_stop},
+    .search = {.reads_no_history = true, .reads_caught_out = true, .bodies_needed = 1}},
+  [RULE_BROKEN_RAIL_ENTERED] = {
+    "broken_rail_entered", HAZARD, "a train runs onto a broken rail",
+    "At {t} {s} ran onto a broken rail in {w} at {v}.",
+    .focus = FOCUS_RAIL, .at_event = {EVENT_DERAILS, is_accident},
+    .demand = {"a rail breaks", EVENT_FAULT_ON, breaks_rail},
+    .search = {.reads_no_history = true, .bodies_needed = 1}},
+  [RULE_CROSSING_UNSECURED] = {
+    "crossing_unsecured", HAZARD, "part of a train is on a crossing whose barriers are not fully down",
+    "From {t} {s} was on {w} while the barriers were {b}.",
+    .focus = FOCUS_CROSSING, .in_state = {SCOPE_CROSSING, is_unsecured},
+    .demand = {"a train reaches a crossing", EVENT_ENTERS_CROSSING, NULL},
+    .search = {.reads_no_history = true, .bodies_needed = 1, .only_on_crossing = true}},
 
-  [RULE_DARK_SIGNAL] = {"dark_signal", false, "a signal is dark where red is due"},
-  [RULE_LIT_AGAINST_TRAFFIC] = {"lit_against_traffic", false, "a signal that does not face the traffic is lit"},
-  [RULE_ASPECT_NOT_BY_RULE] = {"aspect_not_by_rule", false, "an empty block's signal shows another aspect than the rule gives"},
-  [RULE_PROTECTION_LAPSED] = {"protection_lapsed", false, "an occupied block's signal leaves stop again, however briefly"},
-  [RULE_SIGNAL_REVERTED] = {"signal_reverted", false, "a train passes a signal that went to stop too late, where the scenario excuses that"},
-  [RULE_ROAD_CLOSED_TOO_LONG] = {"road_closed_too_long", false, "a crossing bars the road for longer than its max_closed"},
-  [RULE_TRAIN_HELD] = {"train_held", false, "a train is standing, and nothing more can happen to move it"},
-  [RULE_STATION_OVERRUN] = {"station_overrun", false, "a train runs through its destination"},
-  [RULE_SAFE_STATE_LEFT] = {"safe_state_left", false, "the line leaves its safe state without the operator's restart"},
+  [RULE_DARK_SIGNAL] = {
+    "dark_signal", DISTURBANCE, "a signal is dark where red is due",
+    "From {t} {g} was dark where red was due",
+    .focus = FOCUS_SIGNAL},
+  [RULE_LIT_AGAINST_TRAFFIC] = {
+    "lit_against_traffic", DISTURBANCE, "a signal that does not face the traffic is lit",
+    "From {t} {g} showed {a} although it did not face the traffic",
+    .focus = FOCUS_SIGNAL},
+  [RULE_ASPECT_NOT_BY_RULE] = {
+    "aspect_not_by_rule", DISTURBANCE, "an empty block's signal shows another aspect than the rule gives",
+    "From {t} {g} showed {a} where the rule gives {A}",
+    .focus = FOCUS_SIGNAL},
+  [RULE_PROTECTION_LAPSED] = {
+    "protection_lapsed", DISTURBANCE, "an occupied block's signal leaves stop again, however briefly",
+    "At {t} {g} left stop for {a} with {s} still in the block.",
+    .focus = FOCUS_SIGNAL},
+  [RULE_SIGNAL_REVERTED] = {
+    "signal_reverted", DISTURBANCE, "a train passes a signal that went to stop too late, where the scenario excuses that",
+    "At {t} {s} passed {g} at {a}{l}.",
+    .focus = FOCUS_MOVEMENT, .at_event = {EVENT_ENTERS, passes_stop_excused}},
+  [RULE_ROAD_CLOSED_TOO_LONG] = {
+    "road_closed_too_long", DISTURBANCE, "a crossing bars the road for longer than its max_closed",
+    "From {t} {w} barred the road for longer than {T}.",
+    .focus = FOCUS_CROSSING},
+  [RULE_TRAIN_HELD] = {
+    "train_held", DISTURBANCE, "a train is standing, and nothing more can happen to move it",
+    "From {t} {s} was held in {w}, and nothing more could happen to move it.",
+    .focus = FOCUS_SERVICE},
+  [RULE_STATION_OVERRUN] = {
+    "station_overrun", DISTURBANCE, "a train runs through its destination",
+    "At {t} {s} ran through {w} without stopping.",
+    .focus = FOCUS_MOVEMENT, .at_event = {EVENT_OVERRUNS, is_accident}},
+  [RULE_SAFE_STATE_LEFT] = {
+    "safe_state_left", DISTURBANCE, "the line leaves its safe state without the operator's restart",
+    "At {t} the line left its safe state at {w} without the operator's restart.",
+    .focus = FOCUS_SERVICE},
 };
 // clang-format on

@@ -1,7 +1,8 @@
 /* What a run is checked for: invariants, whose violation is a hazard, and lesser disturbances. */
 #pragma once
 
-#include "plant/core/basics.h"
+#include "plant/core/plant.h"
+#include "sim/condition/variable.h"
 
 /* Users' own invariants are numbered on from RULE_COUNT. */
 typedef enum {
@@ -36,13 +37,22 @@ enum {
     TIMED_RULES = RULE_COLLISION,
 };
 
-typedef struct {
-    const char *id;
-    bool is_hazard;
-    const char *meaning;
-} RuleSpec;
+/* Sets of built-in rules are kept in one word, with bit n for rule n. */
+typedef uint32_t RuleSet;
+_Static_assert(RULE_COUNT <= 32, "RuleSet needs more bits");
 
-extern const RuleSpec RULES[RULE_COUNT];
+static inline RuleSet rule_set_of(uint32_t rule) {
+    return (RuleSet)1 << rule;
+}
+
+/* The rule with the lowest number, or the highest. The set must not be empty. */
+static inline Rule rule_set_first(RuleSet self) {
+    return (Rule)__builtin_ctz(self);
+}
+
+static inline Rule rule_set_last(RuleSet self) {
+    return (Rule)(31 - __builtin_clz(self));
+}
 
 typedef struct {
     char id[NAME_SIZE];
@@ -61,18 +71,6 @@ typedef struct {
     uint32_t own_count;
 } Rulebook;
 
-static inline uint32_t rulebook_count(const Rulebook *self) {
-    return RULE_COUNT + self->own_count;
-}
-
-static inline const char *rulebook_id(const Rulebook *self, uint32_t rule) {
-    return rule < RULE_COUNT ? RULES[rule].id : self->own[rule - RULE_COUNT].id;
-}
-
-static inline bool rule_is_hazard(uint32_t rule) {
-    return rule >= RULE_COUNT || RULES[rule].is_hazard;
-}
-
 /* One violation or disturbance. */
 typedef struct {
     int64_t at_us;    /* when it began */
@@ -85,3 +83,80 @@ typedef struct {
     uint32_t due;   /* the aspect or direction that was due; for a passed signal, 1 if caught out */
     uint32_t side;  /* of the signal */
 } Finding;
+
+/* What a rule looks at, by which the faults that bear on its findings are ranked. */
+typedef enum {
+    FOCUS_ANYTHING,
+    FOCUS_DETECTOR,
+    FOCUS_SIGNAL,
+    FOCUS_MOVEMENT,
+    FOCUS_DIRECTION,
+    FOCUS_RAIL,
+    FOCUS_CROSSING,
+    FOCUS_SERVICE,
+    FOCUS_COUNT
+} RuleFocus;
+
+/* All that is known of a built-in rule. It is judged by `at_event` or by `in_state`; one with
+ * neither keeps a clock or a memory of its own, in monitor.c or block_rules.c. */
+typedef struct {
+    const char *id;
+    bool is_hazard;
+    const char *meaning;
+    const char *sentence; /* for a finding: a template, as narration.c explains */
+    RuleFocus focus;
+
+    /* Asked at each event of that kind. The finding comes with its time and rule; if the event
+     * breaks the rule, the function fills in the rest. */
+    struct {
+        EventKind kind;
+        bool (*breaks)(const Plant *plant, const Rulebook *rulebook, const Event *event,
+                       Finding *finding);
+    } at_event;
+
+    /* Asked of each block, station, crossing or train, as `scope` says, when an instant with an
+     * event at it is over; likewise. There is a finding each time that it becomes true. */
+    struct {
+        Scope scope;
+        bool (*is_broken)(const Plant *plant, uint32_t entity, Finding *finding);
+    } in_state;
+
+    /* The events that put a hazard to the test. Without any, no run is said to have tested it. */
+    struct {
+        const char *text;
+        EventKind kind;
+        bool (*counts)(const Plant *plant, const Event *event); /* NULL: each of that kind does */
+    } demand;
+
+    /* What a search may take for granted. Each is safe to leave out, at a cost in time. */
+    struct {
+        /* Its first finding depends on no state that is declared as history; see state_type.h. */
+        bool reads_no_history;
+        bool reads_caught_out; /* but for Body.caught_out, where reverted signals are excused */
+        /* It cannot be broken once fewer than this many trains, or sets of lost wagons, have yet to
+         * leave the line, so the search gives such a run up. */
+        uint32_t bodies_needed;
+        bool
+            only_on_crossing; /* of those, only the ones that can still get onto a crossing count */
+    } search;
+} RuleSpec;
+
+extern const RuleSpec RULES[RULE_COUNT];
+
+static inline uint32_t rulebook_count(const Rulebook *self) {
+    return RULE_COUNT + self->own_count;
+}
+
+static inline const char *rulebook_id(const Rulebook *self, uint32_t rule) {
+    return rule < RULE_COUNT ? RULES[rule].id : self->own[rule - RULE_COUNT].id;
+}
+
+static inline bool rule_is_hazard(uint32_t rule) {
+    return rule >= RULE_COUNT || RULES[rule].is_hazard;
+}
+
+/* Names a train in a finding, and the side whose signals it obeys. */
+void finding_name_train(Finding *self, const Layout *layout, uint32_t entity);
+
+/* The block that a body's front is in; the nearest station if it is in none. */
+uint32_t finding_place_of(const Plant *plant, uint32_t body);

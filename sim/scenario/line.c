@@ -223,6 +223,7 @@ bool read_line(Loader *self, const Node *map) {
     *self->layout = keys.layout;
     self->layout->rule.three_aspect = keys.aspects == 3;
     self->layout->automatic_dispatcher = keys.dispatcher == 1;
+    self->layout->keeps_train_order = true; /* on one track with no loop */
     if (!read_stations(self, keys.stations)) {
         return false;
     }

@@ -1,5 +1,5 @@
-/* Each text is a template. {s}, {o} and {w} are the names of the subject, the object and the place;
- * expand_event and expand_finding give the other letters. */
+/* Each text here, and each rule's sentence, is a template. {s}, {o} and {w} are the names of the
+ * subject, the object and the place; expand_event and expand_finding give the other letters. */
 #include "sim/wording/narration.h"
 
 #include <string.h>
@@ -46,30 +46,6 @@ static const EventWords EVENTS[EVENT_KIND_COUNT] = {
   [EVENT_FAULT_ON] = {"fault_on", "fault {f} occurs"},
   [EVENT_FAULT_OFF] = {"fault_off", "fault {f} ends"},
   [EVENT_FAULT_ACTIVATED] = {"fault_activated", "fault {f} takes effect"},
-};
-
-/* A timed rule's sentence is ended by narrate_finding. */
-static const char *const FINDINGS[RULE_COUNT] = {
-  [RULE_UNDETECTED_TRAIN] = "From {t} the detector of {w} said clear with {s} in the block",
-  [RULE_UNSAFE_PERMISSION] = "From {t} {g} showed {a} with {s} in {o}{n}",
-  [RULE_OCCUPIED_NOT_PROTECTED] = "From {t} {s} was unprotected in {w}: {g} showed {a} instead of stop",
-  [RULE_DARK_SIGNAL] = "From {t} {g} was dark where red was due",
-  [RULE_LIT_AGAINST_TRAFFIC] = "From {t} {g} showed {a} although it did not face the traffic",
-  [RULE_ASPECT_NOT_BY_RULE] = "From {t} {g} showed {a} where the rule gives {A}",
-  [RULE_COLLISION] = "At {t} {s} collided with {o} in {w}, at a closing speed of {v}.",
-  [RULE_TWO_TRAINS_IN_BLOCK] = "From {t} {s} and {o} were both in {w}.",
-  [RULE_WRONG_DIRECTION] = "From {t} {s} was moving {e} in {w} while the line's direction was {d}.",
-  [RULE_DIRECTION_CHANGED_OCCUPIED] = "At {t} the direction changed from {D} to {d} with {s} in {w}.",
-  [RULE_DECISION_BY_WRONG_STATION] = "At {t} the direction changed from {D} to {d} on the decision of {w}, the sending station.",
-  [RULE_SIGNAL_PASSED_AT_STOP] = "At {t} {s} passed {g} at {a}{l}.",
-  [RULE_BROKEN_RAIL_ENTERED] = "At {t} {s} ran onto a broken rail in {w} at {v}.",
-  [RULE_CROSSING_UNSECURED] = "From {t} {s} was on {w} while the barriers were {b}.",
-  [RULE_PROTECTION_LAPSED] = "At {t} {g} left stop for {a} with {s} still in the block.",
-  [RULE_SIGNAL_REVERTED] = "At {t} {s} passed {g} at {a}{l}.",
-  [RULE_ROAD_CLOSED_TOO_LONG] = "From {t} {w} barred the road for longer than {T}.",
-  [RULE_TRAIN_HELD] = "From {t} {s} was held in {w}, and nothing more could happen to move it.",
-  [RULE_STATION_OVERRUN] = "At {t} {s} ran through {w} without stopping.",
-  [RULE_SAFE_STATE_LEFT] = "At {t} the line left its safe state at {w} without the operator's restart.",
 };
 // clang-format on
 
@@ -229,7 +205,7 @@ void narrate_finding(Phrase *out, const Layout *layout, const Rulebook *rulebook
     if (finding->rule < RULE_COUNT) {
         const Event cast = {
             .subject = finding->train, .object = finding->other, .value = finding->value};
-        expand(out, layout, FINDINGS[finding->rule], &cast, finding);
+        expand(out, layout, RULES[finding->rule].sentence, &cast, finding);
         if (finding->rule < TIMED_RULES) {
             const bool at_once = finding->found_us - finding->at_us >= rulebook->reaction_us;
             phrase_add(out, ", %sfor longer than the reaction time of %s.",

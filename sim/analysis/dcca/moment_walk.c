@@ -149,7 +149,7 @@ static bool has_left(const Body *body) {
 }
 
 /* A train that stands for good short of the body's next crossing keeps it off that crossing if it
- * is the body, or is ahead of it: nothing on a single track overtakes. */
+ * is the body, or is ahead of it on a line where trains keep their order. */
 static bool may_be_on_crossing(const MomentWalk *self, uint32_t index) {
     const Plant *plant = &self->engine->plant;
     const Layout *layout = plant->layout;
@@ -160,7 +160,8 @@ static bool may_be_on_crossing(const MomentWalk *self, uint32_t index) {
     for (uint32_t other = plant->line->lowest_body; other != NO_INDEX;
          other = plant->bodies[other].higher) {
         const Body *held = &plant->bodies[other];
-        if (layout->trains[other].from == layout->trains[index].from &&
+        if ((held == body || layout->keeps_train_order) &&
+            layout->trains[other].from == layout->trains[index].from &&
             held->crossings_entered <= body->crossings_left &&
             (held->phase == PHASE_WRECKED ||
              (self->unattended && plant_awaits_attendant(plant, other))) &&
@@ -174,14 +175,14 @@ static bool may_be_on_crossing(const MomentWalk *self, uint32_t index) {
 bool moment_walk_hazard_is_out_of_reach(const MomentWalk *self) {
     const Plant *plant = &self->engine->plant;
     const uint32_t rule = self->problem->rule;
-    if (rule >= RULE_COUNT || rule == RULE_DECISION_BY_WRONG_STATION) {
+    if (rule >= RULE_COUNT) {
         return false;
     }
-    const uint32_t needed = rule == RULE_COLLISION || rule == RULE_TWO_TRAINS_IN_BLOCK ? 2 : 1;
+    const uint32_t needed = RULES[rule].search.bodies_needed;
     uint32_t left = 0;
     for (uint32_t i = 0; i < plant->layout->body_count && left < needed; i++) {
-        left += rule == RULE_CROSSING_UNSECURED ? may_be_on_crossing(self, i)
-                                                : !has_left(carrier_of(plant, i));
+        left += RULES[rule].search.only_on_crossing ? may_be_on_crossing(self, i)
+                                                    : !has_left(carrier_of(plant, i));
     }
     return left < needed;
 }

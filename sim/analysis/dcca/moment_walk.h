@@ -51,5 +51,6 @@ bool moment_walk_at_eve(const MomentWalk *self);
 /* Whether the run has reached the problem's hazard. */
 bool moment_walk_reached_hazard(const MomentWalk *self);
 
-/* Whether the trains that the hazard needs have gone, or can no longer get there. */
+/* Whether the trains that the hazard's row says it needs have gone, or can no longer get there.
+ * Never for a hazard that says nothing, nor for a scenario's own. */
 bool moment_walk_hazard_is_out_of_reach(const MomentWalk *self);

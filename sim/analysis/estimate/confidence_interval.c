@@ -26,8 +26,11 @@ static double find_limit(uint64_t seen, uint64_t trials, double tail, double far
         if (middle == near || middle == far) {
             return far;
         }
-        *(tail_chance((double)seen, (double)trials, middle, far < near) > tail ? &near : &far) =
-            middle;
+        if (tail_chance((double)seen, (double)trials, middle, far < near) > tail) {
+            near = middle;
+        } else {
+            far = middle;
+        }
     }
 }
 

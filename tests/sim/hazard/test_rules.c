@@ -165,3 +165,15 @@ Test(rules, an_finding_report_tells_active_faults_from_earlier_and_idle_ones) {
     free(recent_events);
     trial_end(trial);
 }
+
+Test(rules, every_row_is_complete) {
+    for (uint32_t rule = 0; rule < RULE_COUNT; rule++) {
+        const RuleSpec *spec = &RULES[rule];
+        cr_assert(spec->id != NULL && spec->meaning != NULL && spec->sentence != NULL, "rule %u",
+                  rule);
+        cr_expect_eq(spec->demand.text != NULL, spec->is_hazard, "the demand of %s", spec->id);
+        cr_expect(rule >= TIMED_RULES || spec->is_hazard == (rule < TIMED_INVARIANTS),
+                  "%s is out of place among the timed rules", spec->id);
+        cr_expect(spec->in_state.scope <= SCOPE_TRAIN, "%s is judged at no entity", spec->id);
+    }
+}
