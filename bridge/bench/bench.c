@@ -41,12 +41,19 @@ void bench_release(Bench *self) {
     *self = (Bench){0};
 }
 
+const Controller *bench_controller(const BenchDevice *self, uint32_t controller) {
+    for (uint32_t i = 0; i < self->controller_count; i++) {
+        if (self->controllers[i].number == controller) {
+            return &self->controllers[i];
+        }
+    }
+    return NULL;
+}
+
 uint32_t bench_device_of(const Bench *self, uint32_t controller) {
     for (uint32_t device = 0; device < self->device_count; device++) {
-        for (uint32_t i = 0; i < self->devices[device].controller_count; i++) {
-            if (self->devices[device].controllers[i] == controller) {
-                return device;
-            }
+        if (bench_controller(&self->devices[device], controller) != NULL) {
+            return device;
         }
     }
     return NO_INDEX;

@@ -4,7 +4,7 @@
  * not change during a run. Paths are ready to open: the reader resolves them against the file. */
 #pragma once
 
-#include "plant/io/io_points.h"
+#include "plant/controllers/controller.h"
 #include "sim/base/text_list.h"
 
 enum {
@@ -107,8 +107,10 @@ typedef struct {
 /* One line of the wiring list: a whole point, or one relay contact of it. */
 typedef struct {
     uint32_t wire;
-    ControllerKind kind; /* of the wire's controller */
-    uint32_t contact;    /* see contacts.h; NO_INDEX for the whole point */
+    uint32_t controller; /* whose wire it is */
+    const PointSpec *spec;
+    Flow flow;
+    uint32_t contact; /* see contacts.h; NO_INDEX for the whole point */
     Location at;
     bool inverted; /* only where the width is 1 */
 } MappedPoint;
@@ -116,7 +118,7 @@ typedef struct {
 typedef struct {
     char name[NAME_SIZE];
     char notes[BENCH_NOTES_SIZE]; /* free text for the evidence: model, firmware, serial number */
-    uint32_t *controllers;        /* in the file's order; no other device has any of them */
+    Controller *controllers;      /* in the file's order; no other device has any of them */
     uint32_t controller_count;
 
     Role role;
@@ -171,6 +173,9 @@ BenchTiming bench_timing_defaults(void);
 /* Frees the devices and their arrays and texts, which must come from malloc. */
 void bench_release(Bench *self);
 
+/* The device's copy of the controller with that number, or NULL if it does not play it. */
+const Controller *bench_controller(const BenchDevice *self, uint32_t controller);
+
 /* The index of the device that plays a controller, or NO_INDEX if it stays emulated. */
 uint32_t bench_device_of(const Bench *self, uint32_t controller);
 
@@ -183,8 +188,25 @@ static inline bool table_is_writable(ModbusTable table) {
     return table == TABLE_COIL || table == TABLE_HOLDING;
 }
 
-static inline Flow wire_flow(uint32_t wire) {
-    return slot_is_input(wire_slot(wire)) ? FLOW_INPUTS : FLOW_OUTPUTS;
+/* A whole point of a controller, still without a location. */
+static inline MappedPoint mapped_point(const Controller *controller, uint32_t slot) {
+    return (MappedPoint){.wire = controller_wire(controller, slot),
+                         .controller = controller->number,
+                         .spec = controller_point(controller, slot),
+                         .flow = controller_is_input(controller, slot) ? FLOW_INPUTS : FLOW_OUTPUTS,
+                         .contact = NO_INDEX};
+}
+
+/* The slots from `first` up to `end`. */
+typedef struct {
+    uint32_t first;
+    uint32_t end;
+} SlotRange;
+
+/* The slots that go one way, the unused ones and the heartbeat included. */
+static inline SlotRange flow_slots(const Controller *controller, Flow flow) {
+    return flow == FLOW_INPUTS ? (SlotRange){0, controller->first_output}
+                               : (SlotRange){controller->first_output, controller->first_field};
 }
 
 static inline Flow flow_opposite(Flow flow) {

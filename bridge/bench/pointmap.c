@@ -1,6 +1,6 @@
 #include "bridge/bench/pointmap.h"
 
-#include "bridge/bench/contacts.h"
+#include "plant/io/contacts.h"
 
 /* Its own inverse, so it serves both ways. */
 static uint16_t in_byte_order(const BenchDevice *device, uint16_t word) {
@@ -31,11 +31,10 @@ static uint32_t word_address(const BenchDevice *device, Location at, bool high) 
 }
 
 static bool bit_for(const MappedPoint *point, uint16_t value) {
-    const uint32_t slot = wire_slot(point->wire);
     if (point->contact != NO_INDEX) {
-        return (contacts_encode(point->kind, slot, value) >> point->contact & 1) != 0;
+        return (contacts_encode(point->spec, value) >> point->contact & 1) != 0;
     }
-    return slot == POINT_HEARTBEAT ? value % 2 != 0 : value != 0;
+    return point->spec->common == COMMON_HEARTBEAT ? value % 2 != 0 : value != 0;
 }
 
 static void encode_point(const BenchDevice *device, const MappedPoint *point, uint16_t value,
@@ -63,7 +62,7 @@ static uint16_t decode_point(const BenchDevice *device, const MappedPoint *point
         return load(device, image, at.table, at.address);
     }
     const bool too_large = load(device, image, at.table, word_address(device, at, true)) != 0;
-    if (too_large && wire_slot(point->wire) != POINT_HEARTBEAT) {
+    if (too_large && point->spec->common != COMMON_HEARTBEAT) {
         return UINT16_MAX;
     }
     return load(device, image, at.table, word_address(device, at, false));
@@ -74,7 +73,7 @@ static void encode_flow(const BenchDevice *device, Flow flow, const uint16_t *va
                         ModbusImage *image) {
     for (uint32_t i = 0; i < device->point_count; i++) {
         const MappedPoint *point = &device->points[i];
-        if (wire_flow(point->wire) == flow) {
+        if (point->flow == flow) {
             encode_point(device, point, values != NULL ? values[point->wire] : 0, image);
         }
     }
@@ -94,7 +93,7 @@ void pointmap_decode(const BenchDevice *device, Flow flow, const ModbusImage *im
     uint16_t closed = 0;
     for (uint32_t i = 0; i < device->point_count; i++) {
         const MappedPoint *point = &device->points[i];
-        if (wire_flow(point->wire) != flow) {
+        if (point->flow != flow) {
             continue;
         }
         const uint16_t raw = decode_point(device, point, image);
@@ -104,7 +103,7 @@ void pointmap_decode(const BenchDevice *device, Flow flow, const ModbusImage *im
         }
         closed |= (uint16_t)(raw << point->contact);
         if (i + 1 == device->point_count || point[1].wire != point->wire) {
-            values[point->wire] = contacts_decode(point->kind, wire_slot(point->wire), closed);
+            values[point->wire] = contacts_decode(point->spec, closed);
             closed = 0;
         }
     }
@@ -127,7 +126,7 @@ bool pointmap_is_wired(const BenchDevice *device, uint32_t wire) {
 bool pointmap_touches(const BenchDevice *device, Flow flow, Span span) {
     for (uint32_t i = 0; i < device->point_count; i++) {
         const MappedPoint *point = &device->points[i];
-        if (wire_flow(point->wire) == flow && span_holds(span, point->at)) {
+        if (point->flow == flow && span_holds(span, point->at)) {
             return true;
         }
     }

@@ -18,9 +18,8 @@ typedef struct {
 } Planner;
 
 static bool is_handshake(const MappedPoint *point) {
-    const uint32_t slot = wire_slot(point->wire);
-    return slot == POINT_RUN ||
-           (slot != POINT_HEARTBEAT && point_spec(point->kind, slot)->type == POINT_COUNTER);
+    return point->spec->common == COMMON_RUN ||
+           (point->spec->common != COMMON_HEARTBEAT && point->spec->type == POINT_COUNTER);
 }
 
 static int compare_keys(uint64_t a, uint64_t b) {
@@ -85,7 +84,7 @@ static void merge(Planner *self, RequestPlan *plan) {
 
 static bool overtakes(const Planner *self, const Item *handshake, const Item *data) {
     if (!is_handshake(handshake->point) || is_handshake(data->point) ||
-        wire_slot(data->point->wire) == POINT_HEARTBEAT) {
+        data->point->spec->common == COMMON_HEARTBEAT) {
         return false;
     }
     return self->access == ACCESS_WRITE ? handshake->request < data->request
@@ -96,8 +95,8 @@ static bool any_overtakes(Planner *self) {
     qsort(self->items, self->item_count, sizeof *self->items, by_wire);
     const Item *end = self->items + self->item_count;
     for (const Item *a = self->items; a < end; a++) {
-        const uint32_t controller = wire_controller(a->point->wire);
-        for (const Item *b = a; b < end && wire_controller(b->point->wire) == controller; b++) {
+        const uint32_t controller = a->point->controller;
+        for (const Item *b = a; b < end && b->point->controller == controller; b++) {
             if (overtakes(self, a, b) || overtakes(self, b, a)) {
                 return true;
             }
@@ -136,7 +135,7 @@ bool pointmap_plan(const BenchDevice *device, Flow flow, Access access, RequestP
         return false;
     }
     for (uint32_t i = 0; i < device->point_count; i++) {
-        if (wire_flow(device->points[i].wire) == flow) {
+        if (device->points[i].flow == flow) {
             self.items[self.item_count++].point = &device->points[i];
         }
     }

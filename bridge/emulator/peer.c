@@ -5,7 +5,7 @@
 #include "bridge/emulator/role.h"
 #include "bridge/zmq/lockstep_codec.h"
 #include "bridge/zmq/zsocket.h"
-#include "plant/controllers/controller.h"
+#include "plant/track/layout.h"
 #include "sim/base/monotonic.h"
 
 /* Leaves room to add any timer of a controller. */
@@ -14,27 +14,28 @@
 typedef struct {
     const Stage *stage;
     ZSocket engine;
-    int64_t session;             /* -1 outside a run */
-    ControllerMemory memories[]; /* by controller */
+    int64_t session; /* -1 outside a run */
+    ControllerMemories *memories;
+    uint16_t values[]; /* by slot, of the controller being scanned */
 } Peer;
 
 static void close_player(void *state) {
     Peer *self = state;
     if (self != NULL) {
         zsocket_close(&self->engine);
+        free(self->memories);
         free(self);
     }
 }
 
-static size_t memories_size(const Stage *stage) {
-    return layout_controller_count(stage->layout) * sizeof(ControllerMemory);
-}
-
 static void *open_player(Stage *stage, Reason *why) {
     const BenchDevice *first = endpoint_group_device(&stage->group, 0);
-    Peer *self = calloc(1, sizeof *self + memories_size(stage));
+    Peer *self = calloc(1, sizeof *self + stage->layout->most_slots * sizeof(uint16_t));
+    if (self != NULL) {
+        self->memories = calloc(stage->layout->memories_size, 1);
+    }
     reason_set(why, "out of memory");
-    if (self == NULL ||
+    if (self == NULL || self->memories == NULL ||
         !zsocket_open(&self->engine, ZMQ_REP, &first->zmq, first->role == ROLE_CLIENT, why)) {
         reason_set(why, "%s: %s", first->name, why->text);
         close_player(self);
@@ -52,8 +53,8 @@ static uint32_t find_controller(const Peer *self, const char *name, Reason *why)
     for (uint32_t member = 0; member < stage->group.count; member++) {
         const BenchDevice *device = endpoint_group_device(&stage->group, member);
         for (uint32_t i = 0; i < device->controller_count; i++) {
-            if (strcmp(layout_name(stage->layout, device->controllers[i]), name) == 0) {
-                return device->controllers[i];
+            if (strcmp(layout_name(stage->layout, device->controllers[i].number), name) == 0) {
+                return device->controllers[i].number;
             }
         }
     }
@@ -77,7 +78,7 @@ static json_t *answer_hello(Peer *self, json_t *hello, Reason *why) {
         }
     }
     self->session = lockstep_codec_number(hello, "session");
-    memset(self->memories, 0, memories_size(self->stage));
+    memset(self->memories, 0, self->stage->layout->memories_size);
     return json_pack("{si sI}", "version", LOCKSTEP_VERSION, "session", (json_int_t)self->session);
 }
 
@@ -92,18 +93,16 @@ static json_t *answer_scan(Peer *self, json_t *scan, Reason *why) {
         reason_set(why, "a scan needs an earlier hello, and 'now_us'");
         return NULL;
     }
-    const ControllerKind kind = layout_kind(layout, controller);
-    uint16_t in[SLOT_COUNT] = {0};
-    uint16_t out[SLOT_COUNT] = {0};
-    if (!lockstep_codec_unpack_points(json_object_get(scan, "inputs"), kind, FLOW_INPUTS, in,
-                                      why)) {
+    const Controller *scanned = layout_controller(layout, controller);
+    if (!lockstep_codec_unpack_points(json_object_get(scan, "inputs"), scanned, FLOW_INPUTS,
+                                      self->values, why)) {
         return NULL;
     }
     const int64_t wake_us =
-        controller_scan(layout, controller, &self->memories[controller], in, out, now_us);
+        controller_scan(layout, controller, self->memories, self->values, self->values, now_us);
     return json_pack("{sI sI so so}", "session", (json_int_t)self->session, "step",
                      (json_int_t)lockstep_codec_number(scan, "step"), "outputs",
-                     lockstep_codec_pack_points(kind, FLOW_OUTPUTS, out), "wake_us",
+                     lockstep_codec_pack_points(scanned, FLOW_OUTPUTS, self->values), "wake_us",
                      wake_us == NEVER ? json_null() : json_integer(wake_us));
 }
 

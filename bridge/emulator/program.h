@@ -6,14 +6,15 @@
 
 #include "bridge/bench/pointmap.h"
 #include "bridge/emulator/role.h"
-#include "plant/controllers/controller.h"
+#include "plant/track/layout.h"
 
 typedef struct {
     const Stage *stage;
     int64_t start_us;
-    uint16_t *values;           /* by wire; the wired inputs are the owner's to set */
-    ControllerMemory *memories; /* by controller */
-    int64_t *wake_us;           /* by member: when a timer wants the next scan, on the wall clock */
+    uint16_t *values;  /* by wire; the wired inputs are the owner's to set */
+    uint16_t *scanned; /* by slot: the outputs of the latest scan */
+    ControllerMemories *memories;
+    int64_t *wake_us; /* by member: when a timer wants the next scan, on the wall clock */
 } Program;
 
 /* False if out of memory, after which program_release is still due. */

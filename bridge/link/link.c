@@ -46,12 +46,13 @@ static void take_orders(Link *self) {
 /* Once a device is out of reset, its inputs follow the engine's. */
 static void update_inputs(Link *self, uint32_t member) {
     const BenchDevice *device = endpoint_group_device(&self->group, member);
-    const size_t size = SLOT_FIRST_OUTPUT * sizeof(uint16_t);
+
     if (tracker_step(&self->members[member].tracker) == 0) {
         return;
     }
     for (uint32_t i = 0; i < device->controller_count; i++) {
-        const uint32_t first = wire_of(device->controllers[i], 0);
+        const uint32_t first = device->controllers[i].first_wire;
+        const size_t size = device->controllers[i].first_output * sizeof(uint16_t);
         if (memcmp(self->values + first, self->ordered + first, size) != 0) {
             memcpy(self->values + first, self->ordered + first, size);
             self->members[member].inputs_changed = true;

@@ -128,7 +128,7 @@ static bool prepare(ServerLink *self) {
         const BenchDevice *device = endpoint_group_device(&link->group, member);
         Polling *polling = &self->members[member];
         for (uint32_t i = 0; i < device->point_count; i++) {
-            polling->has_inputs |= wire_flow(device->points[i].wire) == FLOW_INPUTS;
+            polling->has_inputs |= device->points[i].flow == FLOW_INPUTS;
         }
         polling->handshake = handshake_new(device, link->wire_count);
         made = polling->handshake != NULL;

@@ -78,23 +78,21 @@ static void pass_head(Cursor *self, Envelope *message, const Bench *bench) {
     }
 }
 
-/* The slots of each controller that follow the head. */
-static const struct {
-    uint32_t first;
-    uint32_t count;
-} CARRIED[KIND_COUNT] = {
-    [KIND_ORDER] = {0, SLOT_FIRST_OUTPUT},
-    [KIND_REPORT] = {SLOT_FIRST_OUTPUT, SLOT_FIRST_FIELD - SLOT_FIRST_OUTPUT},
-};
-
-static size_t carried_count(const Envelope *self, const Bench *bench) {
-    return (size_t)CARRIED[self->kind].count * bench->devices[self->device].controller_count;
+/* The slots of a controller that follow the head. */
+static SlotRange carried_slots(const Envelope *self, const Controller *controller) {
+    if (self->kind != KIND_ORDER && self->kind != KIND_REPORT) {
+        return (SlotRange){0, 0};
+    }
+    return flow_slots(controller, self->kind == KIND_ORDER ? FLOW_INPUTS : FLOW_OUTPUTS);
 }
 
-static uint32_t carried_wire(const Envelope *self, const Bench *bench, size_t index) {
-    const uint32_t count = CARRIED[self->kind].count;
-    return wire_of(bench->devices[self->device].controllers[index / count],
-                   CARRIED[self->kind].first + (uint32_t)(index % count));
+static size_t carried_count(const Envelope *self, const BenchDevice *device) {
+    size_t count = 0;
+    for (uint32_t i = 0; i < device->controller_count; i++) {
+        const SlotRange slots = carried_slots(self, &device->controllers[i]);
+        count += slots.end - slots.first;
+    }
+    return count;
 }
 
 size_t message_encode(const Envelope *self, const Bench *bench, const uint16_t *values,
@@ -102,8 +100,13 @@ size_t message_encode(const Envelope *self, const Bench *bench, const uint16_t *
     Cursor cursor = {.target = bytes, .size = capacity};
     Envelope head = *self;
     pass_head(&cursor, &head, bench);
-    for (size_t i = 0; i < carried_count(self, bench); i++) {
-        pass(&cursor, values[carried_wire(self, bench, i)], 2, UINT16_MAX);
+    const BenchDevice *device = &bench->devices[self->device];
+    for (uint32_t i = 0; i < device->controller_count; i++) {
+        const Controller *controller = &device->controllers[i];
+        const SlotRange slots = carried_slots(self, controller);
+        for (uint32_t slot = slots.first; slot < slots.end; slot++) {
+            pass(&cursor, values[controller_wire(controller, slot)], 2, UINT16_MAX);
+        }
     }
     return cursor.at;
 }
@@ -113,12 +116,16 @@ bool message_decode(Envelope *self, const Bench *bench, uint16_t *values, const 
     Cursor cursor = {.source = bytes, .size = size};
     memset(self, 0, sizeof *self);
     pass_head(&cursor, self, bench);
-    const size_t count = carried_count(self, bench);
-    if (cursor.bad || cursor.at + 2 * count != size) {
+    const BenchDevice *device = &bench->devices[self->device];
+    if (cursor.bad || cursor.at + 2 * carried_count(self, device) != size) {
         return false;
     }
-    for (size_t i = 0; i < count; i++) {
-        values[carried_wire(self, bench, i)] = (uint16_t)pass(&cursor, 0, 2, UINT16_MAX);
+    for (uint32_t i = 0; i < device->controller_count; i++) {
+        const Controller *controller = &device->controllers[i];
+        const SlotRange slots = carried_slots(self, controller);
+        for (uint32_t slot = slots.first; slot < slots.end; slot++) {
+            values[controller_wire(controller, slot)] = (uint16_t)pass(&cursor, 0, 2, UINT16_MAX);
+        }
     }
     return true;
 }
@@ -169,14 +176,16 @@ uint64_t message_fingerprint(const Bench *bench) {
                                      (uint64_t)device->heartbeat_timeout_us};
         hash = mix(XXH64(device->name, strlen(device->name), hash), settings, COUNT_OF(settings));
         for (uint32_t i = 0; i < device->controller_count; i++) {
-            const uint64_t controller = device->controllers[i];
+            const uint64_t controller = device->controllers[i].number;
             hash = mix(hash, &controller, 1);
         }
         for (uint32_t i = 0; i < device->point_count; i++) {
             const MappedPoint *point = &device->points[i];
-            const uint64_t wiring[] = {point->wire,     point->kind,       point->contact,
-                                       point->at.table, point->at.address, point->at.bit,
-                                       point->at.width, point->inverted};
+            const uint32_t type =
+                controller_type_number(bench_controller(device, point->controller)->type);
+            const uint64_t wiring[] = {
+                point->wire,       type,          point->contact,  point->at.table,
+                point->at.address, point->at.bit, point->at.width, point->inverted};
             hash = mix(hash, wiring, COUNT_OF(wiring));
         }
     }

@@ -8,8 +8,7 @@
 enum {
     PROTOCOL_VERSION = 1,
     REPORT_MAX_SAMPLES = 64,
-    /* An input slot that is no point's. A change to it brings on an exchange, like any other. */
-    SLOT_READ_REQUEST = 13,
+
 };
 
 /* How often each end repeats its state, and how long a silence means that the other is gone. */

@@ -20,15 +20,23 @@ bool tracker_init(Tracker *self, const BenchDevice *device) {
                       .controllers = calloc(device->controller_count, sizeof(TrackedController)),
                       .steady_us = NEVER,
                       .failing_us = NEVER};
-    for (uint32_t i = 0; self->controllers != NULL && i < device->controller_count; i++) {
-        self->controllers[i].has_heartbeat =
-            pointmap_is_wired(device, wire_of(device->controllers[i], POINT_HEARTBEAT));
+    bool ok = self->controllers != NULL;
+    for (uint32_t i = 0; ok && i < device->controller_count; i++) {
+        const Controller *controller = &device->controllers[i];
+        self->controllers[i] =
+            (TrackedController){.has_heartbeat = pointmap_is_wired(
+                                    device, controller_common_wire(controller, COMMON_HEARTBEAT)),
+                                .outputs = calloc(controller->first_field, sizeof(uint16_t))};
+        ok = self->controllers[i].outputs != NULL;
     }
     enter(self, DEVICE_PHASE_RESETTING, "no answer yet");
-    return self->controllers != NULL;
+    return ok;
 }
 
 void tracker_release(Tracker *self) {
+    for (uint32_t i = 0; self->controllers != NULL && i < self->device->controller_count; i++) {
+        free(self->controllers[i].outputs);
+    }
     free(self->controllers);
     self->controllers = NULL;
 }
@@ -72,12 +80,14 @@ static int64_t take_outputs(Tracker *self, const uint16_t *values, int64_t now_u
     int64_t oldest_beat_us = NEVER;
     for (uint32_t i = 0; i < self->device->controller_count; i++) {
         TrackedController *controller = &self->controllers[i];
-        const uint16_t *fresh = values + wire_of(self->device->controllers[i], 0);
-        for (uint32_t slot = SLOT_FIRST_OUTPUT; slot < SLOT_FIRST_FIELD; slot++) {
+        const Controller *played = &self->device->controllers[i];
+        const uint16_t *fresh = values + played->first_wire;
+        const uint32_t heartbeat = controller_heartbeat_slot(played);
+        for (uint32_t slot = played->first_output; slot < played->first_field; slot++) {
             if (fresh[slot] != controller->outputs[slot]) {
                 controller->outputs[slot] = fresh[slot];
-                controller->beat_us = slot == POINT_HEARTBEAT ? now_us : controller->beat_us;
-                self->has_news = self->has_news || slot != POINT_HEARTBEAT;
+                controller->beat_us = slot == heartbeat ? now_us : controller->beat_us;
+                self->has_news = self->has_news || slot != heartbeat;
             }
         }
         if (controller->has_heartbeat) {

@@ -13,8 +13,8 @@ typedef struct {
 
 typedef struct {
     bool has_heartbeat;
-    int64_t beat_us;              /* when the heartbeat was last seen to move */
-    uint16_t outputs[SLOT_COUNT]; /* as last read, by slot */
+    int64_t beat_us;   /* when the heartbeat was last seen to move */
+    uint16_t *outputs; /* as last read, by slot */
 } TrackedController;
 
 typedef struct {

@@ -46,19 +46,18 @@ typedef enum { INPUT_DATA, INPUT_GATE, OUTPUT_DATA, OUTPUT_GATE } Part;
 
 static Part part_of(const Handshake *self, uint32_t index) {
     const MappedPoint *point = &self->device->points[index];
-    const uint32_t slot = wire_slot(point->wire);
-    const bool counts = point_spec(point->kind, slot)->type == POINT_COUNTER;
-    if (slot_is_input(slot)) {
-        return counts || slot == POINT_RUN ? INPUT_GATE : INPUT_DATA;
+    const bool counts = point->spec->type == POINT_COUNTER;
+    if (point->flow == FLOW_INPUTS) {
+        return counts || point->spec->common == COMMON_RUN ? INPUT_GATE : INPUT_DATA;
     }
-    return counts && slot != POINT_HEARTBEAT ? OUTPUT_GATE : OUTPUT_DATA;
+    return counts && point->spec->common != COMMON_HEARTBEAT ? OUTPUT_GATE : OUTPUT_DATA;
 }
 
 static Run run_from(const Handshake *self, uint32_t first) {
     const MappedPoint *points = self->device->points;
     Run run = {first, first};
     while (run.end < self->device->point_count &&
-           wire_controller(points[run.end].wire) == wire_controller(points[first].wire)) {
+           points[run.end].controller == points[first].controller) {
         run.end++;
     }
     return run;

@@ -5,9 +5,6 @@
 
 #include "bridge/port/heartbeat.h"
 
-enum { OUTPUTS_SIZE = (POINT_HEARTBEAT - SLOT_FIRST_OUTPUT) * sizeof(uint16_t) };
-_Static_assert(POINT_HEARTBEAT + 1 == SLOT_FIRST_FIELD, "the heartbeat is the last output");
-
 /* What is known of a device, beside what has been told. */
 typedef struct {
     DeviceStatus told;
@@ -33,15 +30,15 @@ struct DeviceEvents {
     DeviceEventState devices[];
 };
 
-DeviceEvents *device_events_new(const Bench *bench, uint32_t wire_count, int64_t now_us) {
+DeviceEvents *device_events_new(const Bench *bench, const Layout *layout, int64_t now_us) {
     DeviceEvents *self = calloc(1, sizeof *self + bench->device_count * sizeof(DeviceEventState));
     if (self == NULL) {
         return NULL;
     }
     self->bench = bench;
-    self->outputs = calloc(wire_count, sizeof(uint16_t));
-    self->told = calloc(wire_count, sizeof(uint16_t));
-    self->heartbeats = calloc(wire_count / SLOT_COUNT, sizeof(Heartbeat));
+    self->outputs = calloc(layout->wire_count, sizeof(uint16_t));
+    self->told = calloc(layout->wire_count, sizeof(uint16_t));
+    self->heartbeats = calloc(layout_controller_count(layout), sizeof(Heartbeat));
     if (self->outputs == NULL || self->told == NULL || self->heartbeats == NULL) {
         device_events_destroy(self);
         return NULL;
@@ -112,9 +109,10 @@ static void take_statistics(DeviceStatus *status, const DeviceReport *report) {
 static void follow_heartbeats(DeviceEvents *self, uint32_t number) {
     const BenchDevice *device = &self->bench->devices[number];
     for (uint32_t i = 0; i < device->controller_count; i++) {
-        const uint32_t controller = device->controllers[i];
+        const Controller *controller = &device->controllers[i];
         self->devices[number].told.heartbeat_resets += heartbeat_was_reset(
-            &self->heartbeats[controller], self->outputs[wire_of(controller, POINT_HEARTBEAT)]);
+            &self->heartbeats[controller->number],
+            self->outputs[controller_common_wire(controller, COMMON_HEARTBEAT)]);
     }
 }
 
@@ -145,17 +143,18 @@ static bool next_outputs(DeviceEvents *self, DeviceEvent *news, bool take) {
     const BenchDevice *device = &self->bench->devices[news->device];
     DeviceEventState *state = &self->devices[news->device];
     for (; state->has_outputs && state->next < device->controller_count; state->next++) {
-        const uint32_t controller = device->controllers[state->next];
-        const uint32_t first = wire_of(controller, SLOT_FIRST_OUTPUT);
-        if (state->introduced &&
-            memcmp(self->told + first, self->outputs + first, OUTPUTS_SIZE) == 0) {
+        const Controller *controller = &device->controllers[state->next];
+        const uint32_t first = controller_wire(controller, controller->first_output);
+        const size_t size =
+            (controller_heartbeat_slot(controller) - controller->first_output) * sizeof(uint16_t);
+        if (state->introduced && memcmp(self->told + first, self->outputs + first, size) == 0) {
             continue;
         }
         news->kind = DEVICE_EVENT_OUTPUTS;
-        news->controller = controller;
-        memcpy(news->values + SLOT_FIRST_OUTPUT, self->outputs + first, OUTPUTS_SIZE);
+        news->controller = controller->number;
+        news->values = self->told + controller->first_wire;
         if (take) {
-            memcpy(self->told + first, self->outputs + first, OUTPUTS_SIZE);
+            memcpy(self->told + first, self->outputs + first, size);
             state->next++;
         }
         return true;

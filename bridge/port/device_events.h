@@ -8,7 +8,7 @@
 typedef struct DeviceEvents DeviceEvents;
 
 /* The bench must outlive it. NULL if out of memory. */
-DeviceEvents *device_events_new(const Bench *bench, uint32_t wire_count, int64_t now_us);
+DeviceEvents *device_events_new(const Bench *bench, const Layout *layout, int64_t now_us);
 
 /* Accepts NULL. */
 void device_events_destroy(DeviceEvents *self);

@@ -6,8 +6,6 @@
 #include "bridge/port/placement.h"
 #include "bridge/zmq/lockstep.h"
 
-enum { OUTPUTS_SIZE = (SLOT_FIRST_FIELD - SLOT_FIRST_OUTPUT) * sizeof(uint16_t) };
-
 typedef struct {
     Lockstep *peer; /* shared by the devices at one endpoint; NULL for one in another place */
     bool owns_peer;
@@ -54,7 +52,7 @@ static void *open_devices(PortState *port, Reason *why) {
         return NULL;
     }
     self->port = port;
-    self->outputs = calloc(layout_controller_count(port->layout), SLOT_COUNT * sizeof(uint16_t));
+    self->outputs = calloc(port->layout->wire_count, sizeof(uint16_t));
     bool opened = self->outputs != NULL;
     for (uint32_t device = 0; opened && device < bench->device_count; device++) {
         if (placement_kind(bench, device) == PLACEMENT_LOCKSTEP &&
@@ -79,7 +77,7 @@ static int64_t ask_peer(LockstepDevices *self, uint32_t controller, const uint16
     int64_t wake_us = NEVER;
     Reason why;
     if (lockstep_scan(self->devices[device].peer, controller, in,
-                      self->outputs + wire_of(controller, 0), now_us, &wake_us,
+                      self->outputs + wire_of(self->port->layout, controller, 0), now_us, &wake_us,
                       port->bench->devices[device].timeout_us, &why)) {
         status->exchanges++;
         histogram_add(&status->round_trip_us, monotonic_us() - start_us);
@@ -102,11 +100,13 @@ static bool scan(void *state, uint32_t controller, const uint16_t *in, uint16_t 
         !device_events_status(port->events, number)->cut) {
         *wake_us = ask_peer(self, controller, in, now_us);
     }
-    uint16_t *outputs = self->outputs + wire_of(controller, SLOT_FIRST_OUTPUT);
+    const Controller *scanned = layout_controller(self->port->layout, controller);
+    uint16_t *outputs = self->outputs + controller_wire(scanned, scanned->first_output);
+    const size_t size = (scanned->first_field - scanned->first_output) * sizeof *outputs;
     if (device->failed) {
-        memset(outputs, 0, OUTPUTS_SIZE);
+        memset(outputs, 0, size);
     }
-    memcpy(out + SLOT_FIRST_OUTPUT, outputs, OUTPUTS_SIZE);
+    memcpy(out + scanned->first_output, outputs, size);
     return port->ready[number] && !device->failed;
 }
 

@@ -23,8 +23,7 @@ static void *open_devices(PortState *port, Reason *why) {
         return NULL;
     }
     self->port = port;
-    self->bridge =
-        uplink_open(port->bench, layout_controller_count(port->layout) * SLOT_COUNT, why);
+    self->bridge = uplink_open(port->bench, port->layout->wire_count, why);
     if (self->bridge == NULL) {
         free(self);
         return NULL;
@@ -47,9 +46,10 @@ static bool scan(void *state, uint32_t controller, const uint16_t *in, uint16_t 
     (void)now_us;
     (void)wake_us;
     PortState *port = ((ModbusDevices *)state)->port;
-    for (uint32_t slot = 0; slot < SLOT_FIRST_OUTPUT; slot++) {
-        staged_inputs_set(&port->inputs, port->device_of[controller], wire_of(controller, slot),
-                          in[slot]);
+    const Controller *scanned = layout_controller(port->layout, controller);
+    for (uint32_t slot = 0; slot < scanned->first_output; slot++) {
+        staged_inputs_set(&port->inputs, port->device_of[controller],
+                          controller_wire(scanned, slot), in[slot]);
     }
     return true;
 }

@@ -2,16 +2,15 @@
 #include <stdlib.h>
 
 #include "bridge/port/placement.h"
-#include "plant/controllers/controller.h"
 
 typedef struct {
     const Layout *layout;
-    ControllerMemory memories[]; /* by controller */
+    int64_t memories[]; /* the ControllerMemories, aligned for their times */
 } ReferenceControllers;
 
 static void *open_controllers(PortState *port, Reason *why) {
-    const uint32_t count = layout_controller_count(port->layout);
-    ReferenceControllers *self = calloc(1, sizeof *self + count * sizeof(ControllerMemory));
+
+    ReferenceControllers *self = calloc(1, sizeof *self + port->layout->memories_size);
     if (self == NULL) {
         reason_set(why, "out of memory");
         return NULL;
@@ -29,8 +28,8 @@ static bool close_controllers(void *state, Reason *why) {
 static bool scan(void *state, uint32_t controller, const uint16_t *in, uint16_t *out,
                  int64_t now_us, int64_t *wake_us) {
     ReferenceControllers *self = state;
-    *wake_us =
-        controller_scan(self->layout, controller, &self->memories[controller], in, out, now_us);
+    void *memories = self->memories;
+    *wake_us = controller_scan(self->layout, controller, memories, in, out, now_us);
     return true;
 }
 

@@ -17,12 +17,12 @@ struct Port {
 
 static bool allocate(PortState *shared) {
     const uint32_t count = layout_controller_count(shared->layout);
-    shared->events = device_events_new(shared->bench, count * SLOT_COUNT, monotonic_us());
+    shared->events = device_events_new(shared->bench, shared->layout, monotonic_us());
     shared->device_of = calloc(count, sizeof(uint32_t));
     for (uint32_t i = 0; shared->device_of != NULL && i < count; i++) {
         shared->device_of[i] = bench_device_of(shared->bench, i);
     }
-    return staged_inputs_init(&shared->inputs, shared->bench, count * SLOT_COUNT) &&
+    return staged_inputs_init(&shared->inputs, shared->bench, shared->layout) &&
            shared->events != NULL && shared->device_of != NULL;
 }
 
@@ -77,8 +77,8 @@ const DeviceStatus *port_device(const Port *self, uint32_t device) {
     return device_events_status(self->shared.events, device);
 }
 
-bool port_scan(Port *self, uint32_t controller, const uint16_t in[SLOT_COUNT],
-               uint16_t out[SLOT_COUNT], int64_t now_us, int64_t *wake_us) {
+bool port_scan(Port *self, uint32_t controller, const uint16_t *in, uint16_t *out, int64_t now_us,
+               int64_t *wake_us) {
     const PlacementKind kind =
         placement_kind(self->shared.bench, self->shared.device_of[controller]);
     *wake_us = NEVER;
@@ -86,7 +86,7 @@ bool port_scan(Port *self, uint32_t controller, const uint16_t in[SLOT_COUNT],
 }
 
 void port_set(Port *self, uint32_t wire, uint16_t value) {
-    const uint32_t device = self->shared.device_of[wire_controller(wire)];
+    const uint32_t device = self->shared.device_of[wire_controller(self->shared.layout, wire)];
     if (bench_device_is_real_time(self->shared.bench, device)) {
         staged_inputs_set(&self->shared.inputs, device, wire, value);
     }

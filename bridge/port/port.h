@@ -71,7 +71,7 @@ typedef struct {
     /* DEVICE_EVENT_OUTPUTS. By slot; inputs, unwired outputs and the heartbeat are zero. An
      * acknowledgement is never newer than the data beside it. */
     uint32_t controller;
-    uint16_t values[SLOT_COUNT];
+    const uint16_t *values; /* valid until the next event is taken */
 
     /* DEVICE_EVENT_STATE */
     DeviceState state;
@@ -131,5 +131,5 @@ void port_cut(Port *self, uint32_t device, bool cut);
  * timeout at most. If its answer is missing or wrong, returns false with zero outputs, and the
  * device is lost for good: its status has the reason at once, and DEVICE_EVENT_STATE follows. While
  * it is cut, gives its last outputs and no wake-up: scan it again once it is restored. */
-bool port_scan(Port *self, uint32_t controller, const uint16_t in[SLOT_COUNT],
-               uint16_t out[SLOT_COUNT], int64_t now_us, int64_t *wake_us);
+bool port_scan(Port *self, uint32_t controller, const uint16_t *in, uint16_t *out, int64_t now_us,
+               int64_t *wake_us);

@@ -4,13 +4,13 @@
 #include <string.h>
 
 #include "bridge/bench/pointmap.h"
-#include "bridge/link/message.h"
 
-bool staged_inputs_init(StagedInputs *self, const Bench *bench, uint32_t wire_count) {
+bool staged_inputs_init(StagedInputs *self, const Bench *bench, const Layout *layout) {
     /* One more, since calloc may give NULL for a bench without devices. */
     *self = (StagedInputs){.bench = bench,
-                           .staged = calloc(wire_count, sizeof(uint16_t)),
-                           .committed = calloc(wire_count, sizeof(uint16_t)),
+                           .layout = layout,
+                           .staged = calloc(layout->wire_count, sizeof(uint16_t)),
+                           .committed = calloc(layout->wire_count, sizeof(uint16_t)),
                            .touched = calloc(bench->device_count + 1, sizeof(bool)),
                            .changed = calloc(bench->device_count + 1, sizeof(bool))};
     return self->staged != NULL && self->committed != NULL && self->touched != NULL &&
@@ -25,7 +25,7 @@ void staged_inputs_release(StagedInputs *self) {
 }
 
 void staged_inputs_set(StagedInputs *self, uint32_t device, uint32_t wire, uint16_t value) {
-    if (slot_is_input(wire_slot(wire)) && self->staged[wire] != value &&
+    if (wire_is_input(self->layout, wire) && self->staged[wire] != value &&
         pointmap_is_wired(&self->bench->devices[device], wire)) {
         self->staged[wire] = value;
         self->touched[device] = true;
@@ -33,15 +33,17 @@ void staged_inputs_set(StagedInputs *self, uint32_t device, uint32_t wire, uint1
 }
 
 void staged_inputs_request_read(StagedInputs *self, uint32_t device, uint32_t controller) {
-    self->staged[wire_of(controller, SLOT_READ_REQUEST)]++;
+    const Controller *asked = layout_controller(self->layout, controller);
+    self->staged[controller_wire(asked, controller_read_request_slot(asked))]++;
     self->touched[device] = true;
 }
 
 static bool commit_device(StagedInputs *self, const BenchDevice *device) {
-    const size_t size = SLOT_FIRST_OUTPUT * sizeof(uint16_t);
+
     bool changed = false;
     for (uint32_t i = 0; i < device->controller_count; i++) {
-        const uint32_t first = wire_of(device->controllers[i], 0);
+        const uint32_t first = device->controllers[i].first_wire;
+        const size_t size = device->controllers[i].first_output * sizeof(uint16_t);
         changed = changed || memcmp(self->committed + first, self->staged + first, size) != 0;
         memcpy(self->committed + first, self->staged + first, size);
     }

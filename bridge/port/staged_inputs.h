@@ -3,9 +3,11 @@
 #pragma once
 
 #include "bridge/bench/bench.h"
+#include "plant/track/layout.h"
 
 typedef struct {
     const Bench *bench;
+    const Layout *layout;
     uint16_t *staged;    /* by wire: as set */
     uint16_t *committed; /* by wire */
     bool *touched;       /* by device: an input has been set since the last commit */
@@ -14,7 +16,7 @@ typedef struct {
 
 /* All zero to begin with. False if out of memory, after which staged_inputs_release is still due.
  */
-bool staged_inputs_init(StagedInputs *self, const Bench *bench, uint32_t wire_count);
+bool staged_inputs_init(StagedInputs *self, const Bench *bench, const Layout *layout);
 void staged_inputs_release(StagedInputs *self);
 
 /* Ignores any wire but an input in the device's map. */

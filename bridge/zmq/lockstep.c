@@ -3,6 +3,7 @@
 #include "bridge/zmq/lockstep.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "bridge/bench/endpoint_group.h"
@@ -49,24 +50,14 @@ void lockstep_close(Lockstep *self) {
     free(self);
 }
 
-/* All that the reference controller of that kind reads from the layout. */
-static json_t *pack_settings(const Layout *layout, uint32_t controller) {
-    const json_int_t supervision_us = layout->supervision_us;
-    if (layout_kind(layout, controller) == CONTROLLER_BLOCK) {
-        return json_pack("{sb sb sb sb sI}", "first", controller == 0, "last",
-                         controller + 1 == layout->block_count, "three_aspect",
-                         layout->rule.three_aspect, "stop_behind_dark",
-                         layout->rule.stop_behind_dark, "supervision_us", supervision_us);
-    }
-    if (layout_kind(layout, controller) == CONTROLLER_STATION) {
-        return json_pack("{sb sI}", "first", controller == layout_station(layout, SIDE_FIRST),
-                         "supervision_us", supervision_us);
-    }
-    const CrossingSpec *spec = &layout->crossings[controller - layout_crossing(layout, 0)];
-    return json_pack("{sI sI sI sI sI sI}", "yellow_us", (json_int_t)spec->yellow_us, "red_us",
-                     (json_int_t)spec->red_us, "lowering_us", (json_int_t)spec->lowering_us,
-                     "raising_us", (json_int_t)spec->raising_us, "secured_us",
-                     (json_int_t)spec->secured_us, "supervision_us", supervision_us);
+static void pack_flag(void *settings, const char *name, bool value) {
+    json_object_set_new(settings, name, json_boolean(value));
+}
+
+static void pack_time(void *settings, const char *name, int64_t value_us) {
+    char key[NAME_SIZE];
+    snprintf(key, sizeof key, "%s_us", name);
+    json_object_set_new(settings, key, json_integer(value_us));
 }
 
 static json_t *pack_hello(const Lockstep *self, int64_t session) {
@@ -74,11 +65,12 @@ static json_t *pack_hello(const Lockstep *self, int64_t session) {
     for (uint32_t member = 0; member < self->group.count; member++) {
         const BenchDevice *device = endpoint_group_device(&self->group, member);
         for (uint32_t i = 0; i < device->controller_count; i++) {
-            const uint32_t controller = device->controllers[i];
-            json_t *entry = pack_settings(self->layout, controller);
-            const char *kind = CONTROLLER_KIND_NAMES[layout_kind(self->layout, controller)];
-            json_object_set_new(entry, "kind", json_string(kind));
-            json_object_set_new(controllers, layout_name(self->layout, controller), entry);
+            const Controller *controller = &device->controllers[i];
+            json_t *entry = json_object();
+            controller_tell_settings(self->layout, controller,
+                                     &(SettingSink){entry, pack_flag, pack_time});
+            json_object_set_new(entry, "kind", json_string(controller->type->name));
+            json_object_set_new(controllers, layout_name(self->layout, controller->number), entry);
         }
     }
     return json_pack("{ss si sI so}", "type", "hello", "version", LOCKSTEP_VERSION, "session",
@@ -146,18 +138,17 @@ static json_t *ask(Lockstep *self, json_t *question, int64_t timeout_us, Reason 
     return answer;
 }
 
-bool lockstep_scan(Lockstep *self, uint32_t controller, const uint16_t in[SLOT_COUNT],
-                   uint16_t out[SLOT_COUNT], int64_t now_us, int64_t *wake_us, int64_t timeout_us,
-                   Reason *why) {
-    const ControllerKind kind = layout_kind(self->layout, controller);
+bool lockstep_scan(Lockstep *self, uint32_t controller, const uint16_t *in, uint16_t *out,
+                   int64_t now_us, int64_t *wake_us, int64_t timeout_us, Reason *why) {
+    const Controller *scanned = layout_controller(self->layout, controller);
     const char *name = layout_name(self->layout, controller);
     self->step++;
     json_t *question = json_pack("{ss sI ss sI so}", "type", "scan", "step", (json_int_t)self->step,
                                  "controller", name, "now_us", (json_int_t)now_us, "inputs",
-                                 lockstep_codec_pack_points(kind, FLOW_INPUTS, in));
+                                 lockstep_codec_pack_points(scanned, FLOW_INPUTS, in));
     json_t *answer = ask(self, question, timeout_us, why);
     const bool good = answer != NULL && check_answer(self, answer, now_us, wake_us, why) &&
-                      lockstep_codec_unpack_points(json_object_get(answer, "outputs"), kind,
+                      lockstep_codec_unpack_points(json_object_get(answer, "outputs"), scanned,
                                                    FLOW_OUTPUTS, out, why);
     json_decref(answer);
     return good ||

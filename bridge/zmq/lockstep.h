@@ -20,6 +20,5 @@ const char *lockstep_greet(Lockstep *self, int64_t wall_us);
 
 /* controller_scan at the peer, which must be ready. False, with the reason, if the answer is wrong
  * or takes longer than `timeout_us`; the outputs then mean nothing. */
-bool lockstep_scan(Lockstep *self, uint32_t controller, const uint16_t in[SLOT_COUNT],
-                   uint16_t out[SLOT_COUNT], int64_t now_us, int64_t *wake_us, int64_t timeout_us,
-                   Reason *why);
+bool lockstep_scan(Lockstep *self, uint32_t controller, const uint16_t *in, uint16_t *out,
+                   int64_t now_us, int64_t *wake_us, int64_t timeout_us, Reason *why);

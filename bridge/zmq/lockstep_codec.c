@@ -38,43 +38,39 @@ bool lockstep_codec_receive(void *socket, json_t **message, Reason *why) {
     return received;
 }
 
-static bool is_in_flow(uint32_t slot, Flow flow) {
-    return flow == FLOW_INPUTS ? slot_is_input(slot) : slot_is_output(slot);
-}
-
-json_t *lockstep_codec_pack_points(ControllerKind kind, Flow flow,
-                                   const uint16_t values[SLOT_COUNT]) {
+json_t *lockstep_codec_pack_points(const Controller *controller, Flow flow,
+                                   const uint16_t *values) {
     json_t *points = json_object();
-    for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
-        const char *name = point_spec(kind, slot)->name;
-        if (name != NULL && is_in_flow(slot, flow) && slot != POINT_HEARTBEAT) {
-            json_object_set_new(points, name, json_integer(values[slot]));
+    const SlotRange slots = flow_slots(controller, flow);
+    for (uint32_t slot = slots.first; slot < slots.end; slot++) {
+        const PointSpec *point = controller_point(controller, slot);
+        if (point->name != NULL && point->common != COMMON_HEARTBEAT) {
+            json_object_set_new(points, point->name, json_integer(values[slot]));
         }
     }
     return points;
 }
 
-bool lockstep_codec_unpack_points(json_t *points, ControllerKind kind, Flow flow,
-                                  uint16_t values[SLOT_COUNT], Reason *why) {
+bool lockstep_codec_unpack_points(json_t *points, const Controller *controller, Flow flow,
+                                  uint16_t *values, Reason *why) {
     if (!json_is_object(points)) {
         return reason_set(why, "'%ss' must be an object", FLOW_NOUNS[flow]);
     }
-    for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
-        values[slot] = is_in_flow(slot, flow) ? 0 : values[slot];
-    }
+    const SlotRange slots = flow_slots(controller, flow);
+    memset(values + slots.first, 0, (slots.end - slots.first) * sizeof *values);
     const char *name = NULL;
     json_t *value = NULL;
     json_object_foreach(points, name, value) {
-        const uint32_t slot = point_find(kind, name);
+        const uint32_t slot = controller_find_slot(controller, name);
         const int64_t number = lockstep_codec_number(points, name);
-        if (slot == NO_INDEX || !is_in_flow(slot, flow)) {
-            return reason_set(why, "a %s has no %s '%.64s'", CONTROLLER_KIND_NAMES[kind],
+        if (slot < slots.first || slot >= slots.end) {
+            return reason_set(why, "a %s has no %s '%.64s'", controller->type->name,
                               FLOW_NOUNS[flow], name);
         }
         if (number < 0 || number > UINT16_MAX) {
             return reason_set(why, "'%s' must be an integer from 0 to 65535", name);
         }
-        values[slot] = slot == POINT_HEARTBEAT ? 0 : (uint16_t)number;
+        values[slot] = slot == controller_heartbeat_slot(controller) ? 0 : (uint16_t)number;
     }
     return true;
 }

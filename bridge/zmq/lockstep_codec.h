@@ -18,12 +18,11 @@ bool lockstep_codec_send(void *socket, json_t *message, bool delimited);
 bool lockstep_codec_receive(void *socket, json_t **message, Reason *why);
 
 /* One flow of a controller's points, from an array indexed by slot, without the heartbeat. */
-json_t *lockstep_codec_pack_points(ControllerKind kind, Flow flow,
-                                   const uint16_t values[SLOT_COUNT]);
+json_t *lockstep_codec_pack_points(const Controller *controller, Flow flow, const uint16_t *values);
 
 /* The reverse. Points that are left out, and the heartbeat, are zero. False with the reason. */
-bool lockstep_codec_unpack_points(json_t *points, ControllerKind kind, Flow flow,
-                                  uint16_t values[SLOT_COUNT], Reason *why);
+bool lockstep_codec_unpack_points(json_t *points, const Controller *controller, Flow flow,
+                                  uint16_t *values, Reason *why);
 
 /* A member that is a string, or else "". */
 const char *lockstep_codec_text(const json_t *message, const char *key);

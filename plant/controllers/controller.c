@@ -1,38 +1,121 @@
 #include "plant/controllers/controller.h"
 
+#include <stdalign.h>
 #include <string.h>
 
 #include "plant/controllers/scan.h"
 
-int64_t controller_scan(const Layout *layout, uint32_t controller, ControllerMemory *memory,
-                        const uint16_t in[SLOT_COUNT], uint16_t out[SLOT_COUNT], int64_t now_us) {
-    memset(out + SLOT_FIRST_OUTPUT, 0, (SLOT_FIRST_FIELD - SLOT_FIRST_OUTPUT) * sizeof *out);
-    if (in[POINT_RUN] == 0) {
-        memset(memory, 0, sizeof *memory);
+/* What every controller remembers. Its type's own memory follows. */
+typedef struct {
+    uint16_t running;
+    uint16_t restart_ack;
+    uint16_t spare[2];
+} CommonMemory;
+
+_Static_assert(sizeof(CommonMemory) % alignof(int64_t) == 0, "a type's memory may hold times");
+
+Controller controller_after(const Controller *previous, const ControllerType *type,
+                            uint32_t index) {
+    Controller self = {.type = type,
+                       .index = index,
+                       .first_output = type->first_output,
+                       .first_field = type->first_field,
+                       .slot_count = type->slot_count};
+    if (previous != NULL) {
+        self.number = previous->number + 1;
+        self.first_wire = previous->first_wire + previous->slot_count;
+        self.memory_offset = controller_memory_end(previous);
+    }
+    return self;
+}
+
+size_t controller_memory_end(const Controller *self) {
+    const size_t align = alignof(int64_t);
+    const size_t own = (self->type->memory_size + align - 1) / align * align;
+    return self->memory_offset + sizeof(CommonMemory) + own;
+}
+
+static CommonMemory *common_memory(const Controller *self, ControllerMemories *memories) {
+    void *start = (char *)memories + self->memory_offset;
+    return start;
+}
+
+void *controller_memory(const Controller *self, ControllerMemories *memories) {
+    return common_memory(self, memories) + 1;
+}
+
+int64_t controller_scan(const Layout *layout, uint32_t controller, ControllerMemories *memories,
+                        const uint16_t *in, uint16_t *out, int64_t now_us) {
+    const Controller *self = layout_controller(layout, controller);
+    CommonMemory *memory = common_memory(self, memories);
+    memset(out + self->first_output, 0, (self->first_field - self->first_output) * sizeof *out);
+    if (in[controller_common_slot(self, COMMON_RUN)] == 0) {
+        memset(memory, 0, sizeof *memory + self->type->memory_size);
         return NEVER;
     }
+    const uint16_t restart_count = in[controller_common_slot(self, COMMON_RESTART_COUNT)];
     Scan scan = {.layout = layout,
-                 .controller = controller,
+                 .controller = self,
                  .in = in,
                  .out = out,
                  .now_us = now_us,
                  .wake_us = NEVER,
                  .cold_start = !memory->running,
-                 .restart = memory->running && in[POINT_RESTART_COUNT] != memory->restart_ack};
+                 .restart = memory->running && restart_count != memory->restart_ack};
     memory->running = true;
-    memory->restart_ack = in[POINT_RESTART_COUNT];
-    out[POINT_RESTART_ACK] = memory->restart_ack;
-
-    switch (layout_kind(layout, controller)) {
-    case CONTROLLER_BLOCK:
-        block_controller_scan(&memory->block, &scan);
-        break;
-    case CONTROLLER_STATION:
-        station_controller_scan(&memory->station, &scan);
-        break;
-    default:
-        crossing_controller_scan(&memory->crossing, &scan);
-        break;
-    }
+    memory->restart_ack = restart_count;
+    out[controller_common_slot(self, COMMON_RESTART_ACK)] = restart_count;
+    self->type->scan(controller_memory(self, memories), &scan);
     return scan.wake_us;
+}
+
+bool controllers_make_times_relative(const Layout *layout, ControllerMemories *copy,
+                                     int64_t now_us) {
+    bool all = true;
+    for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
+        const Controller *each = layout_controller(layout, i);
+        if (!common_memory(each, copy)->running || each->type->memory_size == 0) {
+            continue;
+        }
+        if (each->type->make_times_relative != NULL) {
+            each->type->make_times_relative(controller_memory(each, copy), layout, each, now_us);
+        } else {
+            all = false;
+        }
+    }
+    return all;
+}
+
+int64_t controllers_silent_deadline_us(const Layout *layout, ControllerMemories *memories,
+                                       int64_t now_us) {
+    int64_t first_us = NEVER;
+    for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
+        const Controller *each = layout_controller(layout, i);
+        if (each->type->silent_deadline_us != NULL) {
+            const int64_t at_us = each->type->silent_deadline_us(controller_memory(each, memories));
+            first_us = at_us > now_us ? earlier_of(first_us, at_us) : first_us;
+        }
+    }
+    return first_us;
+}
+
+void controller_tell_settings(const Layout *layout, const Controller *self,
+                              const SettingSink *sink) {
+    const LinesideTime *times = self->type->times;
+    for (uint32_t i = 0; times != NULL && times[i].key != NULL; i++) {
+        sink->time(sink->context, times[i].key, layout_lineside_time_us(layout, self, i));
+    }
+    if (self->type->tell_settings != NULL) {
+        self->type->tell_settings(layout, self, sink);
+    }
+}
+
+uint32_t controller_find_slot(const Controller *self, const char *name) {
+    for (uint32_t slot = 0; slot < self->slot_count; slot++) {
+        const char *candidate = controller_point(self, slot)->name;
+        if (candidate != NULL && strcmp(candidate, name) == 0) {
+            return slot;
+        }
+    }
+    return NO_INDEX;
 }

@@ -41,15 +41,28 @@ void wire_drive(Plant *plant, uint32_t controller, uint32_t slot, uint32_t value
 void wire_refresh(Plant *plant, uint32_t wire);
 void wire_pulse(Plant *plant, uint32_t controller, uint32_t slot);
 
-/* ---- wiring.c: what is connected to what */
+/* Gives each input that follows another wire that wire's value. */
+void wire_start_followers(Plant *plant);
 
-void wiring_propagate(Plant *plant, uint32_t wire, uint16_t before);
-void wiring_read_back(Plant *plant, uint32_t block);
-void wiring_follow_direction(Plant *plant);
+/* ---- The wiring.c of each type of controller; see ControllerType for the first four. */
+
+void block_wire_changed(Plant *plant, const Controller *self, uint32_t slot, uint16_t before);
+void station_wire_changed(Plant *plant, const Controller *self, uint32_t slot, uint16_t before);
+void crossing_wire_changed(Plant *plant, const Controller *self, uint32_t slot, uint16_t before);
+void block_outputs_given(Plant *plant, const Controller *self);
+
+void block_light_signal(Plant *plant, uint32_t block, Side side);
+void block_read_back(Plant *plant, uint32_t block);
+
+/* Passes what stands at signal `step` to the controller behind it, as the traffic runs. */
+void block_report_backwards(Plant *plant, uint32_t step);
+
+/* Tells every block and both stations of a new direction. */
+void station_spread_direction(Plant *plant);
 
 /* ---- chart.c */
 
-/* The entity's present fault with that quirk, or NO_INDEX. */
+/* The entity's present fault with that effect, or NO_INDEX. */
 uint32_t fault_present(const Plant *plant, uint32_t entity, FaultEffect effect);
 
 /* Notes that the fault is making a difference. Takes NO_INDEX too. */
@@ -60,18 +73,30 @@ const FaultSpec *fault_strikes(Plant *plant, uint32_t entity, FaultEffect effect
 
 void fault_refresh_wires(Plant *plant, uint32_t fault);
 
-/* ---- mailbox.c: mailboxes and parcels */
+/* ---- mailbox.c: messages that wait for a controller */
 
-void mailbox_post(Plant *plant, uint32_t controller, QueuedMessage queued);
+/* A mailbox, and the points by which its controller takes messages from it. */
+typedef struct {
+    Mailbox *mailbox;
+    uint32_t controller;
+    uint32_t kind_slot;
+    uint32_t train_slot; /* or NO_INDEX */
+    uint32_t count_slot;
+    uint32_t ack_slot;
+} Inbox;
 
-/* Takes the first letter out if it has been acknowledged. Call mailbox_present after using it. */
-bool mailbox_take(Plant *plant, uint32_t controller, QueuedMessage *queued);
-void mailbox_present(Plant *plant, uint32_t controller);
+void inbox_post(Plant *plant, Inbox inbox, QueuedMessage message);
+
+/* Takes the first message out if it has been acknowledged. Call inbox_present after using it. */
+bool inbox_take(Plant *plant, Inbox inbox, QueuedMessage *message);
+void inbox_present(Plant *plant, Inbox inbox);
 
 /* The number by which crossings know a train. */
 uint16_t train_number(uint32_t body);
 
-/* Returns the parcel's index, or NO_INDEX if the plant jammed. NEVER holds it back. */
+/* ---- in_flight.c: radio messages and delayed values that wait for their time */
+
+/* Returns its slot, or NO_INDEX if the plant jammed. NEVER holds it back. */
 uint32_t in_flight_post(Plant *plant, InFlight in_flight, int64_t after_us);
 InFlight in_flight_take(Plant *plant, uint32_t index);
 
@@ -81,6 +106,9 @@ void detector_count(Plant *plant, uint32_t block, int32_t axles);
 void detector_refresh(Plant *plant, uint32_t block);
 
 /* ---- station.c */
+
+/* Restarts every block and both stations, whichever of them is given. */
+void line_block_restart(Plant *plant, const Controller *self);
 
 void station_start(Plant *plant);
 void station_count_votes(Plant *plant);
@@ -94,7 +122,8 @@ void barrier_review(Plant *plant, uint32_t crossing);
 void barrier_arrives(Plant *plant, uint32_t crossing);
 void crossing_passage(Plant *plant, uint32_t crossing);
 void crossing_vacated_by(Plant *plant, uint32_t crossing, uint32_t body);
-void crossing_restart(Plant *plant, uint32_t crossing);
+void crossing_restart(Plant *plant, const Controller *self);
+Inbox crossing_inbox(Plant *plant, uint32_t crossing);
 void office_review(Plant *plant, uint32_t crossing);
 void office_repairs(Plant *plant, uint32_t crossing);
 

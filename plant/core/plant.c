@@ -1,6 +1,7 @@
 #include "plant/core/plant.h"
 
 #include <assert.h>
+#include <string.h>
 
 #include "plant/fault/effects.h"
 
@@ -8,13 +9,13 @@
 #define SCAN_ROUNDS 1000
 
 void plant_carve(Plant *self, const Layout *layout, PlantHost host, Arena *state, Arena *scratch) {
-    const size_t controllers = layout_controller_count(layout);
+
     *self = (Plant){.layout = layout, .host = host};
     self->line = arena_take(state, 1, sizeof *self->line);
-    self->sources = arena_take(state, controllers * SLOT_COUNT, sizeof *self->sources);
-    self->values = arena_take(state, controllers * SLOT_COUNT, sizeof *self->values);
-    self->forcings = arena_take(state, controllers, sizeof *self->forcings);
-    self->memories = arena_take(state, controllers, sizeof *self->memories);
+    self->sources = arena_take(state, layout->wire_count, sizeof *self->sources);
+    self->values = arena_take(state, layout->wire_count, sizeof *self->values);
+    self->forced = arena_take(state, layout->wire_count, sizeof *self->forced);
+    self->memories = arena_take(state, layout->memories_size, 1);
     self->blocks = arena_take(state, layout->block_count, sizeof *self->blocks);
     self->signals = arena_take(state, 2 * ((size_t)layout->block_count + 1), sizeof *self->signals);
     self->crossings = arena_take(state, layout->crossing_count, sizeof *self->crossings);
@@ -27,6 +28,7 @@ void plant_carve(Plant *self, const Layout *layout, PlantHost host, Arena *state
         arena_take(state, layout->in_flight_count, sizeof *self->in_flight_slots);
     self->scans = worklist_carve(scratch, layout_controller_count(layout));
     self->drivers = worklist_carve(scratch, layout->body_count);
+    self->scan_outputs = arena_take(scratch, layout->most_slots, sizeof *self->scan_outputs);
 }
 
 uint32_t plant_timer_count(const Layout *layout, PlantTimer kind) {
@@ -44,9 +46,13 @@ uint32_t plant_timer_count(const Layout *layout, PlantTimer kind) {
 
 static void start_wires(Plant *self) {
     const Layout *layout = self->layout;
-    for (uint32_t wire = 0; wire < layout_controller_count(layout) * SLOT_COUNT; wire++) {
-        self->sources[wire] = self->values[wire] = layout_point(layout, wire)->idle;
-        worklist_add(&self->scans, wire_controller(wire));
+    for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
+        const Controller *controller = layout_controller(layout, i);
+        for (uint32_t slot = 0; slot < controller->slot_count; slot++) {
+            const uint32_t wire = controller_wire(controller, slot);
+            self->sources[wire] = self->values[wire] = controller_point(controller, slot)->idle;
+        }
+        worklist_add(&self->scans, i);
     }
     for (uint32_t tap = 0; tap < layout->first_tap[layout->fault_count]; tap++) {
         const uint16_t idle = self->values[layout->taps[tap].wire];
@@ -77,6 +83,7 @@ void plant_start(Plant *self) {
         body->lower = body->higher = body->restricted = body->next_watcher = NO_INDEX;
     }
     start_wires(self);
+    wire_start_followers(self);
     station_start(self);
     body_call_next(self, SIDE_FIRST);
     body_call_next(self, SIDE_SECOND);
@@ -120,11 +127,10 @@ void plant_fire(Plant *self, PlantTimer kind, uint32_t index) {
 }
 
 static void scan(Plant *self, uint32_t controller) {
-    uint16_t out[SLOT_COUNT];
-    for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
-        out[slot] = self->sources[wire_of(controller, slot)];
-    }
-    const uint16_t *in = &self->values[wire_of(controller, 0)];
+    const Controller *scanned = layout_controller(self->layout, controller);
+    const uint16_t *in = &self->values[scanned->first_wire];
+    uint16_t *out = self->scan_outputs;
+    memcpy(out, &self->sources[scanned->first_wire], scanned->first_field * sizeof *out);
     arm(self, TIMER_SCAN, controller, self->host.scan(self->host.context, controller, in, out));
     plant_set_outputs(self, controller, out);
 }
@@ -141,6 +147,16 @@ void plant_settle(Plant *self) {
         } else {
             jam(self, JAM_OSCILLATION, controller);
         }
+    }
+}
+
+void plant_restart(Plant *self, uint32_t controller) {
+    const Controller *restarted = layout_controller(self->layout, controller);
+    emit(self, EVENT_RESTART, controller, NO_INDEX, 0);
+    if (restarted->type->restart != NULL) {
+        restarted->type->restart(self, restarted);
+    } else {
+        wire_pulse(self, controller, controller_common_slot(restarted, COMMON_RESTART_COUNT));
     }
 }
 

@@ -4,7 +4,6 @@
  * after each timer and each operation. Everything that changes lies in one arena. */
 #pragma once
 
-#include "plant/controllers/controller.h"
 #include "plant/core/event.h"
 #include "plant/core/state.h"
 #include "plant/core/worklist.h"
@@ -15,7 +14,7 @@ typedef enum {
     TIMER_BARRIER,    /* by crossing */
     TIMER_OFFICE,     /* by crossing */
     TIMER_HAND,       /* by crossing */
-    TIMER_IN_FLIGHT,  /* by parcel */
+    TIMER_IN_FLIGHT,  /* by slot in `in_flight_slots` */
     TIMER_SCAN,       /* by controller */
     TIMER_BODY,       /* by body */
     TIMER_CONTACT,    /* by body, with the next one up the line */
@@ -40,8 +39,8 @@ struct Plant {
     LineState *line;
     uint16_t *sources; /* by wire: what is put in */
     uint16_t *values;  /* by wire: what comes out, after faults and forcing */
-    Forcing *forcings; /* by controller */
-    ControllerMemory *memories;
+    bool *forced;      /* by wire: its value is the operator's */
+    ControllerMemories *memories;
     BlockState *blocks;
     SignalState *signals;
     CrossingState *crossings;
@@ -54,6 +53,7 @@ struct Plant {
     /* Empty whenever the plant is settled. */
     WorkList scans;
     WorkList drivers;
+    uint16_t *scan_outputs; /* by slot, during a scan */
 };
 
 /* Takes the plant's arrays from two zeroed arenas. Only `state` need be saved in a snapshot. */
@@ -75,12 +75,12 @@ void plant_settle(Plant *self);
 /* ---- Operations */
 
 /* Takes a controller's outputs, indexed by slot. */
-void plant_set_outputs(Plant *self, uint32_t controller, const uint16_t out[SLOT_COUNT]);
+void plant_set_outputs(Plant *self, uint32_t controller, const uint16_t *out);
 
 void plant_command(Plant *self, Side station, DirectionCommand command);
 void plant_set_entry(Plant *self, Side station, Aspect aspect);
 
-/* Restarts one crossing, or for a station every block and both stations. */
+/* Restarts one controller; for a station, every block and both stations. */
 void plant_restart(Plant *self, uint32_t controller);
 
 /* Sets the axle count to zero, whatever is in the block. */
@@ -117,7 +117,18 @@ static inline int64_t plant_now_us(const Plant *self) {
 }
 
 static inline uint16_t plant_value(const Plant *self, uint32_t controller, uint32_t slot) {
-    return self->values[wire_of(controller, slot)];
+    return self->values[wire_of(self->layout, controller, slot)];
+}
+
+/* The bit set of the alarms that a controller raises. */
+static inline uint16_t plant_alarms(const Plant *self, uint32_t controller) {
+    return self->values[wire_of_common(self->layout, controller, COMMON_ALARMS)];
+}
+
+/* The longest that the reference controller might now stay silent before it acts by itself. */
+static inline int64_t plant_longest_silence_us(const Plant *self, uint32_t controller) {
+    const Controller *asked = layout_controller(self->layout, controller);
+    return asked->type->longest_silence_us(self->layout, asked, &self->values[asked->first_wire]);
 }
 
 /* The block or station that signal `step` leads into, for trains from `side`. */

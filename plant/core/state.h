@@ -11,7 +11,7 @@ typedef struct {
     uint32_t kind; /* a Message or a DirectionCommand */
 } QueuedMessage;
 
-/* What waits for a controller. The first letter is on its input points until acknowledged. */
+/* What waits for a controller. The first message is on its input points until acknowledged. */
 typedef struct {
     QueuedMessage queued[MAILBOX_SIZE];
     uint32_t count;
@@ -39,11 +39,6 @@ typedef struct {
     Jam jam;
     uint32_t jam_entity;
 } LineState;
-
-typedef struct {
-    uint32_t slots; /* bit set */
-    uint16_t values[SLOT_COUNT];
-} Forcing;
 
 typedef struct {
     uint32_t bodies; /* the truth */

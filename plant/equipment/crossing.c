@@ -77,6 +77,15 @@ void barrier_arrives(Plant *plant, uint32_t crossing) {
     }
 }
 
+Inbox crossing_inbox(Plant *plant, uint32_t crossing) {
+    return (Inbox){.mailbox = &plant->crossings[crossing].messages,
+                   .controller = layout_crossing(plant->layout, crossing),
+                   .kind_slot = CROSSING_MESSAGE,
+                   .train_slot = CROSSING_MESSAGE_TRAIN,
+                   .count_slot = CROSSING_MESSAGE_COUNT,
+                   .ack_slot = CROSSING_MESSAGE_ACK};
+}
+
 void crossing_passage(Plant *plant, uint32_t crossing) {
     const uint32_t controller = layout_crossing(plant->layout, crossing);
     if (!fault_strikes(plant, controller, FAULT_EFFECT_MISSED_PASSAGE)) {
@@ -109,23 +118,24 @@ static bool has_traffic(const Plant *plant, uint32_t crossing) {
 /* A controller cannot tell a train that is still to come from one that the sensor missed, so no
  * restart may make it forget either. The operator can: finding the road closed for no train, the
  * operator first counts out as many as the controller could be waiting for. */
-void crossing_restart(Plant *plant, uint32_t crossing) {
-    const uint32_t controller = layout_crossing(plant->layout, crossing);
+void crossing_restart(Plant *plant, const Controller *self) {
+    const uint32_t controller = self->number;
     const bool closed = plant_value(plant, controller, CROSSING_ROAD_LIGHTS) != LIGHTS_OFF ||
                         !plant_value(plant, controller, CROSSING_BARRIER_UP);
     if (layout_corrects(plant->layout, CORRECTION_CROSSING_RESTART) && closed &&
-        !has_traffic(plant, crossing)) {
+        !has_traffic(plant, self->index)) {
         wire_drive(plant, controller, CROSSING_PASSAGE_COUNT,
-                   plant->sources[wire_of(controller, CROSSING_PASSAGE_COUNT)] + COUNTED_OUT);
+                   plant->sources[wire_of(plant->layout, controller, CROSSING_PASSAGE_COUNT)] +
+                       COUNTED_OUT);
     }
-    wire_pulse(plant, controller, POINT_RESTART_COUNT);
+    wire_pulse(plant, controller, CROSSING_RESTART_COUNT);
 }
 
 /* The office comes once for the faults so far: it cannot cure a persistent one by coming again. */
 void office_review(Plant *plant, uint32_t crossing) {
     CrossingState *state = &plant->crossings[crossing];
     const uint16_t alarms =
-        plant_value(plant, layout_crossing(plant->layout, crossing), POINT_ALARMS);
+        plant_value(plant, layout_crossing(plant->layout, crossing), CROSSING_ALARMS);
     if ((alarms & alarm_bit(ALARM_BARRIER)) && !state->office_called) {
         state->office_called = true;
         state->office_on_the_way = true;
@@ -160,7 +170,7 @@ bool attendant_secures(Plant *plant, uint32_t crossing, uint32_t train) {
         state->attendant_ready = false;
         state->hand_train = train;
         emit(plant, EVENT_BY_HAND, controller, layout_train(plant->layout, train), 0);
-        mailbox_post(plant, controller, (QueuedMessage){train, MESSAGE_BY_HAND});
+        inbox_post(plant, crossing_inbox(plant, crossing), (QueuedMessage){train, MESSAGE_BY_HAND});
         barrier_review(plant, crossing);
     } else if (state->hand_train == NO_INDEX && !state->attendant_called) {
         state->attendant_called = true;

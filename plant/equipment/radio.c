@@ -69,8 +69,8 @@ void radio_in_flight_due(Plant *plant, InFlight in_flight) {
         transmit(plant, in_flight);
     } else if (in_flight.value != MESSAGE_RELEASE) {
         tell(plant, EVENT_RADIO_RECEIVED, in_flight);
-        mailbox_post(plant, layout_crossing(plant->layout, in_flight.channel),
-                     (QueuedMessage){in_flight.body, in_flight.value});
+        inbox_post(plant, crossing_inbox(plant, in_flight.channel),
+                   (QueuedMessage){in_flight.body, in_flight.value});
     } else {
         const bool taken = in_flight.body != NO_INDEX &&
                            onboard_takes_release(plant, in_flight.body, in_flight.channel);
@@ -90,7 +90,7 @@ static uint32_t train_with_number(const Plant *plant, uint16_t number) {
 void radio_answered(Plant *plant, uint32_t crossing) {
     const uint32_t controller = layout_crossing(plant->layout, crossing);
     QueuedMessage queued;
-    if (!mailbox_take(plant, controller, &queued)) {
+    if (!inbox_take(plant, crossing_inbox(plant, crossing), &queued)) {
         return;
     }
     const uint16_t released = plant_value(plant, controller, CROSSING_RELEASED_TRAIN);
@@ -103,7 +103,7 @@ void radio_answered(Plant *plant, uint32_t crossing) {
                fault_strikes(plant, controller, FAULT_EFFECT_FAULTY_SECURED)) {
         transmit(plant, (InFlight){IN_FLIGHT_RADIO, crossing, queued.body, MESSAGE_RELEASE});
     }
-    mailbox_present(plant, controller);
+    inbox_present(plant, crossing_inbox(plant, crossing));
 }
 
 void radio_insertion_changed(Plant *plant, uint32_t fault) {

@@ -9,7 +9,7 @@ static void set_direction(Plant *plant, Direction direction, uint32_t decider) {
     line->direction = direction;
     line->stations[SIDE_FIRST].asked = line->stations[SIDE_SECOND].asked = COMMAND_NOTHING;
     emit(plant, EVENT_DIRECTION, decider, before, direction);
-    wiring_follow_direction(plant);
+    station_spread_direction(plant);
     dispatcher_notify(plant);
 }
 
@@ -47,16 +47,25 @@ void station_count_votes(Plant *plant) {
     }
 }
 
+static Inbox station_inbox(Plant *plant, Side side) {
+    return (Inbox){.mailbox = &plant->line->stations[side].commands,
+                   .controller = layout_station(plant->layout, side),
+                   .kind_slot = STATION_COMMAND,
+                   .train_slot = NO_INDEX,
+                   .count_slot = STATION_COMMAND_COUNT,
+                   .ack_slot = STATION_COMMAND_ACK};
+}
+
 void plant_command(Plant *self, Side station, DirectionCommand command) {
     const uint32_t controller = layout_station(self->layout, station);
     emit(self, EVENT_COMMAND, controller, NO_INDEX, command);
-    mailbox_post(self, controller, (QueuedMessage){NO_INDEX, command});
+    inbox_post(self, station_inbox(self, station), (QueuedMessage){NO_INDEX, command});
 }
 
 void station_command_answered(Plant *plant, Side side) {
     const uint32_t controller = layout_station(plant->layout, side);
     QueuedMessage queued;
-    if (!mailbox_take(plant, controller, &queued)) {
+    if (!inbox_take(plant, station_inbox(plant, side), &queued)) {
         return;
     }
     const Direction wanted = (Direction)(queued.kind - 1);
@@ -67,25 +76,24 @@ void station_command_answered(Plant *plant, Side side) {
                fault_strikes(plant, controller, FAULT_EFFECT_WRONG_COMMAND) != NULL) {
         set_direction(plant, wanted, controller);
     }
-    mailbox_present(plant, controller);
+    inbox_present(plant, station_inbox(plant, side));
 }
 
 void plant_set_entry(Plant *self, Side station, Aspect aspect) {
     wire_drive(self, layout_station(self->layout, station), STATION_ENTRY_LAMP, aspect);
 }
 
-void plant_restart(Plant *self, uint32_t controller) {
-    const Layout *layout = self->layout;
-    emit(self, EVENT_RESTART, controller, NO_INDEX, 0);
-    if (layout_kind(layout, controller) == CONTROLLER_CROSSING) {
-        crossing_restart(self, crossing_of(self, controller));
-        return;
+void line_block_restart(Plant *plant, const Controller *self) {
+    (void)self;
+    const Layout *layout = plant->layout;
+    for (uint32_t block = 0; block < layout->block_count; block++) {
+        wire_pulse(plant, block, BLOCK_RESTART_COUNT);
     }
-    for (uint32_t each = 0; each < layout_crossing(layout, 0); each++) {
-        wire_pulse(self, each, POINT_RESTART_COUNT);
+    for (Side side = SIDE_FIRST; side < SIDE_COUNT; side++) {
+        wire_pulse(plant, layout_station(layout, side), STATION_RESTART_COUNT);
     }
     if (layout->automatic_dispatcher) {
-        arm_in(self, TIMER_DISPATCHER, REVIEW_AFTER_RESTART, 3 * layout->supervision_us);
+        arm_in(plant, TIMER_DISPATCHER, REVIEW_AFTER_RESTART, 3 * layout->supervision_us);
     }
 }
 

@@ -26,13 +26,14 @@ const PartSpec PARTS[PART_COUNT] = {
     [PART_POINT] = {OWNER_CONTROLLER, NULL, "CONTROLLER.POINT"},
 };
 
-#define BIT(n) (1U << (n))
-#define TAKES(name) BIT(SETTING_##name)
-#define DETECTOR BIT(BLOCK_DETECTOR)
-#define LAMPS (BIT(BLOCK_LAMP_FORWARD) | BIT(BLOCK_LAMP_REVERSE))
-#define LINK BIT(BLOCK_LINK)
-#define OUTPUTS (BIT(POINT_HEARTBEAT) - BIT(SLOT_FIRST_OUTPUT))
-#define INPUTS_AND_OUTPUTS ((BIT(POINT_HEARTBEAT) - 1) & ~BIT(POINT_RUN))
+#define TAKES(name) (1U << SETTING_##name)
+#define SLOTS(...)                                                                                 \
+    (const uint32_t[]) {                                                                           \
+        __VA_ARGS__, NO_INDEX                                                                      \
+    }
+#define DETECTOR SLOTS(BLOCK_DETECTOR)
+#define LAMPS SLOTS(BLOCK_LAMP_FORWARD, BLOCK_LAMP_REVERSE)
+#define LINK SLOTS(BLOCK_LINK)
 #define READS(before, after)                                                                       \
     .filter = filter_substitute, .preset = {READING_##before, READING_##after}
 #define FALLS_SILENT .filter = filter_silence, .changed = start_watchdog, .expired = flip
@@ -53,9 +54,9 @@ const FaultMode CATALOGUE[] = {
   {PART_DETECTOR, "miscount", "has axles left over (1) each time a train leaves; negative: too few",
    .settings = TAKES(AXLES), .effect = FAULT_EFFECT_MISCOUNT},
   {PART_DETECTOR, "link_break", "falls silent, but keeps counting",
-   .slots = DETECTOR | BIT(BLOCK_DETECTOR_ALIVE), .filter = filter_zero},
+   .slots = SLOTS(BLOCK_DETECTOR, BLOCK_DETECTOR_ALIVE), .filter = filter_zero},
   {PART_DETECTOR, "power_loss", "falls silent, and afterwards cannot tell until it is reset",
-   .slots = DETECTOR | BIT(BLOCK_DETECTOR_ALIVE), .filter = filter_zero, .changed = lose_count},
+   .slots = SLOTS(BLOCK_DETECTOR, BLOCK_DETECTOR_ALIVE), .filter = filter_zero, .changed = lose_count},
 
   {PART_SIGNAL, "wrong_aspect", "shows one aspect for another",
    .published = "SV1, SV2", .settings = TAKES(FROM) | TAKES(TO) | TAKES(FACING), .slots = LAMPS, .filter = filter_substitute},
@@ -68,27 +69,27 @@ const FaultMode CATALOGUE[] = {
   {PART_SIGNAL, "doubtful_image", "shows red with green whenever it is lit",
    .settings = TAKES(FACING), .slots = LAMPS, .filter = filter_doubtful},
   {PART_SIGNAL, "link_break", "falls to red by itself, and reads back as dark",
-   .slots = LAMPS | BIT(BLOCK_SHOWN_ASPECT), .filter = filter_signal_cut_off},
+   .slots = SLOTS(BLOCK_LAMP_FORWARD, BLOCK_LAMP_REVERSE, BLOCK_SHOWN_ASPECT), .filter = filter_signal_cut_off},
   {PART_SIGNAL, "power_loss", "is dark",
    .settings = TAKES(FACING), .slots = LAMPS, .filter = filter_zero},
 
   {PART_BLOCK_CONTROLLER, "wrong_rule", "commands and reports one aspect for another, and does not notice",
    .published = "LV2", .settings = TAKES(FROM) | TAKES(TO), .filter = filter_wrong_rule,
-   .slots = BIT(BLOCK_ASPECT_FORWARD) | BIT(BLOCK_ASPECT_REVERSE) | BIT(BLOCK_REPORT) | BIT(BLOCK_SHOWN_ASPECT)},
+   .slots = SLOTS(BLOCK_ASPECT_FORWARD, BLOCK_ASPECT_REVERSE, BLOCK_REPORT, BLOCK_SHOWN_ASPECT)},
   {PART_BLOCK_CONTROLLER, "halt", "outputs freeze, then its watchdog drops them; the neighbour hears nothing",
-   .slots = OUTPUTS | BIT(BLOCK_LINK_ALIVE), FALLS_SILENT},
+   .taps = TAPS_OUTPUTS | TAPS_ALIVE, FALLS_SILENT},
   {PART_BLOCK_CONTROLLER, "self_test_fails", "fails its self-test",
-   .slots = BIT(BLOCK_SELF_TEST_OK), .filter = filter_zero},
+   .slots = SLOTS(BLOCK_SELF_TEST_OK), .filter = filter_zero},
   {PART_BLOCK_CONTROLLER, "cabinet_open", "its cabinet is opened",
-   .slots = BIT(BLOCK_CABINET_CLOSED), .filter = filter_zero},
+   .slots = SLOTS(BLOCK_CABINET_CLOSED), .filter = filter_zero},
   {PART_BLOCK_CONTROLLER, "cabinet_fire", "its cabinet's fire detector trips",
-   .slots = BIT(BLOCK_CABINET_COOL), .filter = filter_zero},
+   .slots = SLOTS(BLOCK_CABINET_COOL), .filter = filter_zero},
 
   {PART_TRACK, "broken_rail", "derails what runs over a position in the block (the middle); axle counters do not notice",
    .settings = TAKES(POSITION), .effect = FAULT_EFFECT_BROKEN_RAIL, .changed = review_rail},
 
   {PART_LINK, "loss", "reports are lost; the last one stands until the neighbour notices",
-   .slots = LINK | BIT(BLOCK_LINK_ALIVE), FALLS_SILENT},
+   .slots = SLOTS(BLOCK_LINK, BLOCK_LINK_ALIVE), FALLS_SILENT},
   {PART_LINK, "delay", "reports arrive late (10 s)",
    .slots = LINK, DELAYS},
   {PART_LINK, "repetition", "an old report is repeated in place of new ones",
@@ -109,12 +110,12 @@ const FaultMode CATALOGUE[] = {
   {PART_BARRIER, "stuck", "stops as soon as it is moving",
    .published = "Fails_Stuck", .effect = FAULT_EFFECT_BARRIER_STUCK, .changed = review_barrier},
   {PART_BARRIER, "sensor_false_down", "its sensor says down wherever it is",
-   .slots = BIT(CROSSING_BARRIER), .filter = filter_constant, .preset.to = SENSED_DOWN},
+   .slots = SLOTS(CROSSING_BARRIER), .filter = filter_constant, .preset.to = SENSED_DOWN},
 
   {PART_CROSSING_CONTROLLER, "faulty_secured", "releases every train that asks, whatever its state",
    .published = "Faulty_Secured", .effect = FAULT_EFFECT_FAULTY_SECURED},
   {PART_CROSSING_CONTROLLER, "halt", "answers nothing; outputs freeze, then its watchdog drops them, which closes the road",
-   .slots = OUTPUTS, FALLS_SILENT},
+   .taps = TAPS_OUTPUTS, FALLS_SILENT},
 
   {PART_SENSOR, "false_passage", "reports a passage at once, and whenever the barriers come down",
    .effect = FAULT_EFFECT_FALSE_PASSAGE, .changed = report_false_passage},
@@ -149,17 +150,17 @@ const FaultMode CATALOGUE[] = {
    .effect = FAULT_EFFECT_WRONG_COMMAND},
 
   {PART_BUS, "outage", "no value gets through, as with loss; on a bench the device's traffic really stops",
-   .slots = INPUTS_AND_OUTPUTS | BIT(BLOCK_LINK_ALIVE), .effect = FAULT_EFFECT_OUTAGE, FALLS_SILENT},
+   .taps = TAPS_INPUTS | TAPS_OUTPUTS | TAPS_ALIVE, .effect = FAULT_EFFECT_OUTAGE, FALLS_SILENT},
   {PART_BUS, "loss", "no value gets through; outputs freeze, then a watchdog drops them",
-   .slots = INPUTS_AND_OUTPUTS | BIT(BLOCK_LINK_ALIVE), FALLS_SILENT},
+   .taps = TAPS_INPUTS | TAPS_OUTPUTS | TAPS_ALIVE, FALLS_SILENT},
   {PART_BUS, "delay", "all values arrive late (10 s), both ways",
-   .slots = INPUTS_AND_OUTPUTS, DELAYS},
+   .taps = TAPS_INPUTS | TAPS_OUTPUTS, DELAYS},
   {PART_BUS, "repetition", "old values are repeated in place of new ones, so no watchdog notices",
-   .slots = INPUTS_AND_OUTPUTS, .filter = filter_freeze},
+   .taps = TAPS_INPUTS | TAPS_OUTPUTS, .filter = filter_freeze},
   {PART_BUS, "insertion", "a value (its idle one) on a point (the first input) stands until the next true one",
    .settings = TAKES(POINT) | TAKES(VALUE), .filter = filter_insert, .changed = insert_value},
   {PART_BUS, "resequencing", "each value arrives before the one it replaces",
-   .slots = INPUTS_AND_OUTPUTS, .filter = filter_resequence},
+   .taps = TAPS_INPUTS | TAPS_OUTPUTS, .filter = filter_resequence},
   {PART_BUS, "corruption", "a point (the first input) arrives with the bits of a value (3) flipped",
    .settings = TAKES(POINT) | TAKES(VALUE), .filter = filter_corrupt, .preset.to = 3},
   {PART_BUS, "masquerade", "another sender's value (its idle one) is taken for a point (the first input)",

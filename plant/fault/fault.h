@@ -12,8 +12,14 @@ typedef enum {
     CHART_MINIMUM_DURATION
 } Chart;
 
-/* The first three are the ControllerKinds. */
-typedef enum { OWNER_BLOCK, OWNER_STATION, OWNER_CROSSING, OWNER_TRAIN, OWNER_CONTROLLER } Owner;
+/* Bit sets of EntityKind: those that have a part. */
+typedef enum {
+    OWNER_BLOCK = 1 << ENTITY_BLOCK,
+    OWNER_STATION = 1 << ENTITY_STATION,
+    OWNER_CROSSING = 1 << ENTITY_CROSSING,
+    OWNER_TRAIN = 1 << ENTITY_TRAIN,
+    OWNER_CONTROLLER = OWNER_BLOCK | OWNER_STATION | OWNER_CROSSING | 1 << ENTITY_LINESIDE,
+} Owner;
 
 typedef enum {
     PART_DETECTOR,
@@ -84,16 +90,24 @@ typedef enum {
 
 typedef enum { LAMP_PROCEED, LAMP_RED, LAMP_GREEN, LAMP_ORANGE } Lamp;
 
-typedef struct Plant Plant;
+/* Wires that a mode taps on a controller of any type. */
+typedef enum {
+    TAPS_INPUTS = 1 << 0,  /* but `run` */
+    TAPS_OUTPUTS = 1 << 1, /* but the heartbeat */
+    TAPS_ALIVE = 1 << 2,   /* those that are POINT_SAYS_ALIVE */
+} TapGroup;
+
 typedef struct Tapped Tapped;
 
 typedef struct {
     Part part;
     const char *name;
-    const char *description;  /* in words, with default settings in brackets */
-    const char *published; /* its name in the literature, or NULL */
-    uint32_t settings;     /* bit set of Setting */
-    uint32_t slots;        /* bit set of the wires it taps; 0 with a filter: the fault's `slot` */
+    const char *description; /* in words, with default settings in brackets */
+    const char *published;   /* its name in the literature, or NULL */
+    uint32_t settings;       /* bit set of Setting */
+    /* The wires that its filter taps. With neither of these, the fault's own `slot`. */
+    const uint32_t *slots; /* ending in NO_INDEX; or NULL */
+    uint32_t taps;         /* bit set of TapGroup */
     FaultEffect effect;
     struct {
         uint16_t from;
@@ -148,8 +162,11 @@ bool part_belongs(const Layout *layout, Part part, uint32_t entity);
 FaultSpec fault_default(const Layout *layout, const FaultMode *mode, uint32_t entity,
                         uint32_t slot);
 
-/* The bit set of its entity's wires that the fault taps. */
-uint32_t fault_slots(const Layout *layout, const FaultSpec *self);
+/* The first slot of its entity, from `slot` on, that the fault taps; or NO_INDEX. */
+uint32_t fault_next_slot(const Layout *layout, const FaultSpec *self, uint32_t slot);
+
+/* Whether two faults tap one wire. */
+bool faults_share_wire(const Layout *layout, const FaultSpec *a, const FaultSpec *b);
 
 /* Writes its target as a scenario would, such as "B2.detector". */
 void fault_target(const Layout *layout, const FaultSpec *self, char *text, size_t size);

@@ -25,7 +25,7 @@ uint16_t filter_freeze(Plant *plant, const Tapped *tapped) {
 /* The last value stands until a watchdog drops it. Inputs have no watchdog, and counters keep
  * their values, since a drop would be read as a message. */
 uint16_t filter_silence(Plant *plant, const Tapped *tapped) {
-    const bool drops = tapped->chart->flipped && !slot_is_input(wire_slot(tapped->wire)) &&
+    const bool drops = tapped->chart->flipped && !wire_is_input(plant->layout, tapped->wire) &&
                        layout_point(plant->layout, tapped->wire)->type != POINT_COUNTER;
     return drops ? 0 : tapped->state->held;
 }
@@ -37,7 +37,7 @@ uint16_t filter_invert(Plant *plant, const Tapped *tapped) {
         return aspect_permits(tapped->input) ? ASPECT_S1 : ASPECT_S2;
     }
     /* Detectors, barrier sensors and directions have two opposites, and zero for neither. */
-    if (max == 2 && wire_slot(tapped->wire) != CROSSING_ROAD_LIGHTS) {
+    if (max == 2 && point->value_names != LIGHTS_NAMES) {
         return tapped->input == 1 || tapped->input == 2 ? (uint16_t)(3 - tapped->input)
                                                         : tapped->input;
     }
@@ -79,12 +79,12 @@ uint16_t filter_corrupt(Plant *plant, const Tapped *tapped) {
 
 /* The controller believes in its wrong result, so its lamp proving has nothing to object to. */
 uint16_t filter_wrong_rule(Plant *plant, const Tapped *tapped) {
-    if (wire_slot(tapped->wire) != BLOCK_SHOWN_ASPECT) {
+    if (wire_slot(plant->layout, tapped->wire) != BLOCK_SHOWN_ASPECT) {
         return filter_substitute(plant, tapped);
     }
     const Side side = direction_sender(plant->line->direction);
     const uint16_t meant =
-        plant->sources[wire_of(tapped->fault->entity, BLOCK_ASPECT_FORWARD + side)];
+        plant->sources[wire_of(plant->layout, tapped->fault->entity, BLOCK_ASPECT_FORWARD + side)];
     return meant == tapped->fault->from && tapped->input == tapped->fault->to ? meant
                                                                               : tapped->input;
 }
@@ -108,7 +108,6 @@ uint16_t filter_doubtful(Plant *plant, const Tapped *tapped) {
 }
 
 uint16_t filter_signal_cut_off(Plant *plant, const Tapped *tapped) {
-    (void)plant;
-    const bool read_back = wire_slot(tapped->wire) == BLOCK_SHOWN_ASPECT;
+    const bool read_back = wire_slot(plant->layout, tapped->wire) == BLOCK_SHOWN_ASPECT;
     return read_back || tapped->input == ASPECT_S0 ? ASPECT_S0 : ASPECT_S1;
 }

@@ -30,9 +30,9 @@ static bool is_on_bus(const Layout *layout, uint32_t tap) {
 uint16_t plant_detector_says(const Plant *self, uint32_t block) {
     const Layout *layout = self->layout;
     const Lookup *taps = &layout->wire_taps;
-    const uint32_t wire = wire_of(block, BLOCK_DETECTOR);
-    const bool forced = (self->forcings[block].slots >> BLOCK_DETECTOR) & 1U;
-    for (uint32_t i = taps->first[wire]; i < taps->first[wire + 1] && !forced; i++) {
+    const uint32_t wire = wire_of(layout, block, BLOCK_DETECTOR);
+
+    for (uint32_t i = taps->first[wire]; i < taps->first[wire + 1] && !self->forced[wire]; i++) {
         const uint32_t tap = taps->item[i];
         if (self->faults[layout->taps[tap].fault].present && is_on_bus(layout, tap)) {
             return self->taps[tap].input;
@@ -41,7 +41,7 @@ uint16_t plant_detector_says(const Plant *self, uint32_t block) {
     return self->values[wire];
 }
 
-/* What leaves a tap is what enters the next, in the order of wire_refresh. */
+/* What leaves a tap is what enters the next, in the order of through_taps. */
 static uint16_t tap_output(const Plant *plant, uint32_t tap) {
     const Layout *layout = plant->layout;
     const Lookup *taps = &layout->wire_taps;
@@ -68,7 +68,7 @@ bool plant_tap_alters(const Plant *self, uint32_t tap) {
            output == self->values[place->wire];
 }
 
-void wire_refresh(Plant *plant, uint32_t wire) {
+static inline uint16_t through_taps(Plant *plant, uint32_t wire) {
     const Lookup *taps = &plant->layout->wire_taps;
     uint16_t value = plant->sources[wire];
     /* The equipment's own faults come first, and then those of the bus. */
@@ -79,44 +79,83 @@ void wire_refresh(Plant *plant, uint32_t wire) {
             }
         }
     }
-    const Forcing *forcing = &plant->forcings[wire_controller(wire)];
-    if ((forcing->slots >> wire_slot(wire)) & 1U) {
-        value = forcing->values[wire_slot(wire)];
-    }
-    const uint16_t before = plant->values[wire];
-    if (value != before) {
-        plant->values[wire] = value;
-        emit(plant, EVENT_POINT, wire_controller(wire), wire_slot(wire), value);
-        wiring_propagate(plant, wire, before);
-    }
+    return value;
 }
 
-void wire_drive(Plant *plant, uint32_t controller, uint32_t slot, uint32_t value) {
-    const uint32_t wire = wire_of(controller, slot);
-    if (plant->sources[wire] != (uint16_t)value) {
-        plant->sources[wire] = (uint16_t)value;
+static void drive(Plant *plant, uint32_t wire, uint16_t value) {
+    if (plant->sources[wire] != value) {
+        plant->sources[wire] = value;
         wire_refresh(plant, wire);
     }
 }
 
-void wire_pulse(Plant *plant, uint32_t controller, uint32_t slot) {
-    wire_drive(plant, controller, slot, plant->sources[wire_of(controller, slot)] + 1U);
+static void drive_followers(Plant *plant, uint32_t wire) {
+    const Layout *layout = plant->layout;
+    const Lookup *followers = &layout->wire_followers;
+    for (uint32_t i = followers->first[wire]; i < followers->first[wire + 1]; i++) {
+        drive(plant, layout->followers[followers->item[i]].input, plant->values[wire]);
+    }
 }
 
-void plant_set_outputs(Plant *self, uint32_t controller, const uint16_t out[SLOT_COUNT]) {
-    for (uint32_t slot = SLOT_FIRST_OUTPUT; slot < POINT_HEARTBEAT; slot++) {
-        wire_drive(self, controller, slot, out[slot]);
+/* Puts a new value at the far end of a wire, and tells whatever is connected there. */
+static void deliver(Plant *plant, uint32_t wire, uint16_t value) {
+    const Layout *layout = plant->layout;
+    const Controller *controller = layout_controller(layout, wire_controller(layout, wire));
+    const uint32_t slot = wire - controller->first_wire;
+    const uint16_t before = plant->values[wire];
+    plant->values[wire] = value;
+    emit(plant, EVENT_POINT, controller->number, slot, value);
+    if (controller_is_input(controller, slot)) {
+        worklist_add(&plant->scans, controller->number);
     }
-    if (layout_kind(self->layout, controller) == CONTROLLER_BLOCK) {
-        /* What a faulty controller makes of its read-back depends on what it commands. */
-        wire_refresh(self, wire_of(controller, BLOCK_SHOWN_ASPECT));
+    if (controller->type->wire_changed != NULL) {
+        controller->type->wire_changed(plant, controller, slot, before);
+    }
+    if (layout->follower_count > 0) {
+        drive_followers(plant, wire);
+    }
+}
+
+/* The faults on a forced wire still see what is put in. */
+void wire_refresh(Plant *plant, uint32_t wire) {
+    const uint16_t value = through_taps(plant, wire);
+    if (value != plant->values[wire] && !plant->forced[wire]) {
+        deliver(plant, wire, value);
+    }
+}
+
+void wire_start_followers(Plant *plant) {
+    const Layout *layout = plant->layout;
+    for (uint32_t i = 0; i < layout->follower_count; i++) {
+        drive(plant, layout->followers[i].input, plant->values[layout->followers[i].source]);
+    }
+}
+
+void wire_drive(Plant *plant, uint32_t controller, uint32_t slot, uint32_t value) {
+    drive(plant, wire_of(plant->layout, controller, slot), (uint16_t)value);
+}
+
+void wire_pulse(Plant *plant, uint32_t controller, uint32_t slot) {
+    const uint32_t wire = wire_of(plant->layout, controller, slot);
+    drive(plant, wire, (uint16_t)(plant->sources[wire] + 1U));
+}
+
+void plant_set_outputs(Plant *self, uint32_t controller, const uint16_t *out) {
+    const Controller *giver = layout_controller(self->layout, controller);
+    const uint32_t first_wire = giver->first_wire;
+    const uint32_t end = controller_heartbeat_slot(giver);
+    for (uint32_t slot = giver->first_output; slot < end; slot++) {
+        drive(self, first_wire + slot, out[slot]);
+    }
+    if (giver->type->outputs_given != NULL) {
+        giver->type->outputs_given(self, giver);
     }
 }
 
 void plant_force(Plant *self, uint32_t wire, bool forced, uint16_t value) {
-    Forcing *forcing = &self->forcings[wire_controller(wire)];
-    const uint32_t bit = 1U << wire_slot(wire);
-    forcing->slots = forced ? forcing->slots | bit : forcing->slots & ~bit;
-    forcing->values[wire_slot(wire)] = forced ? value : 0;
+    self->forced[wire] = forced;
     wire_refresh(self, wire);
+    if (forced && value != self->values[wire]) {
+        deliver(self, wire, value);
+    }
 }

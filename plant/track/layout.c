@@ -25,7 +25,7 @@ static int compare_departures(const void *left, const void *right) {
     return a->train < b->train ? -1 : 1;
 }
 
-static bool build_route(Layout *self, Side side) {
+static bool build_path(Layout *self, Side side) {
     Path *path = &self->paths[side];
     path->signal_m = new_array(self->block_count, sizeof(double));
     path->height_m = new_array(self->block_count, sizeof(double));
@@ -100,11 +100,10 @@ static bool add_wagons(Layout *self) {
 static void index_faults(Layout *self) {
     uint32_t count = 0;
     for (uint32_t fault = 0; fault < self->fault_count; fault++) {
-        const uint32_t slots = fault_slots(self, &self->faults[fault]);
-        for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
-            if ((slots >> slot) & 1U) {
-                self->taps[count++] = (Tap){fault, wire_of(self->faults[fault].entity, slot)};
-            }
+        const FaultSpec *spec = &self->faults[fault];
+        for (uint32_t slot = fault_next_slot(self, spec, 0); slot != NO_INDEX;
+             slot = fault_next_slot(self, spec, slot + 1)) {
+            self->taps[count++] = (Tap){fault, wire_of(self, spec->entity, slot)};
         }
         self->first_tap[fault + 1] = count;
     }
@@ -114,15 +113,18 @@ static void index_faults(Layout *self) {
 }
 
 static bool build_taps(Layout *self) {
-    self->tap_count = self->spare_faults * SLOT_COUNT;
+    self->tap_count = self->spare_faults * self->most_slots;
     for (uint32_t fault = 0; fault < self->fault_count; fault++) {
-        self->tap_count += (uint32_t)__builtin_popcount(fault_slots(self, &self->faults[fault]));
+        const FaultSpec *spec = &self->faults[fault];
+        for (uint32_t slot = fault_next_slot(self, spec, 0); slot != NO_INDEX;
+             slot = fault_next_slot(self, spec, slot + 1)) {
+            self->tap_count++;
+        }
     }
     self->taps = new_array(self->tap_count, sizeof(Tap));
     self->first_tap = new_array(self->fault_count, sizeof(uint32_t));
     if (self->taps == NULL || self->first_tap == NULL ||
-        !lookup_reserve(&self->wire_taps, layout_controller_count(self) * SLOT_COUNT,
-                        self->tap_count) ||
+        !lookup_reserve(&self->wire_taps, self->wire_count, self->tap_count) ||
         !lookup_reserve(&self->entity_faults, layout_entity_count(self), self->fault_count)) {
         return false;
     }
@@ -183,8 +185,8 @@ static double longest_lead_m(const Layout *self) {
     return lead_m + error_m;
 }
 
-static void size_pools(Layout *self) {
-    enum { RADIO_PARCELS = 16, WIRE_PARCELS = 64 };
+static void size_shared_arrays(Layout *self) {
+    enum { RADIO_SLOTS = 16, WIRE_SLOTS = 64 };
     const double lead_m = longest_lead_m(self);
     for (uint32_t last = 0, first = 0; last < self->crossing_count; last++) {
         while (self->crossings[last].at_m - self->crossings[first].at_m > lead_m) {
@@ -193,13 +195,12 @@ static void size_pools(Layout *self) {
         if (last - first + 1 > self->approach_window) {
             self->approach_window = last - first + 1;
         }
-        self->in_flight_count += RADIO_PARCELS * self->crossings[last].transmissions;
+        self->in_flight_count += RADIO_SLOTS * self->crossings[last].transmissions;
     }
-    self->in_flight_count += WIRE_PARCELS * self->spare_faults;
+    self->in_flight_count += WIRE_SLOTS * self->spare_faults;
     for (uint32_t i = 0; i < self->fault_count; i++) {
         if (fault_mode_takes(self->faults[i].mode, SETTING_DELAY)) {
-            self->in_flight_count +=
-                WIRE_PARCELS * (1 + self->first_tap[i + 1] - self->first_tap[i]);
+            self->in_flight_count += WIRE_SLOTS * (1 + self->first_tap[i + 1] - self->first_tap[i]);
         }
     }
 }
@@ -210,11 +211,11 @@ bool layout_finish(Layout *self) {
         self->blocks[i].start_m = self->length_m;
         self->length_m += self->blocks[i].length_m;
     }
-    if (!build_route(self, SIDE_FIRST) || !build_route(self, SIDE_SECOND) ||
+    if (!build_path(self, SIDE_FIRST) || !build_path(self, SIDE_SECOND) ||
         !add_spare_faults(self) || !add_wagons(self) || !build_taps(self)) {
         return false;
     }
-    size_pools(self);
+    size_shared_arrays(self);
     return true;
 }
 
@@ -224,10 +225,14 @@ void layout_release(Layout *self) {
         free(self->paths[side].height_m);
         free(self->paths[side].queue);
     }
+    for (uint32_t i = 0; i < self->lineside_count; i++) {
+        free(self->linesides[i].times_us);
+    }
+    layout_release_controllers(self);
     lookup_release(&self->wire_taps);
     lookup_release(&self->entity_faults);
-    void *const arrays[] = {self->blocks, self->crossings, self->trains,  self->faults,
-                            self->taps,   self->first_tap, self->id_slots};
+    void *const arrays[] = {self->blocks, self->crossings, self->linesides, self->trains,
+                            self->faults, self->taps,      self->first_tap, self->id_slots};
     for (size_t i = 0; i < COUNT_OF(arrays); i++) {
         free(arrays[i]);
     }
@@ -237,6 +242,9 @@ void layout_release(Layout *self) {
 const char *layout_name(const Layout *self, uint32_t entity) {
     if (entity >= layout_train(self, 0)) {
         return self->trains[entity - layout_train(self, 0)].id;
+    }
+    if (entity >= layout_crossing(self, self->crossing_count)) {
+        return self->linesides[entity - layout_crossing(self, self->crossing_count)].id;
     }
     if (entity >= layout_crossing(self, 0)) {
         return self->crossings[entity - layout_crossing(self, 0)].id;
@@ -258,7 +266,11 @@ uint32_t layout_block_at(const Layout *self, double at_m) {
     uint32_t low = 0;
     for (uint32_t high = self->block_count; high - low > 1;) {
         const uint32_t middle = low + (high - low) / 2;
-        *(self->blocks[middle].start_m <= at_m ? &low : &high) = middle;
+        if (self->blocks[middle].start_m <= at_m) {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     return low;
 }

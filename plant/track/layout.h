@@ -1,12 +1,15 @@
 /* The railway as it was built: everything that does not change during a run.
  *
  * Things are numbered in one sequence, as "entities": blocks in line order, the two stations,
- * crossings in line order, then trains. The first three kinds each have a controller, whose
- * number is the entity's. Positions are metres from the first station's exit signal. */
+ * crossings in line order, lineside controllers, then trains. All but trains have a controller,
+ * whose number is the entity's. Positions are metres from the first station's exit signal. */
 #pragma once
 
+#include "plant/controllers/block/slots.h"
+#include "plant/controllers/controller.h"
+#include "plant/controllers/crossing/slots.h"
+#include "plant/controllers/station/slots.h"
 #include "plant/core/lookup.h"
-#include "plant/io/io_points.h"
 
 #define GRAVITY_MPS2 9.81
 
@@ -51,6 +54,14 @@ typedef struct {
     int64_t by_hand_us; /* from a train being held to securing by hand, or NEVER */
 } CrossingSpec;
 
+/* A controller that is no block's, station's or crossing's. */
+typedef struct {
+    char id[NAME_SIZE];
+    const ControllerType *type;
+    double at_m;
+    int64_t *times_us; /* one for each of its type's `times` */
+} LinesideSpec;
+
 typedef struct {
     char id[NAME_SIZE];
     Side from;
@@ -80,12 +91,20 @@ typedef struct {
     uint32_t wire;
 } Tap;
 
+/* An input that follows another wire; see ControllerType.source_of. */
 typedef struct {
+    uint32_t source;
+    uint32_t input;
+} Follower;
+
+struct Layout {
     StationSpec stations[SIDE_COUNT];
     BlockSpec *blocks;
     uint32_t block_count;
     CrossingSpec *crossings; /* in line order */
     uint32_t crossing_count;
+    LinesideSpec *linesides;
+    uint32_t lineside_count;
     TrainSpec *trains;
     uint32_t train_count;
     FaultSpec *faults;
@@ -104,6 +123,16 @@ typedef struct {
     uint32_t *id_slots; /* a hash table of ids, which whoever reads names may fill; or NULL */
     uint32_t id_slot_count;
 
+    /* Derived by layout_add_controllers. */
+    Controller *controllers;
+    uint32_t *wire_controllers; /* by wire */
+    uint32_t wire_count;
+    uint32_t most_slots;  /* of any controller */
+    size_t memories_size; /* of their ControllerMemories, in bytes */
+    Follower *followers;
+    uint32_t follower_count;
+    Lookup wire_followers; /* only if there are any */
+
     /* Derived by layout_finish. */
     double length_m;
     Path paths[SIDE_COUNT];
@@ -115,7 +144,14 @@ typedef struct {
     uint32_t *first_tap;      /* of each fault, with one more entry for the end */
     Lookup wire_taps;
     Lookup entity_faults;
-} Layout;
+};
+
+/* Gives each block, station, crossing and lineside spec its controller, and so numbers the wires.
+ * Comes before anything that names a wire, such as a fault. False if out of memory. */
+bool layout_add_controllers(Layout *self);
+
+/* Frees that alone; layout_release does so too. */
+void layout_release_controllers(Layout *self);
 
 /* Derives the rest from the specs, which must be valid, and appends `spare_faults` empty faults.
  * False if out of memory. */
@@ -141,6 +177,10 @@ void layout_crossing_lead(const CrossingSpec *crossing, double speed_mps, double
 /* The block that holds a position; the nearest one for a position off the line. */
 uint32_t layout_block_at(const Layout *self, double at_m);
 
+/* Where a controller stands: in the middle of its block, at the end of the line for a station, or
+ * at its crossing or own position. */
+double layout_controller_at_m(const Layout *self, uint32_t controller);
+
 static inline uint32_t layout_faults_in_use(const Layout *self) {
     return self->fault_count - self->spare_faults;
 }
@@ -154,7 +194,7 @@ static inline uint32_t layout_crossing(const Layout *self, uint32_t crossing) {
 }
 
 static inline uint32_t layout_controller_count(const Layout *self) {
-    return layout_crossing(self, self->crossing_count);
+    return layout_crossing(self, self->crossing_count) + self->lineside_count;
 }
 
 static inline uint32_t layout_train(const Layout *self, uint32_t train) {
@@ -165,16 +205,77 @@ static inline uint32_t layout_entity_count(const Layout *self) {
     return layout_train(self, self->body_count);
 }
 
-static inline ControllerKind layout_kind(const Layout *self, uint32_t controller) {
-    if (controller < self->block_count) {
-        return CONTROLLER_BLOCK;
-    }
-    return controller < layout_crossing(self, 0) ? CONTROLLER_STATION : CONTROLLER_CROSSING;
+static inline const Controller *layout_controller(const Layout *self, uint32_t controller) {
+    return &self->controllers[controller];
+}
+
+/* `entity` must be one; the next four also take NO_INDEX. */
+static inline EntityKind layout_entity_kind(const Layout *self, uint32_t entity) {
+    return entity < layout_controller_count(self) ? self->controllers[entity].type->entity_kind
+                                                  : ENTITY_TRAIN;
+}
+
+/* None for a train. */
+static inline uint32_t layout_slot_count(const Layout *self, uint32_t entity) {
+    return entity < layout_controller_count(self) ? self->controllers[entity].slot_count : 0;
+}
+
+static inline bool layout_is_block(const Layout *self, uint32_t entity) {
+    return entity < self->block_count;
+}
+
+static inline bool layout_is_station(const Layout *self, uint32_t entity) {
+    return entity >= self->block_count && entity < layout_crossing(self, 0);
+}
+
+static inline bool layout_is_crossing(const Layout *self, uint32_t entity) {
+    return entity >= layout_crossing(self, 0) &&
+           entity < layout_crossing(self, self->crossing_count);
+}
+
+static inline int64_t layout_lineside_time_us(const Layout *self, const Controller *controller,
+                                              uint32_t time) {
+    return self->linesides[controller->index].times_us[time];
+}
+
+/* ---- Wires: each is one slot of one controller */
+
+static inline uint32_t wire_of(const Layout *layout, uint32_t controller, uint32_t slot) {
+    return controller_wire(&layout->controllers[controller], slot);
+}
+
+static inline uint32_t wire_of_common(const Layout *layout, uint32_t controller,
+                                      CommonPoint point) {
+    return controller_common_wire(&layout->controllers[controller], point);
+}
+
+static inline uint32_t wire_controller(const Layout *layout, uint32_t wire) {
+    return layout->wire_controllers[wire];
+}
+
+static inline uint32_t wire_slot(const Layout *layout, uint32_t wire) {
+    return wire - layout->controllers[wire_controller(layout, wire)].first_wire;
+}
+
+static inline bool wire_is_input(const Layout *layout, uint32_t wire) {
+    return controller_is_input(&layout->controllers[wire_controller(layout, wire)],
+                               wire_slot(layout, wire));
+}
+
+static inline const PointSpec *layout_point_at(const Layout *self, uint32_t controller,
+                                               uint32_t slot) {
+    return controller_point(&self->controllers[controller], slot);
 }
 
 static inline const PointSpec *layout_point(const Layout *self, uint32_t wire) {
-    return point_spec(layout_kind(self, wire_controller(wire)), wire_slot(wire));
+    return layout_point_at(self, wire_controller(self, wire), wire_slot(self, wire));
 }
+
+static inline bool layout_is_alarms(const Layout *self, uint32_t controller, uint32_t slot) {
+    return layout_point_at(self, controller, slot)->common == COMMON_ALARMS;
+}
+
+/* ---- The line as trains from one side meet it */
 
 /* The block behind signal `step` for trains from `side`; also the other way round. */
 static inline uint32_t layout_block_on(const Layout *self, Side side, uint32_t step) {

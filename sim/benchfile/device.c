@@ -80,8 +80,9 @@ static bool claim(Reader *reader, uint32_t index, const Node *id) {
     }
     reader->device_of[controller] = index;
     device->controllers =
-        memory_grow(device->controllers, device->controller_count, sizeof controller);
-    device->controllers[device->controller_count++] = controller;
+        memory_grow(device->controllers, device->controller_count, sizeof(Controller));
+    device->controllers[device->controller_count++] =
+        *layout_controller(reader->layout, controller);
     return true;
 }
 

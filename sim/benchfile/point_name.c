@@ -4,7 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
-#include "bridge/bench/contacts.h"
+#include "plant/io/contacts.h"
 #include "sim/condition/names.h"
 
 bool point_name_controller(const Layout *layout, const char *id, Place place,
@@ -27,11 +27,11 @@ bool point_name_controller(const Layout *layout, const char *id, Place place,
     return suggestion_fail(&suggestion, diagnostic, place, "block, station or crossing");
 }
 
-static bool find_slot(ControllerKind kind, const char *word, Place place, Diagnostic *diagnostic,
-                      uint32_t *slot) {
+static bool find_slot(const Controller *controller, const char *word, Place place,
+                      Diagnostic *diagnostic, uint32_t *slot) {
     Suggestion suggestion = suggestion_for(word);
-    for (*slot = 0; *slot < SLOT_FIRST_FIELD; ++*slot) {
-        const char *name = point_spec(kind, *slot)->name;
+    for (*slot = 0; *slot < controller->first_field; ++*slot) {
+        const char *name = controller_point(controller, *slot)->name;
         if (name != NULL && strcasecmp(name, word) == 0) {
             return true;
         }
@@ -40,7 +40,7 @@ static bool find_slot(ControllerKind kind, const char *word, Place place, Diagno
         }
     }
     char noun[NAME_SIZE];
-    snprintf(noun, sizeof noun, "%s point", CONTROLLER_KIND_NAMES[kind]);
+    snprintf(noun, sizeof noun, "%s point", controller->type->name);
     return suggestion_fail(&suggestion, diagnostic, place, noun);
 }
 
@@ -58,20 +58,18 @@ bool point_name_parse(MappedPoint *point, const char *name, const Layout *layout
     uint32_t controller = 0;
     uint32_t slot = 0;
     if (!point_name_controller(layout, id, place, diagnostic, &controller) ||
-        !find_slot(layout_kind(layout, controller), word, place, diagnostic, &slot)) {
+        !find_slot(layout_controller(layout, controller), word, place, diagnostic, &slot)) {
         return false;
     }
-    point->wire = wire_of(controller, slot);
-    point->kind = layout_kind(layout, controller);
-    point->contact = NO_INDEX;
+    *point = mapped_point(layout_controller(layout, controller), slot);
     return rest == NULL || diagnostic_choose(diagnostic, place, "contact", rest,
-                                             contacts_names(point->kind, slot), &point->contact);
+                                             contacts_names(point->spec), &point->contact);
 }
 
 const char *point_name(const Layout *layout, uint32_t wire, uint32_t contact,
                        char name[POINT_NAME_SIZE]) {
-    const uint32_t controller = wire_controller(wire);
-    const char *const *contacts = contacts_names(layout_kind(layout, controller), wire_slot(wire));
+    const uint32_t controller = wire_controller(layout, wire);
+    const char *const *contacts = contacts_names(layout_point(layout, wire));
     const bool whole = contact == NO_INDEX;
     snprintf(name, POINT_NAME_SIZE, "%s.%s%s%s", layout_name(layout, controller),
              layout_point(layout, wire)->name, whole ? "" : ".", whole ? "" : contacts[contact]);

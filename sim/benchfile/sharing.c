@@ -70,7 +70,7 @@ static int by_address(const void *a, const void *b, void *unit_of) {
 
 /* A register is written whole, so its bits must all have the same writer. */
 static bool may_share_register(const Entry *a, const Entry *b) {
-    return a->device == b->device && wire_flow(a->point.wire) == wire_flow(b->point.wire);
+    return a->device == b->device && a->point.flow == b->point.flow;
 }
 
 static bool fail_overlap(const Reader *reader, const Entry *a, const Entry *b, bool distinct_bits) {

@@ -1,23 +1,31 @@
 #include "sim/benchfile/unwired.h"
 
-#include "bridge/bench/contacts.h"
 #include "bridge/bench/pointmap.h"
 #include "bridge/bench/transport.h"
+#include "plant/io/contacts.h"
 
 /* The inputs that tell a controller of the parts whose faults tap no wire. */
-static const uint32_t SENSING[PART_COUNT] = {
-    [PART_DETECTOR] = 1U << BLOCK_DETECTOR,
-    [PART_BARRIER] = 1U << CROSSING_BARRIER,
-    [PART_SENSOR] = 1U << CROSSING_PASSAGE_COUNT,
-    [PART_RADIO] = 1U << CROSSING_MESSAGE | 1U << CROSSING_MESSAGE_COUNT,
+static const struct {
+    Part part;
+    uint32_t slot;
+} SENSING[] = {
+    {PART_DETECTOR, BLOCK_DETECTOR},       {PART_BARRIER, CROSSING_BARRIER},
+    {PART_SENSOR, CROSSING_PASSAGE_COUNT}, {PART_RADIO, CROSSING_MESSAGE},
+    {PART_RADIO, CROSSING_MESSAGE_COUNT},
 };
 
-/* NULL if every point of the wire's controller gets through. */
+/* The device that has the wire as an I/O point; NULL if there is none, or it has no map. */
 static const BenchDevice *mapped_device(const Bench *bench, uint32_t wire) {
-    const uint32_t index = bench_device_of(bench, wire_controller(wire));
-    const bool mapped = index != NO_INDEX && wire_slot(wire) < SLOT_FIRST_FIELD &&
-                        transport_of(&bench->devices[index])->maps_points;
-    return mapped ? &bench->devices[index] : NULL;
+    for (uint32_t index = 0; index < bench->device_count; index++) {
+        const BenchDevice *device = &bench->devices[index];
+        for (uint32_t i = 0; i < device->controller_count; i++) {
+            const Controller *each = &device->controllers[i];
+            if (wire >= each->first_wire && wire < controller_wire(each, each->first_field)) {
+                return transport_of(device)->maps_points ? device : NULL;
+            }
+        }
+    }
+    return NULL;
 }
 
 bool bench_leaves_unwired(const Bench *bench, uint32_t wire) {
@@ -37,14 +45,13 @@ uint16_t bench_wired_part(const Bench *bench, uint32_t wire, uint16_t value) {
             return value;
         }
         if (point->wire == wire) {
-            closed |= contacts_encode(point->kind, wire_slot(wire), value) & 1U << point->contact;
+            closed |= contacts_encode(point->spec, value) & 1U << point->contact;
         }
     }
     return (uint16_t)closed;
 }
 
-static void meet(FaultWiring *self, const Bench *bench, uint32_t controller, uint32_t slot) {
-    const uint32_t wire = wire_of(controller, slot);
+static void meet(FaultWiring *self, const Bench *bench, uint32_t wire) {
     if (!bench_leaves_unwired(bench, wire)) {
         self->connected++;
         return;
@@ -66,11 +73,13 @@ static void meet_behind(FaultWiring *self, const Bench *bench, const Layout *lay
         const Side side = layout->trains[train].from;
         const uint32_t step = layout_block_on(layout, side, block);
         if (step == 0) {
-            meet(self, bench, layout_station(layout, side),
-                 alive ? STATION_NEIGHBOUR_ALIVE : STATION_BLOCK_REPORT);
+            meet(self, bench,
+                 wire_of(layout, layout_station(layout, side),
+                         alive ? STATION_NEIGHBOUR_ALIVE : STATION_BLOCK_REPORT));
         } else {
-            meet(self, bench, layout_block_on(layout, side, step - 1),
-                 alive ? BLOCK_NEIGHBOUR_ALIVE : BLOCK_NEXT_ASPECT);
+            meet(self, bench,
+                 wire_of(layout, layout_block_on(layout, side, step - 1),
+                         alive ? BLOCK_NEIGHBOUR_ALIVE : BLOCK_NEXT_ASPECT));
         }
     }
 }
@@ -81,40 +90,48 @@ static void follow_block(FaultWiring *self, const Bench *bench, const Layout *la
         meet_behind(self, bench, layout, block, slot == BLOCK_LINK_ALIVE);
     } else if (slot == BLOCK_ASPECT_FORWARD || slot == BLOCK_ASPECT_REVERSE ||
                slot == BLOCK_LAMP_FORWARD || slot == BLOCK_LAMP_REVERSE) {
-        meet(self, bench, block, BLOCK_SHOWN_ASPECT);
+        meet(self, bench, wire_of(layout, block, BLOCK_SHOWN_ASPECT));
     }
 }
 
 static void follow_station(FaultWiring *self, const Bench *bench, const Layout *layout,
                            uint32_t station, uint32_t slot) {
-    static const uint32_t AT_PEER[SLOT_COUNT] = {[STATION_VOTE] = STATION_PEER_VOTE,
-                                                 [STATION_PROPOSAL] = STATION_PEER_PROPOSAL,
-                                                 [STATION_IN_SERVICE] = STATION_PEER_IN_SERVICE};
+    static const uint32_t AT_PEER[STATION_SLOT_COUNT] = {[STATION_VOTE] = STATION_PEER_VOTE,
+                                                         [STATION_PROPOSAL] = STATION_PEER_PROPOSAL,
+                                                         [STATION_IN_SERVICE] =
+                                                             STATION_PEER_IN_SERVICE};
     const Side side = (Side)(station - layout->block_count);
     if (slot == STATION_ENTRY_LAMP) {
-        meet(self, bench, layout_block_on(layout, side, 0), BLOCK_NEXT_ASPECT);
+        meet(self, bench, wire_of(layout, layout_block_on(layout, side, 0), BLOCK_NEXT_ASPECT));
     } else if (AT_PEER[slot] != 0) {
-        meet(self, bench, layout_station(layout, side_opposite(side)), AT_PEER[slot]);
+        meet(self, bench,
+             wire_of(layout, layout_station(layout, side_opposite(side)), AT_PEER[slot]));
+    }
+}
+
+static void follow_slot(FaultWiring *self, const Bench *bench, const Layout *layout,
+                        uint32_t entity, uint32_t slot) {
+    const Controller *controller = layout_controller(layout, entity);
+    const bool outside = bench_device_of(bench, entity) != NO_INDEX;
+    if (controller_is_input(controller, slot) ||
+        (outside && controller_is_output(controller, slot))) {
+        meet(self, bench, controller_wire(controller, slot));
+    } else if (layout_is_block(layout, entity)) {
+        follow_block(self, bench, layout, entity, slot);
+    } else if (layout_is_station(layout, entity)) {
+        follow_station(self, bench, layout, entity, slot);
     }
 }
 
 FaultWiring fault_wiring(const Bench *bench, const Layout *layout, const FaultSpec *fault) {
-    const uint32_t entity = fault->entity;
     FaultWiring self = {0};
-    if (entity >= layout_controller_count(layout)) {
-        return self;
+    for (uint32_t slot = fault_next_slot(layout, fault, 0); slot != NO_INDEX;
+         slot = fault_next_slot(layout, fault, slot + 1)) {
+        follow_slot(&self, bench, layout, fault->entity, slot);
     }
-    const bool outside = bench_device_of(bench, entity) != NO_INDEX;
-    const uint32_t slots =
-        fault->mode->filter != NULL ? fault_slots(layout, fault) : SENSING[fault->mode->part];
-    for (uint32_t rest = slots; rest != 0; rest &= rest - 1) {
-        const uint32_t slot = (uint32_t)__builtin_ctz(rest);
-        if (slot_is_input(slot) || (outside && slot_is_output(slot))) {
-            meet(&self, bench, entity, slot);
-        } else if (layout_kind(layout, entity) == CONTROLLER_BLOCK) {
-            follow_block(&self, bench, layout, entity, slot);
-        } else if (layout_kind(layout, entity) == CONTROLLER_STATION) {
-            follow_station(&self, bench, layout, entity, slot);
+    for (size_t i = 0; fault->mode->filter == NULL && i < COUNT_OF(SENSING); i++) {
+        if (SENSING[i].part == fault->mode->part) {
+            follow_slot(&self, bench, layout, fault->entity, SENSING[i].slot);
         }
     }
     return self;
@@ -124,7 +141,8 @@ void fault_wiring_narrate(Phrase *out, const Layout *layout, const FaultWiring *
     for (uint32_t i = 0; i < self->unwired_count; i++) {
         const uint32_t wire = self->unwired[i];
         const char *joint = i + 1 < self->unwired_count ? ", " : " and ";
-        phrase_add(out, "%s%s.%s", i > 0 ? joint : "", layout_name(layout, wire_controller(wire)),
+        phrase_add(out, "%s%s.%s", i > 0 ? joint : "",
+                   layout_name(layout, wire_controller(layout, wire)),
                    layout_point(layout, wire)->name);
     }
     phrase_add(out, " %s not wired", self->unwired_count > 1 ? "are" : "is");

@@ -15,12 +15,15 @@ bool bench_leaves_unwired(const Bench *bench, uint32_t wire);
  * wired contacts for one that is wired by contacts, and otherwise the value. */
 uint16_t bench_wired_part(const Bench *bench, uint32_t wire, uint16_t value);
 
+enum { MOST_UNWIRED_NAMED = 32 };
+
 /* The I/O points at which a fault first meets a controller: those that it acts on, or that are fed
  * by what it acts on, such as the read-back of a faulty signal. */
+
 typedef struct {
     uint32_t connected; /* how many are wired, or belong to an emulated controller */
     uint32_t unwired_count;
-    uint32_t unwired[SLOT_COUNT]; /* wires */
+    uint32_t unwired[MOST_UNWIRED_NAMED]; /* the first of those wires */
 } FaultWiring;
 
 FaultWiring fault_wiring(const Bench *bench, const Layout *layout, const FaultSpec *fault);

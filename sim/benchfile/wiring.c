@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "bridge/bench/contacts.h"
+#include "plant/io/contacts.h"
 #include "sim/base/memory.h"
 #include "sim/benchfile/location.h"
 #include "sim/benchfile/point_name.h"
@@ -17,7 +17,7 @@ static void append(Reader *reader, Entry entry) {
 /* Whichever end is the Modbus client must be able to write what it supplies. */
 static bool check_table(const Reader *reader, const Entry *entry, const char *name) {
     const Role role = reader->bench->devices[entry->device].role;
-    const bool is_input = wire_flow(entry->point.wire) == FLOW_INPUTS;
+    const bool is_input = entry->point.flow == FLOW_INPUTS;
     const ModbusTable table = entry->point.at.table;
     if (table_is_writable(table) || is_input != (role == ROLE_CLIENT)) {
         return true;
@@ -32,7 +32,6 @@ static bool check_table(const Reader *reader, const Entry *entry, const char *na
 
 static bool check_width(const Reader *reader, const Entry *entry, const char *name) {
     const MappedPoint *point = &entry->point;
-    const uint32_t slot = wire_slot(point->wire);
     if (point->contact != NO_INDEX) {
         return point->at.width == 1 ||
                diagnostic_fail(reader->diagnostic, entry->place,
@@ -47,11 +46,11 @@ static bool check_width(const Reader *reader, const Entry *entry, const char *na
                                "raise the limit, or use 16 bits",
                                name);
     }
-    const PointSpec *spec = point_spec(point->kind, slot);
-    if (point->at.width > 1 || spec->type == POINT_FLAG || slot == POINT_HEARTBEAT) {
+    const PointSpec *spec = point->spec;
+    if (point->at.width > 1 || spec->type == POINT_FLAG || spec->common == COMMON_HEARTBEAT) {
         return true;
     }
-    const char *contact = contacts_names(point->kind, slot)[0];
+    const char *contact = contacts_names(point->spec)[0];
     if (contact == NULL) {
         return diagnostic_fail(reader->diagnostic, entry->place,
                                "%s goes from 0 to %u, which one bit cannot carry; use a register",
@@ -96,7 +95,7 @@ bool wiring_add(Reader *reader, uint32_t device, const WiringLine *line) {
                           reader->diagnostic)) {
         return false;
     }
-    const uint32_t controller = wire_controller(entry.point.wire);
+    const uint32_t controller = entry.point.controller;
     if (reader->device_of[controller] != device) {
         return diagnostic_fail(reader->diagnostic, line->name_place,
                                "device '%s' does not control %s; add it to 'controls', or remove "
@@ -115,12 +114,12 @@ bool wiring_add(Reader *reader, uint32_t device, const WiringLine *line) {
 static uint32_t add_default_flow(Reader *reader, Entry entry, Flow flow, uint32_t address) {
     const BenchDevice *device = &reader->bench->devices[entry.device];
     for (uint32_t i = 0; i < device->controller_count; i++) {
-        const ControllerKind kind = layout_kind(reader->layout, device->controllers[i]);
-        for (uint32_t slot = 0; slot < SLOT_FIRST_FIELD; slot++) {
-            const uint32_t wire = wire_of(device->controllers[i], slot);
-            if (point_spec(kind, slot)->name != NULL && wire_flow(wire) == flow) {
-                const Location at = {TABLE_HOLDING, (uint16_t)address++, .width = 16};
-                entry.point = (MappedPoint){wire, kind, NO_INDEX, at, .inverted = false};
+        const Controller *controller = &device->controllers[i];
+        const SlotRange slots = flow_slots(controller, flow);
+        for (uint32_t slot = slots.first; slot < slots.end; slot++) {
+            if (controller_point(controller, slot)->name != NULL) {
+                entry.point = mapped_point(controller, slot);
+                entry.point.at = (Location){TABLE_HOLDING, (uint16_t)address++, .width = 16};
                 append(reader, entry);
             }
         }

@@ -135,10 +135,10 @@ static ViewDevice look_at_device(const BenchDevice *spec, const DeviceStatus *st
 static void look_at_bench(Window *self, const Session *session, int64_t wall_us) {
     for (uint32_t i = 0; i < self->bench->device_count; i++) {
         const BenchDevice *spec = &self->bench->devices[i];
-        const DeviceStatus *status = session_link(session, spec->controllers[0]);
+        const DeviceStatus *status = session_link(session, spec->controllers[0].number);
         const ViewDevice device = look_at_device(spec, status, &self->pulses[i], wall_us);
         for (uint32_t j = 0; j < spec->controller_count; j++) {
-            self->devices[spec->controllers[j]] = device;
+            self->devices[spec->controllers[j].number] = device;
         }
     }
 }

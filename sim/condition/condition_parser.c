@@ -99,8 +99,8 @@ static bool parse_variable(Parser *self, Operand *operand) {
         word_reader_next(words);
     }
     Variable variable;
-    if (!variable_find(owner.scope, words->word.text, word_reader_place(words), self->diagnostic,
-                       &variable)) {
+    if (!variable_find(self->layout, owner, words->word.text, word_reader_place(words),
+                       self->diagnostic, &variable)) {
         return false;
     }
     word_reader_next(words);

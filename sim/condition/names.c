@@ -10,11 +10,16 @@
 #include "sim/base/phrase.h"
 #include "sim/input/spelling.h"
 
-static const char *const SCOPE_NAMES[] = {"block", "station", "crossing", "train", "fault"};
+static const char *const SCOPE_NAMES[] = {"block", "station", "crossing", "lineside controller",
+                                          "train", "fault"};
 
 Scope names_scope(const Layout *layout, uint32_t entity) {
-    return entity < layout_controller_count(layout) ? (Scope)layout_kind(layout, entity)
-                                                    : SCOPE_TRAIN;
+    static const Scope SCOPES[] = {[ENTITY_BLOCK] = SCOPE_BLOCK,
+                                   [ENTITY_STATION] = SCOPE_STATION,
+                                   [ENTITY_CROSSING] = SCOPE_CROSSING,
+                                   [ENTITY_LINESIDE] = SCOPE_LINESIDE,
+                                   [ENTITY_TRAIN] = SCOPE_TRAIN};
+    return SCOPES[layout_entity_kind(layout, entity)];
 }
 
 /* Entities come first, then faults. NULL after the last. */
@@ -94,7 +99,9 @@ bool names_find(const Layout *layout, uint32_t scopes, const char *id, Place pla
     const char *other_kind = names_match(layout, ANY_ENTITY | ANY_FAULT, id, found) > 0
                                  ? SCOPE_NAMES[found->scope]
                                  : NULL;
-    char noun[NAME_SIZE];
+    /* Most lines have none, and their users have never heard of them. */
+    scopes &= layout->lineside_count > 0 ? UINT32_MAX : ~(uint32_t)ANY_LINESIDE;
+    char noun[2 * NAME_SIZE];
     Phrase phrase = phrase_in(noun, sizeof noun);
     for (uint32_t scope = 0; scope < COUNT_OF(SCOPE_NAMES); scope++) {
         if ((scopes >> scope) & 1U) {
@@ -118,10 +125,10 @@ bool names_find(const Layout *layout, uint32_t scopes, const char *id, Place pla
 bool names_find_point(const Layout *layout, uint32_t controller, const char *name, Place place,
                       Diagnostic *diagnostic, uint32_t *slot) {
     Suggestion suggestion = suggestion_for(name);
-    for (*slot = 0; *slot < SLOT_COUNT; ++*slot) {
-        const char *known = layout_point(layout, wire_of(controller, *slot))->name;
+    for (*slot = 0; *slot < layout_slot_count(layout, controller); ++*slot) {
+        const char *known = layout_point_at(layout, controller, *slot)->name;
         if (known != NULL && strcasecmp(known, name) == 0) {
-            return *slot != POINT_HEARTBEAT ||
+            return layout_point_at(layout, controller, *slot)->common != COMMON_HEARTBEAT ||
                    diagnostic_fail(diagnostic, place,
                                    "the heartbeat belongs to the bench link, not to the railway; "
                                    "to silence a controller, use its 'bus' with the mode 'outage'");

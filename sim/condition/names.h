@@ -8,16 +8,12 @@ enum {
     ANY_BLOCK = 1U << SCOPE_BLOCK,
     ANY_STATION = 1U << SCOPE_STATION,
     ANY_CROSSING = 1U << SCOPE_CROSSING,
+    ANY_LINESIDE = 1U << SCOPE_LINESIDE,
     ANY_TRAIN = 1U << SCOPE_TRAIN,
     ANY_FAULT = 1U << SCOPE_FAULT,
-    ANY_CONTROLLER = ANY_BLOCK | ANY_STATION | ANY_CROSSING,
+    ANY_CONTROLLER = ANY_BLOCK | ANY_STATION | ANY_CROSSING | ANY_LINESIDE,
     ANY_ENTITY = ANY_CONTROLLER | ANY_TRAIN,
 };
-
-typedef struct {
-    Scope scope;
-    uint32_t index; /* the entity or the fault */
-} ScopedIndex;
 
 Scope names_scope(const Layout *layout, uint32_t entity);
 

@@ -3,7 +3,6 @@
 #include <strings.h>
 
 static const char *const BARRIER_NAMES[] = {"up", "lowering", "down", "raising", "stuck", NULL};
-static const char *const SENSED_NAMES[] = {"between", "down", "up", NULL};
 
 static const Body *body_of(const Plant *plant, uint32_t entity) {
     return &plant->bodies[entity - layout_train(plant->layout, 0)];
@@ -85,12 +84,13 @@ const Variable VARIABLES[] = {
   {SCOPE_BLOCK, "occupied", FLAG, block_occupied, .meaning = "a train or lost wagons are in it"},
   {SCOPE_BLOCK, "trains", QUANTITY(NUMBER), block_trains, .meaning = "how many are in it"},
   {SCOPE_BLOCK, "signal", CHOICE(ASPECT_NAMES), block_signal, .meaning = "the lamps that face the traffic", .line_wide = true, .rank = CAUSAL_RESPONSE},
-  {SCOPE_BLOCK, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .slot = POINT_ALARMS, .is_point = true, .rank = CAUSAL_RESPONSE},
-  {SCOPE_STATION, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .slot = POINT_ALARMS, .is_point = true, .rank = CAUSAL_RESPONSE},
+  {SCOPE_BLOCK, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .is_point = true, .rank = CAUSAL_RESPONSE},
+  {SCOPE_STATION, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .is_point = true, .rank = CAUSAL_RESPONSE},
   {SCOPE_CROSSING, "barrier", CHOICE(BARRIER_NAMES), crossing_barrier, .meaning = "where the barriers really are", .rank = CAUSAL_RESPONSE},
   {SCOPE_CROSSING, "barrier_sensor", CHOICE(SENSED_NAMES), read_point, .meaning = "what the controller is told", .slot = CROSSING_BARRIER, .is_point = true},
   {SCOPE_CROSSING, "occupied", FLAG, crossing_occupied, .meaning = "a train or lost wagons are on it"},
-  {SCOPE_CROSSING, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .slot = POINT_ALARMS, .is_point = true, .rank = CAUSAL_RESPONSE},
+  {SCOPE_CROSSING, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .is_point = true, .rank = CAUSAL_RESPONSE},
+  {SCOPE_LINESIDE, "alarm", FLAG, read_alarm, .meaning = "it raises any alarm", .is_point = true, .rank = CAUSAL_RESPONSE},
   {SCOPE_TRAIN, "position", QUANTITY(LENGTH), train_position, .meaning = "of its front, from the first station"},
   {SCOPE_TRAIN, "rear", QUANTITY(LENGTH), train_rear, .meaning = "of its rear, likewise"},
   {SCOPE_TRAIN, "speed", QUANTITY(SPEED), train_speed, .meaning = "never negative", .rank = CAUSAL_RESPONSE},
@@ -106,8 +106,8 @@ const Variable VARIABLES[] = {
 };
 // clang-format on
 
-static Variable point_variable(Scope scope, uint32_t slot) {
-    const PointSpec *point = point_spec((ControllerKind)scope, slot);
+static Variable point_variable(Scope scope, const Controller *controller, uint32_t slot) {
+    const PointSpec *point = controller_point(controller, slot);
     const ValueKind kind = point->type == POINT_FLAG     ? VALUE_FLAG
                            : point->type == POINT_CHOICE ? VALUE_CHOICE
                                                          : VALUE_QUANTITY;
@@ -117,26 +117,33 @@ static Variable point_variable(Scope scope, uint32_t slot) {
                       .read = read_point,
                       .slot = slot,
                       .is_point = true,
-                      .rank = slot_is_input(slot) ? CAUSAL_SITUATION : CAUSAL_RESPONSE};
+                      .is_independent = point_has(point, POINT_INDEPENDENT),
+                      .rank = controller_is_input(controller, slot) ? CAUSAL_SITUATION
+                                                                    : CAUSAL_RESPONSE};
 }
 
-bool variable_find(Scope scope, const char *name, Place place, Diagnostic *diagnostic,
-                   Variable *found) {
+bool variable_find(const Layout *layout, ScopedIndex owner, const char *name, Place place,
+                   Diagnostic *diagnostic, Variable *found) {
+    const Controller *controller =
+        scope_is_controller(owner.scope) ? layout_controller(layout, owner.index) : NULL;
     Suggestion suggestion = suggestion_for(name);
     for (const Variable *variable = VARIABLES; variable->name != NULL; variable++) {
-        if (variable->scope != scope) {
+        if (variable->scope != owner.scope) {
             continue;
         }
         if (strcasecmp(variable->name, name) == 0) {
             *found = *variable;
+            if (found->read == read_alarm && controller != NULL) {
+                found->slot = controller_common_slot(controller, COMMON_ALARMS);
+            }
             return true;
         }
         suggestion_offer(&suggestion, variable->name);
     }
-    for (uint32_t slot = 0; scope <= SCOPE_CROSSING && slot < SLOT_COUNT; slot++) {
-        *found = point_variable(scope, slot);
+    for (uint32_t slot = 0; controller != NULL && slot < controller->slot_count; slot++) {
+        *found = point_variable(owner.scope, controller, slot);
         /* The heartbeat stays on the link, so here it would read zero for ever. */
-        if (found->name == NULL || slot == POINT_HEARTBEAT) {
+        if (found->name == NULL || slot == controller_heartbeat_slot(controller)) {
             continue;
         }
         if (strcasecmp(found->name, name) == 0) {
@@ -148,21 +155,8 @@ bool variable_find(Scope scope, const char *name, Place place, Diagnostic *diagn
 }
 
 bool variable_follows_outputs(const Variable *self) {
-    /* The inputs that come from the field or the operator. Any other may carry an output. */
-    static const uint32_t INDEPENDENT[CONTROLLER_KIND_COUNT] = {
-        [CONTROLLER_BLOCK] = 1U << BLOCK_DETECTOR | 1U << BLOCK_DETECTOR_ALIVE |
-                             1U << BLOCK_NEIGHBOUR_ALIVE | 1U << BLOCK_SELF_TEST_OK |
-                             1U << BLOCK_CABINET_CLOSED | 1U << BLOCK_CABINET_COOL,
-        [CONTROLLER_STATION] = 1U << STATION_LINE_CLEAR | 1U << STATION_NEIGHBOUR_ALIVE |
-                               1U << STATION_COMMAND | 1U << STATION_COMMAND_COUNT,
-        [CONTROLLER_CROSSING] = 1U << CROSSING_MESSAGE | 1U << CROSSING_MESSAGE_TRAIN |
-                                1U << CROSSING_MESSAGE_COUNT | 1U << CROSSING_PASSAGE_COUNT |
-                                1U << CROSSING_REPAIR_COUNT,
-    };
     if (self->read != read_point) {
         return self->rank == CAUSAL_RESPONSE && self->scope != SCOPE_TRAIN;
     }
-    const uint32_t independent =
-        INDEPENDENT[self->scope] | 1U << POINT_RUN | 1U << POINT_RESTART_COUNT;
-    return !((independent >> self->slot) & 1U);
+    return !self->is_independent;
 }

@@ -5,13 +5,24 @@
 #include "sim/input/quantity.h"
 
 typedef enum {
-    SCOPE_BLOCK, /* the first three are the ControllerKinds */
+    SCOPE_BLOCK,
     SCOPE_STATION,
     SCOPE_CROSSING,
+    SCOPE_LINESIDE,
     SCOPE_TRAIN,
     SCOPE_FAULT,
     SCOPE_LINE,
 } Scope;
+
+static inline bool scope_is_controller(Scope scope) {
+    return scope < SCOPE_TRAIN;
+}
+
+/* Something that has state of its own. */
+typedef struct {
+    Scope scope;
+    uint32_t index; /* the entity or the fault */
+} ScopedIndex;
 
 typedef enum { VALUE_FLAG, VALUE_CHOICE, VALUE_QUANTITY } ValueKind;
 
@@ -39,17 +50,18 @@ typedef struct {
     VariableReader *read;
     const char *meaning;
     uint32_t slot;
-    bool line_wide; /* can change without an event on its own entity */
-    bool is_point;  /* it is read off `slot` */
-    int8_t rank;    /* a CausalRank */
+    bool line_wide;      /* can change without an event on its own entity */
+    bool is_point;       /* it is read off `slot` */
+    bool is_independent; /* a point on which no output bears */
+    int8_t rank;         /* a CausalRank */
 } Variable;
 
 /* Besides these, every I/O point and field wire of a controller is a variable. */
 extern const Variable VARIABLES[];
 
 /* Looks a name up, ignoring letter case. Fails with a suggestion. */
-bool variable_find(Scope scope, const char *name, Place place, Diagnostic *diagnostic,
-                   Variable *found);
+bool variable_find(const Layout *layout, ScopedIndex owner, const char *name, Place place,
+                   Diagnostic *diagnostic, Variable *found);
 
 /* Whether it is a controller's output, or something that is wired to one. */
 bool variable_follows_outputs(const Variable *self);

@@ -28,7 +28,8 @@ static void add_variable(const Session *session, ScopedIndex owner, const char *
                          json_t *into) {
     Variable variable;
     Diagnostic unused;
-    if (name != NULL && variable_find(owner.scope, name, (Place){0}, &unused, &variable)) {
+    if (name != NULL &&
+        variable_find(session->engine->plant.layout, owner, name, (Place){0}, &unused, &variable)) {
         json_object_set_new(into, variable.name, value_json(session, &variable, owner.index));
     }
 }
@@ -38,8 +39,11 @@ static json_t *state_json(const Session *session, ScopedIndex owner) {
     for (const Variable *variable = VARIABLES; variable->name != NULL; variable++) {
         add_variable(session, owner, variable->scope == owner.scope ? variable->name : NULL, state);
     }
-    for (uint32_t slot = 0; owner.scope <= SCOPE_CROSSING && slot < SLOT_COUNT; slot++) {
-        add_variable(session, owner, point_spec((ControllerKind)owner.scope, slot)->name, state);
+    const Layout *layout = session->engine->plant.layout;
+    for (uint32_t slot = 0;
+         scope_is_controller(owner.scope) && slot < layout_slot_count(layout, owner.index);
+         slot++) {
+        add_variable(session, owner, layout_point_at(layout, owner.index, slot)->name, state);
     }
     return state;
 }
@@ -59,7 +63,7 @@ json_t *query_state(const Session *session, const char *name, Diagnostic *diagno
         return state_json(session, owner);
     }
     Variable variable;
-    return variable_find(owner.scope, item + 1, (Place){0}, diagnostic, &variable)
+    return variable_find(layout, owner, item + 1, (Place){0}, diagnostic, &variable)
                ? json_pack("{so}", variable.name, value_json(session, &variable, owner.index))
                : NULL;
 }
@@ -89,9 +93,9 @@ static json_t *faults_json(const Plant *plant) {
 static json_t *forced_json(const Plant *plant) {
     const Layout *layout = plant->layout;
     json_t *points = json_array();
-    for (uint32_t controller = 0; controller < layout_controller_count(layout); controller++) {
-        for (uint32_t slots = plant->forcings[controller].slots; slots != 0; slots &= slots - 1) {
-            const uint32_t wire = wire_of(controller, (uint32_t)__builtin_ctz(slots));
+    for (uint32_t wire = 0; wire < layout->wire_count; wire++) {
+        if (plant->forced[wire]) {
+            const uint32_t controller = wire_controller(layout, wire);
             json_array_append_new(points, json_sprintf("%s.%s", layout_name(layout, controller),
                                                        layout_point(layout, wire)->name));
         }
@@ -116,7 +120,7 @@ static json_t *devices_json(const Session *session) {
     const Bench *bench = session->plan.bench;
     json_t *devices = json_array();
     for (uint32_t i = 0; i < bench->device_count; i++) {
-        const DeviceStatus *status = session_link(session, bench->devices[i].controllers[0]);
+        const DeviceStatus *status = session_link(session, bench->devices[i].controllers[0].number);
         json_array_append_new(
             devices, json_pack("{ss ss sI}", "name", bench->devices[i].name, "state",
                                status->cut ? "cut" : STATES[status->state], "round_trip_us",

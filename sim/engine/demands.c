@@ -81,7 +81,9 @@ static void note_reach(Demands *self, const Event *event) {
     const Layout *layout = self->engine->plant.layout;
     const bool powered_up = progress->steps > 0 || event->at_us > 0;
     if (event->kind == EVENT_POINT) {
-        self->prompted[event->subject] |= powered_up && slot_is_input(event->object);
+        self->prompted[event->subject] |=
+            powered_up &&
+            controller_is_input(layout_controller(layout, event->subject), event->object);
     } else if (event->kind == EVENT_READY || event->kind == EVENT_ENTERS ||
                event->kind == EVENT_ENTERS_CROSSING) {
         self->reached[event->subject] = self->reached[event->object] = true;

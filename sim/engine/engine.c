@@ -114,8 +114,8 @@ static int64_t scan(void *context, uint32_t controller, const uint16_t *in, uint
         }
         return wake_us > engine_now_us(self) ? wake_us : engine_now_us(self);
     }
-    return controller_scan(self->plant.layout, controller, &self->plant.memories[controller], in,
-                           out, engine_now_us(self));
+    return controller_scan(self->plant.layout, controller, self->plant.memories, in, out,
+                           engine_now_us(self));
 }
 
 static void number_timers(Engine *self) {
@@ -426,7 +426,7 @@ void engine_schedule_script_entry(Engine *self, uint32_t entry) {
     engine_arm(self, ENGINE_SCRIPT, entry, self->experiment->script_entries[entry].at_us);
 }
 
-void engine_set_outputs(Engine *self, uint32_t controller, const uint16_t out[SLOT_COUNT]) {
+void engine_set_outputs(Engine *self, uint32_t controller, const uint16_t *out) {
     plant_set_outputs(&self->plant, controller, out);
     plant_settle(&self->plant);
 }

@@ -169,7 +169,7 @@ const char *engine_order(Engine *self, Order order);
 /* Takes up a script entry that had no time when the run started, and has now been given one. */
 void engine_schedule_script_entry(Engine *self, uint32_t entry);
 
-void engine_set_outputs(Engine *self, uint32_t controller, const uint16_t out[SLOT_COUNT]);
+void engine_set_outputs(Engine *self, uint32_t controller, const uint16_t *out);
 
 /* ---- Snapshots, of `state_size` bytes. They pass between engines of one experiment and seed. */
 

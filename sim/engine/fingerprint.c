@@ -39,6 +39,7 @@ Fingerprinter fingerprinter_for(const Engine *engine, uint32_t rule, int64_t far
         .engine = engine,
         .rule = rule,
         .far_us = far_us,
+        .memories = memory_array(layout->memories_size, 1),
         .observed = memory_array(layout->fault_count, sizeof(bool)),
         .pending = memory_array(engine->first_timer[ENGINE_TIMER_KINDS], sizeof(PendingTimer)),
         .bytes =
@@ -56,6 +57,7 @@ Fingerprinter fingerprinter_for(const Engine *engine, uint32_t rule, int64_t far
 
 void fingerprinter_release(Fingerprinter *self) {
     free(self->observed);
+    free(self->memories);
     free(self->pending);
     free(self->bytes);
 }
@@ -105,43 +107,14 @@ static void put_line(Fingerprinter *self) {
     put(self, rest, sizeof rest);
 }
 
-/* The longest that a crossing's controller times any of its phases. */
-static int64_t longest_phase_us(const Layout *layout, const CrossingSpec *spec) {
-    const int64_t lights_us = spec->yellow_us > spec->red_us ? spec->yellow_us : spec->red_us;
-    const int64_t travel_us =
-        2 * layout->supervision_us +
-        (spec->lowering_us > spec->raising_us ? spec->lowering_us : spec->raising_us);
-    return lights_us > travel_us ? lights_us : travel_us;
-}
-
-static void put_controller(Fingerprinter *self, uint32_t controller) {
+static void put_controllers(Fingerprinter *self) {
     const Plant *plant = &self->engine->plant;
     const Layout *layout = plant->layout;
-    const int64_t supervision_us = layout->supervision_us;
-    ControllerMemory memory = plant->memories[controller];
-    size_t size = sizeof memory.crossing;
-    if (controller < layout->block_count) {
-        memory.block.lamp_wrong_us = age_of(self, memory.block.lamp_wrong_us, supervision_us);
-        memory.block.silence_us = age_of(self, memory.block.silence_us, supervision_us);
-        size = sizeof memory.block;
-    } else if (controller < layout_crossing(layout, 0)) {
-        StationMemory *station = &memory.station;
-        station->trouble_us = age_of(self, station->trouble_us, supervision_us);
-        station->proposed_us = age_of(self, station->proposed_us, NEVER - 1);
-        station->asked_us = age_of(self, station->asked_us, supervision_us);
-        station->restarting_until_us = wait_for(self, station->restarting_until_us);
-        size = sizeof memory.station;
-    } else {
-        const CrossingSpec *spec = &layout->crossings[controller - layout_crossing(layout, 0)];
-        CrossingMemory *crossing = &memory.crossing;
-        crossing->phase_us = age_of(self, crossing->phase_us, longest_phase_us(layout, spec));
-        crossing->secured_until_us = wait_for(self, crossing->secured_until_us);
-    }
-    put(self, &memory, memory.running ? size : 0);
-    const Forcing *forcing = &plant->forcings[controller];
-    const uint32_t rest[] = {memory.running, memory.restart_ack, forcing->slots};
-    put(self, rest, sizeof rest);
-    put(self, forcing->values, forcing->slots != 0 ? sizeof forcing->values : 0);
+    const int64_t now_us = plant_now_us(plant);
+    memcpy(self->memories, plant->memories, layout->memories_size);
+    put_number(self, controllers_make_times_relative(layout, self->memories, now_us) ? 0 : now_us);
+    put(self, self->memories, layout->memories_size);
+    put(self, plant->forced, layout->wire_count * sizeof *plant->forced);
 }
 
 static void put_crossing(Fingerprinter *self, const CrossingState *state) {
@@ -278,16 +251,14 @@ static void put_judgement(Fingerprinter *self) {
 Fingerprint fingerprint_take(Fingerprinter *self) {
     const Plant *plant = &self->engine->plant;
     const Layout *layout = plant->layout;
-    const size_t wires = (size_t)layout_controller_count(layout) * SLOT_COUNT;
+    const size_t wires = (size_t)layout->wire_count;
     assert(engine_between_instants(self->engine));
     self->size = 0;
     put(self, plant->sources, wires * sizeof *plant->sources);
     put(self, plant->values, wires * sizeof *plant->values);
     put(self, plant->blocks, layout->block_count * sizeof *plant->blocks);
     put_line(self);
-    for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
-        put_controller(self, i);
-    }
+    put_controllers(self);
     for (size_t i = 0; i < signal_count(layout); i++) {
         put(self, &plant->signals[i].first_watcher, sizeof(uint32_t));
     }
@@ -313,8 +284,7 @@ static void consider(const Fingerprinter *self, int64_t *next_us, int64_t at_us)
 static void consider_crossing(const Fingerprinter *self, int64_t *next_us, uint32_t crossing) {
     const Plant *plant = &self->engine->plant;
     const Layout *layout = plant->layout;
-    consider(self, next_us,
-             plant->memories[layout_crossing(layout, crossing)].crossing.secured_until_us);
+
     for (uint32_t body = plant->line->lowest_body; body != NO_INDEX;
          body = plant->bodies[body].higher) {
         const Approach *approach = plant_approach(plant, body, crossing);
@@ -328,7 +298,8 @@ static void consider_crossing(const Fingerprinter *self, int64_t *next_us, uint3
 int64_t fingerprint_next_event_us(const Fingerprinter *self) {
     const Engine *engine = self->engine;
     const Layout *layout = engine->plant.layout;
-    int64_t next_us = NEVER;
+    int64_t next_us =
+        controllers_silent_deadline_us(layout, engine->plant.memories, engine_now_us(engine));
     for (uint32_t i = 0; i < engine->timers.head->count; i++) {
         if (bears_on_run(&engine->timers.heap[i])) {
             consider(self, &next_us, engine->timers.heap[i].at_us);

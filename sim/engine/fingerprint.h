@@ -23,7 +23,8 @@ typedef struct {
     int64_t dated_until_us; /* before this, the time of day matters */
     int64_t far_us;         /* see fingerprinter_for */
     bool *observed;         /* by fault: a condition reads its chart */
-    PendingTimer *pending;  /* scratch, as are `bytes` */
+    PendingTimer *pending;  /* scratch, as are the next two */
+    ControllerMemories *memories;
     char *bytes;
     size_t size;
 } Fingerprinter;

@@ -33,8 +33,7 @@ const char *order_objection(Order self, const Plant *plant) {
                    : "the train is not stopping after an overrun";
     }
     case ORDER_UNFORCE: {
-        const uint32_t forced = plant->forcings[wire_controller(self.subject)].slots;
-        return (forced >> wire_slot(self.subject)) & 1U ? NULL : "the point is not forced";
+        return plant->forced[self.subject] ? NULL : "the point is not forced";
     }
     default:
         return NULL;

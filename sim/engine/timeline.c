@@ -80,7 +80,7 @@ void timeline_note_entity(Timeline *self, uint32_t entity) {
             intervals_follow(&place->lapses[rule], monitor->blocks[entity].since_us[rule] != NEVER,
                              now_us);
         }
-    } else if (entity >= layout_crossing(layout, 0) && entity < layout_controller_count(layout)) {
+    } else if (layout_is_crossing(layout, entity)) {
         PlaceTimeline *place = &self->places[entity];
         const uint32_t crossing = entity - layout_crossing(layout, 0);
         intervals_follow(&place->occupied, plant->crossings[crossing].bodies > 0, now_us);

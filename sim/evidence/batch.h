@@ -9,9 +9,9 @@ typedef struct {
     uint64_t step; /* how many the engine had taken */
     int64_t at_us;
     uint32_t controller;
-    bool is_scan;    /* a lock-step device's answer, rather than news from a Modbus device */
-    int64_t wake_us; /* of a scan */
-    uint16_t values[SLOT_COUNT];
+    bool is_scan;           /* a lock-step device's answer, rather than news from a Modbus device */
+    int64_t wake_us;        /* of a scan */
+    const uint16_t *values; /* by slot, up to the controller's first field wire */
 } Stimulus;
 
 typedef enum {
@@ -33,14 +33,17 @@ typedef struct {
 } RunNote;
 
 enum { BATCH_EVENTS = 32768, BATCH_STIMULI = 4096, BATCH_ACCOUNTS = 256, BATCH_NOTES = 256 };
+enum { BATCH_VALUES = 2 * CONTROLLER_MAX_SLOTS };
 
 typedef struct {
     uint32_t event_count;
     uint32_t stimulus_count;
     uint32_t finding_report_count;
     uint32_t note_count;
+    uint32_t value_count;
     Event events[BATCH_EVENTS];
     Stimulus stimuli[BATCH_STIMULI];
+    uint16_t values[BATCH_VALUES]; /* of the stimuli */
     FindingReport accounts[BATCH_ACCOUNTS];
     RunNote notes[BATCH_NOTES];
 } Batch;

@@ -40,7 +40,7 @@ static void write_entity(Sql *sql, const Layout *layout, uint32_t entity, const 
 static void write_entities(Sql *sql, const Layout *layout, const Bench *bench) {
     for (uint32_t entity = 0; entity < layout_controller_count(layout); entity++) {
         const uint32_t device = bench_device_of(bench, entity);
-        write_entity(sql, layout, entity, CONTROLLER_KIND_NAMES[layout_kind(layout, entity)],
+        write_entity(sql, layout, entity, layout_controller(layout, entity)->type->name,
                      device != NO_INDEX ? bench->devices[device].name : NULL);
     }
     for (uint32_t train = 0; train < layout->train_count; train++) {
@@ -73,17 +73,18 @@ static const char *object_of(const Event *event) {
     return event_is_motion(event) ? "position" : (event_is_railway(event) ? NULL : "fault");
 }
 
-static void write_point(Sql *sql, ControllerKind kind, uint32_t slot) {
-    const PointSpec *point = point_spec(kind, slot);
-    const char *flow = slot_is_input(slot) ? "input" : (slot_is_output(slot) ? "output" : "field");
+static void write_point(Sql *sql, const ControllerType *type, uint32_t slot) {
+    const PointSpec *point = &type->points[slot];
+    const char *flow =
+        slot < type->first_output ? "input" : (slot < type->first_field ? "output" : "field");
     if (point->name == NULL) {
         return;
     }
-    sql_run(sql, "INSERT INTO points VALUES (?, ?, ?, ?, ?)", "sussu", CONTROLLER_KIND_NAMES[kind],
-            slot, point->name, flow, (uint32_t)point->idle);
+    sql_run(sql, "INSERT INTO points VALUES (?, ?, ?, ?, ?)", "sussu", type->name, slot,
+            point->name, flow, (uint32_t)point->idle);
     for (uint32_t value = 0; point_value_name(point, (uint16_t)value) != NULL; value++) {
-        sql_run(sql, "INSERT INTO value_names VALUES (?, ?, ?, ?)", "suus",
-                CONTROLLER_KIND_NAMES[kind], slot, value, point->value_names[value]);
+        sql_run(sql, "INSERT INTO value_names VALUES (?, ?, ?, ?)", "suus", type->name, slot, value,
+                point->value_names[value]);
     }
 }
 
@@ -94,9 +95,9 @@ static void write_vocabulary(Sql *sql) {
                     object_of(&(Event){.kind = kind}));
         }
     }
-    for (ControllerKind kind = 0; kind < CONTROLLER_KIND_COUNT; kind++) {
-        for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
-            write_point(sql, kind, slot);
+    for (const ControllerType *const *type = CONTROLLER_TYPES; *type != NULL; type++) {
+        for (uint32_t slot = 0; slot < (*type)->slot_count; slot++) {
+            write_point(sql, *type, slot);
         }
     }
 }

@@ -73,19 +73,26 @@ static bool take_stimulus(Perusal *self, sqlite3_stmt *row) {
                          .is_scan = strcmp(sql_text_at(row, 2), "scan") == 0,
                          .controller = (uint32_t)sqlite3_column_int64(row, 3),
                          .wake_us = sql_number_at(row, 5, NEVER)};
+    if (!is_controller(self, sqlite3_column_int64(row, 3))) {
+        return damaged(self, "stimuli");
+    }
+    const Controller *controller =
+        layout_controller(&replay->scenario.experiment.layout, stimulus.controller);
+    uint16_t *values =
+        stable_memory_take(&replay->stimulus_values, controller->first_field * sizeof *values);
+    stimulus.values = values;
     const char *text = sql_text_at(row, 4);
-    for (uint32_t slot = SLOT_FIRST_OUTPUT; slot < POINT_HEARTBEAT; slot++) {
+    for (uint32_t slot = controller->first_output; slot < controller_heartbeat_slot(controller);
+         slot++) {
         char *end = NULL;
         const unsigned long value = strtoul(text, &end, 10);
         if (end == text || value > UINT16_MAX) {
             return damaged(self, "stimuli");
         }
-        stimulus.values[slot] = (uint16_t)value;
+        values[slot] = (uint16_t)value;
         text = end;
     }
-    if (!is_controller(self, sqlite3_column_int64(row, 3))) {
-        return damaged(self, "stimuli");
-    }
+
     replay->lock_step[stimulus.controller] = stimulus.is_scan;
     replay->stimuli = memory_grow(replay->stimuli, replay->stimulus_count, sizeof stimulus);
     replay->stimuli[replay->stimulus_count++] = stimulus;

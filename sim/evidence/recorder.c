@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "sim/base/memory.h"
 #include "sim/base/thread.h"
@@ -31,8 +32,8 @@ static void deliver(Recorder *self, Batch *batch) {
     for (uint32_t i = 0; i < batch->finding_report_count && !self->failed; i++) {
         self->announcer.finding_report(self->announcer.context, &batch->accounts[i]);
     }
-    batch->event_count = batch->stimulus_count = batch->finding_report_count = batch->note_count =
-        0;
+    batch->event_count = batch->stimulus_count = batch->value_count = 0;
+    batch->finding_report_count = batch->note_count = 0;
 }
 
 static void *write_batches(void *context) {
@@ -106,13 +107,19 @@ void recorder_event(Recorder *self, const Event *event) {
     }
 }
 
-void recorder_stimulus(Recorder *self, const Stimulus *stimulus) {
-    Batch *batch = self->filling;
-    if (self->evidence != NULL) {
-        self->stimulus_count++;
-        batch->stimuli[batch->stimulus_count++] = *stimulus;
-        pass_on_if(self, batch->stimulus_count == BATCH_STIMULI);
+void recorder_stimulus(Recorder *self, const Stimulus *stimulus, uint32_t slot_count) {
+    if (self->evidence == NULL) {
+        return;
     }
+    pass_on_if(self, self->filling->value_count + slot_count > BATCH_VALUES);
+    Batch *batch = self->filling;
+    Stimulus *copy = &batch->stimuli[batch->stimulus_count++];
+    *copy = *stimulus;
+    copy->values = memcpy(batch->values + batch->value_count, stimulus->values,
+                          slot_count * sizeof *stimulus->values);
+    batch->value_count += slot_count;
+    self->stimulus_count++;
+    pass_on_if(self, batch->stimulus_count == BATCH_STIMULI);
 }
 
 void recorder_finding_report(Recorder *self, const FindingReport *finding_report) {

@@ -23,7 +23,10 @@ Recorder *recorder_open(Evidence *evidence, Announcer announcer);
 void recorder_close(Recorder *self);
 
 void recorder_event(Recorder *self, const Event *event);
-void recorder_stimulus(Recorder *self, const Stimulus *stimulus);
+
+/* Copies it, with the first `slot_count` of its values. */
+void recorder_stimulus(Recorder *self, const Stimulus *stimulus, uint32_t slot_count);
+
 void recorder_finding_report(Recorder *self, const FindingReport *finding_report);
 
 /* Fills in the note's clock time and its count of stimuli. */

@@ -37,7 +37,9 @@ static bool scan(void *context, uint32_t controller, const uint16_t *in, uint16_
         return true;
     }
     self->cursor.stimulus++;
-    memcpy(out, stimulus->values, sizeof stimulus->values);
+    memcpy(out, stimulus->values,
+           layout_controller(&self->scenario.experiment.layout, controller)->first_field *
+               sizeof *out);
     *wake_us = stimulus->wake_us;
     return true;
 }
@@ -137,6 +139,7 @@ void replay_release(Replay *self) {
     }
     free(self->orders);
     free(self->stimuli);
+    stable_memory_release(&self->stimulus_values);
     free(self->outside);
     free(self->lock_step);
     scenario_release(&self->scenario);

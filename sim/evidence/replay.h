@@ -2,6 +2,7 @@
  * needed: controllers that were outside give the outputs that they gave then. */
 #pragma once
 
+#include "sim/base/stable_memory.h"
 #include "sim/engine/engine.h"
 #include "sim/evidence/batch.h"
 #include "sim/evidence/store.h"
@@ -29,6 +30,7 @@ typedef struct {
     bool *lock_step;   /* by controller */
     Stimulus *stimuli;
     size_t stimulus_count;
+    StableMemory stimulus_values;
     RecordedOrder *orders;
     size_t order_count;
 

@@ -1,4 +1,7 @@
 /* The part of the evidence that says what happened. */
+#include <stdlib.h>
+
+#include "sim/base/memory.h"
 #include "sim/evidence/evidence.h"
 #include "sim/evidence/trace.h"
 #include "sim/wording/narration.h"
@@ -47,10 +50,13 @@ static void write_events(Evidence *self, const Event *events, uint32_t count) {
     chain_extend(&self->chain, tail, count, row_hash_finish(&hash));
 }
 
-static void write_stimulus(Sql *sql, const Stimulus *stimulus) {
-    char outputs[8 * SLOT_COUNT];
-    Phrase phrase = phrase_in(outputs, sizeof outputs);
-    for (uint32_t slot = SLOT_FIRST_OUTPUT; slot < POINT_HEARTBEAT; slot++) {
+static void write_stimulus(Sql *sql, const Layout *layout, const Stimulus *stimulus) {
+    const Controller *controller = layout_controller(layout, stimulus->controller);
+    const size_t size = controller->first_field * sizeof "65535";
+    char *outputs = memory_array(size, 1);
+    Phrase phrase = phrase_in(outputs, size);
+    for (uint32_t slot = controller->first_output; slot < controller_heartbeat_slot(controller);
+         slot++) {
         phrase_add(&phrase, "%s%u", phrase.length ? " " : "", stimulus->values[slot]);
     }
     sql_run(sql,
@@ -58,6 +64,7 @@ static void write_stimulus(Sql *sql, const Stimulus *stimulus) {
             " VALUES (?, ?, ?, ?, ?, ?)",
             "Uisusi", stimulus->step, stimulus->at_us, stimulus->is_scan ? "scan" : "read",
             stimulus->controller, outputs, stimulus->is_scan ? stimulus->wake_us : NEVER);
+    free(outputs);
 }
 
 static void write_note(Sql *sql, const RunNote *note) {
@@ -105,7 +112,7 @@ bool evidence_write(Evidence *self, const Batch *batch) {
     const uint32_t faults_before = self->faults_written;
     write_events(self, batch->events, batch->event_count);
     for (uint32_t i = 0; i < batch->stimulus_count; i++) {
-        write_stimulus(sql, &batch->stimuli[i]);
+        write_stimulus(sql, &self->scenario->experiment.layout, &batch->stimuli[i]);
     }
     for (uint32_t i = 0; i < batch->note_count; i++) {
         write_note(sql, &batch->notes[i]);

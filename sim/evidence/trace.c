@@ -45,7 +45,7 @@ static bool is_cast(const Layout *layout, uint32_t entity, Cast cast) {
     case CAST_BLOCK:
         return entity < layout->block_count;
     case CAST_CROSSING:
-        return entity >= layout_crossing(layout, 0) && entity < controllers;
+        return layout_is_crossing(layout, entity);
     case CAST_BODY:
         return entity >= controllers && entity < layout_entity_count(layout);
     default:
@@ -60,8 +60,8 @@ static bool is_sound(const Layout *layout, const Event *event) {
         return false;
     }
     if (event->kind == EVENT_POINT) {
-        return event->object < SLOT_COUNT &&
-               layout_point(layout, wire_of(event->subject, event->object))->name != NULL;
+        return event->object < layout_slot_count(layout, event->subject) &&
+               layout_point_at(layout, event->subject, event->object)->name != NULL;
     }
     if (!event_is_railway(event)) {
         return event->object < layout_faults_in_use(layout);

@@ -31,7 +31,7 @@ static void list_devices(UntestedList *self, const Engine *engine, const Bench *
     for (uint32_t i = 0; i < bench->device_count; i++) {
         const BenchDevice *device = &bench->devices[i];
         for (uint32_t k = 0; k < device->controller_count; k++) {
-            const uint32_t controller = device->controllers[k];
+            const uint32_t controller = device->controllers[k].number;
             if (demands_reached(engine->demands, controller)) {
                 continue;
             }
@@ -39,7 +39,7 @@ static void list_devices(UntestedList *self, const Engine *engine, const Bench *
             snprintf(why, sizeof why,
                      "its controller %s was never exercised: no train %sreached it",
                      layout_name(layout, controller),
-                     layout_kind(layout, controller) == CONTROLLER_STATION ? "or command " : "");
+                     layout_is_station(layout, controller) ? "or command " : "");
             warn(add(self, UNTESTED_DEVICE, device->name, why), "device %s: %s", device->name, why);
         }
     }
@@ -78,7 +78,8 @@ static void list_script_entry(UntestedList *self, const Engine *engine, const Be
     } else if (entry->when != NO_INDEX && !demands_entry_was_given(engine->demands, index)) {
         warn(add(self, UNTESTED_SCRIPT, entry->text, "its condition never arose"),
              "script: '%s' was not carried out: its condition never arose", entry->text);
-    } else if (entry->order.kind == ORDER_FORCE && slot_is_input(wire_slot(entry->order.subject)) &&
+    } else if (entry->order.kind == ORDER_FORCE &&
+               wire_is_input(engine->plant.layout, entry->order.subject) &&
                bench_leaves_unwired(bench, entry->order.subject)) {
         static const char WHY[] = "that point is not wired, so the device never saw it";
         warn(add(self, UNTESTED_SCRIPT, entry->text, WHY), "script: '%s' tested nothing: %s",
@@ -93,7 +94,7 @@ static void find_unwired(Phrase *out, const Experiment *experiment, const Bench 
     for (uint32_t i = conditions_first_term(conditions, condition);
          i <= conditions->roots[condition]; i++) {
         const Term *term = &conditions->terms[i];
-        const uint32_t wire = wire_of(term->index, term->slot);
+        const uint32_t wire = wire_of(&experiment->layout, term->index, term->slot);
         if (term->is_point && bench_leaves_unwired(bench, wire)) {
             fault_wiring_narrate(out, &experiment->layout,
                                  &(FaultWiring){.unwired_count = 1, .unwired = {wire}});

@@ -38,7 +38,7 @@ static Aspect aspect_due(const Plant *plant, uint32_t block, Side side, uint16_t
     }
     const uint16_t reading = plant->blocks[block].bodies > 0
                                  ? READING_OCCUPIED
-                                 : plant->sources[wire_of(block, BLOCK_DETECTOR)];
+                                 : plant->sources[wire_of(layout, block, BLOCK_DETECTOR)];
     return aspect_by_rule(layout->rule, reading, next);
 }
 

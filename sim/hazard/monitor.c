@@ -107,7 +107,7 @@ static void touch_around(Monitor *self, uint32_t entity) {
 
 static void point_changed(Monitor *self, const Event *event) {
     const uint32_t slot = event->object;
-    if (slot == POINT_ALARMS && event->value != 0) {
+    if (event->value != 0 && layout_is_alarms(self->plant->layout, event->subject, slot)) {
         self->summary->alarms |= event->value;
         self->summary->first_alarm_us = earlier_of(self->summary->first_alarm_us, event->at_us);
     }
@@ -128,8 +128,7 @@ void monitor_event(Monitor *self, const Event *event) {
         touch_line(self);
         return;
     case EVENT_RESTART:
-        self->summary->restarted |=
-            layout_kind(self->plant->layout, event->subject) == CONTROLLER_STATION;
+        self->summary->restarted |= layout_is_station(self->plant->layout, event->subject);
         return;
     case EVENT_ENTERS:
     case EVENT_LEAVES:
@@ -188,17 +187,25 @@ static void review_closure(Monitor *self, uint32_t entity) {
 void monitor_review(Monitor *self) {
     const Layout *layout = self->plant->layout;
     for (uint32_t entity; (entity = worklist_take(&self->touched)) != NO_INDEX;) {
-        if (entity < layout->block_count) {
+        switch (layout_entity_kind(layout, entity)) {
+        case ENTITY_BLOCK:
             monitor_review_block(self, entity);
             judge_state(self, SCOPE_BLOCK, entity);
-        } else if (entity < layout_crossing(layout, 0)) {
+            break;
+        case ENTITY_STATION:
             review_station(self, entity);
             judge_state(self, SCOPE_STATION, entity);
-        } else if (entity < layout_train(layout, 0)) {
+            break;
+        case ENTITY_CROSSING:
             judge_state(self, SCOPE_CROSSING, entity);
             review_closure(self, entity);
-        } else {
+            break;
+        case ENTITY_LINESIDE:
+            judge_state(self, SCOPE_LINESIDE, entity);
+            break;
+        case ENTITY_TRAIN:
             judge_state(self, SCOPE_TRAIN, entity);
+            break;
         }
         if (self->host.judged != NULL) {
             self->host.judged(self->host.context, entity);

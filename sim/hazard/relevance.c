@@ -73,7 +73,7 @@ static Job job_of_block_slot(uint32_t slot) {
     case BLOCK_NEIGHBOUR_ALIVE:
     case BLOCK_SELF_TEST_OK:
     case BLOCK_LINK_ALIVE:
-    case POINT_RESTART_COUNT:
+    case BLOCK_RESTART_COUNT:
         return JOB_SUPERVISION;
     default:
         return JOB_ASPECT;
@@ -81,18 +81,21 @@ static Job job_of_block_slot(uint32_t slot) {
 }
 
 static Job job_of_wire(const Layout *layout, uint32_t wire) {
-    const uint32_t slot = wire_slot(wire);
-    if (slot == POINT_ALARMS || slot == POINT_RESTART_ACK) {
+    const uint32_t slot = wire_slot(layout, wire);
+    const CommonPoint common = layout_point(layout, wire)->common;
+    if (common == COMMON_ALARMS || common == COMMON_RESTART_ACK) {
         return JOB_ALARM;
     }
-    switch (layout_kind(layout, wire_controller(wire))) {
-    case CONTROLLER_BLOCK:
+    switch (layout_entity_kind(layout, wire_controller(layout, wire))) {
+    case ENTITY_BLOCK:
         return job_of_block_slot(slot);
-    case CONTROLLER_STATION:
+    case ENTITY_STATION:
         return slot == STATION_EXIT_RELEASE || slot == STATION_ENTRY_LAMP ? JOB_ASPECT
                                                                           : JOB_DIRECTION;
-    default:
+    case ENTITY_CROSSING:
         return slot == CROSSING_BARRIER_UP ? JOB_BARRIER : JOB_CROSSING_CONTROL;
+    default:
+        return JOB_SUPERVISION; /* nothing more is known of it */
     }
 }
 
@@ -111,12 +114,12 @@ static int64_t block_of(const Plant *plant, uint32_t entity) {
         return layout_block_at(
             layout, plant_front_m(plant, entity - layout_train(layout, 0), plant_now_us(plant)));
     }
-    if (entity >= layout_crossing(layout, 0)) {
-        return layout_block_at(layout, layout->crossings[entity - layout_crossing(layout, 0)].at_m);
+    if (layout_is_station(layout, entity)) {
+        return entity == layout_station(layout, SIDE_FIRST) ? -1 : (int64_t)layout->block_count;
     }
-    return entity == layout_station(layout, SIDE_FIRST)
-               ? -1
-               : (int64_t)(entity < layout->block_count ? entity : layout->block_count);
+    return layout_is_block(layout, entity)
+               ? entity
+               : layout_block_at(layout, layout_controller_at_m(layout, entity));
 }
 
 /* Lost wagons count as the train that lost them. */
@@ -150,7 +153,7 @@ static uint32_t place_distance(const Plant *plant, const Finding *finding, uint3
         (job == JOB_REPORT);
     const uint32_t blocks = llabs(ahead) < MOST_BLOCKS ? (uint32_t)llabs(ahead) : MOST_BLOCKS;
     const bool out_of_reach = focus == FOCUS_DETECTOR || (focus == FOCUS_SIGNAL && ahead < 0) ||
-                              (focus == FOCUS_CROSSING && entity >= layout_crossing(layout, 0));
+                              (focus == FOCUS_CROSSING && layout_is_crossing(layout, entity));
     const bool named = involves(layout, finding, entity);
     /* The safe state spreads along the line. */
     const bool spreads = job == JOB_SUPERVISION && ahead > 0;

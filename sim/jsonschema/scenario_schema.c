@@ -1,11 +1,13 @@
 /* The JSON Schema of a scenario: its key tables, and what they leave to its reader (the fault
  * catalogue, rules and orders). */
+#include <stdlib.h>
 #include <string.h>
 
 #include "sim/base/phrase.h"
 #include "sim/jsonschema/field_schema.h"
 #include "sim/jsonschema/jsonschema.h"
 #include "sim/scenario/fault_mode.h"
+#include "sim/scenario/lineside.h"
 #include "sim/scenario/order_text.h"
 
 enum { PATTERN_SIZE = 512 };
@@ -123,6 +125,18 @@ static json_t *order_schema(void) {
     return jsonschema_of_text(verbs, json_string(usage));
 }
 
+static void add_lineside_lists(json_t *line) {
+    for (const ControllerType *const *type = CONTROLLER_TYPES; *type != NULL; type++) {
+        if ((*type)->scenario_key != NULL) {
+            Field *keys = lineside_entry_keys(*type);
+            const Field list = {(*type)->scenario_key, AS_SECTION, .keys = keys};
+            json_object_set_new(json_object_get(line, "properties"), list.key,
+                                jsonschema_of_field(&list));
+            free(keys);
+        }
+    }
+}
+
 json_t *jsonschema_of_scenario(void) {
     json_t *self = jsonschema_of_file(SCENARIO_KEYS, "railhil scenario");
     jsonschema_add(self, json_pack("{s[ss]}", "required", "format", "line"));
@@ -133,6 +147,7 @@ json_t *jsonschema_of_scenario(void) {
     jsonschema_add(jsonschema_entry_at(self, "line.stations"),
                    json_pack("{s[sss]}", "type", "string", "integer", "object"));
     jsonschema_add(jsonschema_at(self, "line.blocks"), json_pack("{si}", "minItems", 1));
+    add_lineside_lists(jsonschema_at(self, "line"));
     refine_fault(jsonschema_entry_at(self, "faults"));
     jsonschema_demand_one(jsonschema_entry_at(self, "script"),
                           (const char *const[]){"at", "when", NULL});

@@ -7,36 +7,37 @@
 #include "sim/probe/roles.h"
 
 static bool scan(Port *port, Survey *survey, uint32_t controller, bool forcing) {
-    uint16_t in[SLOT_COUNT] = {0};
-    uint16_t out[SLOT_COUNT] = {0};
+    const Layout *layout = survey->layout;
+    uint16_t *values = memory_array(layout_slot_count(layout, controller), sizeof *values);
     for (uint32_t i = 0; forcing && i < survey->line_count; i++) {
         const SurveyLine *line = &survey->lines[i];
-        if (line->forced && wire_controller(line->point.wire) == controller) {
-            in[wire_slot(line->point.wire)] = line->forced_value;
+        if (line->forced && line->point.controller == controller) {
+            values[wire_slot(layout, line->point.wire)] = line->forced_value;
         }
     }
     const int64_t start_us = monotonic_us();
     int64_t wake_us = NEVER;
-    if (!port_scan(port, controller, in, out, start_us - survey->answered_us, &wake_us)) {
+    if (!port_scan(port, controller, values, values, start_us - survey->answered_us, &wake_us)) {
+        free(values);
         return false;
     }
     const int64_t now_us = monotonic_us();
     histogram_add(&survey->round_trip_us, now_us - start_us);
     for (uint32_t i = 0; forcing && i < survey->line_count; i++) {
         const uint32_t wire = survey->lines[i].point.wire;
-        if (wire_controller(wire) == controller) {
-            *survey_flat_value(survey, i) =
-                (wire_flow(wire) == FLOW_INPUTS ? in : out)[wire_slot(wire)];
+        if (wire_controller(layout, wire) == controller) {
+            *survey_flat_value(survey, i) = values[wire_slot(layout, wire)];
             survey_see(survey, i, now_us);
         }
     }
+    free(values);
     return true;
 }
 
 static bool scan_device(Port *port, Survey *survey, bool forcing) {
     bool answered = true;
     for (uint32_t i = 0; answered && i < survey->device->controller_count; i++) {
-        answered = scan(port, survey, survey->device->controllers[i], forcing);
+        answered = scan(port, survey, survey->device->controllers[i].number, forcing);
     }
     return answered;
 }

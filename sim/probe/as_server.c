@@ -45,7 +45,7 @@ static void after_request(void *owner, uint32_t member, const Request *request) 
     server_collect(self->server, member, survey->flat_values);
     for (uint32_t i = 0; i < survey->line_count; i++) {
         const MappedPoint *point = &survey->lines[i].point;
-        const bool is_input = wire_flow(point->wire) == FLOW_INPUTS;
+        const bool is_input = point->flow == FLOW_INPUTS;
         const Span span = is_input ? request->read : request->write;
         if (span.count == 0 || !span_holds(span, point->at)) {
             continue;
@@ -136,7 +136,7 @@ static void check_use(Survey *survey, Flow flow) {
     bool any_used = false;
     for (uint32_t i = 0; i < survey->line_count; i++) {
         const SurveyLine *line = &survey->lines[i];
-        if (wire_flow(line->point.wire) == flow) {
+        if (line->point.flow == flow) {
             unused[i] = !line->known;
             any_used = any_used || line->known;
         }

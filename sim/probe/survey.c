@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "bridge/bench/contacts.h"
 #include "bridge/bench/transport.h"
+#include "plant/io/contacts.h"
 #include "sim/base/memory.h"
 #include "sim/base/monotonic.h"
 #include "sim/benchfile/location.h"
@@ -29,13 +29,10 @@ static void add_line(Survey *self, MappedPoint point) {
 }
 
 /* Without a map, every point but the heartbeat travels, and none has an address. */
-static void add_every_point(Survey *self, uint32_t controller) {
-    const ControllerKind kind = layout_kind(self->layout, controller);
-    for (uint32_t slot = 0; slot < SLOT_FIRST_FIELD; slot++) {
-        if (point_spec(kind, slot)->name != NULL && slot != POINT_HEARTBEAT) {
-            add_line(self, (MappedPoint){.wire = wire_of(controller, slot),
-                                         .kind = kind,
-                                         .contact = NO_INDEX});
+static void add_every_point(Survey *self, const Controller *controller) {
+    for (uint32_t slot = 0; slot < controller_heartbeat_slot(controller); slot++) {
+        if (controller_point(controller, slot)->name != NULL) {
+            add_line(self, mapped_point(controller, slot));
         }
     }
 }
@@ -51,14 +48,14 @@ void survey_init(Survey *self, const Layout *layout, const BenchDevice *device,
         add_line(self, device->points[i]);
     }
     for (uint32_t i = 0; !transport_of(device)->maps_points && i < device->controller_count; i++) {
-        add_every_point(self, device->controllers[i]);
+        add_every_point(self, &device->controllers[i]);
     }
     self->flat_points = memory_array(self->line_count, sizeof(MappedPoint));
-    self->flat_values = memory_array((size_t)self->line_count * SLOT_COUNT, sizeof(uint16_t));
+    self->flat_values = memory_array(self->line_count, sizeof(uint16_t));
     for (uint32_t i = 0; i < self->line_count; i++) {
         MappedPoint *flat = &self->flat_points[i];
         *flat = self->lines[i].point;
-        flat->wire = wire_of(i, wire_slot(flat->wire));
+        flat->wire = flat->controller = i;
         flat->contact = NO_INDEX;
     }
 }
@@ -82,8 +79,7 @@ bool survey_force(Survey *self, const MappedPoint *point, uint16_t value) {
         wired = line->forced = true;
         line->forced_value = value;
         if (contact != point->contact) {
-            line->forced_value =
-                contacts_encode(point->kind, wire_slot(point->wire), value) >> contact & 1;
+            line->forced_value = contacts_encode(point->spec, value) >> contact & 1;
         }
     }
     return wired;
@@ -129,7 +125,7 @@ void survey_find_lines(Survey *self, Diagnosis finding, const char *text, const 
 }
 
 static bool is_heartbeat(const SurveyLine *line) {
-    return wire_slot(line->point.wire) == POINT_HEARTBEAT;
+    return line->point.spec->common == COMMON_HEARTBEAT;
 }
 
 static void judge_range(Survey *self, uint32_t index) {
@@ -179,7 +175,7 @@ void survey_see(Survey *self, uint32_t line, int64_t now_us) {
         self->plan->watch(self, seen);
     }
     /* An input holds whatever was left there, until a run writes it. */
-    if (wire_flow(seen->point.wire) == FLOW_OUTPUTS) {
+    if (seen->point.flow == FLOW_OUTPUTS) {
         judge_range(self, line);
     }
 }
@@ -250,7 +246,7 @@ static bool whole_value(const Survey *self, const SurveyLine *line, uint16_t *va
             known = known && other->known;
         }
     }
-    *value = contacts_decode(point->kind, wire_slot(point->wire), closed);
+    *value = contacts_decode(point->spec, closed);
     return known;
 }
 
@@ -265,7 +261,7 @@ const char *survey_meaning(const Survey *self, const SurveyLine *line, char text
         name = line->has_moved ? "moving" : "still";
     }
     snprintf(text, MEANING_SIZE, "%s", name != NULL ? name : "");
-    for (Alarm alarm = 0; wire_slot(line->point.wire) == POINT_ALARMS && alarm < ALARM_COUNT;
+    for (Alarm alarm = 0; line->point.spec->common == COMMON_ALARMS && alarm < ALARM_COUNT;
          alarm++) {
         const size_t used = strlen(text);
         if ((value & alarm_bit(alarm)) != 0) {

@@ -115,11 +115,11 @@ uint32_t plot_block(const Plot *self) {
     if (where < layout->block_count || where == NO_INDEX) {
         return where;
     }
-    if (where < layout_crossing(layout, 0)) {
+    if (layout_is_station(layout, where)) {
         return where == layout_station(layout, SIDE_FIRST) ? 0 : layout->block_count - 1;
     }
     if (where < layout_train(layout, 0)) {
-        return layout_block_at(layout, layout->crossings[where - layout_crossing(layout, 0)].at_m);
+        return layout_block_at(layout, layout_controller_at_m(layout, where));
     }
     const Trajectory *trajectory =
         &self->observed->history.trajectories[where - layout_train(layout, 0)];

@@ -13,18 +13,6 @@ typedef struct {
     uint32_t count;
 } TimingChart;
 
-/* By kind of controller, ending in SLOT_COUNT. Those of a signal stand for the one concerned. */
-// clang-format off
-static const uint32_t SLOTS[CONTROLLER_KIND_COUNT][8] = {
-  [CONTROLLER_BLOCK] = {BLOCK_DETECTOR, BLOCK_NEXT_ASPECT, BLOCK_ASPECT_FORWARD, BLOCK_LAMP_FORWARD,
-                        BLOCK_REPORT, POINT_ALARMS, SLOT_COUNT},
-  [CONTROLLER_STATION] = {STATION_LINE_CLEAR, STATION_COMMAND, STATION_VOTE, STATION_EXIT_RELEASE,
-                          STATION_IN_SERVICE, STATION_ENTRY_LAMP, SLOT_COUNT},
-  [CONTROLLER_CROSSING] = {CROSSING_BARRIER, CROSSING_MESSAGE, CROSSING_ROAD_LIGHTS, CROSSING_BARRIER_UP,
-                           CROSSING_RELEASED_TRAIN, POINT_ALARMS, SLOT_COUNT},
-};
-// clang-format on
-
 static void add(TimingChart *self, WaveformKind kind, uint32_t index) {
     for (uint32_t i = 0; i < self->count; i++) {
         if (self->waveforms[i].kind == kind && self->waveforms[i].index == index) {
@@ -37,16 +25,28 @@ static void add(TimingChart *self, WaveformKind kind, uint32_t index) {
 }
 
 static void add_controller(TimingChart *self, uint32_t controller, uint32_t side) {
-    const ControllerKind kind = layout_kind(self->plot->layout, controller);
-    add(self, kind == CONTROLLER_STATION ? WAVEFORM_DIRECTION : WAVEFORM_OCCUPIED,
-        kind == CONTROLLER_STATION ? 0 : controller);
-    if (kind == CONTROLLER_CROSSING) {
+    const Layout *layout = self->plot->layout;
+    if (layout_is_station(layout, controller)) {
+        add(self, WAVEFORM_DIRECTION, 0);
+    }
+    if (layout_is_block(layout, controller) || layout_is_crossing(layout, controller)) {
+        add(self, WAVEFORM_OCCUPIED, controller);
+    }
+    if (layout_is_crossing(layout, controller)) {
         add(self, WAVEFORM_BARRIER, controller);
     }
-    for (const uint32_t *slot = SLOTS[kind]; *slot != SLOT_COUNT; slot++) {
-        const bool sided = kind == CONTROLLER_BLOCK &&
-                           (*slot == BLOCK_ASPECT_FORWARD || *slot == BLOCK_LAMP_FORWARD);
-        add(self, WAVEFORM_WIRE, wire_of(controller, *slot + (sided ? side : 0)));
+    const Controller *charted = layout_controller(layout, controller);
+    const uint32_t *listed = charted->type->charted_slots;
+    for (uint32_t slot = 0; listed == NULL && slot < charted->slot_count; slot++) {
+        const PointSpec *point = controller_point(charted, slot);
+        if (point->name != NULL && point->common == COMMON_NONE) {
+            add(self, WAVEFORM_WIRE, controller_wire(charted, slot));
+        }
+    }
+    for (; listed != NULL && *listed != NO_INDEX; listed++) {
+        const bool sided = layout_is_block(layout, controller) &&
+                           (*listed == BLOCK_ASPECT_FORWARD || *listed == BLOCK_LAMP_FORWARD);
+        add(self, WAVEFORM_WIRE, controller_wire(charted, *listed + (sided ? side : 0)));
     }
 }
 

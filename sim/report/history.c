@@ -21,8 +21,8 @@ static void keep(WaveformLog *log, int64_t at_us, uint32_t value) {
 
 History history_for(const Layout *layout, HistorySink sink) {
     const uint32_t controllers = layout_controller_count(layout);
-    const uint32_t counts[WAVEFORM_KIND_COUNT] = {controllers * SLOT_COUNT, controllers,
-                                                  controllers, layout->fault_count, 1};
+    const uint32_t counts[WAVEFORM_KIND_COUNT] = {layout->wire_count, controllers, controllers,
+                                                  layout->fault_count, 1};
     History self = {.layout = layout, .sink = sink};
     for (WaveformKind kind = 0; kind < WAVEFORM_KIND_COUNT; kind++) {
         self.first_waveform[kind + 1] = self.first_waveform[kind] + counts[kind];
@@ -57,7 +57,7 @@ static void set(History *self, int64_t at_us, Waveform waveform, uint32_t value)
 
 static void count_body(History *self, const Event *event, bool enters) {
     const Waveform waveform = {WAVEFORM_OCCUPIED, event->object};
-    if (layout_kind(self->layout, event->object) != CONTROLLER_STATION) {
+    if (!layout_is_station(self->layout, event->object)) {
         set(self, event->at_us, waveform,
             history_log(self, waveform)->value + (enters ? 1 : UINT32_MAX));
     }
@@ -98,7 +98,8 @@ void history_event(History *self, const Plant *plant, const Event *event) {
     const int64_t at_us = event->at_us;
     const uint32_t kind = event->kind;
     if (kind == EVENT_POINT) {
-        set(self, at_us, (Waveform){WAVEFORM_WIRE, wire_of(event->subject, event->object)},
+        set(self, at_us,
+            (Waveform){WAVEFORM_WIRE, wire_of(self->layout, event->subject, event->object)},
             event->value);
     } else if (event_is_motion(event)) {
         note_motion(self, plant, event->subject);
@@ -144,7 +145,7 @@ uint32_t waveform_log_at(const WaveformLog *self, int64_t at_us) {
 
 void waveform_name(Phrase *out, const Layout *layout, Waveform waveform) {
     if (waveform.kind == WAVEFORM_WIRE) {
-        phrase_add(out, "%s.%s", layout_name(layout, wire_controller(waveform.index)),
+        phrase_add(out, "%s.%s", layout_name(layout, wire_controller(layout, waveform.index)),
                    layout_point(layout, waveform.index)->name);
     } else if (waveform.kind == WAVEFORM_FAULT) {
         phrase_add(out, "fault %s", layout->faults[waveform.index].id);

@@ -167,11 +167,13 @@ static void tabulate_modes(Report *self) {
     const Layout *layout = self->observed->history.layout;
     sql_script(self->sql, "CREATE TEMP TABLE kinds (name PRIMARY KEY, pattern)");
     for (uint32_t entity = 0; entity < layout_train(layout, layout->train_count); entity++) {
-        static const char *const PATTERNS[] = {"BLOCK", "STATION", "CROSSING"};
+        static const char *const PATTERNS[] = {[ENTITY_BLOCK] = "BLOCK",
+                                               [ENTITY_STATION] = "STATION",
+                                               [ENTITY_CROSSING] = "CROSSING",
+                                               [ENTITY_LINESIDE] = "CONTROLLER",
+                                               [ENTITY_TRAIN] = "TRAIN"};
         sql_run(self->sql, "INSERT INTO temp.kinds VALUES (?, ?)", "ss",
-                layout_name(layout, entity),
-                entity < layout_controller_count(layout) ? PATTERNS[layout_kind(layout, entity)]
-                                                         : "TRAIN");
+                layout_name(layout, entity), PATTERNS[layout_entity_kind(layout, entity)]);
     }
     sql_script(
         self->sql,

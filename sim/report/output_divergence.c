@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "sim/base/memory.h"
+#include "sim/base/stable_memory.h"
 #include "sim/evidence/replay.h"
 #include "sim/evidence/trace.h"
 #include "sim/report/comparison.h"
@@ -14,15 +15,14 @@ typedef struct {
     int64_t since_us; /* NEVER for none */
     int64_t for_us;
     uint32_t slot;
-    uint16_t values[2][SLOT_COUNT]; /* of the whole controller, when it began */
+    uint16_t *values; /* of the whole controller when it began, as in ControllerPair */
 } Mismatch;
 
-enum { OUTPUT_SLOTS = POINT_HEARTBEAT - SLOT_FIRST_OUTPUT };
-
 typedef struct {
-    uint16_t values[2][SLOT_COUNT];
-    Mismatch open[OUTPUT_SLOTS];
-    Mismatch first; /* that outlasted the tolerance */
+    const Controller *controller;
+    uint16_t *values; /* by slot in one run, and then by slot in the other */
+    Mismatch *open;   /* by slot */
+    Mismatch first;   /* that outlasted the tolerance */
     bool touched;
 } ControllerPair;
 
@@ -33,13 +33,24 @@ typedef struct {
     ControllerPair *pairs; /* by controller */
     uint32_t *touched;
     uint32_t touched_count;
+    StableMemory memory; /* of the pairs' arrays */
 } TraceWalk;
+
+static size_t values_size(const ControllerPair *pair) {
+    return 2 * sizeof(uint16_t) * pair->controller->slot_count;
+}
+
+static size_t value_index(const ControllerPair *pair, int side, uint32_t slot) {
+    return (size_t)side * pair->controller->slot_count + slot;
+}
 
 static void close_mismatch(const TraceWalk *self, ControllerPair *pair, Mismatch *mismatch,
                            int64_t at_us) {
     mismatch->for_us = at_us == NEVER ? NEVER : at_us - mismatch->since_us;
     if (mismatch->for_us > self->tolerance_us && mismatch->since_us < pair->first.since_us) {
+        const Mismatch outdone = pair->first;
         pair->first = *mismatch;
+        mismatch->values = outdone.values;
     }
     mismatch->since_us = NEVER;
 }
@@ -48,12 +59,17 @@ static void end_instant(TraceWalk *self, int64_t at_us) {
     while (self->touched_count > 0) {
         ControllerPair *pair = &self->pairs[self->touched[--self->touched_count]];
         pair->touched = false;
-        for (uint32_t slot = SLOT_FIRST_OUTPUT; slot < POINT_HEARTBEAT; slot++) {
-            Mismatch *mismatch = &pair->open[slot - SLOT_FIRST_OUTPUT];
-            const bool differs = pair->values[0][slot] != pair->values[1][slot];
+        for (uint32_t slot = pair->controller->first_output;
+             slot < controller_heartbeat_slot(pair->controller); slot++) {
+            Mismatch *mismatch = &pair->open[slot];
+            const bool differs = pair->values[value_index(pair, 0, slot)] !=
+                                 pair->values[value_index(pair, 1, slot)];
             if (differs && mismatch->since_us == NEVER) {
-                *mismatch = (Mismatch){.since_us = at_us, .slot = slot};
-                memcpy(mismatch->values, pair->values, sizeof pair->values);
+                if (mismatch->values == NULL) {
+                    mismatch->values = stable_memory_take(&self->memory, values_size(pair));
+                }
+                mismatch->since_us = at_us;
+                memcpy(mismatch->values, pair->values, values_size(pair));
             } else if (!differs && mismatch->since_us != NEVER) {
                 close_mismatch(self, pair, mismatch, at_us);
             }
@@ -64,7 +80,7 @@ static void end_instant(TraceWalk *self, int64_t at_us) {
 static void take_event(TraceWalk *self, int side, const Event *event) {
     if (event->kind == EVENT_POINT) {
         ControllerPair *pair = &self->pairs[event->subject];
-        pair->values[side][event->object] = (uint16_t)event->value;
+        pair->values[value_index(pair, side, event->object)] = (uint16_t)event->value;
         if (!pair->touched) {
             pair->touched = true;
             self->touched[self->touched_count++] = event->subject;
@@ -76,11 +92,18 @@ static void start_pairs(TraceWalk *self) {
     const uint32_t count = layout_controller_count(self->layout);
     self->pairs = memory_array(count, sizeof *self->pairs);
     self->touched = memory_array(count, sizeof *self->touched);
-    for (uint32_t wire = 0; wire < count * SLOT_COUNT; wire++) {
-        ControllerPair *pair = &self->pairs[wire_controller(wire)];
-        pair->values[0][wire_slot(wire)] = pair->values[1][wire_slot(wire)] =
-            layout_point(self->layout, wire)->idle;
-        pair->open[wire % OUTPUT_SLOTS].since_us = pair->first.since_us = NEVER;
+    for (uint32_t i = 0; i < count; i++) {
+        const Controller *controller = layout_controller(self->layout, i);
+        ControllerPair *pair = &self->pairs[i];
+        *pair = (ControllerPair){.controller = controller, .first.since_us = NEVER};
+        pair->values = stable_memory_take(&self->memory, values_size(pair));
+        pair->open = stable_memory_take(&self->memory, controller->slot_count * sizeof *pair->open);
+        for (uint32_t slot = 0; slot < controller->slot_count; slot++) {
+            const uint16_t idle = controller_point(controller, slot)->idle;
+            pair->values[value_index(pair, 0, slot)] = pair->values[value_index(pair, 1, slot)] =
+                idle;
+            pair->open[slot] = (Mismatch){.since_us = NEVER, .slot = slot};
+        }
     }
 }
 
@@ -105,10 +128,11 @@ static int walk(TraceWalk *self, Store stores[2]) {
         }
         end_instant(self, now_us);
     }
-    for (uint32_t i = 0; i < layout_controller_count(self->layout) * OUTPUT_SLOTS; i++) {
-        ControllerPair *pair = &self->pairs[i / OUTPUT_SLOTS];
-        if (pair->open[i % OUTPUT_SLOTS].since_us != NEVER) {
-            close_mismatch(self, pair, &pair->open[i % OUTPUT_SLOTS], horizon_us);
+    for (uint32_t wire = 0; wire < self->layout->wire_count; wire++) {
+        ControllerPair *pair = &self->pairs[wire_controller(self->layout, wire)];
+        Mismatch *mismatch = &pair->open[wire_slot(self->layout, wire)];
+        if (mismatch->since_us != NEVER) {
+            close_mismatch(self, pair, mismatch, horizon_us);
         }
     }
     trace_close(&traces[0]);
@@ -117,28 +141,27 @@ static int walk(TraceWalk *self, Store stores[2]) {
 }
 
 static OutputDivergence divergence_of(const TraceWalk *self, uint32_t controller) {
-    const Mismatch *mismatch = &self->pairs[controller].first;
+    const ControllerPair *pair = &self->pairs[controller];
+    const Mismatch *mismatch = &pair->first;
     OutputDivergence divergence = {
         .at_us = mismatch->since_us,
         .for_us = mismatch->for_us,
-        .point = layout_point(self->layout, wire_of(controller, mismatch->slot))->name,
+        .point = layout_point_at(self->layout, controller, mismatch->slot)->name,
         .physical = self->replays[0].outside[controller] || self->replays[1].outside[controller]};
     snprintf(divergence.controller, NAME_SIZE, "%s", layout_name(self->layout, controller));
     for (int side = 0; side < 2; side++) {
         Phrase value = phrase_in(divergence.values[side], sizeof divergence.values[side]);
         Phrase inputs = phrase_in(divergence.inputs[side], sizeof divergence.inputs[side]);
-        narrate_value(&value, self->layout, wire_of(controller, mismatch->slot),
-                      mismatch->values[side][mismatch->slot]);
-        for (uint32_t slot = 0; slot < SLOT_FIRST_OUTPUT; slot++) {
-            const PointSpec *point = layout_point(self->layout, wire_of(controller, slot));
-            const uint16_t now = mismatch->values[side][slot];
-            /* The read-back follows the controller's own command. */
-            const bool is_echo =
-                controller < self->layout->block_count && slot == BLOCK_SHOWN_ASPECT;
-            if (point->name != NULL && !is_echo &&
+        narrate_value(&value, self->layout, wire_of(self->layout, controller, mismatch->slot),
+                      mismatch->values[value_index(pair, side, mismatch->slot)]);
+        for (uint32_t slot = 0; slot < pair->controller->first_output; slot++) {
+            const PointSpec *point = layout_point_at(self->layout, controller, slot);
+            const uint16_t now = mismatch->values[value_index(pair, side, slot)];
+
+            if (point->name != NULL && !point_has(point, POINT_READ_BACK) &&
                 (point->type == POINT_CHOICE || now != point->idle)) {
                 phrase_add(&inputs, "%s%s ", inputs.length > 0 ? ", " : "", point->name);
-                narrate_value(&inputs, self->layout, wire_of(controller, slot), now);
+                narrate_value(&inputs, self->layout, wire_of(self->layout, controller, slot), now);
             }
         }
     }
@@ -213,6 +236,7 @@ bool comparison_of_outputs(EvidenceComparison *self, Store stores[2], const Repl
             "the two railways have different controllers, so their outputs were not compared");
     }
     free(both.pairs);
+    stable_memory_release(&both.memory);
     free(both.touched);
     return good;
 }

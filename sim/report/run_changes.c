@@ -68,19 +68,31 @@ static bool are_provoked_alike(RunPair *self) {
 }
 
 /* By controller and alarm: when it was first raised, or NEVER. */
-static int64_t *read_alarms(Sql *sql, uint32_t controllers) {
+static int64_t *read_alarms(Sql *sql, const Layout *layout) {
+    const uint32_t controllers = layout_controller_count(layout);
     const size_t count = (size_t)controllers * ALARM_COUNT;
     int64_t *raised_us = memory_array(count, sizeof *raised_us);
     for (size_t i = 0; i < count; i++) {
         raised_us[i] = NEVER;
     }
+    char slots[256];
+    Phrase list = phrase_in(slots, sizeof slots);
+    for (const ControllerType *const *type = CONTROLLER_TYPES; *type != NULL; type++) {
+        phrase_add(&list, "%s%u", list.length > 0 ? "," : "",
+                   (*type)->first_field - COMMON_OUTPUT_COUNT);
+    }
     sqlite3_stmt *rows =
         sql_prepare(sql,
-                    "SELECT subject, value, min(at_us) FROM trace WHERE kind = %d AND object = %d"
-                    " AND subject BETWEEN 0 AND %u - 1 GROUP BY 1, 2",
-                    EVENT_POINT, POINT_ALARMS, controllers);
+                    "SELECT subject, value, min(at_us), object FROM trace WHERE kind = %d"
+                    " AND object IN (%s) AND subject BETWEEN 0 AND %u - 1 GROUP BY 1, 2, 4",
+                    EVENT_POINT, slots, controllers);
     while (sql_step(sql, rows)) {
-        int64_t *own_us = &raised_us[sqlite3_column_int64(rows, 0) * ALARM_COUNT];
+        const Controller *controller =
+            layout_controller(layout, (uint32_t)sqlite3_column_int64(rows, 0));
+        if (sqlite3_column_int64(rows, 3) != controller_common_slot(controller, COMMON_ALARMS)) {
+            continue;
+        }
+        int64_t *own_us = &raised_us[(size_t)controller->number * ALARM_COUNT];
         for (uint32_t alarm = 0; alarm < ALARM_COUNT; alarm++) {
             if (((uint32_t)sqlite3_column_int(rows, 1) >> alarm) & 1U) {
                 own_us[alarm] = earlier_of(own_us[alarm], sqlite3_column_int64(rows, 2));
@@ -100,8 +112,8 @@ static bool lasts_until(const Replay *replay, int64_t at_us) {
 static void add_lost_alarms(RunPair *self) {
     const Layout *layout = &self->replays[0].scenario.experiment.layout;
     const uint32_t controllers = layout_controller_count(layout);
-    int64_t *before_us = read_alarms(&self->stores[0].sql, controllers);
-    int64_t *after_us = read_alarms(&self->stores[1].sql, controllers);
+    int64_t *before_us = read_alarms(&self->stores[0].sql, layout);
+    int64_t *after_us = read_alarms(&self->stores[1].sql, layout);
     for (uint32_t i = 0; i < controllers * ALARM_COUNT; i++) {
         if (before_us[i] != NEVER && after_us[i] == NEVER &&
             lasts_until(&self->replays[1], before_us[i])) {

@@ -24,7 +24,8 @@ void run_coverage_release(RunCoverage *self) {
 }
 
 static uint32_t input_of(const History *history, uint32_t block, uint32_t slot) {
-    return history_log(history, (Waveform){WAVEFORM_WIRE, wire_of(block, slot)})->value;
+    return history_log(history, (Waveform){WAVEFORM_WIRE, wire_of(history->layout, block, slot)})
+        ->value;
 }
 
 /* The rule applies only while a direction is set. */

@@ -85,17 +85,18 @@ static void introduce(const VcdWriter *self, bool values, Waveform waveform, con
 }
 
 static void introduce_controller(const VcdWriter *self, bool values, uint32_t controller) {
-    const ControllerKind kind = layout_kind(self->history.layout, controller);
-    if (kind != CONTROLLER_STATION) {
+    const Layout *layout = self->history.layout;
+    if (layout_is_block(layout, controller) || layout_is_crossing(layout, controller)) {
         introduce(self, values, (Waveform){WAVEFORM_OCCUPIED, controller}, "true_occupancy");
     }
-    if (kind == CONTROLLER_CROSSING) {
+    if (layout_is_crossing(layout, controller)) {
         introduce(self, values, (Waveform){WAVEFORM_BARRIER, controller}, "true_barrier");
     }
-    for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
-        if (point_spec(kind, slot)->name != NULL) {
-            introduce(self, values, (Waveform){WAVEFORM_WIRE, wire_of(controller, slot)},
-                      point_spec(kind, slot)->name);
+    for (uint32_t slot = 0; slot < layout_slot_count(layout, controller); slot++) {
+        const char *name = layout_point_at(layout, controller, slot)->name;
+        if (name != NULL) {
+            introduce(self, values, (Waveform){WAVEFORM_WIRE, wire_of(layout, controller, slot)},
+                      name);
         }
     }
 }

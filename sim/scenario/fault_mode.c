@@ -40,11 +40,12 @@ static bool find_part(const Layout *layout, const char *name, Place place, Diagn
     if (names_find_point(layout, target->entity, name, place, diagnostic, &target->slot)) {
         target->parts |= 1U << PART_POINT;
     }
-    if (target->parts != 0 || target->slot == POINT_HEARTBEAT) {
+    const Controller *controller = layout_controller(layout, target->entity);
+    if (target->parts != 0 || target->slot == controller_heartbeat_slot(controller)) {
         return target->parts != 0;
     }
-    for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
-        const char *known = layout_point(layout, wire_of(target->entity, slot))->name;
+    for (uint32_t slot = 0; slot < controller->slot_count; slot++) {
+        const char *known = layout_point_at(layout, target->entity, slot)->name;
         if (known != NULL && strstr(suggestion.list, known) == NULL) {
             suggestion_offer(&suggestion, known);
         }
@@ -116,7 +117,7 @@ static bool read_point(const Layout *layout, const Node *node, Diagnostic *diagn
         return false;
     }
     *spec = fault_default(layout, spec->mode, spec->entity, slot);
-    return slot < SLOT_FIRST_FIELD ||
+    return slot < layout_controller(layout, spec->entity)->first_field ||
            diagnostic_fail(diagnostic, node->place,
                            "'%s' is a wire in the field; the bus carries only I/O points",
                            node->text);
@@ -125,8 +126,8 @@ static bool read_point(const Layout *layout, const Node *node, Diagnostic *diagn
 static bool read_setting(const Layout *layout, Setting setting, const Node *node,
                          Diagnostic *diagnostic, FaultSpec *spec) {
     if (setting == SETTING_VALUE) {
-        const uint32_t slot = (uint32_t)__builtin_ctz(fault_slots(layout, spec));
-        return names_point_value(layout_point(layout, wire_of(spec->entity, slot)), node->text,
+        const uint32_t slot = fault_next_slot(layout, spec, 0);
+        return names_point_value(layout_point_at(layout, spec->entity, slot), node->text,
                                  node->place, diagnostic, &spec->value);
     }
     return setting == SETTING_POINT ||

@@ -2,9 +2,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "sim/scenario/lineside.h"
 #include "sim/scenario/loader.h"
 
-#define MAX_LINE_M 1e7
 #define RADIO_CROSSING_MAX_MPS (160 / 3.6 + 1e-9)
 
 /* Room for a train to stop short of a crossing, and for the sensor behind it. */
@@ -14,6 +14,7 @@ typedef struct {
     const Node *stations;
     const Node *blocks;
     const Node *crossings;
+    const Node *lineside; /* any one such section */
     Layout layout;
     double speed_limit_mps;
     uint32_t aspects;
@@ -41,7 +42,7 @@ static const Field STATION_KEYS[] = {
 
 static const Field BLOCK_KEYS[] = {
   KEY(BlockKeys, "id", spec.id, AS(NAME)),
-  KEY(BlockKeys, "length", spec.length_m, AS_QUANTITY(LENGTH, 20, MAX_LINE_M), REQUIRED),
+  KEY(BlockKeys, "length", spec.length_m, AS_QUANTITY(LENGTH, 20, SCENARIO_MAX_LINE_M), REQUIRED),
   KEY(BlockKeys, "count", count, AS_INTEGER(1, SCENARIO_MAX_BLOCKS)),
   KEY(BlockKeys, "gradient", spec.gradient, AS_QUANTITY(GRADIENT, -0.1, 0.1)),
   KEY(BlockKeys, "speed_limit", spec.speed_limit_mps, AS_QUANTITY(SPEED, 1, 200)),
@@ -50,7 +51,7 @@ static const Field BLOCK_KEYS[] = {
 
 static const Field CROSSING_KEYS[] = {
   KEY(CrossingSpec, "id", id, AS(NAME)),
-  KEY(CrossingSpec, "at", at_m, AS_QUANTITY(LENGTH, 0, MAX_LINE_M), REQUIRED),
+  KEY(CrossingSpec, "at", at_m, AS_QUANTITY(LENGTH, 0, SCENARIO_MAX_LINE_M), REQUIRED),
   KEY(CrossingSpec, "width", width_m, AS_QUANTITY(LENGTH, 1, 500)),
   KEY(CrossingSpec, "yellow", yellow_us, AS_TIME(0, 600)),
   KEY(CrossingSpec, "red", red_us, AS_TIME(0, 600)),
@@ -126,9 +127,9 @@ static bool read_blocks(Loader *self, const Node *item, double speed_limit_mps) 
         block->start_m = layout->length_m;
         layout->length_m += block->length_m;
     }
-    return layout->length_m <= MAX_LINE_M ||
+    return layout->length_m <= SCENARIO_MAX_LINE_M ||
            diagnostic_fail(self->diagnostic, item->place, "a line may be %.0f km long at most",
-                           MAX_LINE_M / 1000);
+                           SCENARIO_MAX_LINE_M / 1000);
 }
 
 static bool read_crossing(Loader *self, const Node *item, uint32_t number, CrossingSpec *spec) {
@@ -217,7 +218,10 @@ bool read_line(Loader *self, const Node *map) {
                                 .supervision_us = 500 * MILLISECOND_US},
                      .speed_limit_mps = 160 * 1000.0 / 3600,
                      .aspects = 4};
-    if (!fields_read(map, LINE_KEYS, "the line", &keys, self->diagnostic)) {
+    Field *table = lineside_extend_keys(LINE_KEYS, offsetof(LineKeys, lineside));
+    const bool has_keys = fields_read(map, table, "the line", &keys, self->diagnostic);
+    free(table);
+    if (!has_keys) {
         return false;
     }
     *self->layout = keys.layout;
@@ -236,5 +240,10 @@ bool read_line(Loader *self, const Node *map) {
             return false;
         }
     }
-    return keys.crossings == NULL || read_crossings(self, keys.crossings);
+    if ((keys.crossings != NULL && !read_crossings(self, keys.crossings)) ||
+        !read_linesides(self, map)) {
+        return false;
+    }
+    memory_checked(layout_add_controllers(self->layout) ? self : NULL);
+    return true;
 }

@@ -20,7 +20,7 @@ const OrderSyntax ORDER_SYNTAX[ORDER_KIND_COUNT] = {
   [ORDER_REPAIR] = {"repair", "FAULT", "ends it by maintenance", 0},
   [ORDER_COMMAND] = {"command", "STATION forward|reverse|stop", "sets up a direction, or stops it", ANY_STATION},
   [ORDER_ENTRY] = {"entry", "STATION ASPECT", "sets the station's entry signal", ANY_STATION},
-  [ORDER_RESTART] = {"restart", "STATION|CROSSING", "restarts the line block, or one crossing", ANY_STATION | ANY_CROSSING},
+  [ORDER_RESTART] = {"restart", "STATION|CROSSING", "restarts the line block, or one crossing", ANY_STATION | ANY_CROSSING | ANY_LINESIDE},
   [ORDER_RESET] = {"reset", "BLOCK", "sets its axle count to zero", ANY_BLOCK},
   [ORDER_UNSURE] = {"unsure", "BLOCK", "begins a spell in which its detector says INO", ANY_BLOCK},
   [ORDER_SURE] = {"sure", "BLOCK", "ends that spell", ANY_BLOCK},
@@ -239,7 +239,7 @@ static bool parse_operands(const OrderParser *self, char *text, Order *order) {
                               self->diagnostic, &slot)) {
             return false;
         }
-        order->subject = wire_of(named.index, slot);
+        order->subject = wire_of(self->layout, named.index, slot);
     }
     return value == NULL || parse_value(self, value, order);
 }

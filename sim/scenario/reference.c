@@ -3,19 +3,23 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "plant/controllers/block/reference.h"
 #include "sim/base/memory.h"
+#include "sim/base/stable_memory.h"
 #include "sim/engine/timeline.h"
 
 typedef struct {
     int64_t at_us;
     uint32_t controller;
-    uint16_t outputs[SLOT_COUNT];
+    uint16_t *outputs; /* by slot */
 } LateAnswer;
 
 typedef struct {
     const SlowLink *link;
     Engine *engine;
-    ControllerMemory *memories; /* by controller */
+    ControllerMemories *memories;
+    uint16_t *inputs; /* by slot, during a scan */
+    StableMemory answer_outputs;
     LateAnswer *answers;
     size_t answer_count;
     size_t answers_taken;
@@ -25,28 +29,27 @@ static bool scan_behind_link(void *context, uint32_t controller, const uint16_t 
                              int64_t *wake_us) {
     ReferenceRun *self = context;
     const SlowLink *link = self->link;
-    const uint32_t wired = link->wired_inputs(link->context, controller);
-    if (wired == 0) {
+    if (!link->is_behind(link->context, controller)) {
         return false;
     }
     const Layout *layout = self->engine->plant.layout;
     const int64_t now_us = engine_now_us(self->engine);
-    ControllerMemory *memory = &self->memories[controller];
-    uint16_t inputs[SLOT_COUNT];
-    memcpy(inputs, in, sizeof inputs);
-    if (layout_kind(layout, controller) == CONTROLLER_BLOCK &&
-        !((wired >> BLOCK_SHOWN_ASPECT) & 1U)) {
+    const Controller *scanned = layout_controller(layout, controller);
+    uint16_t *inputs = memcpy(self->inputs, in, scanned->first_output * sizeof *in);
+    if (layout_is_block(layout, controller) &&
+        !link->is_wired(link->context, controller_wire(scanned, BLOCK_SHOWN_ASPECT))) {
         /* Without a read-back, a controller cannot be upset by a late one. */
-        inputs[BLOCK_SHOWN_ASPECT] = memory->block.commanded;
+        const BlockMemory *memory = controller_memory(scanned, self->memories);
+        inputs[BLOCK_SHOWN_ASPECT] = memory->commanded;
     }
     /* A bench has settled before its run starts. */
     if (now_us > 0) {
         self->answers = memory_grow(self->answers, self->answer_count, sizeof(LateAnswer));
         LateAnswer *answer = &self->answers[self->answer_count++];
-        *answer = (LateAnswer){link->heard_us(link->context, now_us), controller, {0}};
-        out = answer->outputs;
+        out = stable_memory_take(&self->answer_outputs, scanned->first_field * sizeof *out);
+        *answer = (LateAnswer){link->heard_us(link->context, now_us), controller, out};
     }
-    *wake_us = controller_scan(layout, controller, memory, inputs, out, now_us);
+    *wake_us = controller_scan(layout, controller, self->memories, inputs, out, now_us);
     return true;
 }
 
@@ -85,8 +88,8 @@ static int64_t next_us(const ReferenceRun *self) {
 static Engine *run_again(const Engine *run, const SlowLink *link, const bool *barred) {
     const Timeline *timeline = run->timeline;
     ReferenceRun self = {.link = link,
-                         .memories = memory_array(layout_controller_count(run->plant.layout),
-                                                  sizeof(ControllerMemory))};
+                         .memories = memory_array(run->plant.layout->memories_size, 1),
+                         .inputs = memory_array(run->plant.layout->most_slots, sizeof(uint16_t))};
     const EngineHost host = {.context = &self, .scan = link != NULL ? scan_behind_link : NULL};
     Engine *engine = self.engine = engine_new(run->experiment, host);
     engine_keep_timeline(engine);
@@ -108,6 +111,8 @@ static Engine *run_again(const Engine *run, const SlowLink *link, const bool *ba
     engine_bar_faults(engine, NULL);
     free(self.answers);
     free(self.memories);
+    free(self.inputs);
+    stable_memory_release(&self.answer_outputs);
     return engine;
 }
 

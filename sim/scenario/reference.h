@@ -7,8 +7,9 @@
 /* A link that makes some controllers' answers late. */
 typedef struct {
     const void *context;
-    /* The inputs that are wired to a controller behind it, as a bit set of slots; otherwise 0. */
-    uint32_t (*wired_inputs)(const void *context, uint32_t controller);
+    bool (*is_behind)(const void *context, uint32_t controller);
+    /* Whether a wire of a controller that is behind it reaches that controller. */
+    bool (*is_wired)(const void *context, uint32_t wire);
     /* When an answer that was due at `at_us` takes effect. A later one never overtakes. */
     int64_t (*heard_us)(const void *context, int64_t at_us);
 } SlowLink;

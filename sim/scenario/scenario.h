@@ -7,8 +7,10 @@
 #include "sim/input/fields.h"
 #include "sim/input/text_file.h"
 
+#define SCENARIO_MAX_LINE_M 1e7
 #define SCENARIO_MAX_BLOCKS 10000
 #define SCENARIO_MAX_CROSSINGS 2000
+#define SCENARIO_MAX_LINESIDES 2000
 #define SCENARIO_MAX_TRAINS 200000
 #define SCENARIO_MAX_FAULTS 10000
 #define SCENARIO_MAX_SCRIPT_ENTRIES 10000

@@ -37,6 +37,7 @@ AttachedBench *attached_bench_open(Session *session) {
     self->slowest_speed = session->pace_clock.speed;
     self->watch = watch_for(bench->device_count);
     self->devices = memory_array(bench->device_count, sizeof *self->devices);
+    self->values = memory_array(self->layout->wire_count, sizeof *self->values);
     self->remotes = memory_array(layout_controller_count(self->layout), sizeof(RemoteController));
     for (uint32_t i = 0; i < layout_controller_count(self->layout); i++) {
         const uint32_t device = bench_device_of(bench, i);
@@ -69,6 +70,7 @@ void attached_bench_destroy(AttachedBench *self) {
     intervals_release(&self->skipped);
     free(self->judgements);
     free(self->remotes);
+    free(self->values);
     free(self->devices);
     free(self);
 }

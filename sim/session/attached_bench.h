@@ -11,11 +11,10 @@ enum { RIG_STEPS = 4096, RIG_HELD = 256 };
 
 typedef struct {
     const Placement *placement;
-    uint32_t device;        /* or NO_INDEX */
-    int64_t prompted_us;    /* when an input last changed that has had no answer yet, or NEVER */
-    Histogram *reaction_us; /* from there to the next change of its outputs; NULL unless Modbus */
-    uint16_t values[SLOT_COUNT]; /* its inputs as last offered, and its outputs as last heard */
-    uint32_t changed_inputs;     /* bit set of slots, since its outputs last changed */
+    uint32_t device;         /* or NO_INDEX */
+    int64_t prompted_us;     /* when an input last changed that has had no answer yet, or NEVER */
+    Histogram *reaction_us;  /* from there to the next change of its outputs; NULL unless Modbus */
+    uint32_t changed_traits; /* of the inputs that changed since its outputs last did */
 } RemoteController;
 
 /* No later than a step was sent. */
@@ -62,6 +61,7 @@ struct AttachedBench {
     const Layout *layout;
     Port *port;                /* NULL once closed */
     bool real_time;            /* some device keeps its own time */
+    uint16_t *values;          /* by wire: inputs as last offered, and outputs as last heard */
     RemoteController *remotes; /* by controller */
     RigDevice *devices;
     bool lost;

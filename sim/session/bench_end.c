@@ -4,21 +4,6 @@
 #include "sim/session/blame.h"
 #include "sim/session/delays.h"
 
-/* The longest that the reference controller might now stay silent before it acts by itself. */
-static int64_t longest_timer_us(const AttachedBench *self, uint32_t controller) {
-    const Layout *layout = self->layout;
-    const Plant *plant = &self->session->engine->plant;
-    if (layout_kind(layout, controller) != CONTROLLER_CROSSING) {
-        return (controller < layout->block_count ? 1 : 4) * layout->supervision_us;
-    }
-    const uint32_t crossing = controller - layout_crossing(layout, 0);
-    const CrossingSpec *spec = &layout->crossings[crossing];
-    const bool at_rest = plant_value(plant, controller, CROSSING_ROAD_LIGHTS) == LIGHTS_OFF;
-    return at_rest ? 0
-                   : spec->yellow_us + spec->red_us + spec->lowering_us + spec->raising_us +
-                         2 * layout->supervision_us;
-}
-
 int64_t bench_end_settle_us(const AttachedBench *self) {
     for (uint32_t device = 0; self->real_time && device < self->bench->device_count; device++) {
         const DeviceStatus *status = port_device(self->port, device);
@@ -28,7 +13,9 @@ int64_t bench_end_settle_us(const AttachedBench *self) {
     }
     int64_t longest_us = 0;
     for (uint32_t i = 0; i < layout_controller_count(self->layout); i++) {
-        const int64_t timer_us = self->remotes[i].reaction_us ? longest_timer_us(self, i) : 0;
+        const int64_t timer_us = self->remotes[i].reaction_us
+                                     ? plant_longest_silence_us(&self->session->engine->plant, i)
+                                     : 0;
         longest_us = later_of(timer_us, longest_us);
     }
     return self->real_time ? self->bench->timing.settle_us + longest_us : 0;

@@ -1,7 +1,5 @@
 #include "sim/session/bench_io.h"
 
-#include <string.h>
-
 #include "bridge/bench/pointmap.h"
 #include "sim/base/phrase.h"
 #include "sim/session/blame.h"
@@ -10,10 +8,10 @@
 static void record_outputs(const AttachedBench *self, uint32_t controller, const uint16_t *out,
                            bool is_scan, int64_t wake_us) {
     const Engine *engine = self->session->engine;
-    Stimulus stimulus = {
-        engine->progress->steps, engine_now_us(engine), controller, is_scan, wake_us, {0}};
-    memcpy(stimulus.values, out, sizeof stimulus.values);
-    recorder_stimulus(self->session->recorder, &stimulus);
+    const Stimulus stimulus = {
+        engine->progress->steps, engine_now_us(engine), controller, is_scan, wake_us, out};
+    recorder_stimulus(self->session->recorder, &stimulus,
+                      layout_controller(self->layout, controller)->first_field);
 }
 
 static void lose(AttachedBench *self, uint32_t device, const char *reason) {
@@ -35,21 +33,22 @@ static void note_input_sent(AttachedBench *self, uint32_t device, uint32_t wire,
 
 static void note_inputs(AttachedBench *self, uint32_t controller, const uint16_t *in) {
     RemoteController *remote = &self->remotes[controller];
-    const bool is_block = controller < self->layout->block_count;
-    for (uint32_t slot = 0; slot < SLOT_FIRST_OUTPUT; slot++) {
-        const uint32_t wire = wire_of(controller, slot);
-        const bool changed = in[slot] != remote->values[slot] && self->session->started;
+    const Controller *offered = layout_controller(self->layout, controller);
+    for (uint32_t slot = 0; slot < offered->first_output; slot++) {
+        const PointSpec *point = controller_point(offered, slot);
+        const uint32_t wire = controller_wire(offered, slot);
+        const bool changed = in[slot] != self->values[wire] && self->session->started;
         /* The read-back follows the controller's own command, and calls for no answer. */
-        const bool is_read_back = is_block && slot == BLOCK_SHOWN_ASPECT;
+        const bool is_read_back = point_has(point, POINT_READ_BACK);
         if (changed && !is_read_back) {
             remote->prompted_us = monotonic_us();
         }
         if (changed && pointmap_is_wired(&self->bench->devices[remote->device], wire)) {
             note_input_sent(self, remote->device, is_read_back ? NO_INDEX : wire,
-                            remote->values[slot], in[slot]);
-            remote->changed_inputs |= 1U << slot;
+                            self->values[wire], in[slot]);
+            remote->changed_traits |= point->traits;
         }
-        remote->values[slot] = in[slot];
+        self->values[wire] = in[slot];
     }
 }
 
@@ -116,15 +115,18 @@ void bench_io_end_outages(AttachedBench *self) {
 
 static void note_change(AttachedBench *self, const DeviceEvent *news, int64_t at_us) {
     RemoteController *remote = &self->remotes[news->controller];
-    uint16_t *values = remote->values;
-    uint32_t slots = remote->changed_inputs;
-    remote->changed_inputs = 0;
-    for (uint32_t slot = SLOT_FIRST_OUTPUT; slot < POINT_HEARTBEAT; slot++) {
-        slots |= (uint32_t)(values[slot] != news->values[slot]) << slot;
+    const Controller *controller = layout_controller(self->layout, news->controller);
+    uint16_t *values = &self->values[controller->first_wire];
+    uint32_t traits = remote->changed_traits;
+    remote->changed_traits = 0;
+    for (uint32_t slot = controller->first_output; slot < controller_heartbeat_slot(controller);
+         slot++) {
+        traits |=
+            values[slot] != news->values[slot] ? controller_point(controller, slot)->traits : 0;
         values[slot] = news->values[slot];
     }
     if (self->session->started) {
-        watch_outputs_changed(&self->watch, news->device, news->controller, slots, at_us);
+        watch_outputs_changed(&self->watch, news->device, news->controller, traits, at_us);
     }
 }
 

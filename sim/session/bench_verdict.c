@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "bridge/bench/pointmap.h"
+#include "sim/benchfile/unwired.h"
 #include "sim/engine/timeline.h"
 #include "sim/scenario/excuse.h"
 #include "sim/scenario/reference.h"
@@ -36,17 +36,13 @@ static void doubt_worst_end(const AttachedBench *self) {
                   delays_describe(self, possible.during).text);
 }
 
-static uint32_t wired_inputs(const void *context, uint32_t controller) {
+static bool is_on_modbus(const void *context, uint32_t controller) {
+    return attached_bench_modbus_device_of(context, controller) != NO_INDEX;
+}
+
+static bool is_wired(const void *context, uint32_t wire) {
     const AttachedBench *self = context;
-    const uint32_t device = attached_bench_modbus_device_of(self, controller);
-    /* Even with no other input, `run` keeps it from being taken for an emulated controller. */
-    uint32_t slots = device != NO_INDEX ? 1U << POINT_RUN : 0;
-    for (uint32_t slot = 0; device != NO_INDEX && slot < SLOT_FIRST_OUTPUT; slot++) {
-        slots |=
-            (uint32_t)pointmap_is_wired(&self->bench->devices[device], wire_of(controller, slot))
-            << slot;
-    }
-    return slots;
+    return !bench_leaves_unwired(self->bench, wire);
 }
 
 static int64_t heard_at_the_latest_us(const void *context, int64_t at_us) {
@@ -121,7 +117,8 @@ static bool has_proven_violation(const AttachedBench *self, const Ruling *ruling
     const Timeline *timeline = session->engine->timeline;
     const References references = {
         reference_run(session->engine, NULL),
-        reference_run(session->engine, &(SlowLink){self, wired_inputs, heard_at_the_latest_us})};
+        reference_run(session->engine,
+                      &(SlowLink){self, is_on_modbus, is_wired, heard_at_the_latest_us})};
     bool proven = false;
     Reason since;
     for (size_t i = 0; i < self->judgement_count && !proven; i++) {

@@ -121,7 +121,7 @@ static Reason describe_missed_input(const AttachedBench *self, uint32_t device) 
     const SentInput *missed = &self->watch.devices[device].missed;
     Reason text;
     reason_set(&text, "%s.%s changed at %s for only %s, which %s may never have seen",
-               layout_name(layout, wire_controller(missed->wire)),
+               layout_name(layout, wire_controller(layout, missed->wire)),
                layout_point(layout, missed->wire)->name, phrase_seconds(missed->at_us).text,
                phrase_seconds(missed->undone_us - missed->at_us).text,
                self->bench->devices[device].name);

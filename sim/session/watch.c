@@ -40,11 +40,11 @@ void watch_input_sent(Watch *self, uint32_t device, SentInput input, uint16_t va
     watch->unconfirmed[watch->unconfirmed_count++] = input;
 }
 
-void watch_outputs_changed(Watch *self, uint32_t device, uint32_t controller, uint32_t slots,
+void watch_outputs_changed(Watch *self, uint32_t device, uint32_t controller, uint32_t traits,
                            int64_t at_us) {
     self->changes = memory_grow(self->changes, self->change_count, sizeof(OutputChange));
     self->changes[self->change_count++] = (OutputChange){
-        {earlier_of(self->devices[device].read_us, at_us), at_us}, controller, device, slots};
+        {earlier_of(self->devices[device].read_us, at_us), at_us}, controller, device, traits};
 }
 
 /* The inputs of all steps up to that one had reached the device by then. */

@@ -42,7 +42,7 @@ typedef struct {
     Interval really; /* it happened within this, and took effect at its end */
     uint32_t controller;
     uint32_t device;
-    uint32_t slots; /* bit set: those outputs, and the inputs that had changed since the last */
+    uint32_t traits; /* PointTraits of those outputs, and of inputs that changed since the last */
 } OutputChange;
 
 typedef struct {
@@ -70,7 +70,7 @@ void watch_release(Watch *self);
 void watch_input_sent(Watch *self, uint32_t device, SentInput input, uint16_t value);
 
 /* The confirmation that dates it must follow. */
-void watch_outputs_changed(Watch *self, uint32_t device, uint32_t controller, uint32_t slots,
+void watch_outputs_changed(Watch *self, uint32_t device, uint32_t controller, uint32_t traits,
                            int64_t at_us);
 
 /* Returns the gap that the report ends. */

@@ -3,8 +3,6 @@
 #include "sim/condition/condition_timing.h"
 #include "sim/engine/timeline.h"
 
-#define ASPECT_SLOTS (1U << BLOCK_ASPECT_FORWARD | 1U << BLOCK_ASPECT_REVERSE)
-
 typedef struct {
     const AttachedBench *attached;
     const Watch *watch;
@@ -40,7 +38,7 @@ static void add_unwatched(const Search *self, uint32_t block, uint32_t device, I
     }
     for (size_t i = 0; i < self->watch->change_count; i++) {
         const OutputChange *change = &self->watch->changes[i];
-        if (change->controller == block && (change->slots & ASPECT_SLOTS) != 0) {
+        if (change->controller == block && (change->traits & POINT_DECISIVE) != 0) {
             intervals_add_within(lapses, occupied, change->really);
         }
     }
@@ -107,7 +105,7 @@ static bool find_at_the_end(const Search *self) {
          i < watch->change_count; i++) {
         const OutputChange *change = &watch->changes[i];
         if (change->controller < self->experiment->layout.block_count &&
-            (change->slots & ASPECT_SLOTS) != 0 && change->really.from_us < end_us &&
+            (change->traits & POINT_DECISIVE) != 0 && change->really.from_us < end_us &&
             self->timeline->engine->plant.blocks[change->controller].bodies > 0 &&
             intervals_at(
                 timeline_lapses(self->timeline, RULE_OCCUPIED_NOT_PROTECTED, change->controller),
@@ -159,10 +157,10 @@ static bool find_early_raising(const Search *self, uint32_t crossing, Interval o
             continue;
         }
         if (change->really.from_us >= occupation.to_us ||
-            ((change->slots >> CROSSING_PASSAGE_COUNT) & 1U)) {
+            (change->traits & POINT_COUNTS_PASSAGES) != 0) {
             return false;
         }
-        if ((change->slots >> CROSSING_BARRIER_UP) & 1U) {
+        if ((change->traits & POINT_DECISIVE) != 0) {
             return find(self, RULE_CROSSING_UNSECURED, crossing, change->really);
         }
     }
@@ -185,7 +183,7 @@ static bool find_at_crossing(const Search *self, uint32_t crossing, uint32_t dev
 
 static bool find_at_crossings(const Search *self) {
     const Layout *layout = &self->experiment->layout;
-    for (uint32_t i = layout_crossing(layout, 0); i < layout_controller_count(layout); i++) {
+    for (uint32_t i = layout_crossing(layout, 0); layout_is_crossing(layout, i); i++) {
         const uint32_t device = attached_bench_modbus_device_of(self->attached, i);
         if (device != NO_INDEX && find_at_crossing(self, i, device)) {
             return true;

@@ -81,15 +81,8 @@ static void speak_faults(Phrase *out, const Plant *plant, const char *heading,
 
 /* Handshakes, read-backs and copies of a report say nothing that another event does not. */
 static bool is_telling(const Layout *layout, const Event *event) {
-    static const uint32_t TELLING_SLOTS[CONTROLLER_KIND_COUNT] = {
-        [CONTROLLER_BLOCK] =
-            1U << BLOCK_DETECTOR | 1U << BLOCK_LAMP_FORWARD | 1U << BLOCK_LAMP_REVERSE,
-        [CONTROLLER_STATION] = 1U << STATION_EXIT_RELEASE | 1U << STATION_ENTRY_LAMP,
-        [CONTROLLER_CROSSING] = 1U << CROSSING_ROAD_LIGHTS | 1U << CROSSING_BARRIER_UP,
-    };
     if (event->kind == EVENT_POINT) {
-        return event->object == POINT_ALARMS ||
-               ((TELLING_SLOTS[layout_kind(layout, event->subject)] >> event->object) & 1U);
+        return point_has(layout_point_at(layout, event->subject, event->object), POINT_IN_LEAD_UP);
     }
     return event->kind != EVENT_CRUISES && event->kind != EVENT_READY;
 }

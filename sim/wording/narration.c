@@ -75,7 +75,8 @@ void narrate_value(Phrase *out, const Layout *layout, uint32_t wire, uint16_t va
     const char *name = point_value_name(layout_point(layout, wire), value);
     if (name != NULL) {
         phrase_add(out, "%s", name);
-    } else if (wire_slot(wire) != POINT_ALARMS || value == 0 || value >> ALARM_COUNT != 0) {
+    } else if (layout_point(layout, wire)->common != COMMON_ALARMS || value == 0 ||
+               value >> ALARM_COUNT != 0) {
         phrase_add(out, "%u", value);
     } else {
         for (uint32_t alarm = 0; alarm < ALARM_COUNT; alarm++) {
@@ -113,8 +114,8 @@ static void expand_event(Phrase *out, const Layout *layout, const Event *event, 
         break;
     case 'P': /* a point and its new value */
         phrase_add(out, "%s becomes ",
-                   layout_point(layout, wire_of(event->subject, event->object))->name);
-        narrate_value(out, layout, wire_of(event->subject, event->object), (uint16_t)value);
+                   layout_point_at(layout, event->subject, event->object)->name);
+        narrate_value(out, layout, wire_of(layout, event->subject, event->object), (uint16_t)value);
         break;
     case 'a':
         narrate_aspect(out, value);

@@ -20,6 +20,7 @@ void rig_init(Rig *self) {
     for (uint32_t i = 0; i < RIG_BLOCKS; i++) {
         snprintf(self->blocks[i].id, NAME_SIZE, "B%u", i + 1);
     }
+    cr_assert(layout_add_controllers(&self->layout));
 }
 
 /* A socket that is bound but does not listen lets one that asks for that very port share it. */
@@ -44,16 +45,14 @@ BenchDevice *rig_add(Rig *self, Role role, TransportKind transport) {
     device->heartbeat_timeout_us = 5 * SECOND_US;
     device->tcp = (TcpAddress){"127.0.0.1", rig_reserve_port()};
     snprintf(device->zmq.endpoint, BENCH_PATH_SIZE, "tcp://127.0.0.1:%u", device->tcp.port);
-    device->controllers = malloc(sizeof block);
-    device->controllers[device->controller_count++] = block;
-    device->points = calloc(SLOT_COUNT, sizeof(MappedPoint));
-    for (uint16_t slot = 0; transport_of(device)->maps_points && slot < SLOT_FIRST_FIELD; slot++) {
-        if (point_spec(CONTROLLER_BLOCK, slot)->name != NULL) {
-            device->points[device->point_count++] = (MappedPoint){wire_of(block, slot),
-                                                                  CONTROLLER_BLOCK,
-                                                                  NO_INDEX,
-                                                                  {TABLE_HOLDING, slot, 0, 16},
-                                                                  false};
+    device->controllers = malloc(sizeof(Controller));
+    device->controllers[device->controller_count++] = *layout_controller(&self->layout, block);
+    device->points = calloc(BLOCK_SLOT_COUNT, sizeof(MappedPoint));
+    for (uint16_t slot = 0; transport_of(device)->maps_points && slot < BLOCK_FIRST_FIELD; slot++) {
+        if (BLOCK_CONTROLLER.points[slot].name != NULL) {
+            MappedPoint *point = &device->points[device->point_count++];
+            *point = mapped_point(device->controllers, slot);
+            point->at = (Location){TABLE_HOLDING, slot, 0, 16};
         }
     }
     return device;
@@ -76,11 +75,12 @@ void rig_open(Rig *self) {
     self->port = port_open(&self->bench, &self->layout, &why);
     cr_assert_not_null(self->port, "%s", why.text);
     for (uint32_t block = 0; block < RIG_BLOCKS; block++) {
-        for (uint32_t slot = 0; slot < SLOT_FIRST_OUTPUT; slot++) {
-            port_set(self->port, wire_of(block, slot), point_spec(CONTROLLER_BLOCK, slot)->idle);
+        for (uint32_t slot = 0; slot < BLOCK_FIRST_OUTPUT; slot++) {
+            port_set(self->port, wire_of(&self->layout, block, slot),
+                     BLOCK_CONTROLLER.points[slot].idle);
         }
-        port_set(self->port, wire_of(block, BLOCK_DIRECTION), DIRECTION_FORWARD);
-        port_set(self->port, wire_of(block, BLOCK_NEXT_ASPECT), ASPECT_S2);
+        port_set(self->port, wire_of(&self->layout, block, BLOCK_DIRECTION), DIRECTION_FORWARD);
+        port_set(self->port, wire_of(&self->layout, block, BLOCK_NEXT_ASPECT), ASPECT_S2);
     }
     cr_assert_eq(port_flush(self->port), 1);
 }
@@ -91,7 +91,8 @@ static void take_news(Rig *self, uint32_t device, int64_t deadline_us) {
               "waited in vain: %s", port_device(self->port, device)->reason.text);
     cr_assert(port_next(self->port, &news));
     if (news.kind == DEVICE_EVENT_OUTPUTS) {
-        memcpy(self->outputs + wire_of(news.controller, 0), news.values, sizeof news.values);
+        memcpy(self->outputs + wire_of(&self->layout, news.controller, 0), news.values,
+               BLOCK_FIRST_FIELD * sizeof *news.values);
     }
     self->losses += news.kind == DEVICE_EVENT_STATE && news.state == DEVICE_LOST;
 }
@@ -112,9 +113,9 @@ void rig_await_alive(Rig *self, uint32_t device, uint64_t step) {
 }
 
 uint16_t rig_apply(Rig *self, uint32_t block, uint32_t slot, uint16_t value) {
-    port_set(self->port, wire_of(block, slot), value);
+    port_set(self->port, wire_of(&self->layout, block, slot), value);
     rig_await_alive(self, block, port_flush(self->port));
-    return self->outputs[wire_of(block, BLOCK_ASPECT_FORWARD)];
+    return self->outputs[wire_of(&self->layout, block, BLOCK_ASPECT_FORWARD)];
 }
 
 bool rig_close(Rig *self, Reason *why) {
@@ -128,4 +129,5 @@ void rig_release(Rig *self) {
     cr_expect(rig_close(self, &why), "%s", why.text);
     rig_stop_emulator(self);
     bench_release(&self->bench);
+    layout_release_controllers(&self->layout);
 }

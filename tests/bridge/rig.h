@@ -4,7 +4,7 @@
 #include "bridge/emulator/emulator.h"
 #include "bridge/port/port.h"
 
-enum { RIG_BLOCKS = 4, RIG_WIRES = (RIG_BLOCKS + SIDE_COUNT) * SLOT_COUNT };
+enum { RIG_BLOCKS = 4, RIG_WIRES = (RIG_BLOCKS + SIDE_COUNT) * BLOCK_SLOT_COUNT };
 
 typedef struct {
     BlockSpec blocks[RIG_BLOCKS];

@@ -2,17 +2,22 @@
 
 #include "bridge/modbus/handshake.h"
 
-#define POINT(slot)                                                                                \
-    { slot, CONTROLLER_CROSSING, NO_INDEX, {TABLE_HOLDING, slot, 0, 16}, false }
+#include "plant/track/layout.h"
 
-static MappedPoint points[] = {POINT(CROSSING_MESSAGE), POINT(CROSSING_MESSAGE_COUNT),
-                               POINT(CROSSING_RELEASED_TRAIN), POINT(CROSSING_MESSAGE_ACK)};
+static const uint16_t SLOTS[] = {CROSSING_MESSAGE, CROSSING_MESSAGE_COUNT, CROSSING_RELEASED_TRAIN,
+                                 CROSSING_MESSAGE_ACK};
+static MappedPoint points[COUNT_OF(SLOTS)];
 static const BenchDevice DEVICE = {
     .period_us = 10, .timeout_us = 1000, .points = points, .point_count = COUNT_OF(points)};
 static Handshake *handshake;
 
 static void set_up(void) {
-    handshake = handshake_new(&DEVICE, SLOT_COUNT);
+    const Controller crossing = controller_after(NULL, &CROSSING_CONTROLLER, 0);
+    for (size_t i = 0; i < COUNT_OF(SLOTS); i++) {
+        points[i] = mapped_point(&crossing, SLOTS[i]);
+        points[i].at = (Location){TABLE_HOLDING, SLOTS[i], 0, 16};
+    }
+    handshake = handshake_new(&DEVICE, CROSSING_SLOT_COUNT);
 }
 
 static void tear_down(void) {
@@ -30,7 +35,7 @@ static uint16_t poll_input(const uint16_t *wanted, uint64_t step, uint16_t slot,
 }
 
 Test(handshake, a_counter_waits_until_its_data_has_been_read) {
-    uint16_t wanted[SLOT_COUNT] = {0};
+    uint16_t wanted[CROSSING_SLOT_COUNT] = {0};
     poll_input(wanted, 1, CROSSING_MESSAGE_COUNT, 1);
     poll_input(wanted, 1, CROSSING_MESSAGE, 2);
     wanted[CROSSING_MESSAGE] = MESSAGE_SECURE;
@@ -43,13 +48,14 @@ Test(handshake, a_counter_waits_until_its_data_has_been_read) {
 }
 
 Test(handshake, data_that_the_device_never_reads_holds_nothing_up) {
-    const uint16_t wanted[SLOT_COUNT] = {[CROSSING_MESSAGE] = 1, [CROSSING_MESSAGE_COUNT] = 1};
+    const uint16_t wanted[CROSSING_SLOT_COUNT] = {
+        [CROSSING_MESSAGE] = 1, [CROSSING_MESSAGE_COUNT] = 1};
     cr_assert_eq(poll_input(wanted, 1, CROSSING_MESSAGE_COUNT, 1), 1);
 }
 
 Test(handshake, an_acknowledgement_waits_for_its_data_or_two_periods) {
-    uint16_t written[SLOT_COUNT] = {[CROSSING_MESSAGE_ACK] = 1};
-    uint16_t passed[SLOT_COUNT] = {0};
+    uint16_t written[CROSSING_SLOT_COUNT] = {[CROSSING_MESSAGE_ACK] = 1};
+    uint16_t passed[CROSSING_SLOT_COUNT] = {0};
     cr_assert_not(handshake_accept(handshake, written, only(CROSSING_MESSAGE_ACK), passed, 100));
     cr_assert_eq(passed[CROSSING_MESSAGE_ACK], 0);
     written[CROSSING_RELEASED_TRAIN] = 7;

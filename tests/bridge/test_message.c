@@ -20,7 +20,7 @@ TestSuite(message, .init = set_up, .fini = tear_down);
 
 Test(message, an_order_has_the_documented_bytes) {
     const Envelope order = {.kind = KIND_ORDER, .device = 1, .order = {0x0102, true}};
-    const uint16_t values[RIG_WIRES] = {[SLOT_COUNT] = 0x0304, [SLOT_COUNT + 15] = 5};
+    const uint16_t values[RIG_WIRES] = {[BLOCK_SLOT_COUNT] = 0x0304, [BLOCK_SLOT_COUNT + 15] = 5};
     const uint8_t expected[7 + 9 + 32] = {1, 1, 0, 0, 0, 1, 0, [13] = 1, 2, 1, 3, 4, [47] = 5};
     uint8_t bytes[sizeof expected];
     cr_assert_eq(message_encode(&order, &rig.bench, values, bytes, sizeof bytes), sizeof expected);
@@ -33,7 +33,7 @@ Test(message, a_report_comes_through_whole_or_changes_nothing) {
         .device = 1,
         .reason = {"why"},
         .report = {.phase = DEVICE_PHASE_LOST, .sample_count = 1, .samples_us = {64}}};
-    const uint16_t values[RIG_WIRES] = {[SLOT_COUNT + BLOCK_REPORT] = ASPECT_S5};
+    const uint16_t values[RIG_WIRES] = {[BLOCK_SLOT_COUNT + BLOCK_REPORT] = ASPECT_S5};
     uint8_t bytes[200] = {0};
     const size_t size = message_encode(&sent, &rig.bench, values, bytes, sizeof bytes);
     Envelope got;
@@ -46,7 +46,7 @@ Test(message, a_report_comes_through_whole_or_changes_nothing) {
         cr_assert_not(message_decode(&got, &rig.bench, rig.outputs, bytes, size));
         bytes[bounded[i]] ^= 0x40;
     }
-    cr_assert_eq(rig.outputs[SLOT_COUNT + BLOCK_REPORT], 0);
+    cr_assert_eq(rig.outputs[BLOCK_SLOT_COUNT + BLOCK_REPORT], 0);
     cr_assert(message_decode(&got, &rig.bench, rig.outputs, bytes, size));
     cr_assert_arr_eq(rig.outputs, values, sizeof values);
     cr_assert_str_eq(got.reason.text, "why");
@@ -62,7 +62,7 @@ Test(message, the_fingerprint_covers_the_wiring_but_not_the_addresses_of_links) 
 }
 
 Test(message, outputs_are_news_while_a_device_starts_so_that_its_lamps_are_read_back_in_time) {
-    DeviceEvents *desk = device_events_new(&rig.bench, RIG_WIRES, 0);
+    DeviceEvents *desk = device_events_new(&rig.bench, &rig.layout, 0);
     const Envelope starting = {.reason = {"no answer yet"}, .report.phase = DEVICE_PHASE_STARTING};
     DeviceEvent news;
     for (uint32_t aspect = ASPECT_S0; aspect <= ASPECT_S1; aspect++) {
@@ -78,7 +78,7 @@ Test(message, outputs_are_news_while_a_device_starts_so_that_its_lamps_are_read_
 }
 
 Test(message, outputs_are_news_before_the_state_and_a_missing_report_is_a_loss) {
-    DeviceEvents *desk = device_events_new(&rig.bench, RIG_WIRES, 0);
+    DeviceEvents *desk = device_events_new(&rig.bench, &rig.layout, 0);
     Envelope message = {.report = {.sequence = 9, .phase = DEVICE_PHASE_UP, .confirmed_step = 1}};
     const DeviceEventKind kinds[] = {DEVICE_EVENT_OUTPUTS, DEVICE_EVENT_STATE,
                                      DEVICE_EVENT_CONFIRMED};

@@ -2,24 +2,34 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "bridge/bench/contacts.h"
 #include "bridge/bench/pointmap.h"
+#include "plant/io/contacts.h"
+#include "plant/track/layout.h"
 
 /* Every map here is of controller 0, so a wire is its slot. */
 static ModbusImage image;
-static uint16_t values[SLOT_COUNT];
+static uint16_t values[BLOCK_SLOT_COUNT];
 
-static MappedPoint whole(ControllerKind kind, uint32_t slot, ModbusTable table, uint16_t address) {
-    const Location at = {table, address, .width = table_holds_bits(table) ? 1 : 16};
-    return (MappedPoint){.wire = slot, .kind = kind, .contact = NO_INDEX, .at = at};
+static MappedPoint whole(const ControllerType *type, uint32_t slot, ModbusTable table,
+                         uint16_t address) {
+    const Controller controller = controller_after(NULL, type, 0);
+    MappedPoint point = mapped_point(&controller, slot);
+    point.at = (Location){table, address, .width = table_holds_bits(table) ? 1 : 16};
+    return point;
 }
 
 static MappedPoint block(uint32_t slot, uint16_t address) {
-    return whole(CONTROLLER_BLOCK, slot, TABLE_HOLDING, address);
+    return whole(&BLOCK_CONTROLLER, slot, TABLE_HOLDING, address);
 }
 
 static MappedPoint crossing(uint32_t slot, uint16_t address) {
-    return whole(CONTROLLER_CROSSING, slot, TABLE_HOLDING, address);
+    return whole(&CROSSING_CONTROLLER, slot, TABLE_HOLDING, address);
+}
+
+static MappedPoint of_block(uint32_t number, MappedPoint point) {
+    point.controller = number;
+    point.wire += number * BLOCK_SLOT_COUNT;
+    return point;
 }
 
 static MappedPoint wide(MappedPoint point) {
@@ -76,10 +86,10 @@ Test(pointmap, each_flow_moves_only_its_own_wired_points) {
 
 Test(pointmap, safe_values_close_an_inverted_contact) {
     MappedPoint points[] = {bit_of(block(BLOCK_DETECTOR, 3), 1, 4, true),
-                            bit_of(block(POINT_RUN, 3), NO_INDEX, 0, false)};
+                            bit_of(block(BLOCK_RUN, 3), NO_INDEX, 0, false)};
     const BenchDevice device = device_with(points, COUNT_OF(points));
     values[BLOCK_DETECTOR] = READING_CLEAR;
-    values[POINT_RUN] = 1;
+    values[BLOCK_RUN] = 1;
     pointmap_encode(&device, FLOW_INPUTS, values, &image);
     cr_expect_eq(image.holding[3], 0x01);
 
@@ -101,11 +111,11 @@ Test(pointmap, contacts_of_neighbouring_points_stay_apart) {
 }
 
 Test(pointmap, a_heartbeat_on_one_coil_toggles) {
-    MappedPoint points[] = {whole(CONTROLLER_BLOCK, POINT_HEARTBEAT, TABLE_COIL, 9)};
+    MappedPoint points[] = {whole(&BLOCK_CONTROLLER, BLOCK_HEARTBEAT, TABLE_COIL, 9)};
     const BenchDevice device = device_with(points, COUNT_OF(points));
-    for (values[POINT_HEARTBEAT] = 1; values[POINT_HEARTBEAT] < 5; values[POINT_HEARTBEAT]++) {
+    for (values[BLOCK_HEARTBEAT] = 1; values[BLOCK_HEARTBEAT] < 5; values[BLOCK_HEARTBEAT]++) {
         pointmap_encode(&device, FLOW_OUTPUTS, values, &image);
-        cr_expect_eq(image.coil[9], values[POINT_HEARTBEAT] % 2);
+        cr_expect_eq(image.coil[9], values[BLOCK_HEARTBEAT] % 2);
     }
 }
 
@@ -126,12 +136,12 @@ Test(pointmap, word_and_byte_order) {
 }
 
 Test(pointmap, a_large_32_bit_value_is_not_cut_down_to_an_aspect) {
-    MappedPoint points[] = {wide(block(BLOCK_ASPECT_FORWARD, 0)), wide(block(POINT_HEARTBEAT, 2))};
+    MappedPoint points[] = {wide(block(BLOCK_ASPECT_FORWARD, 0)), wide(block(BLOCK_HEARTBEAT, 2))};
     const BenchDevice device = device_with(points, COUNT_OF(points));
     memcpy(image.holding, (uint16_t[]){1, ASPECT_S2, 1, 5}, 8);
     pointmap_decode(&device, FLOW_OUTPUTS, &image, values);
     cr_expect_eq(values[BLOCK_ASPECT_FORWARD], UINT16_MAX);
-    cr_expect_eq(values[POINT_HEARTBEAT], 5);
+    cr_expect_eq(values[BLOCK_HEARTBEAT], 5);
 }
 
 Test(plan, a_read_may_cross_a_gap_but_a_write_never) {
@@ -156,14 +166,14 @@ Test(plan, keeps_to_the_limits_of_the_protocol) {
     const BenchDevice coils = device_with(points, COUNT_OF(points));
     for (uint32_t i = 0; i < coils.point_count; i++) {
         points[i] =
-            whole(CONTROLLER_BLOCK, wire_of(i, BLOCK_SELF_TEST_OK), TABLE_COIL, (uint16_t)i);
+            of_block(i, whole(&BLOCK_CONTROLLER, BLOCK_SELF_TEST_OK, TABLE_COIL, (uint16_t)i));
     }
     expect_plan(&coils, FLOW_INPUTS, ACCESS_READ, "0+2000 2000+1");
     expect_plan(&coils, FLOW_INPUTS, ACCESS_WRITE, "0+1968 1968+33");
 
     BenchDevice registers = device_with(points, 130);
     for (uint32_t i = 0; i < registers.point_count; i++) {
-        points[i] = block(wire_of(i, BLOCK_DETECTOR), (uint16_t)i);
+        points[i] = of_block(i, block(BLOCK_DETECTOR, (uint16_t)i));
     }
     expect_plan(&registers, FLOW_INPUTS, ACCESS_READ, "0+125 125+5");
     expect_plan(&registers, FLOW_INPUTS, ACCESS_WRITE, "0+123 123+7");
@@ -182,7 +192,7 @@ Test(plan, a_counter_is_written_no_earlier_than_its_data) {
 
 Test(plan, run_is_written_after_the_inputs_that_a_cold_start_reads) {
     MappedPoint points[] = {block(BLOCK_SELF_TEST_OK, 5),
-                            whole(CONTROLLER_BLOCK, POINT_RUN, TABLE_COIL, 0)};
+                            whole(&BLOCK_CONTROLLER, BLOCK_RUN, TABLE_COIL, 0)};
     const BenchDevice device = device_with(points, COUNT_OF(points));
     expect_plan(&device, FLOW_INPUTS, ACCESS_WRITE, "5+1 0+1");
 }
@@ -197,7 +207,7 @@ Test(plan, an_acknowledgement_is_read_no_later_than_its_data) {
 }
 
 Test(plan, a_read_across_a_gap_does_not_refresh_an_acknowledgement) {
-    MappedPoint points[] = {whole(CONTROLLER_CROSSING, CROSSING_RELEASED_TRAIN, TABLE_INPUT, 50),
+    MappedPoint points[] = {whole(&CROSSING_CONTROLLER, CROSSING_RELEASED_TRAIN, TABLE_INPUT, 50),
                             crossing(CROSSING_ROAD_LIGHTS, 10), crossing(CROSSING_MESSAGE_ACK, 11),
                             crossing(CROSSING_BARRIER_UP, 12)};
     BenchDevice device = device_with(points, COUNT_OF(points));
@@ -206,7 +216,7 @@ Test(plan, a_read_across_a_gap_does_not_refresh_an_acknowledgement) {
 }
 
 Test(plan, run_does_not_leave_early_in_a_register_that_it_shares) {
-    MappedPoint points[] = {bit_of(block(POINT_RUN, 0), NO_INDEX, 0, false),
+    MappedPoint points[] = {bit_of(block(BLOCK_RUN, 0), NO_INDEX, 0, false),
                             bit_of(block(BLOCK_CABINET_COOL, 0), NO_INDEX, 1, false),
                             block(BLOCK_SELF_TEST_OK, 5)};
     const BenchDevice device = device_with(points, COUNT_OF(points));

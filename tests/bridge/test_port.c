@@ -36,10 +36,10 @@ Test(port, every_role_and_transport_has_answered_a_step_by_the_time_it_confirms_
     rig_add(&rig, ROLE_SERVER, TRANSPORT_RTU_OVER_TCP);
     start();
     for (uint32_t block = 0; block < RIG_BLOCKS; block++) {
-        cr_assert_eq(rig.outputs[wire_of(block, BLOCK_ASPECT_FORWARD)], ASPECT_S2);
+        cr_assert_eq(rig.outputs[wire_of(&rig.layout, block, BLOCK_ASPECT_FORWARD)], ASPECT_S2);
         cr_assert_eq(rig_apply(&rig, block, BLOCK_NEXT_ASPECT, ASPECT_S1), ASPECT_S5);
         cr_assert_eq(rig_apply(&rig, block, BLOCK_DETECTOR, READING_OCCUPIED), ASPECT_S1);
-        cr_assert_eq(rig.outputs[wire_of(block, POINT_HEARTBEAT)], 0);
+        cr_assert_eq(rig.outputs[wire_of(&rig.layout, block, BLOCK_HEARTBEAT)], 0);
         cr_assert_gt(port_device(rig.port, block)->round_trip_us.count, 0);
     }
     cr_assert_eq(rig.losses, 0);
@@ -48,10 +48,10 @@ Test(port, every_role_and_transport_has_answered_a_step_by_the_time_it_confirms_
 Test(port, a_flush_without_a_change_is_no_step_but_a_mark_is) {
     rig_add(&rig, ROLE_CLIENT, TRANSPORT_TCP);
     start();
-    port_set(rig.port, wire_of(0, BLOCK_DETECTOR), READING_OCCUPIED);
-    port_set(rig.port, wire_of(0, BLOCK_DETECTOR), READING_CLEAR);
-    port_set(rig.port, wire_of(0, BLOCK_REPORT), ASPECT_S5);
-    port_set(rig.port, wire_of(1, BLOCK_DETECTOR), READING_OCCUPIED);
+    port_set(rig.port, wire_of(&rig.layout, 0, BLOCK_DETECTOR), READING_OCCUPIED);
+    port_set(rig.port, wire_of(&rig.layout, 0, BLOCK_DETECTOR), READING_CLEAR);
+    port_set(rig.port, wire_of(&rig.layout, 0, BLOCK_REPORT), ASPECT_S5);
+    port_set(rig.port, wire_of(&rig.layout, 1, BLOCK_DETECTOR), READING_OCCUPIED);
     cr_assert_eq(port_flush(rig.port), 1);
     cr_assert_eq(port_mark(rig.port), 2);
     rig_await_alive(&rig, 0, 2);
@@ -68,7 +68,7 @@ Test(port, each_run_resets_the_controllers) {
     rig_open(&rig);
     for (uint32_t block = 0; block < 2; block++) {
         rig_await_state(&rig, block, DEVICE_UP, "");
-        cr_assert_eq(rig.outputs[wire_of(block, BLOCK_ASPECT_FORWARD)], ASPECT_S2);
+        cr_assert_eq(rig.outputs[wire_of(&rig.layout, block, BLOCK_ASPECT_FORWARD)], ASPECT_S2);
     }
 }
 
@@ -79,13 +79,13 @@ Test(port, a_device_is_waited_for_and_then_lost_and_found_again) {
     rig_start_emulator(&rig);
     rig_await_state(&rig, 0, DEVICE_UP, "");
     rig_stop_emulator(&rig);
-    port_set(rig.port, wire_of(0, BLOCK_DETECTOR), READING_OCCUPIED);
+    port_set(rig.port, wire_of(&rig.layout, 0, BLOCK_DETECTOR), READING_OCCUPIED);
     const uint64_t step = port_flush(rig.port);
     rig_await_state(&rig, 0, DEVICE_LOST, "");
     cr_assert_lt(port_device(rig.port, 0)->confirmed_step, step);
     rig_start_emulator(&rig);
     rig_await_alive(&rig, 0, step);
-    cr_assert_eq(rig.outputs[wire_of(0, BLOCK_ASPECT_FORWARD)], ASPECT_S1);
+    cr_assert_eq(rig.outputs[wire_of(&rig.layout, 0, BLOCK_ASPECT_FORWARD)], ASPECT_S1);
 }
 
 Test(port, closing_says_which_device_did_not_take_its_safe_values) {
@@ -104,16 +104,16 @@ static void check_cut(Role role) {
     rig_add(&rig, ROLE_CLIENT, TRANSPORT_TCP);
     start();
     port_cut(rig.port, 0, true);
-    port_set(rig.port, wire_of(0, BLOCK_DETECTOR), READING_OCCUPIED);
+    port_set(rig.port, wire_of(&rig.layout, 0, BLOCK_DETECTOR), READING_OCCUPIED);
     const uint64_t step = port_flush(rig.port);
     for (const int64_t end_us = monotonic_us() + SECOND_US * 5 / 4; monotonic_us() < end_us;) {
         rig_await_alive(&rig, 1, port_mark(rig.port));
     }
     cr_assert_lt(port_device(rig.port, 0)->confirmed_step, step);
-    cr_assert_eq(rig.outputs[wire_of(0, BLOCK_ASPECT_FORWARD)], ASPECT_S2);
+    cr_assert_eq(rig.outputs[wire_of(&rig.layout, 0, BLOCK_ASPECT_FORWARD)], ASPECT_S2);
     port_cut(rig.port, 0, false);
     rig_await_alive(&rig, 0, step);
-    cr_assert_eq(rig.outputs[wire_of(0, BLOCK_ASPECT_FORWARD)], ASPECT_S1);
+    cr_assert_eq(rig.outputs[wire_of(&rig.layout, 0, BLOCK_ASPECT_FORWARD)], ASPECT_S1);
     cr_assert_eq(rig.losses, 0);
 }
 
@@ -161,14 +161,14 @@ Test(port, a_controller_gives_the_same_answer_wherever_it_runs) {
     rig_add(&rig, ROLE_CLIENT, TRANSPORT_TCP);
     rig_add(&rig, ROLE_CLIENT, TRANSPORT_ZMQ);
     start();
-    const uint16_t in[SLOT_COUNT] = {[BLOCK_DETECTOR] = READING_CLEAR,
-                                     [BLOCK_DIRECTION] = DIRECTION_FORWARD,
-                                     [BLOCK_SELF_TEST_OK] = 1,
-                                     [POINT_RUN] = 1};
+    const uint16_t in[BLOCK_SLOT_COUNT] = {[BLOCK_DETECTOR] = READING_CLEAR,
+                                           [BLOCK_DIRECTION] = DIRECTION_FORWARD,
+                                           [BLOCK_SELF_TEST_OK] = 1,
+                                           [BLOCK_RUN] = 1};
     bool tried[PLACEMENT_COUNT] = {0};
     for (uint32_t block = 0; block < 3; block++) {
         const uint32_t device = bench_device_of(&rig.bench, block);
-        uint16_t *out = rig.outputs + wire_of(block, 0);
+        uint16_t *out = rig.outputs + wire_of(&rig.layout, block, 0);
         int64_t wake_us = 0;
         cr_assert(port_scan(rig.port, block, in, out, 7, &wake_us));
         if (bench_device_is_real_time(&rig.bench, device)) {
@@ -189,11 +189,11 @@ Test(port, a_lock_step_device_scans_is_cut_and_is_lost_for_good) {
     rig_add(&rig, ROLE_CLIENT, TRANSPORT_ZMQ)->timeout_us = SECOND_US;
     rig_add(&rig, ROLE_SERVER, TRANSPORT_ZMQ);
     start();
-    uint16_t in[SLOT_COUNT] = {[BLOCK_DETECTOR] = READING_CLEAR,
-                               [BLOCK_DIRECTION] = DIRECTION_FORWARD,
-                               [BLOCK_SELF_TEST_OK] = 1,
-                               [POINT_RUN] = 1};
-    uint16_t out[SLOT_COUNT];
+    uint16_t in[BLOCK_SLOT_COUNT] = {[BLOCK_DETECTOR] = READING_CLEAR,
+                                     [BLOCK_DIRECTION] = DIRECTION_FORWARD,
+                                     [BLOCK_SELF_TEST_OK] = 1,
+                                     [BLOCK_RUN] = 1};
+    uint16_t out[BLOCK_SLOT_COUNT];
     int64_t wake_us = 0;
     for (uint32_t block = 0; block < 2; block++) {
         cr_assert(port_scan(rig.port, block, in, out, 7, &wake_us));

@@ -25,7 +25,7 @@ static void exchange(int count, bool beats) {
     for (int i = 0; i < count; i++) {
         const int64_t previous_us = now_us;
         now_us += 10 * MILLISECOND_US;
-        rig.outputs[POINT_HEARTBEAT] = (uint16_t)(rig.outputs[POINT_HEARTBEAT] + beats);
+        rig.outputs[BLOCK_HEARTBEAT] = (uint16_t)(rig.outputs[BLOCK_HEARTBEAT] + beats);
         tracker_delivered(&tracker, tracker_step(&tracker), now_us);
         tracker_heard(&tracker, rig.outputs, previous_us, now_us);
     }
@@ -52,7 +52,7 @@ Test(tracker, zeros_are_held_for_100_ms_without_a_break) {
 }
 
 Test(tracker, a_heartbeat_that_stands_still_at_some_value_never_starts) {
-    rig.outputs[POINT_HEARTBEAT] = 77;
+    rig.outputs[BLOCK_HEARTBEAT] = 77;
     order(1);
     exchange(1000, false);
     cr_assert_eq(tracker.report.phase, DEVICE_PHASE_STARTING);

@@ -47,7 +47,7 @@ static void meet(Pair *self) {
     }
 }
 
-static void scan(Pair *self, uint32_t controller, const uint8_t *bytes, size_t size) {
+static void scan(Pair *self, const Controller *controller, const uint8_t *bytes, size_t size) {
     char answer[MOST_BYTES + 32];
     const uint8_t *mark = memchr(bytes, '@', size);
     size_t length = mark != NULL ? (size_t)(mark - bytes) : size;
@@ -61,15 +61,15 @@ static void scan(Pair *self, uint32_t controller, const uint8_t *bytes, size_t s
     }
     REQUIRE(zsocket_send_bytes(self->peer.socket, answer, length, false));
 
-    const uint16_t in[SLOT_COUNT] = {0};
-    uint16_t out[SLOT_COUNT] = {0};
+    const uint16_t in[BLOCK_SLOT_COUNT] = {0};
+    uint16_t out[BLOCK_SLOT_COUNT] = {0};
     int64_t wake_us = 0;
     Reason why = {""};
     const bool accepted =
-        lockstep_scan(self->engine, controller, in, out, NOW_US, &wake_us, MINUTE_US, &why);
+        lockstep_scan(self->engine, controller->number, in, out, NOW_US, &wake_us, MINUTE_US, &why);
     REQUIRE(accepted ? wake_us > NOW_US : why.text[0] != '\0');
-    for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
-        REQUIRE(out[slot] == 0 || slot_is_output(slot));
+    for (uint32_t slot = 0; slot < BLOCK_SLOT_COUNT; slot++) {
+        REQUIRE(out[slot] == 0 || controller_is_output(controller, slot));
     }
     REQUIRE(zsocket_await(self->peer.socket, monotonic_us() + MINUTE_US, -1));
     drop_questions(self);
@@ -83,7 +83,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     }
     const BenchDevice *device = &pair.bench.devices[0];
     for (uint32_t i = 0; size <= MOST_BYTES && i < device->controller_count; i++) {
-        scan(&pair, device->controllers[i], bytes, size);
+        scan(&pair, &device->controllers[i], bytes, size);
     }
     return 0;
 }

@@ -6,7 +6,7 @@
 
 #include "tests/fuzz/fuzz.h"
 
-enum { WIRES = 6 * SLOT_COUNT, MOST_BYTES = 2048, REASON_AT = 6 };
+enum { WIRES = 6 * BLOCK_SLOT_COUNT, MOST_BYTES = 2048, REASON_AT = 6 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     static const char TEXT[] = "{format: 1, devices: [{name: a, controls: B2, tcp: localhost},"

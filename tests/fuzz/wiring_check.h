@@ -10,7 +10,7 @@ static inline void check_plan(const BenchDevice *device, Flow flow) {
     RequestPlan plan;
     REQUIRE(pointmap_plan(device, flow, writes ? ACCESS_WRITE : ACCESS_READ, &plan));
     for (uint32_t i = 0; i < device->point_count; i++) {
-        bool reached = wire_flow(device->points[i].wire) != flow;
+        bool reached = device->points[i].flow != flow;
         for (const Span *span = plan.spans; !reached && span < plan.spans + plan.count; span++) {
             REQUIRE(span->count > 0 && span->address + span->count <= TABLE_SIZE);
             REQUIRE(!writes || table_is_writable(span->table));

@@ -34,11 +34,11 @@ static const double LATENESS_TARGET = 1.5;
 typedef struct {
     BlockSpec blocks[BLOCKS];
     Layout layout;
-    uint32_t controllers[BLOCKS];
-    MappedPoint points[BLOCKS][SLOT_COUNT];
+
+    MappedPoint points[BLOCKS][BLOCK_SLOT_COUNT];
     BenchDevice devices[BLOCKS];
     Bench bench;
-    uint16_t inputs[SLOT_COUNT]; /* as registers */
+    uint16_t inputs[BLOCK_SLOT_COUNT]; /* as registers */
     int input_count;
     int output_count;
     Port *port;
@@ -58,7 +58,7 @@ static uint16_t healthy_input(uint32_t slot) {
     if (slot == BLOCK_DIRECTION) {
         return DIRECTION_FORWARD;
     }
-    return slot == BLOCK_NEXT_ASPECT ? ASPECT_S2 : point_spec(CONTROLLER_BLOCK, slot)->idle;
+    return slot == BLOCK_NEXT_ASPECT ? ASPECT_S2 : BLOCK_CONTROLLER.points[slot].idle;
 }
 
 /* One block with the default map: a write and a read of holding registers for each exchange. */
@@ -66,23 +66,24 @@ static void describe_device(Fixture *self, uint32_t block) {
     BenchDevice *device = &self->devices[block];
     *device = bench_device_defaults();
     snprintf(device->name, NAME_SIZE, "plc%u", block + 1);
-    self->controllers[block] = block;
-    device->controllers = &self->controllers[block];
+
+    device->controllers = &self->layout.controllers[block];
     device->controller_count = 1;
     device->tcp.port = (uint16_t)(block + 1); /* tells the endpoints apart until they have ports */
     device->period_us = PERIOD_US;
     device->points = self->points[block];
     self->input_count = self->output_count = 0;
-    for (uint32_t slot = 0; slot < SLOT_FIRST_FIELD; slot++) {
-        if (point_spec(CONTROLLER_BLOCK, slot)->name == NULL) {
+    for (uint32_t slot = 0; slot < BLOCK_FIRST_FIELD; slot++) {
+        if (BLOCK_CONTROLLER.points[slot].name == NULL) {
             continue;
         }
         const int address =
-            slot_is_input(slot) ? self->input_count++ : FIRST_OUTPUT + self->output_count++;
+            slot < BLOCK_FIRST_OUTPUT ? self->input_count++ : FIRST_OUTPUT + self->output_count++;
         const Location at = {TABLE_HOLDING, (uint16_t)address, .width = 16};
-        device->points[device->point_count++] =
-            (MappedPoint){wire_of(block, slot), CONTROLLER_BLOCK, NO_INDEX, at, false};
-        if (slot_is_input(slot)) {
+        MappedPoint *point = &device->points[device->point_count++];
+        *point = mapped_point(device->controllers, slot);
+        point->at = at;
+        if (slot < BLOCK_FIRST_OUTPUT) {
             self->inputs[address] = healthy_input(slot);
         }
     }
@@ -92,6 +93,7 @@ static void describe_device(Fixture *self, uint32_t block) {
 static pid_t start_devices(Fixture *self) {
     self->layout =
         (Layout){.blocks = self->blocks, .block_count = BLOCKS, .supervision_us = HOUR_US};
+    require(layout_add_controllers(&self->layout), "out of memory");
     self->bench = (Bench){.devices = self->devices, .device_count = BLOCKS};
     for (uint32_t block = 0; block < BLOCKS; block++) {
         describe_device(self, block);
@@ -155,8 +157,8 @@ static void open_port(Fixture *self, uint32_t device_count) {
     self->port = port_open(&self->bench, &self->layout, &why);
     require(self->port != NULL, why.text);
     memset(self->occupied, 0, sizeof self->occupied);
-    for (uint32_t wire = 0; wire < device_count * SLOT_COUNT; wire++) {
-        port_set(self->port, wire, healthy_input(wire_slot(wire)));
+    for (uint32_t wire = 0; wire < device_count * BLOCK_SLOT_COUNT; wire++) {
+        port_set(self->port, wire, healthy_input(wire_slot(&self->layout, wire)));
     }
     port_flush(self->port);
     for (uint32_t device = 0; device < device_count; device++) {
@@ -184,7 +186,7 @@ static uint16_t due_aspect(const Fixture *self, uint32_t block) {
 /* From a changed detector to the changed aspect. */
 static int64_t trip_through_port(Fixture *self) {
     const int64_t start_us = monotonic_us();
-    port_set(self->port, wire_of(0, BLOCK_DETECTOR), toggle(self, 0));
+    port_set(self->port, wire_of(&self->layout, 0, BLOCK_DETECTOR), toggle(self, 0));
     port_flush(self->port);
     while (self->aspects[0] != due_aspect(self, 0)) {
         await_news(self);
@@ -193,7 +195,7 @@ static int64_t trip_through_port(Fixture *self) {
 }
 
 static int64_t trip_bare(Fixture *self, modbus_t *link) {
-    uint16_t outputs[SLOT_COUNT] = {0};
+    uint16_t outputs[BLOCK_SLOT_COUNT] = {0};
     const int64_t start_us = monotonic_us();
     self->inputs[BLOCK_DETECTOR] = toggle(self, BARE_DEVICE);
     require(modbus_write_registers(link, 0, self->input_count, self->inputs) > 0 &&
@@ -272,7 +274,7 @@ static Histogram tick_through_port(Fixture *self, Histogram *all) {
     timeslice_set_short(true);
     const int64_t start_us = monotonic_us();
     for (int64_t tick = 1; tick <= TURN; tick++) {
-        port_set(self->port, wire_of(0, BLOCK_DETECTOR), toggle(self, 0));
+        port_set(self->port, wire_of(&self->layout, 0, BLOCK_DETECTOR), toggle(self, 0));
         port_flush(self->port);
         const int64_t late_us = sleep_in_port(self, start_us + tick * TICK_US);
         histogram_add(&turn, late_us);
@@ -340,7 +342,7 @@ static void drive(Fixture *self, int64_t span_us) {
     const int64_t start_us = monotonic_us();
     for (int64_t tick = 1; tick * PERIOD_US <= span_us; tick++) {
         const uint32_t block = (uint32_t)(tick % DEVICES);
-        port_set(self->port, wire_of(block, BLOCK_DETECTOR), toggle(self, block));
+        port_set(self->port, wire_of(&self->layout, block, BLOCK_DETECTOR), toggle(self, block));
         port_flush(self->port);
         sleep_in_port(self, start_us + tick * PERIOD_US);
         while (port_wait(self->port, 0, -1) == WOKE_NEWS) {

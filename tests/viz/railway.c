@@ -95,7 +95,7 @@ static void emit(void *context, const Event *event) {
 
 static int64_t scan(void *context, uint32_t controller, const uint16_t *in, uint16_t *out) {
     Railway *self = context;
-    return controller_scan(&self->layout, controller, &self->plant.memories[controller], in, out,
+    return controller_scan(&self->layout, controller, self->plant.memories, in, out,
                            plant_now_us(&self->plant));
 }
 
@@ -127,6 +127,9 @@ Railway *railway_new(RailwayPlan plan) {
                             .restricted_speed_mps = 11,
                             .supervision_us = 2 * SECOND_US};
     add_blocks(&self->layout, plan);
+    if (!layout_add_controllers(&self->layout)) {
+        abort();
+    }
     add_trains(&self->layout, plan);
     add_faults(&self->layout);
     if (!layout_finish(&self->layout) || !journal_init(&self->journal, &self->layout, SIZE_MAX) ||

@@ -53,8 +53,9 @@ Test(belief, each_kind_of_disagreement_is_flagged) {
 
 Test(belief, a_controller_that_ignores_occupancy_is_flagged) {
     Screen *screen = screen_at(NULL, 100 * SECOND_US);
-    ControllerFrame *b2 = &screen->railway->frame.controllers[1];
-    b2->values[BLOCK_ASPECT_FORWARD] = b2->sources[BLOCK_ASPECT_FORWARD] = ASPECT_S2;
+    Frame *frame = &screen->railway->frame;
+    const uint32_t wire = wire_of(&screen->railway->layout, 1, BLOCK_ASPECT_FORWARD);
+    frame->values[wire] = frame->sources[wire] = ASPECT_S2;
     screen_draw(screen);
     screen_input(screen,
                  (UserInput){.kind = INPUT_MOVE, .at_px = screen_spot(screen, "≠ S2, rule S1")});

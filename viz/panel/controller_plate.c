@@ -53,11 +53,11 @@ static void draw_flags(Panel *self, Box room, uint32_t controller) {
                      short_text_print(&tip, "Fault %s: %s.", fault->id, fault->mode->description));
         }
     }
-    if (frame->controllers[controller].forced != 0) {
+    if (frame->controllers[controller].any_forced) {
         add_flag(&flags, "⚡", "forced", COLOUR_WARNING, "The operator has forced a point.");
     }
     for (Alarm alarm = 0; alarm < ALARM_COUNT; alarm++) {
-        if ((frame->controllers[controller].values[POINT_ALARMS] & alarm_bit(alarm)) != 0) {
+        if ((frame->controllers[controller].alarms & alarm_bit(alarm)) != 0) {
             add_flag(&flags, "⚠", ALARM_NAMES[alarm], COLOUR_ALARM,
                      short_text_print(&tip, "Alarm: %s.", ALARM_NAMES[alarm]));
         }
@@ -72,21 +72,21 @@ static void draw_flags(Panel *self, Box room, uint32_t controller) {
 
 /* What the controller is told of its block or barriers; for a station, its trains. */
 static void draw_belief(Panel *self, Box *row, uint32_t controller) {
-    const ControllerKind kind = layout_kind(self->layout, controller);
+    const EntityKind kind = layout_entity_kind(self->layout, controller);
     const ControllerFrame *points = &self->frame->controllers[controller];
     Style style = aligned(TEXT(SIZE_SMALL, COLOUR_QUIET_TEXT), ALIGN_RIGHT);
     ShortText words;
-    if (kind == CONTROLLER_STATION) {
+    if (kind == ENTITY_STATION) {
         const StationFrame *station =
             &self->frame->stations[controller - self->layout->block_count];
         short_text_print(&words, "%u to go, %u in", station->to_depart, station->arrived);
         pen_flow(&self->pen, row, aligned(style, ALIGN_LEFT), words.text, INFINITY);
         return;
     }
-    const uint32_t slot = kind == CONTROLLER_BLOCK ? BLOCK_DETECTOR : CROSSING_BARRIER;
-    const PointSpec *point = point_spec(kind, slot);
-    const bool wrong = kind == CONTROLLER_BLOCK ? detector_misreads_block(self->frame, controller)
-                                                : wire_is_distorted(points, slot);
+    const uint32_t slot = kind == ENTITY_BLOCK ? BLOCK_DETECTOR : CROSSING_BARRIER;
+    const PointSpec *point = layout_point_at(self->layout, controller, slot);
+    const bool wrong = kind == ENTITY_BLOCK ? detector_misreads_block(self->frame, controller)
+                                            : wire_is_distorted(points, slot);
     if (wrong || points->values[slot] != point->idle) {
         style.bold = true;
         style.colour = wrong ? COLOUR_DISAGREEMENT : COLOUR_TEXT;
@@ -110,8 +110,9 @@ static void draw_device(Pen *pen, Box row, const ViewDevice *device) {
 }
 
 void plate_draw(Panel *self, const Bands *bands, double left, double right, uint32_t controller) {
-    static const Part PARTS_OF[CONTROLLER_KIND_COUNT] = {PART_BLOCK_CONTROLLER, PART_STATION,
-                                                         PART_CROSSING_CONTROLLER};
+    static const Part PARTS_OF[] = {[ENTITY_BLOCK] = PART_BLOCK_CONTROLLER,
+                                    [ENTITY_STATION] = PART_STATION,
+                                    [ENTITY_CROSSING] = PART_CROSSING_CONTROLLER};
     Pen *pen = &self->pen;
     const ViewDevice *device = &self->frame->controllers[controller].device;
     /* In a tile that is partly out of view, it keeps to the part that shows. */
@@ -136,5 +137,5 @@ void plate_draw(Panel *self, const Bands *bands, double left, double right, uint
     draw_flags(self, (Box){box.x, bands->flags.y + 1, box.width, bands->flags.height}, controller);
     widget_hit_area(self, box,
                     action_select(self, ACTION_SELECT, controller,
-                                  PARTS_OF[layout_kind(self->layout, controller)]));
+                                  PARTS_OF[layout_entity_kind(self->layout, controller)]));
 }

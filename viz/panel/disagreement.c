@@ -1,5 +1,7 @@
 #include "viz/panel/disagreement.h"
 
+#include <limits.h>
+
 #include "viz/panel/short_text.h"
 
 /* Inputs that a fault changes in order to tell the truth about itself. */
@@ -12,15 +14,14 @@ typedef struct {
     const Layout *layout;
     uint32_t controller;
     const ControllerFrame *points;
-    uint32_t explained; /* bit set of the slots that have been spoken of */
+    uint32_t explained; /* bit set of the slots that the checks of equipment have spoken of */
     Disagreement *found;
     uint32_t count;
 } DisagreementList;
 
 static const char *value_of(const DisagreementList *self, uint32_t slot, uint16_t value,
                             ShortText *words) {
-    return short_text_value(words, layout_point(self->layout, wire_of(self->controller, slot)),
-                            value);
+    return short_text_value(words, layout_point_at(self->layout, self->controller, slot), value);
 }
 
 static Disagreement *add(DisagreementList *self, uint32_t slot) {
@@ -98,13 +99,18 @@ static void check_barrier(DisagreementList *self) {
     }
 }
 
+/* Blocks, stations and crossings have no slots beyond the set, and other types are not checked. */
+static bool is_explained(const DisagreementList *self, uint32_t slot) {
+    return slot < CHAR_BIT * sizeof self->explained && ((self->explained >> slot) & 1U) != 0;
+}
+
 static void check_other_wires(DisagreementList *self) {
-    for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
-        if (wire_is_distorted(self->points, slot) && ((self->explained >> slot) & 1U) == 0) {
-            const char *name = layout_point(self->layout, wire_of(self->controller, slot))->name;
+    for (uint32_t slot = 0; slot < layout_slot_count(self->layout, self->controller); slot++) {
+        if (wire_is_distorted(self->points, slot) && !is_explained(self, slot)) {
+            const char *name = layout_point_at(self->layout, self->controller, slot)->name;
             ShortText arrives;
             ShortText sent;
-            Disagreement *found = add(self, slot);
+            Disagreement *found = &self->found[self->count++];
             PRINT(found->brief, "%s", name);
             PRINT(found->sentence, "The point %s arrives as %s, but is %s.", name,
                   value_of(self, slot, self->points->values[slot], &arrives),
@@ -118,17 +124,17 @@ uint32_t disagreement_list(const Frame *frame, const Layout *layout, uint32_t co
                            Disagreement found[MAX_DISAGREEMENTS]) {
     DisagreementList list = {frame, layout, controller, &frame->controllers[controller],
                              0,     found,  0};
-    const ControllerKind kind = layout_kind(layout, controller);
-    if (kind == CONTROLLER_BLOCK) {
+
+    if (layout_is_block(layout, controller)) {
         check_detector(&list);
         check_lamp(&list, BLOCK_LAMP_FORWARD, "forward");
         check_lamp(&list, BLOCK_LAMP_REVERSE, "reverse");
         check_command(&list, SIDE_FIRST);
         check_command(&list, SIDE_SECOND);
         list.explained |= SYMPTOMS;
-    } else if (kind == CONTROLLER_STATION) {
+    } else if (layout_is_station(layout, controller)) {
         check_lamp(&list, STATION_ENTRY_LAMP, "entry");
-    } else {
+    } else if (layout_is_crossing(layout, controller)) {
         check_barrier(&list);
     }
     check_other_wires(&list);

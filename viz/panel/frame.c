@@ -11,18 +11,25 @@ bool frame_init(Frame *self, const Layout *layout) {
         .blocks = calloc(layout->block_count, sizeof *self->blocks),
         .crossings = calloc(layout->crossing_count + 1, sizeof *self->crossings),
         .controllers = calloc(layout_controller_count(layout), sizeof *self->controllers),
+        .values = calloc(layout->wire_count, sizeof *self->values),
+        .sources = calloc(layout->wire_count, sizeof *self->sources),
+        .forced = calloc(layout->wire_count, sizeof *self->forced),
         .bodies = calloc(layout->body_count + 1, sizeof *self->bodies),
         .faults = calloc(layout->fault_count + 1, sizeof *self->faults),
         .flights = calloc(layout->in_flight_count + 1, sizeof *self->flights),
     };
-    if (!self->blocks || !self->crossings || !self->controllers || !self->bodies || !self->faults ||
-        !self->flights) {
+    if (!self->blocks || !self->crossings || !self->controllers || !self->values ||
+        !self->sources || !self->forced || !self->bodies || !self->faults || !self->flights) {
         return false;
     }
-    for (uint32_t wire = 0; wire < layout_controller_count(layout) * SLOT_COUNT; wire++) {
-        ControllerFrame *controller = &self->controllers[wire_controller(wire)];
-        controller->values[wire_slot(wire)] = layout_point(layout, wire)->idle;
-        controller->sources[wire_slot(wire)] = layout_point(layout, wire)->idle;
+    for (uint32_t wire = 0; wire < layout->wire_count; wire++) {
+        self->values[wire] = self->sources[wire] = layout_point(layout, wire)->idle;
+    }
+    for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
+        const uint32_t first = wire_of(layout, i, 0);
+        self->controllers[i] = (ControllerFrame){.values = &self->values[first],
+                                                 .sources = &self->sources[first],
+                                                 .forced = &self->forced[first]};
     }
     for (uint32_t i = 0; i < layout->crossing_count; i++) {
         self->crossings[i].train = NO_INDEX;
@@ -34,6 +41,9 @@ void frame_release(Frame *self) {
     free(self->blocks);
     free(self->crossings);
     free(self->controllers);
+    free(self->values);
+    free(self->sources);
+    free(self->forced);
     free(self->bodies);
     free(self->faults);
     free(self->flights);
@@ -148,11 +158,15 @@ static void capture_crossing(Frame *self, const Plant *plant, uint32_t crossing)
 }
 
 static void capture_controllers(Frame *self, const Plant *plant, const RunStatus *status) {
-    for (uint32_t i = 0; i < layout_controller_count(plant->layout); i++) {
+    const Layout *layout = plant->layout;
+    memcpy(self->values, plant->values, layout->wire_count * sizeof *self->values);
+    memcpy(self->sources, plant->sources, layout->wire_count * sizeof *self->sources);
+    memcpy(self->forced, plant->forced, layout->wire_count * sizeof *self->forced);
+    for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
         ControllerFrame *controller = &self->controllers[i];
-        memcpy(controller->values, &plant->values[wire_of(i, 0)], sizeof controller->values);
-        memcpy(controller->sources, &plant->sources[wire_of(i, 0)], sizeof controller->sources);
-        controller->forced = plant->forcings[i].slots;
+        controller->alarms = plant_alarms(plant, i);
+        controller->any_forced =
+            memchr(controller->forced, true, layout_slot_count(layout, i)) != NULL;
         controller->device = status->devices != NULL ? status->devices[i] : (ViewDevice){0};
     }
 }
@@ -204,11 +218,8 @@ double frame_place_m(const Frame *self, const Layout *layout, uint32_t entity) {
         const BodyFrame *body = frame_body(self, entity - layout_train(layout, 0));
         return body != NULL ? body->front_m : NAN;
     }
-    if (entity >= layout_crossing(layout, 0)) {
-        return layout->crossings[entity - layout_crossing(layout, 0)].at_m;
-    }
-    if (entity < layout->block_count) {
-        return layout->blocks[entity].start_m + layout->blocks[entity].length_m / 2;
+    if (!layout_is_station(layout, entity)) {
+        return layout_controller_at_m(layout, entity);
     }
     return entity == layout_station(layout, SIDE_FIRST) ? -STAND_OFF_M
                                                         : layout->length_m + STAND_OFF_M;

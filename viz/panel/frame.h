@@ -5,9 +5,13 @@
 #include "viz/panel/status.h"
 
 typedef struct {
-    uint16_t values[SLOT_COUNT];  /* as they arrive */
-    uint16_t sources[SLOT_COUNT]; /* as they were sent */
-    uint32_t forced;              /* bit set of slots */
+    /* By slot, within the frame's arrays. */
+    const uint16_t *values;  /* as they arrive */
+    const uint16_t *sources; /* as they were sent */
+    const bool *forced;
+
+    uint16_t alarms;
+    bool any_forced;
     ViewDevice device;
 } ControllerFrame;
 
@@ -61,6 +65,9 @@ typedef struct {
     BlockFrame *blocks;
     CrossingFrame *crossings;
     ControllerFrame *controllers;
+    uint16_t *values; /* these three by wire */
+    uint16_t *sources;
+    bool *forced;
     BodyFrame *bodies; /* those on the line, and the next to leave each station */
     uint32_t body_count;
     FaultFrame *faults; /* those present */

@@ -8,7 +8,7 @@ static void draw_point(Panel *self, Box row, uint32_t slot) {
     Pen *pen = &self->pen;
     const uint32_t controller = self->selection.entity;
     const ControllerFrame *points = &self->frame->controllers[controller];
-    const PointSpec *point = layout_point(self->layout, wire_of(controller, slot));
+    const PointSpec *point = layout_point_at(self->layout, controller, slot);
     const bool chosen = self->selection.part == PART_POINT && self->selection.slot == slot;
     if (chosen || pen_is_pointed_at(pen, row)) {
         pen_box(pen, box_inset(row, -3, 0), 3, chosen ? COLOUR_SELECTION : COLOUR_PLATE);
@@ -22,7 +22,7 @@ static void draw_point(Panel *self, Box row, uint32_t slot) {
     ShortText words;
     short_text_value(&value, point, points->values[slot]);
     Style style = aligned(BOLD(SIZE_BODY, COLOUR_TEXT), ALIGN_RIGHT);
-    if (((points->forced >> slot) & 1U) != 0) {
+    if (points->forced[slot]) {
         style.colour = COLOUR_WARNING;
         short_text_print(&words, "⚡ %s", value.text);
     } else if (wire_is_distorted(points, slot)) {
@@ -33,32 +33,41 @@ static void draw_point(Panel *self, Box row, uint32_t slot) {
         words = value;
     }
     pen_flow(pen, &row, style, words.text, GAP);
-    const char *way = slot_is_output(slot) ? "out" : "field";
+    const Controller *owner = layout_controller(self->layout, controller);
+    const char *way = controller_is_output(owner, slot) ? "out" : "field";
     pen_text(pen, box_cut_left(&row, 32), TEXT(SIZE_SMALL, COLOUR_QUIET_TEXT),
-             slot_is_input(slot) ? "in" : way);
+             controller_is_input(owner, slot) ? "in" : way);
     pen_text(pen, row, TEXT(SIZE_BODY, COLOUR_TEXT), point->name);
 }
 
 /* Those that say most come first: the first inputs, and the first outputs. The heartbeat is the
  * link's business, and never reaches the plant. */
-static void draw_points(Panel *self, Box box) {
+static uint32_t listed_slot(const Controller *controller, uint32_t row) {
     enum { LEADING = 3 };
-    const ControllerKind kind = layout_kind(self->layout, self->selection.entity);
-    uint32_t slots[SLOT_COUNT];
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < 2 * SLOT_COUNT; i++) {
-        const uint32_t slot = i % SLOT_COUNT;
-        const bool leads = slot % SLOT_FIRST_OUTPUT < LEADING;
-        if (leads == (i < SLOT_COUNT) && slot != POINT_HEARTBEAT &&
-            point_spec(kind, slot)->name != NULL) {
-            slots[count++] = slot;
+    for (uint32_t i = 0; i < 2 * controller->slot_count; i++) {
+        const uint32_t slot = i % controller->slot_count;
+        const uint32_t first = controller_is_input(controller, slot) ? 0 : controller->first_output;
+        const PointSpec *point = controller_point(controller, slot);
+        if ((slot - first < LEADING) == (i < controller->slot_count) && point->name != NULL &&
+            point->common != COMMON_HEARTBEAT && row-- == 0) {
+            return slot;
         }
+    }
+    return NO_INDEX;
+}
+
+static void draw_points(Panel *self, Box box) {
+    const Controller *controller = layout_controller(self->layout, self->selection.entity);
+    uint32_t count = 0;
+    for (uint32_t slot = 0; slot < controller->slot_count; slot++) {
+        const PointSpec *point = controller_point(controller, slot);
+        count += point->name != NULL && point->common != COMMON_HEARTBEAT;
     }
     VisibleRows rows = widget_list(self, widget_card(self, box, "I/O points", NULL), LIST_POINTS,
                                    count, ROW_HEIGHT, "");
     Box row;
     for (uint32_t i = rows.next; i < count && visible_rows_take(&rows, i, &row); i++) {
-        draw_point(self, row, slots[i]);
+        draw_point(self, row, listed_slot(controller, i));
     }
 }
 

@@ -92,6 +92,16 @@ static void fill_crossing(FactsCard *self) {
              short_text_print(&words, "km %g", layout->crossings[index].at_m / 1000));
 }
 
+static void fill_lineside(FactsCard *self) {
+    const Layout *layout = self->panel->layout;
+    ShortText words;
+    add_fact(self, "Type", layout_controller(layout, self->entity)->type->name);
+    add_fact(
+        self, "At",
+        short_text_print(&words, "km %.3f", layout_controller_at_m(layout, self->entity) / 1000));
+    add_device(self);
+}
+
 static void fill_train(FactsCard *self) {
     Panel *panel = self->panel;
     const uint32_t index = self->entity - layout_train(panel->layout, 0);
@@ -122,19 +132,19 @@ void facts_draw(Panel *self, Box box) {
     static const struct {
         const char *noun;
         void (*fill)(FactsCard *self);
-    } KINDS[] = {[OWNER_BLOCK] = {"Block", fill_block},
-                 [OWNER_STATION] = {"Station", fill_station},
-                 [OWNER_CROSSING] = {"Crossing", fill_crossing},
-                 [OWNER_TRAIN] = {"Train", fill_train}};
+    } KINDS[] = {[ENTITY_BLOCK] = {"Block", fill_block},
+                 [ENTITY_STATION] = {"Station", fill_station},
+                 [ENTITY_LINESIDE] = {"Controller", fill_lineside},
+                 [ENTITY_CROSSING] = {"Crossing", fill_crossing},
+                 [ENTITY_TRAIN] = {"Train", fill_train}};
     const Layout *layout = self->layout;
     const uint32_t entity = self->selection.entity;
-    const Owner owner =
-        entity < layout_controller_count(layout) ? (Owner)layout_kind(layout, entity) : OWNER_TRAIN;
+    const EntityKind kind = layout_entity_kind(layout, entity);
     FactsCard sheet = {self, widget_card(self, box, "", NULL), entity, layout_name(layout, entity)};
     Box bar = {sheet.room.x, box.y + 6, sheet.room.width + 4, 21};
     ShortText title;
     widget_flow_button(self, &bar, ALIGN_RIGHT, &(Button){"×", {.kind = ACTION_DISMISS}, 0});
     pen_text(&self->pen, bar, BOLD(SIZE_HEADING, COLOUR_TEXT),
-             short_text_print(&title, "%s %s", KINDS[owner].noun, sheet.name));
-    KINDS[owner].fill(&sheet);
+             short_text_print(&title, "%s %s", KINDS[kind].noun, sheet.name));
+    KINDS[kind].fill(&sheet);
 }

@@ -40,10 +40,9 @@ static void draw_tabs(Panel *self, Box bar) {
 /* A number or counter can be held where it is; anything else can be given any value. */
 static void draw_forcing(Panel *self, Box bar) {
     const Selection *selection = &self->selection;
-    const PointSpec *point =
-        layout_point(self->layout, wire_of(selection->entity, selection->slot));
+    const PointSpec *point = layout_point_at(self->layout, selection->entity, selection->slot);
     const ControllerFrame *points = &self->frame->controllers[selection->entity];
-    const bool forced = ((points->forced >> selection->slot) & 1U) != 0;
+    const bool forced = points->forced[selection->slot];
     const uint16_t present = points->values[selection->slot];
     const bool any = point_max(point) < UINT16_MAX;
     ShortText name;
@@ -176,8 +175,7 @@ void modes_draw(Panel *self, Box box) {
     const Selection *selection = &self->selection;
     const bool is_point = selection->part == PART_POINT;
     const char *point =
-        is_point ? layout_point(self->layout, wire_of(selection->entity, selection->slot))->name
-                 : NULL;
+        is_point ? layout_point_at(self->layout, selection->entity, selection->slot)->name : NULL;
     box = widget_card(self, box, "Failure modes", point);
     draw_tabs(self, box_cut_top(&box, 22));
     box_cut_top(&box, 6);

@@ -60,15 +60,8 @@ void journal_release(Journal *self) {
 
 /* Of the points, only those that a signaller would see change. */
 static bool is_logged(const Layout *layout, const Event *event) {
-    static const uint32_t SLOTS[CONTROLLER_KIND_COUNT] = {
-        [CONTROLLER_BLOCK] = 1U << BLOCK_LAMP_FORWARD | 1U << BLOCK_LAMP_REVERSE |
-                             1U << BLOCK_DETECTOR | 1U << POINT_ALARMS,
-        [CONTROLLER_STATION] = 1U << STATION_ENTRY_LAMP | 1U << STATION_COMMAND_RESULT |
-                               1U << STATION_IN_SERVICE | 1U << POINT_ALARMS,
-        [CONTROLLER_CROSSING] = 1U << CROSSING_ROAD_LIGHTS | 1U << POINT_ALARMS,
-    };
     if (event->kind == EVENT_POINT) {
-        return ((SLOTS[layout_kind(layout, event->subject)] >> event->object) & 1U) != 0;
+        return point_has(layout_point_at(layout, event->subject, event->object), POINT_IN_LOG);
     }
     return event->kind != EVENT_SEES && event->kind != EVENT_CRUISES && event->kind != EVENT_LEAVES;
 }

@@ -111,11 +111,13 @@ static void draw_signals(Panel *self, const Bands *bands, const Tile *tile) {
     const bool is_first_station = tile == self->schematic.tiles;
     if (is_block ? tile->first : !is_first_station) {
         signal_draw(self, bands, left, SIDE_FIRST,
-                    wire_of(tile->entity, is_block ? BLOCK_LAMP_FORWARD : STATION_ENTRY_LAMP));
+                    wire_of(self->layout, tile->entity,
+                            is_block ? BLOCK_LAMP_FORWARD : STATION_ENTRY_LAMP));
     }
     if (is_block ? tile->last : is_first_station) {
         signal_draw(self, bands, left + tile->width, SIDE_SECOND,
-                    wire_of(tile->entity, is_block ? BLOCK_LAMP_REVERSE : STATION_ENTRY_LAMP));
+                    wire_of(self->layout, tile->entity,
+                            is_block ? BLOCK_LAMP_REVERSE : STATION_ENTRY_LAMP));
     }
 }
 

@@ -47,7 +47,7 @@ static void draw_signs(Strip *self) {
         Disagreement found[MAX_DISAGREEMENTS];
         if (disagreement_list(frame, layout, i, found) > 0) {
             put_sign(self, at_m, "≠", COLOUR_DISAGREEMENT);
-        } else if (frame->controllers[i].values[POINT_ALARMS] != 0) {
+        } else if (frame->controllers[i].alarms != 0) {
             put_sign(self, at_m, "⚠", COLOUR_ALARM);
         } else if (device->link != VIEW_LINK_EMULATED) {
             put_sign(self, at_m, "▣", view_device_is_well(device) ? COLOUR_BENCH : COLOUR_WARNING);

@@ -44,11 +44,11 @@ static void draw_lamps(const Panel *self, Spot middle, double sign, unsigned ima
 
 void signal_draw(Panel *self, const Bands *bands, double x, Side side, uint32_t wire) {
     Pen *pen = &self->pen;
-    const uint32_t owner = wire_controller(wire);
+    const uint32_t owner = wire_controller(self->layout, wire);
     const ControllerFrame *points = &self->frame->controllers[owner];
-    const uint16_t value = points->values[wire_slot(wire)];
+    const uint16_t value = points->values[wire_slot(self->layout, wire)];
     const uint16_t aspect = value < ASPECT_COUNT ? value : ASPECT_DOUBTFUL;
-    const bool wrong = wire_is_distorted(points, wire_slot(wire));
+    const bool wrong = wire_is_distorted(points, wire_slot(self->layout, wire));
     const double sign = side == SIDE_FIRST ? 1 : -1;
     const double head_width = 3 * LAMP_PITCH + 5;
     const Spot foot = {x + sign * 4, box_centre(bands->track).y + sign * FROM_TRACK};

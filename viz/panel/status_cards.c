@@ -116,7 +116,7 @@ static uint32_t list_alarms(Panel *self, VisibleRows *rows) {
         for (Alarm alarm = 0; alarm < ALARM_COUNT; alarm++) {
             Box row;
             ShortText words;
-            if ((self->frame->controllers[i].values[POINT_ALARMS] & alarm_bit(alarm)) == 0) {
+            if ((self->frame->controllers[i].alarms & alarm_bit(alarm)) == 0) {
                 continue;
             }
             if (rows != NULL && visible_rows_take(rows, count, &row)) {

@@ -53,7 +53,7 @@ static void take_event(void *context, const Event *event) {
     }
     if (event->kind == EVENT_POINT) {
         self->sample.wiring +=
-            follow_with(&self->previous[wire_of(event->subject, event->object)],
+            follow_with(&self->previous[wire_of(layout, event->subject, event->object)],
                         name_of(event->kind, event->subject, event->object, event->value));
         return;
     }
@@ -63,7 +63,7 @@ static void take_event(void *context, const Event *event) {
         name_of(event->kind, event->subject, object, has_speed ? 0 : event->value);
     self->sample.traffic_events++;
     self->sample.traffic_us += (uint64_t)event->at_us;
-    uint32_t *by_entity = &self->previous[wire_of(layout_controller_count(layout), 0)];
+    uint32_t *by_entity = &self->previous[layout->wire_count];
     if (event->subject != NO_INDEX) {
         self->sample.traffic += follow_with(&by_entity[event->subject], name);
     }
@@ -129,7 +129,7 @@ static void take_snapshots(OccurrenceSampler *self) {
 void occurrence_sampler_open(OccurrenceSampler *self, const Problem *problem, uint32_t member) {
     const Layout *layout = &problem->experiment->layout;
     const size_t rules = rulebook_count(&problem->experiment->rulebook);
-    const size_t places = wire_of(layout_controller_count(layout), 0) + layout_entity_count(layout);
+    const size_t places = layout->wire_count + layout_entity_count(layout);
     *self = (OccurrenceSampler){.walk = moment_walk_new(problem),
                                 .member = member,
                                 .fault_free_counts = memory_array(rules, sizeof(uint32_t)),

@@ -13,7 +13,7 @@ static bool may_cancel(const Layout *layout, const FaultSpec *a, const FaultSpec
     return a != b && a->entity == b->entity &&
            ((a->mode->effect == b->mode->effect && a->mode->effect != FAULT_EFFECT_NONE) ||
             (a->mode->part == PART_ODOMETER && b->mode->part == PART_ODOMETER) ||
-            (fault_slots(layout, a) & fault_slots(layout, b)) != 0);
+            faults_share_wire(layout, a, b));
 }
 
 Successors successors_new(MomentWalk *walk) {

@@ -15,11 +15,13 @@ bool notice_disturbs(const Notice *self, const Yardstick *yardstick,
            observation->counts[rule] > yardstick->baseline->counts[rule];
 }
 
-static const Event *find_alarm(const Observation *observation, const Observation *baseline) {
+static const Event *find_alarm(const Layout *layout, const Observation *observation,
+                               const Observation *baseline) {
     const uint32_t fresh = observation->tally.alarms & ~baseline->tally.alarms;
     for (size_t i = 0; i < observation->event_count && fresh != 0; i++) {
         const Event *event = &observation->events[i];
-        if (event->kind == EVENT_POINT && event->object == POINT_ALARMS && (event->value & fresh)) {
+        if (event->kind == EVENT_POINT && layout_is_alarms(layout, event->subject, event->object) &&
+            (event->value & fresh)) {
             return event;
         }
     }
@@ -161,7 +163,7 @@ Assessment assess(const Yardstick *yardstick, const CaseRunner *case_runner, con
     Assessment self = {
         .activated_us =
             earlier_of(observation->activations[0].at_us, observation->activations[1].at_us),
-        .alarm = find_alarm(observation, baseline),
+        .alarm = find_alarm(&case_runner->scenario.experiment.layout, observation, baseline),
         .detection_us = NEVER,
         .counts_us = NEVER,
         .wagons_left = find_wagons_left(observation),

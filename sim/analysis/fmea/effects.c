@@ -96,7 +96,7 @@ static void add_activation(Phrase *out, const JudgedCase *seen, uint32_t which) 
     const uint32_t wire = activation->wire;
     phrase_add(out, "At %s ", phrase_seconds(activation->at_us).text);
     if (wire != NO_INDEX) {
-        phrase_add(out, "%s.%s carries ", layout_name(layout, wire_controller(wire)),
+        phrase_add(out, "%s.%s carries ", layout_name(layout, wire_controller(layout, wire)),
                    layout_point(layout, wire)->name);
         narrate_value(out, layout, wire, activation->carried);
         phrase_add(out, " instead of ");
@@ -251,7 +251,8 @@ void write_alarm(Phrase *out, const JudgedCase *seen) {
     if (alarm != NULL) {
         phrase_add(out, "Alarm from %s at %s: ", layout_name(layout, alarm->subject),
                    phrase_seconds(alarm->at_us).text);
-        narrate_value(out, layout, wire_of(alarm->subject, POINT_ALARMS), (uint16_t)alarm->value);
+        narrate_value(out, layout, wire_of_common(layout, alarm->subject, COMMON_ALARMS),
+                      (uint16_t)alarm->value);
         phrase_add(out, ".");
     }
 }

@@ -28,7 +28,7 @@ static void compare_input(FaultWiring *differing, const Bench *bench, uint32_t w
 static FaultWiring compare_inputs(const Bench *bench, const Layout *layout,
                                   const Observation *observation, const Observation *baseline,
                                   int64_t tolerance_us) {
-    const uint32_t wires = wire_of(layout_controller_count(layout), 0);
+    const uint32_t wires = layout->wire_count;
     Input *inputs = memory_array(wires, sizeof *inputs);
     for (uint32_t wire = 0; wire < wires; wire++) {
         inputs[wire].values[0] = inputs[wire].values[1] = layout_point(layout, wire)->idle;
@@ -37,9 +37,10 @@ static FaultWiring compare_inputs(const Bench *bench, const Layout *layout,
     ObservationMerge merge = {observation, baseline, 0, 0};
     bool in_baseline = false;
     for (const Event *event; (event = observation_merge_next(&merge, &in_baseline)) != NULL;) {
-        if (event->kind == EVENT_POINT && slot_is_input(event->object) &&
+        if (event->kind == EVENT_POINT &&
+            controller_is_input(layout_controller(layout, event->subject), event->object) &&
             bench_device_of(bench, event->subject) != NO_INDEX) {
-            const uint32_t wire = wire_of(event->subject, event->object);
+            const uint32_t wire = wire_of(layout, event->subject, event->object);
             compare_input(&differing, bench, wire, &inputs[wire], event->at_us, tolerance_us);
             inputs[wire].since_us = event->at_us;
             inputs[wire].values[in_baseline] = (uint16_t)event->value;

@@ -10,8 +10,8 @@ static void add_value(Phrase *out, const Layout *layout, const FaultSpec *fault)
         phrase_add(out, "%u", fault->value);
         return;
     }
-    const uint32_t slot = (uint32_t)__builtin_ctz(fault_slots(layout, fault));
-    narrate_value(out, layout, wire_of(fault->entity, slot), (uint16_t)fault->value);
+    const uint32_t slot = fault_next_slot(layout, fault, 0);
+    narrate_value(out, layout, wire_of(layout, fault->entity, slot), (uint16_t)fault->value);
 }
 
 static void add_setting(Phrase *out, const Layout *layout, const FaultSpec *fault,
@@ -21,7 +21,7 @@ static void add_setting(Phrase *out, const Layout *layout, const FaultSpec *faul
         add_value(out, layout, fault);
         break;
     case SETTING_POINT:
-        phrase_add(out, "%s", layout_point(layout, wire_of(fault->entity, fault->slot))->name);
+        phrase_add(out, "%s", layout_point_at(layout, fault->entity, fault->slot)->name);
         break;
     case SETTING_FACING:
         phrase_add(out, "%s", DIRECTION_NAMES[fault->facing]);

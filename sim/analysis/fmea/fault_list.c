@@ -105,7 +105,7 @@ static void add_substitutions(Drafter *self, const FaultSpec *spec) {
 
 /* Every value that means something; for a number or a counter, 0 and 1. */
 static void add_stuck_values(Drafter *self, const FaultSpec *spec) {
-    const PointSpec *point = layout_point(self->layout, wire_of(spec->entity, spec->slot));
+    const PointSpec *point = layout_point_at(self->layout, spec->entity, spec->slot);
     const uint16_t last = point->type == POINT_CHOICE ? point_max(point) : 1;
     for (uint16_t value = 0; value <= last; value++) {
         char settings[NAME_SIZE];
@@ -159,7 +159,8 @@ static void walk_part(Drafter *self, uint32_t entity, Part part, uint32_t slot) 
         const FaultSpec spec = fault_default(self->layout, mode, entity, slot);
         if (!self->all) {
             note_undeclared(self, &spec);
-        } else if (slot == POINT_HEARTBEAT) {
+        } else if (part == PART_POINT &&
+                   layout_point_at(self->layout, entity, slot)->common == COMMON_HEARTBEAT) {
             list_line(self, &spec, "", false,
                       "it watches the bench, and is no part of the railway");
         } else {
@@ -172,9 +173,8 @@ static void walk_entity(Drafter *self, uint32_t entity) {
     for (Part part = 0; part < PART_POINT; part++) {
         walk_part(self, entity, part, 0);
     }
-    for (uint32_t slot = 0; slot < SLOT_COUNT && part_belongs(self->layout, PART_POINT, entity);
-         slot++) {
-        if (layout_point(self->layout, wire_of(entity, slot))->name != NULL) {
+    for (uint32_t slot = 0; slot < layout_slot_count(self->layout, entity); slot++) {
+        if (layout_point_at(self->layout, entity, slot)->name != NULL) {
             walk_part(self, entity, PART_POINT, slot);
         }
     }
@@ -226,7 +226,7 @@ void fault_list_release(FaultList *self) {
 /* The fault's own block, where it has one, since the faulty block must stay protected too. */
 Suspect fault_list_primer(const Layout *layout, const Suspect *other) {
     const FaultMode *mode = CATALOGUE;
-    while (mode->slots != 1U << BLOCK_SELF_TEST_OK) {
+    while (mode->slots == NULL || mode->slots[0] != BLOCK_SELF_TEST_OK) {
         mode++;
     }
     const uint32_t block = other->spec.entity < layout->block_count ? other->spec.entity : 0;

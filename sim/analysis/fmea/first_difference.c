@@ -14,16 +14,18 @@ typedef struct {
 } Sight;
 
 static bool is_seen(const Layout *layout, uint32_t controller, uint32_t slot) {
-    return layout_kind(layout, controller) == CONTROLLER_CROSSING
-               ? slot == CROSSING_ROAD_LIGHTS
-               : slot == BLOCK_LAMP_FORWARD || slot == BLOCK_LAMP_REVERSE;
+    if (layout_is_block(layout, controller)) {
+        return slot == BLOCK_LAMP_FORWARD || slot == BLOCK_LAMP_REVERSE;
+    }
+    return (layout_is_station(layout, controller) && slot == STATION_ENTRY_LAMP) ||
+           (layout_is_crossing(layout, controller) && slot == CROSSING_ROAD_LIGHTS);
 }
 
 /* Which sight an event changes, or NO_INDEX. Gives its value at the start as `due`. */
 static uint32_t sight_of(const Layout *layout, const Event *event, Departing *change) {
     const uint32_t subject = event->subject;
     if (event->kind == EVENT_POINT && is_seen(layout, subject, event->object)) {
-        const uint32_t wire = wire_of(subject, event->object);
+        const uint32_t wire = wire_of(layout, subject, event->object);
         *change = (Departing){0, SIGHT_WIRE, wire, event->value, layout_point(layout, wire)->idle};
         return 2 * subject + (event->object == BLOCK_LAMP_REVERSE);
     }
@@ -50,7 +52,7 @@ static bool is_more_restrictive(uint16_t seen, uint16_t due) {
 static bool departing_protects(const Layout *layout, const Departing *self) {
     switch (self->kind) {
     case SIGHT_WIRE:
-        return layout_kind(layout, wire_controller(self->subject)) == CONTROLLER_CROSSING
+        return layout_is_crossing(layout, wire_controller(layout, self->subject))
                    ? self->seen == LIGHTS_RED
                    : is_more_restrictive((uint16_t)self->seen, (uint16_t)self->due);
     case SIGHT_BARRIER:
@@ -164,7 +166,7 @@ void departing_narrate(Phrase *out, const Layout *layout, const Departing *self)
     const uint32_t subject = self->subject;
     switch (self->kind) {
     case SIGHT_WIRE:
-        phrase_add(out, "%s.%s shows ", layout_name(layout, wire_controller(subject)),
+        phrase_add(out, "%s.%s shows ", layout_name(layout, wire_controller(layout, subject)),
                    layout_point(layout, subject)->name);
         narrate_value(out, layout, subject, (uint16_t)self->seen);
         phrase_add(out, " instead of ");

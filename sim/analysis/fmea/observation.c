@@ -44,7 +44,8 @@ static void find_tampering(Observation *self, uint32_t which, uint32_t wanted) {
 /* A fault that holds a wire shows in its activation; one that changes it, in the next event. */
 static void watch_faults(Observation *self, const Event *event) {
     if (self->just_activated != NO_INDEX && event->kind == EVENT_POINT) {
-        find_tampering(self, self->just_activated, wire_of(event->subject, event->object));
+        find_tampering(self, self->just_activated,
+                       wire_of(self->engine->plant.layout, event->subject, event->object));
     }
     self->just_activated = NO_INDEX;
     for (uint32_t i = 0; i < CASE_FAULTS && event->kind == EVENT_FAULT_ACTIVATED; i++) {

@@ -24,9 +24,9 @@ static void remark_on_alarms(const BenchCampaign *self) {
     const Layout *layout = &self->study->plan.scenario->experiment.layout;
     FaultWiring wiring = {0};
     for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
-        if (bench_leaves_unwired(self->testbed.bench, wire_of(i, POINT_ALARMS)) &&
+        if (bench_leaves_unwired(self->testbed.bench, wire_of_common(layout, i, COMMON_ALARMS)) &&
             wiring.unwired_count < COUNT_OF(wiring.unwired)) {
-            wiring.unwired[wiring.unwired_count++] = wire_of(i, POINT_ALARMS);
+            wiring.unwired[wiring.unwired_count++] = wire_of_common(layout, i, COMMON_ALARMS);
         }
     }
     if (wiring.unwired_count > 0) {

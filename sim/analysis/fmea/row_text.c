@@ -193,10 +193,11 @@ static const char *advise(Phrase *out, const Worksheet *sheet, const RowSubject 
 }
 
 /* Whether the fault spoils what a component is told, rather than what it does. */
-static bool is_bad_input(const FaultSpec *spec) {
+static bool is_bad_input(const Layout *layout, const FaultSpec *spec) {
     const Part part = spec->mode->part;
     return part == PART_LINK || part == PART_RADIO || part == PART_BUS ||
-           (part == PART_POINT && slot_is_input(spec->slot));
+           (part == PART_POINT &&
+            controller_is_input(layout_controller(layout, spec->entity), spec->slot));
 }
 
 static void write_coverage(const Worksheet *sheet, const RowSubject *subject, Campaign *campaign) {
@@ -246,29 +247,29 @@ void row_write(const Worksheet *worksheet, const RowSubject *subject, Campaign *
     Phrase reason = phrase_in(texts[4], CELL_SIZE);
     campaign_add_row(
         campaign,
-        &(CampaignRow){.id = worksheet->id,
-                       .fault = fault.text,
-                       .sheet = is_bad_input(&subject->suspects[0]->spec) ? "data" : "event",
-                       .component = component.text,
-                       .mode = mode.text,
-                       .cause = cells[CELL_CAUSE],
-                       .local_effect = cells[CELL_LOCAL_EFFECT],
-                       .secondary_effect = write_column(texts[0], worksheet, CELL_SECONDARY_EFFECT),
-                       .final_effect = write_column(texts[1], worksheet, CELL_FINAL_EFFECT),
-                       .detection = write_column(texts[2], worksheet, CELL_DETECTION),
-                       .detection_us = figures[FIGURE_DETECTION_US],
-                       .reaction = write_column(texts[3], worksheet, CELL_REACTION),
-                       .outcome = (Effect)figures[FIGURE_OUTCOME],
-                       .criticality = (uint32_t)figures[FIGURE_CRITICALITY],
-                       .hazards = cells[CELL_HAZARDS],
-                       .overrun = cells[CELL_OVERRUN],
-                       .follow_up = advise(&reason, worksheet, subject),
-                       .reason = reason.text,
-                       .safe_state_exit = cells[CELL_SAFE_STATE_EXIT],
-                       .cases = (uint32_t)figures[FIGURE_CASES],
-                       .worst_case = figures[FIGURE_WORST_CASE]
-                                         ? (uint32_t)figures[FIGURE_WORST_CASE]
-                                         : NO_INDEX,
-                       .scenario = cells[CELL_SCENARIO]});
+        &(CampaignRow){
+            .id = worksheet->id,
+            .fault = fault.text,
+            .sheet = is_bad_input(subject->layout, &subject->suspects[0]->spec) ? "data" : "event",
+            .component = component.text,
+            .mode = mode.text,
+            .cause = cells[CELL_CAUSE],
+            .local_effect = cells[CELL_LOCAL_EFFECT],
+            .secondary_effect = write_column(texts[0], worksheet, CELL_SECONDARY_EFFECT),
+            .final_effect = write_column(texts[1], worksheet, CELL_FINAL_EFFECT),
+            .detection = write_column(texts[2], worksheet, CELL_DETECTION),
+            .detection_us = figures[FIGURE_DETECTION_US],
+            .reaction = write_column(texts[3], worksheet, CELL_REACTION),
+            .outcome = (Effect)figures[FIGURE_OUTCOME],
+            .criticality = (uint32_t)figures[FIGURE_CRITICALITY],
+            .hazards = cells[CELL_HAZARDS],
+            .overrun = cells[CELL_OVERRUN],
+            .follow_up = advise(&reason, worksheet, subject),
+            .reason = reason.text,
+            .safe_state_exit = cells[CELL_SAFE_STATE_EXIT],
+            .cases = (uint32_t)figures[FIGURE_CASES],
+            .worst_case =
+                figures[FIGURE_WORST_CASE] ? (uint32_t)figures[FIGURE_WORST_CASE] : NO_INDEX,
+            .scenario = cells[CELL_SCENARIO]});
     write_coverage(worksheet, subject, campaign);
 }

@@ -149,11 +149,11 @@ static void find_unrest(Phrase *out, const Session *session, const Observation *
     const Layout *layout = plant->layout;
     phrase_add(out, "%s", observation->trouble);
     for (uint32_t i = 0; i < layout_controller_count(layout) && out->length == 0; i++) {
-        const uint16_t alarms = plant_value(plant, i, POINT_ALARMS);
+        const uint16_t alarms = plant_alarms(plant, i);
         if (alarms != 0) {
             phrase_add(out, "after a restart %s still has the alarm ", layout_name(layout, i));
-            narrate_value(out, layout, wire_of(i, POINT_ALARMS), alarms);
-        } else if (layout_kind(layout, i) == CONTROLLER_CROSSING &&
+            narrate_value(out, layout, wire_of_common(layout, i, COMMON_ALARMS), alarms);
+        } else if (layout_is_crossing(layout, i) &&
                    plant_value(plant, i, CROSSING_BARRIER) != SENSED_UP) {
             phrase_add(out, "after a restart the barriers of %s are not up",
                        layout_name(layout, i));

@@ -25,8 +25,7 @@ static ExitStatus serve(const Arguments *arguments, const Bench *bench, const La
     }
     const int stop = stop_signals_descriptor();
     Reason why;
-    StandaloneBridge *relay =
-        standalone_bridge_open(bench, layout_controller_count(layout) * SLOT_COUNT, log_line, &why);
+    StandaloneBridge *relay = standalone_bridge_open(bench, layout->wire_count, log_line, &why);
     ExitStatus status = EXIT_INCONCLUSIVE;
     if (relay == NULL) {
         command_error(arguments, status, "%s", why.text);

@@ -45,7 +45,7 @@ static void announce(const Bench *bench, const Layout *layout) {
                 device->role == ROLE_CLIENT ? "answers on" : "calls railhil on",
                 bench_endpoint_text(device, endpoint, sizeof endpoint));
         for (uint32_t i = 0; i < device->controller_count; i++) {
-            fprintf(stderr, " %s", layout_name(layout, device->controllers[i]));
+            fprintf(stderr, " %s", layout_name(layout, device->controllers[i].number));
         }
         fputc('\n', stderr);
     }

@@ -53,10 +53,11 @@ static uint32_t list_targets(const Layout *layout, Part part, json_t *into) {
     const FaultMode any = {.part = part};
     uint32_t count = 0;
     for (uint32_t entity = 0; entity < layout_train(layout, layout->train_count); entity++) {
-        const uint32_t slots = part == PART_POINT ? SLOT_COUNT : 1;
+        const uint32_t slots = part == PART_POINT ? layout_slot_count(layout, entity) : 1;
         for (uint32_t slot = 0; slot < slots && part_belongs(layout, part, entity); slot++) {
             if (part == PART_POINT &&
-                (slot == POINT_HEARTBEAT || !layout_point(layout, wire_of(entity, slot))->name)) {
+                (layout_point_at(layout, entity, slot)->common == COMMON_HEARTBEAT ||
+                 !layout_point_at(layout, entity, slot)->name)) {
                 continue;
             }
             char target[2 * NAME_SIZE];

@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "bridge/bench/contacts.h"
 #include "bridge/bench/transport.h"
+#include "plant/io/contacts.h"
 #include "sim/benchfile/location.h"
 #include "sim/benchfile/point_name.h"
 #include "sim/cli/options/inputs.h"
@@ -15,8 +15,8 @@ enum { DESCRIPTION_SIZE = 160 };
 
 /* For a contact, the values that close it. */
 static const char *describe(const MappedPoint *point, char text[DESCRIPTION_SIZE]) {
-    const uint32_t slot = wire_slot(point->wire);
-    const PointSpec *spec = point_spec(point->kind, slot);
+
+    const PointSpec *spec = point->spec;
     if (point->contact == NO_INDEX) {
         return spec->meaning;
     }
@@ -26,7 +26,7 @@ static const char *describe(const MappedPoint *point, char text[DESCRIPTION_SIZE
     snprintf(text, DESCRIPTION_SIZE, "closed for");
     const char *separator = " ";
     for (uint16_t value = 0; value <= point_max(spec); value++) {
-        if ((contacts_encode(point->kind, slot, value) >> point->contact & 1) != 0) {
+        if ((contacts_encode(point->spec, value) >> point->contact & 1) != 0) {
             const size_t used = strlen(text);
             snprintf(text + used, DESCRIPTION_SIZE - used, "%s%s", separator,
                      spec->value_names[value]);

@@ -115,7 +115,7 @@ static bool read_force(Job *self, const char *text) {
         !read_value(self, &point, equals + 1, &value)) {
         return false;
     }
-    if (wire_flow(point.wire) == FLOW_OUTPUTS) {
+    if (point.flow == FLOW_OUTPUTS) {
         return diagnostic_fail(&self->diagnostic, (Place){0},
                                "%s is an output of the controller; only its inputs can be forced",
                                name);

@@ -12,7 +12,7 @@
 void device_print_heading(const BenchDevice *device, const Layout *layout) {
     printf("%s controls", device->name);
     for (uint32_t i = 0; i < device->controller_count; i++) {
-        printf("%s %s", i > 0 ? "," : "", layout_name(layout, device->controllers[i]));
+        printf("%s %s", i > 0 ? "," : "", layout_name(layout, device->controllers[i].number));
     }
     char endpoint[ENDPOINT_SIZE];
     bench_endpoint_text(device, endpoint, sizeof endpoint);
@@ -32,7 +32,8 @@ void device_print_heading(const BenchDevice *device, const Layout *layout) {
 json_t *device_json(const BenchDevice *device, const Layout *layout) {
     json_t *controls = json_array();
     for (uint32_t i = 0; i < device->controller_count; i++) {
-        json_array_append_new(controls, json_string(layout_name(layout, device->controllers[i])));
+        json_array_append_new(controls,
+                              json_string(layout_name(layout, device->controllers[i].number)));
     }
     char endpoint[ENDPOINT_SIZE];
     json_t *object =
@@ -67,5 +68,5 @@ json_t *device_point_json(const BenchDevice *device, const MappedPoint *point,
 }
 
 const char *device_point_direction(const MappedPoint *point) {
-    return wire_flow(point->wire) == FLOW_INPUTS ? "input" : "output";
+    return point->flow == FLOW_INPUTS ? "input" : "output";
 }

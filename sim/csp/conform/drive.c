@@ -82,13 +82,13 @@ static bool settle(Drive *self, int64_t hold_us) {
 /* False if there is no wire for it. */
 static bool reset(Drive *self) {
     Harness *harness = self->harness;
-    if (is_wired(self, POINT_RUN)) {
-        harness->in[POINT_RUN] = 0;
+    if (is_wired(self, BLOCK_RUN)) {
+        harness->in[BLOCK_RUN] = 0;
         harness_deliver(harness);
         harness_await_change(harness, harness_now_us(harness) + self->plan.hold_us);
-        harness->in[POINT_RUN] = 1;
-    } else if (is_wired(self, POINT_RESTART_COUNT)) {
-        harness->in[POINT_RESTART_COUNT]++;
+        harness->in[BLOCK_RUN] = 1;
+    } else if (is_wired(self, BLOCK_RESTART_COUNT)) {
+        harness->in[BLOCK_RESTART_COUNT]++;
     } else {
         return false;
     }
@@ -219,7 +219,7 @@ static void provoke(Drive *self, size_t index) {
     harness->in[slot] = 0;
     take_turn(self, prompt_of(READING_CLEAR, ASPECT_S2), fault_hold_us(self));
     harness->lamps = LAMPS_SOUND;
-    harness->in[slot] = point_spec(CONTROLLER_BLOCK, slot)->idle;
+    harness->in[slot] = BLOCK_CONTROLLER.points[slot].idle;
     if (goes_on(self) && !block_follower_halted(self->block_follower)) {
         Reason note;
         reason_set(&note,
@@ -277,8 +277,7 @@ bool drive_check_wiring(const Layout *layout, const Bench *bench, uint32_t block
     for (size_t i = 0; i < COUNT_OF(needed); i++) {
         if (!harness_is_wired(bench, block, needed[i])) {
             return reason_set(why, "%s.%s is not wired, and the specification needs it",
-                              layout_name(layout, block),
-                              point_spec(CONTROLLER_BLOCK, needed[i])->name);
+                              layout_name(layout, block), BLOCK_CONTROLLER.points[needed[i]].name);
         }
     }
     return true;

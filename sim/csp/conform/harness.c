@@ -8,17 +8,12 @@
 #include "bridge/port/startup.h"
 #include "plant/equipment/lamp.h"
 #include "sim/base/memory.h"
+#include "sim/benchfile/unwired.h"
 
 #define POLL_US (100 * MILLISECOND_US)
 
 /* A controller that answers its own read-back more often than this in one go is left to it. */
 enum { MAX_ECHOES = 8 };
-
-static void set_idle(const Layout *layout, uint32_t controller, uint16_t *in) {
-    for (uint32_t slot = 0; slot < SLOT_FIRST_OUTPUT; slot++) {
-        in[slot] = point_spec(layout_kind(layout, controller), slot)->idle;
-    }
-}
 
 static void lose(Harness *self, uint32_t device, const char *reason) {
     reason_set(&self->trouble, "device %s was lost: %s", self->bench->devices[device].name, reason);
@@ -33,8 +28,9 @@ static void listen_to_port(void *owner, int64_t until_us) {
     }
     DeviceEvent news;
     while (port_next(self->port, &news)) {
-        if (news.kind == DEVICE_EVENT_OUTPUTS) {
-            memcpy(self->outputs[news.controller], news.values, sizeof news.values);
+        if (news.kind == DEVICE_EVENT_OUTPUTS && layout_is_block(self->layout, news.controller)) {
+            memcpy(self->outputs[news.controller], news.values,
+                   BLOCK_FIRST_FIELD * sizeof *news.values);
         } else if (news.kind == DEVICE_EVENT_STATE && news.state == DEVICE_LOST) {
             lose(self, news.device, news.reason.text);
         }
@@ -46,12 +42,8 @@ static bool gives_up(void *owner) {
 }
 
 static void start_devices(Harness *self) {
-    for (uint32_t controller = 0; controller < layout_controller_count(self->layout);
-         controller++) {
-        set_idle(self->layout, controller, self->in);
-        for (uint32_t slot = 0; slot < SLOT_FIRST_OUTPUT; slot++) {
-            port_set(self->port, wire_of(controller, slot), self->in[slot]);
-        }
+    for (uint32_t wire = 0; wire < self->layout->wire_count; wire++) {
+        port_set(self->port, wire, layout_point(self->layout, wire)->idle);
     }
     port_flush(self->port);
     const StartupPlan plan = {.owner = self,
@@ -66,11 +58,11 @@ static void start_devices(Harness *self) {
 }
 
 void harness_open(Harness *self, const Layout *layout, const Bench *bench, int stop_descriptor) {
-    const uint32_t count = layout_controller_count(layout);
+
     *self = (Harness){.layout = layout,
                       .bench = bench,
                       .stop_descriptor = stop_descriptor,
-                      .outputs = memory_array(count, sizeof *self->outputs)};
+                      .outputs = memory_array(layout->block_count, sizeof *self->outputs)};
     Reason why;
     self->port = port_open(bench, layout, &why);
     if (self->port == NULL) {
@@ -86,16 +78,16 @@ void harness_take_in_hand(Harness *self, uint32_t block) {
     self->real_time = bench_device_is_real_time(self->bench, self->device);
     self->lamps = LAMPS_SOUND;
     self->wake_us = NEVER;
-    set_idle(self->layout, block, self->in);
+    for (uint32_t slot = 0; slot < BLOCK_FIRST_OUTPUT; slot++) {
+        self->in[slot] = BLOCK_CONTROLLER.points[slot].idle;
+    }
 }
 
 bool harness_is_wired(const Bench *bench, uint32_t block, uint32_t slot) {
     const uint32_t device = bench_device_of(bench, block);
-    bool wired = device == NO_INDEX || !transport_of(&bench->devices[device])->maps_points;
-    for (uint32_t i = 0; !wired && i < bench->devices[device].point_count; i++) {
-        wired = bench->devices[device].points[i].wire == wire_of(block, slot);
-    }
-    return wired;
+    const Controller *played =
+        device != NO_INDEX ? bench_controller(&bench->devices[device], block) : NULL;
+    return played == NULL || !bench_leaves_unwired(bench, controller_wire(played, slot));
 }
 
 int64_t harness_now_us(const Harness *self) {

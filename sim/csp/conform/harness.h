@@ -15,14 +15,14 @@ typedef struct {
     const Bench *bench;
     Port *port; /* NULL if the bench could not be opened */
     int stop_descriptor;
-    Reason trouble;                  /* of the bench; once there is some, nothing waits any more */
-    uint16_t (*outputs)[SLOT_COUNT]; /* by controller */
+    Reason trouble; /* of the bench; once there is some, nothing waits any more */
+    uint16_t (*outputs)[BLOCK_SLOT_COUNT]; /* by block */
 
     /* The controller in hand */
     uint32_t block;
     uint32_t device; /* or NO_INDEX */
     bool real_time;
-    uint16_t in[SLOT_COUNT];
+    uint16_t in[BLOCK_SLOT_COUNT];
     LampCondition lamps;
     int64_t delivered_us; /* when it was known to have the present inputs */
     int64_t simulated_us;

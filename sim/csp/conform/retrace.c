@@ -10,7 +10,7 @@
 
 struct Watch {
     BlockFollower *block_follower; /* or NULL */
-    uint16_t wires[SLOT_COUNT];
+    uint16_t wires[BLOCK_SLOT_COUNT];
     bool held[SIDE_COUNT]; /* its signal for that side is an exit, and the station holds it */
     int64_t since_us;      /* the wires have been as they are */
     int64_t wrong_us;      /* since when these inputs have had no allowed answer, or NEVER */
@@ -41,7 +41,7 @@ static void judge(const Retrace *self, Watch *watch, int64_t now_us, bool for_go
     if (block_follower->verdict == VERDICT_FAIL || (now_us == since_us && !for_good)) {
         return;
     }
-    if (watch->wires[BLOCK_DIRECTION] == DIRECTION_NONE || watch->wires[POINT_RUN] == 0 ||
+    if (watch->wires[BLOCK_DIRECTION] == DIRECTION_NONE || watch->wires[BLOCK_RUN] == 0 ||
         !block_follower_accepts(block_follower, block_follower->node, turn.reading, turn.next)) {
         watch->unjudged_us += now_us - since_us;
         return;
@@ -65,7 +65,7 @@ static void judge(const Retrace *self, Watch *watch, int64_t now_us, bool for_go
 
 static bool is_watched(uint32_t slot) {
     return slot == BLOCK_DETECTOR || slot == BLOCK_NEXT_ASPECT || slot == BLOCK_DIRECTION ||
-           slot == POINT_RUN || slot == POINT_RESTART_COUNT || slot == BLOCK_REPORT ||
+           slot == BLOCK_RUN || slot == BLOCK_RESTART_COUNT || slot == BLOCK_REPORT ||
            slot == BLOCK_LAMP_FORWARD || slot == BLOCK_LAMP_REVERSE ||
            slot == BLOCK_ASPECT_FORWARD || slot == BLOCK_ASPECT_REVERSE;
 }
@@ -99,11 +99,11 @@ static void on_event(void *context, const Event *event) {
     /* The next signal is no excuse while the block is occupied: it has no bearing on the answer. */
     const bool is_moot =
         event->object == BLOCK_NEXT_ASPECT && watch->wires[BLOCK_DETECTOR] != READING_CLEAR;
-    if (slot_is_input(event->object) && !is_moot) {
+    if (event->object < BLOCK_FIRST_OUTPUT && !is_moot) {
         watch->wrong_us = NEVER;
         watch->lapses_us = 0;
     }
-    if (event->object == POINT_RUN || event->object == POINT_RESTART_COUNT) {
+    if (event->object == BLOCK_RUN || event->object == BLOCK_RESTART_COUNT) {
         block_follower_restart(watch->block_follower);
     }
 }
@@ -177,7 +177,7 @@ void retrace_run(Retrace *self, BlockFollower *observers, uint32_t count) {
     for (uint32_t i = 0; i < count; i++) {
         Watch *watch = &self->watches[observers[i].block];
         *watch = (Watch){.block_follower = &observers[i], .wrong_us = NEVER};
-        for (uint32_t slot = 0; slot < SLOT_COUNT; slot++) {
+        for (uint32_t slot = 0; slot < BLOCK_SLOT_COUNT; slot++) {
             watch->wires[slot] = plant_value(&self->replay.engine->plant, observers[i].block, slot);
         }
     }

@@ -8,13 +8,18 @@
 static BlockSpec blocks[] = {{.id = "B1"}, {.id = "B2"}, {.id = "B3"}};
 static CrossingSpec crossings[] = {{.id = "X1"}};
 static TrainSpec trains[] = {{.id = "T1", .from = SIDE_FIRST}};
-const Layout LINE = {.stations = {{.id = "West"}, {.id = "East"}},
-                     .blocks = blocks,
-                     .block_count = COUNT_OF(blocks),
-                     .crossings = crossings,
-                     .crossing_count = COUNT_OF(crossings),
-                     .trains = trains,
-                     .train_count = COUNT_OF(trains)};
+static Layout line = {.stations = {{.id = "West"}, {.id = "East"}},
+                      .blocks = blocks,
+                      .block_count = COUNT_OF(blocks),
+                      .crossings = crossings,
+                      .crossing_count = COUNT_OF(crossings),
+                      .trains = trains,
+                      .train_count = COUNT_OF(trains)};
+
+const Layout *fixture_line(void) {
+    cr_assert(line.controllers != NULL || layout_add_controllers(&line));
+    return &line;
+}
 
 static Bench bench;
 static Diagnostic diagnostic;
@@ -23,7 +28,7 @@ static bool try_load(const char *text) {
     TextFile file;
     bench_release(&bench);
     cr_assert(text_file_decode(&file, "lab/bench.yaml", text, strlen(text), &diagnostic));
-    const bool ok = benchfile_load(&bench, &file, &LINE, &diagnostic);
+    const bool ok = benchfile_load(&bench, &file, fixture_line(), &diagnostic);
     text_file_release(&file);
     return ok;
 }
@@ -52,7 +57,7 @@ void expect_point(const char *name, const char *address) {
     for (uint32_t i = 0; i < device->point_count; i++) {
         const MappedPoint *point = &device->points[i];
         char candidate[POINT_NAME_SIZE];
-        if (strcmp(point_name(&LINE, point->wire, point->contact, candidate), name) == 0) {
+        if (strcmp(point_name(fixture_line(), point->wire, point->contact, candidate), name) == 0) {
             location_text(point, found);
         }
     }

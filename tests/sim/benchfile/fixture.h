@@ -15,7 +15,7 @@
 /* A bench file of devices in flow style; the first is on line 3. */
 #define DEVICES(first) "format: 1\ndevices:\n- {name: a, controls: B1, " first "}\n"
 
-extern const Layout LINE;
+const Layout *fixture_line(void);
 
 typedef struct {
     const char *text;

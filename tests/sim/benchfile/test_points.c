@@ -15,8 +15,8 @@ Test(points, inputs_and_outputs_in_holding_registers) {
                                      "    B2.detector: holding 0\n    B2.next_aspect: holding 1\n"
                                      "    B2.aspect_forward: holding 10\n");
     cr_assert_eq(bench->devices->point_count, 4);
-    cr_expect_eq(wire_slot(bench->devices->points[0].wire), BLOCK_DETECTOR);
     cr_expect_eq(bench->cautions.count, 0);
+    cr_expect_eq(bench->devices->points[0].spec, &BLOCK_CONTROLLER.points[BLOCK_DETECTOR]);
     expect_point("B2.report", "holding 11");
     expect_point("B2.heartbeat", NULL);
 }

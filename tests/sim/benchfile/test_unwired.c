@@ -16,13 +16,13 @@ static const char *judge(const Bench *bench, uint32_t entity, Part part, const c
     while (mode->part != part || strcmp(mode->name, name) != 0) {
         mode++;
     }
-    const FaultSpec fault = fault_default(&LINE, mode, entity, slot);
-    const FaultWiring wiring = fault_wiring(bench, &LINE, &fault);
+    const FaultSpec fault = fault_default(fixture_line(), mode, entity, slot);
+    const FaultWiring wiring = fault_wiring(bench, fixture_line(), &fault);
     Phrase phrase = phrase_in(text, sizeof text);
     phrase_add(&phrase, fault_wiring_hides(&wiring) ? "hidden" : "seen");
     if (wiring.unwired_count > 0) {
         phrase_add(&phrase, ": ");
-        fault_wiring_narrate(&phrase, &LINE, &wiring);
+        fault_wiring_narrate(&phrase, fixture_line(), &wiring);
     }
     return text;
 }
@@ -38,7 +38,7 @@ Test(unwired, a_fault_is_hidden_only_if_every_way_to_a_controller_is_left_out) {
     } cases[] = {
         {B2, PART_BLOCK_CONTROLLER, "cabinet_open", 0, "hidden: B2.cabinet_closed is not wired"},
         {B1, PART_BLOCK_CONTROLLER, "cabinet_open", 0, "seen"},
-        {B2, PART_POINT, "inverted", POINT_ALARMS, "hidden: B2.alarms is not wired"},
+        {B2, PART_POINT, "inverted", BLOCK_ALARMS, "hidden: B2.alarms is not wired"},
         {B2, PART_POINT, "inverted", BLOCK_REPORT, "seen"},
         {B2, PART_SIGNAL, "lamp_out", 0, "hidden: B2.shown_aspect is not wired"},
         {B2, PART_DETECTOR, "miscount", 0, "seen"},
@@ -62,7 +62,7 @@ Test(unwired, a_default_map_and_lock_step_hide_nothing) {
 
 Test(unwired, aspects_that_differ_in_a_contact_that_is_left_out_look_alike) {
     const Bench *bench = load(POINTS "    B2.next_aspect.green: coil 0\n");
-    const uint32_t wire = wire_of(B2, BLOCK_NEXT_ASPECT);
+    const uint32_t wire = wire_of(fixture_line(), B2, BLOCK_NEXT_ASPECT);
     cr_expect_eq(bench_wired_part(bench, wire, ASPECT_S2),
                  bench_wired_part(bench, wire, ASPECT_S3));
     cr_expect_neq(bench_wired_part(bench, wire, ASPECT_S2),

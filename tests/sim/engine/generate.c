@@ -95,11 +95,11 @@ static FaultSpec pick_fault(Dice *dice, const Layout *layout) {
     for (;;) {
         const FaultMode *mode = &CATALOGUE[dice_roll(dice, 0, CATALOGUE_SIZE - 1)];
         const uint32_t entity = dice_roll(dice, 0, layout_train(layout, layout->train_count) - 1);
-        const uint32_t slot = mode->part == PART_POINT ? dice_roll(dice, 0, SLOT_COUNT - 1) : 0;
+        const uint32_t slot =
+            mode->part == PART_POINT ? dice_roll(dice, 0, BLOCK_SLOT_COUNT - 1) : 0;
         if (part_belongs(layout, mode->part, entity) &&
             (mode->part != PART_POINT ||
-             (slot != POINT_HEARTBEAT &&
-              layout_point(layout, wire_of(entity, slot))->name != NULL))) {
+             (slot != BLOCK_HEARTBEAT && layout_point_at(layout, entity, slot)->name != NULL))) {
             return fault_default(layout, mode, entity, slot);
         }
     }

@@ -1,7 +1,10 @@
 /* An expected hazard, with controllers outside that are the reference ones but for one habit. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "plant/controllers/block/reference.h"
+#include "sim/base/memory.h"
 #include "sim/scenario/verdict.h"
 #include "tests/trial.h"
 
@@ -26,7 +29,7 @@ typedef struct {
 typedef struct {
     Habit habit;
     Engine *engine;
-    ControllerMemory memory;
+    ControllerMemories *memories;
     int64_t held_until_us;
 } Outside;
 
@@ -39,12 +42,14 @@ static bool scan(void *context, uint32_t controller, const uint16_t *in, uint16_
         return false;
     }
     const int64_t now_us = engine_now_us(self->engine);
-    uint16_t inputs[SLOT_COUNT];
+    uint16_t inputs[BLOCK_SLOT_COUNT];
     memcpy(inputs, in, sizeof inputs);
     if (controller < layout->block_count) {
-        inputs[BLOCK_SHOWN_ASPECT] = self->memory.block.commanded; /* it proves no lamps */
+        const BlockMemory *memory =
+            controller_memory(layout_controller(layout, controller), self->memories);
+        inputs[BLOCK_SHOWN_ASPECT] = memory->commanded; /* it proves no lamps */
     }
-    *wake_us = controller_scan(layout, controller, &self->memory, inputs, out, now_us);
+    *wake_us = controller_scan(layout, controller, self->memories, inputs, out, now_us);
     self->held_until_us =
         out[habit->slot] == habit->value
             ? NEVER
@@ -69,7 +74,8 @@ static Ruling rule(const char *text, Habit habit, uint32_t revision, double inje
     Diagnostic diagnostic;
     cr_assert(trial_load(&scenario, text, &(ScenarioOptions){.revision = revision}, &diagnostic),
               "%s", diagnostic.text);
-    Outside outside = {.habit = habit};
+    Outside outside = {.habit = habit,
+                       .memories = memory_array(scenario.experiment.layout.memories_size, 1)};
     Engine *engine = outside.engine =
         engine_new(&scenario.experiment, (EngineHost){.context = &outside, .scan = scan});
     verdict_prepare(engine, &scenario, true);
@@ -81,6 +87,7 @@ static Ruling rule(const char *text, Habit habit, uint32_t revision, double inje
     engine_run(engine);
     Ruling ruling;
     verdict_decide(&ruling, &scenario, engine, NULL);
+    free(outside.memories);
     engine_destroy(engine);
     scenario_release(&scenario);
     return ruling;

@@ -1,6 +1,9 @@
 #include "tests/sim/session/plc.h"
 
+#include <stdlib.h>
 #include <string.h>
+
+#include "sim/base/memory.h"
 
 /* It looks at the clock this often while it waits for the run to start. */
 #define IDLE_US (5 * MILLISECOND_US)
@@ -10,11 +13,13 @@ Plc plc_for(const Layout *layout, uint32_t controller, PlcProgram program, const
                  .controller = controller,
                  .program = program,
                  .zero_us = zero_us,
+                 .memories = memory_array(layout->memories_size, 1),
                  .due_us = NEVER,
                  .not_clear_us = NEVER};
 }
 
 void plc_release(Plc *self) {
+    free(self->memories);
     intervals_release(&self->permits);
     intervals_release(&self->told_stop);
 }
@@ -31,8 +36,8 @@ static void scan_after(Plc *self, int64_t at_us) {
 }
 
 void plc_write(Plc *self, const uint16_t *inputs, int64_t now_us) {
-    if (memcmp(self->values, inputs, SLOT_FIRST_OUTPUT * sizeof *inputs) != 0) {
-        memcpy(self->values, inputs, SLOT_FIRST_OUTPUT * sizeof *inputs);
+    if (memcmp(self->values, inputs, BLOCK_FIRST_OUTPUT * sizeof *inputs) != 0) {
+        memcpy(self->values, inputs, BLOCK_FIRST_OUTPUT * sizeof *inputs);
         scan_after(self, now_us);
     }
     intervals_follow(&self->told_stop, is_block(self) && inputs[BLOCK_DETECTOR] != READING_CLEAR,
@@ -69,9 +74,9 @@ void plc_scan(Plc *self) {
     const int64_t now_us = self->due_us;
     uint16_t *values = self->values;
     self->due_us = NEVER;
-    scan_after(self, controller_scan(self->layout, self->controller, &self->memory, values, values,
+    scan_after(self, controller_scan(self->layout, self->controller, self->memories, values, values,
                                      now_us));
-    if (values[POINT_RUN] && is_sabotaged(self, now_us)) {
+    if (values[BLOCK_RUN] && is_sabotaged(self, now_us)) {
         values[is_block(self) ? BLOCK_ASPECT_FORWARD : CROSSING_BARRIER_UP] =
             is_block(self) ? ASPECT_S2 : 1;
     }

@@ -2,7 +2,7 @@
  * length. It keeps a record of what it really put out, which nothing in railhil sees. */
 #pragma once
 
-#include "plant/controllers/controller.h"
+#include "plant/track/layout.h"
 #include "sim/engine/intervals.h"
 
 enum { PLC_LAPSES = 3 };
@@ -20,8 +20,8 @@ typedef struct {
     uint32_t controller;
     PlcProgram program;
     const int64_t *zero_us; /* the wall clock at simulated time zero; NEVER until then */
-    ControllerMemory memory;
-    uint16_t values[SLOT_COUNT];
+    ControllerMemories *memories;
+    uint16_t values[BLOCK_SLOT_COUNT];
     int64_t due_us;       /* its next scan that can change anything */
     int64_t not_clear_us; /* when it first scanned a detector that is not clear, or NEVER */
     /* On the wall clock. */

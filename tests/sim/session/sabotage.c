@@ -222,7 +222,7 @@ SabotageResult sabotage_run(const Sabotage *self) {
     load_scenario(self, &scenario);
     const Layout *layout = &scenario.experiment.layout;
     load_bench(self, layout, &bench);
-    Witness witness = {self, bench.devices[0].controllers[0], .zero_us = NEVER};
+    Witness witness = {self, bench.devices[0].controllers[0].number, .zero_us = NEVER};
     Plc plc = plc_for(layout, witness.controller, self->program, &witness.zero_us);
     simulated_bench_set(&plc, &self->link, &witness.zero_us, (Dice){self->seed, UINT32_MAX});
 

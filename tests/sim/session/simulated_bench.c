@@ -16,7 +16,7 @@ enum { QUEUE_SIZE = 4096 };
 typedef struct {
     int64_t arrives_us;
     Envelope envelope;
-    uint16_t values[SLOT_COUNT];
+    uint16_t values[BLOCK_SLOT_COUNT];
 } Packet;
 
 typedef struct {
@@ -41,8 +41,8 @@ struct Port {
     const BenchDevice *device;
     uint32_t first_wire;
     DeviceEvents *mailbox;
-    uint16_t staged[SLOT_COUNT];
-    uint16_t flushed[SLOT_COUNT];
+    uint16_t staged[BLOCK_SLOT_COUNT];
+    uint16_t flushed[BLOCK_SLOT_COUNT];
     uint64_t step;
     bool released;
     Queue orders;
@@ -50,8 +50,8 @@ struct Port {
 
     Tracker tracker;
     uint16_t *values; /* the link's, by wire */
-    uint16_t ordered[SLOT_COUNT];
-    uint16_t in_flight[SLOT_COUNT];
+    uint16_t ordered[BLOCK_SLOT_COUNT];
+    uint16_t in_flight[BLOCK_SLOT_COUNT];
     bool inputs_changed;
     Stage stage;
     int64_t stage_us; /* when it is due */
@@ -133,7 +133,7 @@ static void report(Port *self) {
 }
 
 static void take_orders(Port *self) {
-    const size_t size = SLOT_FIRST_OUTPUT * sizeof(uint16_t);
+    const size_t size = BLOCK_FIRST_OUTPUT * sizeof(uint16_t);
     for (const Packet *packet; (packet = take(&self->orders)) != NULL;) {
         tracker_order(&self->tracker, packet->envelope.order, world.now_us);
         memcpy(self->ordered, packet->values, size);
@@ -152,12 +152,13 @@ static void go_to(Port *self, Stage stage, int64_t after_us) {
 
 static void sample_outputs(Port *self) {
     memcpy(self->in_flight, world.plc->values, sizeof self->in_flight);
-    self->in_flight[POINT_HEARTBEAT] = (uint16_t)(world.now_us / world.plc->program.scan_us);
+    self->in_flight[BLOCK_HEARTBEAT] = (uint16_t)(world.now_us / world.plc->program.scan_us);
 }
 
 static void keep_outputs(Port *self) {
-    memcpy(self->values + self->first_wire + SLOT_FIRST_OUTPUT, self->in_flight + SLOT_FIRST_OUTPUT,
-           (SLOT_FIRST_FIELD - SLOT_FIRST_OUTPUT) * sizeof(uint16_t));
+    memcpy(self->values + self->first_wire + BLOCK_FIRST_OUTPUT,
+           self->in_flight + BLOCK_FIRST_OUTPUT,
+           (BLOCK_FIRST_FIELD - BLOCK_FIRST_OUTPUT) * sizeof(uint16_t));
 }
 
 /* False if the exchange is not to be made now. */
@@ -303,11 +304,11 @@ bool monotonic_await(int descriptor, short events, int64_t deadline_us) {
 Port *port_open(const Bench *bench, const Layout *layout, Reason *why) {
     (void)why;
     assert(bench->device_count == 1 && bench->devices[0].controller_count == 1);
-    const uint32_t wire_count = layout_controller_count(layout) * SLOT_COUNT;
+    const uint32_t wire_count = layout->wire_count;
     Port *self = memory_array(1, sizeof *self);
     self->device = &bench->devices[0];
-    self->first_wire = wire_of(self->device->controllers[0], 0);
-    self->mailbox = memory_checked(device_events_new(bench, wire_count, world.now_us));
+    self->first_wire = wire_of(layout, self->device->controllers[0].number, 0);
+    self->mailbox = memory_checked(device_events_new(bench, layout, world.now_us));
     self->values = memory_array(wire_count, sizeof(uint16_t));
     memory_checked(tracker_init(&self->tracker, self->device) ? self : NULL);
     self->stage = self->device->role == ROLE_CLIENT ? CLIENT_BEGINS : DEVICE_BEGINS;
@@ -331,19 +332,19 @@ static void send_order(Port *self, int64_t after_us) {
     memcpy(packet->values, self->flushed, sizeof packet->values);
 }
 
-bool port_scan(Port *self, uint32_t controller, const uint16_t in[SLOT_COUNT],
-               uint16_t out[SLOT_COUNT], int64_t now_us, int64_t *wake_us) {
+bool port_scan(Port *self, uint32_t controller, const uint16_t *in, uint16_t *out, int64_t now_us,
+               int64_t *wake_us) {
     (void)controller;
     (void)out;
     (void)now_us;
-    memcpy(self->staged, in, SLOT_FIRST_OUTPUT * sizeof *in);
+    memcpy(self->staged, in, BLOCK_FIRST_OUTPUT * sizeof *in);
     *wake_us = NEVER;
     return true;
 }
 
 void port_read_soon(Port *self, uint32_t controller) {
-    if (wire_of(controller, 0) == self->first_wire) {
-        self->staged[SLOT_READ_REQUEST]++;
+    if (controller == self->device->controllers[0].number) {
+        self->staged[controller_read_request_slot(self->device->controllers)]++;
     }
 }
 

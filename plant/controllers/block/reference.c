@@ -1,5 +1,4 @@
-/* The reference block controller: the aspect rule, lamp proving and the safe state. */
-#include "plant/controllers/scan.h"
+#include "plant/controllers/block/reference.h"
 
 static bool is_safe(const BlockMemory *self) {
     return (self->alarms & alarm_bit(ALARM_SAFE_STATE)) != 0;
@@ -12,7 +11,7 @@ static void go_safe(BlockMemory *self, Alarm cause) {
 static Aspect aspect_for(const BlockMemory *self, const Scan *scan, Side side) {
     const uint16_t direction = scan->in[BLOCK_DIRECTION];
     const uint16_t next = scan->in[BLOCK_NEXT_ASPECT];
-    const bool is_exit = layout_block_on(scan->layout, side, 0) == scan->controller;
+    const bool is_exit = layout_block_on(scan->layout, side, 0) == scan->controller->index;
     if (direction != side_direction(side)) {
         const bool against = direction == side_direction(side_opposite(side));
         return is_exit || (is_safe(self) && !against) ? ASPECT_S1 : ASPECT_S0;
@@ -65,7 +64,8 @@ static Aspect report_for(const BlockMemory *self, const Scan *scan) {
     return (Aspect)self->commanded;
 }
 
-void block_controller_scan(BlockMemory *self, Scan *scan) {
+void block_controller_scan(void *memory, Scan *scan) {
+    BlockMemory *self = memory;
     if (scan->cold_start || scan->restart) {
         *self = (BlockMemory){.lamp_wrong_us = NEVER, .silence_us = NEVER};
     }
@@ -76,11 +76,26 @@ void block_controller_scan(BlockMemory *self, Scan *scan) {
     out[BLOCK_ASPECT_FORWARD] = (uint16_t)aspect_for(self, scan, SIDE_FIRST);
     out[BLOCK_ASPECT_REVERSE] = (uint16_t)aspect_for(self, scan, SIDE_SECOND);
     out[BLOCK_REPORT] = (uint16_t)report_for(self, scan);
-    out[POINT_ALARMS] = self->alarms;
+    out[BLOCK_ALARMS] = self->alarms;
     if (!scan->in[BLOCK_CABINET_CLOSED]) {
-        out[POINT_ALARMS] |= alarm_bit(ALARM_CABINET_OPEN);
+        out[BLOCK_ALARMS] |= alarm_bit(ALARM_CABINET_OPEN);
     }
     if (!scan->in[BLOCK_CABINET_COOL]) {
-        out[POINT_ALARMS] |= alarm_bit(ALARM_CABINET_FIRE);
+        out[BLOCK_ALARMS] |= alarm_bit(ALARM_CABINET_FIRE);
     }
+}
+
+int64_t block_controller_longest_silence_us(const Layout *layout, const Controller *controller,
+                                            const uint16_t *values) {
+    (void)controller;
+    (void)values;
+    return layout->supervision_us;
+}
+
+void block_controller_make_times_relative(void *memory, const Layout *layout,
+                                          const Controller *controller, int64_t now_us) {
+    (void)controller;
+    BlockMemory *self = memory;
+    self->lamp_wrong_us = relative_age_us(self->lamp_wrong_us, now_us, layout->supervision_us);
+    self->silence_us = relative_age_us(self->silence_us, now_us, layout->supervision_us);
 }

@@ -1,14 +1,13 @@
-/* The reference crossing controller: closes on request, releases trains while it is secured, opens
- * behind the last of them, and diagnoses its barriers. */
+#include "plant/controllers/crossing/reference.h"
+
 #include <string.h>
 
-#include "plant/controllers/scan.h"
 #include "plant/core/revision.h"
 
 typedef enum { OPEN, YELLOW, RED, LOWERING, CLOSED, RAISING } Phase;
 
 static const CrossingSpec *spec_of(const Scan *scan) {
-    return &scan->layout->crossings[scan->controller - layout_crossing(scan->layout, 0)];
+    return &scan->layout->crossings[scan->controller->index];
 }
 
 /* The sensor cannot say which train passed, so trains are counted; numbers only keep one train
@@ -128,7 +127,8 @@ static void clear_defect(CrossingMemory *self, const Scan *scan) {
     self->defect = false;
 }
 
-void crossing_controller_scan(CrossingMemory *self, Scan *scan) {
+void crossing_controller_scan(void *memory, Scan *scan) {
+    CrossingMemory *self = memory;
     if (scan->cold_start) {
         self->phase_us = scan->now_us;
     }
@@ -156,5 +156,31 @@ void crossing_controller_scan(CrossingMemory *self, Scan *scan) {
     out[CROSSING_MESSAGE_ACK] = self->message_ack;
     out[CROSSING_PASSAGE_ACK] = self->passage_ack;
     out[CROSSING_REPAIR_ACK] = self->repair_ack;
-    out[POINT_ALARMS] = self->defect ? alarm_bit(ALARM_BARRIER) : 0;
+    out[CROSSING_ALARMS] = self->defect ? alarm_bit(ALARM_BARRIER) : 0;
+}
+
+int64_t crossing_controller_longest_silence_us(const Layout *layout, const Controller *controller,
+                                               const uint16_t *values) {
+    const CrossingSpec *spec = &layout->crossings[controller->index];
+    if (values[CROSSING_ROAD_LIGHTS] == LIGHTS_OFF) {
+        return 0;
+    }
+    return spec->yellow_us + spec->red_us + spec->lowering_us + spec->raising_us +
+           2 * layout->supervision_us;
+}
+
+void crossing_controller_make_times_relative(void *memory, const Layout *layout,
+                                             const Controller *controller, int64_t now_us) {
+    CrossingMemory *self = memory;
+    const CrossingSpec *spec = &layout->crossings[controller->index];
+    const int64_t travel_us =
+        later_of(spec->lowering_us, spec->raising_us) + 2 * layout->supervision_us;
+    const int64_t longest_phase_us = later_of(later_of(spec->yellow_us, spec->red_us), travel_us);
+    self->phase_us = relative_age_us(self->phase_us, now_us, longest_phase_us);
+    self->secured_until_us = relative_wait_us(self->secured_until_us, now_us);
+}
+
+int64_t crossing_controller_secured_until_us(const void *memory) {
+    const CrossingMemory *self = memory;
+    return self->secured_until_us;
 }

@@ -1,15 +1,10 @@
-/* The reference station controller: direction set-up and release, and the line's safe state.
- *
- * The direction changes only when both stations vote for it. The deciding station proposes; both
- * hold their exit signals; the other votes once the line has stayed clear for the supervision time,
- * so that a train which left at the last moment is seen; then the proposer votes too. */
-#include "plant/controllers/scan.h"
+#include "plant/controllers/station/reference.h"
 
 /* A proposal that has not won after this many supervision times is withdrawn. */
 #define PROPOSAL_PATIENCE 4
 
 static Side own_side(const Scan *scan) {
-    return (Side)(scan->controller - layout_station(scan->layout, SIDE_FIRST));
+    return (Side)scan->controller->index;
 }
 
 static bool may_decide(const Scan *scan, Side side, uint16_t command) {
@@ -82,7 +77,8 @@ static void negotiate(StationMemory *self, Scan *scan, bool fit) {
     }
 }
 
-void station_controller_scan(StationMemory *self, Scan *scan) {
+void station_controller_scan(void *memory, Scan *scan) {
+    StationMemory *self = memory;
     const uint16_t *in = scan->in;
     if (scan->cold_start) {
         *self = (StationMemory){.trouble_us = NEVER, .proposed_us = NEVER, .asked_us = NEVER};
@@ -100,5 +96,22 @@ void station_controller_scan(StationMemory *self, Scan *scan) {
     out[STATION_IN_SERVICE] = !self->safe;
     out[STATION_COMMAND_RESULT] = self->command_result;
     out[STATION_COMMAND_ACK] = self->command_ack;
-    out[POINT_ALARMS] = self->safe ? alarm_bit(ALARM_SAFE_STATE) : 0;
+    out[STATION_ALARMS] = self->safe ? alarm_bit(ALARM_SAFE_STATE) : 0;
+}
+
+int64_t station_controller_longest_silence_us(const Layout *layout, const Controller *controller,
+                                              const uint16_t *values) {
+    (void)controller;
+    (void)values;
+    return PROPOSAL_PATIENCE * layout->supervision_us;
+}
+
+void station_controller_make_times_relative(void *memory, const Layout *layout,
+                                            const Controller *controller, int64_t now_us) {
+    (void)controller;
+    StationMemory *self = memory;
+    self->trouble_us = relative_age_us(self->trouble_us, now_us, layout->supervision_us);
+    self->proposed_us = relative_age_us(self->proposed_us, now_us, NEVER - 1);
+    self->asked_us = relative_age_us(self->asked_us, now_us, layout->supervision_us);
+    self->restarting_until_us = relative_wait_us(self->restarting_until_us, now_us);
 }
