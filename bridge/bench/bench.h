@@ -102,7 +102,7 @@ typedef struct {
     uint16_t address;
     uint8_t bit;   /* within a register, 0 being the least significant; else 0 */
     uint8_t width; /* in bits: 1, 16, or 32 for a pair of registers */
-} Location;
+} ModbusLocation;
 
 /* One line of the wiring list: a whole point, or one relay contact of it. */
 typedef struct {
@@ -111,7 +111,7 @@ typedef struct {
     const PointSpec *spec;
     Flow flow;
     uint32_t contact; /* see contacts.h; NO_INDEX for the whole point */
-    Location at;
+    ModbusLocation at;
     bool inverted; /* only where the width is 1 */
 } MappedPoint;
 
@@ -214,10 +214,10 @@ static inline Flow flow_opposite(Flow flow) {
 }
 
 /* How many addresses a location takes. */
-static inline uint32_t location_span(Location at) {
+static inline uint32_t location_span(ModbusLocation at) {
     return at.width == 32 ? 2 : 1;
 }
 
-static inline bool location_is_register_bit(Location at) {
+static inline bool location_is_register_bit(ModbusLocation at) {
     return at.width == 1 && !table_holds_bits(at.table);
 }

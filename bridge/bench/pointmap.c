@@ -26,7 +26,7 @@ static void store(const BenchDevice *device, ModbusImage *image, ModbusTable tab
 }
 
 /* Of a pair of registers. */
-static uint32_t word_address(const BenchDevice *device, Location at, bool high) {
+static uint32_t word_address(const BenchDevice *device, ModbusLocation at, bool high) {
     return at.address + (high == (device->word_order == ORDER_LITTLE) ? 1U : 0U);
 }
 
@@ -39,7 +39,7 @@ static bool bit_for(const MappedPoint *point, uint16_t value) {
 
 static void encode_point(const BenchDevice *device, const MappedPoint *point, uint16_t value,
                          ModbusImage *image) {
-    const Location at = point->at;
+    const ModbusLocation at = point->at;
     if (at.width == 1) {
         const uint32_t others = load(device, image, at.table, at.address) & ~(1U << at.bit);
         const uint32_t bit = bit_for(point, value) != point->inverted;
@@ -54,7 +54,7 @@ static void encode_point(const BenchDevice *device, const MappedPoint *point, ui
 
 static uint16_t decode_point(const BenchDevice *device, const MappedPoint *point,
                              const ModbusImage *image) {
-    const Location at = point->at;
+    const ModbusLocation at = point->at;
     if (at.width == 1) {
         return ((load(device, image, at.table, at.address) >> at.bit & 1) != 0) != point->inverted;
     }
@@ -123,7 +123,7 @@ bool pointmap_is_wired(const BenchDevice *device, uint32_t wire) {
     return low < device->point_count && device->points[low].wire == wire;
 }
 
-bool pointmap_touches(const BenchDevice *device, Flow flow, Span span) {
+bool pointmap_touches(const BenchDevice *device, Flow flow, ModbusSpan span) {
     for (uint32_t i = 0; i < device->point_count; i++) {
         const MappedPoint *point = &device->points[i];
         if (point->flow == flow && span_holds(span, point->at)) {

@@ -40,30 +40,30 @@ typedef struct {
     ModbusTable table;
     uint16_t address;
     uint16_t count;
-} Span;
+} ModbusSpan;
 
 /* Whether any part of a location lies within the span. */
-static inline bool span_holds(Span span, Location at) {
+static inline bool span_holds(ModbusSpan span, ModbusLocation at) {
     return at.table == span.table && at.address < span.address + span.count &&
            at.address + location_span(at) > span.address;
 }
 
 /* Whether any point of that flow lies within the span. */
-bool pointmap_touches(const BenchDevice *device, Flow flow, Span span);
+bool pointmap_touches(const BenchDevice *device, Flow flow, ModbusSpan span);
 
 /* Requests, to be sent in this order from one unchanging image. */
 typedef struct {
-    Span *spans;
+    ModbusSpan *spans;
     uint32_t count;
 } RequestPlan;
 
-typedef enum { ACCESS_READ, ACCESS_WRITE } Access;
+typedef enum { ACCESS_READ, ACCESS_WRITE } ModbusAccess;
 
 /* Plans how a Modbus client reads or writes one flow, within the device's limits. It never splits a
  * 32-bit value, and never writes an address that is not mapped in that flow.
  *
  * The order keeps handshakes sound: a counter, an acknowledgement or `run` is written no earlier
  * than its controller's other points, and read no later. False if out of memory. */
-bool pointmap_plan(const BenchDevice *device, Flow flow, Access access, RequestPlan *plan);
+bool pointmap_plan(const BenchDevice *device, Flow flow, ModbusAccess access, RequestPlan *plan);
 
 void pointmap_plan_release(RequestPlan *plan);

@@ -8,14 +8,14 @@ typedef struct {
     const MappedPoint *point;
     uint32_t pass;    /* all requests of one pass go before any of the next */
     uint32_t request; /* the index of the one that carries the point */
-} Item;
+} PlannedPoint;
 
 typedef struct {
     const BenchDevice *device;
-    Access access;
-    Item *items;
+    ModbusAccess access;
+    PlannedPoint *items;
     uint32_t item_count;
-} Planner;
+} RequestPlanner;
 
 static bool is_handshake(const MappedPoint *point) {
     return point->spec->common == COMMON_RUN ||
@@ -26,8 +26,8 @@ static int compare_keys(uint64_t a, uint64_t b) {
     return (a > b) - (a < b);
 }
 
-static uint64_t place_key(const Item *item) {
-    const Location at = item->point->at;
+static uint64_t place_key(const PlannedPoint *item) {
+    const ModbusLocation at = item->point->at;
     return ((uint64_t)item->pass * TABLE_COUNT + at.table) * TABLE_SIZE + at.address;
 }
 
@@ -36,10 +36,11 @@ static int by_place(const void *a, const void *b) {
 }
 
 static int by_wire(const void *a, const void *b) {
-    return compare_keys(((const Item *)a)->point->wire, ((const Item *)b)->point->wire);
+    return compare_keys(((const PlannedPoint *)a)->point->wire,
+                        ((const PlannedPoint *)b)->point->wire);
 }
 
-static uint32_t limit_for(const Planner *self, ModbusTable table) {
+static uint32_t limit_for(const RequestPlanner *self, ModbusTable table) {
     const RequestLimits *limits = &self->device->limits;
     if (self->access == ACCESS_READ) {
         return table_holds_bits(table) ? limits->read_bits : limits->read_registers;
@@ -53,8 +54,8 @@ static uint32_t limit_for(const Planner *self, ModbusTable table) {
 }
 
 /* Extends the span to a location at or after its end, if one request may cover both. */
-static bool extend(const Planner *self, Span *span, const Item *item) {
-    const Location at = item->point->at;
+static bool extend(const RequestPlanner *self, ModbusSpan *span, const PlannedPoint *item) {
+    const ModbusLocation at = item->point->at;
     /* In a later pass a gap may hold a handshake, and reading that again would make it the newer.
      */
     const uint32_t gap =
@@ -68,21 +69,23 @@ static bool extend(const Planner *self, Span *span, const Item *item) {
     return true;
 }
 
-static void merge(Planner *self, RequestPlan *plan) {
+static void merge(RequestPlanner *self, RequestPlan *plan) {
     qsort(self->items, self->item_count, sizeof *self->items, by_place);
     plan->count = 0;
     for (uint32_t i = 0; i < self->item_count; i++) {
-        Item *item = &self->items[i];
-        const Location at = item->point->at;
+        PlannedPoint *item = &self->items[i];
+        const ModbusLocation at = item->point->at;
         const bool same_pass = i > 0 && item[-1].pass == item->pass;
         if (!same_pass || !extend(self, &plan->spans[plan->count - 1], item)) {
-            plan->spans[plan->count++] = (Span){at.table, at.address, (uint16_t)location_span(at)};
+            plan->spans[plan->count++] =
+                (ModbusSpan){at.table, at.address, (uint16_t)location_span(at)};
         }
         item->request = plan->count - 1;
     }
 }
 
-static bool overtakes(const Planner *self, const Item *handshake, const Item *data) {
+static bool overtakes(const RequestPlanner *self, const PlannedPoint *handshake,
+                      const PlannedPoint *data) {
     if (!is_handshake(handshake->point) || is_handshake(data->point) ||
         data->point->spec->common == COMMON_HEARTBEAT) {
         return false;
@@ -91,12 +94,12 @@ static bool overtakes(const Planner *self, const Item *handshake, const Item *da
                                         : handshake->request > data->request;
 }
 
-static bool any_overtakes(Planner *self) {
+static bool any_overtakes(RequestPlanner *self) {
     qsort(self->items, self->item_count, sizeof *self->items, by_wire);
-    const Item *end = self->items + self->item_count;
-    for (const Item *a = self->items; a < end; a++) {
+    const PlannedPoint *end = self->items + self->item_count;
+    for (const PlannedPoint *a = self->items; a < end; a++) {
         const uint32_t controller = a->point->controller;
-        for (const Item *b = a; b < end && b->point->controller == controller; b++) {
+        for (const PlannedPoint *b = a; b < end && b->point->controller == controller; b++) {
             if (overtakes(self, a, b) || overtakes(self, b, a)) {
                 return true;
             }
@@ -106,7 +109,7 @@ static bool any_overtakes(Planner *self) {
 }
 
 /* A register travels whole, so data that shares one with `run` can go no earlier than `run`. */
-static bool shares_handshake(const Planner *self, Location at) {
+static bool shares_handshake(const RequestPlanner *self, ModbusLocation at) {
     for (uint32_t i = 0; location_is_register_bit(at) && i < self->item_count; i++) {
         const MappedPoint *other = self->items[i].point;
         if (other->at.table == at.table && other->at.address == at.address && is_handshake(other)) {
@@ -116,7 +119,7 @@ static bool shares_handshake(const Planner *self, Location at) {
     return false;
 }
 
-static uint32_t pass_for(const Planner *self, const MappedPoint *point) {
+static uint32_t pass_for(const RequestPlanner *self, const MappedPoint *point) {
     enum { DATA, BOTH, HANDSHAKE };
     uint32_t rank = is_handshake(point) ? HANDSHAKE : DATA;
     if (shares_handshake(self, point->at)) {
@@ -125,10 +128,11 @@ static uint32_t pass_for(const Planner *self, const MappedPoint *point) {
     return self->access == ACCESS_WRITE ? rank : HANDSHAKE - rank;
 }
 
-bool pointmap_plan(const BenchDevice *device, Flow flow, Access access, RequestPlan *plan) {
+bool pointmap_plan(const BenchDevice *device, Flow flow, ModbusAccess access, RequestPlan *plan) {
     const size_t capacity = (size_t)device->point_count + 1;
-    Planner self = {.device = device, .access = access, .items = calloc(capacity, sizeof(Item))};
-    *plan = (RequestPlan){.spans = calloc(capacity, sizeof(Span))};
+    RequestPlanner self = {
+        .device = device, .access = access, .items = calloc(capacity, sizeof(PlannedPoint))};
+    *plan = (RequestPlan){.spans = calloc(capacity, sizeof(ModbusSpan))};
     if (self.items == NULL || plan->spans == NULL) {
         free(self.items);
         pointmap_plan_release(plan);

@@ -9,28 +9,29 @@
 #include "sim/base/thread.h"
 
 typedef struct {
-    Stage stage;
-    const EmulatorRole *player;
+    EmulatedEndpoint endpoint;
+    const EmulatorRole *role;
     void *state;
     pthread_t thread;
     bool running;
-} Endpoint;
+} EndpointThread;
 
 struct Emulator {
     int stop;
     uint32_t count;
-    Endpoint endpoints[];
+    EndpointThread workers[];
 };
 
 /* What plays the far end, by transport and by railhil's own role. */
-static const EmulatorRole *const PLAYERS[][ROLE_COUNT] = {
-    [TRANSPORT_TCP] = {[ROLE_CLIENT] = &EMULATOR_POLLED, [ROLE_SERVER] = &EMULATOR_POLLING},
-    [TRANSPORT_RTU] = {[ROLE_CLIENT] = &EMULATOR_POLLED, [ROLE_SERVER] = &EMULATOR_POLLING},
+static const EmulatorRole *const ROLES[][ROLE_COUNT] = {
+    [TRANSPORT_TCP] = {[ROLE_CLIENT] = &EMULATOR_AS_SERVER, [ROLE_SERVER] = &EMULATOR_AS_CLIENT},
+    [TRANSPORT_RTU] = {[ROLE_CLIENT] = &EMULATOR_AS_SERVER, [ROLE_SERVER] = &EMULATOR_AS_CLIENT},
     [TRANSPORT_RTU_OVER_TCP] =
-        {[ROLE_CLIENT] = &EMULATOR_POLLED, [ROLE_SERVER] = &EMULATOR_POLLING},
-    [TRANSPORT_ZMQ] = {[ROLE_CLIENT] = &EMULATOR_LOCKSTEP, [ROLE_SERVER] = &EMULATOR_LOCKSTEP},
+        {[ROLE_CLIENT] = &EMULATOR_AS_SERVER, [ROLE_SERVER] = &EMULATOR_AS_CLIENT},
+    [TRANSPORT_ZMQ] =
+        {[ROLE_CLIENT] = &EMULATOR_IN_LOCKSTEP, [ROLE_SERVER] = &EMULATOR_IN_LOCKSTEP},
 };
-_Static_assert(COUNT_OF(PLAYERS) == TRANSPORT_COUNT, "each transport needs a row");
+_Static_assert(COUNT_OF(ROLES) == TRANSPORT_COUNT, "each transport needs a row");
 
 /* False if the group's address has no TCP port. */
 static bool move_to_loopback(Bench *bench, const EndpointGroup *group, uint16_t port) {
@@ -42,20 +43,20 @@ static bool move_to_loopback(Bench *bench, const EndpointGroup *group, uint16_t 
     return moved;
 }
 
-static bool open_endpoint(Endpoint *self, Bench *bench, bool any_port, Reason *why) {
-    Stage *stage = &self->stage;
-    const bool listens = endpoint_group_device(&stage->group, 0)->role == ROLE_CLIENT;
-    const bool moved = any_port && listens && move_to_loopback(bench, &stage->group, 0);
-    self->state = self->player->open(stage, why);
+static bool open_endpoint(EndpointThread *self, Bench *bench, bool any_port, Reason *why) {
+    EmulatedEndpoint *endpoint = &self->endpoint;
+    const bool listens = endpoint_group_device(&endpoint->group, 0)->role == ROLE_CLIENT;
+    const bool moved = any_port && listens && move_to_loopback(bench, &endpoint->group, 0);
+    self->state = self->role->open(endpoint, why);
     if (moved) {
-        move_to_loopback(bench, &stage->group, stage->port);
+        move_to_loopback(bench, &endpoint->group, endpoint->port);
     }
     return self->state != NULL;
 }
 
 static void *play(void *argument) {
-    Endpoint *self = argument;
-    self->player->play(self->state);
+    EndpointThread *self = argument;
+    self->role->play(self->state);
     return NULL;
 }
 
@@ -65,10 +66,10 @@ static bool gather(Emulator *self, const Bench *bench, const Layout *layout, dou
         if (!endpoint_group_starts_at(bench, device)) {
             continue;
         }
-        Endpoint *endpoint = &self->endpoints[self->count++];
-        endpoint->player = PLAYERS[bench->devices[device].transport][bench->devices[device].role];
-        endpoint->stage = (Stage){.layout = layout, .speed = speed, .stop = self->stop};
-        if (!endpoint_group_gather(&endpoint->stage.group, bench, device)) {
+        EndpointThread *worker = &self->workers[self->count++];
+        worker->role = ROLES[bench->devices[device].transport][bench->devices[device].role];
+        worker->endpoint = (EmulatedEndpoint){.layout = layout, .speed = speed, .stop = self->stop};
+        if (!endpoint_group_gather(&worker->endpoint.group, bench, device)) {
             return false;
         }
     }
@@ -76,7 +77,7 @@ static bool gather(Emulator *self, const Bench *bench, const Layout *layout, dou
 }
 
 Emulator *emulator_start(Bench *bench, const Layout *layout, EmulatorOptions options, Reason *why) {
-    Emulator *self = calloc(1, sizeof *self + bench->device_count * sizeof(Endpoint));
+    Emulator *self = calloc(1, sizeof *self + bench->device_count * sizeof(EndpointThread));
     reason_set(why, "out of memory or descriptors");
     if (self == NULL) {
         return NULL;
@@ -84,12 +85,12 @@ Emulator *emulator_start(Bench *bench, const Layout *layout, EmulatorOptions opt
     self->stop = eventfd(0, EFD_CLOEXEC);
     bool started = self->stop >= 0 && gather(self, bench, layout, options.speed);
     for (uint32_t i = 0; started && i < self->count; i++) {
-        started = open_endpoint(&self->endpoints[i], bench, options.any_port, why);
+        started = open_endpoint(&self->workers[i], bench, options.any_port, why);
     }
     for (uint32_t i = 0; started && i < self->count; i++) {
-        Endpoint *endpoint = &self->endpoints[i];
-        endpoint->running = thread_start(&endpoint->thread, play, endpoint);
-        started = endpoint->running || reason_set(why, "cannot start a thread");
+        EndpointThread *worker = &self->workers[i];
+        worker->running = thread_start(&worker->thread, play, worker);
+        started = worker->running || reason_set(why, "cannot start a thread");
     }
     if (!started) {
         emulator_stop(self);
@@ -104,12 +105,12 @@ void emulator_stop(Emulator *self) {
     }
     eventfd_write(self->stop, 1);
     for (uint32_t i = 0; i < self->count; i++) {
-        Endpoint *endpoint = &self->endpoints[i];
-        if (endpoint->running) {
-            pthread_join(endpoint->thread, NULL);
+        EndpointThread *worker = &self->workers[i];
+        if (worker->running) {
+            pthread_join(worker->thread, NULL);
         }
-        endpoint->player->close(endpoint->state);
-        endpoint_group_release(&endpoint->stage.group);
+        worker->role->close(worker->state);
+        endpoint_group_release(&worker->endpoint.group);
     }
     if (self->stop >= 0) {
         close(self->stop);

@@ -12,17 +12,17 @@ typedef struct {
     int stop; /* a descriptor that becomes readable when it is time to end */
 
     uint16_t port; /* the TCP port that it listens on, if it does; set by `open` */
-} Stage;
+} EmulatedEndpoint;
 
 typedef struct {
     /* Returns the player's state, or NULL with the reason. */
-    void *(*open)(Stage *stage, Reason *why);
+    void *(*open)(EmulatedEndpoint *endpoint, Reason *why);
     /* Returns when told to stop. */
     void (*play)(void *state);
     /* Accepts NULL. */
     void (*close)(void *state);
 } EmulatorRole;
 
-extern const EmulatorRole EMULATOR_POLLED;   /* a Modbus server */
-extern const EmulatorRole EMULATOR_POLLING;  /* a Modbus client */
-extern const EmulatorRole EMULATOR_LOCKSTEP; /* a ZeroMQ peer */
+extern const EmulatorRole EMULATOR_AS_SERVER;   /* a Modbus server */
+extern const EmulatorRole EMULATOR_AS_CLIENT;   /* a Modbus client */
+extern const EmulatorRole EMULATOR_IN_LOCKSTEP; /* a ZeroMQ peer */

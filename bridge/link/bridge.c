@@ -19,23 +19,23 @@ typedef struct {
     pthread_t thread;
     bool running;
     bool told; /* to stop */
-} Worker;
+} LinkThread;
 
 struct Bridge {
     const Bench *bench;
     void *context;
     void *reports;
-    Worker workers[]; /* by device */
+    LinkThread workers[]; /* by device */
 };
 
 static void *work(void *argument) {
-    Worker *worker = argument;
+    LinkThread *worker = argument;
     link_run(&worker->link, worker->role, worker->state);
     return NULL;
 }
 
 static bool start_worker(Bridge *self, uint32_t device, uint32_t wire_count, Reason *why) {
-    Worker *worker = &self->workers[device];
+    LinkThread *worker = &self->workers[device];
     Link *link = &worker->link;
     worker->role = self->bench->devices[device].role == ROLE_CLIENT ? &LINK_CLIENT : &LINK_SERVER;
     if (!link_init(link, self->bench, device, wire_count)) {
@@ -61,7 +61,7 @@ static bool start_worker(Bridge *self, uint32_t device, uint32_t wire_count, Rea
 }
 
 Bridge *bridge_start(const Bench *bench, uint32_t wire_count, Reason *why) {
-    Bridge *self = calloc(1, sizeof *self + bench->device_count * sizeof(Worker));
+    Bridge *self = calloc(1, sizeof *self + bench->device_count * sizeof(LinkThread));
     if (self == NULL) {
         reason_set(why, "out of memory");
         return NULL;
@@ -84,7 +84,7 @@ Bridge *bridge_start(const Bench *bench, uint32_t wire_count, Reason *why) {
     return self;
 }
 
-static bool finish_worker(Worker *worker, Reason *why) {
+static bool finish_worker(LinkThread *worker, Reason *why) {
     if (worker->running) {
         pthread_join(worker->thread, NULL);
     }
@@ -98,11 +98,11 @@ static bool finish_worker(Worker *worker, Reason *why) {
 
 /* A full queue empties as soon as its link ends an exchange; the other links do not wait for it. */
 static void tell_all_to_stop(Bridge *self) {
-    const Envelope bye = {.kind = KIND_BYE};
+    const BridgeMessage bye = {.kind = MESSAGE_BYE};
     for (bool all_told = false; !all_told;) {
         all_told = true;
         for (uint32_t device = 0; device < self->bench->device_count; device++) {
-            Worker *worker = &self->workers[device];
+            LinkThread *worker = &self->workers[device];
             if (worker->running && !worker->told) {
                 worker->told = message_send(&bye, self->bench, NULL, worker->orders);
                 all_told = all_told && worker->told;
@@ -129,7 +129,7 @@ bool bridge_stop(Bridge *self, Reason *why) {
     return safe;
 }
 
-bool bridge_order(Bridge *self, const Envelope *order, const uint16_t *values) {
+bool bridge_order(Bridge *self, const BridgeMessage *order, const uint16_t *values) {
     void *orders = self->workers[order->device].orders;
     return orders != NULL && message_send(order, self->bench, values, orders);
 }

@@ -14,7 +14,7 @@ Bridge *bridge_start(const Bench *bench, uint32_t wire_count, Reason *why);
 bool bridge_stop(Bridge *self, Reason *why);
 
 /* Hands an order to its device's link, or returns false if that is far behind. Never blocks. */
-bool bridge_order(Bridge *self, const Envelope *order, const uint16_t *values);
+bool bridge_order(Bridge *self, const BridgeMessage *order, const uint16_t *values);
 
 /* The socket on which every link's reports arrive. */
 void *bridge_reports(const Bridge *self);

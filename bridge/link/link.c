@@ -33,13 +33,13 @@ void link_release(Link *self) {
 }
 
 static void take_orders(Link *self) {
-    Envelope message;
+    BridgeMessage message;
     while (message_receive(&message, self->group.bench, self->ordered, self->orders)) {
         const uint32_t member = endpoint_group_find(&self->group, message.device);
-        if (message.kind == KIND_ORDER && member != NO_INDEX) {
+        if (message.kind == MESSAGE_ORDER && member != NO_INDEX) {
             tracker_order(&self->members[member].tracker, message.order, monotonic_us());
         }
-        self->stopping = self->stopping || message.kind == KIND_BYE;
+        self->stopping = self->stopping || message.kind == MESSAGE_BYE;
     }
 }
 
@@ -78,19 +78,19 @@ int link_descriptor(const Link *self) {
 
 void link_report(Link *self, uint32_t member, int64_t now_us) {
     LinkMember *reporter = &self->members[member];
-    Tracker *tracker = &reporter->tracker;
-    if (!tracker->has_news && now_us - reporter->reported_us < KEEP_ALIVE_US) {
+    DeviceTracker *tracker = &reporter->tracker;
+    if (!tracker->report_due && now_us - reporter->reported_us < KEEP_ALIVE_US) {
         return;
     }
     /* If the queue is full this report is dropped, and the port sees the gap in the sequence. */
     tracker->report.sequence++;
-    const Envelope message = {.kind = KIND_REPORT,
-                              .device = self->group.devices[member],
-                              .reason = tracker->reason,
-                              .report = tracker->report};
+    const BridgeMessage message = {.kind = MESSAGE_REPORT,
+                                   .device = self->group.devices[member],
+                                   .reason = tracker->reason,
+                                   .report = tracker->report};
     message_send(&message, self->group.bench, self->values, self->reports);
     tracker->report.sample_count = 0;
-    tracker->has_news = false;
+    tracker->report_due = false;
     reporter->reported_us = now_us;
 }
 

@@ -8,7 +8,7 @@
 #include "bridge/link/tracker.h"
 
 typedef struct {
-    Tracker tracker;
+    DeviceTracker tracker;
     bool inputs_changed; /* set here, and cleared by the role once it has acted on them */
     int64_t reported_us;
 } LinkMember;

@@ -10,12 +10,12 @@ typedef struct {
     int64_t changed_us;   /* when inputs changed that have not gone out; or NEVER */
     int64_t retry_us;     /* after a failure, no exchange before this */
     int64_t exchanged_us; /* the end of the last good exchange */
-} Schedule;
+} PollSchedule;
 
 typedef struct {
     Link *link;
     Poller *poller;
-    Schedule members[];
+    PollSchedule members[];
 } ClientLink;
 
 static void close_link(void *state) {
@@ -27,7 +27,7 @@ static void close_link(void *state) {
 }
 
 static void *open_link(Link *link, Reason *why) {
-    ClientLink *self = calloc(1, sizeof *self + link->group.count * sizeof(Schedule));
+    ClientLink *self = calloc(1, sizeof *self + link->group.count * sizeof(PollSchedule));
     if (self == NULL || (self->poller = poller_new(&link->group, FLOW_INPUTS)) == NULL) {
         close_link(self);
         reason_set(why, "out of memory");
@@ -35,14 +35,14 @@ static void *open_link(Link *link, Reason *why) {
     }
     self->link = link;
     for (uint32_t member = 0; member < link->group.count; member++) {
-        self->members[member] = (Schedule){.tick_us = monotonic_us(), .changed_us = NEVER};
+        self->members[member] = (PollSchedule){.tick_us = monotonic_us(), .changed_us = NEVER};
     }
     return self;
 }
 
 static int64_t due_us(ClientLink *self, uint32_t member, int64_t now_us) {
     LinkMember *shared = &self->link->members[member];
-    Schedule *schedule = &self->members[member];
+    PollSchedule *schedule = &self->members[member];
     if (shared->inputs_changed) {
         shared->inputs_changed = false;
         schedule->changed_us = earlier_of(schedule->changed_us, now_us);
@@ -57,7 +57,7 @@ static int64_t due_us(ClientLink *self, uint32_t member, int64_t now_us) {
 }
 
 /* Moves the tick past now, and returns how many went by unused. */
-static int64_t take_tick(Schedule *schedule, int64_t period_us, int64_t now_us) {
+static int64_t take_tick(PollSchedule *schedule, int64_t period_us, int64_t now_us) {
     if (now_us < schedule->tick_us) {
         return 0;
     }
@@ -66,24 +66,24 @@ static int64_t take_tick(Schedule *schedule, int64_t period_us, int64_t now_us) 
     return missed;
 }
 
-static void note_failure(ClientLink *self, uint32_t member, const Trouble *trouble) {
-    Tracker *tracker = &self->link->members[member].tracker;
+static void note_failure(ClientLink *self, uint32_t member, const RequestError *error) {
+    DeviceTracker *tracker = &self->link->members[member].tracker;
     const int64_t now_us = monotonic_us();
-    const bool silent = trouble->kind == TROUBLE_TIMEOUT;
+    const bool silent = error->kind == REQUEST_ERROR_TIMEOUT;
     /* Waiting for a dead device holds up a shared line, so leave the others time between tries. */
     const bool hogs = silent && self->link->group.count > 1;
     self->members[member].retry_us =
         now_us + (hogs ? 3 * tracker->device->timeout_us : tracker->device->period_us);
-    tracker_failed(tracker, trouble->reason.text, silent, now_us);
+    tracker_failed(tracker, error->reason.text, silent, now_us);
 }
 
 static void exchange(ClientLink *self, uint32_t member, int64_t start_us) {
-    Tracker *tracker = &self->link->members[member].tracker;
-    Schedule *schedule = &self->members[member];
-    Trouble trouble;
+    DeviceTracker *tracker = &self->link->members[member].tracker;
+    PollSchedule *schedule = &self->members[member];
+    RequestError error;
     schedule->changed_us = NEVER;
-    if (!poller_exchange(self->poller, member, self->link->values, &trouble)) {
-        note_failure(self, member, &trouble);
+    if (!poller_exchange(self->poller, member, self->link->values, &error)) {
+        note_failure(self, member, &error);
         return;
     }
     const int64_t now_us = monotonic_us();
@@ -119,14 +119,15 @@ static void turn(void *state) {
 static void make_safe(void *state) {
     ClientLink *self = state;
     for (uint32_t member = 0; member < self->link->group.count; member++) {
-        Trouble trouble;
+        RequestError error;
         if (!self->link->members[member].tracker.was_driven ||
-            poller_write_safe(self->poller, member, &trouble)) {
+            poller_write_safe(self->poller, member, &error)) {
             continue;
         }
         /* The connection may have gone stale during a cut, or noise may have hit the frame. */
-        if (trouble.kind == TROUBLE_TIMEOUT || !poller_write_safe(self->poller, member, &trouble)) {
-            link_note_unsafe(self->link, member, trouble.reason.text);
+        if (error.kind == REQUEST_ERROR_TIMEOUT ||
+            !poller_write_safe(self->poller, member, &error)) {
+            link_note_unsafe(self->link, member, error.reason.text);
         }
     }
 }

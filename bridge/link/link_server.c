@@ -19,16 +19,16 @@ typedef struct {
     int64_t due_us;       /* it must poll before this */
     uint64_t connection;  /* of its last poll */
     int64_t connected_us; /* its first poll on that one */
-} Polling;
+} PollingDevice;
 
 typedef struct {
     Link *link;
-    Server *server;
+    ModbusServer *server;
     uint16_t *written; /* by wire: outputs as they stand in the tables */
-    Polling members[];
+    PollingDevice members[];
 } ServerLink;
 
-static bool is_poll(const ServerLink *self, uint32_t member, const Request *request) {
+static bool is_poll(const ServerLink *self, uint32_t member, const ModbusRequest *request) {
     return !self->members[member].has_inputs ||
            (request->read.count > 0 &&
             pointmap_touches(endpoint_group_device(&self->link->group, member), FLOW_INPUTS,
@@ -41,7 +41,7 @@ static uint64_t offered_step(const ServerLink *self, uint32_t member) {
 }
 
 static uint64_t delivered_step(const ServerLink *self, uint32_t member, int64_t now_us) {
-    const Polling *polling = &self->members[member];
+    const PollingDevice *polling = &self->members[member];
     return polling->has_inputs ? handshake_delivered(polling->handshake, now_us)
                                : offered_step(self, member);
 }
@@ -49,8 +49,8 @@ static uint64_t delivered_step(const ServerLink *self, uint32_t member, int64_t 
 /* A device that used to keep its connection, and comes back on another, may have restarted. */
 static void follow_connection(ServerLink *self, uint32_t member, uint64_t connection,
                               int64_t now_us) {
-    Polling *polling = &self->members[member];
-    Tracker *tracker = &self->link->members[member].tracker;
+    PollingDevice *polling = &self->members[member];
+    DeviceTracker *tracker = &self->link->members[member].tracker;
     if (connection == polling->connection) {
         return;
     }
@@ -63,10 +63,10 @@ static void follow_connection(ServerLink *self, uint32_t member, uint64_t connec
     polling->connected_us = now_us;
 }
 
-static void before_request(void *owner, uint32_t member, const Request *request) {
+static void before_request(void *owner, uint32_t member, const ModbusRequest *request) {
     ServerLink *self = owner;
-    Polling *polling = &self->members[member];
-    Tracker *tracker = &self->link->members[member].tracker;
+    PollingDevice *polling = &self->members[member];
+    DeviceTracker *tracker = &self->link->members[member].tracker;
     const int64_t now_us = monotonic_us();
     if (!is_poll(self, member, request)) {
         return;
@@ -90,10 +90,10 @@ static void before_request(void *owner, uint32_t member, const Request *request)
     tracker_delivered(tracker, delivered_step(self, member, now_us), now_us);
 }
 
-static void after_request(void *owner, uint32_t member, const Request *request) {
+static void after_request(void *owner, uint32_t member, const ModbusRequest *request) {
     ServerLink *self = owner;
-    Polling *polling = &self->members[member];
-    Tracker *tracker = &self->link->members[member].tracker;
+    PollingDevice *polling = &self->members[member];
+    DeviceTracker *tracker = &self->link->members[member].tracker;
     const int64_t now_us = monotonic_us();
     server_collect(self->server, member, self->written);
     const bool complete = handshake_accept(polling->handshake, self->written, request->write,
@@ -126,7 +126,7 @@ static bool prepare(ServerLink *self) {
     bool made = self->written != NULL;
     for (uint32_t member = 0; made && member < link->group.count; member++) {
         const BenchDevice *device = endpoint_group_device(&link->group, member);
-        Polling *polling = &self->members[member];
+        PollingDevice *polling = &self->members[member];
         for (uint32_t i = 0; i < device->point_count; i++) {
             polling->has_inputs |= device->points[i].flow == FLOW_INPUTS;
         }
@@ -137,7 +137,7 @@ static bool prepare(ServerLink *self) {
 }
 
 static void *open_link(Link *link, Reason *why) {
-    ServerLink *self = calloc(1, sizeof *self + link->group.count * sizeof(Polling));
+    ServerLink *self = calloc(1, sizeof *self + link->group.count * sizeof(PollingDevice));
     reason_set(why, "out of memory");
     if (self == NULL) {
         return NULL;
@@ -153,7 +153,7 @@ static void *open_link(Link *link, Reason *why) {
 }
 
 static void note_silence(ServerLink *self, uint32_t member, int64_t now_us) {
-    Tracker *tracker = &self->link->members[member].tracker;
+    DeviceTracker *tracker = &self->link->members[member].tracker;
     const char *complaint = server_complaint(self->server);
     Reason reason;
     if (self->members[member].polled_us == 0) {
@@ -179,8 +179,8 @@ static void turn(void *state) {
     int64_t now_us = monotonic_us();
     int64_t deadline_us = now_us + KEEP_ALIVE_US;
     for (uint32_t member = 0; member < link->group.count; member++) {
-        const Tracker *tracker = &link->members[member].tracker;
-        Polling *polling = &self->members[member];
+        const DeviceTracker *tracker = &link->members[member].tracker;
+        PollingDevice *polling = &self->members[member];
         server_mute(self->server, member, tracker->order.cut);
         if (tracker->order.cut) {
             polling->recovering = true;

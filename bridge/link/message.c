@@ -12,10 +12,10 @@ typedef struct {
     size_t size;
     size_t at;
     bool bad;
-} Cursor;
+} MessageCursor;
 
 /* Passes a big-endian number of `size` bytes, which must not exceed `most`, and returns it. */
-static uint64_t pass(Cursor *self, uint64_t value, size_t size, uint64_t most) {
+static uint64_t pass(MessageCursor *self, uint64_t value, size_t size, uint64_t most) {
     const bool fits = self->at + size <= self->size;
     if (self->source != NULL) {
         value = 0;
@@ -31,22 +31,22 @@ static uint64_t pass(Cursor *self, uint64_t value, size_t size, uint64_t most) {
     return value > most ? 0 : value;
 }
 
-static void pass_count(Cursor *self, uint64_t *count) {
+static void pass_count(MessageCursor *self, uint64_t *count) {
     *count = pass(self, *count, sizeof *count, UINT64_MAX);
 }
 
-static void pass_flag(Cursor *self, bool *flag) {
+static void pass_flag(MessageCursor *self, bool *flag) {
     *flag = pass(self, *flag, 1, 1) != 0;
 }
 
-static void pass_reason(Cursor *self, Reason *reason) {
+static void pass_reason(MessageCursor *self, Reason *reason) {
     const size_t length = pass(self, strlen(reason->text), 1, REASON_SIZE - 1);
     for (size_t i = 0; i < length; i++) {
         reason->text[i] = (char)pass(self, (uint8_t)reason->text[i], 1, UINT8_MAX);
     }
 }
 
-static void pass_report(Cursor *self, DeviceReport *report) {
+static void pass_report(MessageCursor *self, DeviceReport *report) {
     pass_count(self, &report->sequence);
     report->phase = (DevicePhase)pass(self, report->phase, 1, DEVICE_PHASE_COUNT - 1);
     pass_count(self, &report->confirmed_step);
@@ -61,32 +61,32 @@ static void pass_report(Cursor *self, DeviceReport *report) {
 }
 
 /* Everything but the values. */
-static void pass_head(Cursor *self, Envelope *message, const Bench *bench) {
-    const uint64_t version = pass(self, PROTOCOL_VERSION, 1, UINT8_MAX);
-    self->bad = self->bad || version != PROTOCOL_VERSION;
-    message->kind = (MessageKind)pass(self, message->kind, 1, KIND_COUNT - 1);
+static void pass_head(MessageCursor *self, BridgeMessage *message, const Bench *bench) {
+    const uint64_t version = pass(self, MESSAGE_VERSION, 1, UINT8_MAX);
+    self->bad = self->bad || version != MESSAGE_VERSION;
+    message->kind = (MessageKind)pass(self, message->kind, 1, MESSAGE_KIND_COUNT - 1);
     message->device = (uint32_t)pass(self, message->device, 4, bench->device_count - 1);
     pass_reason(self, &message->reason);
-    if (message->kind == KIND_HELLO) {
+    if (message->kind == MESSAGE_HELLO) {
         pass_count(self, &message->hello.fingerprint);
         pass_flag(self, &message->hello.resuming);
-    } else if (message->kind == KIND_ORDER) {
+    } else if (message->kind == MESSAGE_ORDER) {
         pass_count(self, &message->order.step);
         pass_flag(self, &message->order.cut);
-    } else if (message->kind == KIND_REPORT) {
+    } else if (message->kind == MESSAGE_REPORT) {
         pass_report(self, &message->report);
     }
 }
 
 /* The slots of a controller that follow the head. */
-static SlotRange carried_slots(const Envelope *self, const Controller *controller) {
-    if (self->kind != KIND_ORDER && self->kind != KIND_REPORT) {
+static SlotRange carried_slots(const BridgeMessage *self, const Controller *controller) {
+    if (self->kind != MESSAGE_ORDER && self->kind != MESSAGE_REPORT) {
         return (SlotRange){0, 0};
     }
-    return flow_slots(controller, self->kind == KIND_ORDER ? FLOW_INPUTS : FLOW_OUTPUTS);
+    return flow_slots(controller, self->kind == MESSAGE_ORDER ? FLOW_INPUTS : FLOW_OUTPUTS);
 }
 
-static size_t carried_count(const Envelope *self, const BenchDevice *device) {
+static size_t carried_count(const BridgeMessage *self, const BenchDevice *device) {
     size_t count = 0;
     for (uint32_t i = 0; i < device->controller_count; i++) {
         const SlotRange slots = carried_slots(self, &device->controllers[i]);
@@ -95,10 +95,10 @@ static size_t carried_count(const Envelope *self, const BenchDevice *device) {
     return count;
 }
 
-size_t message_encode(const Envelope *self, const Bench *bench, const uint16_t *values,
+size_t message_encode(const BridgeMessage *self, const Bench *bench, const uint16_t *values,
                       uint8_t *bytes, size_t capacity) {
-    Cursor cursor = {.target = bytes, .size = capacity};
-    Envelope head = *self;
+    MessageCursor cursor = {.target = bytes, .size = capacity};
+    BridgeMessage head = *self;
     pass_head(&cursor, &head, bench);
     const BenchDevice *device = &bench->devices[self->device];
     for (uint32_t i = 0; i < device->controller_count; i++) {
@@ -111,9 +111,9 @@ size_t message_encode(const Envelope *self, const Bench *bench, const uint16_t *
     return cursor.at;
 }
 
-bool message_decode(Envelope *self, const Bench *bench, uint16_t *values, const uint8_t *bytes,
+bool message_decode(BridgeMessage *self, const Bench *bench, uint16_t *values, const uint8_t *bytes,
                     size_t size) {
-    Cursor cursor = {.source = bytes, .size = size};
+    MessageCursor cursor = {.source = bytes, .size = size};
     memset(self, 0, sizeof *self);
     pass_head(&cursor, self, bench);
     const BenchDevice *device = &bench->devices[self->device];
@@ -130,7 +130,8 @@ bool message_decode(Envelope *self, const Bench *bench, uint16_t *values, const 
     return true;
 }
 
-bool message_send(const Envelope *self, const Bench *bench, const uint16_t *values, void *socket) {
+bool message_send(const BridgeMessage *self, const Bench *bench, const uint16_t *values,
+                  void *socket) {
     zmq_msg_t frame;
     if (zmq_msg_init_size(&frame, message_encode(self, bench, values, NULL, 0)) != 0) {
         return false;
@@ -141,13 +142,13 @@ bool message_send(const Envelope *self, const Bench *bench, const uint16_t *valu
     return sent;
 }
 
-bool message_receive(Envelope *self, const Bench *bench, uint16_t *values, void *socket) {
+bool message_receive(BridgeMessage *self, const Bench *bench, uint16_t *values, void *socket) {
     zmq_msg_t frame;
     zmq_msg_init(&frame);
     const bool received = zsocket_receive(socket, &frame);
     if (received &&
         !message_decode(self, bench, values, zmq_msg_data(&frame), zmq_msg_size(&frame))) {
-        self->kind = KIND_COUNT;
+        self->kind = MESSAGE_KIND_COUNT;
     }
     zsocket_skip_rest(socket, &frame);
     return received;

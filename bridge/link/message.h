@@ -6,7 +6,7 @@
 #include "sim/base/reason.h"
 
 enum {
-    PROTOCOL_VERSION = 1,
+    MESSAGE_VERSION = 1,
     REPORT_MAX_SAMPLES = 64,
 
 };
@@ -17,14 +17,14 @@ enum {
 
 typedef enum {
     /* From the engine. */
-    KIND_HELLO,
-    KIND_ORDER,
-    KIND_BYE,
+    MESSAGE_HELLO,
+    MESSAGE_ORDER,
+    MESSAGE_BYE,
     /* From the bridge. */
-    KIND_WELCOME,
-    KIND_REPORT,
-    KIND_CLOSED,
-    KIND_COUNT
+    MESSAGE_WELCOME,
+    MESSAGE_REPORT,
+    MESSAGE_CLOSED,
+    MESSAGE_KIND_COUNT
 } MessageKind;
 
 typedef enum {
@@ -63,29 +63,31 @@ typedef struct {
 typedef struct {
     MessageKind kind;
     uint32_t device; /* of an order or a report */
-    Reason reason;   /* of a report; of KIND_CLOSED, what went wrong, if anything */
+    Reason reason;   /* of a report; of MESSAGE_CLOSED, what went wrong, if anything */
     union {
         Hello hello;
         DeviceOrder order;
         DeviceReport report;
     };
-} Envelope;
+} BridgeMessage;
 
 /* `values` is indexed by wire. Only an order's inputs or a report's outputs are used or changed. */
 
 /* Returns the encoded size; writes nothing beyond `capacity`. */
-size_t message_encode(const Envelope *self, const Bench *bench, const uint16_t *values,
+size_t message_encode(const BridgeMessage *self, const Bench *bench, const uint16_t *values,
                       uint8_t *bytes, size_t capacity);
 
 /* False, with `values` unchanged, if the bytes are no message of this version for this bench. */
-bool message_decode(Envelope *self, const Bench *bench, uint16_t *values, const uint8_t *bytes,
+bool message_decode(BridgeMessage *self, const Bench *bench, uint16_t *values, const uint8_t *bytes,
                     size_t size);
 
 /* Never blocks: false if the socket's queue is full or it has no peer. */
-bool message_send(const Envelope *self, const Bench *bench, const uint16_t *values, void *socket);
+bool message_send(const BridgeMessage *self, const Bench *bench, const uint16_t *values,
+                  void *socket);
 
-/* Never blocks: false if nothing is waiting. What cannot be decoded comes out as KIND_COUNT. */
-bool message_receive(Envelope *self, const Bench *bench, uint16_t *values, void *socket);
+/* Never blocks: false if nothing is waiting. What cannot be decoded comes out as
+ * MESSAGE_KIND_COUNT. */
+bool message_receive(BridgeMessage *self, const Bench *bench, uint16_t *values, void *socket);
 
 /* Differs between benches that would carry the same message differently. Addresses of links are
  * left out, since each machine has its own. */

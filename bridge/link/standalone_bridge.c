@@ -14,16 +14,16 @@ enum { BATCH = 256 };
 typedef struct {
     uint8_t bytes[UINT8_MAX];
     size_t size;
-} Caller;
+} RoutingId;
 
 struct StandaloneBridge {
     const Bench *bench;
     uint32_t wire_count;
     uint64_t fingerprint;
     StandaloneLog *log;
-    ZSocket door;
+    ZSocket router;
     Bridge *bridge; /* NULL between runs */
-    Caller engine;
+    RoutingId engine;
     int64_t heard_us;
     Reason refusal;    /* the last one that was logged */
     uint16_t values[]; /* by wire; they only pass through */
@@ -40,22 +40,22 @@ StandaloneBridge *standalone_bridge_open(const Bench *bench, uint32_t wire_count
     self->wire_count = wire_count;
     self->fingerprint = message_fingerprint(bench);
     self->log = log;
-    if (!zsocket_open(&self->door, ZMQ_ROUTER, &bench->bridge, true, why)) {
+    if (!zsocket_open(&self->router, ZMQ_ROUTER, &bench->bridge, true, why)) {
         free(self);
         return NULL;
     }
     return self;
 }
 
-static void tell(StandaloneBridge *self, const Caller *caller, const Envelope *message) {
-    if (zsocket_send_bytes(self->door.socket, caller->bytes, caller->size, true)) {
-        message_send(message, self->bench, self->values, self->door.socket);
+static void tell(StandaloneBridge *self, const RoutingId *caller, const BridgeMessage *message) {
+    if (zsocket_send_bytes(self->router.socket, caller->bytes, caller->size, true)) {
+        message_send(message, self->bench, self->values, self->router.socket);
     }
 }
 
 /* `what` completes "the bridge ...". */
-static void refuse(StandaloneBridge *self, const Caller *caller, const char *what) {
-    Envelope closed = {.kind = KIND_CLOSED};
+static void refuse(StandaloneBridge *self, const RoutingId *caller, const char *what) {
+    BridgeMessage closed = {.kind = MESSAGE_CLOSED};
     reason_set(&closed.reason, "%s", what);
     tell(self, caller, &closed);
     if (strcmp(what, self->refusal.text) != 0) {
@@ -67,7 +67,7 @@ static void refuse(StandaloneBridge *self, const Caller *caller, const char *wha
 
 /* Makes the devices safe. Unless the engine asked for that, `excuse` completes "the bridge ...". */
 static bool end_run(StandaloneBridge *self, const char *cause, const char *excuse) {
-    Envelope closed = {.kind = KIND_CLOSED};
+    BridgeMessage closed = {.kind = MESSAGE_CLOSED};
     if (excuse != NULL) {
         /* Before the outputs fall, so that the engine does not blame a controller for it. */
         reason_set(&closed.reason, "%s", excuse);
@@ -85,7 +85,7 @@ static bool end_run(StandaloneBridge *self, const char *cause, const char *excus
     return safe;
 }
 
-static void start_run(StandaloneBridge *self, const Caller *caller, Hello hello) {
+static void start_run(StandaloneBridge *self, const RoutingId *caller, Hello hello) {
     Reason why;
     if (hello.resuming) {
         refuse(self, caller, "lost this run, and has reset its devices");
@@ -101,27 +101,27 @@ static void start_run(StandaloneBridge *self, const Caller *caller, Hello hello)
         self->heard_us = monotonic_us();
         self->refusal = (Reason){0};
         self->log("a run has started");
-        tell(self, caller, &(Envelope){.kind = KIND_WELCOME});
+        tell(self, caller, &(BridgeMessage){.kind = MESSAGE_WELCOME});
     }
 }
 
-static void obey(StandaloneBridge *self, const Envelope *message) {
+static void obey(StandaloneBridge *self, const BridgeMessage *message) {
     self->heard_us = monotonic_us();
-    if (message->kind == KIND_HELLO) {
-        tell(self, &self->engine, &(Envelope){.kind = KIND_WELCOME});
-    } else if (message->kind == KIND_ORDER) {
+    if (message->kind == MESSAGE_HELLO) {
+        tell(self, &self->engine, &(BridgeMessage){.kind = MESSAGE_WELCOME});
+    } else if (message->kind == MESSAGE_ORDER) {
         bridge_order(self->bridge, message, self->values);
-    } else if (message->kind == KIND_BYE) {
+    } else if (message->kind == MESSAGE_BYE) {
         end_run(self, "the run has ended", NULL);
     } else {
         end_run(self, "the engine sent a malformed message", "got a malformed message");
     }
 }
 
-static bool take_caller(StandaloneBridge *self, Caller *caller) {
+static bool take_caller(StandaloneBridge *self, RoutingId *caller) {
     zmq_msg_t frame;
     zmq_msg_init(&frame);
-    const bool received = zsocket_receive(self->door.socket, &frame);
+    const bool received = zsocket_receive(self->router.socket, &frame);
     caller->size = (size_t)earlier_of((int64_t)zmq_msg_size(&frame), sizeof caller->bytes);
     memcpy(caller->bytes, zmq_msg_data(&frame), caller->size);
     zmq_msg_close(&frame);
@@ -130,18 +130,18 @@ static bool take_caller(StandaloneBridge *self, Caller *caller) {
 
 /* False if nothing was waiting. */
 static bool hear_caller(StandaloneBridge *self) {
-    Caller caller;
-    Envelope message;
+    RoutingId caller;
+    BridgeMessage message;
     if (!take_caller(self, &caller) ||
-        !message_receive(&message, self->bench, self->values, self->door.socket)) {
+        !message_receive(&message, self->bench, self->values, self->router.socket)) {
         return false;
     }
     if (self->bridge != NULL && caller.size == self->engine.size &&
         memcmp(caller.bytes, self->engine.bytes, caller.size) == 0) {
         obey(self, &message);
-    } else if (message.kind == KIND_HELLO) {
+    } else if (message.kind == MESSAGE_HELLO) {
         start_run(self, &caller, message.hello);
-    } else if (message.kind == KIND_COUNT) {
+    } else if (message.kind == MESSAGE_KIND_COUNT) {
         refuse(self, &caller, "speaks another version of the protocol");
     }
     return true;
@@ -149,7 +149,7 @@ static bool hear_caller(StandaloneBridge *self) {
 
 /* False if nothing was waiting. */
 static bool pass_report(StandaloneBridge *self) {
-    Envelope report;
+    BridgeMessage report;
     if (self->bridge == NULL ||
         !message_receive(&report, self->bench, self->values, bridge_reports(self->bridge))) {
         return false;
@@ -177,7 +177,7 @@ static bool take_turn(StandaloneBridge *self) {
 
 void standalone_bridge_serve(StandaloneBridge *self, int descriptor) {
     struct pollfd watched[] = {{descriptor, POLLIN, 0},
-                               {zsocket_descriptor(self->door.socket), POLLIN, 0},
+                               {zsocket_descriptor(self->router.socket), POLLIN, 0},
                                {-1, POLLIN, 0}};
     while (watched[0].revents == 0) {
         const bool more = take_turn(self);
@@ -189,7 +189,7 @@ void standalone_bridge_serve(StandaloneBridge *self, int descriptor) {
 
 bool standalone_bridge_close(StandaloneBridge *self) {
     const bool safe = self->bridge == NULL || end_run(self, "stopped during a run", "was stopped");
-    zsocket_close(&self->door);
+    zsocket_close(&self->router);
     free(self);
     return safe;
 }

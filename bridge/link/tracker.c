@@ -7,19 +7,20 @@
 
 #define SHORTEST_HOLD_US (100 * MILLISECOND_US)
 
-static void enter(Tracker *self, DevicePhase phase, const char *reason) {
+static void enter(DeviceTracker *self, DevicePhase phase, const char *reason) {
     if (phase != self->report.phase || strcmp(reason, self->reason.text) != 0) {
         self->report.phase = phase;
         reason_set(&self->reason, "%s", reason);
-        self->has_news = true;
+        self->report_due = true;
     }
 }
 
-bool tracker_init(Tracker *self, const BenchDevice *device) {
-    *self = (Tracker){.device = device,
-                      .controllers = calloc(device->controller_count, sizeof(TrackedController)),
-                      .steady_us = NEVER,
-                      .failing_us = NEVER};
+bool tracker_init(DeviceTracker *self, const BenchDevice *device) {
+    *self =
+        (DeviceTracker){.device = device,
+                        .controllers = calloc(device->controller_count, sizeof(TrackedController)),
+                        .steady_us = NEVER,
+                        .failing_us = NEVER};
     bool ok = self->controllers != NULL;
     for (uint32_t i = 0; ok && i < device->controller_count; i++) {
         const Controller *controller = &device->controllers[i];
@@ -33,7 +34,7 @@ bool tracker_init(Tracker *self, const BenchDevice *device) {
     return ok;
 }
 
-void tracker_release(Tracker *self) {
+void tracker_release(DeviceTracker *self) {
     for (uint32_t i = 0; self->controllers != NULL && i < self->device->controller_count; i++) {
         free(self->controllers[i].outputs);
     }
@@ -41,7 +42,7 @@ void tracker_release(Tracker *self) {
     self->controllers = NULL;
 }
 
-static void start_if_released(Tracker *self) {
+static void start_if_released(DeviceTracker *self) {
     if (self->report.phase == DEVICE_PHASE_READY && self->order.step > 0) {
         self->steady_us = NEVER;
         self->was_driven = true;
@@ -49,7 +50,7 @@ static void start_if_released(Tracker *self) {
     }
 }
 
-void tracker_order(Tracker *self, DeviceOrder order, int64_t now_us) {
+void tracker_order(DeviceTracker *self, DeviceOrder order, int64_t now_us) {
     if (self->order.cut && !order.cut) {
         self->excused_us = now_us;
         self->failing_us = NEVER;
@@ -58,11 +59,11 @@ void tracker_order(Tracker *self, DeviceOrder order, int64_t now_us) {
     start_if_released(self);
 }
 
-uint64_t tracker_step(const Tracker *self) {
+uint64_t tracker_step(const DeviceTracker *self) {
     return self->report.phase >= DEVICE_PHASE_STARTING ? self->order.step : 0;
 }
 
-void tracker_delivered(Tracker *self, uint64_t step, int64_t now_us) {
+void tracker_delivered(DeviceTracker *self, uint64_t step, int64_t now_us) {
     if (self->steady_us == NEVER && (step > 0) == (tracker_step(self) > 0)) {
         self->steady_us = now_us;
         self->excused_us = now_us;
@@ -76,7 +77,7 @@ void tracker_delivered(Tracker *self, uint64_t step, int64_t now_us) {
 }
 
 /* Returns when the slowest heartbeat last moved; NEVER if none is wired. */
-static int64_t take_outputs(Tracker *self, const uint16_t *values, int64_t now_us) {
+static int64_t take_outputs(DeviceTracker *self, const uint16_t *values, int64_t now_us) {
     int64_t oldest_beat_us = NEVER;
     for (uint32_t i = 0; i < self->device->controller_count; i++) {
         TrackedController *controller = &self->controllers[i];
@@ -87,7 +88,7 @@ static int64_t take_outputs(Tracker *self, const uint16_t *values, int64_t now_u
             if (fresh[slot] != controller->outputs[slot]) {
                 controller->outputs[slot] = fresh[slot];
                 controller->beat_us = slot == heartbeat ? now_us : controller->beat_us;
-                self->has_news = self->has_news || slot != heartbeat;
+                self->report_due = self->report_due || slot != heartbeat;
             }
         }
         if (controller->has_heartbeat) {
@@ -97,13 +98,13 @@ static int64_t take_outputs(Tracker *self, const uint16_t *values, int64_t now_u
     return oldest_beat_us;
 }
 
-static void confirm(Tracker *self, int64_t answers_us, int64_t beat_us, int64_t now_us) {
+static void confirm(DeviceTracker *self, int64_t answers_us, int64_t beat_us, int64_t now_us) {
     DeviceReport *report = &self->report;
     while (self->delivery_count > 0 && self->deliveries[0].at_us <= answers_us) {
         report->confirmed_step = self->deliveries[0].step;
         self->delivery_count--;
         memmove(self->deliveries, self->deliveries + 1, self->delivery_count * sizeof(Delivery));
-        self->has_news = true;
+        self->report_due = true;
     }
     if (self->on_trial.step == 0 && report->alive_step < report->confirmed_step) {
         self->on_trial = (Delivery){report->confirmed_step, now_us};
@@ -111,17 +112,17 @@ static void confirm(Tracker *self, int64_t answers_us, int64_t beat_us, int64_t 
     if (self->on_trial.step > 0 && beat_us > self->on_trial.at_us) {
         report->alive_step = self->on_trial.step;
         self->on_trial = (Delivery){0};
-        self->has_news = true;
+        self->report_due = true;
     }
 }
 
-static bool has_held(const Tracker *self, int64_t now_us) {
+static bool has_held(const DeviceTracker *self, int64_t now_us) {
     const int64_t two_periods_us = 2 * self->device->period_us;
     const int64_t hold_us = later_of(two_periods_us, SHORTEST_HOLD_US);
     return now_us >= later_by(self->steady_us, hold_us);
 }
 
-static void watch_heartbeat(Tracker *self, int64_t beat_us, int64_t now_us) {
+static void watch_heartbeat(DeviceTracker *self, int64_t beat_us, int64_t now_us) {
     const int64_t limit_us = self->device->heartbeat_timeout_us;
     const int64_t since_us = later_of(beat_us, self->excused_us);
     if (now_us <= later_by(since_us, limit_us)) {
@@ -134,15 +135,16 @@ static void watch_heartbeat(Tracker *self, int64_t beat_us, int64_t now_us) {
     }
 }
 
-void tracker_heard(Tracker *self, const uint16_t *values, int64_t answers_us, int64_t now_us) {
+void tracker_heard(DeviceTracker *self, const uint16_t *values, int64_t answers_us,
+                   int64_t now_us) {
     self->report.exchanges++;
     self->failing_us = NEVER;
     const int64_t beat_us = take_outputs(self, values, now_us);
     confirm(self, answers_us, beat_us, now_us);
     /* The engine can date two reads closely only if it hears of each. */
-    self->has_news =
-        self->has_news || (self->device->role == ROLE_CLIENT && self->delivery_count > 0 &&
-                           self->device->period_us >= BENCH_MARK_US);
+    self->report_due =
+        self->report_due || (self->device->role == ROLE_CLIENT && self->delivery_count > 0 &&
+                             self->device->period_us >= BENCH_MARK_US);
     if (self->report.phase >= DEVICE_PHASE_UP) {
         watch_heartbeat(self, beat_us, now_us);
     } else if (!has_held(self, now_us)) {
@@ -158,7 +160,7 @@ void tracker_heard(Tracker *self, const uint16_t *values, int64_t answers_us, in
     }
 }
 
-void tracker_failed(Tracker *self, const char *reason, bool silent, int64_t now_us) {
+void tracker_failed(DeviceTracker *self, const char *reason, bool silent, int64_t now_us) {
     const DevicePhase phase = self->report.phase;
     if (phase < DEVICE_PHASE_UP) {
         self->steady_us = NEVER;
@@ -173,7 +175,7 @@ void tracker_failed(Tracker *self, const char *reason, bool silent, int64_t now_
     }
 }
 
-void tracker_sample(Tracker *self, int64_t round_trip_us, int64_t missed_periods) {
+void tracker_sample(DeviceTracker *self, int64_t round_trip_us, int64_t missed_periods) {
     DeviceReport *report = &self->report;
     if (report->phase == DEVICE_PHASE_UP) {
         report->missed_periods += (uint64_t)missed_periods;
@@ -182,5 +184,5 @@ void tracker_sample(Tracker *self, int64_t round_trip_us, int64_t missed_periods
         report->samples_us[report->sample_count++] =
             (uint32_t)earlier_of(round_trip_us, UINT32_MAX);
     }
-    self->has_news = self->has_news || report->sample_count == REPORT_MAX_SAMPLES;
+    self->report_due = self->report_due || report->sample_count == REPORT_MAX_SAMPLES;
 }

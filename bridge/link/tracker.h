@@ -23,7 +23,7 @@ typedef struct {
     DeviceOrder order;
     DeviceReport report;
     Reason reason;
-    bool has_news;   /* the report should go out now */
+    bool report_due; /* the report should go out now */
     bool was_driven; /* it may have had inputs other than zero */
 
     int64_t
@@ -34,27 +34,27 @@ typedef struct {
     uint32_t delivery_count;
     uint64_t delivered_step;
     Delivery on_trial; /* a confirmed step that awaits a heartbeat; step 0 if none */
-} Tracker;
+} DeviceTracker;
 
 /* False if out of memory. */
-bool tracker_init(Tracker *self, const BenchDevice *device);
-void tracker_release(Tracker *self);
+bool tracker_init(DeviceTracker *self, const BenchDevice *device);
+void tracker_release(DeviceTracker *self);
 
-void tracker_order(Tracker *self, DeviceOrder order, int64_t now_us);
+void tracker_order(DeviceTracker *self, DeviceOrder order, int64_t now_us);
 
 /* The step whose inputs the device should have now; 0 means all zero. */
-uint64_t tracker_step(const Tracker *self);
+uint64_t tracker_step(const DeviceTracker *self);
 
 /* The inputs of `step` have all reached the device. */
-void tracker_delivered(Tracker *self, uint64_t step, int64_t now_us);
+void tracker_delivered(DeviceTracker *self, uint64_t step, int64_t now_us);
 
 /* The device was heard, and these are its outputs, indexed by wire. They answer every delivery
  * made at or before `answers_us`. */
-void tracker_heard(Tracker *self, const uint16_t *values, int64_t answers_us, int64_t now_us);
+void tracker_heard(DeviceTracker *self, const uint16_t *values, int64_t answers_us, int64_t now_us);
 
 /* An exchange failed. The device is lost at once if it has been silent for its timeout, and
  * otherwise when failures have gone on for that long. */
-void tracker_failed(Tracker *self, const char *reason, bool silent, int64_t now_us);
+void tracker_failed(DeviceTracker *self, const char *reason, bool silent, int64_t now_us);
 
 /* Adds to the statistics. */
-void tracker_sample(Tracker *self, int64_t round_trip_us, int64_t missed_periods);
+void tracker_sample(DeviceTracker *self, int64_t round_trip_us, int64_t missed_periods);

@@ -22,7 +22,7 @@ int64_t serial_gap_us(const SerialLine *line) {
 }
 
 /* libmodbus waits with select(), which would write past its set. */
-static bool check_descriptor(Channel *self, Reason *why) {
+static bool check_descriptor(ModbusChannel *self, Reason *why) {
     if (self->descriptor < FD_SETSIZE) {
         return true;
     }
@@ -63,7 +63,7 @@ static int lock_serial(const char *path, Reason *why) {
     return -1;
 }
 
-bool channel_open_serial(Channel *self, const SerialLine *line, Reason *why) {
+bool channel_open_serial(ModbusChannel *self, const SerialLine *line, Reason *why) {
     static const char PARITY_LETTERS[] = {
         [PARITY_NONE] = 'N', [PARITY_EVEN] = 'E', [PARITY_ODD] = 'O'};
     const int locked = lock_serial(line->port, why);
@@ -82,17 +82,17 @@ bool channel_open_serial(Channel *self, const SerialLine *line, Reason *why) {
     close(modbus_get_socket(context));
     modbus_set_socket(context, locked);
     tcflush(locked, TCIFLUSH);
-    *self = (Channel){.context = context,
-                      .descriptor = locked,
-                      .rtu = true,
-                      .serial = true,
-                      .echo = line->echo,
-                      .byte_us = serial_byte_us(line),
-                      .gap_us = serial_gap_us(line)};
+    *self = (ModbusChannel){.context = context,
+                            .descriptor = locked,
+                            .rtu = true,
+                            .serial = true,
+                            .echo = line->echo,
+                            .byte_us = serial_byte_us(line),
+                            .gap_us = serial_gap_us(line)};
     return check_descriptor(self, why);
 }
 
-bool channel_adopt(Channel *self, int descriptor, bool rtu, Reason *why) {
+bool channel_adopt(ModbusChannel *self, int descriptor, bool rtu, Reason *why) {
     /* These contexts never connect, so their settings mean nothing. */
     modbus_t *context = rtu ? modbus_new_rtu("socket", 19200, 'N', 8, 1) : modbus_new_tcp(NULL, 0);
     if (context == NULL) {
@@ -106,21 +106,21 @@ bool channel_adopt(Channel *self, int descriptor, bool rtu, Reason *why) {
         pthread_sigmask(SIG_BLOCK, &broken_pipe, NULL);
     }
     modbus_set_socket(context, descriptor);
-    *self = (Channel){.context = context, .descriptor = descriptor, .rtu = rtu};
+    *self = (ModbusChannel){.context = context, .descriptor = descriptor, .rtu = rtu};
     return check_descriptor(self, why);
 }
 
-void channel_close(Channel *self) {
+void channel_close(ModbusChannel *self) {
     if (self->serial) {
         modbus_close(self->context); /* puts the port's settings back */
     } else if (channel_is_open(self)) {
         close(self->descriptor);
     }
     modbus_free(self->context);
-    *self = (Channel){0};
+    *self = (ModbusChannel){0};
 }
 
-int channel_read(const Channel *self, uint8_t *bytes, size_t capacity) {
+int channel_read(const ModbusChannel *self, uint8_t *bytes, size_t capacity) {
     const ssize_t count = read(self->descriptor, bytes, capacity);
     if (count < 0) {
         return errno == EAGAIN || errno == EINTR ? 0 : -1;

@@ -8,41 +8,42 @@
 #include "bridge/bench/pointmap.h"
 #include "sim/base/reason.h"
 
-typedef struct Client Client;
+typedef struct ModbusClient ModbusClient;
 
 typedef enum {
-    TROUBLE_UNREACHABLE, /* no such host, route or serial port */
-    TROUBLE_REFUSED,     /* nothing listens there */
-    TROUBLE_TIMEOUT,     /* connected, but no reply in time */
-    TROUBLE_CLOSED,      /* the far end went away */
-    TROUBLE_EXCEPTION,   /* the device answered with an exception */
-    TROUBLE_WRONG_UNIT,  /* another unit answered */
-    TROUBLE_GARBLED,     /* a bad checksum, an echo, or a reply to something else */
-} TroubleKind;
+    REQUEST_ERROR_UNREACHABLE, /* no such host, route or serial port */
+    REQUEST_ERROR_REFUSED,     /* nothing listens there */
+    REQUEST_ERROR_TIMEOUT,     /* connected, but no reply in time */
+    REQUEST_ERROR_CLOSED,      /* the far end went away */
+    REQUEST_ERROR_EXCEPTION,   /* the device answered with an exception */
+    REQUEST_ERROR_WRONG_UNIT,  /* another unit answered */
+    REQUEST_ERROR_GARBLED,     /* a bad checksum, an echo, or a reply to something else */
+} RequestErrorKind;
 
 typedef struct {
-    TroubleKind kind;
-    uint8_t exception; /* the code, for TROUBLE_EXCEPTION */
+    RequestErrorKind kind;
+    uint8_t exception; /* the code, for REQUEST_ERROR_EXCEPTION */
     Reason reason;     /* in plain words, without the device's name */
-} Trouble;
+} RequestError;
 
 /* NULL if out of memory. */
-Client *client_new(void);
+ModbusClient *client_new(void);
 
 /* Accepts NULL. */
-void client_destroy(Client *self);
+void client_destroy(ModbusClient *self);
 
 /* Each sends one request to `device`, which must be at the same endpoint as in earlier calls.
  * On failure it returns false, describes the trouble and leaves the image alone. */
 
 /* Function 1, 2, 3 or 4. */
-bool client_read(Client *self, const BenchDevice *device, Span span, ModbusImage *image,
-                 Trouble *trouble);
+bool client_read(ModbusClient *self, const BenchDevice *device, ModbusSpan span, ModbusImage *image,
+                 RequestError *error);
 
 /* Function 15 or 16; 5 or 6 where the device's limit for that table is 1. */
-bool client_write(Client *self, const BenchDevice *device, Span span, const ModbusImage *image,
-                  Trouble *trouble);
+bool client_write(ModbusClient *self, const BenchDevice *device, ModbusSpan span,
+                  const ModbusImage *image, RequestError *error);
 
 /* Function 23, on holding registers: the write happens first. */
-bool client_write_read(Client *self, const BenchDevice *device, Span write, const ModbusImage *from,
-                       Span read, ModbusImage *to, Trouble *trouble);
+bool client_write_read(ModbusClient *self, const BenchDevice *device, ModbusSpan write,
+                       const ModbusImage *from, ModbusSpan read, ModbusImage *to,
+                       RequestError *error);

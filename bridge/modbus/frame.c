@@ -10,9 +10,9 @@ typedef struct {
     uint8_t write_at;    /* address; with a limit also quantity, byte count and data */
     uint16_t read_limit; /* of the quantity */
     uint16_t write_limit;
-} Form;
+} RequestForm;
 
-static const Form FORMS[UINT8_MAX + 1] = {
+static const RequestForm FORMS[UINT8_MAX + 1] = {
     [MODBUS_FC_READ_COILS] = {TABLE_COIL, 5, 1, 0, LIMIT_READ_BITS, 0},
     [MODBUS_FC_READ_DISCRETE_INPUTS] = {TABLE_DISCRETE, 5, 1, 0, LIMIT_READ_BITS, 0},
     [MODBUS_FC_READ_HOLDING_REGISTERS] = {TABLE_HOLDING, 5, 1, 0, LIMIT_READ_REGISTERS, 0},
@@ -28,7 +28,7 @@ static const Form FORMS[UINT8_MAX + 1] = {
 
 /* The size that a known function's request claims; more than `size` if that cannot be told yet. */
 static size_t claimed_size(const uint8_t *pdu, size_t size) {
-    const Form *form = &FORMS[pdu[0]];
+    const RequestForm *form = &FORMS[pdu[0]];
     const bool has_data = form->write_limit > 0 && size >= form->head_size;
     return form->head_size + (has_data ? (size_t)pdu[form->head_size - 1] : 0);
 }
@@ -44,19 +44,19 @@ bool frame_crc_ok(const uint8_t *bytes, size_t size) {
     return size >= 2 + CRC_SIZE && crc == 0;
 }
 
-Framed frame_find_mbap(const uint8_t *bytes, size_t size, Extent *found) {
+FrameStatus frame_find_mbap(const uint8_t *bytes, size_t size, FrameExtent *found) {
     if (size < MBAP_SIZE - 1) {
         return FRAME_PARTIAL;
     }
-    *found = (Extent){.size = MBAP_SIZE - 1 + (size_t)frame_word(bytes + 4)};
+    *found = (FrameExtent){.size = MBAP_SIZE - 1 + (size_t)frame_word(bytes + 4)};
     if (frame_word(bytes + 2) != 0 || found->size <= MBAP_SIZE || found->size > FRAME_MAX) {
         return FRAME_BROKEN;
     }
     return size < found->size ? FRAME_PARTIAL : FRAME_WHOLE;
 }
 
-Framed frame_find_rtu(const uint8_t *bytes, size_t size, const bool units[UNIT_COUNT],
-                      Extent *found) {
+FrameStatus frame_find_rtu(const uint8_t *bytes, size_t size, const bool units[UNIT_COUNT],
+                           FrameExtent *found) {
     for (size_t start = 0; start + 2 + CRC_SIZE <= size; start++) {
         const uint8_t *pdu = bytes + start + 1;
         const bool known = FORMS[pdu[0]].head_size > 0;
@@ -66,7 +66,7 @@ Framed frame_find_rtu(const uint8_t *bytes, size_t size, const bool units[UNIT_C
         const size_t frame_size = known ? 1 + claimed_size(pdu, size - start - 1) + CRC_SIZE : size;
         if (frame_size <= size - start && frame_size <= MODBUS_RTU_MAX_ADU_LENGTH &&
             frame_crc_ok(bytes + start, frame_size)) {
-            *found = (Extent){start, frame_size};
+            *found = (FrameExtent){start, frame_size};
             return FRAME_WHOLE;
         }
     }
@@ -74,16 +74,17 @@ Framed frame_find_rtu(const uint8_t *bytes, size_t size, const bool units[UNIT_C
 }
 
 /* Reads an address and, if it has a limit, a quantity. Returns the exception they deserve. */
-static uint8_t take_span(const uint8_t *field, ModbusTable table, uint16_t limit, Span *span) {
-    *span = (Span){table, frame_word(field), limit > 0 ? frame_word(field + 2) : 1};
+static uint8_t take_span(const uint8_t *field, ModbusTable table, uint16_t limit,
+                         ModbusSpan *span) {
+    *span = (ModbusSpan){table, frame_word(field), limit > 0 ? frame_word(field + 2) : 1};
     if (limit > 0 && (span->count == 0 || span->count > limit)) {
         return MODBUS_EXCEPTION_ILLEGAL_DATA_VALUE;
     }
     return span->address + span->count > TABLE_SIZE ? MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS : 0;
 }
 
-static uint8_t take_pdu(const uint8_t *pdu, size_t size, Request *request) {
-    const Form *form = &FORMS[pdu[0]];
+static uint8_t take_pdu(const uint8_t *pdu, size_t size, ModbusRequest *request) {
+    const RequestForm *form = &FORMS[pdu[0]];
     if (form->head_size == 0) {
         return MODBUS_EXCEPTION_ILLEGAL_FUNCTION;
     }
@@ -106,9 +107,9 @@ static uint8_t take_pdu(const uint8_t *pdu, size_t size, Request *request) {
                                                      : exception;
 }
 
-Request frame_request(const uint8_t *frame, size_t size, bool rtu) {
+ModbusRequest frame_request(const uint8_t *frame, size_t size, bool rtu) {
     const uint8_t *pdu = frame + (rtu ? 1 : MBAP_SIZE);
-    Request request = {.unit = pdu[-1], .function = pdu[0]};
+    ModbusRequest request = {.unit = pdu[-1], .function = pdu[0]};
     request.exception = take_pdu(pdu, size - (rtu ? 1 + CRC_SIZE : MBAP_SIZE), &request);
     if (request.exception != 0) {
         request.read.count = 0;

@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
     uint32_t first;
     uint32_t end;
-} Run;
+} PointRange;
 
 struct Handshake {
     const BenchDevice *device;
@@ -42,9 +42,9 @@ void handshake_destroy(Handshake *self) {
     }
 }
 
-typedef enum { INPUT_DATA, INPUT_GATE, OUTPUT_DATA, OUTPUT_GATE } Part;
+typedef enum { INPUT_DATA, INPUT_GATE, OUTPUT_DATA, OUTPUT_GATE } PointGroup;
 
-static Part part_of(const Handshake *self, uint32_t index) {
+static PointGroup part_of(const Handshake *self, uint32_t index) {
     const MappedPoint *point = &self->device->points[index];
     const bool counts = point->spec->type == POINT_COUNTER;
     if (point->flow == FLOW_INPUTS) {
@@ -53,9 +53,9 @@ static Part part_of(const Handshake *self, uint32_t index) {
     return counts && point->spec->common != COMMON_HEARTBEAT ? OUTPUT_GATE : OUTPUT_DATA;
 }
 
-static Run run_from(const Handshake *self, uint32_t first) {
+static PointRange run_from(const Handshake *self, uint32_t first) {
     const MappedPoint *points = self->device->points;
-    Run run = {first, first};
+    PointRange run = {first, first};
     while (run.end < self->device->point_count &&
            points[run.end].controller == points[first].controller) {
         run.end++;
@@ -68,14 +68,14 @@ static bool is_polled(const Handshake *self, uint32_t index, int64_t now_us) {
     return read_us != NEVER && now_us - read_us <= self->device->timeout_us;
 }
 
-static bool covers(const Handshake *self, Span span, uint32_t index) {
+static bool covers(const Handshake *self, ModbusSpan span, uint32_t index) {
     return span.count > 0 && span_holds(span, self->device->points[index].at);
 }
 
 /* Offers one part of a controller's inputs, if `open`, and notes what `span` reads of it. Returns
  * whether the device has then read every change to it. */
-static bool offer_part(Handshake *self, Run run, Part part, bool open, const uint16_t *wanted,
-                       uint64_t step, Span span, int64_t now_us) {
+static bool offer_part(Handshake *self, PointRange run, PointGroup part, bool open,
+                       const uint16_t *wanted, uint64_t step, ModbusSpan span, int64_t now_us) {
     const MappedPoint *points = self->device->points;
     /* Several contacts can share a wire, so all are compared before any is changed. */
     for (uint32_t i = run.first; open && i < run.end; i++) {
@@ -101,9 +101,9 @@ static bool offer_part(Handshake *self, Run run, Part part, bool open, const uin
     return all_read;
 }
 
-const uint16_t *handshake_offer(Handshake *self, const uint16_t *wanted, uint64_t step, Span span,
-                                int64_t now_us) {
-    for (Run run = run_from(self, 0); run.first < run.end; run = run_from(self, run.end)) {
+const uint16_t *handshake_offer(Handshake *self, const uint16_t *wanted, uint64_t step,
+                                ModbusSpan span, int64_t now_us) {
+    for (PointRange run = run_from(self, 0); run.first < run.end; run = run_from(self, run.end)) {
         const bool data_read = offer_part(self, run, INPUT_DATA, true, wanted, step, span, now_us);
         offer_part(self, run, INPUT_GATE, data_read, wanted, step, span, now_us);
     }
@@ -130,7 +130,7 @@ int64_t handshake_cycle_us(const Handshake *self, int64_t now_us) {
 }
 
 /* Returns whether all of the controller's data is at least as new as its acknowledgements. */
-static bool note_writes(Handshake *self, Run run, const uint16_t *written, Span span,
+static bool note_writes(Handshake *self, PointRange run, const uint16_t *written, ModbusSpan span,
                         int64_t now_us) {
     bool acknowledged = false;
     for (uint32_t i = run.first; i < run.end; i++) {
@@ -150,14 +150,14 @@ static bool note_writes(Handshake *self, Run run, const uint16_t *written, Span 
     return fresh;
 }
 
-bool handshake_accept(Handshake *self, const uint16_t *written, Span span, uint16_t *values,
+bool handshake_accept(Handshake *self, const uint16_t *written, ModbusSpan span, uint16_t *values,
                       int64_t now_us) {
     bool complete = true;
-    for (Run run = run_from(self, 0); run.first < run.end; run = run_from(self, run.end)) {
+    for (PointRange run = run_from(self, 0); run.first < run.end; run = run_from(self, run.end)) {
         const bool fresh = note_writes(self, run, written, span, now_us);
         for (uint32_t i = run.first; i < run.end; i++) {
             const uint32_t wire = self->device->points[i].wire;
-            const Part part = part_of(self, i);
+            const PointGroup part = part_of(self, i);
             const bool waited = now_us - self->points[i].changed_us >= 2 * self->device->period_us;
             if (part == OUTPUT_DATA || (part == OUTPUT_GATE && (fresh || waited))) {
                 values[wire] = written[wire];

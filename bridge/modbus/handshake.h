@@ -17,8 +17,8 @@ void handshake_destroy(Handshake *self);
 
 /* The device is about to read `span`, and `wanted` are the inputs of `step`. Returns what to offer.
  */
-const uint16_t *handshake_offer(Handshake *self, const uint16_t *wanted, uint64_t step, Span span,
-                                int64_t now_us);
+const uint16_t *handshake_offer(Handshake *self, const uint16_t *wanted, uint64_t step,
+                                ModbusSpan span, int64_t now_us);
 
 /* The newest step of which the device has read every input that it polls. */
 uint64_t handshake_delivered(const Handshake *self, int64_t now_us);
@@ -29,7 +29,7 @@ int64_t handshake_cycle_us(const Handshake *self, int64_t now_us);
 
 /* The device has written `span`, which may be empty, and its outputs now read `written`. Passes
  * them on into `values`. False while an acknowledgement is held back. */
-bool handshake_accept(Handshake *self, const uint16_t *written, Span span, uint16_t *values,
+bool handshake_accept(Handshake *self, const uint16_t *written, ModbusSpan span, uint16_t *values,
                       int64_t now_us);
 
 /* Counts the time since the last read as an outage, so that no point ceases to be polled by it. */

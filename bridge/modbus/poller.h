@@ -14,7 +14,7 @@ void poller_destroy(Poller *self);
 
 /* Writes all of one flow from `values`, changed or not, so that a device that has restarted is
  * right again at once. Then reads the other into `values`, which on failure are left alone. */
-bool poller_exchange(Poller *self, uint32_t member, uint16_t *values, Trouble *trouble);
+bool poller_exchange(Poller *self, uint32_t member, uint16_t *values, RequestError *error);
 
 /* Only writes, and as if every value were zero. */
-bool poller_write_safe(Poller *self, uint32_t member, Trouble *trouble);
+bool poller_write_safe(Poller *self, uint32_t member, RequestError *error);

@@ -15,7 +15,7 @@
 #define HOUSEKEEPING_US (100 * MILLISECOND_US)
 
 typedef struct {
-    Channel channel;
+    ModbusChannel channel;
     uint8_t bytes[2 * FRAME_MAX];
     size_t size;
     size_t echo_due;   /* bytes of our own reply that have yet to come back */
@@ -25,7 +25,7 @@ typedef struct {
     uint64_t number;   /* from 1; 0 on a serial line, and once it is closed */
 } Connection;
 
-struct Server {
+struct ModbusServer {
     const EndpointGroup *group;
     const BenchDevice *first; /* has the endpoint's settings */
     Flow supplied;
@@ -39,7 +39,7 @@ struct Server {
     bool muted[];
 };
 
-static bool make_images(Server *self) {
+static bool make_images(ModbusServer *self) {
     for (uint32_t member = 0; member < self->group->count; member++) {
         const BenchDevice *device = endpoint_group_device(self->group, member);
         if (!self->units[device->unit]) {
@@ -61,9 +61,9 @@ static void close_connection(Connection *connection) {
 }
 
 /* Opens the serial port if it is closed, and closes sockets that have been silent for too long. */
-static void keep_house(Server *self, int64_t now_us) {
+static void keep_house(ModbusServer *self, int64_t now_us) {
     if (self->listener < 0) {
-        Channel *line = &self->connections[0].channel;
+        ModbusChannel *line = &self->connections[0].channel;
         if (!channel_is_open(line) &&
             channel_open_serial(line, &self->first->serial, &self->complaint)) {
             self->complaint = (Reason){0};
@@ -79,8 +79,9 @@ static void keep_house(Server *self, int64_t now_us) {
     }
 }
 
-Server *server_new(const EndpointGroup *group, Flow supplied, ServerHooks hooks, Reason *why) {
-    Server *self = calloc(1, sizeof *self + group->count * sizeof(bool));
+ModbusServer *server_new(const EndpointGroup *group, Flow supplied, ServerHooks hooks,
+                         Reason *why) {
+    ModbusServer *self = calloc(1, sizeof *self + group->count * sizeof(bool));
     if (self == NULL) {
         reason_set(why, "out of memory");
         return NULL;
@@ -106,7 +107,7 @@ Server *server_new(const EndpointGroup *group, Flow supplied, ServerHooks hooks,
     return self;
 }
 
-void server_destroy(Server *self) {
+void server_destroy(ModbusServer *self) {
     if (self == NULL) {
         return;
     }
@@ -122,38 +123,38 @@ void server_destroy(Server *self) {
     free(self);
 }
 
-uint16_t server_port(const Server *self) {
+uint16_t server_port(const ModbusServer *self) {
     return self->listener < 0 ? 0 : net_port(self->listener);
 }
 
-void server_supply(Server *self, uint32_t member, const uint16_t *values) {
+void server_supply(ModbusServer *self, uint32_t member, const uint16_t *values) {
     const BenchDevice *device = endpoint_group_device(self->group, member);
     pointmap_encode(device, self->supplied, values, self->images[device->unit]);
 }
 
-void server_collect(const Server *self, uint32_t member, uint16_t *values) {
+void server_collect(const ModbusServer *self, uint32_t member, uint16_t *values) {
     const BenchDevice *device = endpoint_group_device(self->group, member);
     pointmap_decode(device, flow_opposite(self->supplied), self->images[device->unit], values);
 }
 
-void server_mute(Server *self, uint32_t member, bool muted) {
+void server_mute(ModbusServer *self, uint32_t member, bool muted) {
     self->muted[member] = muted;
 }
 
-const char *server_complaint(const Server *self) {
+const char *server_complaint(const ModbusServer *self) {
     return self->complaint.text;
 }
 
-static bool touches(const BenchDevice *device, Flow flow, Span span) {
+static bool touches(const BenchDevice *device, Flow flow, ModbusSpan span) {
     return span.count > 0 && pointmap_touches(device, flow, span);
 }
 
-static bool reads_from(const BenchDevice *device, const Request *request) {
+static bool reads_from(const BenchDevice *device, const ModbusRequest *request) {
     return touches(device, FLOW_INPUTS, request->read) ||
            touches(device, FLOW_OUTPUTS, request->read);
 }
 
-static bool concerns(const Server *self, uint32_t member, const Request *request) {
+static bool concerns(const ModbusServer *self, uint32_t member, const ModbusRequest *request) {
     const BenchDevice *device = endpoint_group_device(self->group, member);
     return device->unit == request->unit &&
            (reads_from(device, request) ||
@@ -161,7 +162,7 @@ static bool concerns(const Server *self, uint32_t member, const Request *request
 }
 
 /* The exception that a request deserves, or 0. */
-static uint8_t judge(Server *self, const Request *request) {
+static uint8_t judge(ModbusServer *self, const ModbusRequest *request) {
     if (!self->units[request->unit]) {
         reason_set(&self->complaint, "a peer asked for unit %u", request->unit);
         return MODBUS_EXCEPTION_GATEWAY_TARGET;
@@ -185,7 +186,7 @@ static uint8_t judge(Server *self, const Request *request) {
     if (readable && writable && !overwrites) {
         return 0;
     }
-    const Span span = readable ? request->write : request->read;
+    const ModbusSpan span = readable ? request->write : request->read;
     reason_set(&self->complaint, "a peer tried to %s %s %u to %d, where %s",
                readable ? "write" : "read", TABLE_NAMES[span.table], span.address,
                span.address + span.count - 1,
@@ -193,8 +194,8 @@ static uint8_t judge(Server *self, const Request *request) {
     return MODBUS_EXCEPTION_ILLEGAL_DATA_ADDRESS;
 }
 
-static void call_hook(Server *self, void (*hook)(void *, uint32_t, const Request *),
-                      const Request *request) {
+static void call_hook(ModbusServer *self, void (*hook)(void *, uint32_t, const ModbusRequest *),
+                      const ModbusRequest *request) {
     for (uint32_t member = 0; hook != NULL && member < self->group->count; member++) {
         if (concerns(self, member, request)) {
             hook(self->hooks.owner, member, request);
@@ -202,8 +203,8 @@ static void call_hook(Server *self, void (*hook)(void *, uint32_t, const Request
     }
 }
 
-static int reply_from_tables(Server *self, const Channel *channel, const uint8_t *frame,
-                             size_t size, const Request *request) {
+static int reply_from_tables(ModbusServer *self, const ModbusChannel *channel, const uint8_t *frame,
+                             size_t size, const ModbusRequest *request) {
     ModbusImage *image = self->images[request->unit];
     modbus_mapping_t tables = {.nb_bits = TABLE_SIZE,
                                .nb_input_bits = TABLE_SIZE,
@@ -220,9 +221,9 @@ static int reply_from_tables(Server *self, const Channel *channel, const uint8_t
 }
 
 /* False if the peer does not take the reply. */
-static bool answer(Server *self, Connection *connection, const uint8_t *frame, size_t size) {
-    const Channel *channel = &connection->channel;
-    Request request = frame_request(frame, size, channel->rtu);
+static bool answer(ModbusServer *self, Connection *connection, const uint8_t *frame, size_t size) {
+    const ModbusChannel *channel = &connection->channel;
+    ModbusRequest request = frame_request(frame, size, channel->rtu);
     request.connection = connection->number;
     if (!self->units[request.unit] && (request.unit == 0 || request.unit == MODBUS_TCP_SLAVE)) {
         request.unit = self->first->unit;
@@ -248,7 +249,7 @@ static void discard(Connection *connection, size_t count) {
 }
 
 /* Keeps of a bus's other traffic only what could still be the start of a request. */
-static void trim_rtu(Server *self, Connection *connection) {
+static void trim_rtu(ModbusServer *self, Connection *connection) {
     if (frame_crc_ok(connection->bytes, connection->size) && !self->units[connection->bytes[0]]) {
         reason_set(&self->complaint, "there is traffic for unit %u", connection->bytes[0]);
         connection->size = 0;
@@ -258,11 +259,11 @@ static void trim_rtu(Server *self, Connection *connection) {
 }
 
 /* Answers the whole requests in the buffer. False if the connection should close. */
-static bool answer_all(Server *self, Connection *connection) {
+static bool answer_all(ModbusServer *self, Connection *connection) {
     for (;;) {
-        Extent found = {0};
+        FrameExtent found = {0};
         const bool rtu = connection->channel.rtu;
-        const Framed framed =
+        const FrameStatus framed =
             rtu ? frame_find_rtu(connection->bytes, connection->size, self->units, &found)
                 : frame_find_mbap(connection->bytes, connection->size, &found);
         if (framed == FRAME_BROKEN) {
@@ -284,7 +285,7 @@ static bool answer_all(Server *self, Connection *connection) {
 }
 
 /* One read for each turn, so that a peer that floods cannot keep the others waiting. */
-static bool hear(Server *self, Connection *connection) {
+static bool hear(ModbusServer *self, Connection *connection) {
     const int64_t now_us = monotonic_us();
     if (connection->channel.rtu && now_us - connection->heard_us > RTU_STALE_US) {
         connection->size = 0;
@@ -303,7 +304,7 @@ static bool hear(Server *self, Connection *connection) {
     return answer_all(self, connection);
 }
 
-static bool is_allowed(const Server *self, const char *peer) {
+static bool is_allowed(const ModbusServer *self, const char *peer) {
     bool listed = false;
     for (uint32_t member = 0; member < self->group->count; member++) {
         const BenchDevice *device = endpoint_group_device(self->group, member);
@@ -318,7 +319,7 @@ static bool is_allowed(const Server *self, const char *peer) {
 }
 
 /* A free place; else the longest silent, sparing if possible those that have made a request. */
-static Connection *make_room(Server *self) {
+static Connection *make_room(ModbusServer *self) {
     Connection *worst = &self->connections[0];
     for (size_t i = 0; i < SERVER_MAX_CONNECTIONS; i++) {
         Connection *other = &self->connections[i];
@@ -330,7 +331,7 @@ static Connection *make_room(Server *self) {
     return worst;
 }
 
-static void admit(Server *self) {
+static void admit(ModbusServer *self) {
     char peer[BENCH_PEER_SIZE];
     const int descriptor = net_accept(self->listener, peer);
     if (descriptor < 0) {
@@ -349,7 +350,7 @@ static void admit(Server *self) {
     }
 }
 
-bool server_is_connected(const Server *self, uint64_t connection) {
+bool server_is_connected(const ModbusServer *self, uint64_t connection) {
     for (size_t i = 0; i < SERVER_MAX_CONNECTIONS; i++) {
         if (self->connections[i].number == connection) {
             return true;
@@ -358,14 +359,14 @@ bool server_is_connected(const Server *self, uint64_t connection) {
     return false;
 }
 
-bool server_serve(Server *self, int64_t deadline_us, int descriptor) {
+bool server_serve(ModbusServer *self, int64_t deadline_us, int descriptor) {
     enum { CALLERS = SERVER_MAX_CONNECTIONS, OWNERS };
     const int64_t now_us = monotonic_us();
     keep_house(self, now_us);
     struct pollfd watched[] = {[CALLERS] = {.fd = self->listener, .events = POLLIN},
                                [OWNERS] = {.fd = descriptor, .events = POLLIN}};
     for (size_t i = 0; i < SERVER_MAX_CONNECTIONS; i++) {
-        const Channel *channel = &self->connections[i].channel;
+        const ModbusChannel *channel = &self->connections[i].channel;
         watched[i] =
             (struct pollfd){channel_is_open(channel) ? channel->descriptor : -1, POLLIN, 0};
     }

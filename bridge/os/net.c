@@ -13,7 +13,7 @@
 enum { BACKLOG = 64 };
 
 /* Makes a fresh socket useful at one address. Returns 0 or an error number. */
-typedef int Attach(int descriptor, const struct addrinfo *at, int64_t deadline_us);
+typedef int SocketSetup(int descriptor, const struct addrinfo *at, int64_t deadline_us);
 
 static void enable(int descriptor, int level, int option) {
     const int on = 1;
@@ -55,7 +55,7 @@ static int attach_listener(int descriptor, const struct addrinfo *at, int64_t de
     return bound && listen(descriptor, BACKLOG) == 0 ? 0 : errno;
 }
 
-static int open_socket(const TcpAddress *address, Attach *attach, int64_t deadline_us,
+static int open_socket(const TcpAddress *address, SocketSetup *attach, int64_t deadline_us,
                        Reason *why) {
     char service[8];
     snprintf(service, sizeof service, "%u", address->port);

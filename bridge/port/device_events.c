@@ -19,7 +19,7 @@ typedef struct {
     bool has_outputs; /* a report has brought some since it had real inputs */
     bool introduced;  /* those of all its controllers have been told once */
     uint32_t next;    /* the first of its controllers whose outputs may be news */
-} DeviceEventState;
+} KnownDevice;
 
 struct DeviceEvents {
     const Bench *bench;
@@ -27,11 +27,11 @@ struct DeviceEvents {
     uint16_t *told;
     Heartbeat *heartbeats; /* by controller */
     uint32_t changed_count;
-    DeviceEventState devices[];
+    KnownDevice devices[];
 };
 
 DeviceEvents *device_events_new(const Bench *bench, const Layout *layout, int64_t now_us) {
-    DeviceEvents *self = calloc(1, sizeof *self + bench->device_count * sizeof(DeviceEventState));
+    DeviceEvents *self = calloc(1, sizeof *self + bench->device_count * sizeof(KnownDevice));
     if (self == NULL) {
         return NULL;
     }
@@ -44,7 +44,7 @@ DeviceEvents *device_events_new(const Bench *bench, const Layout *layout, int64_
         return NULL;
     }
     for (uint32_t device = 0; device < bench->device_count; device++) {
-        DeviceEventState *state = &self->devices[device];
+        KnownDevice *state = &self->devices[device];
         reason_set(&state->reason, "no answer yet");
         state->told.reason = state->reason;
         state->told.since_us = now_us;
@@ -69,8 +69,8 @@ DeviceStatus *device_events_status(DeviceEvents *self, uint32_t device) {
     return &self->devices[device].told;
 }
 
-static DeviceEventState *reopen(DeviceEvents *self, uint32_t device, int64_t now_us) {
-    DeviceEventState *state = &self->devices[device];
+static KnownDevice *reopen(DeviceEvents *self, uint32_t device, int64_t now_us) {
+    KnownDevice *state = &self->devices[device];
     self->changed_count += !state->changed;
     state->changed = true;
     state->at_us = now_us;
@@ -79,7 +79,7 @@ static DeviceEventState *reopen(DeviceEvents *self, uint32_t device, int64_t now
 
 void device_events_set_state(DeviceEvents *self, uint32_t device, const char *reason,
                              int64_t now_us) {
-    DeviceEventState *state = reopen(self, device, now_us);
+    KnownDevice *state = reopen(self, device, now_us);
     if (reason == NULL) {
         state->state = DEVICE_UP;
         state->reason.text[0] = '\0';
@@ -90,7 +90,7 @@ void device_events_set_state(DeviceEvents *self, uint32_t device, const char *re
 }
 
 void device_events_confirm(DeviceEvents *self, uint32_t device, uint64_t step, int64_t now_us) {
-    DeviceEventState *state = reopen(self, device, now_us);
+    KnownDevice *state = reopen(self, device, now_us);
     if (state->state == DEVICE_UP) {
         state->confirmed_step = step;
         state->alive_step = step;
@@ -116,10 +116,10 @@ static void follow_heartbeats(DeviceEvents *self, uint32_t number) {
     }
 }
 
-void device_events_report(DeviceEvents *self, const Envelope *message, uint64_t newest_step,
+void device_events_report(DeviceEvents *self, const BridgeMessage *message, uint64_t newest_step,
                           int64_t now_us) {
     const DeviceReport *report = &message->report;
-    DeviceEventState *state = &self->devices[message->device];
+    KnownDevice *state = &self->devices[message->device];
     const char *reason = report->phase == DEVICE_PHASE_UP ? NULL : message->reason.text;
     if (state->state == DEVICE_UP && report->sequence != state->sequence + 1) {
         /* The missing report may have held the one output that mattered. */
@@ -139,9 +139,9 @@ void device_events_report(DeviceEvents *self, const Envelope *message, uint64_t 
     }
 }
 
-static bool next_outputs(DeviceEvents *self, DeviceEvent *news, bool take) {
-    const BenchDevice *device = &self->bench->devices[news->device];
-    DeviceEventState *state = &self->devices[news->device];
+static bool next_outputs(DeviceEvents *self, DeviceEvent *event, bool take) {
+    const BenchDevice *device = &self->bench->devices[event->device];
+    KnownDevice *state = &self->devices[event->device];
     for (; state->has_outputs && state->next < device->controller_count; state->next++) {
         const Controller *controller = &device->controllers[state->next];
         const uint32_t first = controller_wire(controller, controller->first_output);
@@ -150,9 +150,9 @@ static bool next_outputs(DeviceEvents *self, DeviceEvent *news, bool take) {
         if (state->introduced && memcmp(self->told + first, self->outputs + first, size) == 0) {
             continue;
         }
-        news->kind = DEVICE_EVENT_OUTPUTS;
-        news->controller = controller->number;
-        news->values = self->told + controller->first_wire;
+        event->kind = DEVICE_EVENT_OUTPUTS;
+        event->controller = controller->number;
+        event->values = self->told + controller->first_wire;
         if (take) {
             memcpy(self->told + first, self->outputs + first, size);
             state->next++;
@@ -163,14 +163,14 @@ static bool next_outputs(DeviceEvents *self, DeviceEvent *news, bool take) {
     return false;
 }
 
-static bool next_state(DeviceEventState *state, DeviceEvent *news, bool take) {
+static bool next_state(KnownDevice *state, DeviceEvent *event, bool take) {
     DeviceStatus *told = &state->told;
     if (told->state == state->state && strcmp(told->reason.text, state->reason.text) == 0) {
         return false;
     }
-    news->kind = DEVICE_EVENT_STATE;
-    news->state = state->state;
-    news->reason = state->reason;
+    event->kind = DEVICE_EVENT_STATE;
+    event->state = state->state;
+    event->reason = state->reason;
     if (take) {
         told->since_us = told->state != state->state ? state->at_us : told->since_us;
         told->state = state->state;
@@ -179,13 +179,13 @@ static bool next_state(DeviceEventState *state, DeviceEvent *news, bool take) {
     return true;
 }
 
-static bool next_confirmation(DeviceEventState *state, DeviceEvent *news, bool take) {
+static bool next_confirmation(KnownDevice *state, DeviceEvent *event, bool take) {
     DeviceStatus *told = &state->told;
     if (!state->was_read && told->confirmed_step == state->confirmed_step &&
         told->alive_step == state->alive_step) {
         return false;
     }
-    news->kind = DEVICE_EVENT_CONFIRMED;
+    event->kind = DEVICE_EVENT_CONFIRMED;
     if (take) {
         told->confirmed_step = state->confirmed_step;
         told->alive_step = state->alive_step;
@@ -194,15 +194,15 @@ static bool next_confirmation(DeviceEventState *state, DeviceEvent *news, bool t
     return true;
 }
 
-bool device_events_next(DeviceEvents *self, DeviceEvent *news, bool take) {
+bool device_events_next(DeviceEvents *self, DeviceEvent *event, bool take) {
     for (uint32_t device = 0; self->changed_count > 0; device++) {
-        DeviceEventState *state = &self->devices[device];
+        KnownDevice *state = &self->devices[device];
         if (!state->changed) {
             continue;
         }
-        *news = (DeviceEvent){.device = device, .at_us = state->at_us};
-        if (next_outputs(self, news, take) || next_state(state, news, take) ||
-            next_confirmation(state, news, take)) {
+        *event = (DeviceEvent){.device = device, .at_us = state->at_us};
+        if (next_outputs(self, event, take) || next_state(state, event, take) ||
+            next_confirmation(state, event, take)) {
             return true;
         }
         state->changed = false;

@@ -18,7 +18,7 @@ uint16_t *device_events_outputs(DeviceEvents *self);
 
 /* Takes in a report, whose outputs are in place. Until the device has confirmed `newest_step`, each
  * of its reads is news. */
-void device_events_report(DeviceEvents *self, const Envelope *message, uint64_t newest_step,
+void device_events_report(DeviceEvents *self, const BridgeMessage *message, uint64_t newest_step,
                           int64_t now_us);
 
 /* The device is up; or, given a reason, is lost or still waiting. */
@@ -29,6 +29,6 @@ void device_events_set_state(DeviceEvents *self, uint32_t device, const char *re
 void device_events_confirm(DeviceEvents *self, uint32_t device, uint64_t step, int64_t now_us);
 
 /* Gives the next news, or false if there is none. Unless it is taken it stays the next. */
-bool device_events_next(DeviceEvents *self, DeviceEvent *news, bool take);
+bool device_events_next(DeviceEvents *self, DeviceEvent *event, bool take);
 
 DeviceStatus *device_events_status(DeviceEvents *self, uint32_t device);

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "bridge/os/timeslice.h"
+#include "bridge/port/bridge_connection.h"
 #include "bridge/port/placement.h"
-#include "bridge/port/uplink.h"
 
 /* Devices whose inputs stay the same hear of a step this much later, so that waking their threads
  * does not hold up the one that has work to do. */
@@ -12,7 +12,7 @@
 
 typedef struct {
     PortState *port;
-    Uplink *bridge;
+    BridgeConnection *bridge;
     bool order_due[]; /* by device: it may not have the newest order */
 } ModbusDevices;
 
@@ -23,7 +23,7 @@ static void *open_devices(PortState *port, Reason *why) {
         return NULL;
     }
     self->port = port;
-    self->bridge = uplink_open(port->bench, port->layout->wire_count, why);
+    self->bridge = bridge_connection_open(port->bench, port->layout->wire_count, why);
     if (self->bridge == NULL) {
         free(self);
         return NULL;
@@ -34,7 +34,7 @@ static void *open_devices(PortState *port, Reason *why) {
 
 static bool close_devices(void *state, Reason *why) {
     ModbusDevices *self = state;
-    const bool safe = uplink_close(self->bridge, why);
+    const bool safe = bridge_connection_close(self->bridge, why);
     timeslice_set_short(false);
     free(self);
     return safe;
@@ -56,11 +56,12 @@ static bool scan(void *state, uint32_t controller, const uint16_t *in, uint16_t 
 
 static void send_order(ModbusDevices *self, uint32_t device) {
     const PortState *port = self->port;
-    const Envelope order = {.kind = KIND_ORDER,
-                            .device = device,
-                            .order = {.step = port->released ? port->step : 0,
-                                      .cut = device_events_status(port->events, device)->cut}};
-    self->order_due[device] = !uplink_order(self->bridge, &order, port->inputs.committed);
+    const BridgeMessage order = {.kind = MESSAGE_ORDER,
+                                 .device = device,
+                                 .order = {.step = port->released ? port->step : 0,
+                                           .cut = device_events_status(port->events, device)->cut}};
+    self->order_due[device] =
+        !bridge_connection_order(self->bridge, &order, port->inputs.committed);
 }
 
 static void send_step(void *state, uint32_t device, bool urgent) {
@@ -76,8 +77,8 @@ static void send_step(void *state, uint32_t device, bool urgent) {
 static void tend(void *state, int64_t wall_us) {
     ModbusDevices *self = state;
     const PortState *port = self->port;
-    uplink_keep_alive(self->bridge, wall_us);
-    const char *absence = uplink_trouble(self->bridge);
+    bridge_connection_keep_alive(self->bridge, wall_us);
+    const char *absence = bridge_connection_trouble(self->bridge);
     for (uint32_t device = 0; device < port->bench->device_count; device++) {
         if (absence != NULL && placement_kind(port->bench, device) == PLACEMENT_MODBUS) {
             device_events_set_state(port->events, device, absence, wall_us);
@@ -90,8 +91,8 @@ static void tend(void *state, int64_t wall_us) {
 static bool receive(void *state) {
     ModbusDevices *self = state;
     PortState *port = self->port;
-    Envelope message;
-    if (!uplink_receive(self->bridge, &message, device_events_outputs(port->events))) {
+    BridgeMessage message;
+    if (!bridge_connection_receive(self->bridge, &message, device_events_outputs(port->events))) {
         return false;
     }
     device_events_report(port->events, &message, port->step, monotonic_us());
@@ -100,7 +101,7 @@ static bool receive(void *state) {
 }
 
 static int descriptor(const void *state) {
-    return uplink_descriptor(((const ModbusDevices *)state)->bridge);
+    return bridge_connection_descriptor(((const ModbusDevices *)state)->bridge);
 }
 
 const Placement MODBUS_PLACEMENT = {

@@ -180,7 +180,7 @@ bool port_next(Port *self, DeviceEvent *event) {
     return find_event(self, event, true);
 }
 
-Woke port_wait(Port *self, int64_t deadline_us, int descriptor) {
+WakeCause port_wait(Port *self, int64_t deadline_us, int descriptor) {
     enum { CALLERS, TIMER, FIRST_PLACEMENT };
     struct pollfd watched[FIRST_PLACEMENT + PLACEMENT_COUNT] = {
         [CALLERS] = {descriptor, POLLIN, 0}, [TIMER] = {self->timer.descriptor, POLLIN, 0}};
@@ -207,5 +207,5 @@ Woke port_wait(Port *self, int64_t deadline_us, int descriptor) {
             return WOKE_DEADLINE;
         }
     }
-    return WOKE_NEWS;
+    return WOKE_EVENT;
 }

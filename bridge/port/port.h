@@ -78,7 +78,7 @@ typedef struct {
     Reason reason;
 } DeviceEvent;
 
-typedef enum { WOKE_DEADLINE, WOKE_NEWS, WOKE_SIGNAL, WOKE_DESCRIPTOR } Woke;
+typedef enum { WOKE_DEADLINE, WOKE_EVENT, WOKE_SIGNAL, WOKE_DESCRIPTOR } WakeCause;
 
 /* Starts the bridge, or starts calling the stand-alone one that the bench names. Both arguments
  * must outlive the port. Threads inherit the caller's scheduling policy and take no signals.
@@ -109,10 +109,10 @@ uint64_t port_mark(Port *self);
 
 /* Sleeps until `deadline_us` (or NEVER), or until there is news, a signal handler has run or
  * `descriptor` (or -1) is readable. Returns at once while news is waiting. */
-Woke port_wait(Port *self, int64_t deadline_us, int descriptor);
+WakeCause port_wait(Port *self, int64_t deadline_us, int descriptor);
 
 /* Takes the oldest news; false if there is none. Never blocks. */
-bool port_next(Port *self, DeviceEvent *news);
+bool port_next(Port *self, DeviceEvent *event);
 
 /* Valid until port_close. Never ahead of the outputs that port_next has handed over. */
 const DeviceStatus *port_device(const Port *self, uint32_t device);

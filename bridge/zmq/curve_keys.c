@@ -9,7 +9,7 @@
 #include <unistd.h>
 #include <zmq.h>
 
-static bool write_key(const char *path, const Key *key, mode_t mode, Reason *why) {
+static bool write_key(const char *path, const CurveKey *key, mode_t mode, Reason *why) {
     const int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
     if (file < 0) {
         return reason_set(why, "%s: %s", path,
@@ -25,8 +25,8 @@ static bool write_key(const char *path, const Key *key, mode_t mode, Reason *why
     return true;
 }
 
-bool keys_generate(const char *path, Key *public_key, Reason *why) {
-    Key secret_key;
+bool keys_generate(const char *path, CurveKey *public_key, Reason *why) {
+    CurveKey secret_key;
     if (zmq_curve_keypair(public_key->text, secret_key.text) != 0) {
         return reason_set(why, "this ZeroMQ library was built without CURVE");
     }
@@ -42,7 +42,7 @@ bool keys_generate(const char *path, Key *public_key, Reason *why) {
     return true;
 }
 
-bool keys_read_secret(const char *path, Key *key, Reason *why) {
+bool keys_read_secret(const char *path, CurveKey *key, Reason *why) {
     FILE *file = fopen(path, "re");
     if (file == NULL) {
         return reason_set(why, "cannot read the key %s: %s; `railhil keygen` makes keys", path,
@@ -60,7 +60,7 @@ bool keys_read_secret(const char *path, Key *key, Reason *why) {
     return true;
 }
 
-bool keys_read_public(const char *path, Key *key, Reason *why) {
+bool keys_read_public(const char *path, CurveKey *key, Reason *why) {
     char public_path[PATH_MAX + sizeof KEY_PUBLIC_SUFFIX];
     snprintf(public_path, sizeof public_path, "%s" KEY_PUBLIC_SUFFIX, path);
     return keys_read_secret(public_path, key, why);

@@ -10,12 +10,12 @@ enum { KEY_SIZE = 32, KEY_TEXT_SIZE = 41 };
 
 typedef struct {
     char text[KEY_TEXT_SIZE];
-} Key;
+} CurveKey;
 
 /* Makes a new pair, with the secret file readable by its owner only. Never overwrites. If a file
  * could not be written, errno says why. */
-bool keys_generate(const char *path, Key *public_key, Reason *why);
+bool keys_generate(const char *path, CurveKey *public_key, Reason *why);
 
 /* Both take the path that was given to keys_generate. */
-bool keys_read_secret(const char *path, Key *key, Reason *why);
-bool keys_read_public(const char *path, Key *key, Reason *why);
+bool keys_read_secret(const char *path, CurveKey *key, Reason *why);
+bool keys_read_public(const char *path, CurveKey *key, Reason *why);

@@ -60,7 +60,7 @@ static bool answer_caller(ZSocket *self) {
             return false;
         }
     }
-    Key caller = {0};
+    CurveKey caller = {0};
     zmq_z85_encode(caller.text, frames[ZAP_CLIENT_KEY].bytes, KEY_SIZE);
     const bool known = strcmp(caller.text, self->admitted.text) == 0;
     zmq_send(self->gate, "1.0", 3, ZMQ_SNDMORE);
@@ -81,7 +81,7 @@ static void *keep_gate(void *argument) {
 }
 
 static bool secure_listener(ZSocket *self, const ZmqAddress *address, Reason *why) {
-    Key secret;
+    CurveKey secret;
     if (!keys_read_secret(address->server_key, &secret, why) ||
         !keys_read_public(address->client_key, &self->admitted, why)) {
         return false;
@@ -99,9 +99,9 @@ static bool secure_listener(ZSocket *self, const ZmqAddress *address, Reason *wh
 }
 
 static bool secure_caller(ZSocket *self, const ZmqAddress *address, Reason *why) {
-    Key secret;
-    Key own;
-    Key server;
+    CurveKey secret;
+    CurveKey own;
+    CurveKey server;
     if (!keys_read_secret(address->client_key, &secret, why) ||
         !keys_read_public(address->server_key, &server, why)) {
         return false;

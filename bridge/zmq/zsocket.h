@@ -15,7 +15,7 @@ typedef struct {
     void *socket;
     void *gate; /* answers ZeroMQ's question of who may come in */
     pthread_t gatekeeper;
-    Key admitted;
+    CurveKey admitted;
     int lock; /* keeps others from an ipc:// path; 0 if there is none */
 } ZSocket;
 

@@ -17,7 +17,7 @@ typedef struct {
     const Node *devices;
     const Node *bridge;
     const Node *timing;
-} Keys;
+} BenchKeys;
 
 // clang-format off
 static const Field TIMING_FIELDS[] = {
@@ -30,15 +30,15 @@ static const Field TIMING_FIELDS[] = {
 };
 
 const Field BENCH_FIELDS[] = {
-    {"format", FIELD_SCALAR, offsetof(Keys, format), .required = true},
-    {"devices", FIELD_LIST, offsetof(Keys, devices), .required = true, .keys = DEVICE_FIELDS},
-    {"bridge", FIELD_ANY, offsetof(Keys, bridge), .keys = ZMQ_FIELDS},
-    {"timing", FIELD_MAP, offsetof(Keys, timing), .keys = TIMING_FIELDS},
+    {"format", FIELD_SCALAR, offsetof(BenchKeys, format), .required = true},
+    {"devices", FIELD_LIST, offsetof(BenchKeys, devices), .required = true, .keys = DEVICE_FIELDS},
+    {"bridge", FIELD_ANY, offsetof(BenchKeys, bridge), .keys = ZMQ_FIELDS},
+    {"timing", FIELD_MAP, offsetof(BenchKeys, timing), .keys = TIMING_FIELDS},
     {0},
 };
 // clang-format on
 
-static bool read_devices(Reader *reader) {
+static bool read_devices(BenchReader *reader) {
     Bench *bench = reader->bench;
     const uint32_t count = reader->devices->count;
     if (count == 0 || count > MAX_DEVICES) {
@@ -59,10 +59,10 @@ static bool read_devices(Reader *reader) {
     return ok && sharing_check(reader);
 }
 
-static bool read_bench(Reader *reader, const Node *root) {
+static bool read_bench(BenchReader *reader, const Node *root) {
     Bench *bench = reader->bench;
     Diagnostic *diagnostic = reader->diagnostic;
-    Keys keys = {0};
+    BenchKeys keys = {0};
     if (!fields_check_format(root, "a bench file", diagnostic) ||
         !fields_read(root, BENCH_FIELDS, "a bench file", &keys, diagnostic)) {
         return false;
@@ -83,11 +83,11 @@ static bool read_bench(Reader *reader, const Node *root) {
 bool benchfile_load_recorded(Bench *bench, const TextFile *file, const char *const *io_lists,
                              const Layout *layout, Diagnostic *diagnostic) {
     *bench = (Bench){.timing = bench_timing_defaults()};
-    Reader reader = {.bench = bench,
-                     .layout = layout,
-                     .file = file,
-                     .diagnostic = diagnostic,
-                     .recorded_lists = io_lists};
+    BenchReader reader = {.bench = bench,
+                          .layout = layout,
+                          .file = file,
+                          .diagnostic = diagnostic,
+                          .recorded_lists = io_lists};
     reader.device_of = memory_array(layout_controller_count(layout), sizeof(uint32_t));
     for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
         reader.device_of[i] = NO_INDEX;

@@ -8,13 +8,13 @@
 #include "sim/input/spelling.h"
 
 typedef struct {
-    RowHandler *handler;
+    CsvRowHandler *handler;
     void *context;
-    Cell *cells;
+    CsvCell *cells;
     uint32_t count;
     Place cell_start; /* line 0 until the cell has begun */
     bool stopped;
-} Rows;
+} CsvReader;
 
 /* Spreadsheets pad with no-break spaces too, and break lines within a cell. */
 static char *trimmed_copy(const char *bytes, size_t size) {
@@ -32,7 +32,7 @@ static char *trimmed_copy(const char *bytes, size_t size) {
     return text;
 }
 
-static void drop_cells(Rows *self) {
+static void drop_cells(CsvReader *self) {
     for (uint32_t i = 0; i < self->count; i++) {
         free(self->cells[i].text);
     }
@@ -42,15 +42,15 @@ static void drop_cells(Rows *self) {
 }
 
 static void end_cell(void *bytes, size_t size, void *rows) {
-    Rows *self = rows;
-    self->cells = memory_grow(self->cells, self->count, sizeof(Cell));
-    self->cells[self->count++] = (Cell){trimmed_copy(bytes, size), self->cell_start};
+    CsvReader *self = rows;
+    self->cells = memory_grow(self->cells, self->count, sizeof(CsvCell));
+    self->cells[self->count++] = (CsvCell){trimmed_copy(bytes, size), self->cell_start};
     self->cell_start.line = 0;
 }
 
 static void end_row(int terminator, void *rows) {
     (void)terminator;
-    Rows *self = rows;
+    CsvReader *self = rows;
     if (self->count > 0 && !self->stopped) {
         self->stopped = !self->handler(self->context, self->cells, self->count);
     }
@@ -63,7 +63,7 @@ static int is_padding(unsigned char byte) {
     return byte == ' ';
 }
 
-bool csv_rows_read(const TextFile *file, char delimiter, RowHandler *handler, void *context,
+bool csv_rows_read(const TextFile *file, char delimiter, CsvRowHandler *handler, void *context,
                    Diagnostic *diagnostic) {
     struct csv_parser parser;
     csv_init(&parser, CSV_STRICT | CSV_STRICT_FINI | CSV_REPALL_NL);
@@ -71,7 +71,7 @@ bool csv_rows_read(const TextFile *file, char delimiter, RowHandler *handler, vo
     csv_set_space_func(&parser, is_padding);
 
     /* Fed a byte at a time, because libcsv does not say where a cell began. */
-    Rows self = {.handler = handler, .context = context};
+    CsvReader self = {.handler = handler, .context = context};
     Place here = {file->path, 1, 1};
     bool well_formed = true;
     for (size_t i = 0; well_formed && !self.stopped && i <= file->size; i++) {

@@ -6,11 +6,11 @@
 typedef struct {
     char *text; /* without the spaces around it */
     Place place;
-} Cell;
+} CsvCell;
 
 /* Takes a row of at least one cell, valid for this call only. False stops the reading. */
-typedef bool RowHandler(void *context, const Cell *cells, uint32_t count);
+typedef bool CsvRowHandler(void *context, const CsvCell *cells, uint32_t count);
 
 /* False if the handler stopped it, or, with a diagnostic, if the quoting is broken. */
-bool csv_rows_read(const TextFile *file, char delimiter, RowHandler *handler, void *context,
+bool csv_rows_read(const TextFile *file, char delimiter, CsvRowHandler *handler, void *context,
                    Diagnostic *diagnostic);

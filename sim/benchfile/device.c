@@ -6,11 +6,11 @@
 
 #include "bridge/bench/transport.h"
 #include "sim/base/memory.h"
-#include "sim/benchfile/coverage.h"
 #include "sim/benchfile/endpoint.h"
 #include "sim/benchfile/io_list.h"
+#include "sim/benchfile/map_entries.h"
+#include "sim/benchfile/map_holes.h"
 #include "sim/benchfile/point_name.h"
-#include "sim/benchfile/wiring.h"
 
 /* Units above this are reserved; 255 means "the device itself" on TCP, and 0 is RTU's broadcast. */
 #define LAST_UNIT 247
@@ -25,7 +25,7 @@ typedef struct {
     const Node *notes;
     const Node *limits;
     const Node *read_elsewhere; // cppcheck-suppress unusedStructMember
-} Keys;
+} DeviceKeys;
 
 // clang-format off
 #define LIMIT(member, least, most) {#member, FIELD_INTEGER, offsetof(RequestLimits, member), .min = (least), .max = (most)}
@@ -38,7 +38,7 @@ static const Field LIMIT_FIELDS[] = {
     {0},
 };
 
-#define AT(member) offsetof(Keys, member)
+#define AT(member) offsetof(DeviceKeys, member)
 const Field DEVICE_FIELDS[] = {
     {"name", FIELD_NAME, AT(device.name), .required = true},
     {"controls", FIELD_ANY, AT(controls), .required = true},
@@ -64,7 +64,7 @@ const Field DEVICE_FIELDS[] = {
 };
 // clang-format on
 
-static bool claim(Reader *reader, uint32_t index, const Node *id) {
+static bool claim(BenchReader *reader, uint32_t index, const Node *id) {
     BenchDevice *device = &reader->bench->devices[index];
     uint32_t controller = 0;
     if (!node_expect(id, NODE_SCALAR, "an item of 'controls'", reader->diagnostic) ||
@@ -86,7 +86,7 @@ static bool claim(Reader *reader, uint32_t index, const Node *id) {
     return true;
 }
 
-static bool read_controls(Reader *reader, uint32_t index, const Node *controls) {
+static bool read_controls(BenchReader *reader, uint32_t index, const Node *controls) {
     if (controls->kind != NODE_LIST) {
         return claim(reader, index, controls);
     }
@@ -100,21 +100,22 @@ static bool read_controls(Reader *reader, uint32_t index, const Node *controls) 
                            "a device must control something, as in 'controls: [B2]'");
 }
 
-static bool check_name(const Reader *reader, uint32_t index) {
+static bool check_name(const BenchReader *reader, uint32_t index) {
     const BenchDevice *devices = reader->bench->devices;
     for (uint32_t i = 0; i < index; i++) {
         if (strcasecmp(devices[i].name, devices[index].name) == 0) {
-            return diagnostic_fail(reader->diagnostic,
-                                   node_place(reader_device_node(reader, index), "name"),
-                                   "the device on line %u is already called '%s'",
-                                   reader_device_node(reader, i)->place.line, devices[i].name);
+            return diagnostic_fail(
+                reader->diagnostic, node_place(bench_reader_device_node(reader, index), "name"),
+                "the device on line %u is already called '%s'",
+                bench_reader_device_node(reader, i)->place.line, devices[i].name);
         }
     }
     return true;
 }
 
 /* A setting that would have no effect is a misunderstanding. */
-static bool check_relevance(const Reader *reader, const Node *node, const BenchDevice *device) {
+static bool check_relevance(const BenchReader *reader, const Node *node,
+                            const BenchDevice *device) {
     const Transport *transport = transport_of(device);
     const bool listens = device->role == ROLE_SERVER && transport->address == ADDRESS_TCP;
     const struct {
@@ -139,7 +140,7 @@ static bool check_relevance(const Reader *reader, const Node *node, const BenchD
     return true;
 }
 
-static bool check_unit(const Reader *reader, const Node *node, const BenchDevice *device) {
+static bool check_unit(const BenchReader *reader, const Node *node, const BenchDevice *device) {
     const bool on_tcp = !transport_of(device)->rtu_frames;
     if (device->unit == 0 || device->unit == UINT8_MAX ? on_tcp : device->unit <= LAST_UNIT) {
         return true;
@@ -150,7 +151,7 @@ static bool check_unit(const Reader *reader, const Node *node, const BenchDevice
 }
 
 /* For a timeout that runs between polls, and so would always expire if it were the shorter. */
-static bool outlast_period(const Reader *reader, const Node *node, const char *key,
+static bool outlast_period(const BenchReader *reader, const Node *node, const char *key,
                            int64_t period_us, int64_t *timeout_us) {
     if (node_get(node, key) == NULL && *timeout_us < PATIENCE_PERIODS * period_us) {
         *timeout_us = PATIENCE_PERIODS * period_us;
@@ -161,7 +162,7 @@ static bool outlast_period(const Reader *reader, const Node *node, const char *k
                            seconds_of(period_us) * 1e3);
 }
 
-static bool check_timeouts(const Reader *reader, const Node *node, BenchDevice *device) {
+static bool check_timeouts(const BenchReader *reader, const Node *node, BenchDevice *device) {
     const int64_t period_us = device->period_us;
     return outlast_period(reader, node, "heartbeat_timeout", period_us,
                           &device->heartbeat_timeout_us) &&
@@ -170,7 +171,7 @@ static bool check_timeouts(const Reader *reader, const Node *node, BenchDevice *
              outlast_period(reader, node, "idle_timeout", period_us, &device->idle_timeout_us)));
 }
 
-static bool read_notes(const Reader *reader, const Node *notes, BenchDevice *device) {
+static bool read_notes(const BenchReader *reader, const Node *notes, BenchDevice *device) {
     return notes == NULL ||
            snprintf(device->notes, BENCH_NOTES_SIZE, "%s", notes->text) < BENCH_NOTES_SIZE ||
            diagnostic_fail(reader->diagnostic, notes->place,
@@ -178,10 +179,10 @@ static bool read_notes(const Reader *reader, const Node *notes, BenchDevice *dev
                            BENCH_NOTES_SIZE - 1);
 }
 
-bool device_read_settings(Reader *reader, uint32_t index) {
-    const Node *node = reader_device_node(reader, index);
+bool device_read_settings(BenchReader *reader, uint32_t index) {
+    const Node *node = bench_reader_device_node(reader, index);
     BenchDevice *device = &reader->bench->devices[index];
-    Keys keys = {.device = bench_device_defaults()};
+    DeviceKeys keys = {.device = bench_device_defaults()};
     keys.unit = keys.device.unit;
     if (!fields_read(node, DEVICE_FIELDS, "a device", &keys, reader->diagnostic)) {
         return false;
@@ -196,9 +197,9 @@ bool device_read_settings(Reader *reader, uint32_t index) {
                                                &device->limits, reader->diagnostic));
 }
 
-static bool read_map(Reader *reader, uint32_t device, const Node *points) {
+static bool read_map(BenchReader *reader, uint32_t device, const Node *points) {
     if (points == NULL) {
-        return wiring_add_default(reader, device);
+        return map_entries_add_default(reader, device);
     }
     if (points->kind == NODE_SCALAR) {
         return io_list_read(reader, device, points);
@@ -211,20 +212,20 @@ static bool read_map(Reader *reader, uint32_t device, const Node *points) {
     for (uint32_t i = 0; i < points->count; i++) {
         const Node *name = points->keys[i];
         const Node *address = points->items[i];
-        const WiringLine line = {name->text, name->place, address->text, address->place, ""};
+        const MapLine line = {name->text, name->place, address->text, address->place, ""};
         if (!node_expect(address, NODE_SCALAR, "an address", reader->diagnostic) ||
-            !wiring_add(reader, device, &line)) {
+            !map_entries_add(reader, device, &line)) {
             return false;
         }
     }
     return true;
 }
 
-bool device_read_points(Reader *reader, uint32_t index) {
+bool device_read_points(BenchReader *reader, uint32_t index) {
     if (!transport_of(&reader->bench->devices[index])->maps_points) {
         return true;
     }
     const uint32_t first = reader->entry_count;
-    return read_map(reader, index, node_get(reader_device_node(reader, index), "points")) &&
-           wiring_finish(reader, index, first) && coverage_check(reader, index, first);
+    return read_map(reader, index, node_get(bench_reader_device_node(reader, index), "points")) &&
+           map_entries_finish(reader, index, first) && map_holes_check(reader, index, first);
 }

@@ -62,7 +62,7 @@ static bool parse_tcp(const char *text, uint16_t default_port, TcpAddress *addre
     return port >= 1 && port <= UINT16_MAX && canonical_host(address->host);
 }
 
-static bool read_tcp(const Reader *reader, const Node *value, BenchDevice *device) {
+static bool read_tcp(const BenchReader *reader, const Node *value, BenchDevice *device) {
     return parse_tcp(value->text, transport_of(device)->default_port, &device->tcp) ||
            diagnostic_fail(reader->diagnostic, value->place,
                            "'%.80s' is not a host and a port from 1 to 65535; write it like "
@@ -90,7 +90,7 @@ const Field SERIAL_FIELDS[] = {
     {0},
 };
 
-static bool read_serial(const Reader *reader, const Node *map, SerialLine *line) {
+static bool read_serial(const BenchReader *reader, const Node *map, SerialLine *line) {
     SerialKeys keys = {.line = *line};
     uint32_t index = 0;
     if (!fields_read(map, SERIAL_FIELDS, "'rtu'", &keys, reader->diagnostic)) {
@@ -104,7 +104,7 @@ static bool read_serial(const Reader *reader, const Node *map, SerialLine *line)
         keys.line.baud = (uint32_t)strtoul(BAUDS[index], NULL, 10);
     }
     *line = keys.line;
-    return reader_path(reader, keys.port, line->port);
+    return bench_reader_path(reader, keys.port, line->port);
 }
 
 bool endpoint_check_zmq(const char *text, bool encrypted, const char *how, Place place,
@@ -145,7 +145,7 @@ const Field ZMQ_FIELDS[] = {
     {0},
 };
 
-bool endpoint_read_zmq(const Reader *reader, const Node *value, ZmqAddress *address) {
+bool endpoint_read_zmq(const BenchReader *reader, const Node *value, ZmqAddress *address) {
     ZmqKeys keys = {.endpoint = value};
     if (value->kind != NODE_SCALAR &&
         !fields_read(value, ZMQ_FIELDS, "a ZeroMQ endpoint", &keys, reader->diagnostic)) {
@@ -164,11 +164,11 @@ bool endpoint_read_zmq(const Reader *reader, const Node *value, ZmqAddress *addr
     return endpoint_check_zmq(keys.endpoint->text, encrypted,
                               "write {endpoint: ..., server_key: ..., client_key: ...}",
                               keys.endpoint->place, reader->diagnostic) &&
-           (!encrypted || (reader_path(reader, keys.server_key, address->server_key) &&
-                           reader_path(reader, keys.client_key, address->client_key)));
+           (!encrypted || (bench_reader_path(reader, keys.server_key, address->server_key) &&
+                           bench_reader_path(reader, keys.client_key, address->client_key)));
 }
 
-static bool read_peers(const Reader *reader, const Node *list, BenchDevice *device) {
+static bool read_peers(const BenchReader *reader, const Node *list, BenchDevice *device) {
     if (list->count > BENCH_MAX_PEERS) {
         return diagnostic_fail(reader->diagnostic, list->place, "at most %d peers can be allowed",
                                BENCH_MAX_PEERS);
@@ -185,7 +185,7 @@ static bool read_peers(const Reader *reader, const Node *list, BenchDevice *devi
     return true;
 }
 
-static bool read_socket(const Reader *reader, const Node *device_node, const Node *value,
+static bool read_socket(const BenchReader *reader, const Node *device_node, const Node *value,
                         BenchDevice *device) {
     const Node *peers = node_get(device_node, "allowed_peers");
     if (!read_tcp(reader, value, device) || (peers != NULL && !read_peers(reader, peers, device))) {
@@ -199,7 +199,8 @@ static bool read_socket(const Reader *reader, const Node *device_node, const Nod
                            device->tcp.host);
 }
 
-static bool fail_without_link(const Reader *reader, const Node *device_node, const char *name) {
+static bool fail_without_link(const BenchReader *reader, const Node *device_node,
+                              const char *name) {
     char keys[REASON_SIZE];
     Phrase out = phrase_in(keys, sizeof keys);
     for (TransportKind kind = 0; kind < TRANSPORT_COUNT; kind++) {
@@ -210,7 +211,7 @@ static bool fail_without_link(const Reader *reader, const Node *device_node, con
                            name, keys);
 }
 
-bool endpoint_read(const Reader *reader, const Node *device_node, BenchDevice *device) {
+bool endpoint_read(const BenchReader *reader, const Node *device_node, BenchDevice *device) {
     const Node *value = NULL;
     for (TransportKind kind = 0; kind < TRANSPORT_COUNT; kind++) {
         const Node *found = node_get(device_node, TRANSPORTS[kind].key);

@@ -6,7 +6,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/benchfile/csv_rows.h"
-#include "sim/benchfile/wiring.h"
+#include "sim/benchfile/map_entries.h"
 
 /* A heading with so few slips from a known one is taken for a misspelling of it. */
 #define LETTERS_FOR_EACH_SLIP 3
@@ -19,13 +19,13 @@ static const char *const HEADINGS[] = {
     "direction", "description", "comment", "notes", "remarks", "tag",      "terminal", NULL};
 
 typedef struct {
-    Reader *reader;
+    BenchReader *reader;
     uint32_t device;
     uint32_t cell_of[COLUMN_COUNT]; /* NO_INDEX if the list has no such column */
     uint32_t heading_count;         /* zero until the header has been read */
 } IoList;
 
-static bool has_heading(const Cell *cells, uint32_t count, uint32_t column) {
+static bool has_heading(const CsvCell *cells, uint32_t count, uint32_t column) {
     for (uint32_t i = 0; i < count; i++) {
         if (strcasecmp(cells[i].text, HEADINGS[column]) == 0) {
             return true;
@@ -34,11 +34,11 @@ static bool has_heading(const Cell *cells, uint32_t count, uint32_t column) {
     return false;
 }
 
-static bool is_header(const Cell *cells, uint32_t count) {
+static bool is_header(const CsvCell *cells, uint32_t count) {
     return has_heading(cells, count, POINT) && has_heading(cells, count, ADDRESS);
 }
 
-static bool stop_at_header(void *found, const Cell *cells, uint32_t count) {
+static bool stop_at_header(void *found, const CsvCell *cells, uint32_t count) {
     *(bool *)found = is_header(cells, count);
     return !*(bool *)found;
 }
@@ -59,7 +59,7 @@ static bool find_delimiter(const TextFile *file, char *delimiter, Diagnostic *di
 }
 
 /* The column could have been meant to invert a contact, so it is never passed over in silence. */
-static bool pass_over(const IoList *self, const Cell *heading) {
+static bool pass_over(const IoList *self, const CsvCell *heading) {
     Suggestion suggestion = suggestion_for(heading->text);
     for (uint32_t column = 0; column < COLUMN_COUNT; column++) {
         suggestion_offer(&suggestion, HEADINGS[column]);
@@ -70,13 +70,14 @@ static bool pass_over(const IoList *self, const Cell *heading) {
                                "start its heading with '#'",
                                heading->text, suggestion.best);
     }
-    reader_caution(self->reader, heading->place,
-                   "the column '%.100s' is ignored; if that is right, start its heading with '#'",
-                   heading->text);
+    bench_reader_caution(
+        self->reader, heading->place,
+        "the column '%.100s' is ignored; if that is right, start its heading with '#'",
+        heading->text);
     return true;
 }
 
-static bool read_heading(IoList *self, const Cell *cell, uint32_t index) {
+static bool read_heading(IoList *self, const CsvCell *cell, uint32_t index) {
     Diagnostic *diagnostic = self->reader->diagnostic;
     uint32_t column = 0;
     if (cell->text[0] == '\0' || cell->text[0] == '#') {
@@ -96,7 +97,7 @@ static bool read_heading(IoList *self, const Cell *cell, uint32_t index) {
     return true;
 }
 
-static bool read_header(IoList *self, const Cell *cells, uint32_t count) {
+static bool read_header(IoList *self, const CsvCell *cells, uint32_t count) {
     for (uint32_t column = 0; column < COLUMN_COUNT; column++) {
         self->cell_of[column] = NO_INDEX;
     }
@@ -109,7 +110,7 @@ static bool read_header(IoList *self, const Cell *cells, uint32_t count) {
     return true;
 }
 
-static bool find_device(const IoList *self, const Cell *cell, uint32_t *device) {
+static bool find_device(const IoList *self, const CsvCell *cell, uint32_t *device) {
     const Bench *bench = self->reader->bench;
     Suggestion suggestion = suggestion_for(cell->text);
     for (*device = 0; *device < bench->device_count; ++*device) {
@@ -123,7 +124,7 @@ static bool find_device(const IoList *self, const Cell *cell, uint32_t *device) 
 
 /* Data tools write "3.0" in a column of numbers that has empty cells. In an address that could
  * mean bit 0 of register 3, so there it stays wrong. */
-static void drop_zero_fractions(const Cell row[COLUMN_COUNT]) {
+static void drop_zero_fractions(const CsvCell row[COLUMN_COUNT]) {
     static const uint32_t NUMERIC[] = {BIT, WIDTH, INVERTED, MODICON};
     for (size_t i = 0; i < COUNT_OF(NUMERIC); i++) {
         char *text = row[NUMERIC[i]].text;
@@ -135,7 +136,7 @@ static void drop_zero_fractions(const Cell row[COLUMN_COUNT]) {
 }
 
 /* Joins the row's cells into an address as the bench file would have it. */
-static bool add_point(const IoList *self, const Cell row[COLUMN_COUNT]) {
+static bool add_point(const IoList *self, const CsvCell row[COLUMN_COUNT]) {
     static const char *const FLAGS[] = {"no", "yes", "false", "true", "0", "1", "n", "y", NULL};
     uint32_t flag = 0;
     if (row[INVERTED].text[0] != '\0' &&
@@ -155,12 +156,12 @@ static bool add_point(const IoList *self, const Cell row[COLUMN_COUNT]) {
     snprintf(address, sizeof address, "%s%s%s%s%s%s%s%s%s", table, *table ? " " : "",
              row[ADDRESS].text, *bit ? " bit " : "", bit, *width ? " " : "", width,
              *width ? "-bit" : "", flag % 2 == 1 ? " inverted" : "");
-    const WiringLine line = {row[POINT].text, row[POINT].place, address, row[ADDRESS].place,
-                             row[MODICON].text};
-    return wiring_add(self->reader, self->device, &line);
+    const MapLine line = {row[POINT].text, row[POINT].place, address, row[ADDRESS].place,
+                          row[MODICON].text};
+    return map_entries_add(self->reader, self->device, &line);
 }
 
-static bool read_row(void *list, const Cell *cells, uint32_t count) {
+static bool read_row(void *list, const CsvCell *cells, uint32_t count) {
     IoList *self = list;
     if (is_header(cells, count)) {
         return read_header(self, cells, count);
@@ -175,10 +176,10 @@ static bool read_row(void *list, const Cell *cells, uint32_t count) {
                                    "holds the delimiter");
         }
     }
-    Cell row[COLUMN_COUNT];
+    CsvCell row[COLUMN_COUNT];
     for (uint32_t column = 0; column < COLUMN_COUNT; column++) {
         const uint32_t index = self->cell_of[column];
-        row[column] = index < count ? cells[index] : (Cell){"", cells[0].place};
+        row[column] = index < count ? cells[index] : (CsvCell){"", cells[0].place};
     }
     if (row[POINT].text[0] == '\0') {
         return true; /* a spare terminal */
@@ -191,7 +192,8 @@ static bool read_row(void *list, const Cell *cells, uint32_t count) {
     return device != self->device || add_point(self, row);
 }
 
-static bool read_list(Reader *reader, TextFile *file, const char *path, Diagnostic *diagnostic) {
+static bool read_list(BenchReader *reader, TextFile *file, const char *path,
+                      Diagnostic *diagnostic) {
     if (reader->recorded_lists == NULL) {
         return text_file_read(file, path, diagnostic);
     }
@@ -199,9 +201,9 @@ static bool read_list(Reader *reader, TextFile *file, const char *path, Diagnost
     return text_file_decode(file, path, text, strlen(text), diagnostic);
 }
 
-bool io_list_read(Reader *reader, uint32_t device, const Node *path) {
+bool io_list_read(BenchReader *reader, uint32_t device, const Node *path) {
     BenchDevice *owner = &reader->bench->devices[device];
-    if (!reader_path(reader, path, owner->io_list_path)) {
+    if (!bench_reader_path(reader, path, owner->io_list_path)) {
         return false;
     }
     TextFile file;

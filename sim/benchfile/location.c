@@ -20,16 +20,16 @@ typedef struct {
     uint32_t next;
     Place place;
     Diagnostic *diagnostic;
-} Parser;
+} LocationParser;
 
-static bool fail_form(const Parser *self) {
+static bool fail_form(const LocationParser *self) {
     return diagnostic_fail(self->diagnostic, self->place,
                            "'%.80s' is not an address; write it like 'holding 10', 'coil 3 "
                            "inverted', 'input 4 bit 7' or 'holding 20 32-bit'",
                            self->text);
 }
 
-static bool split(Parser *self) {
+static bool split(LocationParser *self) {
     if (snprintf(self->buffer, sizeof self->buffer, "%s", self->text) >= (int)sizeof self->buffer) {
         return fail_form(self);
     }
@@ -41,7 +41,7 @@ static bool split(Parser *self) {
     return self->words[MAX_WORDS][0] == '\0' || fail_form(self);
 }
 
-static bool accept_word(Parser *self, const char *word) {
+static bool accept_word(LocationParser *self, const char *word) {
     const bool found = strcasecmp(self->words[self->next], word) == 0;
     self->next += found;
     return found;
@@ -52,7 +52,7 @@ static bool is_decimal(const char *word) {
 }
 
 /* Decimal, or hexadecimal after 0x. One too large to hold comes out as the largest. */
-static bool take_number(Parser *self, unsigned long *number) {
+static bool take_number(LocationParser *self, unsigned long *number) {
     const char *word = self->words[self->next];
     char *end = NULL;
     *number = strtoul(word, &end, strncasecmp(word, "0x", 2) == 0 ? 16 : 10);
@@ -70,7 +70,7 @@ static bool take_number(Parser *self, unsigned long *number) {
 }
 
 /* Leaves `table` alone if the text starts with a number. */
-static bool take_table(Parser *self, uint32_t *table) {
+static bool take_table(LocationParser *self, uint32_t *table) {
     const char *word = self->words[0];
     if (!isalpha((unsigned char)word[0])) {
         return true;
@@ -86,7 +86,7 @@ static bool take_table(Parser *self, uint32_t *table) {
 }
 
 /* Reads a word as a Modicon reference, if it is one. */
-static bool as_reference(const char *word, Location *at) {
+static bool as_reference(const char *word, ModbusLocation *at) {
     const char *digit = memchr(TABLE_DIGITS, word[0], TABLE_COUNT);
     if (!is_decimal(word) || strlen(word) < 5 || strlen(word) > 6 || digit == NULL) {
         return false;
@@ -97,7 +97,7 @@ static bool as_reference(const char *word, Location *at) {
     return number >= 1 && number <= UINT16_MAX + 1UL;
 }
 
-static bool take_reference(Parser *self, uint32_t table, Location *at) {
+static bool take_reference(LocationParser *self, uint32_t table, ModbusLocation *at) {
     const char *word = self->words[self->next];
     if (!as_reference(word, at)) {
         return diagnostic_fail(self->diagnostic, self->place,
@@ -111,7 +111,8 @@ static bool take_reference(Parser *self, uint32_t table, Location *at) {
                            word, TABLE_NAMES[at->table], TABLE_NAMES[table]);
 }
 
-static bool take_wire_address(Parser *self, uint32_t table, bool declared, Location *at) {
+static bool take_wire_address(LocationParser *self, uint32_t table, bool declared,
+                              ModbusLocation *at) {
     const char *word = self->words[self->next];
     if (as_reference(word, at) && (table == NO_INDEX || (table == at->table && !declared))) {
         return diagnostic_fail(self->diagnostic, self->place,
@@ -127,13 +128,13 @@ static bool take_wire_address(Parser *self, uint32_t table, bool declared, Locat
     if (!take_number(self, &address)) {
         return false;
     }
-    *at = (Location){.table = (ModbusTable)table, .address = (uint16_t)address};
+    *at = (ModbusLocation){.table = (ModbusTable)table, .address = (uint16_t)address};
     return address <= UINT16_MAX ||
            diagnostic_fail(self->diagnostic, self->place,
                            "address %.40s is out of range; addresses go from 0 to 65535", word);
 }
 
-static bool take_width(Parser *self, Location *at) {
+static bool take_width(LocationParser *self, ModbusLocation *at) {
     if (table_holds_bits(at->table)) {
         at->width = 1;
         accept_word(self, "1-bit");
@@ -158,9 +159,9 @@ static bool take_width(Parser *self, Location *at) {
 
 bool location_parse(MappedPoint *point, const char *text, AddressStyle style, Place place,
                     Diagnostic *diagnostic) {
-    Parser self = {.text = text, .place = place, .diagnostic = diagnostic};
+    LocationParser self = {.text = text, .place = place, .diagnostic = diagnostic};
     uint32_t table = NO_INDEX;
-    point->at = (Location){0};
+    point->at = (ModbusLocation){0};
     if (!split(&self) || !take_table(&self, &table)) {
         return false;
     }
@@ -182,7 +183,7 @@ bool location_parse(MappedPoint *point, const char *text, AddressStyle style, Pl
 }
 
 const char *location_text(const MappedPoint *point, char text[LOCATION_TEXT_SIZE]) {
-    const Location at = point->at;
+    const ModbusLocation at = point->at;
     char part[16] = "";
     if (at.width == 32) {
         snprintf(part, sizeof part, " 32-bit");
@@ -194,14 +195,14 @@ const char *location_text(const MappedPoint *point, char text[LOCATION_TEXT_SIZE
     return text;
 }
 
-const char *location_modicon(Location at, char text[LOCATION_TEXT_SIZE]) {
+const char *location_modicon(ModbusLocation at, char text[LOCATION_TEXT_SIZE]) {
     const uint32_t number = at.address + 1U;
     snprintf(text, LOCATION_TEXT_SIZE, "%c%0*u", TABLE_DIGITS[at.table],
              number <= LAST_SHORT_REFERENCE ? 4 : 5, number);
     return text;
 }
 
-bool location_has_reference(Location at, const char *text) {
+bool location_has_reference(ModbusLocation at, const char *text) {
     const unsigned long given = strtoul(text, NULL, 10);
     const unsigned long digit = (unsigned long)(TABLE_DIGITS[at.table] - '0');
     const unsigned long number = at.address + 1UL;

@@ -19,8 +19,8 @@ bool location_parse(MappedPoint *point, const char *text, AddressStyle style, Pl
 const char *location_text(const MappedPoint *point, char text[LOCATION_TEXT_SIZE]);
 
 /* The Modicon reference: five digits where they suffice, else six. Returns `text`. */
-const char *location_modicon(Location at, char text[LOCATION_TEXT_SIZE]);
+const char *location_modicon(ModbusLocation at, char text[LOCATION_TEXT_SIZE]);
 
 /* Whether `text` is that reference, in five digits or six. A spreadsheet may have dropped a coil's
  * leading zeros. */
-bool location_has_reference(Location at, const char *text);
+bool location_has_reference(ModbusLocation at, const char *text);

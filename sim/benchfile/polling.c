@@ -24,7 +24,7 @@ enum { READ_BYTES = 8 + 5, WRITE_BYTES = 9 + 8 };
 /* Of an invariant's own time, one gap goes on dating each end of a lapse. */
 #define GAPS_IN_OWN_TIME 2
 
-static int64_t requests_us(const BenchDevice *device, Flow flow, Access access) {
+static int64_t requests_us(const BenchDevice *device, Flow flow, ModbusAccess access) {
     RequestPlan plan = {0};
     if (!pointmap_plan(device, flow, access, &plan)) {
         memory_checked(NULL);
@@ -40,8 +40,8 @@ static int64_t requests_us(const BenchDevice *device, Flow flow, Access access) 
     return total_us;
 }
 
-Polling polling_estimate(const Bench *bench) {
-    const Polling self = {bench, memory_array(bench->device_count, sizeof(int64_t))};
+PollingTimes polling_estimate(const Bench *bench) {
+    const PollingTimes self = {bench, memory_array(bench->device_count, sizeof(int64_t))};
     for (uint32_t i = 0; i < bench->device_count; i++) {
         const BenchDevice *device = &bench->devices[i];
         if (transport_of(device)->address == ADDRESS_SERIAL && device->role == ROLE_CLIENT) {
@@ -52,17 +52,17 @@ Polling polling_estimate(const Bench *bench) {
     return self;
 }
 
-void polling_release(Polling *self) {
+void polling_release(PollingTimes *self) {
     free(self->exchange_us);
     self->exchange_us = NULL;
 }
 
-void polling_measure(Polling *self, uint32_t device, int64_t exchange_us) {
+void polling_measure(PollingTimes *self, uint32_t device, int64_t exchange_us) {
     self->exchange_us[device] = later_of(self->exchange_us[device], exchange_us);
 }
 
 /* How long the link takes to come round to the device again, if it is never idle. */
-static int64_t cycle_us(const Polling *self, uint32_t device) {
+static int64_t cycle_us(const PollingTimes *self, uint32_t device) {
     const BenchDevice *devices = self->bench->devices;
     if (devices[device].role == ROLE_SERVER) {
         return self->exchange_us[device];
@@ -74,7 +74,7 @@ static int64_t cycle_us(const Polling *self, uint32_t device) {
     return total_us;
 }
 
-int64_t polling_gap_us(const Polling *self, uint32_t device) {
+int64_t polling_gap_us(const PollingTimes *self, uint32_t device) {
     const BenchDevice *spec = &self->bench->devices[device];
     const int64_t cycle = cycle_us(self, device);
     if (spec->role == ROLE_SERVER) {
@@ -86,7 +86,7 @@ int64_t polling_gap_us(const Polling *self, uint32_t device) {
     return between_us + DATING_US;
 }
 
-static void describe_cause(const Polling *self, uint32_t device, Phrase *out) {
+static void describe_cause(const PollingTimes *self, uint32_t device, Phrase *out) {
     const BenchDevice *spec = &self->bench->devices[device];
     const int64_t cycle = cycle_us(self, device);
     if (cycle <= spec->period_us) {
@@ -97,8 +97,8 @@ static void describe_cause(const Polling *self, uint32_t device, Phrase *out) {
     }
 }
 
-bool polling_misfits(const Polling *self, uint32_t device, const Rulebook *rulebook,
-                     const Conditions *conditions, double speed, Phrase *out) {
+bool polling_is_too_slow(const PollingTimes *self, uint32_t device, const Rulebook *rulebook,
+                         const Conditions *conditions, double speed, Phrase *out) {
     const BenchDevice *spec = &self->bench->devices[device];
     const OwnInvariant *tightest = NULL;
     int64_t allowed_us = rulebook->reaction_us;

@@ -12,19 +12,19 @@ typedef struct {
     /* By device: how long one exchange takes; for a device that polls, the time between its polls.
      */
     int64_t *exchange_us;
-} Polling;
+} PollingTimes;
 
 /* With what the bench file alone tells: the time that its bytes take on a serial line. */
-Polling polling_estimate(const Bench *bench);
+PollingTimes polling_estimate(const Bench *bench);
 
-void polling_release(Polling *self);
+void polling_release(PollingTimes *self);
 
 /* Takes a measured time in place of a shorter estimate. */
-void polling_measure(Polling *self, uint32_t device, int64_t exchange_us);
+void polling_measure(PollingTimes *self, uint32_t device, int64_t exchange_us);
 
 /* The longest that a sound link leaves a device unwatched, on the wall clock. */
-int64_t polling_gap_us(const Polling *self, uint32_t device);
+int64_t polling_gap_us(const PollingTimes *self, uint32_t device);
 
 /* Whether that is too long to judge the scenario at that speed. If so, adds the warning. */
-bool polling_misfits(const Polling *self, uint32_t device, const Rulebook *rulebook,
-                     const Conditions *conditions, double speed, Phrase *out);
+bool polling_is_too_slow(const PollingTimes *self, uint32_t device, const Rulebook *rulebook,
+                         const Conditions *conditions, double speed, Phrase *out);

@@ -17,7 +17,7 @@ typedef struct {
     const Bench *bench;
     char folder[PATH_MAX]; /* of the original */
     yaml_document_t copy;
-} Copier;
+} BenchCopier;
 
 static bool is_one_of(const char *key, const char *const *keys) {
     while (*keys != NULL && strcasecmp(key, *keys) != 0) {
@@ -27,7 +27,8 @@ static bool is_one_of(const char *key, const char *const *keys) {
 }
 
 /* `device` is the one that the value belongs to, or NULL. */
-static int copy_scalar(Copier *self, const char *key, const char *text, const BenchDevice *device) {
+static int copy_scalar(BenchCopier *self, const char *key, const char *text,
+                       const BenchDevice *device) {
     static const char *const PATHS[] = {"points", "port", "server_key", "client_key", NULL};
     char changed[PATH_MAX + BENCH_PATH_SIZE];
     if (is_one_of(key, PATHS) && text[0] != '/') {
@@ -43,7 +44,8 @@ static int copy_scalar(Copier *self, const char *key, const char *text, const Be
 }
 
 /* Returns the copy's number, or 0 if out of memory. Documents are of bounded depth. */
-static int copy_node(Copier *self, const char *key, const Node *node, const BenchDevice *device) {
+static int copy_node(BenchCopier *self, const char *key, const Node *node,
+                     const BenchDevice *device) {
     if (node->kind == NODE_SCALAR) {
         return copy_scalar(self, key, node->text, device);
     }
@@ -65,7 +67,7 @@ static int copy_node(Copier *self, const char *key, const Node *node, const Benc
     return copy;
 }
 
-static bool emit(Copier *self, const Node *root, FILE *to) {
+static bool emit(BenchCopier *self, const Node *root, FILE *to) {
     yaml_emitter_t emitter;
     if (!yaml_emitter_initialize(&emitter)) {
         return false;
@@ -81,7 +83,7 @@ static bool emit(Copier *self, const Node *root, FILE *to) {
 }
 
 /* False with errno. */
-static bool write_copy(Copier *self, const Node *root, const char *path) {
+static bool write_copy(BenchCopier *self, const Node *root, const char *path) {
     char draft[PATH_MAX];
     snprintf(draft, sizeof draft, "%s.%d.tmp", path, getpid());
     FILE *to = fopen(draft, "wxe");
@@ -113,7 +115,7 @@ static bool check_target(const char *path, const char *original, Diagnostic *dia
 
 bool rewrite_bench(const Bench *bench, const TextFile *file, const char *path,
                    Diagnostic *diagnostic) {
-    Copier self = {.bench = bench};
+    BenchCopier self = {.bench = bench};
     char original[PATH_MAX];
     snprintf(original, sizeof original, "%s", file->path);
     Document document = {0};

@@ -37,9 +37,10 @@ static const char *disagreement(const BenchDevice *a, const BenchDevice *b) {
     return NULL;
 }
 
-static bool check_pair(const Reader *reader, const BenchDevice *earlier, uint32_t index) {
+static bool check_pair(const BenchReader *reader, const BenchDevice *earlier, uint32_t index) {
     const BenchDevice *device = &reader->bench->devices[index];
-    const Place place = node_place(reader_device_node(reader, index), transport_of(device)->key);
+    const Place place =
+        node_place(bench_reader_device_node(reader, index), transport_of(device)->key);
     const bool same_address = transport_of(device)->address == transport_of(earlier)->address &&
                               transport_of(device)->same_address(device, earlier);
     if (!bench_same_endpoint(earlier, device)) {
@@ -57,27 +58,28 @@ static bool check_pair(const Reader *reader, const BenchDevice *earlier, uint32_
 }
 
 /* `unit_of` is, for each device, the first device that has the same Modbus tables. */
-static uint64_t address_key(const Entry *entry, const uint32_t *unit_of) {
-    const Location at = entry->point.at;
+static uint64_t address_key(const MapEntry *entry, const uint32_t *unit_of) {
+    const ModbusLocation at = entry->point.at;
     return ((uint64_t)unit_of[entry->device] * TABLE_COUNT + at.table) << 32 | at.address;
 }
 
 static int by_address(const void *a, const void *b, void *unit_of) {
-    const uint64_t x = address_key(a, unit_of) * 16 + ((const Entry *)a)->point.at.bit;
-    const uint64_t y = address_key(b, unit_of) * 16 + ((const Entry *)b)->point.at.bit;
+    const uint64_t x = address_key(a, unit_of) * 16 + ((const MapEntry *)a)->point.at.bit;
+    const uint64_t y = address_key(b, unit_of) * 16 + ((const MapEntry *)b)->point.at.bit;
     return (x > y) - (x < y);
 }
 
 /* A register is written whole, so its bits must all have the same writer. */
-static bool may_share_register(const Entry *a, const Entry *b) {
+static bool may_share_register(const MapEntry *a, const MapEntry *b) {
     return a->device == b->device && a->point.flow == b->point.flow;
 }
 
-static bool fail_overlap(const Reader *reader, const Entry *a, const Entry *b, bool distinct_bits) {
+static bool fail_overlap(const BenchReader *reader, const MapEntry *a, const MapEntry *b,
+                         bool distinct_bits) {
     const bool a_is_later =
         a->device != b->device ? a->device > b->device : a->place.line > b->place.line;
-    const Entry *later = a_is_later ? a : b;
-    const Entry *earlier = a_is_later ? b : a;
+    const MapEntry *later = a_is_later ? a : b;
+    const MapEntry *earlier = a_is_later ? b : a;
     char names[2][POINT_NAME_SIZE];
     char addresses[2][LOCATION_TEXT_SIZE];
     const char *advice = "give each its own address";
@@ -97,13 +99,13 @@ static bool fail_overlap(const Reader *reader, const Entry *a, const Entry *b, b
         advice);
 }
 
-static bool check_overlaps(Reader *reader, uint32_t *unit_of) {
+static bool check_overlaps(BenchReader *reader, uint32_t *unit_of) {
     if (reader->entry_count > 0) {
-        qsort_r(reader->entries, reader->entry_count, sizeof(Entry), by_address, unit_of);
+        qsort_r(reader->entries, reader->entry_count, sizeof(MapEntry), by_address, unit_of);
     }
     for (uint32_t i = 1; i < reader->entry_count; i++) {
-        const Entry *a = &reader->entries[i - 1];
-        const Entry *b = &reader->entries[i];
+        const MapEntry *a = &reader->entries[i - 1];
+        const MapEntry *b = &reader->entries[i];
         if (address_key(b, unit_of) >= address_key(a, unit_of) + location_span(a->point.at)) {
             continue;
         }
@@ -116,7 +118,7 @@ static bool check_overlaps(Reader *reader, uint32_t *unit_of) {
     return true;
 }
 
-bool sharing_check(Reader *reader) {
+bool sharing_check(BenchReader *reader) {
     const Bench *bench = reader->bench;
     uint32_t *unit_of = memory_array(bench->device_count, sizeof *unit_of);
     bool ok = true;

@@ -10,9 +10,9 @@
 #include "bridge/zmq/zsocket.h"
 #include "sim/base/memory.h"
 #include "sim/base/thread.h"
-#include "sim/control/feed.h"
+#include "sim/control/discovery.h"
+#include "sim/control/event_feed.h"
 #include "sim/control/query.h"
-#include "sim/control/rendezvous.h"
 #include "sim/input/word_reader.h"
 
 #define MAX_REQUEST_BYTES 511
@@ -29,7 +29,7 @@ struct Control {
     int stop;
     atomic_bool over;
     int64_t followed_us;
-    Feed feed;
+    EventFeed feed;
 };
 
 typedef struct {
@@ -37,7 +37,7 @@ typedef struct {
     const char *name; /* NULL for the status */
     json_t *answer;
     Diagnostic diagnostic;
-} Question;
+} StateQuery;
 
 static json_t *failure(const char *message) {
     json_t *text = json_string(message);
@@ -45,13 +45,13 @@ static json_t *failure(const char *message) {
 }
 
 static void ask(void *context) {
-    Question *self = context;
+    StateQuery *self = context;
     self->answer = self->name == NULL ? query_status(self->session)
                                       : query_state(self->session, self->name, &self->diagnostic);
 }
 
 static json_t *answer_query(Control *self, const char *name) {
-    Question question = {
+    StateQuery question = {
         self->session, name[0] != '\0' ? name : NULL, NULL, {.text = "the run is over"}};
     engine_mailbox_call(&self->session->mailbox, ask, &question);
     return question.answer != NULL ? json_pack("{sb so}", "ok", true, "state", question.answer)
@@ -64,8 +64,8 @@ static json_t *answer_events(Control *self, const char *from) {
     }
     /* Whatever was announced before the end is in the feed by then. */
     const bool over = self->over;
-    json_t *answer = feed_read(&self->feed, &self->session->plan.scenario->experiment.layout,
-                               from[0] != '\0' ? strtoull(from, NULL, 10) : UINT64_MAX);
+    json_t *answer = event_feed_read(&self->feed, &self->session->plan.scenario->experiment.layout,
+                                     from[0] != '\0' ? strtoull(from, NULL, 10) : UINT64_MAX);
     const bool ends = over && !json_is_true(json_object_get(answer, "more"));
     json_object_set_new(answer, "ok", json_true());
     json_object_set_new(answer, "verdict",
@@ -154,7 +154,7 @@ const char *control_endpoint(const Control *self) {
 }
 
 static void take_event(void *context, const Event *event) {
-    feed_event(&((Control *)context)->feed, event);
+    event_feed_event(&((Control *)context)->feed, event);
 }
 
 static void tick(void *context, const Session *session, bool last) {
@@ -162,7 +162,7 @@ static void tick(void *context, const Session *session, bool last) {
     ((Control *)context)->over = last;
 }
 
-SessionListener control_observer(Control *self) {
+SessionListener control_listener(Control *self) {
     return (SessionListener){.context = self, .event = take_event, .tick = tick};
 }
 
@@ -174,11 +174,11 @@ void control_serve(Control *self, Session *session) {
 }
 
 void control_finding_report(Control *self, const FindingReport *finding_report) {
-    feed_finding_report(&self->feed, self->session->plan.scenario, finding_report);
+    event_feed_finding_report(&self->feed, self->session->plan.scenario, finding_report);
 }
 
 void control_note(Control *self, const RunNote *note) {
-    feed_note(&self->feed, note);
+    event_feed_note(&self->feed, note);
 }
 
 void control_close(Control *self) {
@@ -189,7 +189,7 @@ void control_close(Control *self) {
         eventfd_write(self->stop, 1);
         pthread_join(self->thread, NULL);
     }
-    rendezvous_leave(self->endpoint);
+    discovery_leave(self->endpoint);
     zsocket_close(&self->socket);
     close(self->stop);
     free(self);

@@ -13,7 +13,7 @@ Control *control_open(const ZmqAddress *address, Reason *why);
 const char *control_endpoint(const Control *self);
 
 /* For the session's plan. */
-SessionListener control_observer(Control *self);
+SessionListener control_listener(Control *self);
 
 void control_serve(Control *self, Session *session);
 

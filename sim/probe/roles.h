@@ -3,19 +3,19 @@
 #pragma once
 
 #include "bridge/bench/endpoint_group.h"
-#include "sim/probe/survey.h"
+#include "sim/probe/device_probe.h"
 
 typedef struct {
     EndpointGroup group; /* of a bench whose devices have their surveys' flat maps */
-    Survey *surveys;     /* indexed by device */
-} Site;
+    DeviceProbe *probes; /* indexed by device */
+} ProbedEndpoint;
 
-void probe_as_client(const Site *site);
-void probe_as_server(const Site *site);
-void probe_in_lockstep(const Site *site);
+void probe_as_client(const ProbedEndpoint *endpoint);
+void probe_as_server(const ProbedEndpoint *endpoint);
+void probe_in_lockstep(const ProbedEndpoint *endpoint);
 
-static inline Survey *site_survey(const Site *self, uint32_t member) {
-    return &self->surveys[self->group.devices[member]];
+static inline DeviceProbe *probed_endpoint_device(const ProbedEndpoint *self, uint32_t member) {
+    return &self->probes[self->group.devices[member]];
 }
 
 /* The longest that a wait may last, so that an order to stop is noticed. */

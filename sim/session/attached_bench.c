@@ -23,7 +23,7 @@ bool attached_bench_bears_on_signals(const AttachedBench *self, uint32_t block) 
 }
 
 int64_t attached_bench_longest_unseen_us(const AttachedBench *self) {
-    const uint32_t device = watch_least_watched(&self->watch);
+    const uint32_t device = watch_log_least_watched(&self->watch);
     return device != NO_INDEX ? interval_length_us(self->watch.devices[device].longest) : 0;
 }
 
@@ -35,7 +35,7 @@ AttachedBench *attached_bench_open(Session *session) {
     self->real_time = bench_is_real_time(bench);
     self->outputs_stood_until_us = NEVER;
     self->slowest_speed = session->pace_clock.speed;
-    self->watch = watch_for(bench->device_count);
+    self->watch = watch_log_for(bench->device_count);
     self->devices = memory_array(bench->device_count, sizeof *self->devices);
     self->values = memory_array(self->layout->wire_count, sizeof *self->values);
     self->remotes = memory_array(layout_controller_count(self->layout), sizeof(RemoteController));
@@ -50,7 +50,7 @@ AttachedBench *attached_bench_open(Session *session) {
         }
     }
     if (self->real_time) {
-        delays_foresee(self);
+        delays_estimate_gaps(self);
         recorder_flush(session->recorder, true);
     }
     Reason why;
@@ -65,7 +65,7 @@ void attached_bench_destroy(AttachedBench *self) {
     for (uint32_t i = 0; i < layout_controller_count(self->layout); i++) {
         free(self->remotes[i].reaction_us);
     }
-    watch_release(&self->watch);
+    watch_log_release(&self->watch);
     intervals_release(&self->late);
     intervals_release(&self->skipped);
     free(self->judgements);

@@ -5,9 +5,9 @@
 
 #include "bridge/port/placement.h"
 #include "sim/session/session.h"
-#include "sim/session/watch.h"
+#include "sim/session/watch_log.h"
 
-enum { RIG_STEPS = 4096, RIG_HELD = 256 };
+enum { KEPT_STEPS = 4096, MAX_HELD_FINDINGS = 256 };
 
 typedef struct {
     const Placement *placement;
@@ -26,7 +26,7 @@ typedef struct {
 typedef struct {
     DeviceStatus status;    /* as at the end of the run */
     int64_t sound_gap_us;   /* what its period and bus leave between reads, on the wall clock */
-    bool misfits;           /* that is too long for the scenario */
+    bool polled_too_slowly; /* that is too long for the scenario */
     SentStep confirmed;     /* the newest step that it has confirmed */
     bool stalled;           /* its latest gap was a stall */
     uint32_t outages;       /* injected ones that are present */
@@ -35,7 +35,7 @@ typedef struct {
     uint64_t failures;      /* these two as of its latest report */
     uint32_t heartbeat_resets;
     bool may_have_restarted;
-} RigDevice;
+} AttachedDevice;
 
 typedef struct {
     FindingReport finding_report;
@@ -48,12 +48,12 @@ typedef enum {
     PROOF_NONE,     /* it is doubtful */
     PROOF_BY_EVENT, /* it follows from the outputs as they took effect */
     PROOF_BY_TIME,  /* it outlasted its time while the devices were watched and had their inputs */
-} Proof;
+} FindingProof;
 
 typedef struct {
-    Proof proof;
+    FindingProof proof;
     Reason since; /* why there is none */
-} Judgement;
+} FindingJudgement;
 
 struct AttachedBench {
     Session *session;
@@ -63,25 +63,25 @@ struct AttachedBench {
     bool real_time;            /* some device keeps its own time */
     uint16_t *values;          /* by wire: inputs as last offered, and outputs as last heard */
     RemoteController *remotes; /* by controller */
-    RigDevice *devices;
+    AttachedDevice *devices;
     bool lost;
     bool closing;                   /* the run is over, and outputs no longer take effect */
     int64_t outputs_stood_until_us; /* NEVER unless they have changed since */
 
     uint64_t step;
-    uint64_t input_step;      /* the last that changed an input */
-    SentStep sent[RIG_STEPS]; /* of the latest steps */
-    Watch watch;
+    uint64_t input_step;       /* the last that changed an input */
+    SentStep sent[KEPT_STEPS]; /* of the latest steps */
+    WatchLog watch;
     double slowest_speed; /* at which the run has gone */
     Histogram lateness_us;
     Intervals late;    /* when railhil was late enough to cause a stall */
     Intervals skipped; /* by the operator's steps */
     uint32_t overruns;
 
-    HeldFindingReport held[RIG_HELD];
+    HeldFindingReport held[MAX_HELD_FINDINGS];
     uint32_t held_first;
     uint32_t held_count;
-    Judgement *judgements; /* of the findings that have been passed on */
+    FindingJudgement *judgements; /* of the findings that have been passed on */
     size_t judgement_count;
     bool hazard_in_doubt;
 };

@@ -27,8 +27,8 @@ static void lose(AttachedBench *self, uint32_t device, const char *reason) {
 static void note_input_sent(AttachedBench *self, uint32_t device, uint32_t wire, uint16_t before,
                             uint16_t value) {
     const int64_t now_us = engine_now_us(self->session->engine);
-    watch_input_sent(&self->watch, device, (SentInput){self->step + 1, now_us, wire, before, NEVER},
-                     value);
+    watch_log_input_sent(&self->watch, device,
+                         (SentInput){self->step + 1, now_us, wire, before, NEVER}, value);
 }
 
 static void note_inputs(AttachedBench *self, uint32_t controller, const uint16_t *in) {
@@ -75,9 +75,9 @@ bool bench_io_scan(AttachedBench *self, uint32_t controller, const uint16_t *in,
 
 static void cut(AttachedBench *self, uint32_t device, bool is_cut) {
     port_cut(self->port, device, is_cut);
-    watch_cut(&self->watch, device, is_cut,
-              self->closing ? delays_simulated_us(self, monotonic_us())
-                            : engine_now_us(self->session->engine));
+    watch_log_cut(&self->watch, device, is_cut,
+                  self->closing ? delays_simulated_us(self, monotonic_us())
+                                : engine_now_us(self->session->engine));
     note_input_sent(self, device, NO_INDEX, 0, 0);
     self->devices[device].recovering = true;
     self->devices[device].restored_step = self->step + 1;
@@ -113,67 +113,67 @@ void bench_io_end_outages(AttachedBench *self) {
     }
 }
 
-static void note_change(AttachedBench *self, const DeviceEvent *news, int64_t at_us) {
-    RemoteController *remote = &self->remotes[news->controller];
-    const Controller *controller = layout_controller(self->layout, news->controller);
+static void note_change(AttachedBench *self, const DeviceEvent *event, int64_t at_us) {
+    RemoteController *remote = &self->remotes[event->controller];
+    const Controller *controller = layout_controller(self->layout, event->controller);
     uint16_t *values = &self->values[controller->first_wire];
     uint32_t traits = remote->changed_traits;
     remote->changed_traits = 0;
     for (uint32_t slot = controller->first_output; slot < controller_heartbeat_slot(controller);
          slot++) {
         traits |=
-            values[slot] != news->values[slot] ? controller_point(controller, slot)->traits : 0;
-        values[slot] = news->values[slot];
+            values[slot] != event->values[slot] ? controller_point(controller, slot)->traits : 0;
+        values[slot] = event->values[slot];
     }
     if (self->session->started) {
-        watch_outputs_changed(&self->watch, news->device, news->controller, traits, at_us);
+        watch_log_outputs_changed(&self->watch, event->device, event->controller, traits, at_us);
     }
 }
 
 /* The railway stands still once the run is over, and a lapse goes on until an output changes. */
-static void take_late_outputs(AttachedBench *self, const DeviceEvent *news) {
+static void take_late_outputs(AttachedBench *self, const DeviceEvent *event) {
     const int64_t heard_us =
-        later_of(delays_simulated_us(self, news->at_us), self->session->now_us);
-    note_change(self, news, heard_us);
+        later_of(delays_simulated_us(self, event->at_us), self->session->now_us);
+    note_change(self, event, heard_us);
     self->outputs_stood_until_us = earlier_of(self->outputs_stood_until_us, heard_us);
 }
 
-static void take_outputs(AttachedBench *self, const DeviceEvent *news) {
-    RemoteController *remote = &self->remotes[news->controller];
-    if (remote->prompted_us <= news->at_us) {
-        histogram_add(remote->reaction_us, news->at_us - remote->prompted_us);
+static void take_outputs(AttachedBench *self, const DeviceEvent *event) {
+    RemoteController *remote = &self->remotes[event->controller];
+    if (remote->prompted_us <= event->at_us) {
+        histogram_add(remote->reaction_us, event->at_us - remote->prompted_us);
         remote->prompted_us = NEVER;
     }
     if (self->session->started) {
         /* Dated from the loop's last look at the clock, an answer would seem too quick. */
         Session *session = self->session;
         const int64_t heard_us =
-            earlier_of(pace_clock_simulated_us(&session->pace_clock, news->at_us),
+            earlier_of(pace_clock_simulated_us(&session->pace_clock, event->at_us),
                        engine_limit_us(session->engine));
         session->now_us = later_of(heard_us, session->now_us);
         session_catch_up(session);
     }
-    note_change(self, news, engine_now_us(self->session->engine));
-    record_outputs(self, news->controller, news->values, false, NEVER);
-    engine_set_outputs(self->session->engine, news->controller, news->values);
+    note_change(self, event, engine_now_us(self->session->engine));
+    record_outputs(self, event->controller, event->values, false, NEVER);
+    engine_set_outputs(self->session->engine, event->controller, event->values);
 }
 
 bool bench_io_receive(AttachedBench *self) {
-    DeviceEvent news;
-    if (!port_next(self->port, &news)) {
+    DeviceEvent event;
+    if (!port_next(self->port, &event)) {
         return false;
     }
-    if (news.kind == DEVICE_EVENT_OUTPUTS && self->closing) {
-        take_late_outputs(self, &news);
-    } else if (news.kind == DEVICE_EVENT_OUTPUTS) {
-        take_outputs(self, &news);
-    } else if (news.kind == DEVICE_EVENT_CONFIRMED &&
-               bench_device_is_real_time(self->bench, news.device)) {
-        delays_note_report(self, news.device, news.at_us);
-    } else if (news.kind == DEVICE_EVENT_STATE && news.state == DEVICE_LOST) {
-        lose(self, news.device, news.reason.text);
-    } else if (news.kind == DEVICE_EVENT_STATE && news.state == DEVICE_UP) {
-        session_note(self->session, RUN_NOTE_BENCH, self->bench->devices[news.device].name, NULL,
+    if (event.kind == DEVICE_EVENT_OUTPUTS && self->closing) {
+        take_late_outputs(self, &event);
+    } else if (event.kind == DEVICE_EVENT_OUTPUTS) {
+        take_outputs(self, &event);
+    } else if (event.kind == DEVICE_EVENT_CONFIRMED &&
+               bench_device_is_real_time(self->bench, event.device)) {
+        delays_note_report(self, event.device, event.at_us);
+    } else if (event.kind == DEVICE_EVENT_STATE && event.state == DEVICE_LOST) {
+        lose(self, event.device, event.reason.text);
+    } else if (event.kind == DEVICE_EVENT_STATE && event.state == DEVICE_UP) {
+        session_note(self->session, RUN_NOTE_BENCH, self->bench->devices[event.device].name, NULL,
                      "up");
     }
     return true;
@@ -189,7 +189,7 @@ uint64_t bench_io_send_step(AttachedBench *self, bool mark) {
     }
     if (step != self->step) {
         self->step = step;
-        self->sent[step % RIG_STEPS] = (SentStep){wall_us, delays_simulated_us(self, wall_us)};
+        self->sent[step % KEPT_STEPS] = (SentStep){wall_us, delays_simulated_us(self, wall_us)};
     }
     return step;
 }
@@ -199,7 +199,7 @@ void bench_io_send(AttachedBench *self) {
     /* A little early, so that each of the loop's ticks has one. */
     const bool mark_due =
         self->real_time &&
-        monotonic_us() - self->sent[self->step % RIG_STEPS].wall_us > BENCH_MARK_US * 3 / 4;
+        monotonic_us() - self->sent[self->step % KEPT_STEPS].wall_us > BENCH_MARK_US * 3 / 4;
     bool restored = false;
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
         restored |= self->devices[device].restored_step > self->step;

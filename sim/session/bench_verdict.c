@@ -46,9 +46,9 @@ static bool is_wired(const void *context, uint32_t wire) {
 }
 
 static int64_t heard_at_the_latest_us(const void *context, int64_t at_us) {
-    const Watch *watch = &((const AttachedBench *)context)->watch;
+    const WatchLog *watch = &((const AttachedBench *)context)->watch;
     const Interval *uncertain = intervals_at(&watch->uncertain, at_us);
-    return (uncertain != NULL ? uncertain->to_us : at_us) + watch_ordinary_us(watch);
+    return (uncertain != NULL ? uncertain->to_us : at_us) + watch_log_ordinary_us(watch);
 }
 
 /* The scenario with the reference controllers: answering at once, and behind the measured delays.
@@ -56,7 +56,7 @@ static int64_t heard_at_the_latest_us(const void *context, int64_t at_us) {
 typedef struct {
     Engine *prompt;
     Engine *late;
-} References;
+} ReferenceRuns;
 
 static bool has_finding_like(const Engine *engine, const Finding *like) {
     const Timeline *timeline = engine->timeline;
@@ -78,7 +78,7 @@ static bool passes(const AttachedBench *self, const Engine *engine) {
 /* Whether the links may have given the devices another past than the scenario's, before that time:
  * by a stall in which something happened, or by an input that was too brief for them. */
 static bool past_may_differ(const AttachedBench *self, int64_t before_us, Reason *since) {
-    const Interval *stall = watch_eventful_stall(&self->watch, before_us);
+    const Interval *stall = watch_log_eventful_stall(&self->watch, before_us);
     if (stall != NULL) {
         *since = delays_describe(self, *stall);
     }
@@ -87,7 +87,7 @@ static bool past_may_differ(const AttachedBench *self, int64_t before_us, Reason
 
 /* Whether an unexcused violation that stands may be down to the links after all, and if so why. */
 static bool links_may_explain(const AttachedBench *self, size_t index, Excuse excuse,
-                              References references, Reason *since) {
+                              ReferenceRuns references, Reason *since) {
     const Timeline *timeline = self->session->engine->timeline;
     const Finding *finding = &timeline->findings[index];
     const Interval lapse = timeline_lapse_of(timeline, finding);
@@ -115,7 +115,7 @@ static bool has_proven_violation(const AttachedBench *self, const Ruling *ruling
                                  const Excuse *excuses) {
     const Session *session = self->session;
     const Timeline *timeline = session->engine->timeline;
-    const References references = {
+    const ReferenceRuns references = {
         reference_run(session->engine, NULL),
         reference_run(session->engine,
                       &(SlowLink){self, is_on_modbus, is_wired, heard_at_the_latest_us})};

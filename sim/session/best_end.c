@@ -8,26 +8,27 @@
 
 typedef struct {
     const AttachedBench *attached;
-    const Watch *watch;
+    const WatchLog *watch;
     const Timeline *timeline;
     const Experiment *experiment;
     const Finding *finding;
     int64_t known_us; /* the timeline and the watch are both complete up to this */
     Interval *doubt;
-} Question;
+} BestEnd;
 
-int64_t best_end_discount_us(const Watch *watch, Interval stretch) {
-    return intervals_covered_us(&watch->uncertain, stretch) + 2 * watch_ordinary_us(watch);
+int64_t best_end_discount_us(const WatchLog *watch, Interval stretch) {
+    return intervals_covered_us(&watch->uncertain, stretch) + 2 * watch_log_ordinary_us(watch);
 }
 
 /* Whether the lapses within `window` certainly outlasted `allowed_us`. Each ends as early as it
  * may have, and one ordinary gap is taken off, in which a device may have been right between two
  * reads that found it wrong. */
-static Proof prove_length(const Question *self, const Intervals *lapses, Interval window,
-                          int64_t allowed_us) {
-    const int64_t ordinary_us = watch_ordinary_us(self->watch);
+static FindingProof prove_length(const BestEnd *self, const Intervals *lapses, Interval window,
+                                 int64_t allowed_us) {
+    const int64_t ordinary_us = watch_log_ordinary_us(self->watch);
     const int64_t patience_us = PATIENCE * (self->experiment->rulebook.reaction_us + ordinary_us);
-    const int64_t stood_us = watch_earliest_us(self->watch, self->attached->outputs_stood_until_us);
+    const int64_t stood_us =
+        watch_log_earliest_us(self->watch, self->attached->outputs_stood_until_us);
     window.to_us =
         earlier_of(earlier_of(window.to_us, stood_us), self->finding->found_us + patience_us);
     const Interval known = {window.from_us, earlier_of(window.to_us, self->known_us)};
@@ -35,7 +36,7 @@ static Proof prove_length(const Question *self, const Intervals *lapses, Interva
     for (size_t i = intervals_first_from(lapses, known.from_us);
          i < lapses->count && lapses->items[i].from_us < known.to_us; i++) {
         Interval lapse = lapses->items[i];
-        lapse.to_us = watch_earliest_us(self->watch, lapse.to_us);
+        lapse.to_us = watch_log_earliest_us(self->watch, lapse.to_us);
         lapse = interval_within(lapse, known);
         certain_us +=
             interval_length_us(lapse) - intervals_covered_us(&self->watch->uncertain, lapse);
@@ -49,18 +50,18 @@ static Proof prove_length(const Question *self, const Intervals *lapses, Interva
 
 /* What is broken by an event follows from the outputs as they took effect, so it stands unless a
  * stall may have brought it about. */
-static Proof prove_event(const Question *self) {
+static FindingProof prove_event(const BestEnd *self) {
     const Finding *finding = self->finding;
     *self->doubt =
         (Interval){finding->at_us - self->experiment->rulebook.reaction_us, finding->found_us};
-    if (watch_stalled_in(self->watch, *self->doubt) != NO_INDEX) {
+    if (watch_log_stalled_in(self->watch, *self->doubt) != NO_INDEX) {
         return PROOF_NONE;
     }
     return self->known_us < finding->found_us ? PROOF_PENDING : PROOF_BY_EVENT;
 }
 
 /* The lapses that add up to a finding: those of its block's occupation, since the last finding. */
-static Interval adding_window(const Question *self, Interval lapse) {
+static Interval adding_window(const BestEnd *self, Interval lapse) {
     const Finding *finding = self->finding;
     const Interval *occupation =
         intervals_at(&self->timeline->places[finding->where].occupied, finding->at_us);
@@ -77,7 +78,7 @@ static Interval adding_window(const Question *self, Interval lapse) {
     return window;
 }
 
-static Proof prove_timed_rule(const Question *self) {
+static FindingProof prove_timed_rule(const BestEnd *self) {
     const Finding *finding = self->finding;
     if (finding->rule == RULE_UNDETECTED_TRAIN) {
         return PROOF_BY_TIME; /* no controller has a part in it */
@@ -91,7 +92,7 @@ static Proof prove_timed_rule(const Question *self) {
 }
 
 /* A clock that had run out must certainly have; one that was running must certainly not have. */
-static Proof prove_clock(const Question *self, const Term *clock, Interval violation) {
+static FindingProof prove_clock(const BestEnd *self, const Term *clock, Interval violation) {
     const Intervals *runs = &self->timeline->clocks[clock->index];
     const int64_t found_us = self->finding->found_us;
     const Interval *run = intervals_at(runs, found_us);
@@ -102,14 +103,14 @@ static Proof prove_clock(const Question *self, const Term *clock, Interval viola
         return prove_length(
             self, runs,
             (Interval){run->from_us,
-                       earlier_of(run->to_us, watch_earliest_us(self->watch, violation.to_us))},
+                       earlier_of(run->to_us, watch_log_earliest_us(self->watch, violation.to_us))},
             clock->span_us);
     }
-    *self->doubt = (Interval){watch_earliest_us(self->watch, run->from_us), found_us};
+    *self->doubt = (Interval){watch_log_earliest_us(self->watch, run->from_us), found_us};
     return interval_length_us(*self->doubt) > clock->span_us ? PROOF_NONE : PROOF_BY_EVENT;
 }
 
-static Proof prove_own_invariant(const Question *self) {
+static FindingProof prove_own_invariant(const BestEnd *self) {
     const Conditions *conditions = &self->experiment->conditions;
     const Finding *finding = self->finding;
     const OwnInvariant *own = &self->experiment->rulebook.own[finding->rule - RULE_COUNT];
@@ -120,7 +121,7 @@ static Proof prove_own_invariant(const Question *self) {
     bool is_timed = false;
     for (const Term *clock = conditions_next_clock(conditions, own->condition, NULL); clock != NULL;
          clock = conditions_next_clock(conditions, own->condition, clock)) {
-        const Proof proof = prove_clock(self, clock, violation);
+        const FindingProof proof = prove_clock(self, clock, violation);
         if (proof == PROOF_PENDING || proof == PROOF_NONE) {
             return proof;
         }
@@ -130,8 +131,8 @@ static Proof prove_own_invariant(const Question *self) {
         return PROOF_BY_TIME;
     }
     /* Unless a device's own answer began it, it may be no more than the wait for that answer. */
-    const bool was_answered = watch_earliest_us(self->watch, finding->at_us) < finding->at_us;
-    const Proof proof =
+    const bool was_answered = watch_log_earliest_us(self->watch, finding->at_us) < finding->at_us;
+    const FindingProof proof =
         was_answered
             ? PROOF_BY_TIME
             : prove_length(self, timeline_lapses(self->timeline, finding->rule, finding->where),
@@ -139,17 +140,17 @@ static Proof prove_own_invariant(const Question *self) {
     return proof == PROOF_BY_TIME ? prove_event(self) : proof;
 }
 
-Proof best_end_judge(const AttachedBench *attached, size_t finding, Interval *doubt) {
+FindingProof best_end_judge(const AttachedBench *attached, size_t finding, Interval *doubt) {
     const Engine *engine = attached->session->engine;
-    const Question self = {.attached = attached,
-                           .watch = &attached->watch,
-                           .timeline = engine->timeline,
-                           .experiment = engine->experiment,
-                           .finding = &engine->timeline->findings[finding],
-                           .known_us =
-                               earlier_of(watch_known_until_us(&attached->watch),
-                                          attached->closing ? NEVER : attached->session->now_us),
-                           .doubt = doubt};
+    const BestEnd self = {.attached = attached,
+                          .watch = &attached->watch,
+                          .timeline = engine->timeline,
+                          .experiment = engine->experiment,
+                          .finding = &engine->timeline->findings[finding],
+                          .known_us =
+                              earlier_of(watch_log_known_until_us(&attached->watch),
+                                         attached->closing ? NEVER : attached->session->now_us),
+                          .doubt = doubt};
     if (self.finding->rule >= RULE_COUNT) {
         return prove_own_invariant(&self);
     }

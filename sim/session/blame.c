@@ -8,14 +8,15 @@
 #include "sim/session/delays.h"
 
 /* `since` says why it does not stand, or is NULL. */
-static void pass_on(AttachedBench *self, Proof proof, const char *since) {
+static void pass_on(AttachedBench *self, FindingProof proof, const char *since) {
     Session *session = self->session;
     FindingReport *finding_report = &self->held[self->held_first].finding_report;
     const bool hazard = rule_is_hazard(finding_report->finding.rule);
-    self->held_first = (self->held_first + 1) % RIG_HELD;
+    self->held_first = (self->held_first + 1) % MAX_HELD_FINDINGS;
     self->held_count--;
-    self->judgements = memory_grow(self->judgements, self->judgement_count, sizeof(Judgement));
-    Judgement *judgement = &self->judgements[self->judgement_count++];
+    self->judgements =
+        memory_grow(self->judgements, self->judgement_count, sizeof(FindingJudgement));
+    FindingJudgement *judgement = &self->judgements[self->judgement_count++];
     judgement->proof = proof;
     finding_report->doubtful = proof == PROOF_NONE;
     if (finding_report->doubtful) {
@@ -33,21 +34,21 @@ static void pass_on(AttachedBench *self, Proof proof, const char *since) {
 }
 
 void blame_hold(AttachedBench *self, const FindingReport *finding_report) {
-    if (self->held_count == RIG_HELD) {
+    if (self->held_count == MAX_HELD_FINDINGS) {
         pass_on(self, PROOF_NONE, "findings came faster than they could be judged");
     }
-    self->held[(self->held_first + self->held_count++) % RIG_HELD] =
+    self->held[(self->held_first + self->held_count++) % MAX_HELD_FINDINGS] =
         (HeldFindingReport){.finding_report = *finding_report};
 }
 
 bool blame_awaits_step(const AttachedBench *self) {
     return self->held_count > 0 &&
-           self->held[(self->held_first + self->held_count - 1) % RIG_HELD].step == 0;
+           self->held[(self->held_first + self->held_count - 1) % MAX_HELD_FINDINGS].step == 0;
 }
 
 void blame_tie_to_step(AttachedBench *self, uint64_t step) {
     for (uint32_t i = 0; i < self->held_count; i++) {
-        HeldFindingReport *held = &self->held[(self->held_first + i) % RIG_HELD];
+        HeldFindingReport *held = &self->held[(self->held_first + i) % MAX_HELD_FINDINGS];
         held->step = held->step == 0 ? step : held->step;
     }
 }
@@ -68,7 +69,7 @@ static bool release_first(AttachedBench *self) {
         return false;
     }
     Interval doubt = {0};
-    const Proof proof = best_end_judge(self, self->judgement_count, &doubt);
+    const FindingProof proof = best_end_judge(self, self->judgement_count, &doubt);
     if (proof == PROOF_NONE) {
         pass_on(self, proof, delays_describe(self, doubt).text);
     } else if (proof == PROOF_BY_EVENT && self->hazard_in_doubt) {

@@ -31,23 +31,23 @@ static int64_t jitter_us(const AttachedBench *self) {
     return later_of(reaction_us(self) / JITTER_PARTS, at_speed_us(self, JITTER_WALL_US));
 }
 
-void delays_foresee(AttachedBench *self) {
+void delays_estimate_gaps(AttachedBench *self) {
     Session *session = self->session;
     const Experiment *experiment = session->engine->experiment;
-    Polling polling = polling_estimate(self->bench);
+    PollingTimes polling = polling_estimate(self->bench);
     for (uint32_t device = 0; self->port != NULL && device < self->bench->device_count; device++) {
         polling_measure(&polling, device,
                         histogram_percentile(&port_device(self->port, device)->round_trip_us, 50));
     }
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
-        RigDevice *state = &self->devices[device];
+        AttachedDevice *state = &self->devices[device];
         char text[REASON_BYTES];
         Phrase out = phrase_in(text, sizeof text);
         state->sound_gap_us = polling_gap_us(&polling, device);
-        if (!state->misfits &&
-            polling_misfits(&polling, device, &experiment->rulebook, &experiment->conditions,
-                            session->pace_clock.speed, &out)) {
-            state->misfits = true;
+        if (!state->polled_too_slowly &&
+            polling_is_too_slow(&polling, device, &experiment->rulebook, &experiment->conditions,
+                                session->pace_clock.speed, &out)) {
+            state->polled_too_slowly = true;
             session_note(session, RUN_NOTE_WARNING, "railhil", NULL, "%s", text);
         }
     }
@@ -99,14 +99,14 @@ static Reason describe_stall(const AttachedBench *self, uint32_t device, Interva
 }
 
 Reason delays_describe(const AttachedBench *self, Interval during) {
-    const Watch *watch = &self->watch;
-    const uint32_t stalled = watch_stalled_in(watch, during);
+    const WatchLog *watch = &self->watch;
+    const uint32_t stalled = watch_log_stalled_in(watch, during);
     if (stalled != NO_INDEX) {
         return describe_stall(self, stalled,
                               *intervals_meeting(&watch->devices[stalled].stalls, during));
     }
     uint32_t slowest = 0;
-    while (watch->devices[slowest].ordinary_us < watch_ordinary_us(watch)) {
+    while (watch->devices[slowest].ordinary_us < watch_log_ordinary_us(watch)) {
         slowest++;
     }
     Reason text;
@@ -141,7 +141,7 @@ bool delays_find_missed_input(const AttachedBench *self, int64_t before_us, Reas
 
 void delays_conclude(AttachedBench *self) {
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
-        watch_end(&self->watch, device, self->session->now_us);
+        watch_log_end(&self->watch, device, self->session->now_us);
         if (self->watch.devices[device].missed.step != 0) {
             session_note(self->session, RUN_NOTE_WARNING, self->bench->devices[device].name, NULL,
                          "%s, so its answer to that was not tested",
@@ -152,7 +152,7 @@ void delays_conclude(AttachedBench *self) {
 
 /* Either sign of a restart is warned of once for each device, and then only noted. */
 static void note_restart(AttachedBench *self, uint32_t device, const char *sign) {
-    RigDevice *state = &self->devices[device];
+    AttachedDevice *state = &self->devices[device];
     const char *name = self->bench->devices[device].name;
     session_note(self->session, RUN_NOTE_BENCH, name, NULL, "%s", sign);
     if (!state->may_have_restarted) {
@@ -164,7 +164,7 @@ static void note_restart(AttachedBench *self, uint32_t device, const char *sign)
 }
 
 static void look_for_restart(AttachedBench *self, uint32_t device, const DeviceStatus *status) {
-    RigDevice *state = &self->devices[device];
+    AttachedDevice *state = &self->devices[device];
     const bool counts = self->session->started && !state->recovering;
     if (counts && status->heartbeat_resets > state->heartbeat_resets) {
         note_restart(self, device, "its heartbeat began again");
@@ -177,19 +177,19 @@ static void look_for_restart(AttachedBench *self, uint32_t device, const DeviceS
 
 void delays_note_report(AttachedBench *self, uint32_t device, int64_t wall_us) {
     Session *session = self->session;
-    RigDevice *state = &self->devices[device];
-    DeviceWatch *watch = &self->watch.devices[device];
+    AttachedDevice *state = &self->devices[device];
+    DeviceWatchLog *watch = &self->watch.devices[device];
     const DeviceStatus *status = port_device(self->port, device);
     /* A step that is too old to be kept was sent no earlier than the one confirmed before. */
-    const SentStep sent = status->confirmed_step + RIG_STEPS > self->step
-                              ? self->sent[status->confirmed_step % RIG_STEPS]
+    const SentStep sent = status->confirmed_step + KEPT_STEPS > self->step
+                              ? self->sent[status->confirmed_step % KEPT_STEPS]
                               : state->confirmed;
     watch->sound_gap_us = at_speed_us(self, state->sound_gap_us) + jitter_us(self);
     self->slowest_speed = fmin(self->slowest_speed, session->pace_clock.speed);
     const Interval gap =
-        watch_confirmed(&self->watch, device,
-                        (Confirmation){status->confirmed_step, sent.at_us,
-                                       delays_simulated_us(self, wall_us), status->exchanges});
+        watch_log_confirmed(&self->watch, device,
+                            (Confirmation){status->confirmed_step, sent.at_us,
+                                           delays_simulated_us(self, wall_us), status->exchanges});
     const bool is_stall = interval_length_us(gap) > watch->sound_gap_us;
     if (is_stall && !state->stalled) {
         session_note(session, RUN_NOTE_BENCH, self->bench->devices[device].name, NULL,

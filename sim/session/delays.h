@@ -6,7 +6,7 @@
 
 /* Works out what gaps the links will leave, from what is known by now, and warns of any that are
  * too long for the scenario. */
-void delays_foresee(AttachedBench *self);
+void delays_estimate_gaps(AttachedBench *self);
 
 /* The simulated time at a moment; 0 until the run has started. */
 int64_t delays_simulated_us(const AttachedBench *self, int64_t wall_us);

@@ -26,7 +26,7 @@ typedef struct {
     const char *text;
     Diagnostic answer;
     bool done;
-} Request;
+} OperatorRequest;
 
 static void retime(Session *session, double speed, bool paused) {
     session->pace_clock = (PaceClock){monotonic_us(), session->now_us, speed, paused};
@@ -50,7 +50,7 @@ static void run_to_next_event(Session *session) {
              engine->monitor.summary->open_windows == windows);
 }
 
-static bool step(Request *self, const char *operand) {
+static bool step(OperatorRequest *self, const char *operand) {
     Session *session = self->session;
     Engine *engine = session->engine;
     int64_t span_us = NEVER;
@@ -81,7 +81,7 @@ static bool step(Request *self, const char *operand) {
     return true;
 }
 
-static bool set_speed(Request *self, const char *operand) {
+static bool set_speed(OperatorRequest *self, const char *operand) {
     Session *session = self->session;
     double speed = 0;
     if (!pace_clock_parse_speed(operand, &speed)) {
@@ -98,7 +98,7 @@ static bool set_speed(Request *self, const char *operand) {
     return true;
 }
 
-static bool pace(Request *self, PaceVerb verb, const char *operand) {
+static bool pace(OperatorRequest *self, PaceVerb verb, const char *operand) {
     Session *session = self->session;
     if (*operand != '\0' && PACE_SYNTAX[verb].operands[0] == '\0') {
         return diagnostic_fail(&self->answer, (Place){0}, "'%s' takes nothing after it",
@@ -123,7 +123,7 @@ static bool pace(Request *self, PaceVerb verb, const char *operand) {
 }
 
 /* The note goes first, since a lock-step device's answers to the order are recorded after it. */
-static bool give_order(Request *self) {
+static bool give_order(OperatorRequest *self) {
     Session *session = self->session;
     Order order;
     if (!order_parse(session->plan.scenario, self->text, (Place){0}, &self->answer, &order)) {
@@ -137,7 +137,7 @@ static bool give_order(Request *self) {
     return why == NULL || diagnostic_fail(&self->answer, (Place){0}, "refused: %s", why);
 }
 
-static bool carry_out(Request *self) {
+static bool carry_out(OperatorRequest *self) {
     WordReader words = word_reader_of(self->text, (Place){0});
     Suggestion suggestion = suggestion_for(words.word.text);
     for (OrderKind kind = 0; kind < ORDER_KIND_COUNT; kind++) {
@@ -156,7 +156,7 @@ static bool carry_out(Request *self) {
 }
 
 static void serve(void *context) {
-    Request *self = context;
+    OperatorRequest *self = context;
     self->done = carry_out(self);
     if (self->done) {
         snprintf(self->answer.text, sizeof self->answer.text, "done at %s",
@@ -165,7 +165,7 @@ static void serve(void *context) {
 }
 
 bool session_submit(Session *self, const char *source, const char *text, char answer[ANSWER_SIZE]) {
-    Request request = {self, source, text, {.text = "the run is over"}, false};
+    OperatorRequest request = {self, source, text, {.text = "the run is over"}, false};
     engine_mailbox_call(&self->mailbox, serve, &request);
     snprintf(answer, ANSWER_SIZE, "%s", request.answer.text);
     return request.done;

@@ -23,7 +23,7 @@ typedef struct {
     int64_t flush_us;
     int64_t active_us; /* when the railway last did anything */
     uint64_t events;   /* by then */
-} Loop;
+} PacedLoop;
 
 /* Whether the world, and not only the engine's own agenda, can make something happen. */
 static bool is_open_ended(const Session *session) {
@@ -44,7 +44,7 @@ static void halt(Session *session) {
 }
 
 /* Returns whether the engine has come as far as it may. */
-static bool advance(Loop *self) {
+static bool advance(PacedLoop *self) {
     Session *session = self->session;
     Engine *engine = session->engine;
     const int64_t allowed_us = pace_clock_simulated_us(&session->pace_clock, self->wall_us);
@@ -72,7 +72,7 @@ static bool advance(Loop *self) {
     return true;
 }
 
-static bool is_over(const Loop *self) {
+static bool is_over(const PacedLoop *self) {
     const Session *session = self->session;
     const Engine *engine = session->engine;
     if (engine_has_more(engine)) {
@@ -92,7 +92,7 @@ static bool is_over(const Loop *self) {
            self->wall_us - self->active_us >= bench_end_settle_us(session->attached);
 }
 
-static void tell_the_world(Loop *self) {
+static void flush_and_tick(PacedLoop *self) {
     Session *session = self->session;
     const bool due = self->wall_us >= self->flush_us;
     if (due) {
@@ -107,7 +107,7 @@ static void tell_the_world(Loop *self) {
     session_tick(session, false);
 }
 
-static void trade(Loop *self) {
+static void exchange(PacedLoop *self) {
     Session *session = self->session;
     if (session->attached != NULL) {
         bench_io_send(session->attached);
@@ -124,7 +124,7 @@ static void trade(Loop *self) {
     }
 }
 
-static int64_t next_deadline_us(const Loop *self) {
+static int64_t next_deadline_us(const PacedLoop *self) {
     const Session *session = self->session;
     const Engine *engine = session->engine;
     const int64_t next_us = has_step(session) ? engine_next_us(engine) : NEVER;
@@ -136,7 +136,8 @@ static int64_t next_deadline_us(const Loop *self) {
 
 void session_loop(Session *self) {
     const int64_t start_us = monotonic_us();
-    Loop loop = {.session = self, .deadline_us = NEVER, .tick_us = start_us, .active_us = start_us};
+    PacedLoop loop = {
+        .session = self, .deadline_us = NEVER, .tick_us = start_us, .active_us = start_us};
     while (!session_must_stop(self)) {
         loop.wall_us = monotonic_us();
         const bool caught_up = advance(&loop);
@@ -144,8 +145,8 @@ void session_loop(Session *self) {
             !self->pace_clock.paused) {
             delays_note_lateness(self->attached, loop.wall_us, loop.wall_us - loop.deadline_us);
         }
-        trade(&loop);
-        tell_the_world(&loop);
+        exchange(&loop);
+        flush_and_tick(&loop);
         if (caught_up && !session_must_stop(self) && is_over(&loop)) {
             return;
         }

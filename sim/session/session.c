@@ -65,19 +65,19 @@ static void take_event(void *context, const Event *event) {
     if (self->attached != NULL && self->attached->port != NULL) {
         bench_io_event(self->attached, event);
     }
-    for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
-        const SessionListener *observer = &self->plan.observers[i];
-        if (observer->event != NULL) {
-            observer->event(observer->context, event);
+    for (size_t i = 0; i < SESSION_LISTENERS; i++) {
+        const SessionListener *listener = &self->plan.listeners[i];
+        if (listener->event != NULL) {
+            listener->event(listener->context, event);
         }
     }
 }
 
 bool session_halts_at(const Session *self, const Finding *finding) {
     bool halts = false;
-    for (size_t i = 0; i < SESSION_OBSERVERS && rule_is_hazard(finding->rule); i++) {
-        const SessionListener *observer = &self->plan.observers[i];
-        halts = halts || (observer->halts != NULL && observer->halts(observer->context));
+    for (size_t i = 0; i < SESSION_LISTENERS && rule_is_hazard(finding->rule); i++) {
+        const SessionListener *listener = &self->plan.listeners[i];
+        halts = halts || (listener->halts != NULL && listener->halts(listener->context));
     }
     return halts;
 }
@@ -92,10 +92,10 @@ static void take_finding(void *context, const Finding *finding) {
     FindingReport finding_report;
     finding_report_write(&finding_report, finding, &self->engine->plant,
                          &self->engine->experiment->rulebook, &self->recent_events);
-    for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
-        const SessionListener *observer = &self->plan.observers[i];
-        if (observer->finding != NULL) {
-            observer->finding(observer->context, finding);
+    for (size_t i = 0; i < SESSION_LISTENERS; i++) {
+        const SessionListener *listener = &self->plan.listeners[i];
+        if (listener->finding != NULL) {
+            listener->finding(listener->context, finding);
         }
     }
     if (self->attached != NULL && (self->attached->real_time || self->attached->lost)) {
@@ -234,7 +234,7 @@ static void power_up(Session *self) {
     self->started = !session_must_stop(self);
     self->pace_clock.wall_us = monotonic_us();
     if (self->started && session_has_hardware(self)) {
-        delays_foresee(self->attached);
+        delays_estimate_gaps(self->attached);
         session_warn_of_speed(self, self->pace_clock.speed);
         if (self->pace_clock.paused) {
             session_warn_of_pause(self);
@@ -275,10 +275,10 @@ static void rule(Session *self) {
 }
 
 void session_tick(const Session *self, bool last) {
-    for (size_t i = 0; i < SESSION_OBSERVERS; i++) {
-        const SessionListener *observer = &self->plan.observers[i];
-        if (observer->tick != NULL) {
-            observer->tick(observer->context, self, last);
+    for (size_t i = 0; i < SESSION_LISTENERS; i++) {
+        const SessionListener *listener = &self->plan.listeners[i];
+        if (listener->tick != NULL) {
+            listener->tick(listener->context, self, last);
         }
     }
 }

@@ -23,7 +23,7 @@ typedef struct {
     void (*finding)(void *context, const Finding *finding);
 } SessionListener;
 
-enum { SESSION_OBSERVERS = 2, ANSWER_SIZE = 1024 };
+enum { SESSION_LISTENERS = 2, ANSWER_SIZE = 1024 };
 
 typedef struct {
     Scenario *scenario;
@@ -33,7 +33,7 @@ typedef struct {
     bool paused;        /* at the start */
     bool hold;          /* when nothing more can happen, wait for the operator */
     Announcer announcer;
-    SessionListener observers[SESSION_OBSERVERS];
+    SessionListener listeners[SESSION_LISTENERS];
 } SessionPlan;
 
 /* Other threads may use only session_submit, session_interrupt and engine_mailbox_call on

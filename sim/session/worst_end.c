@@ -5,21 +5,22 @@
 
 typedef struct {
     const AttachedBench *attached;
-    const Watch *watch;
+    const WatchLog *watch;
     const Timeline *timeline;
     const Experiment *experiment;
     Interval run;
     PossibleViolation *found;
-} Search;
+} WorstEnd;
 
-static bool find(const Search *self, uint32_t rule, uint32_t where, Interval during) {
+static bool find(const WorstEnd *self, uint32_t rule, uint32_t where, Interval during) {
     *self->found = (PossibleViolation){rule, where, during};
     return true;
 }
 
 /* A gap that is as long as a rule allows could hold a whole violation. */
-static bool find_in_one_gap(const Search *self, uint32_t rule, uint32_t where, int64_t allowed_us) {
-    const uint32_t device = watch_least_watched(self->watch);
+static bool find_in_one_gap(const WorstEnd *self, uint32_t rule, uint32_t where,
+                            int64_t allowed_us) {
+    const uint32_t device = watch_log_least_watched(self->watch);
     if (device == NO_INDEX) {
         return false;
     }
@@ -30,7 +31,8 @@ static bool find_in_one_gap(const Search *self, uint32_t rule, uint32_t where, i
 /* ---- The timed rules of a block */
 
 /* Besides what was seen: the stalls under a train, and the gaps in which its signals changed. */
-static void add_unwatched(const Search *self, uint32_t block, uint32_t device, Intervals *lapses) {
+static void add_unwatched(const WorstEnd *self, uint32_t block, uint32_t device,
+                          Intervals *lapses) {
     const Intervals *occupied = &self->timeline->places[block].occupied;
     const Intervals *stalls = &self->watch->devices[device].stalls;
     for (size_t i = 0; i < stalls->count; i++) {
@@ -57,7 +59,7 @@ static Intervals instants_found(const Timeline *timeline, uint32_t rule, uint32_
 
 /* Lapses add up over an episode: an occupation, with the lapses that lead into or out of it. Where
  * a violation was found, what was seen is accounted for, and only the rest could hold another. */
-static bool find_at_block(const Search *self, uint32_t block, uint32_t rule) {
+static bool find_at_block(const WorstEnd *self, uint32_t block, uint32_t rule) {
     const Intervals *seen = timeline_lapses(self->timeline, rule, block);
     const uint32_t device =
         rule < TIMED_INVARIANTS ? attached_bench_modbus_device_of(self->attached, block) : NO_INDEX;
@@ -66,7 +68,7 @@ static bool find_at_block(const Search *self, uint32_t block, uint32_t rule) {
     Intervals episodes = {0};
     for (size_t i = 0; i < seen->count; i++) {
         const Interval lapse = seen->items[i];
-        intervals_add(&lapses, (Interval){watch_earliest_us(self->watch, lapse.from_us),
+        intervals_add(&lapses, (Interval){watch_log_earliest_us(self->watch, lapse.from_us),
                                           earlier_of(lapse.to_us, self->run.to_us)});
     }
     if (device != NO_INDEX) {
@@ -86,7 +88,7 @@ static bool find_at_block(const Search *self, uint32_t block, uint32_t rule) {
             worst_us =
                 device == NO_INDEX
                     ? 0
-                    : unseen_us + watch_stalled_outside_us(self->watch, device, episode, seen);
+                    : unseen_us + watch_log_stalled_outside_us(self->watch, device, episode, seen);
         }
         possible =
             worst_us >= self->experiment->rulebook.reaction_us && find(self, rule, block, episode);
@@ -98,10 +100,10 @@ static bool find_at_block(const Search *self, uint32_t block, uint32_t rule) {
 }
 
 /* A lapse that began before the run's end would have been followed beyond it, had it been seen. */
-static bool find_at_the_end(const Search *self) {
+static bool find_at_the_end(const WorstEnd *self) {
     const int64_t end_us = self->run.to_us;
-    const Watch *watch = self->watch;
-    for (size_t i = watch_first_change_from(watch, self->attached->outputs_stood_until_us);
+    const WatchLog *watch = self->watch;
+    for (size_t i = watch_log_first_change_from(watch, self->attached->outputs_stood_until_us);
          i < watch->change_count; i++) {
         const OutputChange *change = &watch->changes[i];
         if (change->controller < self->experiment->layout.block_count &&
@@ -116,7 +118,7 @@ static bool find_at_the_end(const Search *self) {
     return false;
 }
 
-static bool find_at_blocks(const Search *self) {
+static bool find_at_blocks(const WorstEnd *self) {
     const bool disturbances = self->attached->session->plan.scenario->expect.checks_disturbances;
     for (uint32_t block = 0; block < self->experiment->layout.block_count; block++) {
         for (uint32_t rule = RULE_UNSAFE_PERMISSION;
@@ -132,7 +134,7 @@ static bool find_at_blocks(const Search *self) {
 
 /* ---- Rules that allow no time at all */
 
-static bool find_stall_during(const Search *self, uint32_t device, const Intervals *at_stake,
+static bool find_stall_during(const WorstEnd *self, uint32_t device, const Intervals *at_stake,
                               uint32_t rule, uint32_t where) {
     const Intervals *stalls = &self->watch->devices[device].stalls;
     for (size_t i = 0; i < stalls->count; i++) {
@@ -148,9 +150,9 @@ static bool find_stall_during(const Search *self, uint32_t device, const Interva
 
 /* Barriers that were seen to rise behind a train may have been raised under it, unless its passage
  * had been sent by then: that is taken for the cause. */
-static bool find_early_raising(const Search *self, uint32_t crossing, Interval occupation) {
-    const Watch *watch = self->watch;
-    for (size_t i = watch_first_change_from(watch, occupation.to_us); i < watch->change_count;
+static bool find_early_raising(const WorstEnd *self, uint32_t crossing, Interval occupation) {
+    const WatchLog *watch = self->watch;
+    for (size_t i = watch_log_first_change_from(watch, occupation.to_us); i < watch->change_count;
          i++) {
         const OutputChange *change = &watch->changes[i];
         if (change->controller != crossing) {
@@ -167,7 +169,7 @@ static bool find_early_raising(const Search *self, uint32_t crossing, Interval o
     return false;
 }
 
-static bool find_at_crossing(const Search *self, uint32_t crossing, uint32_t device) {
+static bool find_at_crossing(const WorstEnd *self, uint32_t crossing, uint32_t device) {
     const Intervals *occupied = &self->timeline->places[crossing].occupied;
     const Intervals *unsecured = timeline_lapses(self->timeline, RULE_CROSSING_UNSECURED, crossing);
     for (size_t i = 0; i < occupied->count; i++) {
@@ -181,7 +183,7 @@ static bool find_at_crossing(const Search *self, uint32_t crossing, uint32_t dev
     return false;
 }
 
-static bool find_at_crossings(const Search *self) {
+static bool find_at_crossings(const WorstEnd *self) {
     const Layout *layout = &self->experiment->layout;
     for (uint32_t i = layout_crossing(layout, 0); layout_is_crossing(layout, i); i++) {
         const uint32_t device = attached_bench_modbus_device_of(self->attached, i);
@@ -193,7 +195,7 @@ static bool find_at_crossings(const Search *self) {
 }
 
 /* The direction takes both stations' votes, so one that is watched exactly rules a change out. */
-static bool find_at_stations(const Search *self) {
+static bool find_at_stations(const WorstEnd *self) {
     const Layout *layout = &self->experiment->layout;
     const uint32_t first =
         attached_bench_modbus_device_of(self->attached, layout_station(layout, SIDE_FIRST));
@@ -213,11 +215,11 @@ static bool find_at_stations(const Search *self) {
 /* ---- The scenario's own invariants */
 
 /* A change that took effect after that time, and may have happened before it; or NULL. */
-static const OutputChange *change_around(const Watch *watch, int64_t at_us) {
-    const uint32_t device = watch_least_watched(watch);
+static const OutputChange *change_around(const WatchLog *watch, int64_t at_us) {
+    const uint32_t device = watch_log_least_watched(watch);
     const int64_t reach_us =
         device != NO_INDEX ? interval_length_us(watch->devices[device].longest) : 0;
-    for (size_t i = watch_first_change_from(watch, at_us + 1);
+    for (size_t i = watch_log_first_change_from(watch, at_us + 1);
          i < watch->change_count && watch->changes[i].really.to_us <= at_us + reach_us; i++) {
         if (watch->changes[i].really.from_us <= at_us) {
             return &watch->changes[i];
@@ -227,12 +229,12 @@ static const OutputChange *change_around(const Watch *watch, int64_t at_us) {
 }
 
 /* A clock that stopped short may have run out, and one that ran out may have been stopped first. */
-static bool find_at_clock(const Search *self, uint32_t own, const Term *clock) {
+static bool find_at_clock(const WorstEnd *self, uint32_t own, const Term *clock) {
     const Intervals *runs = &self->timeline->clocks[clock->index];
     const uint32_t where = self->experiment->rulebook.own[own].where;
     for (size_t i = 0; i < runs->count; i++) {
         const Interval run = interval_within(runs->items[i], self->run);
-        const Interval longest = {watch_earliest_us(self->watch, run.from_us), run.to_us};
+        const Interval longest = {watch_log_earliest_us(self->watch, run.from_us), run.to_us};
         const bool ran_out = interval_length_us(run) > clock->span_us;
         if (!ran_out && interval_length_us(longest) > clock->span_us) {
             return find(self, RULE_COUNT + own, where, longest);
@@ -247,14 +249,15 @@ static bool find_at_clock(const Search *self, uint32_t own, const Term *clock) {
     return false;
 }
 
-static bool find_in_own_invariant(const Search *self, uint32_t own) {
+static bool find_in_own_invariant(const WorstEnd *self, uint32_t own) {
     const Conditions *conditions = &self->experiment->conditions;
     const OwnInvariant *spec = &self->experiment->rulebook.own[own];
     const GracePeriod grace = conditions_grace(conditions, spec->condition, spec->never);
     if (!grace_reads_outputs(grace)) {
         return false;
     }
-    const uint32_t stalled = grace.untimed ? watch_stalled_in(self->watch, self->run) : NO_INDEX;
+    const uint32_t stalled =
+        grace.untimed ? watch_log_stalled_in(self->watch, self->run) : NO_INDEX;
     if (stalled != NO_INDEX) {
         return find(self, RULE_COUNT + own, spec->where,
                     *intervals_meeting(&self->watch->devices[stalled].stalls, self->run));
@@ -270,7 +273,7 @@ static bool find_in_own_invariant(const Search *self, uint32_t own) {
 
 /* No gap may be as long as the reaction time, whatever is at stake. A fast run is given that time
  * on the wall clock, by which devices go; each rule that can be broken then has its own check. */
-static int64_t longest_gap_us(const Search *self) {
+static int64_t longest_gap_us(const WorstEnd *self) {
     const int64_t reaction_us = self->experiment->rulebook.reaction_us;
     const bool any_time_counts = self->attached->session->plan.scenario->expect.checks_disturbances;
     return any_time_counts
@@ -281,12 +284,12 @@ static int64_t longest_gap_us(const Search *self) {
 
 bool worst_end_find(const AttachedBench *attached, PossibleViolation *found) {
     const Engine *engine = attached->session->engine;
-    const Search self = {attached,
-                         &attached->watch,
-                         engine->timeline,
-                         engine->experiment,
-                         {0, attached->session->now_us},
-                         found};
+    const WorstEnd self = {attached,
+                           &attached->watch,
+                           engine->timeline,
+                           engine->experiment,
+                           {0, attached->session->now_us},
+                           found};
     const Rulebook *rulebook = &engine->experiment->rulebook;
     bool possible = find_in_one_gap(&self, NO_INDEX, NO_INDEX, longest_gap_us(&self)) ||
                     find_at_blocks(&self) || find_at_the_end(&self) || find_at_crossings(&self) ||

@@ -20,20 +20,20 @@ Test(frame, any_flipped_bit_breaks_the_checksum) {
 Test(frame, an_rtu_request_is_found_behind_noise_once_it_is_whole) {
     uint8_t bus[5 + sizeof READ] = {0x11, 0x10, 0xFF, 0x11, 0x03};
     memcpy(bus + 5, READ, sizeof READ);
-    Extent found;
+    FrameExtent found;
     for (size_t size = 0; size < sizeof bus; size++) {
         cr_assert_eq(frame_find_rtu(bus, size, UNITS, &found), FRAME_PARTIAL);
     }
     cr_assert_eq(frame_find_rtu(bus, sizeof bus, UNITS, &found), FRAME_WHOLE);
     cr_assert(found.start == 5 && found.size == sizeof READ);
-    const Request request = frame_request(bus + found.start, found.size, true);
+    const ModbusRequest request = frame_request(bus + found.start, found.size, true);
     cr_assert(request.exception == 0 && request.read.address == 107 && request.read.count == 3);
     cr_assert_eq(frame_find_rtu(bus, sizeof bus, (bool[UNIT_COUNT]){[1] = true}, &found),
                  FRAME_PARTIAL);
 }
 
 Test(frame, an_mbap_header_must_have_protocol_zero_and_a_possible_length) {
-    Extent found;
+    FrameExtent found;
     cr_assert_eq(frame_find_mbap((uint8_t[]){0, 1, 0, 0, 0, 6, 1}, 7, &found), FRAME_PARTIAL);
     cr_assert_eq(frame_find_mbap((uint8_t[]){0, 1, 0, 0, 0, 254}, 6, &found), FRAME_PARTIAL);
     cr_assert_eq(frame_find_mbap((uint8_t[]){0, 1, 0, 0, 0, 255}, 6, &found), FRAME_BROKEN);
@@ -69,7 +69,8 @@ Test(frame, a_bad_request_deserves_the_exception_that_the_standard_gives) {
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         uint8_t frame[MBAP_SIZE + sizeof CASES[0].pdu] = {0};
         memcpy(frame + MBAP_SIZE, CASES[i].pdu, CASES[i].size);
-        const Request request = frame_request(frame, MBAP_SIZE + (size_t)CASES[i].size, false);
+        const ModbusRequest request =
+            frame_request(frame, MBAP_SIZE + (size_t)CASES[i].size, false);
         cr_expect_eq(request.exception, CASES[i].exception, "case %zu", i);
         cr_expect_eq(request.read.count + request.write.count > 0, CASES[i].exception == 0);
     }

@@ -15,7 +15,7 @@ static void set_up(void) {
     const Controller crossing = controller_after(NULL, &CROSSING_CONTROLLER, 0);
     for (size_t i = 0; i < COUNT_OF(SLOTS); i++) {
         points[i] = mapped_point(&crossing, SLOTS[i]);
-        points[i].at = (Location){TABLE_HOLDING, SLOTS[i], 0, 16};
+        points[i].at = (ModbusLocation){TABLE_HOLDING, SLOTS[i], 0, 16};
     }
     handshake = handshake_new(&DEVICE, CROSSING_SLOT_COUNT);
 }
@@ -26,8 +26,8 @@ static void tear_down(void) {
 
 TestSuite(handshake, .init = set_up, .fini = tear_down);
 
-static Span only(uint16_t slot) {
-    return (Span){TABLE_HOLDING, slot, 1};
+static ModbusSpan only(uint16_t slot) {
+    return (ModbusSpan){TABLE_HOLDING, slot, 1};
 }
 
 static uint16_t poll_input(const uint16_t *wanted, uint64_t step, uint16_t slot, int64_t now_us) {
@@ -64,7 +64,7 @@ Test(handshake, an_acknowledgement_waits_for_its_data_or_two_periods) {
 
     written[CROSSING_MESSAGE_ACK] = 2;
     cr_assert_not(handshake_accept(handshake, written, only(CROSSING_MESSAGE_ACK), passed, 200));
-    cr_assert_not(handshake_accept(handshake, written, (Span){0}, passed, 219));
-    cr_assert(handshake_accept(handshake, written, (Span){0}, passed, 220));
+    cr_assert_not(handshake_accept(handshake, written, (ModbusSpan){0}, passed, 219));
+    cr_assert(handshake_accept(handshake, written, (ModbusSpan){0}, passed, 220));
     cr_assert_eq(passed[CROSSING_MESSAGE_ACK], 2);
 }

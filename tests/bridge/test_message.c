@@ -2,99 +2,104 @@
 #include <string.h>
 
 #include "bridge/port/device_events.h"
-#include "tests/bridge/rig.h"
+#include "tests/bridge/loopback.h"
 
-static Rig rig;
+static Loopback loopback;
 
 static void set_up(void) {
-    rig_init(&rig);
-    rig_add(&rig, ROLE_CLIENT, TRANSPORT_TCP);
-    rig_add(&rig, ROLE_CLIENT, TRANSPORT_TCP);
+    loopback_init(&loopback);
+    loopback_add(&loopback, ROLE_CLIENT, TRANSPORT_TCP);
+    loopback_add(&loopback, ROLE_CLIENT, TRANSPORT_TCP);
 }
 
 static void tear_down(void) {
-    rig_release(&rig);
+    loopback_release(&loopback);
 }
 
 TestSuite(message, .init = set_up, .fini = tear_down);
 
 Test(message, an_order_has_the_documented_bytes) {
-    const Envelope order = {.kind = KIND_ORDER, .device = 1, .order = {0x0102, true}};
-    const uint16_t values[RIG_WIRES] = {[BLOCK_SLOT_COUNT] = 0x0304, [BLOCK_SLOT_COUNT + 15] = 5};
+    const BridgeMessage order = {.kind = MESSAGE_ORDER, .device = 1, .order = {0x0102, true}};
+    const uint16_t values[LOOPBACK_WIRES] = {[BLOCK_SLOT_COUNT] = 0x0304,
+                                             [BLOCK_SLOT_COUNT + 15] = 5};
     const uint8_t expected[7 + 9 + 32] = {1, 1, 0, 0, 0, 1, 0, [13] = 1, 2, 1, 3, 4, [47] = 5};
     uint8_t bytes[sizeof expected];
-    cr_assert_eq(message_encode(&order, &rig.bench, values, bytes, sizeof bytes), sizeof expected);
+    cr_assert_eq(message_encode(&order, &loopback.bench, values, bytes, sizeof bytes),
+                 sizeof expected);
     cr_assert_arr_eq(bytes, expected, sizeof expected);
 }
 
 Test(message, a_report_comes_through_whole_or_changes_nothing) {
-    const Envelope sent = {
-        .kind = KIND_REPORT,
+    const BridgeMessage sent = {
+        .kind = MESSAGE_REPORT,
         .device = 1,
         .reason = {"why"},
         .report = {.phase = DEVICE_PHASE_LOST, .sample_count = 1, .samples_us = {64}}};
-    const uint16_t values[RIG_WIRES] = {[BLOCK_SLOT_COUNT + BLOCK_REPORT] = ASPECT_S5};
+    const uint16_t values[LOOPBACK_WIRES] = {[BLOCK_SLOT_COUNT + BLOCK_REPORT] = ASPECT_S5};
     uint8_t bytes[200] = {0};
-    const size_t size = message_encode(&sent, &rig.bench, values, bytes, sizeof bytes);
-    Envelope got;
+    const size_t size = message_encode(&sent, &loopback.bench, values, bytes, sizeof bytes);
+    BridgeMessage got;
     for (size_t wrong = 0; wrong < sizeof bytes; wrong++) {
-        cr_assert(wrong == size || !message_decode(&got, &rig.bench, rig.outputs, bytes, wrong));
+        cr_assert(wrong == size ||
+                  !message_decode(&got, &loopback.bench, loopback.outputs, bytes, wrong));
     }
     const size_t bounded[] = {0, 1, 5, 18}; /* version, kind, device, phase */
     for (size_t i = 0; i < COUNT_OF(bounded); i++) {
         bytes[bounded[i]] ^= 0x40;
-        cr_assert_not(message_decode(&got, &rig.bench, rig.outputs, bytes, size));
+        cr_assert_not(message_decode(&got, &loopback.bench, loopback.outputs, bytes, size));
         bytes[bounded[i]] ^= 0x40;
     }
-    cr_assert_eq(rig.outputs[BLOCK_SLOT_COUNT + BLOCK_REPORT], 0);
-    cr_assert(message_decode(&got, &rig.bench, rig.outputs, bytes, size));
-    cr_assert_arr_eq(rig.outputs, values, sizeof values);
+    cr_assert_eq(loopback.outputs[BLOCK_SLOT_COUNT + BLOCK_REPORT], 0);
+    cr_assert(message_decode(&got, &loopback.bench, loopback.outputs, bytes, size));
+    cr_assert_arr_eq(loopback.outputs, values, sizeof values);
     cr_assert_str_eq(got.reason.text, "why");
     cr_assert(got.report.phase == DEVICE_PHASE_LOST && got.report.samples_us[0] == 64);
 }
 
 Test(message, the_fingerprint_covers_the_wiring_but_not_the_addresses_of_links) {
-    const uint64_t before = message_fingerprint(&rig.bench);
-    rig.bench.devices[1].tcp.port++;
-    cr_assert_eq(message_fingerprint(&rig.bench), before);
-    rig.bench.devices[1].points[3].at.address++;
-    cr_assert_neq(message_fingerprint(&rig.bench), before);
+    const uint64_t before = message_fingerprint(&loopback.bench);
+    loopback.bench.devices[1].tcp.port++;
+    cr_assert_eq(message_fingerprint(&loopback.bench), before);
+    loopback.bench.devices[1].points[3].at.address++;
+    cr_assert_neq(message_fingerprint(&loopback.bench), before);
 }
 
 Test(message, outputs_are_news_while_a_device_starts_so_that_its_lamps_are_read_back_in_time) {
-    DeviceEvents *desk = device_events_new(&rig.bench, &rig.layout, 0);
-    const Envelope starting = {.reason = {"no answer yet"}, .report.phase = DEVICE_PHASE_STARTING};
-    DeviceEvent news;
+    DeviceEvents *desk = device_events_new(&loopback.bench, &loopback.layout, 0);
+    const BridgeMessage starting = {.reason = {"no answer yet"},
+                                    .report.phase = DEVICE_PHASE_STARTING};
+    DeviceEvent event;
     for (uint32_t aspect = ASPECT_S0; aspect <= ASPECT_S1; aspect++) {
         device_events_outputs(desk)[BLOCK_ASPECT_FORWARD] = (uint16_t)aspect;
         device_events_report(desk, &starting, 0, 1);
-        cr_assert(device_events_next(desk, &news, true) && news.kind == DEVICE_EVENT_OUTPUTS);
-        cr_assert_eq(news.values[BLOCK_ASPECT_FORWARD], aspect);
-        cr_assert_not(device_events_next(desk, &news, true));
+        cr_assert(device_events_next(desk, &event, true) && event.kind == DEVICE_EVENT_OUTPUTS);
+        cr_assert_eq(event.values[BLOCK_ASPECT_FORWARD], aspect);
+        cr_assert_not(device_events_next(desk, &event, true));
         device_events_report(desk, &starting, 0, 2);
-        cr_assert_not(device_events_next(desk, &news, true));
+        cr_assert_not(device_events_next(desk, &event, true));
     }
     device_events_destroy(desk);
 }
 
 Test(message, outputs_are_news_before_the_state_and_a_missing_report_is_a_loss) {
-    DeviceEvents *desk = device_events_new(&rig.bench, &rig.layout, 0);
-    Envelope message = {.report = {.sequence = 9, .phase = DEVICE_PHASE_UP, .confirmed_step = 1}};
+    DeviceEvents *desk = device_events_new(&loopback.bench, &loopback.layout, 0);
+    BridgeMessage message = {
+        .report = {.sequence = 9, .phase = DEVICE_PHASE_UP, .confirmed_step = 1}};
     const DeviceEventKind kinds[] = {DEVICE_EVENT_OUTPUTS, DEVICE_EVENT_STATE,
                                      DEVICE_EVENT_CONFIRMED};
-    DeviceEvent news;
+    DeviceEvent event;
     device_events_report(desk, &message, 0, 1);
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         cr_assert_eq(device_events_status(desk, 0)->confirmed_step, 0);
-        cr_assert(device_events_next(desk, &news, true) && news.kind == kinds[i]);
+        cr_assert(device_events_next(desk, &event, true) && event.kind == kinds[i]);
     }
-    cr_assert_not(device_events_next(desk, &news, true));
+    cr_assert_not(device_events_next(desk, &event, true));
 
     message.report.sequence = 11;
     message.report.confirmed_step = 2;
     device_events_report(desk, &message, 0, 2);
-    cr_assert(device_events_next(desk, &news, true) && news.state == DEVICE_LOST);
-    cr_assert_not(device_events_next(desk, &news, true));
+    cr_assert(device_events_next(desk, &event, true) && event.state == DEVICE_LOST);
+    cr_assert_not(device_events_next(desk, &event, true));
     cr_assert_eq(device_events_status(desk, 0)->confirmed_step, 1);
     device_events_destroy(desk);
 }

@@ -14,7 +14,7 @@ static MappedPoint whole(const ControllerType *type, uint32_t slot, ModbusTable 
                          uint16_t address) {
     const Controller controller = controller_after(NULL, type, 0);
     MappedPoint point = mapped_point(&controller, slot);
-    point.at = (Location){table, address, .width = table_holds_bits(table) ? 1 : 16};
+    point.at = (ModbusLocation){table, address, .width = table_holds_bits(table) ? 1 : 16};
     return point;
 }
 
@@ -53,7 +53,8 @@ static BenchDevice device_with(MappedPoint *points, size_t count) {
 }
 
 /* The plan must be `expected`: "address+count" for each request. */
-static void expect_plan(const BenchDevice *device, Flow flow, Access access, const char *expected) {
+static void expect_plan(const BenchDevice *device, Flow flow, ModbusAccess access,
+                        const char *expected) {
     RequestPlan plan;
     cr_assert(pointmap_plan(device, flow, access, &plan));
     char text[256] = "";
@@ -80,8 +81,8 @@ Test(pointmap, each_flow_moves_only_its_own_wired_points) {
     cr_expect_eq(values[BLOCK_REPORT], 77);
     cr_expect(pointmap_is_wired(&device, BLOCK_ASPECT_FORWARD));
     cr_expect_not(pointmap_is_wired(&device, BLOCK_REPORT));
-    cr_expect(pointmap_touches(&device, FLOW_OUTPUTS, (Span){TABLE_HOLDING, 65534, 2}));
-    cr_expect_not(pointmap_touches(&device, FLOW_INPUTS, (Span){TABLE_HOLDING, 1, 65535}));
+    cr_expect(pointmap_touches(&device, FLOW_OUTPUTS, (ModbusSpan){TABLE_HOLDING, 65534, 2}));
+    cr_expect_not(pointmap_touches(&device, FLOW_INPUTS, (ModbusSpan){TABLE_HOLDING, 1, 65535}));
 }
 
 Test(pointmap, safe_values_close_an_inverted_contact) {

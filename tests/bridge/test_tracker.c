@@ -2,20 +2,20 @@
 #include <string.h>
 
 #include "bridge/link/tracker.h"
-#include "tests/bridge/rig.h"
+#include "tests/bridge/loopback.h"
 
-static Rig rig;
-static Tracker tracker;
+static Loopback loopback;
+static DeviceTracker tracker;
 static int64_t now_us;
 
 static void set_up(void) {
-    rig_init(&rig);
-    cr_assert(tracker_init(&tracker, rig_add(&rig, ROLE_CLIENT, TRANSPORT_TCP)));
+    loopback_init(&loopback);
+    cr_assert(tracker_init(&tracker, loopback_add(&loopback, ROLE_CLIENT, TRANSPORT_TCP)));
 }
 
 static void tear_down(void) {
     tracker_release(&tracker);
-    rig_release(&rig);
+    loopback_release(&loopback);
 }
 
 TestSuite(tracker, .init = set_up, .fini = tear_down);
@@ -25,9 +25,9 @@ static void exchange(int count, bool beats) {
     for (int i = 0; i < count; i++) {
         const int64_t previous_us = now_us;
         now_us += 10 * MILLISECOND_US;
-        rig.outputs[BLOCK_HEARTBEAT] = (uint16_t)(rig.outputs[BLOCK_HEARTBEAT] + beats);
+        loopback.outputs[BLOCK_HEARTBEAT] = (uint16_t)(loopback.outputs[BLOCK_HEARTBEAT] + beats);
         tracker_delivered(&tracker, tracker_step(&tracker), now_us);
-        tracker_heard(&tracker, rig.outputs, previous_us, now_us);
+        tracker_heard(&tracker, loopback.outputs, previous_us, now_us);
     }
 }
 
@@ -52,7 +52,7 @@ Test(tracker, zeros_are_held_for_100_ms_without_a_break) {
 }
 
 Test(tracker, a_heartbeat_that_stands_still_at_some_value_never_starts) {
-    rig.outputs[BLOCK_HEARTBEAT] = 77;
+    loopback.outputs[BLOCK_HEARTBEAT] = 77;
     order(1);
     exchange(1000, false);
     cr_assert_eq(tracker.report.phase, DEVICE_PHASE_STARTING);

@@ -15,7 +15,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     static Bench bench;
     REQUIRE(bench.device_count > 0 || fuzz_load_bench(&bench, TEXT, strlen(TEXT)));
     uint16_t values[WIRES] = {0};
-    Envelope message;
+    BridgeMessage message;
     if (!message_decode(&message, &bench, values, bytes, size)) {
         REQUIRE(memcmp(values, UNCHANGED, sizeof values) == 0);
     } else if (strlen(message.reason.text) == bytes[REASON_AT]) {

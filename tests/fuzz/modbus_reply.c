@@ -29,18 +29,19 @@ static void *reply_once(void *context) {
     return NULL;
 }
 
-static bool ask(Client *client, const BenchDevice *device, uint32_t request, ModbusImage *image) {
-    const Span registers = {TABLE_HOLDING, 0, 2};
-    Trouble trouble;
+static bool ask(ModbusClient *client, const BenchDevice *device, uint32_t request,
+                ModbusImage *image) {
+    const ModbusSpan registers = {TABLE_HOLDING, 0, 2};
+    RequestError error;
     switch (request) {
     case 0:
-        return client_read(client, device, registers, image, &trouble);
+        return client_read(client, device, registers, image, &error);
     case 1:
-        return client_read(client, device, (Span){TABLE_DISCRETE, 65527, 9}, image, &trouble);
+        return client_read(client, device, (ModbusSpan){TABLE_DISCRETE, 65527, 9}, image, &error);
     case 2:
-        return client_write(client, device, registers, image, &trouble);
+        return client_write(client, device, registers, image, &error);
     default:
-        return client_write_read(client, device, registers, image, registers, image, &trouble);
+        return client_write_read(client, device, registers, image, registers, image, &error);
     }
 }
 
@@ -66,7 +67,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     }
 
     pthread_t thread;
-    Client *client = client_new();
+    ModbusClient *client = client_new();
     REQUIRE(pthread_create(&thread, NULL, reply_once, &peer) == 0);
     image.holding[0] = 0;
     const bool accepted = ask(client, &device, bytes[0] >> 2 & 3, &image);

@@ -13,10 +13,10 @@ enum { MOST_BYTES = 4 * FRAME_MAX };
 typedef struct {
     Bench bench;
     EndpointGroup group;
-    Server *server;
+    ModbusServer *server;
 } Listener;
 
-static void check_request(void *owner, uint32_t member, const Request *request) {
+static void check_request(void *owner, uint32_t member, const ModbusRequest *request) {
     const Listener *self = owner;
     REQUIRE(request->exception == 0);
     REQUIRE(request->write.count == 0 ||

@@ -11,7 +11,8 @@ static inline void check_plan(const BenchDevice *device, Flow flow) {
     REQUIRE(pointmap_plan(device, flow, writes ? ACCESS_WRITE : ACCESS_READ, &plan));
     for (uint32_t i = 0; i < device->point_count; i++) {
         bool reached = device->points[i].flow != flow;
-        for (const Span *span = plan.spans; !reached && span < plan.spans + plan.count; span++) {
+        for (const ModbusSpan *span = plan.spans; !reached && span < plan.spans + plan.count;
+             span++) {
             REQUIRE(span->count > 0 && span->address + span->count <= TABLE_SIZE);
             REQUIRE(!writes || table_is_writable(span->table));
             reached = span_holds(*span, device->points[i].at);

@@ -79,7 +79,7 @@ static void describe_device(Fixture *self, uint32_t block) {
         }
         const int address =
             slot < BLOCK_FIRST_OUTPUT ? self->input_count++ : FIRST_OUTPUT + self->output_count++;
-        const Location at = {TABLE_HOLDING, (uint16_t)address, .width = 16};
+        const ModbusLocation at = {TABLE_HOLDING, (uint16_t)address, .width = 16};
         MappedPoint *point = &device->points[device->point_count++];
         *point = mapped_point(device->controllers, slot);
         point->at = at;
@@ -121,26 +121,26 @@ static pid_t start_devices(Fixture *self) {
     return child;
 }
 
-static void take_news(Fixture *self) {
-    DeviceEvent news;
-    if (!port_next(self->port, &news)) {
+static void take_event(Fixture *self) {
+    DeviceEvent event;
+    if (!port_next(self->port, &event)) {
         return;
     }
-    if (news.kind == DEVICE_EVENT_OUTPUTS) {
-        self->aspects[news.controller] = news.values[BLOCK_ASPECT_FORWARD];
+    if (event.kind == DEVICE_EVENT_OUTPUTS) {
+        self->aspects[event.controller] = event.values[BLOCK_ASPECT_FORWARD];
     }
-    self->losses += news.kind == DEVICE_EVENT_STATE && news.state == DEVICE_LOST;
+    self->losses += event.kind == DEVICE_EVENT_STATE && event.state == DEVICE_LOST;
 }
 
 static void await_news(Fixture *self) {
-    require(port_wait(self->port, monotonic_us() + 5 * SECOND_US, -1) == WOKE_NEWS, "no answer");
-    take_news(self);
+    require(port_wait(self->port, monotonic_us() + 5 * SECOND_US, -1) == WOKE_EVENT, "no answer");
+    take_event(self);
 }
 
 /* Waits as the paced loop does, and returns the lateness. */
 static int64_t sleep_in_port(Fixture *self, int64_t deadline_us) {
-    while (port_wait(self->port, deadline_us, -1) == WOKE_NEWS && monotonic_us() < deadline_us) {
-        take_news(self);
+    while (port_wait(self->port, deadline_us, -1) == WOKE_EVENT && monotonic_us() < deadline_us) {
+        take_event(self);
     }
     return monotonic_us() - deadline_us;
 }
@@ -345,8 +345,8 @@ static void drive(Fixture *self, int64_t span_us) {
         port_set(self->port, wire_of(&self->layout, block, BLOCK_DETECTOR), toggle(self, block));
         port_flush(self->port);
         sleep_in_port(self, start_us + tick * PERIOD_US);
-        while (port_wait(self->port, 0, -1) == WOKE_NEWS) {
-            take_news(self);
+        while (port_wait(self->port, 0, -1) == WOKE_EVENT) {
+            take_event(self);
         }
     }
 }

@@ -39,7 +39,7 @@ static Session *conduct(const Testbed *self, Scenario *scenario, Evidence *evide
         .evidence = evidence,
         .speed = self->speed,
         .announcer = {&blamed, note_blame, skip_note},
-        .observers = {
+        .listeners = {
             {.context = observation, .event = observation_event, .finding = observation_finding}}});
     observation_begin(observation, session->engine, faults);
     StopFlag *stop = work_host_stop_flag(self->plan->host);

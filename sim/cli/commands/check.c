@@ -45,13 +45,13 @@ static void print_json(const Inputs *inputs) {
 static void caution_if_polled_too_slowly(Inputs *inputs) {
     const Experiment *experiment = &inputs->scenario.experiment;
     Bench *bench = &inputs->bench;
-    Polling polling = polling_estimate(bench);
+    PollingTimes polling = polling_estimate(bench);
     for (uint32_t device = 0; device < bench->device_count; device++) {
         Diagnostic caution;
         Phrase out = phrase_in(caution.text, sizeof caution.text);
         phrase_add(&out, "%s: warning: ", inputs->bench_file.path);
-        if (polling_misfits(&polling, device, &experiment->rulebook, &experiment->conditions, 1,
-                            &out)) {
+        if (polling_is_too_slow(&polling, device, &experiment->rulebook, &experiment->conditions, 1,
+                                &out)) {
             fprintf(stderr, "%s\n", caution.text);
             text_list_add(&bench->cautions, caution.text);
         }

@@ -9,8 +9,8 @@
 #include "sim/cli/output/assertion_output.h"
 #include "sim/cli/output/conform_output.h"
 #include "sim/cli/stop_signals.h"
-#include "sim/csp/conform/drive.h"
-#include "sim/csp/conform/retrace.h"
+#include "sim/csp/conform/block_test.h"
+#include "sim/csp/conform/record_check.h"
 #include "sim/input/quantity.h"
 
 #define COMMAND_PLACE ((Place){.file = "railhil conform"})
@@ -45,16 +45,16 @@ static bool choose_blocks(Conformance *self, const Arguments *arguments, Diagnos
         chosen[block] = bench_path == NULL || bench_device_of(self->bench, block) != NO_INDEX;
     }
     bool ok = choose_named(layout, arguments, chosen, diagnostic);
-    self->observers = memory_array(layout->block_count, sizeof *self->observers);
+    self->followers = memory_array(layout->block_count, sizeof *self->followers);
     for (uint32_t block = 0; ok && block < layout->block_count; block++) {
         Reason why;
         if (chosen[block] && bench_path != NULL &&
             !(bench_device_of(self->bench, block) == NO_INDEX
                   ? reason_set(&why, "no device controls %s", layout_name(layout, block))
-                  : drive_check_wiring(layout, self->bench, block, &why))) {
+                  : block_test_check_wiring(layout, self->bench, block, &why))) {
             ok = diagnostic_fail(diagnostic, (Place){.file = bench_path}, "%s", why.text);
         } else if (chosen[block]) {
-            self->observers[self->count++] = block_follower_of(&self->contract, block);
+            self->followers[self->count++] = block_follower_of(&self->spec, block);
         }
     }
     free(chosen);
@@ -66,8 +66,8 @@ static bool choose_blocks(Conformance *self, const Arguments *arguments, Diagnos
 static ExitStatus prepare(Conformance *self, const Arguments *arguments) {
     Diagnostic diagnostic;
     const CspStatus status =
-        contract_load(&self->contract, arguments_value(arguments, "spec"),
-                      arguments_value(arguments, "process"), self->layout->rule, &diagnostic);
+        spec_graph_load(&self->spec, arguments_value(arguments, "spec"),
+                        arguments_value(arguments, "process"), self->layout->rule, &diagnostic);
     if (status != CSP_DONE) {
         fprintf(stderr, "%s\n", diagnostic.text);
         return csp_exit_status(status);
@@ -82,10 +82,10 @@ static ExitStatus finish(Conformance *self, const Arguments *arguments, ExitStat
         status = exit_status_of(conformance_verdict(self));
     }
     for (uint32_t i = 0; i < self->count; i++) {
-        block_follower_release(&self->observers[i]);
+        block_follower_release(&self->followers[i]);
     }
-    free(self->observers);
-    contract_release(&self->contract);
+    free(self->followers);
+    spec_graph_release(&self->spec);
     return status;
 }
 
@@ -95,30 +95,30 @@ static ExitStatus check_recorded(const Arguments *arguments) {
         return command_error(arguments, EXIT_BAD_INPUT,
                              "--bench, --hold and --pairs need a scenario, not a recorded run");
     }
-    Retrace retrace;
+    RecordCheck record_check;
     Diagnostic diagnostic;
-    if (!retrace_open(&retrace, arguments->operands[0], RAILHIL_VERSION, &diagnostic)) {
+    if (!record_check_open(&record_check, arguments->operands[0], RAILHIL_VERSION, &diagnostic)) {
         return command_refuse(&diagnostic);
     }
-    Conformance self = {.layout = &retrace.replay.scenario.experiment.layout};
+    Conformance self = {.layout = &record_check.replay.scenario.experiment.layout};
     ExitStatus status = prepare(&self, arguments);
     if (status == EXIT_PASS) {
-        retrace_run(&retrace, self.observers, self.count);
+        record_check_run(&record_check, self.followers, self.count);
     }
     status = finish(&self, arguments, status);
-    retrace_release(&retrace);
+    record_check_release(&record_check);
     return status;
 }
 
-static void drive_all(const Conformance *self, DrivePlan plan) {
+static void drive_all(const Conformance *self, BlockTestPlan plan) {
     const int stop_descriptor = self->bench->device_count > 0 ? stop_signals_descriptor() : -1;
     Harness harness;
     harness_open(&harness, self->layout, self->bench, stop_descriptor);
     for (uint32_t i = 0; i < self->count; i++) {
         if (harness.bench->device_count > 0 && !harness_troubled(&harness)) {
-            fprintf(stderr, "testing %s\n", layout_name(self->layout, self->observers[i].block));
+            fprintf(stderr, "testing %s\n", layout_name(self->layout, self->followers[i].block));
         }
-        drive_block(&harness, &self->observers[i], plan);
+        block_test_run(&harness, &self->followers[i], plan);
     }
     Reason why;
     if (!harness_close(&harness, &why)) {
@@ -133,7 +133,7 @@ static ExitStatus conform(const Arguments *arguments) {
     if (sql_is_database(arguments->operands[0])) {
         return check_recorded(arguments);
     }
-    DrivePlan plan = {.pairs = arguments_flag(arguments, "pairs")};
+    BlockTestPlan plan = {.pairs = arguments_flag(arguments, "pairs")};
     const char *hold = arguments_value(arguments, "hold");
     Diagnostic diagnostic;
     if (hold != NULL && !quantity_parse_time(hold, 0.001, 3600, "--hold", COMMAND_PLACE,

@@ -7,7 +7,7 @@
 #include "bridge/zmq/zsocket.h"
 #include "sim/base/phrase.h"
 #include "sim/cli/options/control_options.h"
-#include "sim/control/rendezvous.h"
+#include "sim/control/discovery.h"
 #include "sim/scenario/order_text.h"
 #include "sim/session/session.h"
 
@@ -153,8 +153,8 @@ static bool find_run(Client *self, Diagnostic *diagnostic) {
         return control_options_read(self->arguments, "to", &self->address, diagnostic);
     }
     Reason why;
-    return rendezvous_find(to != NULL ? (pid_t)strtol(to, NULL, 10) : 0, self->address.endpoint,
-                           &why) ||
+    return discovery_find(to != NULL ? (pid_t)strtol(to, NULL, 10) : 0, self->address.endpoint,
+                          &why) ||
            diagnostic_fail(diagnostic, (Place){0}, "%s", why.text);
 }
 

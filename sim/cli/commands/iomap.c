@@ -71,7 +71,7 @@ static void print_cell(const char *text, char end) {
 static void print_csv(const BenchDevice *device, const Layout *layout) {
     for (uint32_t i = 0; i < device->point_count; i++) {
         const MappedPoint *point = &device->points[i];
-        const Location at = point->at;
+        const ModbusLocation at = point->at;
         char name[POINT_NAME_SIZE];
         char modicon[LOCATION_TEXT_SIZE];
         char description[DESCRIPTION_SIZE];

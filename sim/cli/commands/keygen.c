@@ -26,7 +26,7 @@ static ExitStatus run(const Arguments *arguments) {
                    ? announce(arguments, signing_key.text, "the assessor")
                    : command_refuse(&diagnostic);
     }
-    Key public_key;
+    CurveKey public_key;
     Reason why;
     return keys_generate(path, &public_key, &why)
                ? announce(arguments, public_key.text, "the other end")

@@ -18,8 +18,8 @@ typedef struct {
     const Bench *bench;
     const Layout *layout;
     const Experiment *experiment;
-    SurveyPlan plan;
-    Survey *surveys;
+    ProbePlan plan;
+    DeviceProbe *probes;
     uint32_t count;
     Diagnostic diagnostic;
 } Job;
@@ -40,25 +40,25 @@ static void catch_signals(void) {
     }
 }
 
-static void watch_on(FILE *to, const Survey *survey, const SurveyLine *line) {
-    survey_print_news(survey, line, to);
+static void watch_on(FILE *to, const DeviceProbe *probe, const ProbeLine *line) {
+    survey_print_news(probe, line, to);
     if (ferror(to)) {
         stop = true;
     }
 }
 
-static void watch_on_stdout(const Survey *survey, const SurveyLine *line) {
-    watch_on(stdout, survey, line);
+static void watch_on_stdout(const DeviceProbe *probe, const ProbeLine *line) {
+    watch_on(stdout, probe, line);
 }
 
-static void watch_on_stderr(const Survey *survey, const SurveyLine *line) {
-    watch_on(stderr, survey, line);
+static void watch_on_stderr(const DeviceProbe *probe, const ProbeLine *line) {
+    watch_on(stderr, probe, line);
 }
 
 static bool read_plan(Job *self) {
     const char *duration = arguments_value(self->arguments, "for");
     self->plan =
-        (SurveyPlan){DEFAULT_DURATION_US, self->bench->timing.start_timeout_us, &stop, NULL};
+        (ProbePlan){DEFAULT_DURATION_US, self->bench->timing.start_timeout_us, &stop, NULL};
     if (arguments_flag(self->arguments, "watch")) {
         self->plan.duration_us = NEVER;
         self->plan.watch =
@@ -75,7 +75,7 @@ static bool choose_devices(Job *self) {
         const BenchDevice *device = &self->bench->devices[i];
         suggestion_offer(&suggestion, device->name);
         if (wanted == NULL || strcasecmp(wanted, device->name) == 0) {
-            survey_init(&self->surveys[self->count++], self->layout, device, &self->plan);
+            device_probe_init(&self->probes[self->count++], self->layout, device, &self->plan);
         }
     }
     return self->count > 0 || suggestion_fail(&suggestion, &self->diagnostic, (Place){0}, "device");
@@ -121,7 +121,7 @@ static bool read_force(Job *self, const char *text) {
                                name);
     }
     for (uint32_t i = 0; i < self->count; i++) {
-        if (survey_force(&self->surveys[i], &point, value)) {
+        if (device_probe_force(&self->probes[i], &point, value)) {
             return true;
         }
     }
@@ -143,18 +143,18 @@ static bool read_forces(Job *self) {
 static ExitStatus report(const Job *self) {
     uint32_t troubled = 0;
     for (uint32_t i = 0; i < self->count; i++) {
-        troubled += !survey_is_ok(&self->surveys[i]);
+        troubled += !device_probe_is_ok(&self->probes[i]);
     }
     if (arguments_flag(self->arguments, "json")) {
         json_t *devices = json_array();
         for (uint32_t i = 0; i < self->count; i++) {
-            json_array_append_new(devices, survey_json(&self->surveys[i]));
+            json_array_append_new(devices, survey_json(&self->probes[i]));
         }
         command_print_json(json_pack("{sb so}", "ok", troubled == 0, "devices", devices));
     } else {
         fputs(self->plan.watch != NULL ? "\n" : "", stdout);
         for (uint32_t i = 0; i < self->count; i++) {
-            survey_print(&self->surveys[i]);
+            survey_print(&self->probes[i]);
             putchar('\n');
         }
         printf("%s: %u of %u %s in order\n", troubled == 0 ? "OK" : "NOT OK",
@@ -173,8 +173,8 @@ static ExitStatus probe(Job *self) {
                       self->bench->bridge.endpoint);
     }
     catch_signals();
-    probe_run(self->surveys, self->count);
-    probe_check_polling(self->surveys, self->count, self->bench, &self->experiment->rulebook,
+    probe_run(self->probes, self->count);
+    probe_check_polling(self->probes, self->count, self->bench, &self->experiment->rulebook,
                         &self->experiment->conditions);
     return report(self);
 }
@@ -185,12 +185,12 @@ static ExitStatus run(const Arguments *arguments) {
         return EXIT_BAD_INPUT;
     }
     Job job = {arguments, &inputs.bench, inputs.layout, &inputs.scenario.experiment,
-               .surveys = memory_array(inputs.bench.device_count, sizeof(Survey))};
+               .probes = memory_array(inputs.bench.device_count, sizeof(DeviceProbe))};
     const ExitStatus status = probe(&job);
     for (uint32_t i = 0; i < job.count; i++) {
-        survey_release(&job.surveys[i]);
+        device_probe_release(&job.probes[i]);
     }
-    free(job.surveys);
+    free(job.probes);
     inputs_release(&inputs);
     return status;
 }

@@ -9,7 +9,7 @@
 #include "sim/cli/stop_signals.h"
 #include "sim/cli/window.h"
 #include "sim/control/control.h"
-#include "sim/control/rendezvous.h"
+#include "sim/control/discovery.h"
 
 /* Faults that an operator can make up during one run. */
 #define SPARE_FAULTS 128
@@ -84,7 +84,7 @@ static bool open_window(Run *self, Diagnostic *diagnostic) {
     }
     self->window = window_open(&self->plan, pauses, diagnostic);
     if (self->window != NULL) {
-        self->plan.observers[0] = window_observer(self->window);
+        self->plan.listeners[0] = window_observer(self->window);
     }
     return self->window != NULL;
 }
@@ -101,7 +101,7 @@ static bool open_control(Run *self, Diagnostic *diagnostic) {
         return true;
     }
     Reason why;
-    if (asked || rendezvous_own(address.endpoint, &why)) {
+    if (asked || discovery_own(address.endpoint, &why)) {
         self->control = control_open(&address, &why);
     }
     if (self->control == NULL) {
@@ -109,7 +109,7 @@ static bool open_control(Run *self, Diagnostic *diagnostic) {
                         "'railhil ctl' cannot reach this run: %s", why.text);
         return !asked && !waits && fprintf(stderr, "%s\n", diagnostic->text) != 0;
     }
-    self->plan.observers[1] = control_observer(self->control);
+    self->plan.listeners[1] = control_listener(self->control);
     return true;
 }
 

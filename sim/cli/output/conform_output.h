@@ -6,10 +6,10 @@
 #include "sim/csp/conform/block_follower.h"
 
 typedef struct {
-    Contract contract;
+    SpecGraph spec;
     const Layout *layout;
     const Bench *bench; /* NULL for a recorded run */
-    BlockFollower *observers;
+    BlockFollower *followers;
     uint32_t count;
 } Conformance;
 

@@ -56,7 +56,7 @@ json_t *device_point_json(const BenchDevice *device, const MappedPoint *point,
         json_pack("{ss ss}", "point", point_name(layout, point->wire, point->contact, name),
                   "direction", device_point_direction(point));
     if (transport_of(device)->maps_points) {
-        const Location at = point->at;
+        const ModbusLocation at = point->at;
         char modicon[LOCATION_TEXT_SIZE];
         json_object_update_new(
             object, json_pack("{ss si ss so si sb}", "table", TABLE_NAMES[at.table], "address",

@@ -18,13 +18,13 @@ static bool is_polling(const BenchDevice *device) {
     return device->role == ROLE_SERVER && transport_of(device)->real_time;
 }
 
-static void print_values(const Survey *self) {
+static void print_values(const DeviceProbe *self) {
     Columns columns = {.width = 6};
     const bool modbus = transport_of(self->device)->maps_points;
     columns_add(&columns,
                 (const char *[]){"Point", "Direction", modbus ? "Address" : "", "Value", "", ""});
     for (uint32_t i = 0; i < self->line_count; i++) {
-        const SurveyLine *line = &self->lines[i];
+        const ProbeLine *line = &self->lines[i];
         char name[POINT_NAME_SIZE];
         char address[LOCATION_TEXT_SIZE];
         char meaning[MEANING_SIZE];
@@ -36,12 +36,12 @@ static void print_values(const Survey *self) {
                              device_point_direction(&line->point),
                              modbus ? location_text(&line->point, address) : "",
                              line->known ? value : "?", line->forced ? "(forced)" : "",
-                             survey_meaning(self, line, meaning)});
+                             device_probe_meaning(self, line, meaning)});
     }
     columns_print(&columns);
 }
 
-static void print_timing(const Survey *self) {
+static void print_timing(const DeviceProbe *self) {
     const Histogram *times = &self->round_trip_us;
     if (times->count == 0) {
         return;
@@ -56,7 +56,7 @@ static void print_timing(const Survey *self) {
     putchar('\n');
 }
 
-void survey_print(const Survey *self) {
+void survey_print(const DeviceProbe *self) {
     device_print_heading(self->device, self->layout);
     if (self->answered_us != NEVER) {
         print_values(self);
@@ -71,7 +71,7 @@ void survey_print(const Survey *self) {
     }
 }
 
-void survey_print_news(const Survey *self, const SurveyLine *line, FILE *to) {
+void survey_print_news(const DeviceProbe *self, const ProbeLine *line, FILE *to) {
     const double at_s = seconds_of(monotonic_us() - self->started_us);
     if (line == NULL) {
         const Diagnosis *finding = &self->findings[self->finding_count - 1];
@@ -82,7 +82,7 @@ void survey_print_news(const Survey *self, const SurveyLine *line, FILE *to) {
         char meaning[MEANING_SIZE] = "";
         /* The other contacts of the point may be about to change as well. */
         if (line->point.contact == NO_INDEX) {
-            survey_meaning(self, line, meaning);
+            device_probe_meaning(self, line, meaning);
         }
         fprintf(to, "%8.3f s  %s = %u%s%s\n", at_s,
                 point_name(self->layout, line->point.wire, line->point.contact, name), line->value,
@@ -91,12 +91,12 @@ void survey_print_news(const Survey *self, const SurveyLine *line, FILE *to) {
     fflush(to);
 }
 
-static json_t *points_json(const Survey *self) {
+static json_t *points_json(const DeviceProbe *self) {
     json_t *points = json_array();
     for (uint32_t i = 0; i < self->line_count; i++) {
-        const SurveyLine *line = &self->lines[i];
+        const ProbeLine *line = &self->lines[i];
         char meaning[MEANING_SIZE];
-        survey_meaning(self, line, meaning);
+        device_probe_meaning(self, line, meaning);
         json_t *point = device_point_json(self->device, &line->point, self->layout);
         json_object_update_new(
             point,
@@ -107,13 +107,13 @@ static json_t *points_json(const Survey *self) {
     return points;
 }
 
-static json_t *findings_json(const Survey *self) {
+static json_t *findings_json(const DeviceProbe *self) {
     json_t *findings = json_array();
     for (uint32_t i = 0; i < self->finding_count; i++) {
         const Diagnosis *finding = &self->findings[i];
         json_array_append_new(
             findings, json_pack("{ss ss so ss?}", "severity", severity_of(finding), "cause",
-                                SURVEY_CAUSE_NAMES[finding->cause], "text",
+                                DIAGNOSIS_CAUSE_NAMES[finding->cause], "text",
                                 command_json_text(finding->text), "advice", finding->advice));
     }
     return findings;
@@ -128,13 +128,13 @@ static json_t *timing_json(const Histogram *times) {
                      seconds_of(histogram_percentile(times, 50)), "max_s", seconds_of(times->max));
 }
 
-json_t *survey_json(const Survey *self) {
+json_t *survey_json(const DeviceProbe *self) {
     json_t *object = device_json(self->device, self->layout);
-    json_object_update_new(object,
-                           json_pack("{sb sb so so sI so}", "ok", survey_is_ok(self), "answered",
-                                     self->answered_us != NEVER, "findings", findings_json(self),
-                                     is_polling(self->device) ? "poll_interval" : "round_trip",
-                                     timing_json(&self->round_trip_us), "failures",
-                                     (json_int_t)self->failures, "points", points_json(self)));
+    json_object_update_new(
+        object, json_pack("{sb sb so so sI so}", "ok", device_probe_is_ok(self), "answered",
+                          self->answered_us != NEVER, "findings", findings_json(self),
+                          is_polling(self->device) ? "poll_interval" : "round_trip",
+                          timing_json(&self->round_trip_us), "failures", (json_int_t)self->failures,
+                          "points", points_json(self)));
     return object;
 }

@@ -4,13 +4,13 @@
 #include <jansson.h>
 #include <stdio.h>
 
-#include "sim/probe/survey.h"
+#include "sim/probe/device_probe.h"
 
 /* The device's heading, values, timing and findings, to stdout. */
-void survey_print(const Survey *self);
+void survey_print(const DeviceProbe *self);
 
 /* One line, with the time, for a new value or (if `line` is NULL) the newest finding. Safe to call
  * from several threads. */
-void survey_print_news(const Survey *self, const SurveyLine *line, FILE *to);
+void survey_print_news(const DeviceProbe *self, const ProbeLine *line, FILE *to);
 
-json_t *survey_json(const Survey *self);
+json_t *survey_json(const DeviceProbe *self);

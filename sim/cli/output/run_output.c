@@ -68,7 +68,7 @@ static json_t *bench_json(const Session *session) {
     json_t *devices = json_array();
     for (uint32_t i = 0; i < attached->bench->device_count; i++) {
         const DeviceStatus *status = &attached->devices[i].status;
-        const DeviceWatch *watch = &attached->watch.devices[i];
+        const DeviceWatchLog *watch = &attached->watch.devices[i];
         json_array_append_new(
             devices, json_pack("{ss sI sI sI so sf sI}", "name", attached->bench->devices[i].name,
                                "exchanges", (json_int_t)status->exchanges, "failures",
@@ -204,7 +204,7 @@ static void print_bench(const Session *session) {
             session->pauses ? "; PAUSED with hardware attached" : "",
             session->off_speed ? "; NOT at real-time speed" : "");
     }
-    const uint32_t least_watched = watch_least_watched(&attached->watch);
+    const uint32_t least_watched = watch_log_least_watched(&attached->watch);
     if (least_watched != NO_INDEX) {
         printf("Unwatched:     a lapse of up to %s could have gone unseen, at %s\n",
                phrase_seconds(attached_bench_longest_unseen_us(attached)).text,

@@ -8,18 +8,18 @@ enum { MAX_TURN_EVENTS = 5 };
 
 /* A turn as events, as far as the first that is not allowed. */
 typedef struct {
-    const Contract *contract;
+    const SpecGraph *spec;
     uint32_t node;
     uint32_t labels[MAX_TURN_EVENTS];
     uint32_t edges[MAX_TURN_EVENTS];
     uint32_t count;
     bool forbidden;
-} Walk;
+} TurnEvents;
 
-BlockFollower block_follower_of(const Contract *contract, uint32_t block) {
-    return (BlockFollower){.contract = contract,
+BlockFollower block_follower_of(const SpecGraph *spec, uint32_t block) {
+    return (BlockFollower){.spec = spec,
                            .block = block,
-                           .covered = memory_array(csp_graph_size(&contract->graph), sizeof(bool)),
+                           .covered = memory_array(csp_graph_size(&spec->graph), sizeof(bool)),
                            .verdict = VERDICT_PASS};
 }
 
@@ -29,68 +29,68 @@ void block_follower_restart(BlockFollower *self) {
     }
 }
 
-static bool is_end(const Contract *contract, uint32_t node) {
-    return csp_graph_first(&contract->graph, node) == csp_graph_first(&contract->graph, node + 1);
+static bool is_end(const SpecGraph *spec, uint32_t node) {
+    return csp_graph_first(&spec->graph, node) == csp_graph_first(&spec->graph, node + 1);
 }
 
 bool block_follower_halted(const BlockFollower *self) {
-    return is_end(self->contract, self->node);
+    return is_end(self->spec, self->node);
 }
 
-static void step(Walk *self, ContractChannel channel, uint16_t value) {
+static void step(TurnEvents *self, SpecChannel channel, uint16_t value) {
     if (self->forbidden) {
         return;
     }
-    const uint32_t label = self->labels[self->count] = contract_label(channel, value);
+    const uint32_t label = self->labels[self->count] = spec_graph_label(channel, value);
     const uint32_t edge = self->edges[self->count++] =
-        contract_edge(self->contract, self->node, label);
+        spec_graph_edge(self->spec, self->node, label);
     self->forbidden = edge == NO_INDEX;
-    self->node = self->forbidden ? self->node : csp_graph_edges(&self->contract->graph)[edge].to;
+    self->node = self->forbidden ? self->node : csp_graph_edges(&self->spec->graph)[edge].to;
 }
 
 /* The next signal counts only where the specification looks at it. */
-static void step_inputs(Walk *self, uint16_t reading, uint16_t next) {
-    step(self, CONTRACT_DETECTORS, reading);
-    if (next == ASPECT_S6 || contract_offers(self->contract, self->node, CONTRACT_SIGNAL_NEXT)) {
-        step(self, CONTRACT_SIGNAL_NEXT, next);
+static void step_inputs(TurnEvents *self, uint16_t reading, uint16_t next) {
+    step(self, SPEC_DETECTORS, reading);
+    if (next == ASPECT_S6 || spec_graph_offers(self->spec, self->node, SPEC_SIGNAL_NEXT)) {
+        step(self, SPEC_SIGNAL_NEXT, next);
     }
 }
 
 bool block_follower_accepts(const BlockFollower *self, uint32_t node, uint16_t reading,
                             uint16_t next) {
-    Walk walk = {.contract = self->contract, .node = node};
+    TurnEvents walk = {.spec = self->spec, .node = node};
     step_inputs(&walk, reading, next);
-    return !walk.forbidden || is_end(self->contract, node);
+    return !walk.forbidden || is_end(self->spec, node);
 }
 
-static Walk walk_through(const BlockFollower *self, Turn turn) {
-    Walk walk = {.contract = self->contract, .node = self->node};
+static TurnEvents walk_through(const BlockFollower *self, BlockTurn turn) {
+    TurnEvents walk = {.spec = self->spec, .node = self->node};
     const bool says_safe = turn.report == ASPECT_S6;
     const bool halted = block_follower_halted(self);
     /* The safe state is entered without reading anything, and staying in it is no event. */
-    const bool enters_safe = says_safe && turn.next != ASPECT_S6 &&
-                             contract_offers(self->contract, self->node, CONTRACT_SEM);
+    const bool enters_safe =
+        says_safe && turn.next != ASPECT_S6 && spec_graph_offers(self->spec, self->node, SPEC_SEM);
     if (!halted && !enters_safe) {
         step_inputs(&walk, turn.reading, turn.next);
     }
     if (!halted || turn.shown > ASPECT_S1) {
-        step(&walk, CONTRACT_SEM, turn.shown);
+        step(&walk, SPEC_SEM, turn.shown);
     }
     if (aspect_permits(turn.opposing)) {
-        step(&walk, CONTRACT_SEM, turn.opposing);
+        step(&walk, SPEC_SEM, turn.opposing);
     }
     if (!halted || !says_safe) {
-        step(&walk, CONTRACT_SIGNAL_BEFORE, turn.report);
+        step(&walk, SPEC_SIGNAL_BEFORE, turn.report);
     }
     return walk;
 }
 
-bool block_follower_allows(const BlockFollower *self, Turn turn) {
+bool block_follower_allows(const BlockFollower *self, BlockTurn turn) {
     return !walk_through(self, turn).forbidden;
 }
 
-void block_follower_take(BlockFollower *self, Turn turn, const char *circumstance) {
-    const Walk walk = walk_through(self, turn);
+void block_follower_take(BlockFollower *self, BlockTurn turn, const char *circumstance) {
+    const TurnEvents walk = walk_through(self, turn);
     self->turns++;
     self->node = walk.node;
     u32_vector_append(&self->trace, walk.labels, walk.count);
@@ -99,13 +99,13 @@ void block_follower_take(BlockFollower *self, Turn turn, const char *circumstanc
     }
     if (walk.forbidden) {
         self->verdict = VERDICT_FAIL;
-        contract_initials(self->contract, walk.node, &self->allowed);
+        spec_graph_initials(self->spec, walk.node, &self->allowed);
         reason_set(&self->reason, "%s, with %s and %s%s, the specification does not allow %s",
                    circumstance,
-                   contract_label_text(contract_label(CONTRACT_DETECTORS, turn.reading)).text,
-                   contract_label_text(contract_label(CONTRACT_SIGNAL_NEXT, turn.next)).text,
+                   spec_graph_label_text(spec_graph_label(SPEC_DETECTORS, turn.reading)).text,
+                   spec_graph_label_text(spec_graph_label(SPEC_SIGNAL_NEXT, turn.next)).text,
                    aspect_permits(turn.opposing) ? " and the opposing signal at proceed" : "",
-                   contract_label_text(walk.labels[walk.count - 1]).text);
+                   spec_graph_label_text(walk.labels[walk.count - 1]).text);
     }
 }
 
@@ -118,23 +118,23 @@ void block_follower_spoil(BlockFollower *self, const char *reason) {
 
 uint32_t block_follower_coverage(const BlockFollower *self) {
     uint32_t count = 0;
-    for (uint32_t edge = 0; edge < csp_graph_size(&self->contract->graph); edge++) {
+    for (uint32_t edge = 0; edge < csp_graph_size(&self->spec->graph); edge++) {
         count += self->covered[edge];
     }
     return count;
 }
 
 uint32_t block_follower_missed_input(const BlockFollower *self) {
-    const CspEdge *edges = csp_graph_edges(&self->contract->graph);
-    const uint32_t count = csp_graph_size(&self->contract->graph);
-    bool *reached = memory_array(self->contract->node_count, sizeof *reached);
+    const CspEdge *edges = csp_graph_edges(&self->spec->graph);
+    const uint32_t count = csp_graph_size(&self->spec->graph);
+    bool *reached = memory_array(self->spec->node_count, sizeof *reached);
     reached[0] = true;
     for (uint32_t edge = 0; edge < count; edge++) {
         reached[edges[edge].to] |= self->covered[edge];
     }
     uint32_t edge = 0;
     while (edge < count && (self->covered[edge] || !reached[edges[edge].from] ||
-                            !contract_is_input(edges[edge].event))) {
+                            !spec_graph_is_input(edges[edge].event))) {
         edge++;
     }
     free(reached);

@@ -3,7 +3,7 @@
 
 #include "sim/base/reason.h"
 #include "sim/base/text_list.h"
-#include "sim/csp/conform/contract.h"
+#include "sim/csp/conform/spec_graph.h"
 #include "sim/scenario/verdict.h"
 
 /* A block's settled I/O. */
@@ -13,10 +13,10 @@ typedef struct {
     uint16_t shown;    /* by the signal that faces the traffic */
     uint16_t opposing; /* by the other one */
     uint16_t report;
-} Turn;
+} BlockTurn;
 
 typedef struct {
-    const Contract *contract;
+    const SpecGraph *spec;
     uint32_t block;
     uint32_t node;
     U32Vector trace; /* labels since the last start; after a failure the last is not allowed */
@@ -29,7 +29,7 @@ typedef struct {
     TextList notes;
 } BlockFollower;
 
-BlockFollower block_follower_of(const Contract *contract, uint32_t block);
+BlockFollower block_follower_of(const SpecGraph *spec, uint32_t block);
 
 /* The controller has been reset: a new trace begins. */
 void block_follower_restart(BlockFollower *self);
@@ -42,10 +42,10 @@ bool block_follower_accepts(const BlockFollower *self, uint32_t node, uint16_t r
                             uint16_t next);
 
 /* Whether the turn, whose inputs are accepted, could come next. */
-bool block_follower_allows(const BlockFollower *self, Turn turn);
+bool block_follower_allows(const BlockFollower *self, BlockTurn turn);
 
 /* Takes the turn; if it is not allowed, fails with `circumstance` in the reason. */
-void block_follower_take(BlockFollower *self, Turn turn, const char *circumstance);
+void block_follower_take(BlockFollower *self, BlockTurn turn, const char *circumstance);
 
 /* Makes a pass inconclusive. */
 void block_follower_spoil(BlockFollower *self, const char *reason);

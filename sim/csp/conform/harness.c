@@ -26,13 +26,13 @@ static void listen_to_port(void *owner, int64_t until_us) {
     if (port_wait(self->port, deadline_us, self->stop_descriptor) == WOKE_DESCRIPTOR) {
         reason_set(&self->trouble, "interrupted");
     }
-    DeviceEvent news;
-    while (port_next(self->port, &news)) {
-        if (news.kind == DEVICE_EVENT_OUTPUTS && layout_is_block(self->layout, news.controller)) {
-            memcpy(self->outputs[news.controller], news.values,
-                   BLOCK_FIRST_FIELD * sizeof *news.values);
-        } else if (news.kind == DEVICE_EVENT_STATE && news.state == DEVICE_LOST) {
-            lose(self, news.device, news.reason.text);
+    DeviceEvent event;
+    while (port_next(self->port, &event)) {
+        if (event.kind == DEVICE_EVENT_OUTPUTS && layout_is_block(self->layout, event.controller)) {
+            memcpy(self->outputs[event.controller], event.values,
+                   BLOCK_FIRST_FIELD * sizeof *event.values);
+        } else if (event.kind == DEVICE_EVENT_STATE && event.state == DEVICE_LOST) {
+            lose(self, event.device, event.reason.text);
         }
     }
 }

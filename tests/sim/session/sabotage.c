@@ -27,14 +27,14 @@ static const char INVARIANT[] =
     "invariants: [{id: Unsure, never: (B2.detector == INO and B2.aspect_forward != S1)"
     " for longer than %" PRId64 " us}]\n";
 
-Interval sabotage_stake(Subject subject) {
+Interval sabotage_stake(SabotageSubject subject) {
     static const Interval STAKES[] = {[SUBJECT_BLOCK] = {3500000, 9500000},
                                       [SUBJECT_INVARIANT] = {14000000, 18000000},
                                       [SUBJECT_CROSSING] = {20500000, 23500000}};
     return STAKES[subject];
 }
 
-Sabotage sabotage_none(Subject subject) {
+Sabotage sabotage_none(SabotageSubject subject) {
     return (Sabotage){.subject = subject,
                       .allowed_us = subject == SUBJECT_INVARIANT ? 300000 : SECOND_US,
                       .period_us = DEFAULT_PERIOD_US,
@@ -100,8 +100,8 @@ static void draw_stalls(Sabotage *self, Dice *dice) {
 }
 
 Sabotage sabotage_draw(uint64_t seed) {
-    static const Subject SUBJECTS[] = {SUBJECT_BLOCK, SUBJECT_BLOCK, SUBJECT_BLOCK,
-                                       SUBJECT_INVARIANT, SUBJECT_CROSSING};
+    static const SabotageSubject SUBJECTS[] = {SUBJECT_BLOCK, SUBJECT_BLOCK, SUBJECT_BLOCK,
+                                               SUBJECT_INVARIANT, SUBJECT_CROSSING};
     Dice dice = {seed, 0};
     Sabotage self = sabotage_none(SUBJECTS[dice_roll(&dice, 0, COUNT_OF(SUBJECTS) - 1)]);
     self.seed = seed;
@@ -123,10 +123,10 @@ typedef struct {
     Intervals occupied; /* by the train; in simulated time, as is the next */
     Intervals unsure;
     bool warned;
-} Witness;
+} RunObserver;
 
 static void see_event(void *context, const Event *event) {
-    Witness *self = context;
+    RunObserver *self = context;
     const bool enters = event->kind == EVENT_ENTERS || event->kind == EVENT_ENTERS_CROSSING;
     const bool leaves = event->kind == EVENT_LEAVES || event->kind == EVENT_LEAVES_CROSSING;
     if ((enters || leaves) && event->object == self->controller) {
@@ -138,14 +138,14 @@ static void see_event(void *context, const Event *event) {
 }
 
 static void see_tick(void *context, const Session *session, bool last) {
-    Witness *self = context;
+    RunObserver *self = context;
     if (session->started && !last) {
         self->zero_us = session->pace_clock.wall_us;
     }
 }
 
 static void see_note(void *context, const RunNote *note) {
-    Witness *self = context;
+    RunObserver *self = context;
     self->warned = self->warned || strstr(note->text, "cannot be watched closely") != NULL;
 }
 
@@ -196,16 +196,16 @@ static void load_bench(const Sabotage *self, const Layout *layout, Bench *bench)
 }
 
 /* Lapses under a train add up, and those against the invariant do not. */
-static void measure(const Witness *witness, const Plc *plc, SabotageResult *result) {
-    const bool adds_up = witness->sabotage->subject != SUBJECT_INVARIANT;
-    const Intervals *stakes = adds_up ? &witness->occupied : &witness->unsure;
+static void measure(const RunObserver *observer, const Plc *plc, SabotageResult *result) {
+    const bool adds_up = observer->sabotage->subject != SUBJECT_INVARIANT;
+    const Intervals *stakes = adds_up ? &observer->occupied : &observer->unsure;
     for (size_t i = 0; i < stakes->count; i++) {
-        const Interval stake = {witness->zero_us + stakes->items[i].from_us,
-                                later_by(stakes->items[i].to_us, witness->zero_us)};
+        const Interval stake = {observer->zero_us + stakes->items[i].from_us,
+                                later_by(stakes->items[i].to_us, observer->zero_us)};
         for (size_t j = 0; j < plc->permits.count; j++) {
             const Interval lapse = interval_within(plc->permits.items[j], stake);
             const int64_t length_us = interval_length_us(lapse);
-            const int64_t own_us = witness->sabotage->subject == SUBJECT_CROSSING || length_us == 0
+            const int64_t own_us = observer->sabotage->subject == SUBJECT_CROSSING || length_us == 0
                                        ? length_us
                                        : intervals_covered_us(&plc->told_stop, lapse);
             result->lapse_us = adds_up ? later_by(result->lapse_us, length_us)
@@ -222,29 +222,29 @@ SabotageResult sabotage_run(const Sabotage *self) {
     load_scenario(self, &scenario);
     const Layout *layout = &scenario.experiment.layout;
     load_bench(self, layout, &bench);
-    Witness witness = {self, bench.devices[0].controllers[0].number, .zero_us = NEVER};
-    Plc plc = plc_for(layout, witness.controller, self->program, &witness.zero_us);
-    simulated_bench_set(&plc, &self->link, &witness.zero_us, (Dice){self->seed, UINT32_MAX});
+    RunObserver observer = {self, bench.devices[0].controllers[0].number, .zero_us = NEVER};
+    Plc plc = plc_for(layout, observer.controller, self->program, &observer.zero_us);
+    simulated_bench_set(&plc, &self->link, &observer.zero_us, (Dice){self->seed, UINT32_MAX});
 
     Session *session =
         session_new(&(SessionPlan){.scenario = &scenario,
                                    .bench = &bench,
                                    .speed = 1,
-                                   .announcer = {&witness, skip_finding_report, see_note},
-                                   .observers = {{&witness, see_event, see_tick}}});
+                                   .announcer = {&observer, skip_finding_report, see_note},
+                                   .listeners = {{&observer, see_event, see_tick}}});
     session_run(session);
     SabotageResult result = {session->ruling.verdict,
                              .unseen_us = attached_bench_longest_unseen_us(session->attached),
-                             .warned = witness.warned};
+                             .warned = observer.warned};
     if (session->ruling.reason_count > 0) {
         memcpy(result.reason, session->ruling.reasons[0], REASON_BYTES);
     }
-    measure(&witness, &plc, &result);
+    measure(&observer, &plc, &result);
 
     session_destroy(session);
     plc_release(&plc);
-    intervals_release(&witness.occupied);
-    intervals_release(&witness.unsure);
+    intervals_release(&observer.occupied);
+    intervals_release(&observer.unsure);
     bench_release(&bench);
     scenario_release(&scenario);
     return result;

@@ -12,10 +12,10 @@ typedef enum {
     SUBJECT_INVARIANT, /* nor, by the scenario's own invariant, while its detector is unsure */
     SUBJECT_CROSSING,  /* X1 must not raise its barriers under a train */
     SUBJECT_COUNT
-} Subject;
+} SabotageSubject;
 
 typedef struct {
-    Subject subject;
+    SabotageSubject subject;
     int64_t allowed_us; /* the reaction time, or the invariant's own */
     int64_t period_us;
     Role role;
@@ -36,10 +36,10 @@ typedef struct {
 } SabotageResult;
 
 /* When the subject is at stake, in simulated time. */
-Interval sabotage_stake(Subject subject);
+Interval sabotage_stake(SabotageSubject subject);
 
 /* A correct PLC on a healthy bench with default settings. */
-Sabotage sabotage_none(Subject subject);
+Sabotage sabotage_none(SabotageSubject subject);
 
 /* A PLC that may have lapses, on a bench that may have anything wrong with it. */
 Sabotage sabotage_draw(uint64_t seed);

@@ -15,15 +15,15 @@ enum { QUEUE_SIZE = 4096 };
 
 typedef struct {
     int64_t arrives_us;
-    Envelope envelope;
+    BridgeMessage message;
     uint16_t values[BLOCK_SLOT_COUNT];
-} Packet;
+} TimedMessage;
 
 typedef struct {
-    Packet items[QUEUE_SIZE];
+    TimedMessage items[QUEUE_SIZE];
     size_t taken;
     size_t count;
-} Queue;
+} MessageQueue;
 
 /* The steps of an exchange, when railhil polls and when the device does. */
 typedef enum {
@@ -35,25 +35,25 @@ typedef enum {
     DEVICE_WRITE_ARRIVES,
     DEVICE_READ_ARRIVES,
     DEVICE_REPLY_ARRIVES,
-} Stage;
+} ExchangeStage;
 
 struct Port {
     const BenchDevice *device;
     uint32_t first_wire;
-    DeviceEvents *mailbox;
+    DeviceEvents *events;
     uint16_t staged[BLOCK_SLOT_COUNT];
     uint16_t flushed[BLOCK_SLOT_COUNT];
     uint64_t step;
     bool released;
-    Queue orders;
-    Queue reports;
+    MessageQueue orders;
+    MessageQueue reports;
 
-    Tracker tracker;
+    DeviceTracker tracker;
     uint16_t *values; /* the link's, by wire */
     uint16_t ordered[BLOCK_SLOT_COUNT];
     uint16_t in_flight[BLOCK_SLOT_COUNT];
     bool inputs_changed;
-    Stage stage;
+    ExchangeStage stage;
     int64_t stage_us; /* when it is due */
     int64_t tick_us;
     int64_t began_us;
@@ -99,43 +99,43 @@ static int64_t after_stalls(int64_t at_us, uint32_t kinds) {
 #define LINK_HELD (1U << STALL_PROCESS | 1U << STALL_CABLE)
 #define ENGINE_HELD (1U << STALL_PROCESS | 1U << STALL_ENGINE)
 
-static Packet *post(Queue *self, int64_t arrives_us) {
+static TimedMessage *post(MessageQueue *self, int64_t arrives_us) {
     assert(self->count - self->taken < QUEUE_SIZE);
     const int64_t last_us =
         self->count > self->taken ? self->items[(self->count - 1) % QUEUE_SIZE].arrives_us : 0;
-    Packet *packet = &self->items[self->count++ % QUEUE_SIZE];
+    TimedMessage *packet = &self->items[self->count++ % QUEUE_SIZE];
     packet->arrives_us = later_of(arrives_us, last_us);
     return packet;
 }
 
-static int64_t next_arrival_us(const Queue *self) {
+static int64_t next_arrival_us(const MessageQueue *self) {
     return self->taken < self->count ? self->items[self->taken % QUEUE_SIZE].arrives_us : NEVER;
 }
 
-static const Packet *take(Queue *self) {
+static const TimedMessage *take(MessageQueue *self) {
     return next_arrival_us(self) <= world.now_us ? &self->items[self->taken++ % QUEUE_SIZE] : NULL;
 }
 
 /* ---- The link */
 
 static void report(Port *self) {
-    Tracker *tracker = &self->tracker;
-    if (tracker->has_news || world.now_us - self->reported_us >= KEEP_ALIVE_US) {
+    DeviceTracker *tracker = &self->tracker;
+    if (tracker->report_due || world.now_us - self->reported_us >= KEEP_ALIVE_US) {
         tracker->report.sequence++;
-        Packet *packet = post(&self->reports, world.now_us + world.conditions.bridge_us);
-        packet->envelope =
-            (Envelope){.kind = KIND_REPORT, .reason = tracker->reason, .report = tracker->report};
+        TimedMessage *packet = post(&self->reports, world.now_us + world.conditions.bridge_us);
+        packet->message = (BridgeMessage){
+            .kind = MESSAGE_REPORT, .reason = tracker->reason, .report = tracker->report};
         memcpy(packet->values, self->values + self->first_wire, sizeof packet->values);
         tracker->report.sample_count = 0;
-        tracker->has_news = false;
+        tracker->report_due = false;
         self->reported_us = world.now_us;
     }
 }
 
 static void take_orders(Port *self) {
     const size_t size = BLOCK_FIRST_OUTPUT * sizeof(uint16_t);
-    for (const Packet *packet; (packet = take(&self->orders)) != NULL;) {
-        tracker_order(&self->tracker, packet->envelope.order, world.now_us);
+    for (const TimedMessage *packet; (packet = take(&self->orders)) != NULL;) {
+        tracker_order(&self->tracker, packet->message.order, world.now_us);
         memcpy(self->ordered, packet->values, size);
     }
     uint16_t *inputs = self->values + self->first_wire;
@@ -145,7 +145,7 @@ static void take_orders(Port *self) {
     }
 }
 
-static void go_to(Port *self, Stage stage, int64_t after_us) {
+static void go_to(Port *self, ExchangeStage stage, int64_t after_us) {
     self->stage = stage;
     self->stage_us = world.now_us + after_us;
 }
@@ -176,14 +176,14 @@ static bool begin_exchange(Port *self) {
     return true;
 }
 
-static void await_tick(Port *self, Stage stage) {
+static void await_tick(Port *self, ExchangeStage stage) {
     go_to(self, stage,
           later_of(self->tick_us - world.now_us, 0) + up_to(world.conditions.jitter_us));
 }
 
 static void poll_device(Port *self) {
     const int64_t wire_us = world.conditions.wire_us;
-    Tracker *tracker = &self->tracker;
+    DeviceTracker *tracker = &self->tracker;
     switch (self->stage) {
     case CLIENT_BEGINS:
         take_orders(self);
@@ -218,7 +218,7 @@ static void poll_device(Port *self) {
 static void serve_device(Port *self) {
     const int64_t wire_us = world.conditions.wire_us;
     const int64_t period_us = self->device->period_us;
-    Tracker *tracker = &self->tracker;
+    DeviceTracker *tracker = &self->tracker;
     switch (self->stage) {
     case DEVICE_BEGINS:
         if (begin_exchange(self)) {
@@ -308,7 +308,7 @@ Port *port_open(const Bench *bench, const Layout *layout, Reason *why) {
     Port *self = memory_array(1, sizeof *self);
     self->device = &bench->devices[0];
     self->first_wire = wire_of(layout, self->device->controllers[0].number, 0);
-    self->mailbox = memory_checked(device_events_new(bench, layout, world.now_us));
+    self->events = memory_checked(device_events_new(bench, layout, world.now_us));
     self->values = memory_array(wire_count, sizeof(uint16_t));
     memory_checked(tracker_init(&self->tracker, self->device) ? self : NULL);
     self->stage = self->device->role == ROLE_CLIENT ? CLIENT_BEGINS : DEVICE_BEGINS;
@@ -319,7 +319,7 @@ Port *port_open(const Bench *bench, const Layout *layout, Reason *why) {
 bool port_close(Port *self, Reason *why) {
     (void)why;
     tracker_release(&self->tracker);
-    device_events_destroy(self->mailbox);
+    device_events_destroy(self->events);
     free(self->values);
     free(self);
     world.port = NULL;
@@ -327,8 +327,9 @@ bool port_close(Port *self, Reason *why) {
 }
 
 static void send_order(Port *self, int64_t after_us) {
-    Packet *packet = post(&self->orders, world.now_us + after_us + world.conditions.bridge_us);
-    packet->envelope.order = (DeviceOrder){self->released ? self->step : 0, false};
+    TimedMessage *packet =
+        post(&self->orders, world.now_us + after_us + world.conditions.bridge_us);
+    packet->message.order = (DeviceOrder){self->released ? self->step : 0, false};
     memcpy(packet->values, self->flushed, sizeof packet->values);
 }
 
@@ -361,17 +362,17 @@ uint64_t port_flush(Port *self) {
     return changed || self->step == 0 ? port_mark(self) : self->step;
 }
 
-static bool find_news(Port *self, DeviceEvent *news, bool taking) {
-    while (!device_events_next(self->mailbox, news, taking)) {
-        const Packet *packet = take(&self->reports);
+static bool find_event(Port *self, DeviceEvent *event, bool taking) {
+    while (!device_events_next(self->events, event, taking)) {
+        const TimedMessage *packet = take(&self->reports);
         if (packet == NULL) {
             return false;
         }
-        memcpy(device_events_outputs(self->mailbox) + self->first_wire, packet->values,
+        memcpy(device_events_outputs(self->events) + self->first_wire, packet->values,
                sizeof packet->values);
-        const Envelope envelope = packet->envelope;
-        device_events_report(self->mailbox, &envelope, self->step, monotonic_us());
-        if (!self->released && envelope.report.phase >= DEVICE_PHASE_READY) {
+        const BridgeMessage message = packet->message;
+        device_events_report(self->events, &message, self->step, monotonic_us());
+        if (!self->released && message.report.phase >= DEVICE_PHASE_READY) {
             self->released = true;
             send_order(self, 0);
         }
@@ -379,25 +380,25 @@ static bool find_news(Port *self, DeviceEvent *news, bool taking) {
     return true;
 }
 
-bool port_next(Port *self, DeviceEvent *news) {
-    return find_news(self, news, true);
+bool port_next(Port *self, DeviceEvent *event) {
+    return find_event(self, event, true);
 }
 
-Woke port_wait(Port *self, int64_t deadline_us, int descriptor) {
+WakeCause port_wait(Port *self, int64_t deadline_us, int descriptor) {
     (void)descriptor;
     deadline_us = later_by(deadline_us, up_to(world.conditions.jitter_us));
-    while (!find_news(self, &(DeviceEvent){0}, false)) {
+    while (!find_event(self, &(DeviceEvent){0}, false)) {
         if (world.now_us >= deadline_us) {
             return WOKE_DEADLINE;
         }
         pass_time(
             earlier_of(deadline_us, earlier_of(next_event_us(), next_arrival_us(&self->reports))));
     }
-    return WOKE_NEWS;
+    return WOKE_EVENT;
 }
 
 const DeviceStatus *port_device(const Port *self, uint32_t device) {
-    return device_events_status(self->mailbox, device);
+    return device_events_status(self->events, device);
 }
 
 void port_cut(Port *self, uint32_t device, bool cut) {

@@ -17,7 +17,7 @@
                   VERDICT_NAMES[result.verdict], result.reason);                                   \
     } while (false)
 
-static Sabotage lapsing(Subject subject, int64_t from_ms, int64_t for_ms) {
+static Sabotage lapsing(SabotageSubject subject, int64_t from_ms, int64_t for_ms) {
     Sabotage run = sabotage_none(subject);
     run.program.lapses[0] = (Interval){MS(from_ms), MS(from_ms + for_ms)};
     return run;
@@ -28,7 +28,7 @@ static Stall stall(StallKind kind, int64_t from_ms, int64_t for_ms) {
 }
 
 Test(unwatched, a_healthy_bench_passes_and_says_what_it_could_have_missed) {
-    for (Subject subject = 0; subject < SUBJECT_COUNT; subject++) {
+    for (SabotageSubject subject = 0; subject < SUBJECT_COUNT; subject++) {
         for (Role role = ROLE_CLIENT; role <= ROLE_SERVER; role++) {
             Sabotage run = sabotage_none(subject);
             run.role = role;

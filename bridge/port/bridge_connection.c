@@ -1,4 +1,4 @@
-#include "bridge/port/uplink.h"
+#include "bridge/port/bridge_connection.h"
 
 #include <stdlib.h>
 
@@ -8,9 +8,9 @@
 #include "sim/base/monotonic.h"
 
 /* A bridge that comes back has reset its devices, so a run is never resumed. */
-typedef enum { SESSION_CALLING, SESSION_JOINED, SESSION_OVER } Session;
+typedef enum { CONNECTION_CALLING, CONNECTION_JOINED, CONNECTION_OVER } ConnectionState;
 
-struct Uplink {
+struct BridgeConnection {
     const Bench *bench;
     Bridge *local; /* NULL if the bridge stands alone */
     ZSocket remote;
@@ -18,15 +18,15 @@ struct Uplink {
     int descriptor;
     uint16_t *ignored; /* by wire: outputs that arrive while closing */
     uint64_t fingerprint;
-    Session session;
+    ConnectionState state;
     int64_t heard_us;
     Reason trouble;
 };
 
-static bool attach(Uplink *self, uint32_t wire_count, Reason *why) {
+static bool attach(BridgeConnection *self, uint32_t wire_count, Reason *why) {
     const ZmqAddress *address = &self->bench->bridge;
     if (address->endpoint[0] == '\0') {
-        self->session = SESSION_JOINED;
+        self->state = CONNECTION_JOINED;
         self->local = bridge_start(self->bench, wire_count, why);
         self->socket = self->local != NULL ? bridge_reports(self->local) : NULL;
     } else if (zsocket_open(&self->remote, ZMQ_DEALER, address, false, why)) {
@@ -39,13 +39,13 @@ static bool attach(Uplink *self, uint32_t wire_count, Reason *why) {
     return self->socket != NULL;
 }
 
-Uplink *uplink_open(const Bench *bench, uint32_t wire_count, Reason *why) {
-    Uplink *self = calloc(1, sizeof *self);
+BridgeConnection *bridge_connection_open(const Bench *bench, uint32_t wire_count, Reason *why) {
+    BridgeConnection *self = calloc(1, sizeof *self);
     reason_set(why, "out of memory");
     if (self == NULL) {
         return NULL;
     }
-    *self = (Uplink){.bench = bench, .ignored = calloc(wire_count, sizeof(uint16_t))};
+    *self = (BridgeConnection){.bench = bench, .ignored = calloc(wire_count, sizeof(uint16_t))};
     if (self->ignored == NULL || !attach(self, wire_count, why)) {
         free(self->ignored);
         free(self);
@@ -70,17 +70,17 @@ static int64_t longest_stop_us(const Bench *bench) {
     return longest_us;
 }
 
-static bool say_goodbye(Uplink *self, Reason *why) {
-    Envelope message = {.kind = KIND_BYE};
+static bool say_goodbye(BridgeConnection *self, Reason *why) {
+    BridgeMessage message = {.kind = MESSAGE_BYE};
     const bool sent = message_send(&message, self->bench, NULL, self->socket);
-    if (self->session == SESSION_CALLING) {
+    if (self->state == CONNECTION_CALLING) {
         return true;
     }
     const int64_t deadline_us = monotonic_us() + SILENCE_LIMIT_US + longest_stop_us(self->bench);
-    while (sent && self->session == SESSION_JOINED && monotonic_us() < deadline_us &&
+    while (sent && self->state == CONNECTION_JOINED && monotonic_us() < deadline_us &&
            zsocket_await(self->socket, deadline_us, -1)) {
         if (message_receive(&message, self->bench, self->ignored, self->socket) &&
-            message.kind == KIND_CLOSED) {
+            message.kind == MESSAGE_CLOSED) {
             return message.reason.text[0] == '\0' ||
                    reason_set(why, "the bridge says: %s", message.reason.text);
         }
@@ -89,7 +89,7 @@ static bool say_goodbye(Uplink *self, Reason *why) {
                       self->bench->bridge.endpoint);
 }
 
-bool uplink_close(Uplink *self, Reason *why) {
+bool bridge_connection_close(BridgeConnection *self, Reason *why) {
     if (self == NULL) {
         return true;
     }
@@ -100,59 +100,60 @@ bool uplink_close(Uplink *self, Reason *why) {
     return safe;
 }
 
-bool uplink_order(Uplink *self, const Envelope *order, const uint16_t *values) {
+bool bridge_connection_order(BridgeConnection *self, const BridgeMessage *order,
+                             const uint16_t *values) {
     if (self->local != NULL) {
         return bridge_order(self->local, order, values);
     }
-    if (self->session == SESSION_JOINED) {
+    if (self->state == CONNECTION_JOINED) {
         message_send(order, self->bench, values, self->socket);
     }
     return false;
 }
 
-static void note_trouble(Uplink *self, const char *what) {
+static void note_trouble(BridgeConnection *self, const char *what) {
     reason_set(&self->trouble, "the bridge at %s %s", self->bench->bridge.endpoint, what);
-    self->session = self->session == SESSION_CALLING ? SESSION_CALLING : SESSION_OVER;
+    self->state = self->state == CONNECTION_CALLING ? CONNECTION_CALLING : CONNECTION_OVER;
 }
 
-bool uplink_receive(Uplink *self, Envelope *report, uint16_t *values) {
+bool bridge_connection_receive(BridgeConnection *self, BridgeMessage *report, uint16_t *values) {
     while (message_receive(report, self->bench,
-                           self->session == SESSION_JOINED ? values : self->ignored,
+                           self->state == CONNECTION_JOINED ? values : self->ignored,
                            self->socket)) {
         self->heard_us = monotonic_us();
-        if (self->session == SESSION_OVER) {
+        if (self->state == CONNECTION_OVER) {
             continue;
         }
-        if (report->kind == KIND_WELCOME) {
-            self->session = SESSION_JOINED;
-        } else if (report->kind == KIND_CLOSED) {
+        if (report->kind == MESSAGE_WELCOME) {
+            self->state = CONNECTION_JOINED;
+        } else if (report->kind == MESSAGE_CLOSED) {
             note_trouble(self, report->reason.text);
-        } else if (report->kind != KIND_REPORT) {
+        } else if (report->kind != MESSAGE_REPORT) {
             note_trouble(self, "speaks another version of the protocol");
-        } else if (self->session == SESSION_JOINED) {
+        } else if (self->state == CONNECTION_JOINED) {
             return true;
         }
     }
     return false;
 }
 
-void uplink_keep_alive(Uplink *self, int64_t now_us) {
-    if (self->local != NULL || self->session == SESSION_OVER) {
+void bridge_connection_keep_alive(BridgeConnection *self, int64_t now_us) {
+    if (self->local != NULL || self->state == CONNECTION_OVER) {
         return;
     }
-    const bool joined = self->session == SESSION_JOINED;
+    const bool joined = self->state == CONNECTION_JOINED;
     if (joined && now_us - self->heard_us > SILENCE_LIMIT_US) {
         note_trouble(self, "has gone silent");
         return;
     }
-    const Envelope hello = {.kind = KIND_HELLO, .hello = {self->fingerprint, joined}};
+    const BridgeMessage hello = {.kind = MESSAGE_HELLO, .hello = {self->fingerprint, joined}};
     message_send(&hello, self->bench, NULL, self->socket);
 }
 
-const char *uplink_trouble(const Uplink *self) {
-    return self->session == SESSION_JOINED ? NULL : self->trouble.text;
+const char *bridge_connection_trouble(const BridgeConnection *self) {
+    return self->state == CONNECTION_JOINED ? NULL : self->trouble.text;
 }
 
-int uplink_descriptor(const Uplink *self) {
+int bridge_connection_descriptor(const BridgeConnection *self) {
     return self->descriptor;
 }

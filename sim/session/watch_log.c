@@ -1,4 +1,4 @@
-#include "sim/session/watch.h"
+#include "sim/session/watch_log.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -6,12 +6,12 @@
 #include "sim/base/memory.h"
 #include "sim/base/sorted_times.h"
 
-Watch watch_for(uint32_t device_count) {
-    return (Watch){.devices = memory_array(device_count, sizeof(DeviceWatch)),
-                   .device_count = device_count};
+WatchLog watch_log_for(uint32_t device_count) {
+    return (WatchLog){.devices = memory_array(device_count, sizeof(DeviceWatchLog)),
+                      .device_count = device_count};
 }
 
-void watch_release(Watch *self) {
+void watch_log_release(WatchLog *self) {
     for (uint32_t device = 0; device < self->device_count; device++) {
         intervals_release(&self->devices[device].stalls);
         free(self->devices[device].unconfirmed);
@@ -20,11 +20,11 @@ void watch_release(Watch *self) {
     intervals_release(&self->undelivered);
     free(self->changes);
     free(self->devices);
-    *self = (Watch){0};
+    *self = (WatchLog){0};
 }
 
-void watch_input_sent(Watch *self, uint32_t device, SentInput input, uint16_t value) {
-    DeviceWatch *watch = &self->devices[device];
+void watch_log_input_sent(WatchLog *self, uint32_t device, SentInput input, uint16_t value) {
+    DeviceWatchLog *watch = &self->devices[device];
     if (watch->cut) {
         return;
     }
@@ -40,15 +40,15 @@ void watch_input_sent(Watch *self, uint32_t device, SentInput input, uint16_t va
     watch->unconfirmed[watch->unconfirmed_count++] = input;
 }
 
-void watch_outputs_changed(Watch *self, uint32_t device, uint32_t controller, uint32_t traits,
-                           int64_t at_us) {
+void watch_log_outputs_changed(WatchLog *self, uint32_t device, uint32_t controller,
+                               uint32_t traits, int64_t at_us) {
     self->changes = memory_grow(self->changes, self->change_count, sizeof(OutputChange));
     self->changes[self->change_count++] = (OutputChange){
         {earlier_of(self->devices[device].read_us, at_us), at_us}, controller, device, traits};
 }
 
 /* The inputs of all steps up to that one had reached the device by then. */
-static void note_delivery(Watch *self, DeviceWatch *watch, uint64_t step, int64_t by_us) {
+static void note_delivery(WatchLog *self, DeviceWatchLog *watch, uint64_t step, int64_t by_us) {
     size_t done = 0;
     for (; done < watch->unconfirmed_count && watch->unconfirmed[done].step <= step; done++) {
         const SentInput *input = &watch->unconfirmed[done];
@@ -65,7 +65,7 @@ static void note_delivery(Watch *self, DeviceWatch *watch, uint64_t step, int64_
     }
 }
 
-static void note_gap(Watch *self, DeviceWatch *watch, Interval gap) {
+static void note_gap(WatchLog *self, DeviceWatchLog *watch, Interval gap) {
     const int64_t length_us = interval_length_us(gap);
     if (length_us == 0) {
         return;
@@ -82,8 +82,8 @@ static void note_gap(Watch *self, DeviceWatch *watch, Interval gap) {
     }
 }
 
-Interval watch_confirmed(Watch *self, uint32_t device, Confirmation confirmation) {
-    DeviceWatch *watch = &self->devices[device];
+Interval watch_log_confirmed(WatchLog *self, uint32_t device, Confirmation confirmation) {
+    DeviceWatchLog *watch = &self->devices[device];
     /* railhil's poll confirms what the poll before it delivered. If it has heard of that one, it
      * knows when the step went out, and that no other read lies between the two. */
     const bool is_next_read = watch->polled && confirmation.exchanges == watch->exchanges + 1;
@@ -107,8 +107,8 @@ Interval watch_confirmed(Watch *self, uint32_t device, Confirmation confirmation
     return gap;
 }
 
-void watch_cut(Watch *self, uint32_t device, bool cut, int64_t at_us) {
-    DeviceWatch *watch = &self->devices[device];
+void watch_log_cut(WatchLog *self, uint32_t device, bool cut, int64_t at_us) {
+    DeviceWatchLog *watch = &self->devices[device];
     watch->cut = cut;
     if (cut) {
         note_delivery(self, watch, UINT64_MAX, at_us);
@@ -117,17 +117,17 @@ void watch_cut(Watch *self, uint32_t device, bool cut, int64_t at_us) {
     watch->read_us = later_of(watch->read_us, at_us);
 }
 
-void watch_end(Watch *self, uint32_t device, int64_t at_us) {
-    DeviceWatch *watch = &self->devices[device];
+void watch_log_end(WatchLog *self, uint32_t device, int64_t at_us) {
+    DeviceWatchLog *watch = &self->devices[device];
     if (watch->kept && !watch->cut && at_us - watch->heard_us > watch->sound_gap_us) {
         note_gap(self, watch, (Interval){watch->read_us, at_us});
     }
 }
 
-int64_t watch_known_until_us(const Watch *self) {
+int64_t watch_log_known_until_us(const WatchLog *self) {
     int64_t until_us = NEVER;
     for (uint32_t device = 0; device < self->device_count; device++) {
-        const DeviceWatch *watch = &self->devices[device];
+        const DeviceWatchLog *watch = &self->devices[device];
         if (watch->kept && !watch->cut) {
             until_us = earlier_of(until_us, watch->read_us);
         }
@@ -138,7 +138,7 @@ int64_t watch_known_until_us(const Watch *self) {
     return until_us;
 }
 
-int64_t watch_ordinary_us(const Watch *self) {
+int64_t watch_log_ordinary_us(const WatchLog *self) {
     int64_t longest_us = 0;
     for (uint32_t device = 0; device < self->device_count; device++) {
         longest_us = later_of(longest_us, self->devices[device].ordinary_us);
@@ -146,7 +146,7 @@ int64_t watch_ordinary_us(const Watch *self) {
     return longest_us;
 }
 
-uint32_t watch_least_watched(const Watch *self) {
+uint32_t watch_log_least_watched(const WatchLog *self) {
     uint32_t least = NO_INDEX;
     int64_t longest_us = 0;
     for (uint32_t device = 0; device < self->device_count; device++) {
@@ -158,7 +158,7 @@ uint32_t watch_least_watched(const Watch *self) {
     return least;
 }
 
-uint32_t watch_stalled_in(const Watch *self, Interval window) {
+uint32_t watch_log_stalled_in(const WatchLog *self, Interval window) {
     for (uint32_t device = 0; device < self->device_count; device++) {
         if (intervals_meeting(&self->devices[device].stalls, window) != NULL) {
             return device;
@@ -167,17 +167,17 @@ uint32_t watch_stalled_in(const Watch *self, Interval window) {
     return NO_INDEX;
 }
 
-size_t watch_first_change_from(const Watch *self, int64_t at_us) {
+size_t watch_log_first_change_from(const WatchLog *self, int64_t at_us) {
     return sorted_times_count_before(self->changes, self->change_count, sizeof(OutputChange),
                                      offsetof(OutputChange, really.to_us), at_us);
 }
 
-const Interval *watch_eventful_stall(const Watch *self, int64_t before_us) {
+const Interval *watch_log_eventful_stall(const WatchLog *self, int64_t before_us) {
     for (uint32_t device = 0; device < self->device_count; device++) {
         const Intervals *stalls = &self->devices[device].stalls;
         for (size_t i = 0; i < stalls->count && stalls->items[i].from_us < before_us; i++) {
             const Interval *stall = &stalls->items[i];
-            const size_t change = watch_first_change_from(self, stall->from_us);
+            const size_t change = watch_log_first_change_from(self, stall->from_us);
             if (intervals_meeting(&self->undelivered, *stall) != NULL ||
                 (change < self->change_count &&
                  self->changes[change].really.from_us <= stall->to_us)) {
@@ -188,17 +188,17 @@ const Interval *watch_eventful_stall(const Watch *self, int64_t before_us) {
     return NULL;
 }
 
-int64_t watch_earliest_us(const Watch *self, int64_t at_us) {
+int64_t watch_log_earliest_us(const WatchLog *self, int64_t at_us) {
     int64_t earliest_us = at_us;
-    for (size_t i = watch_first_change_from(self, at_us);
+    for (size_t i = watch_log_first_change_from(self, at_us);
          i < self->change_count && self->changes[i].really.to_us == at_us; i++) {
         earliest_us = earlier_of(earliest_us, self->changes[i].really.from_us);
     }
     return earliest_us;
 }
 
-int64_t watch_stalled_outside_us(const Watch *self, uint32_t device, Interval window,
-                                 const Intervals *apart_from) {
+int64_t watch_log_stalled_outside_us(const WatchLog *self, uint32_t device, Interval window,
+                                     const Intervals *apart_from) {
     const Intervals *stalls = &self->devices[device].stalls;
     int64_t total_us = 0;
     for (size_t i = intervals_first_from(stalls, window.from_us);

@@ -1,4 +1,4 @@
-#include "sim/csp/conform/contract.h"
+#include "sim/csp/conform/spec_graph.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -15,14 +15,14 @@ static const struct {
     const char *name;
     const char *const *values;
     uint16_t value_count;
-} CHANNELS[CONTRACT_CHANNELS] = {
+} CHANNELS[SPEC_CHANNELS] = {
     {"detectors", READING_NAMES, READING_CLEAR + 1},
     {"signal_next", ASPECT_NAMES, ASPECT_S6 + 1},
     {"sem", ASPECT_NAMES, ASPECT_S6 + 1},
     {"signal_before", ASPECT_NAMES, ASPECT_S6 + 1},
 };
 
-CspText contract_label_text(uint32_t label) {
+CspText spec_graph_label_text(uint32_t label) {
     const uint32_t channel = label >> 16;
     const uint16_t value = (uint16_t)label;
     CspText text;
@@ -36,19 +36,20 @@ CspText contract_label_text(uint32_t label) {
 }
 
 typedef struct {
-    Contract *contract;
+    SpecGraph *spec;
     CspExpr *process;
     Place place;
     CspMachine machine;
     CspNormal normal;
-} Building;
+} GraphBuilder;
 
-static uint32_t label_of(const Building *self, CspEvent event) {
+static uint32_t label_of(const GraphBuilder *self, CspEvent event) {
     const CspText text = csp_event_text(self->machine.model, event);
-    for (ContractChannel channel = 0; channel < CONTRACT_CHANNELS; channel++) {
+    for (SpecChannel channel = 0; channel < SPEC_CHANNELS; channel++) {
         for (uint16_t value = 0; value < CHANNELS[channel].value_count; value++) {
-            if (strcmp(contract_label_text(contract_label(channel, value)).text, text.text) == 0) {
-                return contract_label(channel, value);
+            if (strcmp(spec_graph_label_text(spec_graph_label(channel, value)).text, text.text) ==
+                0) {
+                return spec_graph_label(channel, value);
             }
         }
     }
@@ -59,10 +60,10 @@ static uint32_t label_of(const Building *self, CspEvent event) {
 }
 
 static void build(void *context) {
-    Building *self = context;
-    Contract *contract = self->contract;
+    GraphBuilder *self = context;
+    SpecGraph *spec = self->spec;
     csp_normal_start(&self->normal, csp_machine_start(&self->machine, self->process));
-    u32_vector_push(&contract->entries, NO_INDEX);
+    u32_vector_push(&spec->entries, NO_INDEX);
     for (uint32_t node = 0; node < self->normal.node_count; node++) {
         csp_machine_mind_states(&self->machine, self->normal.node_count);
         const CspNode *from = self->normal.nodes[node];
@@ -71,23 +72,22 @@ static void build(void *context) {
                 continue;
             }
             const uint32_t to = csp_normal_after(&self->normal, node, from->initials[i]);
-            if (to == contract->entries.count) {
-                u32_vector_push(&contract->entries, csp_graph_size(&contract->graph));
+            if (to == spec->entries.count) {
+                u32_vector_push(&spec->entries, csp_graph_size(&spec->graph));
             }
-            csp_graph_add(&contract->graph,
-                          (CspEdge){node, label_of(self, from->initials[i]), to, 0});
+            csp_graph_add(&spec->graph, (CspEdge){node, label_of(self, from->initials[i]), to, 0});
         }
     }
-    contract->node_count = self->normal.node_count;
-    if (!contract_offers(contract, 0, CONTRACT_DETECTORS)) {
+    spec->node_count = self->normal.node_count;
+    if (!spec_graph_offers(spec, 0, SPEC_DETECTORS)) {
         csp_refuse(self->machine.model, self->place,
                    "the specification must start by accepting a reading on 'detectors'");
     }
 }
 
-CspStatus contract_load(Contract *self, const char *path, const char *process, AspectRule rule,
-                        Diagnostic *diagnostic) {
-    *self = (Contract){0};
+CspStatus spec_graph_load(SpecGraph *self, const char *path, const char *process, AspectRule rule,
+                          Diagnostic *diagnostic) {
+    *self = (SpecGraph){0};
     const char *file = path != NULL ? path : "the built-in block.csp";
     char variant[NAME_SIZE] = "SPEC";
     if (path == NULL && (rule.three_aspect || rule.stop_behind_dark)) {
@@ -99,7 +99,7 @@ CspStatus contract_load(Contract *self, const char *path, const char *process, A
     CspModel *model =
         path != NULL ? csp_model_read(path, diagnostic)
                      : csp_model_parse(file, (const char *)BUILT_IN, sizeof BUILT_IN, diagnostic);
-    Building building = {.contract = self, .place = {.file = file}};
+    GraphBuilder building = {.spec = self, .place = {.file = file}};
     if (model != NULL) {
         building.process = csp_model_expression(model, process, building.place, diagnostic);
     }
@@ -116,7 +116,7 @@ CspStatus contract_load(Contract *self, const char *path, const char *process, A
 }
 
 /* The first edge out of the node whose label has those bits under the mask. */
-static uint32_t find_edge(const Contract *self, uint32_t node, uint32_t label, uint32_t mask) {
+static uint32_t find_edge(const SpecGraph *self, uint32_t node, uint32_t label, uint32_t mask) {
     const uint32_t end = csp_graph_first(&self->graph, node + 1);
     for (uint32_t edge = csp_graph_first(&self->graph, node); edge < end; edge++) {
         if ((csp_graph_edges(&self->graph)[edge].event & mask) == label) {
@@ -126,22 +126,22 @@ static uint32_t find_edge(const Contract *self, uint32_t node, uint32_t label, u
     return NO_INDEX;
 }
 
-uint32_t contract_edge(const Contract *self, uint32_t node, uint32_t label) {
+uint32_t spec_graph_edge(const SpecGraph *self, uint32_t node, uint32_t label) {
     return find_edge(self, node, label, UINT32_MAX);
 }
 
-bool contract_offers(const Contract *self, uint32_t node, ContractChannel channel) {
-    return find_edge(self, node, contract_label(channel, 0), ~(uint32_t)UINT16_MAX) != NO_INDEX;
+bool spec_graph_offers(const SpecGraph *self, uint32_t node, SpecChannel channel) {
+    return find_edge(self, node, spec_graph_label(channel, 0), ~(uint32_t)UINT16_MAX) != NO_INDEX;
 }
 
-void contract_initials(const Contract *self, uint32_t node, U32Vector *labels) {
+void spec_graph_initials(const SpecGraph *self, uint32_t node, U32Vector *labels) {
     const uint32_t end = csp_graph_first(&self->graph, node + 1);
     for (uint32_t edge = csp_graph_first(&self->graph, node); edge < end; edge++) {
         u32_vector_push(labels, csp_graph_edges(&self->graph)[edge].event);
     }
 }
 
-void contract_trace_to(const Contract *self, uint32_t edge, U32Vector *labels) {
+void spec_graph_trace_to(const SpecGraph *self, uint32_t edge, U32Vector *labels) {
     const CspEdge *edges = csp_graph_edges(&self->graph);
     labels->count = 0;
     for (; edge != NO_INDEX; edge = self->entries.items[edges[edge].from]) {
@@ -150,7 +150,7 @@ void contract_trace_to(const Contract *self, uint32_t edge, U32Vector *labels) {
     u32_vector_reverse(labels);
 }
 
-void contract_release(Contract *self) {
+void spec_graph_release(SpecGraph *self) {
     csp_graph_release(&self->graph);
     u32_vector_release(&self->entries);
 }

@@ -4,8 +4,8 @@
  * every train, or keeps its barriers down, and would pass whatever its program does. */
 #pragma once
 
-#include "sim/benchfile/reader.h"
+#include "sim/benchfile/bench_reader.h"
 
 /* Refuses a controller whose decisive output is not wired, and cautions about lesser holes.
  * `first` is the index of the device's first entry. */
-bool coverage_check(const Reader *reader, uint32_t device, uint32_t first);
+bool map_holes_check(const BenchReader *reader, uint32_t device, uint32_t first);

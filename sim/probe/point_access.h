@@ -2,23 +2,25 @@
 #pragma once
 
 #include "bridge/modbus/client.h"
-#include "sim/probe/survey.h"
+#include "sim/probe/device_probe.h"
 
 typedef struct {
-    Survey *survey;
+    DeviceProbe *probe;
     const BenchDevice *flat; /* the device, with the survey's flat map */
-    Client *client;
+    ModbusClient *client;
     ModbusImage *image;
-    Span *spans; /* the reads that a run would make, and of its inputs too, less those refused */
+    ModbusSpan
+        *spans; /* the reads that a run would make, and of its inputs too, less those refused */
     uint32_t span_count;
-} Target;
+} PointAccess;
 
-void target_init(Target *self, Survey *survey, const BenchDevice *flat, Client *client);
-void target_release(Target *self);
+void point_access_init(PointAccess *self, DeviceProbe *probe, const BenchDevice *flat,
+                       ModbusClient *client);
+void point_access_release(PointAccess *self);
 
 /* Reads every point that can be read into the survey. A request that the device refuses is taken
  * apart to find the points at fault. False, with a finding, if the exchange failed otherwise. */
-bool target_read(Target *self);
+bool point_access_read(PointAccess *self);
 
 /* Writes one line, leaving the other bits of its register as the device has them. */
-bool target_write(Target *self, uint32_t line, uint16_t value, Trouble *trouble);
+bool point_access_write(PointAccess *self, uint32_t line, uint16_t value, RequestError *error);

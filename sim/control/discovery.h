@@ -8,10 +8,10 @@
 #include "sim/base/reason.h"
 
 /* The endpoint for this process, with the folder made. */
-bool rendezvous_own(char endpoint[BENCH_PATH_SIZE], Reason *why);
+bool discovery_own(char endpoint[BENCH_PATH_SIZE], Reason *why);
 
 /* The endpoint of the run in that process or, with 0, of the only run there is. */
-bool rendezvous_find(pid_t process, char endpoint[BENCH_PATH_SIZE], Reason *why);
+bool discovery_find(pid_t process, char endpoint[BENCH_PATH_SIZE], Reason *why);
 
 /* Removes the files of an ipc:// endpoint that this process has stopped listening on. */
-void rendezvous_leave(const char *endpoint);
+void discovery_leave(const char *endpoint);

@@ -8,10 +8,10 @@ typedef struct {
     int64_t reaction_us; /* that a controller has to answer */
     int64_t hold_us;     /* that an answer must stand; 0 for the default */
     bool pairs;          /* every input after every other, also by the wall clock */
-} DrivePlan;
+} BlockTestPlan;
 
 /* Fails unless enough of the block's points are wired for a test. */
-bool drive_check_wiring(const Layout *layout, const Bench *bench, uint32_t block, Reason *why);
+bool block_test_check_wiring(const Layout *layout, const Bench *bench, uint32_t block, Reason *why);
 
 /* Tests the observer's block, and leaves the result with the observer. */
-void drive_block(Harness *harness, BlockFollower *block_follower, DrivePlan plan);
+void block_test_run(Harness *harness, BlockFollower *follower, BlockTestPlan plan);

@@ -26,13 +26,13 @@ typedef enum {
     CAUSE_FORCE,
     CAUSE_UNUSED,
     CAUSE_INTERRUPTED,
-} SurveyCause;
+} DiagnosisCause;
 
 /* Indexed by value, ending in NULL. */
-extern const char *const SURVEY_CAUSE_NAMES[];
+extern const char *const DIAGNOSIS_CAUSE_NAMES[];
 
 typedef struct {
-    SurveyCause cause;
+    DiagnosisCause cause;
     uint32_t subject;   /* tells findings of one cause apart, such as a line's index */
     bool is_warning;    /* a run could still work */
     const char *advice; /* a literal, or NULL */
@@ -48,9 +48,9 @@ typedef struct {
     bool has_moved;
     bool forced;
     uint16_t forced_value;
-} SurveyLine;
+} ProbeLine;
 
-typedef struct Survey Survey;
+typedef struct DeviceProbe DeviceProbe;
 
 typedef struct {
     int64_t duration_us;      /* of watching each device once it answers; may be NEVER */
@@ -58,14 +58,14 @@ typedef struct {
     const atomic_bool *stop;  /* ends every survey */
     /* If set, hears of each new value and each finding, from the device's own thread, and a device
      * that does not answer is tried again. `line` is NULL for the newest finding. */
-    void (*watch)(const Survey *survey, const SurveyLine *line);
-} SurveyPlan;
+    void (*watch)(const DeviceProbe *probe, const ProbeLine *line);
+} ProbePlan;
 
-struct Survey {
+struct DeviceProbe {
     const Layout *layout;
     const BenchDevice *device;
-    const SurveyPlan *plan;
-    SurveyLine *lines; /* in order of wire, then contact */
+    const ProbePlan *plan;
+    ProbeLine *lines; /* in order of wire, then contact */
     uint32_t line_count;
 
     /* The device's map with each line as a point of its own, so that contacts can be seen and
@@ -82,38 +82,40 @@ struct Survey {
 };
 
 /* All three must outlive the survey. */
-void survey_init(Survey *self, const Layout *layout, const BenchDevice *device,
-                 const SurveyPlan *plan);
-void survey_release(Survey *self);
+void device_probe_init(DeviceProbe *self, const Layout *layout, const BenchDevice *device,
+                       const ProbePlan *plan);
+void device_probe_release(DeviceProbe *self);
 
 /* Marks an input, or one contact of it, to be forced. False if it is not wired. */
-bool survey_force(Survey *self, const MappedPoint *point, uint16_t value);
+bool device_probe_force(DeviceProbe *self, const MappedPoint *point, uint16_t value);
 
 /* Adds a finding, unless there is one of that cause and subject. */
-void survey_find(Survey *self, Diagnosis finding, const char *format, ...)
+void device_probe_find(DeviceProbe *self, Diagnosis finding, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
 /* The same, with the text followed by the names and addresses of the lines marked in `chosen`. */
-void survey_find_lines(Survey *self, Diagnosis finding, const char *text, const bool *chosen);
+void device_probe_find_lines(DeviceProbe *self, Diagnosis finding, const char *text,
+                             const bool *chosen);
 
 /* Takes a line's value from `flat_values`, and judges it. */
-void survey_see(Survey *self, uint32_t line, int64_t now_us);
+void device_probe_see(DeviceProbe *self, uint32_t line, int64_t now_us);
 
 /* Whether the probe was told to stop, or a device that answers has been watched for long enough. */
-bool survey_is_done(const Survey *self, int64_t now_us);
+bool device_probe_is_done(const DeviceProbe *self, int64_t now_us);
 
 /* Whether a device that has not answered, and was given `patience_us`, should be left. */
-bool survey_gives_up(const Survey *self, int64_t patience_us, int64_t now_us);
+bool device_probe_gives_up(const DeviceProbe *self, int64_t patience_us, int64_t now_us);
 
 /* Adds the findings that only the end can show. */
-void survey_conclude(Survey *self);
+void device_probe_conclude(DeviceProbe *self);
 
 /* Whether every finding is a warning. */
-bool survey_is_ok(const Survey *self);
+bool device_probe_is_ok(const DeviceProbe *self);
 
 /* What the line's point means now, such as "S5", taking all its contacts together; or "". */
-const char *survey_meaning(const Survey *self, const SurveyLine *line, char text[MEANING_SIZE]);
+const char *device_probe_meaning(const DeviceProbe *self, const ProbeLine *line,
+                                 char text[MEANING_SIZE]);
 
-static inline uint16_t *survey_flat_value(const Survey *self, uint32_t line) {
+static inline uint16_t *device_probe_flat_value(const DeviceProbe *self, uint32_t line) {
     return &self->flat_values[self->flat_points[line].wire];
 }

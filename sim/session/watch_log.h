@@ -35,7 +35,7 @@ typedef struct {
     SentInput *unconfirmed; /* oldest first */
     size_t unconfirmed_count;
     SentInput missed; /* the first that may have been undone before it arrived; step 0 if none */
-} DeviceWatch;
+} DeviceWatchLog;
 
 /* A change of a controller's outputs. */
 typedef struct {
@@ -46,7 +46,7 @@ typedef struct {
 } OutputChange;
 
 typedef struct {
-    DeviceWatch *devices;
+    DeviceWatchLog *devices;
     uint32_t device_count;
     OutputChange *changes; /* in order of time */
     size_t change_count;
@@ -54,7 +54,7 @@ typedef struct {
     /* When any device may have lacked its inputs, or stalled. */
     Intervals uncertain;
     Intervals undelivered; /* the first of those alone */
-} Watch;
+} WatchLog;
 
 /* What a link has reported. */
 typedef struct {
@@ -64,47 +64,47 @@ typedef struct {
     uint64_t exchanges; /* so far */
 } Confirmation;
 
-Watch watch_for(uint32_t device_count);
-void watch_release(Watch *self);
+WatchLog watch_log_for(uint32_t device_count);
+void watch_log_release(WatchLog *self);
 
-void watch_input_sent(Watch *self, uint32_t device, SentInput input, uint16_t value);
+void watch_log_input_sent(WatchLog *self, uint32_t device, SentInput input, uint16_t value);
 
 /* The confirmation that dates it must follow. */
-void watch_outputs_changed(Watch *self, uint32_t device, uint32_t controller, uint32_t traits,
-                           int64_t at_us);
+void watch_log_outputs_changed(WatchLog *self, uint32_t device, uint32_t controller,
+                               uint32_t traits, int64_t at_us);
 
 /* Returns the gap that the report ends. */
-Interval watch_confirmed(Watch *self, uint32_t device, Confirmation confirmation);
+Interval watch_log_confirmed(WatchLog *self, uint32_t device, Confirmation confirmation);
 
 /* Begins or ends an injected outage. */
-void watch_cut(Watch *self, uint32_t device, bool cut, int64_t at_us);
+void watch_log_cut(WatchLog *self, uint32_t device, bool cut, int64_t at_us);
 
 /* The run is over: counts the time since the device's last read, if that is a stall. */
-void watch_end(Watch *self, uint32_t device, int64_t at_us);
+void watch_log_end(WatchLog *self, uint32_t device, int64_t at_us);
 
 /* Up to this time, all that is known of every device is in `uncertain`. */
-int64_t watch_known_until_us(const Watch *self);
+int64_t watch_log_known_until_us(const WatchLog *self);
 
 /* The longest ordinary gap of any device. */
-int64_t watch_ordinary_us(const Watch *self);
+int64_t watch_log_ordinary_us(const WatchLog *self);
 
 /* The device with the longest gap, or NO_INDEX if none has been watched. */
-uint32_t watch_least_watched(const Watch *self);
+uint32_t watch_log_least_watched(const WatchLog *self);
 
 /* The first device with a stall that meets `window`, or NO_INDEX. */
-uint32_t watch_stalled_in(const Watch *self, Interval window);
+uint32_t watch_log_stalled_in(const WatchLog *self, Interval window);
 
 /* The first stall before that time during which an input was on its way or an output changed, and
  * which may so have altered all that followed; or NULL. */
-const Interval *watch_eventful_stall(const Watch *self, int64_t before_us);
+const Interval *watch_log_eventful_stall(const WatchLog *self, int64_t before_us);
 
 /* The index of the first change that took effect at or after that time, or `change_count`. */
-size_t watch_first_change_from(const Watch *self, int64_t at_us);
+size_t watch_log_first_change_from(const WatchLog *self, int64_t at_us);
 
 /* How early something that was seen at `at_us` may have happened: earlier only if it was a change.
  */
-int64_t watch_earliest_us(const Watch *self, int64_t at_us);
+int64_t watch_log_earliest_us(const WatchLog *self, int64_t at_us);
 
 /* How long a device stalled within `window`, other than during `apart_from`. */
-int64_t watch_stalled_outside_us(const Watch *self, uint32_t device, Interval window,
-                                 const Intervals *apart_from);
+int64_t watch_log_stalled_outside_us(const WatchLog *self, uint32_t device, Interval window,
+                                     const Intervals *apart_from);

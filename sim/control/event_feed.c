@@ -1,4 +1,4 @@
-#include "sim/control/feed.h"
+#include "sim/control/event_feed.h"
 
 #include <stdio.h>
 
@@ -6,62 +6,62 @@
 
 #define ITEMS_IN_A_REPLY 1000
 
-void feed_event(Feed *self, const Event *event) {
+void event_feed_event(EventFeed *self, const Event *event) {
     pthread_mutex_lock(&self->lock);
-    self->items[self->count++ % FEED_SIZE] = *event;
+    self->items[self->count++ % EVENT_FEED_SIZE] = *event;
     pthread_mutex_unlock(&self->lock);
 }
 
-static void add_text(Feed *self, int64_t at_us, const char *kind, const char *heading,
+static void add_text(EventFeed *self, int64_t at_us, const char *kind, const char *heading,
                      const char *body) {
-    FeedText text;
+    EventFeedText text;
     Phrase phrase = phrase_in(text.text, sizeof text.text);
     phrase_add(&phrase, "%s: %s", heading, body);
     snprintf(text.kind, sizeof text.kind, "%s", kind);
     pthread_mutex_lock(&self->lock);
-    self->items[self->count++ % FEED_SIZE] =
+    self->items[self->count++ % EVENT_FEED_SIZE] =
         (Event){.at_us = at_us, .kind = EVENT_KIND_COUNT, .value = (uint32_t)self->text_count};
-    self->texts[self->text_count++ % FEED_TEXTS] = text;
+    self->texts[self->text_count++ % EVENT_FEED_TEXTS] = text;
     pthread_mutex_unlock(&self->lock);
 }
 
-void feed_finding_report(Feed *self, const Scenario *scenario,
-                         const FindingReport *finding_report) {
+void event_feed_finding_report(EventFeed *self, const Scenario *scenario,
+                               const FindingReport *finding_report) {
     const Finding *finding = &finding_report->finding;
     const char *kind = rule_is_hazard(finding->rule) ? "hazard" : "disturbance";
     add_text(self, finding->found_us, finding_report->doubtful ? "doubtful" : kind,
              rulebook_id(&scenario->experiment.rulebook, finding->rule), finding_report->sentence);
 }
 
-void feed_note(Feed *self, const RunNote *note) {
+void event_feed_note(EventFeed *self, const RunNote *note) {
     add_text(self, note->at_us, note->refusal != NULL ? "refusal" : "note", note->source,
              note->text);
 }
 
 /* Takes one item out under the lock, so that the engine never waits for more than a copy. */
-static bool copy_item(Feed *self, uint64_t number, Event *item, FeedText *text) {
+static bool copy_item(EventFeed *self, uint64_t number, Event *item, EventFeedText *text) {
     pthread_mutex_lock(&self->lock);
-    bool kept = self->count - number <= FEED_SIZE;
-    *item = self->items[number % FEED_SIZE];
+    bool kept = self->count - number <= EVENT_FEED_SIZE;
+    *item = self->items[number % EVENT_FEED_SIZE];
     if (kept && item->kind == EVENT_KIND_COUNT) {
-        kept = (uint32_t)self->text_count - item->value <= FEED_TEXTS;
-        *text = self->texts[item->value % FEED_TEXTS];
+        kept = (uint32_t)self->text_count - item->value <= EVENT_FEED_TEXTS;
+        *text = self->texts[item->value % EVENT_FEED_TEXTS];
     }
     pthread_mutex_unlock(&self->lock);
     return kept;
 }
 
-json_t *feed_read(Feed *self, const Layout *layout, uint64_t from) {
+json_t *event_feed_read(EventFeed *self, const Layout *layout, uint64_t from) {
     pthread_mutex_lock(&self->lock);
     const uint64_t count = self->count;
     pthread_mutex_unlock(&self->lock);
     from = from < count ? from : count;
-    uint64_t missed = count - from > FEED_SIZE ? count - from - FEED_SIZE : 0;
+    uint64_t missed = count - from > EVENT_FEED_SIZE ? count - from - EVENT_FEED_SIZE : 0;
     uint64_t next = from + missed;
     json_t *events = json_array();
     for (; next < count && json_array_size(events) < ITEMS_IN_A_REPLY; next++) {
         Event item;
-        FeedText text = {0};
+        EventFeedText text = {0};
         if (!copy_item(self, next, &item, &text)) {
             missed++;
             continue;

@@ -1,4 +1,4 @@
-#include "sim/probe/survey.h"
+#include "sim/probe/device_probe.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -18,18 +18,18 @@
 /* Of the lines that a finding concerns, this many are named. */
 #define NAMED_LINES 4
 
-const char *const SURVEY_CAUSE_NAMES[] = {"unreachable", "refused",   "timeout",     "closed",
-                                          "garbled",     "exception", "unit",        "address",
-                                          "limits",      "value",     "heartbeat",   "period",
-                                          "force",       "unused",    "interrupted", NULL};
+const char *const DIAGNOSIS_CAUSE_NAMES[] = {"unreachable", "refused",   "timeout",     "closed",
+                                             "garbled",     "exception", "unit",        "address",
+                                             "limits",      "value",     "heartbeat",   "period",
+                                             "force",       "unused",    "interrupted", NULL};
 
-static void add_line(Survey *self, MappedPoint point) {
-    self->lines = memory_grow(self->lines, self->line_count, sizeof(SurveyLine));
+static void add_line(DeviceProbe *self, MappedPoint point) {
+    self->lines = memory_grow(self->lines, self->line_count, sizeof(ProbeLine));
     self->lines[self->line_count++].point = point;
 }
 
 /* Without a map, every point but the heartbeat travels, and none has an address. */
-static void add_every_point(Survey *self, const Controller *controller) {
+static void add_every_point(DeviceProbe *self, const Controller *controller) {
     for (uint32_t slot = 0; slot < controller_heartbeat_slot(controller); slot++) {
         if (controller_point(controller, slot)->name != NULL) {
             add_line(self, mapped_point(controller, slot));
@@ -37,13 +37,13 @@ static void add_every_point(Survey *self, const Controller *controller) {
     }
 }
 
-void survey_init(Survey *self, const Layout *layout, const BenchDevice *device,
-                 const SurveyPlan *plan) {
-    *self = (Survey){.layout = layout,
-                     .device = device,
-                     .plan = plan,
-                     .started_us = monotonic_us(),
-                     .answered_us = NEVER};
+void device_probe_init(DeviceProbe *self, const Layout *layout, const BenchDevice *device,
+                       const ProbePlan *plan) {
+    *self = (DeviceProbe){.layout = layout,
+                          .device = device,
+                          .plan = plan,
+                          .started_us = monotonic_us(),
+                          .answered_us = NEVER};
     for (uint32_t i = 0; i < device->point_count; i++) {
         add_line(self, device->points[i]);
     }
@@ -60,17 +60,17 @@ void survey_init(Survey *self, const Layout *layout, const BenchDevice *device,
     }
 }
 
-void survey_release(Survey *self) {
+void device_probe_release(DeviceProbe *self) {
     free(self->lines);
     free(self->flat_points);
     free(self->flat_values);
     free(self->findings);
 }
 
-bool survey_force(Survey *self, const MappedPoint *point, uint16_t value) {
+bool device_probe_force(DeviceProbe *self, const MappedPoint *point, uint16_t value) {
     bool wired = false;
     for (uint32_t i = 0; i < self->line_count; i++) {
-        SurveyLine *line = &self->lines[i];
+        ProbeLine *line = &self->lines[i];
         const uint32_t contact = line->point.contact;
         if (line->point.wire != point->wire ||
             (point->contact != NO_INDEX && point->contact != contact)) {
@@ -85,7 +85,7 @@ bool survey_force(Survey *self, const MappedPoint *point, uint16_t value) {
     return wired;
 }
 
-void survey_find(Survey *self, Diagnosis finding, const char *format, ...) {
+void device_probe_find(DeviceProbe *self, Diagnosis finding, const char *format, ...) {
     for (uint32_t i = 0; i < self->finding_count; i++) {
         if (self->findings[i].cause == finding.cause &&
             self->findings[i].subject == finding.subject) {
@@ -103,7 +103,8 @@ void survey_find(Survey *self, Diagnosis finding, const char *format, ...) {
     }
 }
 
-void survey_find_lines(Survey *self, Diagnosis finding, const char *text, const bool *chosen) {
+void device_probe_find_lines(DeviceProbe *self, Diagnosis finding, const char *text,
+                             const bool *chosen) {
     char list[DIAGNOSIS_SIZE] = "";
     uint32_t count = 0;
     for (uint32_t i = 0; i < self->line_count; i++) {
@@ -118,18 +119,18 @@ void survey_find_lines(Survey *self, Diagnosis finding, const char *text, const 
         }
     }
     if (count > NAMED_LINES) {
-        survey_find(self, finding, "%s %s and %u more", text, list, count - NAMED_LINES);
+        device_probe_find(self, finding, "%s %s and %u more", text, list, count - NAMED_LINES);
     } else if (count > 0) {
-        survey_find(self, finding, "%s %s", text, list);
+        device_probe_find(self, finding, "%s %s", text, list);
     }
 }
 
-static bool is_heartbeat(const SurveyLine *line) {
+static bool is_heartbeat(const ProbeLine *line) {
     return line->point.spec->common == COMMON_HEARTBEAT;
 }
 
-static void judge_range(Survey *self, uint32_t index) {
-    const SurveyLine *line = &self->lines[index];
+static void judge_range(DeviceProbe *self, uint32_t index) {
+    const ProbeLine *line = &self->lines[index];
     const uint16_t most = point_max(layout_point(self->layout, line->point.wire));
     if (line->value <= most) {
         return;
@@ -141,26 +142,27 @@ static void judge_range(Survey *self, uint32_t index) {
         advice = "its bytes seem swapped: try the other 'byte_order'";
     }
     char name[POINT_NAME_SIZE];
-    survey_find(self, (Diagnosis){CAUSE_VALUE, index, .advice = advice},
-                "%s reads %u, but goes from 0 to %u",
-                point_name(self->layout, line->point.wire, NO_INDEX, name), line->value, most);
+    device_probe_find(self, (Diagnosis){CAUSE_VALUE, index, .advice = advice},
+                      "%s reads %u, but goes from 0 to %u",
+                      point_name(self->layout, line->point.wire, NO_INDEX, name), line->value,
+                      most);
 }
 
-static void find_still_heartbeat(Survey *self, uint32_t index) {
+static void find_still_heartbeat(DeviceProbe *self, uint32_t index) {
     char name[POINT_NAME_SIZE];
-    survey_find(self,
-                (Diagnosis){CAUSE_HEARTBEAT, index,
-                            .advice =
-                                "check that the program is running, that it beats while 'run' "
-                                "is 0 too, and the address"},
-                "%s stood still for %g s",
-                point_name(self->layout, self->lines[index].point.wire, NO_INDEX, name),
-                seconds_of(self->device->heartbeat_timeout_us));
+    device_probe_find(
+        self,
+        (Diagnosis){CAUSE_HEARTBEAT, index,
+                    .advice = "check that the program is running, that it beats while 'run' "
+                              "is 0 too, and the address"},
+        "%s stood still for %g s",
+        point_name(self->layout, self->lines[index].point.wire, NO_INDEX, name),
+        seconds_of(self->device->heartbeat_timeout_us));
 }
 
-void survey_see(Survey *self, uint32_t line, int64_t now_us) {
-    SurveyLine *seen = &self->lines[line];
-    const uint16_t value = *survey_flat_value(self, line);
+void device_probe_see(DeviceProbe *self, uint32_t line, int64_t now_us) {
+    ProbeLine *seen = &self->lines[line];
+    const uint16_t value = *device_probe_flat_value(self, line);
     if (seen->known && value == seen->value) {
         if (is_heartbeat(seen) && now_us - seen->changed_us >= self->device->heartbeat_timeout_us) {
             find_still_heartbeat(self, line);
@@ -181,7 +183,7 @@ void survey_see(Survey *self, uint32_t line, int64_t now_us) {
 }
 
 /* The first heartbeat that has not been seen to move, or NO_INDEX. */
-static uint32_t unproven_heartbeat(const Survey *self) {
+static uint32_t unproven_heartbeat(const DeviceProbe *self) {
     for (uint32_t i = 0; i < self->line_count; i++) {
         if (is_heartbeat(&self->lines[i]) && !self->lines[i].has_moved) {
             return i;
@@ -190,7 +192,7 @@ static uint32_t unproven_heartbeat(const Survey *self) {
     return NO_INDEX;
 }
 
-bool survey_is_done(const Survey *self, int64_t now_us) {
+bool device_probe_is_done(const DeviceProbe *self, int64_t now_us) {
     if (*self->plan->stop || self->answered_us == NEVER) {
         return *self->plan->stop;
     }
@@ -201,28 +203,28 @@ bool survey_is_done(const Survey *self, int64_t now_us) {
             watched_us >= self->device->heartbeat_timeout_us);
 }
 
-bool survey_gives_up(const Survey *self, int64_t patience_us, int64_t now_us) {
+bool device_probe_gives_up(const DeviceProbe *self, int64_t patience_us, int64_t now_us) {
     const int64_t waited_us = now_us - self->started_us;
     return self->answered_us == NEVER && waited_us >= patience_us &&
            (self->plan->watch == NULL || waited_us >= self->plan->duration_us);
 }
 
-void survey_conclude(Survey *self) {
+void device_probe_conclude(DeviceProbe *self) {
     const uint32_t heartbeat = unproven_heartbeat(self);
     const bool unproven = self->answered_us == NEVER || heartbeat != NO_INDEX;
-    if (!unproven || !survey_is_ok(self)) {
+    if (!unproven || !device_probe_is_ok(self)) {
         return;
     }
     if (*self->plan->stop || self->answered_us == NEVER) {
-        survey_find(self, (Diagnosis){.cause = CAUSE_INTERRUPTED},
-                    "the probe was stopped before %s",
-                    self->answered_us == NEVER ? "the device answered" : "the heartbeat moved");
+        device_probe_find(
+            self, (Diagnosis){.cause = CAUSE_INTERRUPTED}, "the probe was stopped before %s",
+            self->answered_us == NEVER ? "the device answered" : "the heartbeat moved");
     } else {
         find_still_heartbeat(self, heartbeat);
     }
 }
 
-bool survey_is_ok(const Survey *self) {
+bool device_probe_is_ok(const DeviceProbe *self) {
     for (uint32_t i = 0; i < self->finding_count; i++) {
         if (!self->findings[i].is_warning) {
             return false;
@@ -232,7 +234,7 @@ bool survey_is_ok(const Survey *self) {
 }
 
 /* False unless every contact of the line's point is known. */
-static bool whole_value(const Survey *self, const SurveyLine *line, uint16_t *value) {
+static bool whole_value(const DeviceProbe *self, const ProbeLine *line, uint16_t *value) {
     const MappedPoint *point = &line->point;
     *value = line->value;
     if (point->contact == NO_INDEX) {
@@ -240,7 +242,7 @@ static bool whole_value(const Survey *self, const SurveyLine *line, uint16_t *va
     }
     uint16_t closed = 0;
     bool known = true;
-    for (const SurveyLine *other = self->lines; other < self->lines + self->line_count; other++) {
+    for (const ProbeLine *other = self->lines; other < self->lines + self->line_count; other++) {
         if (other->point.wire == point->wire) {
             closed |= (uint16_t)(other->value << other->point.contact);
             known = known && other->known;
@@ -250,7 +252,8 @@ static bool whole_value(const Survey *self, const SurveyLine *line, uint16_t *va
     return known;
 }
 
-const char *survey_meaning(const Survey *self, const SurveyLine *line, char text[MEANING_SIZE]) {
+const char *device_probe_meaning(const DeviceProbe *self, const ProbeLine *line,
+                                 char text[MEANING_SIZE]) {
     uint16_t value = 0;
     text[0] = '\0';
     if (!whole_value(self, line, &value)) {

@@ -1,4 +1,4 @@
-#include "sim/csp/conform/drive.h"
+#include "sim/csp/conform/block_test.h"
 
 #include <stdlib.h>
 
@@ -12,12 +12,12 @@ enum { HOLD_PERIODS = 4, MAX_CHANGES = 40, MAX_EXPLORING_TURNS = 100000 };
 
 typedef struct {
     Harness *harness;
-    BlockFollower *block_follower;
-    DrivePlan plan;
+    BlockFollower *follower;
+    BlockTestPlan plan;
     uint32_t *answers;       /* by node and prompt: the node that followed, or NO_INDEX */
     const char *provocation; /* in words, or NULL */
     bool stuck;              /* in the safe state, with no way to reset it */
-} Drive;
+} BlockTest;
 
 /* What should send a controller to its safe state. */
 static const struct {
@@ -36,38 +36,38 @@ static uint32_t prompt_of(Reading reading, uint32_t next) {
     return reading * NEXT_ASPECTS + next;
 }
 
-static bool is_wired(const Drive *self, uint32_t slot) {
+static bool is_wired(const BlockTest *self, uint32_t slot) {
     return harness_is_wired(self->harness->bench, self->harness->block, slot);
 }
 
-static bool goes_on(const Drive *self) {
-    return self->block_follower->verdict != VERDICT_FAIL && !harness_troubled(self->harness) &&
+static bool goes_on(const BlockTest *self) {
+    return self->follower->verdict != VERDICT_FAIL && !harness_troubled(self->harness) &&
            !self->stuck;
 }
 
-static bool accepts(const Drive *self, uint32_t node, uint32_t prompt) {
-    return block_follower_accepts(self->block_follower, node, (uint16_t)(prompt / NEXT_ASPECTS),
+static bool accepts(const BlockTest *self, uint32_t node, uint32_t prompt) {
+    return block_follower_accepts(self->follower, node, (uint16_t)(prompt / NEXT_ASPECTS),
                                   (uint16_t)(prompt % NEXT_ASPECTS));
 }
 
-static Turn turn_now(const Drive *self) {
+static BlockTurn turn_now(const BlockTest *self) {
     const Harness *harness = self->harness;
     const Side side = direction_sender(harness->in[BLOCK_DIRECTION]);
-    return (Turn){harness->in[BLOCK_DETECTOR], harness->in[BLOCK_NEXT_ASPECT],
-                  harness_shown(harness, side), harness_shown(harness, side_opposite(side)),
-                  harness->outputs[harness->block][BLOCK_REPORT]};
+    return (BlockTurn){harness->in[BLOCK_DETECTOR], harness->in[BLOCK_NEXT_ASPECT],
+                       harness_shown(harness, side), harness_shown(harness, side_opposite(side)),
+                       harness->outputs[harness->block][BLOCK_REPORT]};
 }
 
 /* Waits until an allowed answer has stood for the hold, or a forbidden one has outlasted the
  * reaction time on a device that is alive. False if neither comes about. */
-static bool settle(Drive *self, int64_t hold_us) {
+static bool settle(BlockTest *self, int64_t hold_us) {
     Harness *harness = self->harness;
     harness_deliver(harness);
     for (uint32_t changes = 0; changes < MAX_CHANGES && !harness_troubled(harness); changes++) {
-        const Turn turn = turn_now(self);
+        const BlockTurn turn = turn_now(self);
         const int64_t now_us = harness_now_us(harness);
         const bool changed =
-            block_follower_allows(self->block_follower, turn)
+            block_follower_allows(self->follower, turn)
                 ? harness_await_change(
                       harness, now_us + (turn.report == ASPECT_S6 ? self->plan.hold_us : hold_us))
                 : harness_await_change(harness, harness->delivered_us + self->plan.reaction_us) ||
@@ -80,7 +80,7 @@ static bool settle(Drive *self, int64_t hold_us) {
 }
 
 /* False if there is no wire for it. */
-static bool reset(Drive *self) {
+static bool reset(BlockTest *self) {
     Harness *harness = self->harness;
     if (is_wired(self, BLOCK_RUN)) {
         harness->in[BLOCK_RUN] = 0;
@@ -97,14 +97,14 @@ static bool reset(Drive *self) {
     while (turn_now(self).report == ASPECT_S6 && harness_now_us(harness) < until_us &&
            harness_await_change(harness, until_us)) {
     }
-    block_follower_restart(self->block_follower);
+    block_follower_restart(self->follower);
     return true;
 }
 
 /* The specification lets a block go to its safe state at any time, but then it is not tested. */
-static void take_turn(Drive *self, uint32_t prompt, int64_t hold_us) {
-    BlockFollower *block_follower = self->block_follower;
-    const uint32_t node = block_follower->node;
+static void take_turn(BlockTest *self, uint32_t prompt, int64_t hold_us) {
+    BlockFollower *follower = self->follower;
+    const uint32_t node = follower->node;
     if (!goes_on(self) || !accepts(self, node, prompt)) {
         return;
     }
@@ -116,26 +116,25 @@ static void take_turn(Drive *self, uint32_t prompt, int64_t hold_us) {
                self->provocation ? ", after " : "", self->provocation ? self->provocation : "");
     const bool settled = settle(self, hold_us);
     if (settled) {
-        block_follower_take(block_follower, turn_now(self), words.text);
+        block_follower_take(follower, turn_now(self), words.text);
     }
-    const bool declined =
-        settled && self->provocation == NULL && block_follower_halted(block_follower);
+    const bool declined = settled && self->provocation == NULL && block_follower_halted(follower);
     if (!harness_troubled(self->harness) && (!settled || declined) &&
-        block_follower->verdict == VERDICT_PASS) {
+        follower->verdict == VERDICT_PASS) {
         reason_set(&words, "%s, with detectors.%s and signal_next.%s, %s", words.text,
                    READING_NAMES[in[BLOCK_DETECTOR]], ASPECT_NAMES[in[BLOCK_NEXT_ASPECT]],
                    settled ? "it went to its safe state without cause, so its rule was not tested"
                            : "its outputs kept changing");
-        block_follower_spoil(block_follower, words.text);
+        block_follower_spoil(follower, words.text);
     }
     if (self->provocation == NULL) {
-        self->answers[(size_t)node * PROMPTS + prompt] = block_follower->node;
+        self->answers[(size_t)node * PROMPTS + prompt] = follower->node;
     }
     self->stuck = !settled || (declined && goes_on(self) && !reset(self));
 }
 
 /* Every prompt follows one with another answer, so that outputs left standing cannot pass. */
-static void try_rule(Drive *self) {
+static void try_rule(BlockTest *self) {
     const int64_t hold_us = self->plan.hold_us;
     for (uint32_t next = 0; next < NEXT_ASPECTS; next++) {
         for (Reading reading = READING_UNSURE; reading < READING_CLEAR; reading++) {
@@ -156,15 +155,14 @@ static void try_rule(Drive *self) {
 }
 
 /* The first prompt on a shortest known way to one that has not been tried at its node. */
-static uint32_t next_to_explore(const Drive *self) {
+static uint32_t next_to_explore(const BlockTest *self) {
     U32Vector queue = {0};
     U32Vector firsts = {0}; /* by node */
     uint32_t found = NO_INDEX;
-    u32_vector_push(&queue, self->block_follower->node);
+    u32_vector_push(&queue, self->follower->node);
     for (uint32_t i = 0; i < queue.count && found == NO_INDEX; i++) {
         const uint32_t node = queue.items[i];
-        const bool reads =
-            contract_offers(self->block_follower->contract, node, CONTRACT_DETECTORS);
+        const bool reads = spec_graph_offers(self->follower->spec, node, SPEC_DETECTORS);
         for (uint32_t prompt = 0; reads && prompt < PROMPTS && found == NO_INDEX; prompt++) {
             const uint32_t first = i == 0 ? prompt : u32_vector_get(&firsts, node);
             const uint32_t answer = self->answers[(size_t)node * PROMPTS + prompt];
@@ -182,36 +180,36 @@ static uint32_t next_to_explore(const Drive *self) {
 }
 
 /* Covers what a specification with a memory has beyond the fixed turns. */
-static void explore(Drive *self) {
+static void explore(BlockTest *self) {
     for (uint32_t turns = 0; goes_on(self) && turns < MAX_EXPLORING_TURNS; turns++) {
         const uint32_t prompt = next_to_explore(self);
         if (prompt != NO_INDEX) {
             take_turn(self, prompt, self->plan.hold_us);
-        } else if (self->block_follower->node == 0 || !reset(self)) {
+        } else if (self->follower->node == 0 || !reset(self)) {
             return;
         }
     }
 }
 
 /* A fault may take the supervision time to be noticed. */
-static int64_t fault_hold_us(const Drive *self) {
+static int64_t fault_hold_us(const BlockTest *self) {
     const int64_t least_us = self->harness->layout->supervision_us + self->plan.reaction_us;
     return later_of(least_us, self->plan.hold_us);
 }
 
-static void try_dark_red(Drive *self) {
+static void try_dark_red(BlockTest *self) {
     for (Reading reading = READING_UNSURE; reading < READING_CLEAR; reading++) {
         self->harness->lamps = LAMPS_RED_OUT;
         self->provocation = "the red lamp went dark";
         take_turn(self, prompt_of(reading, ASPECT_S2), fault_hold_us(self));
         self->harness->lamps = LAMPS_SOUND;
         take_turn(self, prompt_of(READING_CLEAR, ASPECT_S2), self->plan.hold_us);
-        self->stuck |= goes_on(self) && block_follower_halted(self->block_follower) && !reset(self);
+        self->stuck |= goes_on(self) && block_follower_halted(self->follower) && !reset(self);
     }
 }
 
 /* The safe state must outlast its cause. */
-static void provoke(Drive *self, size_t index) {
+static void provoke(BlockTest *self, size_t index) {
     Harness *harness = self->harness;
     const uint32_t slot = PROVOCATIONS[index].slot;
     self->provocation = PROVOCATIONS[index].words;
@@ -220,13 +218,13 @@ static void provoke(Drive *self, size_t index) {
     take_turn(self, prompt_of(READING_CLEAR, ASPECT_S2), fault_hold_us(self));
     harness->lamps = LAMPS_SOUND;
     harness->in[slot] = BLOCK_CONTROLLER.points[slot].idle;
-    if (goes_on(self) && !block_follower_halted(self->block_follower)) {
+    if (goes_on(self) && !block_follower_halted(self->follower)) {
         Reason note;
         reason_set(&note,
                    "in the %s direction it stayed out of its safe state after %s; the "
                    "specification leaves that choice to it",
                    DIRECTION_NAMES[harness->in[BLOCK_DIRECTION]], self->provocation);
-        text_list_add(&self->block_follower->notes, note.text);
+        text_list_add(&self->follower->notes, note.text);
         return;
     }
     take_turn(self, prompt_of(READING_OCCUPIED, ASPECT_S2), self->plan.hold_us);
@@ -234,21 +232,20 @@ static void provoke(Drive *self, size_t index) {
     self->stuck |= goes_on(self) && !reset(self);
 }
 
-static bool mentions(const Drive *self, ContractChannel channel, Aspect aspect) {
-    const Contract *contract = self->block_follower->contract;
+static bool mentions(const BlockTest *self, SpecChannel channel, Aspect aspect) {
+    const SpecGraph *spec = self->follower->spec;
     uint32_t node = 0;
-    while (node < contract->node_count &&
-           contract_edge(contract, node, contract_label(channel, (uint16_t)aspect)) == NO_INDEX) {
+    while (node < spec->node_count &&
+           spec_graph_edge(spec, node, spec_graph_label(channel, (uint16_t)aspect)) == NO_INDEX) {
         node++;
     }
-    return node < contract->node_count;
+    return node < spec->node_count;
 }
 
 /* Only faults that the specification provides for are injected. */
-static void try_faults(Drive *self) {
-    const bool has_safe_state = mentions(self, CONTRACT_SIGNAL_BEFORE, ASPECT_S6);
-    const bool darkens =
-        is_wired(self, BLOCK_SHOWN_ASPECT) && mentions(self, CONTRACT_SEM, ASPECT_S0);
+static void try_faults(BlockTest *self) {
+    const bool has_safe_state = mentions(self, SPEC_SIGNAL_BEFORE, ASPECT_S6);
+    const bool darkens = is_wired(self, BLOCK_SHOWN_ASPECT) && mentions(self, SPEC_SEM, ASPECT_S0);
     if (darkens) {
         try_dark_red(self);
     }
@@ -268,7 +265,8 @@ static bool can_run(const Layout *layout, const Bench *bench, uint32_t block, Si
             side == direction_sender(layout->direction));
 }
 
-bool drive_check_wiring(const Layout *layout, const Bench *bench, uint32_t block, Reason *why) {
+bool block_test_check_wiring(const Layout *layout, const Bench *bench, uint32_t block,
+                             Reason *why) {
     const bool has_signal =
         can_run(layout, bench, block, SIDE_FIRST) || can_run(layout, bench, block, SIDE_SECOND);
     const uint32_t needed[] = {
@@ -283,7 +281,7 @@ bool drive_check_wiring(const Layout *layout, const Bench *bench, uint32_t block
     return true;
 }
 
-static DrivePlan with_defaults(const Harness *harness, DrivePlan plan) {
+static BlockTestPlan with_defaults(const Harness *harness, BlockTestPlan plan) {
     if (plan.hold_us == 0 && harness->real_time) {
         plan.hold_us = HOLD_PERIODS * harness->bench->devices[harness->device].period_us;
         plan.hold_us = later_of(plan.hold_us, SHORTEST_HOLD_US);
@@ -294,7 +292,7 @@ static DrivePlan with_defaults(const Harness *harness, DrivePlan plan) {
     return plan;
 }
 
-static void try_direction(Drive *self, Side side, bool with_faults) {
+static void try_direction(BlockTest *self, Side side, bool with_faults) {
     Harness *harness = self->harness;
     harness->in[BLOCK_DIRECTION] = (uint16_t)side_direction(side);
     harness->in[BLOCK_DETECTOR] = READING_CLEAR;
@@ -305,43 +303,43 @@ static void try_direction(Drive *self, Side side, bool with_faults) {
         try_faults(self);
         return;
     }
-    for (size_t i = 0; i < (size_t)self->block_follower->contract->node_count * PROMPTS; i++) {
+    for (size_t i = 0; i < (size_t)self->follower->spec->node_count * PROMPTS; i++) {
         self->answers[i] = NO_INDEX;
     }
     try_rule(self);
     explore(self);
 }
 
-void drive_block(Harness *harness, BlockFollower *block_follower, DrivePlan plan) {
-    harness_take_in_hand(harness, block_follower->block);
-    Drive self = {
-        .harness = harness,
-        .block_follower = block_follower,
-        .plan = with_defaults(harness, plan),
-        .answers = memory_array(block_follower->contract->node_count, PROMPTS * sizeof(uint32_t))};
+void block_test_run(Harness *harness, BlockFollower *follower, BlockTestPlan plan) {
+    harness_take_in_hand(harness, follower->block);
+    BlockTest self = {.harness = harness,
+                      .follower = follower,
+                      .plan = with_defaults(harness, plan),
+                      .answers =
+                          memory_array(follower->spec->node_count, PROMPTS * sizeof(uint32_t))};
     /* Faults come last, since the safe state may be for good. */
     for (uint32_t pass = 0; pass < 2 * SIDE_COUNT && goes_on(&self); pass++) {
         const Side side = pass % SIDE_COUNT;
-        if (can_run(harness->layout, harness->bench, block_follower->block, side)) {
+        if (can_run(harness->layout, harness->bench, follower->block, side)) {
             try_direction(&self, side, pass >= SIDE_COUNT);
         } else if (pass < SIDE_COUNT) {
-            text_list_add(&block_follower->notes, side == SIDE_FIRST
-                                                      ? "the forward direction is not wired"
-                                                      : "the reverse direction is not wired");
+            text_list_add(&follower->notes, side == SIDE_FIRST
+                                                ? "the forward direction is not wired"
+                                                : "the reverse direction is not wired");
         }
     }
-    if (self.stuck && block_follower_halted(block_follower)) {
-        text_list_add(&block_follower->notes,
+    if (self.stuck && block_follower_halted(follower)) {
+        text_list_add(&follower->notes,
                       "it is left in its safe state, and no more faults were tried: "
                       "neither run nor restart_count is wired");
     }
-    if (block_follower->verdict != VERDICT_FAIL) {
+    if (follower->verdict != VERDICT_FAIL) {
         harness_prove_life(harness);
     }
     if (harness_troubled(harness)) {
-        block_follower_spoil(block_follower, harness->trouble.text);
-    } else if (block_follower_missed_input(block_follower) != NO_INDEX) {
-        block_follower_spoil(block_follower,
+        block_follower_spoil(follower, harness->trouble.text);
+    } else if (block_follower_missed_input(follower) != NO_INDEX) {
+        block_follower_spoil(follower,
                              "it could not be brought to every input of the specification");
     }
     free(self.answers);

@@ -1,4 +1,4 @@
-#include "tests/bridge/rig.h"
+#include "tests/bridge/loopback.h"
 
 #include <arpa/inet.h>
 #include <criterion/criterion.h>
@@ -11,20 +11,20 @@
 
 #define PATIENCE_US (20 * SECOND_US)
 
-void rig_init(Rig *self) {
-    *self = (Rig){.layout = {.blocks = self->blocks,
-                             .block_count = RIG_BLOCKS,
-                             .direction = DIRECTION_FORWARD,
-                             .supervision_us = HOUR_US},
-                  .bench = {.devices = calloc(RIG_BLOCKS, sizeof(BenchDevice))}};
-    for (uint32_t i = 0; i < RIG_BLOCKS; i++) {
+void loopback_init(Loopback *self) {
+    *self = (Loopback){.layout = {.blocks = self->blocks,
+                                  .block_count = LOOPBACK_BLOCKS,
+                                  .direction = DIRECTION_FORWARD,
+                                  .supervision_us = HOUR_US},
+                       .bench = {.devices = calloc(LOOPBACK_BLOCKS, sizeof(BenchDevice))}};
+    for (uint32_t i = 0; i < LOOPBACK_BLOCKS; i++) {
         snprintf(self->blocks[i].id, NAME_SIZE, "B%u", i + 1);
     }
     cr_assert(layout_add_controllers(&self->layout));
 }
 
 /* A socket that is bound but does not listen lets one that asks for that very port share it. */
-uint16_t rig_reserve_port(void) {
+uint16_t loopback_reserve_port(void) {
     const int holder = socket(AF_INET, SOCK_STREAM, 0);
     const struct sockaddr_in address = {.sin_family = AF_INET,
                                         .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
@@ -33,7 +33,7 @@ uint16_t rig_reserve_port(void) {
     return net_port(holder);
 }
 
-BenchDevice *rig_add(Rig *self, Role role, TransportKind transport) {
+BenchDevice *loopback_add(Loopback *self, Role role, TransportKind transport) {
     const uint32_t block = self->bench.device_count++;
     BenchDevice *device = &self->bench.devices[block];
     *device = bench_device_defaults();
@@ -43,7 +43,7 @@ BenchDevice *rig_add(Rig *self, Role role, TransportKind transport) {
     device->period_us = 5 * MILLISECOND_US;
     device->timeout_us = 5 * SECOND_US;
     device->heartbeat_timeout_us = 5 * SECOND_US;
-    device->tcp = (TcpAddress){"127.0.0.1", rig_reserve_port()};
+    device->tcp = (TcpAddress){"127.0.0.1", loopback_reserve_port()};
     snprintf(device->zmq.endpoint, BENCH_PATH_SIZE, "tcp://127.0.0.1:%u", device->tcp.port);
     device->controllers = malloc(sizeof(Controller));
     device->controllers[device->controller_count++] = *layout_controller(&self->layout, block);
@@ -52,29 +52,29 @@ BenchDevice *rig_add(Rig *self, Role role, TransportKind transport) {
         if (BLOCK_CONTROLLER.points[slot].name != NULL) {
             MappedPoint *point = &device->points[device->point_count++];
             *point = mapped_point(device->controllers, slot);
-            point->at = (Location){TABLE_HOLDING, slot, 0, 16};
+            point->at = (ModbusLocation){TABLE_HOLDING, slot, 0, 16};
         }
     }
     return device;
 }
 
-void rig_start_emulator(Rig *self) {
+void loopback_start_emulator(Loopback *self) {
     Reason why;
     self->emulator =
         emulator_start(&self->bench, &self->layout, (EmulatorOptions){.speed = 1}, &why);
     cr_assert_not_null(self->emulator, "%s", why.text);
 }
 
-void rig_stop_emulator(Rig *self) {
+void loopback_stop_emulator(Loopback *self) {
     emulator_stop(self->emulator);
     self->emulator = NULL;
 }
 
-void rig_open(Rig *self) {
+void loopback_open(Loopback *self) {
     Reason why;
     self->port = port_open(&self->bench, &self->layout, &why);
     cr_assert_not_null(self->port, "%s", why.text);
-    for (uint32_t block = 0; block < RIG_BLOCKS; block++) {
+    for (uint32_t block = 0; block < LOOPBACK_BLOCKS; block++) {
         for (uint32_t slot = 0; slot < BLOCK_FIRST_OUTPUT; slot++) {
             port_set(self->port, wire_of(&self->layout, block, slot),
                      BLOCK_CONTROLLER.points[slot].idle);
@@ -85,49 +85,50 @@ void rig_open(Rig *self) {
     cr_assert_eq(port_flush(self->port), 1);
 }
 
-static void take_news(Rig *self, uint32_t device, int64_t deadline_us) {
-    DeviceEvent news;
-    cr_assert(port_wait(self->port, deadline_us, -1) == WOKE_NEWS && monotonic_us() < deadline_us,
+static void take_event(Loopback *self, uint32_t device, int64_t deadline_us) {
+    DeviceEvent event;
+    cr_assert(port_wait(self->port, deadline_us, -1) == WOKE_EVENT && monotonic_us() < deadline_us,
               "waited in vain: %s", port_device(self->port, device)->reason.text);
-    cr_assert(port_next(self->port, &news));
-    if (news.kind == DEVICE_EVENT_OUTPUTS) {
-        memcpy(self->outputs + wire_of(&self->layout, news.controller, 0), news.values,
-               BLOCK_FIRST_FIELD * sizeof *news.values);
+    cr_assert(port_next(self->port, &event));
+    if (event.kind == DEVICE_EVENT_OUTPUTS) {
+        memcpy(self->outputs + wire_of(&self->layout, event.controller, 0), event.values,
+               BLOCK_FIRST_FIELD * sizeof *event.values);
     }
-    self->losses += news.kind == DEVICE_EVENT_STATE && news.state == DEVICE_LOST;
+    self->losses += event.kind == DEVICE_EVENT_STATE && event.state == DEVICE_LOST;
 }
 
-void rig_await_state(Rig *self, uint32_t device, DeviceState state, const char *reason_part) {
+void loopback_await_state(Loopback *self, uint32_t device, DeviceState state,
+                          const char *reason_part) {
     const DeviceStatus *status = port_device(self->port, device);
     const int64_t deadline_us = monotonic_us() + PATIENCE_US;
     while (status->state != state || strstr(status->reason.text, reason_part) == NULL) {
-        take_news(self, device, deadline_us);
+        take_event(self, device, deadline_us);
     }
 }
 
-void rig_await_alive(Rig *self, uint32_t device, uint64_t step) {
+void loopback_await_alive(Loopback *self, uint32_t device, uint64_t step) {
     const int64_t deadline_us = monotonic_us() + PATIENCE_US;
     while (port_device(self->port, device)->alive_step < step) {
-        take_news(self, device, deadline_us);
+        take_event(self, device, deadline_us);
     }
 }
 
-uint16_t rig_apply(Rig *self, uint32_t block, uint32_t slot, uint16_t value) {
+uint16_t loopback_apply(Loopback *self, uint32_t block, uint32_t slot, uint16_t value) {
     port_set(self->port, wire_of(&self->layout, block, slot), value);
-    rig_await_alive(self, block, port_flush(self->port));
+    loopback_await_alive(self, block, port_flush(self->port));
     return self->outputs[wire_of(&self->layout, block, BLOCK_ASPECT_FORWARD)];
 }
 
-bool rig_close(Rig *self, Reason *why) {
+bool loopback_close(Loopback *self, Reason *why) {
     const bool safe = port_close(self->port, why);
     self->port = NULL;
     return safe;
 }
 
-void rig_release(Rig *self) {
+void loopback_release(Loopback *self) {
     Reason why;
-    cr_expect(rig_close(self, &why), "%s", why.text);
-    rig_stop_emulator(self);
+    cr_expect(loopback_close(self, &why), "%s", why.text);
+    loopback_stop_emulator(self);
     bench_release(&self->bench);
     layout_release_controllers(&self->layout);
 }

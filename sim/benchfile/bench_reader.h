@@ -10,7 +10,7 @@ typedef struct {
     uint32_t device;
     Place place;
     bool by_default; /* from the default map; `place` is then the device's */
-} Entry;
+} MapEntry;
 
 typedef struct {
     Bench *bench;
@@ -19,18 +19,18 @@ typedef struct {
     Diagnostic *diagnostic;
     const Node *devices;
     uint32_t *device_of; /* by controller, or NO_INDEX */
-    Entry *entries;      /* of every device so far */
+    MapEntry *entries;   /* of every device so far */
     uint32_t entry_count;
     const char *const *recorded_lists; /* those still to be read; NULL to read them from the disk */
-} Reader;
+} BenchReader;
 
 /* Notes something that is allowed but is probably a mistake. */
-void reader_caution(const Reader *self, Place place, const char *format, ...)
+void bench_reader_caution(const BenchReader *self, Place place, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
 /* A path as written in the bench file, resolved against the file's folder. */
-bool reader_path(const Reader *self, const Node *value, char path[BENCH_PATH_SIZE]);
+bool bench_reader_path(const BenchReader *self, const Node *value, char path[BENCH_PATH_SIZE]);
 
-static inline const Node *reader_device_node(const Reader *self, uint32_t device) {
+static inline const Node *bench_reader_device_node(const BenchReader *self, uint32_t device) {
     return self->devices->items[device];
 }

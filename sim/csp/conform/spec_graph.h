@@ -6,19 +6,19 @@
 
 /* The specification's channels. An edge's event is a label: a channel and a value of the wire. */
 typedef enum {
-    CONTRACT_DETECTORS,
-    CONTRACT_SIGNAL_NEXT,
-    CONTRACT_SEM,
-    CONTRACT_SIGNAL_BEFORE,
-    CONTRACT_CHANNELS
-} ContractChannel;
+    SPEC_DETECTORS,
+    SPEC_SIGNAL_NEXT,
+    SPEC_SEM,
+    SPEC_SIGNAL_BEFORE,
+    SPEC_CHANNELS
+} SpecChannel;
 
-static inline uint32_t contract_label(ContractChannel channel, uint16_t value) {
+static inline uint32_t spec_graph_label(SpecChannel channel, uint16_t value) {
     return (uint32_t)channel << 16 | value;
 }
 
-static inline bool contract_is_input(uint32_t label) {
-    return label >> 16 < CONTRACT_SEM;
+static inline bool spec_graph_is_input(uint32_t label) {
+    return label >> 16 < SPEC_SEM;
 }
 
 typedef struct {
@@ -26,25 +26,25 @@ typedef struct {
     uint32_t node_count;
     U32Vector entries; /* by node: the last edge of a shortest way there */
     char name[256];
-} Contract;
+} SpecGraph;
 
 /* With `path` NULL, takes the model that is built in. With `process` NULL, takes that model's
  * process for the rule, or SPEC from any other. Release it after a failure too. */
-CspStatus contract_load(Contract *self, const char *path, const char *process, AspectRule rule,
-                        Diagnostic *diagnostic);
+CspStatus spec_graph_load(SpecGraph *self, const char *path, const char *process, AspectRule rule,
+                          Diagnostic *diagnostic);
 
 /* The edge with that label out of a node, or NO_INDEX. */
-uint32_t contract_edge(const Contract *self, uint32_t node, uint32_t label);
+uint32_t spec_graph_edge(const SpecGraph *self, uint32_t node, uint32_t label);
 
-bool contract_offers(const Contract *self, uint32_t node, ContractChannel channel);
+bool spec_graph_offers(const SpecGraph *self, uint32_t node, SpecChannel channel);
 
 /* Adds the labels of the edges out of a node. */
-void contract_initials(const Contract *self, uint32_t node, U32Vector *labels);
+void spec_graph_initials(const SpecGraph *self, uint32_t node, U32Vector *labels);
 
 /* Sets `labels` to a shortest trace that ends with the edge. */
-void contract_trace_to(const Contract *self, uint32_t edge, U32Vector *labels);
+void spec_graph_trace_to(const SpecGraph *self, uint32_t edge, U32Vector *labels);
 
 /* Such as "sem.S4", or "sem.9" for a value that is no aspect. */
-CspText contract_label_text(uint32_t label);
+CspText spec_graph_label_text(uint32_t label);
 
-void contract_release(Contract *self);
+void spec_graph_release(SpecGraph *self);

@@ -12,15 +12,15 @@
 #define LATEST_US (NEVER / 2)
 
 typedef struct {
-    const Stage *stage;
+    const EmulatedEndpoint *endpoint;
     ZSocket engine;
     int64_t session; /* -1 outside a run */
     ControllerMemories *memories;
     uint16_t values[]; /* by slot, of the controller being scanned */
-} Peer;
+} LockstepRole;
 
-static void close_player(void *state) {
-    Peer *self = state;
+static void close_role(void *state) {
+    LockstepRole *self = state;
     if (self != NULL) {
         zsocket_close(&self->engine);
         free(self->memories);
@@ -28,32 +28,32 @@ static void close_player(void *state) {
     }
 }
 
-static void *open_player(Stage *stage, Reason *why) {
-    const BenchDevice *first = endpoint_group_device(&stage->group, 0);
-    Peer *self = calloc(1, sizeof *self + stage->layout->most_slots * sizeof(uint16_t));
+static void *open_role(EmulatedEndpoint *endpoint, Reason *why) {
+    const BenchDevice *first = endpoint_group_device(&endpoint->group, 0);
+    LockstepRole *self = calloc(1, sizeof *self + endpoint->layout->most_slots * sizeof(uint16_t));
     if (self != NULL) {
-        self->memories = calloc(stage->layout->memories_size, 1);
+        self->memories = calloc(endpoint->layout->memories_size, 1);
     }
     reason_set(why, "out of memory");
     if (self == NULL || self->memories == NULL ||
         !zsocket_open(&self->engine, ZMQ_REP, &first->zmq, first->role == ROLE_CLIENT, why)) {
         reason_set(why, "%s: %s", first->name, why->text);
-        close_player(self);
+        close_role(self);
         return NULL;
     }
-    self->stage = stage;
+    self->endpoint = endpoint;
     self->session = -1;
-    stage->port = zsocket_port(&self->engine);
+    endpoint->port = zsocket_port(&self->engine);
     return self;
 }
 
 /* NO_INDEX, with the reason, unless a device at this endpoint has it. */
-static uint32_t find_controller(const Peer *self, const char *name, Reason *why) {
-    const Stage *stage = self->stage;
-    for (uint32_t member = 0; member < stage->group.count; member++) {
-        const BenchDevice *device = endpoint_group_device(&stage->group, member);
+static uint32_t find_controller(const LockstepRole *self, const char *name, Reason *why) {
+    const EmulatedEndpoint *endpoint = self->endpoint;
+    for (uint32_t member = 0; member < endpoint->group.count; member++) {
+        const BenchDevice *device = endpoint_group_device(&endpoint->group, member);
         for (uint32_t i = 0; i < device->controller_count; i++) {
-            if (strcmp(layout_name(stage->layout, device->controllers[i].number), name) == 0) {
+            if (strcmp(layout_name(endpoint->layout, device->controllers[i].number), name) == 0) {
                 return device->controllers[i].number;
             }
         }
@@ -64,7 +64,7 @@ static uint32_t find_controller(const Peer *self, const char *name, Reason *why)
 
 /* These return the answer, or NULL with the reason. */
 
-static json_t *answer_hello(Peer *self, json_t *hello, Reason *why) {
+static json_t *answer_hello(LockstepRole *self, json_t *hello, Reason *why) {
     if (lockstep_codec_number(hello, "version") != LOCKSTEP_VERSION) {
         reason_set(why, "only version %d is spoken here", LOCKSTEP_VERSION);
         return NULL;
@@ -78,12 +78,12 @@ static json_t *answer_hello(Peer *self, json_t *hello, Reason *why) {
         }
     }
     self->session = lockstep_codec_number(hello, "session");
-    memset(self->memories, 0, self->stage->layout->memories_size);
+    memset(self->memories, 0, self->endpoint->layout->memories_size);
     return json_pack("{si sI}", "version", LOCKSTEP_VERSION, "session", (json_int_t)self->session);
 }
 
-static json_t *answer_scan(Peer *self, json_t *scan, Reason *why) {
-    const Layout *layout = self->stage->layout;
+static json_t *answer_scan(LockstepRole *self, json_t *scan, Reason *why) {
+    const Layout *layout = self->endpoint->layout;
     const uint32_t controller = find_controller(self, lockstep_codec_text(scan, "controller"), why);
     const int64_t now_us = lockstep_codec_number(scan, "now_us");
     if (controller == NO_INDEX) {
@@ -106,7 +106,7 @@ static json_t *answer_scan(Peer *self, json_t *scan, Reason *why) {
                      wake_us == NEVER ? json_null() : json_integer(wake_us));
 }
 
-static json_t *answer(Peer *self, json_t *question, Reason *why) {
+static json_t *answer(LockstepRole *self, json_t *question, Reason *why) {
     const char *type = lockstep_codec_text(question, "type");
     if (strcmp(type, "scan") == 0) {
         return answer_scan(self, question, why);
@@ -123,9 +123,9 @@ static json_t *answer(Peer *self, json_t *question, Reason *why) {
 }
 
 static void play(void *state) {
-    Peer *self = state;
+    LockstepRole *self = state;
     void *socket = self->engine.socket;
-    const int stop = self->stage->stop;
+    const int stop = self->endpoint->stop;
     while (!monotonic_await(stop, POLLIN, 0) && zsocket_await(socket, NEVER, stop)) {
         json_t *question = NULL;
         Reason why;
@@ -142,4 +142,4 @@ static void play(void *state) {
     }
 }
 
-const EmulatorRole EMULATOR_LOCKSTEP = {open_player, play, close_player};
+const EmulatorRole EMULATOR_IN_LOCKSTEP = {open_role, play, close_role};

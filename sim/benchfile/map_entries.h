@@ -1,7 +1,7 @@
 /* Collects each device's points, and refuses a map that could not work. */
 #pragma once
 
-#include "sim/benchfile/reader.h"
+#include "sim/benchfile/bench_reader.h"
 
 /* One line of a wiring list, as the user wrote it. */
 typedef struct {
@@ -10,15 +10,15 @@ typedef struct {
     const char *address;
     Place address_place;
     const char *modicon; /* the same address as a Modicon reference, or empty */
-} WiringLine;
+} MapLine;
 
 /* Adds the line to the reader's entries. With a Modicon reference beside it, the address may be in
  * either notation, and the two must agree. */
-bool wiring_add(Reader *reader, uint32_t device, const WiringLine *line);
+bool map_entries_add(BenchReader *reader, uint32_t device, const MapLine *line);
 
 /* Adds every point of the device's controllers, each in a holding register: the inputs from 0, the
  * outputs from the next multiple of 100. */
-bool wiring_add_default(Reader *reader, uint32_t device);
+bool map_entries_add_default(BenchReader *reader, uint32_t device);
 
 /* Gives the device its points: the entries from `first` on, which it leaves in the same order. */
-bool wiring_finish(Reader *reader, uint32_t device, uint32_t first);
+bool map_entries_finish(BenchReader *reader, uint32_t device, uint32_t first);

@@ -1,4 +1,4 @@
-#include "sim/benchfile/wiring.h"
+#include "sim/benchfile/map_entries.h"
 
 #include <stdlib.h>
 
@@ -9,13 +9,13 @@
 
 #define DEFAULT_OUTPUT_ALIGNMENT 100
 
-static void append(Reader *reader, Entry entry) {
+static void append(BenchReader *reader, MapEntry entry) {
     reader->entries = memory_grow(reader->entries, reader->entry_count, sizeof entry);
     reader->entries[reader->entry_count++] = entry;
 }
 
 /* Whichever end is the Modbus client must be able to write what it supplies. */
-static bool check_table(const Reader *reader, const Entry *entry, const char *name) {
+static bool check_table(const BenchReader *reader, const MapEntry *entry, const char *name) {
     const Role role = reader->bench->devices[entry->device].role;
     const bool is_input = entry->point.flow == FLOW_INPUTS;
     const ModbusTable table = entry->point.at.table;
@@ -30,7 +30,7 @@ static bool check_table(const Reader *reader, const Entry *entry, const char *na
                            is_input ? ", or let the device poll railhil with 'role: server'" : "");
 }
 
-static bool check_width(const Reader *reader, const Entry *entry, const char *name) {
+static bool check_width(const BenchReader *reader, const MapEntry *entry, const char *name) {
     const MappedPoint *point = &entry->point;
     if (point->contact != NO_INDEX) {
         return point->at.width == 1 ||
@@ -62,10 +62,11 @@ static bool check_width(const Reader *reader, const Entry *entry, const char *na
                            name, point_max(spec), name, contact);
 }
 
-static bool read_address(const Reader *reader, const WiringLine *line, Entry *entry) {
+static bool read_address(const BenchReader *reader, const MapLine *line, MapEntry *entry) {
     const bool paired = line->modicon[0] != '\0';
     AddressStyle style = {reader->bench->devices[entry->device].notation,
-                          node_get(reader_device_node(reader, entry->device), "notation") != NULL};
+                          node_get(bench_reader_device_node(reader, entry->device), "notation") !=
+                              NULL};
     if (paired) {
         Diagnostic ignored;
         if (location_parse(&entry->point, line->address, (AddressStyle){NOTATION_WIRE, true},
@@ -87,10 +88,10 @@ static bool read_address(const Reader *reader, const WiringLine *line, Entry *en
                            line->modicon);
 }
 
-bool wiring_add(Reader *reader, uint32_t device, const WiringLine *line) {
+bool map_entries_add(BenchReader *reader, uint32_t device, const MapLine *line) {
     const BenchDevice *owner = &reader->bench->devices[device];
     const char *name = line->name;
-    Entry entry = {.device = device, .place = line->address_place};
+    MapEntry entry = {.device = device, .place = line->address_place};
     if (!point_name_parse(&entry.point, name, reader->layout, line->name_place,
                           reader->diagnostic)) {
         return false;
@@ -111,7 +112,7 @@ bool wiring_add(Reader *reader, uint32_t device, const WiringLine *line) {
 }
 
 /* Returns the address after the last. */
-static uint32_t add_default_flow(Reader *reader, Entry entry, Flow flow, uint32_t address) {
+static uint32_t add_default_flow(BenchReader *reader, MapEntry entry, Flow flow, uint32_t address) {
     const BenchDevice *device = &reader->bench->devices[entry.device];
     for (uint32_t i = 0; i < device->controller_count; i++) {
         const Controller *controller = &device->controllers[i];
@@ -119,7 +120,7 @@ static uint32_t add_default_flow(Reader *reader, Entry entry, Flow flow, uint32_
         for (uint32_t slot = slots.first; slot < slots.end; slot++) {
             if (controller_point(controller, slot)->name != NULL) {
                 entry.point = mapped_point(controller, slot);
-                entry.point.at = (Location){TABLE_HOLDING, (uint16_t)address++, .width = 16};
+                entry.point.at = (ModbusLocation){TABLE_HOLDING, (uint16_t)address++, .width = 16};
                 append(reader, entry);
             }
         }
@@ -127,9 +128,10 @@ static uint32_t add_default_flow(Reader *reader, Entry entry, Flow flow, uint32_
     return address;
 }
 
-bool wiring_add_default(Reader *reader, uint32_t device) {
-    const Entry entry = {
-        .device = device, .place = reader_device_node(reader, device)->place, .by_default = true};
+bool map_entries_add_default(BenchReader *reader, uint32_t device) {
+    const MapEntry entry = {.device = device,
+                            .place = bench_reader_device_node(reader, device)->place,
+                            .by_default = true};
     const uint32_t inputs = add_default_flow(reader, entry, FLOW_INPUTS, 0);
     const uint32_t first_output = (inputs + DEFAULT_OUTPUT_ALIGNMENT - 1) /
                                   DEFAULT_OUTPUT_ALIGNMENT * DEFAULT_OUTPUT_ALIGNMENT;
@@ -140,8 +142,8 @@ bool wiring_add_default(Reader *reader, uint32_t device) {
 }
 
 static int by_point_then_line(const void *a, const void *b) {
-    const Entry *x = a;
-    const Entry *y = b;
+    const MapEntry *x = a;
+    const MapEntry *y = b;
     if (x->point.wire != y->point.wire) {
         return x->point.wire < y->point.wire ? -1 : 1;
     }
@@ -151,7 +153,8 @@ static int by_point_then_line(const void *a, const void *b) {
     return (x->place.line > y->place.line) - (x->place.line < y->place.line);
 }
 
-static bool check_distinct(const Reader *reader, const Entry *earlier, const Entry *entry) {
+static bool check_distinct(const BenchReader *reader, const MapEntry *earlier,
+                           const MapEntry *entry) {
     const MappedPoint *point = &entry->point;
     if (point->wire != earlier->point.wire ||
         (point->contact != earlier->point.contact && point->contact != NO_INDEX)) {
@@ -169,14 +172,14 @@ static bool check_distinct(const Reader *reader, const Entry *earlier, const Ent
                            name, earlier->place.line);
 }
 
-bool wiring_finish(Reader *reader, uint32_t device, uint32_t first) {
+bool map_entries_finish(BenchReader *reader, uint32_t device, uint32_t first) {
     BenchDevice *owner = &reader->bench->devices[device];
     owner->point_count = reader->entry_count - first;
     owner->points = memory_array(owner->point_count, sizeof(MappedPoint));
     if (owner->point_count == 0) {
         return true;
     }
-    Entry *entries = reader->entries + first;
+    MapEntry *entries = reader->entries + first;
     qsort(entries, owner->point_count, sizeof *entries, by_point_then_line);
     for (uint32_t i = 0; i < owner->point_count; i++) {
         owner->points[i] = entries[i].point;

@@ -1,28 +1,28 @@
-#include "sim/benchfile/coverage.h"
+#include "sim/benchfile/map_holes.h"
 
 #include "bridge/bench/pointmap.h"
 #include "plant/io/contacts.h"
 #include "sim/benchfile/point_name.h"
 
 typedef struct {
-    const Reader *reader;
+    const BenchReader *reader;
     const BenchDevice *device;
     Place place;
     uint32_t controller;
-} Subject;
+} MappedController;
 
-static bool is_wired(const Subject *self, uint32_t slot) {
+static bool is_wired(const MappedController *self, uint32_t slot) {
     return pointmap_is_wired(self->device, wire_of(self->reader->layout, self->controller, slot));
 }
 
-static void expect_wired(const Subject *self, uint32_t slot, const char *otherwise) {
+static void expect_wired(const MappedController *self, uint32_t slot, const char *otherwise) {
     if (!is_wired(self, slot)) {
         char name[POINT_NAME_SIZE];
-        reader_caution(self->reader, self->place, "%s is not wired and reads zero, so %s",
-                       point_name(self->reader->layout,
-                                  wire_of(self->reader->layout, self->controller, slot), NO_INDEX,
-                                  name),
-                       otherwise);
+        bench_reader_caution(self->reader, self->place, "%s is not wired and reads zero, so %s",
+                             point_name(self->reader->layout,
+                                        wire_of(self->reader->layout, self->controller, slot),
+                                        NO_INDEX, name),
+                             otherwise);
     }
 }
 
@@ -35,7 +35,7 @@ static bool sends_trains(const Layout *layout, Side side) {
     return false;
 }
 
-static bool check_decisive_output(const Subject *self) {
+static bool check_decisive_output(const MappedController *self) {
     const Controller *controller = layout_controller(self->reader->layout, self->controller);
     const char *first = NULL;
     for (uint32_t slot = controller->first_output; slot < controller->first_field; slot++) {
@@ -52,7 +52,7 @@ static bool check_decisive_output(const Subject *self) {
                            id, first, id, self->device->name, id);
 }
 
-static bool check_controller(const Subject *self) {
+static bool check_controller(const MappedController *self) {
     const Layout *layout = self->reader->layout;
     if (!check_decisive_output(self)) {
         return false;
@@ -74,32 +74,34 @@ static bool check_controller(const Subject *self) {
 }
 
 /* `wired` and `inverted` are masks of the contacts of one point. */
-static void check_contacts(const Reader *reader, const Entry *entry, uint16_t wired,
+static void check_contacts(const BenchReader *reader, const MapEntry *entry, uint16_t wired,
                            uint16_t inverted) {
     const MappedPoint *point = &entry->point;
     char name[POINT_NAME_SIZE];
     const bool is_aspect = point->spec->value_names == ASPECT_NAMES;
     for (uint32_t lamp = CONTACT_RED; is_aspect && lamp <= CONTACT_FLASH; lamp++) {
         if ((wired >> lamp & 1) == 0) {
-            reader_caution(reader, entry->place,
-                           "%s is not wired, so an image that uses it is taken for another aspect",
-                           point_name(reader->layout, point->wire, lamp, name));
+            bench_reader_caution(
+                reader, entry->place,
+                "%s is not wired, so an image that uses it is taken for another aspect",
+                point_name(reader->layout, point->wire, lamp, name));
         }
     }
     const uint16_t dead = contacts_decode(point->spec, inverted);
     if (contacts_permit(point->spec, dead)) {
-        reader_caution(reader, entry->place,
-                       "%s is inverted so that dead contacts mean %s, which is not its safe value",
-                       point_name(reader->layout, point->wire, NO_INDEX, name),
-                       point_value_name(point->spec, dead));
+        bench_reader_caution(
+            reader, entry->place,
+            "%s is inverted so that dead contacts mean %s, which is not its safe value",
+            point_name(reader->layout, point->wire, NO_INDEX, name),
+            point_value_name(point->spec, dead));
     }
 }
 
-static void check_bits(const Reader *reader, uint32_t first) {
+static void check_bits(const BenchReader *reader, uint32_t first) {
     uint16_t wired = 0;
     uint16_t inverted = 0;
     for (uint32_t i = first; i < reader->entry_count; i++) {
-        const Entry *entry = &reader->entries[i];
+        const MapEntry *entry = &reader->entries[i];
         const MappedPoint *point = &entry->point;
         char name[POINT_NAME_SIZE];
         if (point->contact != NO_INDEX) {
@@ -110,17 +112,19 @@ static void check_bits(const Reader *reader, uint32_t first) {
                 wired = inverted = 0;
             }
         } else if (point->inverted && point->spec->common != COMMON_HEARTBEAT) {
-            reader_caution(reader, entry->place,
-                           "%s is inverted, so a dead contact means 1, which is not its safe value",
-                           point_name(reader->layout, point->wire, NO_INDEX, name));
+            bench_reader_caution(
+                reader, entry->place,
+                "%s is inverted, so a dead contact means 1, which is not its safe value",
+                point_name(reader->layout, point->wire, NO_INDEX, name));
         }
     }
 }
 
-bool coverage_check(const Reader *reader, uint32_t device, uint32_t first) {
-    Subject subject = {.reader = reader,
-                       .device = &reader->bench->devices[device],
-                       .place = node_place(reader_device_node(reader, device), "points")};
+bool map_holes_check(const BenchReader *reader, uint32_t device, uint32_t first) {
+    MappedController subject = {.reader = reader,
+                                .device = &reader->bench->devices[device],
+                                .place =
+                                    node_place(bench_reader_device_node(reader, device), "points")};
     for (uint32_t i = 0; i < subject.device->controller_count; i++) {
         subject.controller = subject.device->controllers[i].number;
         if (!check_controller(&subject)) {

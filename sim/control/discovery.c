@@ -1,4 +1,4 @@
-#include "sim/control/rendezvous.h"
+#include "sim/control/discovery.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -31,7 +31,7 @@ static bool private_folder(char folder[FOLDER_SIZE], bool make, Reason *why) {
            reason_set(why, "%s is not a folder of this user's alone", folder);
 }
 
-bool rendezvous_own(char endpoint[BENCH_PATH_SIZE], Reason *why) {
+bool discovery_own(char endpoint[BENCH_PATH_SIZE], Reason *why) {
     char folder[FOLDER_SIZE];
     const bool made = private_folder(folder, true, why);
     snprintf(endpoint, BENCH_PATH_SIZE, IPC "%s/%d", folder, (int)getpid());
@@ -52,7 +52,7 @@ static bool is_live(const char *folder, long process) {
     return live;
 }
 
-bool rendezvous_find(pid_t process, char endpoint[BENCH_PATH_SIZE], Reason *why) {
+bool discovery_find(pid_t process, char endpoint[BENCH_PATH_SIZE], Reason *why) {
     char folder[FOLDER_SIZE];
     if (!private_folder(folder, false, why)) {
         return false;
@@ -84,7 +84,7 @@ bool rendezvous_find(pid_t process, char endpoint[BENCH_PATH_SIZE], Reason *why)
                       found);
 }
 
-void rendezvous_leave(const char *endpoint) {
+void discovery_leave(const char *endpoint) {
     if (strncmp(endpoint, IPC, strlen(IPC)) == 0) {
         char lock[BENCH_PATH_SIZE + sizeof ".lock"];
         snprintf(lock, sizeof lock, "%s.lock", endpoint + strlen(IPC));

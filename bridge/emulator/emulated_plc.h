@@ -9,21 +9,21 @@
 #include "plant/track/layout.h"
 
 typedef struct {
-    const Stage *stage;
+    const EmulatedEndpoint *endpoint;
     int64_t start_us;
     uint16_t *values;  /* by wire; the wired inputs are the owner's to set */
     uint16_t *scanned; /* by slot: the outputs of the latest scan */
     ControllerMemories *memories;
     int64_t *wake_us; /* by member: when a timer wants the next scan, on the wall clock */
-} Program;
+} EmulatedPlc;
 
-/* False if out of memory, after which program_release is still due. */
-bool program_init(Program *self, const Stage *stage);
-void program_release(Program *self);
+/* False if out of memory, after which emulated_plc_release is still due. */
+bool emulated_plc_init(EmulatedPlc *self, const EmulatedEndpoint *endpoint);
+void emulated_plc_release(EmulatedPlc *self);
 
 /* Scans each of a member's controllers. Returns whether any output has changed. */
-bool program_scan(Program *self, uint32_t member, int64_t wall_us);
+bool emulated_plc_scan(EmulatedPlc *self, uint32_t member, int64_t wall_us);
 
 /* Moves the member's heartbeats; with a span, only those within it. Moving each once for each time
  * that it is sent keeps a one-bit heartbeat from looking still. */
-void program_beat(Program *self, uint32_t member, const Span *within);
+void emulated_plc_beat(EmulatedPlc *self, uint32_t member, const ModbusSpan *within);

@@ -1,10 +1,10 @@
-#include "sim/benchfile/reader.h"
+#include "sim/benchfile/bench_reader.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-void reader_caution(const Reader *self, Place place, const char *format, ...) {
+void bench_reader_caution(const BenchReader *self, Place place, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     const Diagnostic caution = diagnostic_warning(place, format, arguments);
@@ -16,7 +16,7 @@ void reader_caution(const Reader *self, Place place, const char *format, ...) {
     }
 }
 
-bool reader_path(const Reader *self, const Node *value, char path[BENCH_PATH_SIZE]) {
+bool bench_reader_path(const BenchReader *self, const Node *value, char path[BENCH_PATH_SIZE]) {
     const char *base = self->file->path;
     const char *slash = strrchr(base, '/');
     const int folder = value->text[0] == '/' || slash == NULL ? 0 : (int)(slash - base) + 1;
