@@ -56,8 +56,7 @@ static uint32_t limit_for(const RequestPlanner *self, ModbusTable table) {
 /* Extends the span to a location at or after its end, if one request may cover both. */
 static bool extend(const RequestPlanner *self, ModbusSpan *span, const PlannedPoint *item) {
     const ModbusLocation at = item->point->at;
-    /* In a later pass a gap may hold a handshake, and reading that again would make it the newer.
-     */
+    /* In a later pass a gap may hold a handshake, which would be the newer if read again. */
     const uint32_t gap =
         self->access == ACCESS_READ && item->pass == 0 ? self->device->limits.read_gap : 0;
     const uint32_t count = at.address + location_span(at) - span->address;

@@ -1,4 +1,5 @@
-/* The far end of one endpoint. There is one kind for each way of being connected. */
+/* The parts that the emulator can play at the far end of an endpoint: one for each way of being
+ * connected, in the as_*.c files. */
 #pragma once
 
 #include "bridge/bench/endpoint_group.h"
@@ -15,7 +16,7 @@ typedef struct {
 } EmulatedEndpoint;
 
 typedef struct {
-    /* Returns the player's state, or NULL with the reason. */
+    /* Returns the role's own state, or NULL with the reason. */
     void *(*open)(EmulatedEndpoint *endpoint, Reason *why);
     /* Returns when told to stop. */
     void (*play)(void *state);
@@ -23,6 +24,6 @@ typedef struct {
     void (*close)(void *state);
 } EmulatorRole;
 
-extern const EmulatorRole EMULATOR_AS_SERVER;   /* a Modbus server */
-extern const EmulatorRole EMULATOR_AS_CLIENT;   /* a Modbus client */
-extern const EmulatorRole EMULATOR_IN_LOCKSTEP; /* a ZeroMQ peer */
+extern const EmulatorRole EMULATOR_AS_SERVER;   /* of Modbus */
+extern const EmulatorRole EMULATOR_AS_CLIENT;   /* of Modbus */
+extern const EmulatorRole EMULATOR_IN_LOCKSTEP; /* over ZeroMQ */

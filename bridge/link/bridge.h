@@ -1,5 +1,5 @@
 /* The bridge: a thread for each Modbus endpoint of a bench, reached through ZeroMQ on inproc://.
- * It serves one run. The port holds one itself, or talks to a relay that does. */
+ * It serves one run. The port holds one itself, or talks to a stand-alone one. */
 #pragma once
 
 #include "bridge/link/message.h"

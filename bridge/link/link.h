@@ -51,7 +51,7 @@ void link_run(Link *self, const LinkRole *role, void *state);
 /* Becomes readable when orders arrive during a turn. */
 int link_descriptor(const Link *self);
 
-/* Sends the member's report if it has news or is due. */
+/* Sends the member's report if it has something new, or is due to be repeated. */
 void link_report(Link *self, uint32_t member, int64_t now_us);
 
 void link_note_unsafe(Link *self, uint32_t member, const char *reason);

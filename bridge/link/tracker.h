@@ -26,8 +26,8 @@ typedef struct {
     bool report_due; /* the report should go out now */
     bool was_driven; /* it may have had inputs other than zero */
 
-    int64_t
-        steady_us; /* since when this phase's inputs have been arriving; NEVER if they have not */
+    /* Since when this phase's inputs have been arriving; NEVER if they have not. */
+    int64_t steady_us;
     int64_t failing_us; /* since when exchanges have been failing; NEVER if the last one worked */
     int64_t excused_us; /* silence before this is not held against the device */
     Delivery deliveries[TRACKER_MAX_DELIVERIES]; /* unconfirmed, oldest first */

@@ -15,8 +15,7 @@ typedef struct Handshake Handshake;
 Handshake *handshake_new(const BenchDevice *device, uint32_t wire_count);
 void handshake_destroy(Handshake *self);
 
-/* The device is about to read `span`, and `wanted` are the inputs of `step`. Returns what to offer.
- */
+/* What to offer a device that is about to read `span`. `wanted` are the inputs of `step`. */
 const uint16_t *handshake_offer(Handshake *self, const uint16_t *wanted, uint64_t step,
                                 ModbusSpan span, int64_t now_us);
 

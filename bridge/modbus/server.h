@@ -21,8 +21,7 @@ typedef struct {
 } ServerHooks;
 
 /* Starts listening, with every point at its safe value. A serial port that cannot be opened is
- * tried again later; see server_complaint. The group must outlive the server. NULL with the reason.
- */
+ * tried again later; see server_complaint. The group must outlive it. NULL with the reason. */
 ModbusServer *server_new(const EndpointGroup *group, Flow supplied, ServerHooks hooks, Reason *why);
 
 /* Accepts NULL. */

@@ -5,7 +5,7 @@
 
 typedef struct BridgeConnection BridgeConnection;
 
-/* The bench must outlive the uplink. NULL with the reason. */
+/* The bench must outlive the connection. NULL with the reason. */
 BridgeConnection *bridge_connection_open(const Bench *bench, uint32_t wire_count, Reason *why);
 
 /* Ends the run. False, with the reason, unless the bridge says that the devices took their safe

@@ -15,10 +15,10 @@ typedef struct {
     uint64_t sequence;
     bool was_read; /* since the last confirmation that was told */
     int64_t at_us;
-    bool changed;     /* there may be news */
+    bool changed;     /* there may be an event to tell */
     bool has_outputs; /* a report has brought some since it had real inputs */
     bool introduced;  /* those of all its controllers have been told once */
-    uint32_t next;    /* the first of its controllers whose outputs may be news */
+    uint32_t next;    /* the first of its controllers whose outputs may be untold */
 } KnownDevice;
 
 struct DeviceEvents {

@@ -1,5 +1,5 @@
-/* Turns what is known of the devices into news, in the order that port.h promises: outputs, then
- * state, then confirmations. A device's status changes only as its news is taken. No I/O. */
+/* Turns what is known of the devices into events, in the order that port.h promises: outputs, then
+ * state, then confirmations. A device's status changes only as its events are taken. No I/O. */
 #pragma once
 
 #include "bridge/link/message.h"
@@ -13,11 +13,11 @@ DeviceEvents *device_events_new(const Bench *bench, const Layout *layout, int64_
 /* Accepts NULL. */
 void device_events_destroy(DeviceEvents *self);
 
-/* Where a report's outputs are to be put, by wire, while no news is waiting. */
+/* Where a report's outputs are to be put, by wire, while no event is waiting. */
 uint16_t *device_events_outputs(DeviceEvents *self);
 
 /* Takes in a report, whose outputs are in place. Until the device has confirmed `newest_step`, each
- * of its reads is news. */
+ * of its reads is an event. */
 void device_events_report(DeviceEvents *self, const BridgeMessage *message, uint64_t newest_step,
                           int64_t now_us);
 
@@ -28,7 +28,7 @@ void device_events_set_state(DeviceEvents *self, uint32_t device, const char *re
 /* The device has confirmed that step, and is alive. */
 void device_events_confirm(DeviceEvents *self, uint32_t device, uint64_t step, int64_t now_us);
 
-/* Gives the next news, or false if there is none. Unless it is taken it stays the next. */
+/* Gives the next event, or false if there is none. Unless it is taken it stays the next. */
 bool device_events_next(DeviceEvents *self, DeviceEvent *event, bool take);
 
 DeviceStatus *device_events_status(DeviceEvents *self, uint32_t device);

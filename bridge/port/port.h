@@ -11,7 +11,7 @@
  *      seen that for two of its periods and at least 100 ms.
  *   2. The inputs of the latest port_flush go to all devices together, and as long again is left
  *      for their programs to start. A heartbeat, where wired, must move.
- *      Outputs are news from here on, since a controller soon wants to see its lamps lit.
+ *      Outputs are told from here on, since a controller soon wants to see its lamps lit.
  *   3. Each device reports DEVICE_UP, after the outputs of all its controllers.
  *
  * Devices are numbered as in the Bench. Times are monotonic_us(), except in port_scan. A port
@@ -27,8 +27,8 @@
 
 typedef struct Port Port;
 
-/* A lost device is still tried, and is up again once it answers. Meanwhile its outputs are stale.
- */
+/* A lost device is still tried, and is up again once it answers.
+ * Meanwhile its outputs are stale. */
 typedef enum { DEVICE_WAITING, DEVICE_UP, DEVICE_LOST } DeviceState;
 
 typedef struct {
@@ -38,7 +38,7 @@ typedef struct {
     bool cut;
 
     /* The newest step whose inputs were delivered, and after which the outputs were read back
-     * twice, or once at least a period later. Those outputs are in the news by then. It stands
+     * twice, or once at least a period later. Those outputs have been told by then. It stands
      * still while the link is slow, lost or cut. A lock-step device that is up is never behind. */
     uint64_t confirmed_step;
 
@@ -59,8 +59,7 @@ typedef struct {
 typedef enum {
     DEVICE_EVENT_OUTPUTS,   /* a controller's outputs were first read, or have changed */
     DEVICE_EVENT_STATE,     /* a device's state has changed, or the reason why it is waiting */
-    DEVICE_EVENT_CONFIRMED, /* a device has confirmed a step, or been read while one is unconfirmed
-                             */
+    DEVICE_EVENT_CONFIRMED, /* a device confirmed a step, or was read while one is open */
 } DeviceEventKind;
 
 typedef struct {
@@ -107,11 +106,11 @@ uint64_t port_flush(Port *self);
 /* As port_flush, but always a new step, so that its confirmation proves life from now on. */
 uint64_t port_mark(Port *self);
 
-/* Sleeps until `deadline_us` (or NEVER), or until there is news, a signal handler has run or
- * `descriptor` (or -1) is readable. Returns at once while news is waiting. */
+/* Sleeps until `deadline_us` (or NEVER), or until there is an event, a signal handler has run or
+ * `descriptor` (or -1) is readable. Returns at once while an event is waiting. */
 WakeCause port_wait(Port *self, int64_t deadline_us, int descriptor);
 
-/* Takes the oldest news; false if there is none. Never blocks. */
+/* Takes the oldest event; false if there is none. Never blocks. */
 bool port_next(Port *self, DeviceEvent *event);
 
 /* Valid until port_close. Never ahead of the outputs that port_next has handed over. */

@@ -14,8 +14,7 @@ typedef struct {
     bool *changed;       /* by device: the last commit changed an input */
 } StagedInputs;
 
-/* All zero to begin with. False if out of memory, after which staged_inputs_release is still due.
- */
+/* All zero at first. False if out of memory, after which staged_inputs_release is still due. */
 bool staged_inputs_init(StagedInputs *self, const Bench *bench, const Layout *layout);
 void staged_inputs_release(StagedInputs *self);
 

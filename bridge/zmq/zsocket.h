@@ -52,6 +52,6 @@ int zsocket_descriptor(void *socket);
 
 bool zsocket_has_input(void *socket);
 
-/* Whether a message is waiting, or comes before the deadline or `descriptor` (or -1) is readable.
- */
+/* Whether a message is waiting, or comes before the deadline and before `descriptor` (or -1) is
+ * readable. */
 bool zsocket_await(void *socket, int64_t deadline_us, int descriptor);

@@ -10,8 +10,8 @@
 extern const Field BENCH_FIELDS[];
 
 /* Fills `bench`, reading any I/O lists that the file names. It keeps no pointer to the file or the
- * layout; free it with bench_release. After a failure it is empty. Show its cautions to the user.
- */
+ * layout; free it with bench_release. After a failure it is empty. Its cautions are for the
+ * user to see. */
 bool benchfile_load(Bench *bench, const TextFile *file, const Layout *layout,
                     Diagnostic *diagnostic);
 

@@ -1,4 +1,4 @@
-/* Collects each device's points, and refuses a map that could not work. */
+/* Collects the entries of each device's point map, and refuses a map that could not work. */
 #pragma once
 
 #include "sim/benchfile/bench_reader.h"

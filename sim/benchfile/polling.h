@@ -9,8 +9,7 @@
 
 typedef struct {
     const Bench *bench;
-    /* By device: how long one exchange takes; for a device that polls, the time between its polls.
-     */
+    /* By device: how long one exchange takes; if the device polls, the time between its polls. */
     int64_t *exchange_us;
 } PollingTimes;
 

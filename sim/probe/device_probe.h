@@ -55,7 +55,7 @@ typedef struct DeviceProbe DeviceProbe;
 typedef struct {
     int64_t duration_us;      /* of watching each device once it answers; may be NEVER */
     int64_t start_timeout_us; /* for a device that has to call */
-    const atomic_bool *stop;  /* ends every survey */
+    const atomic_bool *stop;  /* ends the probe of every device */
     /* If set, hears of each new value and each finding, from the device's own thread, and a device
      * that does not answer is tried again. `line` is NULL for the newest finding. */
     void (*watch)(const DeviceProbe *probe, const ProbeLine *line);
@@ -81,7 +81,7 @@ struct DeviceProbe {
     uint32_t finding_count;
 };
 
-/* All three must outlive the survey. */
+/* All three must outlive it. */
 void device_probe_init(DeviceProbe *self, const Layout *layout, const BenchDevice *device,
                        const ProbePlan *plan);
 void device_probe_release(DeviceProbe *self);

@@ -1,4 +1,4 @@
-/* A device that a probe polls: reads of its points, and the words for whatever goes wrong. */
+/* Reads and writes the points of a device that a probe polls, and explains what goes wrong. */
 #pragma once
 
 #include "bridge/modbus/client.h"
@@ -6,11 +6,11 @@
 
 typedef struct {
     DeviceProbe *probe;
-    const BenchDevice *flat; /* the device, with the survey's flat map */
+    const BenchDevice *flat; /* the device, with the probe's flat map */
     ModbusClient *client;
     ModbusImage *image;
-    ModbusSpan
-        *spans; /* the reads that a run would make, and of its inputs too, less those refused */
+    /* The reads that a run would make, and of its inputs too, less those refused. */
+    ModbusSpan *spans;
     uint32_t span_count;
 } PointAccess;
 
@@ -18,7 +18,7 @@ void point_access_init(PointAccess *self, DeviceProbe *probe, const BenchDevice 
                        ModbusClient *client);
 void point_access_release(PointAccess *self);
 
-/* Reads every point that can be read into the survey. A request that the device refuses is taken
+/* Reads every point that can be read into the probe. A request that the device refuses is taken
  * apart to find the points at fault. False, with a finding, if the exchange failed otherwise. */
 bool point_access_read(PointAccess *self);
 

@@ -6,7 +6,7 @@
 #include "sim/probe/device_probe.h"
 
 typedef struct {
-    EndpointGroup group; /* of a bench whose devices have their surveys' flat maps */
+    EndpointGroup group; /* of a bench whose devices have their probes' flat maps */
     DeviceProbe *probes; /* indexed by device */
 } ProbedEndpoint;
 

@@ -51,8 +51,7 @@ static int64_t heard_at_the_latest_us(const void *context, int64_t at_us) {
     return (uncertain != NULL ? uncertain->to_us : at_us) + watch_log_ordinary_us(watch);
 }
 
-/* The scenario with the reference controllers: answering at once, and behind the measured delays.
- */
+/* The scenario with the reference controllers: answering at once, and with the measured delays. */
 typedef struct {
     Engine *prompt;
     Engine *late;

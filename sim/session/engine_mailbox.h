@@ -25,7 +25,7 @@ void engine_mailbox_release(EngineMailbox *self);
 /* Wakes the engine's thread. Safe in a signal handler. */
 void engine_mailbox_ring(const EngineMailbox *self);
 
-/* Has the engine's thread run a job, and waits for that. False if the desk has closed. */
+/* Has the engine's thread run a job, and waits for that. False if the mailbox has closed. */
 bool engine_mailbox_call(EngineMailbox *self, EngineJob *job, void *context);
 
 /* ---- On the engine's thread */

@@ -37,7 +37,7 @@ typedef struct {
 } SessionPlan;
 
 /* Other threads may use only session_submit, session_interrupt and engine_mailbox_call on
- * `mailbox`; a job at the desk may read everything. After session_run, anyone may. */
+ * `mailbox`; a job that it runs may read everything. After session_run, anyone may. */
 struct Session {
     SessionPlan plan;
     Engine *engine;
@@ -48,7 +48,7 @@ struct Session {
     int64_t now_us; /* simulated; from the engine's last step to no later than its next */
     bool started;   /* the railway is powered up, and every device has answered */
     bool finishing; /* on the operator's word */
-    bool halting;   /* on an observer's, once the present instant is over */
+    bool halting;   /* on a listener's, once the present instant is over */
     atomic_bool interrupted;
     bool cut_short;
     uint32_t pauses;            /* with a Modbus device attached, whose timers ran on */
@@ -113,14 +113,14 @@ void session_tick(const Session *self, bool last);
 /* In operator.c: stops simulated time at `now_us`. */
 void session_pause(Session *self);
 
-/* Whether an observer wants the run to pause for a finding; and that pause. */
+/* Whether a listener wants the run to pause for a finding; and that pause. */
 bool session_halts_at(const Session *self, const Finding *finding);
 void session_halt(Session *self);
 
 /* Whether the run must end at once, without coming to its own end. */
 bool session_must_stop(Session *self);
 
-/* Sleeps until that moment, or until there is news, a job at the desk or a signal. */
+/* Sleeps until that moment, or until a device's event, a job in the mailbox or a signal comes. */
 void session_wait(Session *self, int64_t wall_us);
 
 /* In paced_loop.c: takes the run from its start to its end. */

@@ -101,8 +101,7 @@ const Interval *watch_log_eventful_stall(const WatchLog *self, int64_t before_us
 /* The index of the first change that took effect at or after that time, or `change_count`. */
 size_t watch_log_first_change_from(const WatchLog *self, int64_t at_us);
 
-/* How early something that was seen at `at_us` may have happened: earlier only if it was a change.
- */
+/* How early something that was seen at `at_us` may have happened: earlier only for a change. */
 int64_t watch_log_earliest_us(const WatchLog *self, int64_t at_us);
 
 /* How long a device stalled within `window`, other than during `apart_from`. */

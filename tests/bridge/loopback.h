@@ -12,7 +12,7 @@ typedef struct {
     Bench bench;
     Emulator *emulator;
     Port *port;
-    uint16_t outputs[LOOPBACK_WIRES]; /* as the news has told them */
+    uint16_t outputs[LOOPBACK_WIRES]; /* as the events have told them */
     uint32_t losses;
 } Loopback;
 
@@ -31,7 +31,7 @@ void loopback_stop_emulator(Loopback *self);
 /* Opens the port with the inputs of a healthy, clear line before a green signal. */
 void loopback_open(Loopback *self);
 
-/* Each takes news until its condition holds, and fails the test if that takes 20 s. */
+/* Each takes events until its condition holds, and fails the test if that takes 20 s. */
 void loopback_await_state(Loopback *self, uint32_t device, DeviceState state,
                           const char *reason_part);
 void loopback_await_alive(Loopback *self, uint32_t device, uint64_t step);

@@ -1,3 +1,4 @@
+/* Finding and checking Modbus requests in a stream of bytes. */
 #include <criterion/criterion.h>
 #include <string.h>
 

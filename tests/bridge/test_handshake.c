@@ -1,3 +1,4 @@
+/* Counters and acknowledgements stay behind their data when the device polls. */
 #include <criterion/criterion.h>
 
 #include "bridge/modbus/handshake.h"

@@ -1,3 +1,4 @@
+/* Telling a heartbeat that began again from one that wrapped. */
 #include <criterion/criterion.h>
 
 #include "bridge/port/heartbeat.h"

@@ -1,7 +1,8 @@
+/* The bytes that pass between the port and the bridge. */
 #include <criterion/criterion.h>
 #include <string.h>
 
-#include "bridge/port/device_events.h"
+#include "bridge/link/message.h"
 #include "tests/bridge/loopback.h"
 
 static Loopback loopback;
@@ -62,44 +63,4 @@ Test(message, the_fingerprint_covers_the_wiring_but_not_the_addresses_of_links) 
     cr_assert_eq(message_fingerprint(&loopback.bench), before);
     loopback.bench.devices[1].points[3].at.address++;
     cr_assert_neq(message_fingerprint(&loopback.bench), before);
-}
-
-Test(message, outputs_are_news_while_a_device_starts_so_that_its_lamps_are_read_back_in_time) {
-    DeviceEvents *desk = device_events_new(&loopback.bench, &loopback.layout, 0);
-    const BridgeMessage starting = {.reason = {"no answer yet"},
-                                    .report.phase = DEVICE_PHASE_STARTING};
-    DeviceEvent event;
-    for (uint32_t aspect = ASPECT_S0; aspect <= ASPECT_S1; aspect++) {
-        device_events_outputs(desk)[BLOCK_ASPECT_FORWARD] = (uint16_t)aspect;
-        device_events_report(desk, &starting, 0, 1);
-        cr_assert(device_events_next(desk, &event, true) && event.kind == DEVICE_EVENT_OUTPUTS);
-        cr_assert_eq(event.values[BLOCK_ASPECT_FORWARD], aspect);
-        cr_assert_not(device_events_next(desk, &event, true));
-        device_events_report(desk, &starting, 0, 2);
-        cr_assert_not(device_events_next(desk, &event, true));
-    }
-    device_events_destroy(desk);
-}
-
-Test(message, outputs_are_news_before_the_state_and_a_missing_report_is_a_loss) {
-    DeviceEvents *desk = device_events_new(&loopback.bench, &loopback.layout, 0);
-    BridgeMessage message = {
-        .report = {.sequence = 9, .phase = DEVICE_PHASE_UP, .confirmed_step = 1}};
-    const DeviceEventKind kinds[] = {DEVICE_EVENT_OUTPUTS, DEVICE_EVENT_STATE,
-                                     DEVICE_EVENT_CONFIRMED};
-    DeviceEvent event;
-    device_events_report(desk, &message, 0, 1);
-    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
-        cr_assert_eq(device_events_status(desk, 0)->confirmed_step, 0);
-        cr_assert(device_events_next(desk, &event, true) && event.kind == kinds[i]);
-    }
-    cr_assert_not(device_events_next(desk, &event, true));
-
-    message.report.sequence = 11;
-    message.report.confirmed_step = 2;
-    device_events_report(desk, &message, 0, 2);
-    cr_assert(device_events_next(desk, &event, true) && event.state == DEVICE_LOST);
-    cr_assert_not(device_events_next(desk, &event, true));
-    cr_assert_eq(device_events_status(desk, 0)->confirmed_step, 1);
-    device_events_destroy(desk);
 }

@@ -1,3 +1,4 @@
+/* Points in the Modbus tables, and the requests that carry them. */
 #include <criterion/criterion.h>
 #include <stdio.h>
 #include <string.h>

@@ -1,3 +1,4 @@
+/* The port against the emulator, over real sockets. */
 #include <criterion/criterion.h>
 #include <signal.h>
 #include <string.h>

@@ -1,3 +1,4 @@
+/* A device's start, confirmed steps and loss, as the bridge follows them. */
 #include <criterion/criterion.h>
 #include <string.h>
 

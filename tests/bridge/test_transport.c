@@ -1,3 +1,4 @@
+/* What every row of the table of transports must do. */
 #include <criterion/criterion.h>
 #include <string.h>
 

@@ -13,5 +13,5 @@ typedef struct {
 /* Fails unless enough of the block's points are wired for a test. */
 bool block_test_check_wiring(const Layout *layout, const Bench *bench, uint32_t block, Reason *why);
 
-/* Tests the observer's block, and leaves the result with the observer. */
+/* Tests the follower's block, and leaves the result with the follower. */
 void block_test_run(Harness *harness, BlockFollower *follower, BlockTestPlan plan);

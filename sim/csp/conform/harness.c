@@ -19,7 +19,7 @@ static void lose(Harness *self, uint32_t device, const char *reason) {
     reason_set(&self->trouble, "device %s was lost: %s", self->bench->devices[device].name, reason);
 }
 
-/* Waits until there is news, or for a while, and takes it in. */
+/* Waits until the port has events, or for a while, and takes them in. */
 static void listen_to_port(void *owner, int64_t until_us) {
     Harness *self = owner;
     const int64_t deadline_us = earlier_of(until_us, monotonic_us() + POLL_US);

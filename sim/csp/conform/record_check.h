@@ -17,7 +17,7 @@ typedef struct {
 bool record_check_open(RecordCheck *self, const char *path, const char *version,
                        Diagnostic *diagnostic);
 
-/* Follows the observers' blocks through the run, and leaves the results with them. */
+/* Takes each follower's block through the run, and leaves the result with the follower. */
 void record_check_run(RecordCheck *self, BlockFollower *followers, uint32_t count);
 
 void record_check_release(RecordCheck *self);

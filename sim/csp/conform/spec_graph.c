@@ -5,7 +5,7 @@
 
 #include "sim/csp/check/normal.h"
 
-enum { MAX_CONTRACT_STATES = 100000 };
+enum { MAX_SPEC_STATES = 100000 };
 
 static const unsigned char BUILT_IN[] = {
 #include "block_csp.inc"
@@ -99,17 +99,17 @@ CspStatus spec_graph_load(SpecGraph *self, const char *path, const char *process
     CspModel *model =
         path != NULL ? csp_model_read(path, diagnostic)
                      : csp_model_parse(file, (const char *)BUILT_IN, sizeof BUILT_IN, diagnostic);
-    GraphBuilder building = {.spec = self, .place = {.file = file}};
+    GraphBuilder builder = {.spec = self, .place = {.file = file}};
     if (model != NULL) {
-        building.process = csp_model_expression(model, process, building.place, diagnostic);
+        builder.process = csp_model_expression(model, process, builder.place, diagnostic);
     }
     CspStatus status = CSP_REFUSED;
-    if (building.process != NULL) {
-        csp_machine_init(&building.machine, model, building.place, MAX_CONTRACT_STATES);
-        csp_normal_init(&building.normal, &building.machine);
-        status = csp_attempt(model, build, &building, diagnostic);
-        csp_normal_release(&building.normal);
-        csp_machine_release(&building.machine);
+    if (builder.process != NULL) {
+        csp_machine_init(&builder.machine, model, builder.place, MAX_SPEC_STATES);
+        csp_normal_init(&builder.normal, &builder.machine);
+        status = csp_attempt(model, build, &builder, diagnostic);
+        csp_normal_release(&builder.normal);
+        csp_machine_release(&builder.machine);
     }
     csp_model_destroy(model);
     return status;

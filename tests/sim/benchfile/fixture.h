@@ -1,5 +1,4 @@
-/* Loads bench files from text, against a line of B1 to B3, West, East, X1 and a forward train T1.
- */
+/* Loads bench files from text, for a line of B1 to B3, West, East, X1 and a forward train T1. */
 #pragma once
 
 #include <criterion/criterion.h>

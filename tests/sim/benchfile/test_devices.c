@@ -1,3 +1,4 @@
+/* A device's settings in a bench file: defaults, and refusals. */
 #include <string.h>
 
 #include "bridge/bench/transport.h"

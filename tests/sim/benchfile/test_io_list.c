@@ -1,3 +1,4 @@
+/* Point maps from CSV files. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Point maps in a bench file: addresses, refusals and cautions. */
 #include <string.h>
 
 #include "tests/sim/benchfile/fixture.h"

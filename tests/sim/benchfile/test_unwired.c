@@ -1,3 +1,4 @@
+/* Which faults a device cannot see, because its map leaves points out. */
 #include <string.h>
 
 #include "sim/benchfile/unwired.h"

@@ -1,6 +1,6 @@
 /* Runs a real session against a simulated PLC, and holds its verdict against what the PLC really
- * did. The truth comes from the PLC's own record and the trains' events, not from railhil's rules.
- */
+ * did. The truth comes from the PLC's own record and the trains' events, and not from any of
+ * railhil's rules. */
 #pragma once
 
 #include "bridge/bench/bench.h"
@@ -61,8 +61,7 @@ typedef struct {
     uint32_t runs;
     uint32_t false_passes;
     uint32_t false_blames;
-    /* Passes of a crossing that had a lapse, shorter than the result says could have gone unseen.
-     */
+    /* Passes of a crossing that had a lapse, shorter than the result says could go unseen. */
     uint32_t stated_misses;
     VerdictCounts all[PLC_CLASSES];
     VerdictCounts sound_bench[PLC_CLASSES];   /* no stall, and no warning */

@@ -1,7 +1,7 @@
 /* One Modbus device on a simulated clock. This folder's programs are linked with these definitions
  * of bridge/port/port.h and sim/base/monotonic.h, so that a real session runs in no time at all,
- * with the bridge's real tracker and news desk. Only sockets, threads and the clock are simulated.
- */
+ * with the bridge's real tracker and device events. Only sockets, threads and the clock are
+ * simulated. */
 #pragma once
 
 #include "tests/sim/engine/generate.h"
@@ -30,7 +30,6 @@ typedef struct {
     Stall stalls[MOST_STALLS];
 } LinkConditions;
 
-/* Sets the scene for the next port_open. The PLC must outlive the port. `zero_us` is as the PLC's.
- */
+/* Prepares the next port_open. The PLC must outlive the port. `zero_us` is as the PLC's. */
 void simulated_bench_set(Plc *plc, const LinkConditions *conditions, const int64_t *zero_us,
                          Dice dice);
