@@ -65,7 +65,6 @@ static int64_t scan_controller(EmulatedPlc *self, const BenchDevice *device, uin
 }
 
 bool emulated_plc_scan(EmulatedPlc *self, uint32_t member, int64_t wall_us) {
-
     const BenchDevice *device = endpoint_group_device(&self->endpoint->group, member);
     const int64_t now_us = (int64_t)((double)(wall_us - self->start_us) * self->endpoint->speed);
     int64_t wake_us = NEVER;

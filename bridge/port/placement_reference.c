@@ -9,7 +9,6 @@ typedef struct {
 } ReferenceControllers;
 
 static void *open_controllers(PortState *port, Reason *why) {
-
     ReferenceControllers *self = calloc(1, sizeof *self + port->layout->memories_size);
     if (self == NULL) {
         reason_set(why, "out of memory");

@@ -39,7 +39,6 @@ void staged_inputs_request_read(StagedInputs *self, uint32_t device, uint32_t co
 }
 
 static bool commit_device(StagedInputs *self, const BenchDevice *device) {
-
     bool changed = false;
     for (uint32_t i = 0; i < device->controller_count; i++) {
         const uint32_t first = device->controllers[i].first_wire;

@@ -58,7 +58,6 @@ static void start_devices(Harness *self) {
 }
 
 void harness_open(Harness *self, const Layout *layout, const Bench *bench, int stop_descriptor) {
-
     *self = (Harness){.layout = layout,
                       .bench = bench,
                       .stop_descriptor = stop_descriptor,
