@@ -169,7 +169,7 @@ static bool halts(void *context) {
     return view_pauses_on_violation(((Window *)context)->view);
 }
 
-SessionListener window_observer(Window *self) {
+SessionListener window_listener(Window *self) {
     return (SessionListener){.context = self, .event = take_event, .tick = tick, .halts = halts};
 }
 

@@ -9,7 +9,7 @@ typedef struct Window Window;
 Window *window_open(const SessionPlan *plan, bool pause_on_violation, Diagnostic *diagnostic);
 
 /* For the session's plan. */
-SessionListener window_observer(Window *self);
+SessionListener window_listener(Window *self);
 
 /* On the recorder's thread, once the finding or note is on disk. */
 void window_announce(Window *self, const FindingReport *finding_report);

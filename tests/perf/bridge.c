@@ -132,7 +132,7 @@ static void take_event(Fixture *self) {
     self->losses += event.kind == DEVICE_EVENT_STATE && event.state == DEVICE_LOST;
 }
 
-static void await_news(Fixture *self) {
+static void await_event(Fixture *self) {
     require(port_wait(self->port, monotonic_us() + 5 * SECOND_US, -1) == WOKE_EVENT, "no answer");
     take_event(self);
 }
@@ -163,7 +163,7 @@ static void open_port(Fixture *self, uint32_t device_count) {
     port_flush(self->port);
     for (uint32_t device = 0; device < device_count; device++) {
         while (port_device(self->port, device)->state != DEVICE_UP) {
-            await_news(self);
+            await_event(self);
         }
     }
 }
@@ -189,7 +189,7 @@ static int64_t trip_through_port(Fixture *self) {
     port_set(self->port, wire_of(&self->layout, 0, BLOCK_DETECTOR), toggle(self, 0));
     port_flush(self->port);
     while (self->aspects[0] != due_aspect(self, 0)) {
-        await_news(self);
+        await_event(self);
     }
     return monotonic_us() - start_us;
 }
@@ -268,7 +268,7 @@ static Histogram tick_bare(Histogram *all) {
     return turn;
 }
 
-/* Every tick changes an input, so there is news to take between ticks. */
+/* Every tick changes an input, so there are events to take between ticks. */
 static Histogram tick_through_port(Fixture *self, Histogram *all) {
     Histogram turn = {0};
     timeslice_set_short(true);

@@ -41,7 +41,7 @@ static void catch_signals(void) {
 }
 
 static void watch_on(FILE *to, const DeviceProbe *probe, const ProbeLine *line) {
-    survey_print_news(probe, line, to);
+    probe_output_print_change(probe, line, to);
     if (ferror(to)) {
         stop = true;
     }
@@ -148,13 +148,13 @@ static ExitStatus report(const Job *self) {
     if (arguments_flag(self->arguments, "json")) {
         json_t *devices = json_array();
         for (uint32_t i = 0; i < self->count; i++) {
-            json_array_append_new(devices, survey_json(&self->probes[i]));
+            json_array_append_new(devices, probe_output_json(&self->probes[i]));
         }
         command_print_json(json_pack("{sb so}", "ok", troubled == 0, "devices", devices));
     } else {
         fputs(self->plan.watch != NULL ? "\n" : "", stdout);
         for (uint32_t i = 0; i < self->count; i++) {
-            survey_print(&self->probes[i]);
+            probe_output_print(&self->probes[i]);
             putchar('\n');
         }
         printf("%s: %u of %u %s in order\n", troubled == 0 ? "OK" : "NOT OK",

@@ -84,7 +84,7 @@ static bool open_window(Run *self, Diagnostic *diagnostic) {
     }
     self->window = window_open(&self->plan, pauses, diagnostic);
     if (self->window != NULL) {
-        self->plan.listeners[0] = window_observer(self->window);
+        self->plan.listeners[0] = window_listener(self->window);
     }
     return self->window != NULL;
 }

@@ -56,7 +56,7 @@ static void print_timing(const DeviceProbe *self) {
     putchar('\n');
 }
 
-void survey_print(const DeviceProbe *self) {
+void probe_output_print(const DeviceProbe *self) {
     device_print_heading(self->device, self->layout);
     if (self->answered_us != NEVER) {
         print_values(self);
@@ -71,7 +71,7 @@ void survey_print(const DeviceProbe *self) {
     }
 }
 
-void survey_print_news(const DeviceProbe *self, const ProbeLine *line, FILE *to) {
+void probe_output_print_change(const DeviceProbe *self, const ProbeLine *line, FILE *to) {
     const double at_s = seconds_of(monotonic_us() - self->started_us);
     if (line == NULL) {
         const Diagnosis *finding = &self->findings[self->finding_count - 1];
@@ -128,7 +128,7 @@ static json_t *timing_json(const Histogram *times) {
                      seconds_of(histogram_percentile(times, 50)), "max_s", seconds_of(times->max));
 }
 
-json_t *survey_json(const DeviceProbe *self) {
+json_t *probe_output_json(const DeviceProbe *self) {
     json_t *object = device_json(self->device, self->layout);
     json_object_update_new(
         object, json_pack("{sb sb so so sI so}", "ok", device_probe_is_ok(self), "answered",

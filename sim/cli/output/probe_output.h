@@ -7,10 +7,10 @@
 #include "sim/probe/device_probe.h"
 
 /* The device's heading, values, timing and findings, to stdout. */
-void survey_print(const DeviceProbe *self);
+void probe_output_print(const DeviceProbe *self);
 
 /* One line, with the time, for a new value or (if `line` is NULL) the newest finding. Safe to call
  * from several threads. */
-void survey_print_news(const DeviceProbe *self, const ProbeLine *line, FILE *to);
+void probe_output_print_change(const DeviceProbe *self, const ProbeLine *line, FILE *to);
 
-json_t *survey_json(const DeviceProbe *self);
+json_t *probe_output_json(const DeviceProbe *self);
