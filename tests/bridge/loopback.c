@@ -46,7 +46,8 @@ BenchDevice *loopback_add(Loopback *self, Role role, TransportKind transport) {
     device->tcp = (TcpAddress){"127.0.0.1", loopback_reserve_port()};
     snprintf(device->zmq.endpoint, BENCH_PATH_SIZE, "tcp://127.0.0.1:%u", device->tcp.port);
     device->controllers = calloc(1, sizeof(Controller));
-    device->controllers[device->controller_count++] = *layout_controller(&self->layout, block);
+    device->controller_count = 1;
+    device->controllers[0] = *layout_controller(&self->layout, block);
     device->points = calloc(BLOCK_SLOT_COUNT, sizeof(MappedPoint));
     for (uint16_t slot = 0; transport_of(device)->maps_points && slot < BLOCK_FIRST_FIELD; slot++) {
         if (BLOCK_CONTROLLER.points[slot].name != NULL) {
