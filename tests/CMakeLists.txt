@@ -31,6 +31,7 @@ railhil_tests(sim/display display session)
 railhil_tests(viz viz viz_sdl scenario)
 
 add_subdirectory(fuzz)
+add_subdirectory(toy_controller)
 
 # The program as users run it, with Debian's own Python, which has the independent peers.
 file(GLOB e2e_files CONFIGURE_DEPENDS e2e/test_*.py)
@@ -40,6 +41,7 @@ foreach(file ${e2e_files})
   add_test(NAME ${name} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider ${file})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "RAILHIL=$<TARGET_FILE:railhil>")
 endforeach()
+set_tests_properties(e2e/toy_controller PROPERTIES ENVIRONMENT "RAILHIL=$<TARGET_FILE:railhil_toy>")
 
 add_test(NAME golden COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
                              ${CMAKE_CURRENT_SOURCE_DIR}/golden)

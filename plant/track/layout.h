@@ -275,6 +275,13 @@ static inline bool layout_is_alarms(const Layout *self, uint32_t controller, uin
     return layout_point_at(self, controller, slot)->common == COMMON_ALARMS;
 }
 
+/* Whether the slot is the field wire of what a signal shows. */
+static inline bool layout_is_signal_lamp(const Layout *self, uint32_t controller, uint32_t slot) {
+    return layout_is_block(self, controller)
+               ? slot == BLOCK_LAMP_FORWARD || slot == BLOCK_LAMP_REVERSE
+               : layout_is_station(self, controller) && slot == STATION_ENTRY_LAMP;
+}
+
 /* ---- The line as trains from one side meet it */
 
 /* The block behind signal `step` for trains from `side`; also the other way round. */

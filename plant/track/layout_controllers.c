@@ -7,6 +7,7 @@
 /* `count` is how many have been added so far. */
 static void add_controller(Layout *self, uint32_t *count, const ControllerType *type,
                            uint32_t index) {
+    assert(index > 0 || controller_type_flaw(type) == NULL);
     const Controller *previous = *count > 0 ? &self->controllers[*count - 1] : NULL;
     const Controller added = controller_after(previous, type, index);
     self->controllers[(*count)++] = added;

@@ -204,7 +204,7 @@ static bool breaks_safe_state(const Layout *layout, const Event *event, uint32_t
     }
     case EVENT_POINT:
         return event->subject == faulty_block && aspect_permits((uint16_t)event->value) &&
-               (event->object == BLOCK_LAMP_FORWARD || event->object == BLOCK_LAMP_REVERSE);
+               layout_is_signal_lamp(layout, event->subject, event->object);
     default:
         return false;
     }

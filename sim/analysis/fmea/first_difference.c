@@ -14,10 +14,7 @@ typedef struct {
 } Sight;
 
 static bool is_seen(const Layout *layout, uint32_t controller, uint32_t slot) {
-    if (layout_is_block(layout, controller)) {
-        return slot == BLOCK_LAMP_FORWARD || slot == BLOCK_LAMP_REVERSE;
-    }
-    return (layout_is_station(layout, controller) && slot == STATION_ENTRY_LAMP) ||
+    return layout_is_signal_lamp(layout, controller, slot) ||
            (layout_is_crossing(layout, controller) && slot == CROSSING_ROAD_LIGHTS);
 }
 
