@@ -5,8 +5,7 @@
 #include "sim/scenario/verdict.h"
 #include "viz/view.h"
 
-/* Opens a view of the scenario. Of `setup`, this fills in the layout, title, invariants and words.
- */
+/* Opens a view of the scenario. This fills in the setup's layout, title, invariants and words. */
 View *run_view_open(const Scenario *scenario, ViewSetup setup, char error[VIEW_ERROR_SIZE]);
 
 void run_view_show_finding(View *view, const Experiment *experiment,

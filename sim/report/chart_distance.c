@@ -121,8 +121,7 @@ static void draw_crossing(const DistanceChart *self, uint32_t index) {
            y - 4, crossing->id);
 }
 
-/* The part of a segment of a trajectory that lies within the plot's time. False if there is none.
- */
+/* The part of a trajectory's segment that lies within the plot's time. False if there is none. */
 static bool clip(const Plot *plot, const Trajectory *trajectory, uint32_t index,
                  int64_t ends_us[2]) {
     const int64_t since_us = trajectory->segments[index].since_us;

@@ -47,8 +47,8 @@ typedef struct {
     bool same_events;
     bool outputs_compared;
     int64_t tolerance_us;
-    OutputDivergence
-        *divergences; /* the first of all, and each physical controller's first; by time */
+    /* The first of all, and each physical controller's first; by time. */
+    OutputDivergence *divergences;
     uint32_t divergence_count;
 } EvidenceComparison;
 

@@ -1,7 +1,6 @@
 /* How everything on a railway changed over time, gathered from a running engine for the diagrams.
  *
- * A waveform is one quantity. The first waveforms are the wires; the others are truths that no wire
- * has. */
+ * A waveform is one quantity over time: that on a wire, or a truth that no wire has. */
 #pragma once
 
 #include "plant/core/plant.h"
@@ -35,8 +34,7 @@ typedef struct {
     uint32_t value; /* at present */
 } WaveformLog;
 
-/* A part of a run at constant acceleration, in line positions, which lasts until the body's next.
- */
+/* A motion at constant acceleration, in line positions, which lasts until the body's next. */
 typedef struct {
     int64_t since_us;
     double front_m;
