@@ -5,12 +5,12 @@
 
 #include "plant/core/basics.h"
 
-enum { SQL_CACHED = 32 };
+enum { SQL_CACHED = 32, SQL_ERROR_SIZE = 256 };
 
 typedef struct {
     sqlite3 *db;
-    char error[256]; /* empty while all is well */
-    int cause;       /* the errno behind the error, or 0 */
+    char error[SQL_ERROR_SIZE]; /* empty while all is well */
+    int cause;                  /* the errno behind the error, or 0 */
     struct {
         const char *text;
         sqlite3_stmt *statement;

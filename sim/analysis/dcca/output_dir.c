@@ -10,7 +10,6 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "sim/analysis/dcca/coverage_text.h"
 #include "sim/analysis/dcca/witness.h"
 #include "sim/base/memory.h"
 #include "sim/base/phrase.h"
@@ -122,31 +121,25 @@ static bool write_file(const OutputDir *self, const char *path, const char *text
                            strerror(errno));
 }
 
-static bool write_set(OutputDir *self, const Dcca *dcca, uint32_t index, Diagnostic *diagnostic) {
-    const Problem *problem = dcca->problem;
-    const CriticalSet *set = &dcca->sets[index];
-    const OutputDirPath path = output_dir_witness(self, dcca, index);
-    CoverageText order = coverage_text_order(problem, set);
-    char *faults = coverage_text_faults(problem, set->faults);
-    char *sentences = coverage_text_joined(&order, " ");
-    char *sequence = coverage_text_sequence(problem, set);
-    char *text = witness_of_set(self->scenario, problem, set);
-    campaign_add_set(&self->campaign, &(SetRecord){index + 1, fault_set_size(set->faults), faults,
-                                                   fault_set_probability(problem, set->faults),
-                                                   order.count > 0 ? sentences : NULL, sequence,
-                                                   strrchr(path.text, '/') + 1, text});
+static bool write_set(OutputDir *self, const DccaResult *result, uint32_t index,
+                      Diagnostic *diagnostic) {
+    const DescribedSet *item = &result->sets[index];
+    const OutputDirPath path = output_dir_witness(self, &result->dcca, index);
+    char *order = coverage_text_joined(&item->order, " ");
+    char *text = witness_of_set(self->scenario, result->dcca.problem, item->set);
+    campaign_add_set(&self->campaign,
+                     &(SetRecord){index + 1, fault_set_size(item->set->faults), item->faults,
+                                  item->probability, item->order.count > 0 ? order : NULL,
+                                  item->sequence, strrchr(path.text, '/') + 1, text});
     const bool written =
         text != NULL
             ? write_file(self, path.text, text, diagnostic)
             : diagnostic_fail(diagnostic, (Place){.file = path.text},
                               "{%s} is critical (%s), but a scenario with that script does "
                               "not show it; declare all its faults under 'faults'",
-                              faults, sequence);
+                              item->faults, item->sequence);
     free(text);
-    free(sequence);
-    free(sentences);
-    free(faults);
-    coverage_text_release(&order);
+    free(order);
     return written;
 }
 
@@ -164,14 +157,13 @@ static void record_faults(Campaign *campaign, const Dcca *dcca, const FaultTree 
     }
 }
 
-static void record_words(Campaign *campaign, const Dcca *dcca, const FaultTree *tree) {
-    CoverageText statements[] = {coverage_text_coverage(dcca),
-                                 coverage_text_probability(dcca, tree)};
+static void record_words(Campaign *campaign, const DccaResult *result) {
+    const Dcca *dcca = &result->dcca;
+    const CoverageText statements[] = {result->coverage, result->assumptions};
     for (size_t i = 0; i < COUNT_OF(statements); i++) {
         for (uint32_t j = 0; j < statements[i].count; j++) {
             campaign_add_remark(campaign, statements[i].sentences[j]);
         }
-        coverage_text_release(&statements[i]);
     }
     char number[24];
     campaign_add_setting(campaign, "grid", phrase_seconds(dcca->problem->grid_us).text);
@@ -191,43 +183,41 @@ static const char *meaning_of(const Rulebook *rulebook, uint32_t rule) {
 }
 
 /* The tree travels without the rest, so it carries its own warning. */
-static bool write_tree(OutputDir *self, const Dcca *dcca, const FaultTree *tree,
-                       Diagnostic *diagnostic) {
+static bool write_tree(OutputDir *self, const DccaResult *result, Diagnostic *diagnostic) {
+    const Dcca *dcca = &result->dcca;
     const Rulebook *rulebook = &self->scenario->experiment.rulebook;
-    const char *hazard = rulebook_id(rulebook, dcca->problem->rule);
     char label[1024];
     Phrase phrase = phrase_in(label, sizeof label);
     phrase_add(&phrase, "%sCritical sets for %s, ignoring their timing and order. Scenario: %s",
-               dcca_is_complete(dcca) ? "" : "INCOMPLETE: the search was cut short. ", hazard,
-               self->scenario->name);
+               dcca_is_complete(dcca) ? "" : "INCOMPLETE: the search was cut short. ",
+               result->hazard, self->scenario->name);
     phrase_mend(label);
     char *xml = fault_tree_xml(dcca, label);
-    campaign_add_analysis(
-        &self->campaign, &(AnalysisRecord){hazard, meaning_of(rulebook, dcca->problem->rule),
-                                           coverage_text_stop(dcca->stop), dcca_is_exhaustive(dcca),
-                                           dcca->states, tree->probability, xml});
+    campaign_add_analysis(&self->campaign,
+                          &(AnalysisRecord){result->hazard,
+                                            meaning_of(rulebook, dcca->problem->rule),
+                                            coverage_text_stop(dcca->stop), result->exhaustive,
+                                            dcca->states, result->tree.probability, xml});
     const bool written =
         write_file(self, output_dir_path(self, OUTPUT_DIR_TREE).text, xml, diagnostic);
     free(xml);
     return written;
 }
 
-bool output_dir_write(OutputDir *self, const Dcca *dcca, const FaultTree *tree,
-                      Diagnostic *diagnostic) {
-    bool written = write_tree(self, dcca, tree, diagnostic);
+bool output_dir_write(OutputDir *self, const DccaResult *result, Diagnostic *diagnostic) {
+    const Dcca *dcca = &result->dcca;
+    bool written = write_tree(self, result, diagnostic);
     for (uint32_t i = 0; i < dcca->set_count && written; i++) {
-        written = write_set(self, dcca, i, diagnostic);
+        written = write_set(self, result, i, diagnostic);
     }
     if (written && dcca->stop == STOP_JAMMED) {
         char *text = witness_of_jam(self->scenario, dcca);
         written = write_file(self, output_dir_path(self, OUTPUT_DIR_JAM).text, text, diagnostic);
         free(text);
     }
-    record_faults(&self->campaign, dcca, tree);
-    record_words(&self->campaign, dcca, tree);
-    const bool complete = dcca_is_complete(dcca);
-    return written && (campaign_finish(&self->campaign,
-                                       complete ? VERDICT_PASS : VERDICT_INCONCLUSIVE, true) ||
+    record_faults(&self->campaign, dcca, &result->tree);
+    record_words(&self->campaign, result);
+    return written && (campaign_finish(&self->campaign, result->verdict, true) ||
                        cannot_record(self, diagnostic));
 }
 

@@ -3,7 +3,7 @@
 
 #include <limits.h>
 
-#include "sim/analysis/dcca/fault_tree.h"
+#include "sim/analysis/dcca/dcca_result.h"
 #include "sim/evidence/chain.h"
 #include "sim/scenario/scenario.h"
 
@@ -28,8 +28,7 @@ bool output_dir_open(OutputDir *self, const char *folder, const Scenario *scenar
                      const char *version, const Signer *signer, const WorkHost *host,
                      Diagnostic *diagnostic);
 
-bool output_dir_write(OutputDir *self, const Dcca *dcca, const FaultTree *tree,
-                      Diagnostic *diagnostic);
+bool output_dir_write(OutputDir *self, const DccaResult *result, Diagnostic *diagnostic);
 
 OutputDirPath output_dir_path(const OutputDir *self, const char *name);
 OutputDirPath output_dir_witness(const OutputDir *self, const Dcca *dcca, uint32_t set);

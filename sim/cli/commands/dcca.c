@@ -94,18 +94,16 @@ static ExitStatus search_and_report(const Arguments *arguments, const Problem *p
                 "%s: warning: it declares no faults, so only the run without any is searched\n",
                 output_dir->scenario->file.path);
     }
-    Dcca dcca = dcca_run(problem, options);
-    const FaultTree tree = fault_tree_new(&dcca);
+    DccaResult result = dcca_result_find(problem, options);
     Diagnostic diagnostic;
-    ExitStatus status = dcca_is_complete(&dcca) ? EXIT_PASS : EXIT_INCONCLUSIVE;
-    if (!output_dir_write(output_dir, &dcca, &tree, &diagnostic)) {
-        status = command_error(arguments, EXIT_INCONCLUSIVE, "%s", diagnostic.text);
-    } else if (arguments_flag(arguments, "json")) {
-        dcca_result_print_json(output_dir, &dcca, &tree);
+    ExitStatus status = exit_status_of(result.verdict);
+    if (output_dir_write(output_dir, &result, &diagnostic)) {
+        (arguments_flag(arguments, "json") ? dcca_output_json : dcca_output_text)(&result,
+                                                                                  output_dir);
     } else {
-        dcca_result_print(output_dir, &dcca, &tree);
+        status = command_error(arguments, EXIT_INCONCLUSIVE, "%s", diagnostic.text);
     }
-    dcca_release(&dcca);
+    dcca_result_release(&result);
     return status;
 }
 

@@ -2,130 +2,70 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "sim/cli/options/option_values.h"
 #include "sim/cli/options/signing_options.h"
 #include "sim/cli/output/assertion_output.h"
-#include "sim/cli/output/fault_study_output.h"
-#include "sim/input/quantity.h"
+#include "sim/cli/output/progress_meter.h"
+#include "sim/cli/output/refine_output.h"
+#include "sim/cli/stop_signals.h"
 
-/* A larger limit on states raises the limit on memory with it. */
-#define BYTES_A_STATE (CSP_MAX_BYTES / CSP_MAX_STATES)
+#define MOST_STATES 2e8
 
-static volatile sig_atomic_t *interrupted;
-
-static void on_signal(int number) {
-    (void)number;
-    *interrupted = 1;
+static void print_assertion(void *context, const CspModel *model, uint32_t assertion,
+                            const CspVerdict *verdict) {
+    const bool *with_hidden = context;
+    csp_verdict_print(model, assertion, verdict, *with_hidden);
+    fflush(stdout);
 }
 
-/* While the handler is on_signal, SIGINT and SIGTERM end the checks as inconclusive. */
-static void handle_stop(void (*handler)(int)) {
-    const struct sigaction action = {.sa_handler = handler, .sa_flags = SA_RESTART};
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
-}
-
-static bool read_max_states(const Arguments *arguments, uint32_t *max_states,
-                            Diagnostic *diagnostic) {
-    const char *text = arguments_value(arguments, "max-states");
-    double number = CSP_MAX_STATES;
-    const bool ok =
-        text == NULL || quantity_parse(text, DIMENSION_NUMBER, 1, 2e8, "--max-states",
-                                       (Place){.file = "railhil refine"}, diagnostic, &number);
-    *max_states = ok ? (uint32_t)ceil(number) : 0;
-    return ok;
-}
-
-/* Adds each assertion to `results`, or prints it if that is NULL. A failure outweighs a limit. */
-static ExitStatus check_all(const CspStudy *study, bool with_hidden, json_t *results) {
-    CspModel *model = study->model;
-    ExitStatus status = EXIT_PASS;
-    for (uint32_t i = 0; i < model->assertion_count; i++) {
-        const CspAssertion *assertion = &model->assertions[i];
-        CspVerdict verdict =
-            csp_check(model, assertion, (CspSettings){.max_states = study->max_states});
-        if (verdict.status == CSP_REFUSED) {
-            csp_verdict_release(&verdict);
-            return command_refuse(&verdict.why);
-        }
-        if (results != NULL) {
-            json_array_append_new(results, csp_verdict_json(model, i, &verdict, with_hidden));
-        } else {
-            csp_verdict_print(model, i, &verdict, with_hidden);
-            fflush(stdout);
-        }
-        if (verdict.offered_termination && assertion->semantics != CSP_TRACES) {
-            fprintf(
-                stderr,
-                "%s:%u: warning: a process offers SKIP in a choice with an event; railhil "
-                "lets it terminate unasked and so refuse the event, which other tools may not\n",
-                assertion->place.file, assertion->place.line);
-        }
-        if (verdict.status == CSP_LIMITED) {
-            fprintf(stderr, "%s\n", verdict.why.text);
-            status = status == EXIT_PASS ? EXIT_INCONCLUSIVE : status;
-        } else if (!verdict.holds) {
-            status = EXIT_FAIL;
-        }
-        csp_verdict_release(&verdict);
-    }
-    return status;
-}
-
-static ExitStatus check_and_study(CspStudy *study, const Arguments *arguments) {
-    const bool has_faults =
-        arguments_flag(arguments, "faults") || arguments_flag(arguments, "component");
-    if (!has_faults && arguments_flag(arguments, "out")) {
+static ExitStatus check(Refinement *refinement, const Arguments *arguments) {
+    const char *out = refinement->plan.evidence_path;
+    if (out != NULL && !refinement_plan_has_faults(&refinement->plan)) {
         return command_error(arguments, EXIT_BAD_INPUT,
                              "--out records a fault study, so it needs --faults or --component");
     }
-    json_t *result =
-        arguments_flag(arguments, "json") ? json_pack("{sn s[]}", "verdict", "assertions") : NULL;
-    ExitStatus status = check_all(study, arguments_flag(arguments, "hidden"),
-                                  json_object_get(result, "assertions"));
-    if (has_faults && status == EXIT_PASS) {
-        status = csp_study_plan(study, arguments);
-        status = status == EXIT_PASS ? csp_study_run(study, arguments, result) : status;
-    } else if (has_faults && status != EXIT_BAD_INPUT) {
+    Diagnostic diagnostic;
+    stop_signals_catch(HANG_UP_KILLS);
+    if (!refinement_run(refinement, &diagnostic)) {
+        return command_refuse(&diagnostic);
+    }
+    const ExitStatus status = exit_status_of(refinement->verdict);
+    if (refinement->faults_end == FAULTS_SKIPPED) {
         command_error(arguments, status,
                       "no fault was tried: every assertion must first hold without one");
+    } else if (refinement->faults_end == FAULTS_UNRECORDED) {
+        command_error(arguments, status, "cannot write %s: %s", out, refinement->evidence_error);
     }
-    if (result != NULL && status != EXIT_BAD_INPUT) {
-        json_object_set_new(result, "verdict",
-                            json_string(status == EXIT_PASS   ? "pass"
-                                        : status == EXIT_FAIL ? "fail"
-                                                              : "inconclusive"));
-        command_print_json(result);
-    } else {
-        json_decref(result);
-    }
+    (arguments_flag(arguments, "json") ? refine_output_json : refine_output_text)(
+        refinement, arguments_flag(arguments, "hidden"));
     return status;
 }
 
 static ExitStatus refine(const Arguments *arguments) {
     Diagnostic diagnostic;
-    CspStudy study = {0};
-    if (read_max_states(arguments, &study.max_states, &diagnostic)) {
-        study.model = csp_model_read(arguments->operands[0], &diagnostic);
-    }
-    if (study.model == NULL) {
+    double max_states = CSP_MAX_STATES;
+    if (!option_number(arguments, "max-states", 1, MOST_STATES, (Place){.file = "railhil refine"},
+                       &max_states, &diagnostic)) {
         return command_refuse(&diagnostic);
     }
-    if (study.max_states > CSP_MAX_STATES) {
-        study.model->max_bytes = study.max_states * BYTES_A_STATE;
-    }
-    ExitStatus status = EXIT_BAD_INPUT;
-    if (study.model->assertion_count > 0) {
-        interrupted = &study.model->interrupted;
-        handle_stop(on_signal);
-        status = check_and_study(&study, arguments);
-        handle_stop(SIG_DFL);
-    } else {
-        diagnostic_fail(&diagnostic, (Place){.file = arguments->operands[0]},
-                        "there is nothing to check; add a line such as 'assert SPEC [T= SYSTEM'");
-        command_refuse(&diagnostic);
-    }
-    csp_study_release(&study);
-    csp_model_destroy(study.model);
+    bool with_hidden = arguments_flag(arguments, "hidden");
+    const RefinementPlan plan = {.model_path = arguments->operands[0],
+                                 .max_states = (uint32_t)ceil(max_states),
+                                 .fault_table_path = arguments_value(arguments, "faults"),
+                                 .components = arguments_values(arguments, "component"),
+                                 .evidence_path = arguments_value(arguments, "out"),
+                                 .version = RAILHIL_VERSION,
+                                 .operator_name = arguments_value(arguments, "operator"),
+                                 .key_path = arguments_value(arguments, "sign"),
+                                 .host = progress_meter_host(),
+                                 .checked =
+                                     arguments_flag(arguments, "json") ? NULL : print_assertion,
+                                 .context = &with_hidden};
+    Refinement refinement;
+    const ExitStatus status = refinement_open(&refinement, &plan, &diagnostic)
+                                  ? check(&refinement, arguments)
+                                  : command_refuse(&diagnostic);
+    refinement_release(&refinement);
     return status;
 }
 

@@ -5,6 +5,7 @@
 #include "sim/cli/options/control_options.h"
 #include "sim/cli/options/inputs.h"
 #include "sim/cli/options/signing_options.h"
+#include "sim/cli/output/run_log.h"
 #include "sim/cli/output/run_output.h"
 #include "sim/cli/stop_signals.h"
 #include "sim/cli/window.h"
@@ -20,7 +21,8 @@ typedef struct {
     SessionPlan plan;
     Signer signer;
     Evidence evidence;
-    Commentary commentary;
+    RunFindings findings;
+    RunLog log;
     Window *window;
     Control *control;
     Session *session;
@@ -37,7 +39,9 @@ static void interrupt(void *context) {
 
 static void announce_finding_report(void *context, const FindingReport *finding_report) {
     Run *self = context;
-    commentary_finding_report(&self->commentary, finding_report);
+    run_findings_add(&self->findings, finding_report);
+    run_log_finding(&self->log, finding_report,
+                    self->findings.counts[finding_report->finding.rule]);
     if (self->control != NULL) {
         control_finding_report(self->control, finding_report);
     }
@@ -48,7 +52,9 @@ static void announce_finding_report(void *context, const FindingReport *finding_
 
 static void announce_note(void *context, const RunNote *note) {
     Run *self = context;
-    commentary_note(&self->commentary, note);
+    if (note->kind != RUN_NOTE_WARNING || run_findings_add_warning(&self->findings, note)) {
+        run_log_note(note);
+    }
     if (self->control != NULL) {
         control_note(self->control, note);
     }
@@ -115,12 +121,15 @@ static bool open_control(Run *self, Diagnostic *diagnostic) {
 
 static void print_result(void *context) {
     const Run *self = context;
-    result_print(self->session, &self->commentary);
+    RunResult result = run_result_of(self->session, &self->findings);
+    run_output(&result, self->log.json);
+    run_result_release(&result);
 }
 
-static ExitStatus conduct(Run *self) {
+static ExitStatus run_session(Run *self) {
     const bool json = arguments_flag(self->arguments, "json");
-    self->commentary = commentary_open(&self->inputs.scenario, self->inputs.has_bench, json);
+    self->findings = run_findings_new(&self->inputs.scenario.experiment.rulebook, json);
+    self->log = run_log_new(&self->inputs.scenario, self->inputs.has_bench, json);
     self->session = session_new(&self->plan);
     const StopHook hook = {interrupt, self};
     stop_flag_set_hook(&stop_signals_flag, &hook);
@@ -142,7 +151,7 @@ static ExitStatus conduct(Run *self) {
     control_close(self->control);
     self->control = NULL;
     session_destroy(self->session);
-    commentary_release(&self->commentary);
+    run_findings_release(&self->findings);
     return status;
 }
 
@@ -168,7 +177,7 @@ static ExitStatus run_scenario(const Arguments *arguments) {
                        sealing_load(&self.signer, arguments, &diagnostic) &&
                        open_window(&self, &diagnostic) && open_control(&self, &diagnostic) &&
                        open_evidence(&self, &diagnostic);
-    const ExitStatus status = ready ? conduct(&self) : command_refuse(&diagnostic);
+    const ExitStatus status = ready ? run_session(&self) : command_refuse(&diagnostic);
     evidence_release(&self.evidence);
     control_close(self.control);
     window_close(self.window);

@@ -3,22 +3,13 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "sim/analysis/dcca/coverage_text.h"
 #include "sim/base/phrase.h"
 #include "sim/cli/command.h"
 #include "sim/cli/output/columns.h"
 
 #define LINE_WIDTH 96
-
-/* A bench's polling and reaction may shift things by about this much. */
-#define TIGHT_MARGIN_US (200 * MILLISECOND_US)
-
-static const char *hazard_of(const Problem *problem) {
-    return rulebook_id(&problem->experiment->rulebook, problem->rule);
-}
 
 /* Breaks lines between words. */
 static void print_paragraph(const char *lead, const char *text) {
@@ -34,35 +25,28 @@ static void print_paragraph(const char *lead, const char *text) {
     }
 }
 
-/* Releases the statement. */
-static void print_statement(const char *lead, CoverageText statement) {
-    for (uint32_t i = 0; i < statement.count; i++) {
-        print_paragraph(lead, statement.sentences[i]);
+static void print_sentences(const char *lead, const CoverageText *text) {
+    for (uint32_t i = 0; i < text->count; i++) {
+        print_paragraph(lead, text->sentences[i]);
     }
-    coverage_text_release(&statement);
 }
 
-static void print_set(const OutputDir *output_dir, const Dcca *dcca, uint32_t index) {
-    const CriticalSet *set = &dcca->sets[index];
-    const double probability = fault_set_probability(dcca->problem, set->faults);
-    char *faults = coverage_text_faults(dcca->problem, set->faults);
-    char *sequence = coverage_text_sequence(dcca->problem, set);
-    printf("\n%3u. {%s}", index + 1, faults);
-    if (set->faults == 0) {
+static void print_set(const DccaResult *self, const OutputDir *output_dir, uint32_t index) {
+    const DescribedSet *item = &self->sets[index];
+    printf("\n%3u. {%s}", index + 1, item->faults);
+    if (item->set->faults == 0) {
         printf("  The hazard occurs without any fault.");
-    } else if (!isnan(probability)) {
-        printf("  %.3g", probability);
+    } else if (!isnan(item->probability)) {
+        printf("  %.3g", item->probability);
     }
     printf("\n");
-    print_statement("     Order:    ", coverage_text_order(dcca->problem, set));
-    print_paragraph("     Example:  ", sequence);
-    printf("     Witness:  %s\n", output_dir_witness(output_dir, dcca, index).text);
-    if (set->timing.margin_us < TIGHT_MARGIN_US) {
+    print_sentences("     Order:    ", &item->order);
+    print_paragraph("     Example:  ", item->sequence);
+    printf("     Witness:  %s\n", output_dir_witness(output_dir, &self->dcca, index).text);
+    if (item->tight) {
         printf("               Its timing is tight (%s), so a bench may miss it.\n",
-               phrase_seconds(set->timing.margin_us).text);
+               phrase_seconds(item->set->timing.margin_us).text);
     }
-    free(sequence);
-    free(faults);
 }
 
 static void print_importance(const Dcca *dcca, const FaultTree *tree) {
@@ -91,28 +75,30 @@ static void print_importance(const Dcca *dcca, const FaultTree *tree) {
     columns_print(&table);
 }
 
-void dcca_result_print(const OutputDir *output_dir, const Dcca *dcca, const FaultTree *tree) {
+void dcca_output_text(const DccaResult *self, const OutputDir *output_dir) {
+    const Dcca *dcca = &self->dcca;
+    const FaultTree *tree = &self->tree;
     const bool complete = dcca_is_complete(dcca);
     printf("%s\n%u %scritical set%s for %s%s\n", output_dir->scenario->name, dcca->set_count,
-           complete ? "minimal " : "", dcca->set_count == 1 ? "" : "s", hazard_of(dcca->problem),
+           complete ? "minimal " : "", dcca->set_count == 1 ? "" : "s", self->hazard,
            complete ? "" : " so far");
     for (uint32_t i = 0; i < dcca->set_count; i++) {
-        print_set(output_dir, dcca, i);
+        print_set(self, output_dir, i);
     }
     printf("\n");
     if (tree->unknown == 0) {
         printf("Probability:   %.6g in one mission\n", tree->probability);
     }
-    print_statement(tree->unknown == 0 ? "  " : "", coverage_text_probability(dcca, tree));
+    print_sentences(tree->unknown == 0 ? "  " : "", &self->assumptions);
     if (tree->unknown == 0 && dcca->set_count > 0 && dcca->sets[0].faults != 0) {
         print_importance(dcca, tree);
     }
     printf("\nCovered:\n");
-    print_statement("  - ", coverage_text_coverage(dcca));
+    print_sentences("  - ", &self->coverage);
     printf("\nSearch:        %s, %" PRIu64 " states\n",
-           complete ? (dcca_is_exhaustive(dcca) ? "complete and exhaustive"
-                                                : "complete to the depth stated")
-                    : "INCOMPLETE",
+           complete
+               ? (self->exhaustive ? "complete and exhaustive" : "complete to the depth stated")
+               : "INCOMPLETE",
            dcca->states);
     printf("Fault tree:    %s\n", output_dir_path(output_dir, OUTPUT_DIR_TREE).text);
     printf("Evidence:      %s\n", output_dir_path(output_dir, OUTPUT_DIR_EVIDENCE).text);
@@ -132,19 +118,14 @@ static json_t *faults_json(const Problem *problem, FaultSet faults) {
     return ids;
 }
 
-/* Releases the statement. */
-static json_t *coverage_text_json(CoverageText statement) {
-    json_t *sentences = json_array();
-    for (uint32_t i = 0; i < statement.count; i++) {
-        json_array_append_new(sentences, json_string(statement.sentences[i]));
-    }
-    coverage_text_release(&statement);
-    return sentences;
+static json_t *sentences_json(const CoverageText *text) {
+    return command_json_texts(text->sentences, text->count);
 }
 
-static json_t *set_json(const OutputDir *output_dir, const Dcca *dcca, uint32_t index) {
-    const Problem *problem = dcca->problem;
-    const CriticalSet *set = &dcca->sets[index];
+static json_t *set_json(const DccaResult *self, const OutputDir *output_dir, uint32_t index) {
+    const Problem *problem = self->dcca.problem;
+    const DescribedSet *item = &self->sets[index];
+    const CriticalSet *set = item->set;
     json_t *sequence = json_array();
     for (uint32_t i = 0; i < set->witness.count; i++) {
         const FaultChange change = set->witness.changes[i];
@@ -160,15 +141,13 @@ static json_t *set_json(const OutputDir *output_dir, const Dcca *dcca, uint32_t 
                                 faults_json(problem, set->precedes[member]));
         }
     }
-    json_t *order = coverage_text_json(coverage_text_order(problem, set));
-    const int64_t margin_us = set->timing.margin_us;
-    return json_pack("{so so so sb so so so so sf so}", "faults", faults_json(problem, set->faults),
-                     "witness", command_json_text(output_dir_witness(output_dir, dcca, index).text),
-                     "probability", number_json(fault_set_probability(problem, set->faults)),
-                     "order_matters", json_array_size(order) > 0, "order", order, "precedes",
-                     precedes, "must_end", faults_json(problem, set->must_end), "sequence",
-                     sequence, "hazard_at_s", seconds_of(set->timing.hazard_us), "margin_s",
-                     number_json(margin_us != NEVER ? seconds_of(margin_us) : NAN));
+    return json_pack(
+        "{so so so sb so so so so sf so}", "faults", faults_json(problem, set->faults), "witness",
+        command_json_text(output_dir_witness(output_dir, &self->dcca, index).text), "probability",
+        number_json(item->probability), "order_matters", item->order.count > 0, "order",
+        sentences_json(&item->order), "precedes", precedes, "must_end",
+        faults_json(problem, set->must_end), "sequence", sequence, "hazard_at_s",
+        seconds_of(set->timing.hazard_us), "margin_s", command_json_time(set->timing.margin_us));
 }
 
 static json_t *importance_json(const Dcca *dcca, const FaultTree *tree) {
@@ -188,7 +167,8 @@ static json_t *importance_json(const Dcca *dcca, const FaultTree *tree) {
     return rows;
 }
 
-static json_t *coverage_json(const Dcca *dcca) {
+static json_t *coverage_json(const DccaResult *self) {
+    const Dcca *dcca = &self->dcca;
     json_t *changes = json_array();
     for (size_t size = 0; size < dcca->sizes; size++) {
         const uint32_t passes = dcca->passes[size];
@@ -197,23 +177,23 @@ static json_t *coverage_json(const Dcca *dcca) {
                                                                    : json_integer(passes - 1));
     }
     return json_pack("{sf so so}", "grid_s", seconds_of(dcca->problem->grid_us), "changes_by_size",
-                     changes, "statement", coverage_text_json(coverage_text_coverage(dcca)));
+                     changes, "statement", sentences_json(&self->coverage));
 }
 
-void dcca_result_print_json(const OutputDir *output_dir, const Dcca *dcca, const FaultTree *tree) {
+void dcca_output_json(const DccaResult *self, const OutputDir *output_dir) {
+    const Dcca *dcca = &self->dcca;
+    const FaultTree *tree = &self->tree;
     json_t *sets = json_array();
     for (uint32_t i = 0; i < dcca->set_count; i++) {
-        json_array_append_new(sets, set_json(output_dir, dcca, i));
+        json_array_append_new(sets, set_json(self, output_dir, i));
     }
-    const bool complete = dcca_is_complete(dcca);
     command_print_json(json_pack(
-        "{ss ss sb ss? sb sI so so so so so so so ss}", "verdict",
-        VERDICT_NAMES[complete ? VERDICT_PASS : VERDICT_INCONCLUSIVE], "hazard",
-        hazard_of(dcca->problem), "complete", complete, "cut_short", coverage_text_stop(dcca->stop),
-        "exhaustive", dcca_is_exhaustive(dcca), "states", (json_int_t)dcca->states, "coverage",
-        coverage_json(dcca), "probability", number_json(tree->probability), "assumptions",
-        coverage_text_json(coverage_text_probability(dcca, tree)), "sets", sets, "importance",
-        importance_json(dcca, tree), "fault_tree",
+        "{ss ss sb ss? sb sI so so so so so so so ss}", "verdict", VERDICT_NAMES[self->verdict],
+        "hazard", self->hazard, "complete", dcca_is_complete(dcca), "cut_short",
+        coverage_text_stop(dcca->stop), "exhaustive", self->exhaustive, "states",
+        (json_int_t)dcca->states, "coverage", coverage_json(self), "probability",
+        number_json(tree->probability), "assumptions", sentences_json(&self->assumptions), "sets",
+        sets, "importance", importance_json(dcca, tree), "fault_tree",
         command_json_text(output_dir_path(output_dir, OUTPUT_DIR_TREE).text), "evidence",
         command_json_text(output_dir_path(output_dir, OUTPUT_DIR_EVIDENCE).text), "seal",
         output_dir->campaign.seal.text));

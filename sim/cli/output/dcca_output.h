@@ -3,5 +3,6 @@
 
 #include "sim/analysis/dcca/output_dir.h"
 
-void dcca_result_print(const OutputDir *output_dir, const Dcca *dcca, const FaultTree *tree);
-void dcca_result_print_json(const OutputDir *output_dir, const Dcca *dcca, const FaultTree *tree);
+/* For a result that has been written to that folder. */
+void dcca_output_text(const DccaResult *self, const OutputDir *output_dir);
+void dcca_output_json(const DccaResult *self, const OutputDir *output_dir);

@@ -1,37 +1,20 @@
-/* What `run` says while it runs, and the findings that it keeps for its result. */
+/* What `run` prints while it runs: findings and notes, as they reach the disk. */
 #pragma once
 
-#include <jansson.h>
-
-#include "sim/session/session.h"
-
-/* Findings of each kind that the JSON result lists; the evidence has them all. */
-#define COMMENTARY_KEPT 10000
-
-typedef enum { KEPT_HAZARDS, KEPT_DOUBTFUL, KEPT_DISTURBANCES, KEPT_KINDS } KeptKind;
+#include "sim/scenario/scenario.h"
+#include "sim/session/run_findings.h"
 
 typedef struct {
     const Scenario *scenario;
     bool has_devices;
-    bool json;      /* stdout is for the result alone */
-    uint32_t *told; /* by rule: findings so far */
-    uint64_t counts[KEPT_KINDS];
-    json_t *kept[KEPT_KINDS]; /* with `json` */
-    json_t *warnings;
-    int64_t story_us; /* of the last finding whose lead-up was printed */
-    uint32_t story_where;
-} Commentary;
+    bool json;          /* stdout is for the result alone */
+    int64_t lead_up_us; /* of the last finding whose lead-up was printed */
+    uint32_t lead_up_where;
+} RunLog;
 
-Commentary commentary_open(const Scenario *scenario, bool has_devices, bool json);
-void commentary_release(Commentary *self);
+RunLog run_log_new(const Scenario *scenario, bool has_devices, bool json);
 
-/* See Announcer. */
-void commentary_finding_report(Commentary *self, const FindingReport *finding_report);
-void commentary_note(Commentary *self, const RunNote *note);
+/* `number` counts the findings of its rule, from 1; only the first few are printed. */
+void run_log_finding(RunLog *self, const FindingReport *report, uint32_t number);
 
-/* A finding as the JSON result has it. */
-json_t *commentary_finding_report_json(const Scenario *scenario,
-                                       const FindingReport *finding_report);
-
-/* A time in seconds, or null for NEVER. */
-json_t *commentary_time_json(int64_t at_us);
+void run_log_note(const RunNote *note);

@@ -7,7 +7,7 @@
 #include "sim/cli/command.h"
 #include "sim/cli/output/revision_output.h"
 #include "sim/cli/output/untested_output.h"
-#include "sim/session/attached_bench.h"
+#include "sim/wording/narration.h"
 
 /* With more trains than this, the text gives only their number. */
 #define LISTED_TRAINS 8
@@ -16,29 +16,28 @@ static const char *const PHASE_NAMES[] = {
     [PHASE_WAITING] = "waiting", [PHASE_READY] = "waiting",   [PHASE_RUNNING] = "on_line",
     [PHASE_ARRIVED] = "arrived", [PHASE_OVERRAN] = "overran", [PHASE_WRECKED] = "wrecked"};
 
-static json_t *trains_json(const Plant *plant) {
+static json_t *trains_json(const RunResult *self) {
     json_t *trains = json_array();
-    for (uint32_t i = 0; i < plant->layout->train_count; i++) {
-        const Body *body = &plant->bodies[i];
+    for (uint32_t i = 0; i < self->scenario->experiment.layout.train_count; i++) {
+        const TrainResult *train = &self->trains[i];
         json_array_append_new(trains,
-                              json_pack("{ss so so ss sf}", "id", plant->layout->trains[i].id,
-                                        "departed_s", commentary_time_json(body->departed_us),
-                                        "arrived_s", commentary_time_json(body->arrived_us),
-                                        "state", PHASE_NAMES[body->phase], "position_m",
-                                        plant_front_m(plant, i, plant_now_us(plant))));
+                              json_pack("{ss so so ss sf}", "id", train->id, "departed_s",
+                                        command_json_time(train->departed_us), "arrived_s",
+                                        command_json_time(train->arrived_us), "state",
+                                        PHASE_NAMES[train->phase], "position_m", train->front_m));
     }
     return trains;
 }
 
-static json_t *faults_json(const Plant *plant) {
+static json_t *faults_json(const RunResult *self) {
+    const Layout *layout = &self->scenario->experiment.layout;
     json_t *faults = json_array();
-    for (uint32_t i = 0; i < layout_faults_in_use(plant->layout); i++) {
-        const FaultState *state = &plant->faults[i];
+    for (uint32_t i = 0; i < layout_faults_in_use(layout); i++) {
+        const FaultState *state = &self->faults[i];
         json_array_append_new(
-            faults,
-            json_pack("{so sI so sb}", "id", command_json_text(plant->layout->faults[i].id),
-                      "occurrences", (json_int_t)state->occurrences, "activated_s",
-                      commentary_time_json(state->activated_us), "present", state->present));
+            faults, json_pack("{so sI so sb}", "id", command_json_text(layout->faults[i].id),
+                              "occurrences", (json_int_t)state->occurrences, "activated_s",
+                              command_json_time(state->activated_us), "present", state->present));
     }
     return faults;
 }
@@ -53,209 +52,229 @@ static json_t *alarms_json(uint32_t alarms) {
     return names;
 }
 
-static json_t *spread_json(const Histogram *histogram) {
-    return json_pack("{sI sI sI sI}", "samples", (json_int_t)histogram->count, "median_us",
-                     (json_int_t)histogram_percentile(histogram, 50), "p99_us",
-                     (json_int_t)histogram_percentile(histogram, 99), "max_us",
-                     (json_int_t)histogram->max);
+static json_t *durations_json(DurationSummary self) {
+    return json_pack("{sI sI sI sI}", "samples", (json_int_t)self.samples, "median_us",
+                     (json_int_t)self.median_us, "p99_us", (json_int_t)self.p99_us, "max_us",
+                     (json_int_t)self.max_us);
 }
 
-static json_t *bench_json(const Session *session) {
-    const AttachedBench *attached = session->attached;
-    if (attached == NULL) {
+static json_t *bench_json(const BenchResult *self) {
+    if (self->device_count == 0) {
         return json_null();
     }
     json_t *devices = json_array();
-    for (uint32_t i = 0; i < attached->bench->device_count; i++) {
-        const DeviceStatus *status = &attached->devices[i].status;
-        const DeviceWatchLog *watch = &attached->watch.devices[i];
+    for (uint32_t i = 0; i < self->device_count; i++) {
+        const DeviceResult *device = &self->devices[i];
         json_array_append_new(
-            devices, json_pack("{ss sI sI sI so sf sI}", "name", attached->bench->devices[i].name,
-                               "exchanges", (json_int_t)status->exchanges, "failures",
-                               (json_int_t)status->failures, "missed_periods",
-                               (json_int_t)status->missed_periods, "round_trip",
-                               spread_json(&status->round_trip_us), "longest_unseen_s",
-                               seconds_of(interval_length_us(watch->longest)), "stalls",
-                               (json_int_t)watch->stalls.count));
+            devices,
+            json_pack("{ss sI sI sI so sf sI}", "name", device->name, "exchanges",
+                      (json_int_t)device->exchanges, "failures", (json_int_t)device->failures,
+                      "missed_periods", (json_int_t)device->missed_periods, "round_trip",
+                      durations_json(device->round_trip), "longest_unseen_s",
+                      seconds_of(device->longest_unseen_us), "stalls", (json_int_t)device->stalls));
     }
     return json_pack("{so sf so si si sb}", "devices", devices, "longest_unseen_s",
-                     seconds_of(attached_bench_longest_unseen_us(attached)), "lateness",
-                     spread_json(&attached->lateness_us), "overruns", attached->overruns, "pauses",
-                     session->pauses, "off_speed", session->off_speed);
+                     seconds_of(self->longest_unseen_us), "lateness",
+                     durations_json(self->lateness), "overruns", self->overruns, "pauses",
+                     self->pauses, "off_speed", self->off_speed);
 }
 
-static json_t *findings_json(const Session *session, const Commentary *commentary) {
-    const Rulebook *rulebook = &session->engine->experiment->rulebook;
+static json_t *fault_ids_json(const Layout *layout, const RankedFaults *list) {
+    json_t *ids = json_array();
+    for (uint32_t i = 0; i < list->count; i++) {
+        json_array_append_new(ids, command_json_text(layout->faults[list->items[i]].id));
+    }
+    return ids;
+}
+
+static json_t *finding_json(const Scenario *scenario, const FindingReport *report) {
+    const Layout *layout = &scenario->experiment.layout;
+    const Finding *finding = &report->finding;
+    json_t *lead_up = json_array();
+    for (uint32_t i = 0; i < report->lead_up_count; i++) {
+        char text[SENTENCE_SIZE];
+        Phrase phrase = phrase_in(text, sizeof text);
+        narrate_event(&phrase, layout, &report->lead_up[i]);
+        json_array_append_new(lead_up,
+                              json_pack("{sf so}", "at_s", seconds_of(report->lead_up[i].at_us),
+                                        "text", command_json_text(text)));
+    }
+    return json_pack("{ss sf ss ss? so so so so}",
+                     rule_is_hazard(finding->rule) ? "invariant" : "disturbance",
+                     rulebook_id(&scenario->experiment.rulebook, finding->rule), "at_s",
+                     seconds_of(finding->at_us), "where", finding_where(layout, finding), "train",
+                     finding->train != NO_INDEX ? layout_name(layout, finding->train) : NULL,
+                     "faults", fault_ids_json(layout, &report->active), "earlier_faults",
+                     fault_ids_json(layout, &report->earlier), "message",
+                     command_json_text(report->sentence), "lead_up", lead_up);
+}
+
+static json_t *finding_list_json(const RunResult *self, FindingClass kind) {
+    const FindingList *list = &self->findings->lists[kind];
+    json_t *findings = json_array();
+    for (uint32_t i = 0; i < list->kept_count; i++) {
+        json_array_append_new(findings, finding_json(self->scenario, &list->kept[i]));
+    }
+    return findings;
+}
+
+static json_t *verdict_json(const RunResult *self) {
+    const Rulebook *rulebook = &self->scenario->experiment.rulebook;
+    const RunFindings *findings = self->findings;
     json_t *reasons = json_array();
     json_t *counts = json_object();
-    for (uint32_t i = 0; i < session->ruling.reason_count; i++) {
-        json_array_append_new(reasons, command_json_text(session->ruling.reasons[i]));
+    for (uint32_t i = 0; i < self->ruling->reason_count; i++) {
+        json_array_append_new(reasons, command_json_text(self->ruling->reasons[i]));
     }
     for (uint32_t rule = 0; rule < rulebook_count(rulebook); rule++) {
-        if (commentary->told[rule] > 0) {
+        if (findings->counts[rule] > 0) {
             json_object_set_new(counts, rulebook_id(rulebook, rule),
-                                json_integer(commentary->told[rule]));
+                                json_integer(findings->counts[rule]));
         }
     }
-    return json_pack("{ss so sO sO sO so sO}", "verdict", VERDICT_NAMES[session->ruling.verdict],
-                     "reasons", reasons, "hazards", commentary->kept[KEPT_HAZARDS], "doubtful",
-                     commentary->kept[KEPT_DOUBTFUL], "disturbances",
-                     commentary->kept[KEPT_DISTURBANCES], "counts", counts, "warnings",
-                     commentary->warnings);
+    return json_pack("{ss so so so so so so}", "verdict", VERDICT_NAMES[self->ruling->verdict],
+                     "reasons", reasons, "hazards", finding_list_json(self, FINDING_CLASS_HAZARD),
+                     "doubtful", finding_list_json(self, FINDING_CLASS_DOUBTFUL), "disturbances",
+                     finding_list_json(self, FINDING_CLASS_DISTURBANCE), "counts", counts,
+                     "warnings",
+                     command_json_texts(findings->warnings.texts, findings->warnings.count));
 }
 
-static bool is_sealed(const Evidence *evidence) {
-    return evidence != NULL && evidence->seal.text[0] != '\0';
-}
-
-static void print_json(const Session *session, const Commentary *commentary) {
-    const Engine *engine = session->engine;
-    const MonitorSummary *tally = engine->monitor.summary;
-    const WorstReaction worst = monitor_worst_reaction(&engine->monitor);
-    const Evidence *evidence = session->plan.evidence;
-    json_t *result = findings_json(session, commentary);
+static void print_json(const RunResult *self) {
+    const Layout *layout = &self->scenario->experiment.layout;
+    const WorstReaction worst = self->worst_reaction;
+    json_t *result = verdict_json(self);
     json_object_update_new(
         result,
-        json_pack("{so so so so sf ss? sf sI ss sI so si so so ss}", "trains",
-                  trains_json(&engine->plant), "faults", faults_json(&engine->plant), "alarms",
-                  alarms_json(tally->alarms), "safe_state_s",
-                  commentary_time_json(tally->safe_state_us), "worst_reaction_s",
+        json_pack("{so so so so sf ss? sf sI ss sI so si so so ss}", "trains", trains_json(self),
+                  "faults", faults_json(self), "alarms", alarms_json(self->alarms), "safe_state_s",
+                  command_json_time(self->safe_state_us), "worst_reaction_s",
                   seconds_of(worst.span_us), "worst_reaction_where",
-                  worst.where != NO_INDEX ? layout_name(engine->plant.layout, worst.where) : NULL,
-                  "ended_s", seconds_of(engine_now_us(engine)), "events",
-                  (json_int_t)engine->progress->events, "digest",
-                  evidence_digest(engine->progress->digest).text, "seed", (json_int_t)engine->seed,
-                  "bench", bench_json(session), "interventions", session->interventions, "scenario",
-                  command_json_text(session->plan.scenario->name), "evidence",
-                  evidence != NULL ? command_json_text(evidence->path) : json_null(), "version",
-                  RAILHIL_VERSION));
-    revision_add_json(result, engine->plant.layout->revision);
-    json_object_set_new(result, "steps", json_integer((json_int_t)engine->progress->steps));
-    json_object_set_new(result, "seal",
-                        is_sealed(evidence) ? json_string(evidence->seal.text) : json_null());
-    json_object_set_new(result, "not_tested", untested_result_json(&session->untested));
+                  worst.where != NO_INDEX ? layout_name(layout, worst.where) : NULL, "ended_s",
+                  seconds_of(self->ended_us), "events", (json_int_t)self->events, "digest",
+                  evidence_digest(self->digest).text, "seed", (json_int_t)self->seed, "bench",
+                  bench_json(&self->bench), "interventions", self->interventions, "scenario",
+                  command_json_text(self->scenario->name), "evidence",
+                  command_json_optional_text(self->evidence_path), "version", RAILHIL_VERSION));
+    revision_add_json(result, layout->revision);
+    json_object_update_new(result, json_pack("{sI ss? so}", "steps", (json_int_t)self->steps,
+                                             "seal", self->seal, "not_tested",
+                                             untested_result_json(self->untested)));
     command_print_json(result);
 }
 
-static void print_train(const Plant *plant, uint32_t train) {
-    const Body *body = &plant->bodies[train];
-    printf("  %-12s ", plant->layout->trains[train].id);
-    if (body->departed_us == NEVER) {
+static void print_train(const TrainResult *train) {
+    printf("  %-12s ", train->id);
+    if (train->departed_us == NEVER) {
         printf("did not leave\n");
         return;
     }
-    printf("left at %s, ", phrase_seconds(body->departed_us).text);
-    if (body->phase == PHASE_ARRIVED) {
-        printf("arrived at %s\n", phrase_seconds(body->arrived_us).text);
+    printf("left at %s, ", phrase_seconds(train->departed_us).text);
+    if (train->phase == PHASE_ARRIVED) {
+        printf("arrived at %s\n", phrase_seconds(train->arrived_us).text);
     } else {
         printf("%s at km %.3f\n",
-               body->phase == PHASE_RUNNING ? "still on the line" : PHASE_NAMES[body->phase],
-               plant_front_m(plant, train, plant_now_us(plant)) / 1000);
+               train->phase == PHASE_RUNNING ? "still on the line" : PHASE_NAMES[train->phase],
+               train->front_m / 1000);
     }
 }
 
-static void print_railway(const Engine *engine) {
-    const Plant *plant = &engine->plant;
-    const MonitorSummary *tally = engine->monitor.summary;
-    const uint32_t count = plant->layout->train_count;
-    uint32_t arrived = 0;
-    for (uint32_t i = 0; i < count; i++) {
-        arrived += plant->bodies[i].phase == PHASE_ARRIVED;
-    }
-    printf("Trains:        %u of %u arrived\n", arrived, count);
+static void print_railway(const RunResult *self) {
+    const Experiment *experiment = &self->scenario->experiment;
+    const uint32_t count = experiment->layout.train_count;
+    printf("Trains:        %u of %u arrived\n", self->arrived_count, count);
     for (uint32_t i = 0; i < count && count <= LISTED_TRAINS; i++) {
-        print_train(plant, i);
+        print_train(&self->trains[i]);
     }
-    if (tally->safe_state_us != NEVER) {
-        printf("Safe state:    entered at %s%s\n", phrase_seconds(tally->safe_state_us).text,
-               tally->in_safe_state ? "" : ", and left again");
+    if (self->safe_state_us != NEVER) {
+        printf("Safe state:    entered at %s%s\n", phrase_seconds(self->safe_state_us).text,
+               self->in_safe_state ? "" : ", and left again");
     }
     const char *joint = "Alarms:        ";
     for (uint32_t alarm = 0; alarm < ALARM_COUNT; alarm++) {
-        if ((tally->alarms >> alarm) & 1U) {
-            printf("%s%s%s", joint, ALARM_NAMES[alarm], (tally->alarms >> (alarm + 1)) ? "" : "\n");
+        if ((self->alarms >> alarm) & 1U) {
+            printf("%s%s%s", joint, ALARM_NAMES[alarm], (self->alarms >> (alarm + 1)) ? "" : "\n");
             joint = ", ";
         }
     }
-    const WorstReaction worst = monitor_worst_reaction(&engine->monitor);
+    const WorstReaction worst = self->worst_reaction;
     printf("Reaction:      worst %s", phrase_seconds(worst.span_us).text);
     if (worst.where != NO_INDEX) {
-        printf(" (%s from %s)", layout_name(plant->layout, worst.where),
+        printf(" (%s from %s)", layout_name(&experiment->layout, worst.where),
                phrase_seconds(worst.at_us).text);
     }
-    printf(", allowed %s\n", phrase_seconds(engine->experiment->rulebook.reaction_us).text);
+    printf(", allowed %s\n", phrase_seconds(experiment->rulebook.reaction_us).text);
 }
 
-static void print_bench(const Session *session) {
-    const AttachedBench *attached = session->attached;
-    for (uint32_t i = 0; i < attached->bench->device_count; i++) {
-        const DeviceStatus *status = &attached->devices[i].status;
+static void print_bench(const BenchResult *self) {
+    for (uint32_t i = 0; i < self->device_count; i++) {
+        const DeviceResult *device = &self->devices[i];
         printf("Device:        %s, %" PRIu64 " exchanges, %" PRIu64
                " failed; round trip %.3f ms, worst %.3f ms\n",
-               attached->bench->devices[i].name, status->exchanges, status->failures,
-               (double)histogram_percentile(&status->round_trip_us, 50) / 1000,
-               (double)status->round_trip_us.max / 1000);
+               device->name, device->exchanges, device->failures,
+               (double)device->round_trip.median_us / 1000,
+               (double)device->round_trip.max_us / 1000);
     }
-    if (attached->lateness_us.count > 0) {
+    if (self->lateness.samples > 0) {
         printf(
             "Timing:        lateness %.3f ms at the 99th percentile; %u of %u overruns used%s%s\n",
-            (double)histogram_percentile(&attached->lateness_us, 99) / 1000, attached->overruns,
-            attached->bench->timing.overrun_budget,
-            session->pauses ? "; PAUSED with hardware attached" : "",
-            session->off_speed ? "; NOT at real-time speed" : "");
+            (double)self->lateness.p99_us / 1000, self->overruns, self->overrun_budget,
+            self->pauses ? "; PAUSED with hardware attached" : "",
+            self->off_speed ? "; NOT at real-time speed" : "");
     }
-    const uint32_t least_watched = watch_log_least_watched(&attached->watch);
-    if (least_watched != NO_INDEX) {
+    if (self->least_watched != NO_INDEX) {
         printf("Unwatched:     a lapse of up to %s could have gone unseen, at %s\n",
-               phrase_seconds(attached_bench_longest_unseen_us(attached)).text,
-               attached->bench->devices[least_watched].name);
+               phrase_seconds(self->longest_unseen_us).text,
+               self->devices[self->least_watched].name);
     }
 }
 
-static void print_findings(const Session *session, const Commentary *commentary, bool hazards) {
-    const Rulebook *rulebook = &session->engine->experiment->rulebook;
+static void print_findings(const RunResult *self, bool hazards) {
+    const Rulebook *rulebook = &self->scenario->experiment.rulebook;
+    const uint32_t *counts = self->findings->counts;
     const char *joint = "";
     printf("%-15s", hazards ? "Hazards:" : "Disturbances:");
     for (uint32_t rule = 0; rule < rulebook_count(rulebook); rule++) {
-        if (commentary->told[rule] > 0 && rule_is_hazard(rule) == hazards) {
-            printf("%s%u %s", joint, commentary->told[rule], rulebook_id(rulebook, rule));
+        if (counts[rule] > 0 && rule_is_hazard(rule) == hazards) {
+            printf("%s%u %s", joint, counts[rule], rulebook_id(rulebook, rule));
             joint = ", ";
         }
     }
     printf("%s\n", joint[0] == '\0' ? "none" : "");
 }
 
-static void print_text(const Session *session, const Commentary *commentary) {
-    const Engine *engine = session->engine;
-    const Ruling *ruling = &session->ruling;
-    const uint64_t *counts = commentary->counts;
-    printf("%sScenario:      %s\n",
-           counts[KEPT_HAZARDS] + counts[KEPT_DOUBTFUL] + counts[KEPT_DISTURBANCES] > 0 ? "\n" : "",
-           session->plan.scenario->name);
+static void print_text(const RunResult *self) {
+    const Ruling *ruling = self->ruling;
+    const uint32_t revision = self->scenario->experiment.layout.revision;
+    const uint64_t hazards = self->findings->lists[FINDING_CLASS_HAZARD].count;
+    const uint64_t doubtful = self->findings->lists[FINDING_CLASS_DOUBTFUL].count;
+    const uint64_t disturbances = self->findings->lists[FINDING_CLASS_DISTURBANCE].count;
+    printf("%sScenario:      %s\n", hazards + doubtful + disturbances > 0 ? "\n" : "",
+           self->scenario->name);
     printf("Run:           %s simulated, %" PRIu64 " events, seed %" PRIu64 ", digest %s\n",
-           phrase_seconds(engine_now_us(engine)).text, engine->progress->events, engine->seed,
-           evidence_digest(engine->progress->digest).text);
-    if (engine->plant.layout->revision != REVISION_LATEST) {
-        revision_print(engine->plant.layout->revision);
+           phrase_seconds(self->ended_us).text, self->events, self->seed,
+           evidence_digest(self->digest).text);
+    if (revision != REVISION_LATEST) {
+        revision_print(revision);
     }
-    print_railway(engine);
-    if (session->attached != NULL) {
-        print_bench(session);
+    print_railway(self);
+    if (self->bench.device_count > 0) {
+        print_bench(&self->bench);
     }
-    print_findings(session, commentary, true);
-    print_findings(session, commentary, false);
-    if (counts[KEPT_DOUBTFUL] > 0) {
+    print_findings(self, true);
+    print_findings(self, false);
+    if (doubtful > 0) {
         printf("Doubtful:      %" PRIu64 " of those, which bench trouble may have caused\n",
-               counts[KEPT_DOUBTFUL]);
+               doubtful);
     }
-    untested_result_print(&session->untested);
+    untested_result_print(self->untested);
     printf("Evidence:      %s\n",
-           session->plan.evidence ? session->plan.evidence->path : "not recorded");
-    if (is_sealed(session->plan.evidence)) {
-        printf("Seal:          %s\n", session->plan.evidence->seal.text);
+           self->evidence_path != NULL ? self->evidence_path : "not recorded");
+    if (self->seal != NULL) {
+        printf("Seal:          %s\n", self->seal);
     }
     printf("Verdict:       %s%s\n", VERDICT_NAMES[ruling->verdict],
-           ruling->verdict == VERDICT_PASS && counts[KEPT_HAZARDS] > 0
+           ruling->verdict == VERDICT_PASS && hazards > 0
                ? " (the hazards are exactly those that the scenario expects)"
                : "");
     for (uint32_t i = 0; i < ruling->reason_count; i++) {
@@ -263,7 +282,7 @@ static void print_text(const Session *session, const Commentary *commentary) {
     }
 }
 
-void result_print(const Session *session, const Commentary *commentary) {
-    (commentary->json ? print_json : print_text)(session, commentary);
+void run_output(const RunResult *self, bool json) {
+    (json ? print_json : print_text)(self);
     fflush(stdout);
 }

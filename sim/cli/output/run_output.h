@@ -1,7 +1,7 @@
-/* The result of `run`, for people or as JSON. */
+/* Prints the result of `run`. */
 #pragma once
 
-#include "sim/cli/output/run_log.h"
+#include "sim/session/run_result.h"
 
-/* For a session that has ended. */
-void result_print(const Session *session, const Commentary *commentary);
+/* The JSON lists the findings whose reports were kept. */
+void run_output(const RunResult *self, bool json);

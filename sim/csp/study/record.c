@@ -124,7 +124,8 @@ static const struct {
                        "a single fault leads to a forbidden trace"},
 };
 
-CspRecord csp_record_of(const CspStudy *study, uint32_t fault, const CspFinding *finding) {
+CampaignRow csp_record_row(const CspStudy *study, uint32_t fault, const CspFinding *finding,
+                           StableMemory *pool) {
     const CspFault *spec = &study->faults[fault];
     const Deviation *deviation = &spec->deviation;
     const char *component = study->components[spec->component].name;
@@ -132,9 +133,7 @@ CspRecord csp_record_of(const CspStudy *study, uint32_t fault, const CspFinding 
     Phrase phrase = phrase_in(does, sizeof does);
     deviation_describe(deviation, study->model, &phrase);
 
-    CspRecord record = {0};
-    StableMemory *pool = &record.pool;
-    record.row = (CampaignRow){
+    CampaignRow row = {
         .id = fault + 1,
         .fault = spec->id,
         .sheet = deviation->is_input ? "data" : "event",
@@ -151,8 +150,8 @@ CspRecord csp_record_of(const CspStudy *study, uint32_t fault, const CspFinding 
         .reason = OUTCOMES[finding->outcome].reason,
         .worst_case = NO_INDEX,
     };
-    record.row.local_effect = text_of(pool, "%s %s", component, does);
-    record.row.secondary_effect = witness_text(study->model, finding, pool);
-    record.row.hazards = broken_assertions(study->model, finding, pool);
-    return record;
+    row.local_effect = text_of(pool, "%s %s", component, does);
+    row.secondary_effect = witness_text(study->model, finding, pool);
+    row.hazards = broken_assertions(study->model, finding, pool);
+    return row;
 }

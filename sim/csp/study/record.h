@@ -8,11 +8,6 @@ bool csp_record_open(Campaign *campaign, const CspStudy *study, const char *path
                      const char *version, const Signer *signer, const WorkHost *host,
                      Diagnostic *diagnostic);
 
-/* A fault's row, and the texts that it points to. */
-typedef struct {
-    CampaignRow row;
-    StableMemory pool;
-} CspRecord;
-
-/* Free it with stable_memory_release. */
-CspRecord csp_record_of(const CspStudy *study, uint32_t fault, const CspFinding *finding);
+/* A fault's row, with its new texts in `pool`. */
+CampaignRow csp_record_row(const CspStudy *study, uint32_t fault, const CspFinding *finding,
+                           StableMemory *pool);
