@@ -28,9 +28,7 @@ bool campaign_result_read(CampaignResult *self, Campaign *campaign) {
 
     sqlite3_stmt *remarks = sql_statement(sql, "SELECT text FROM remarks ORDER BY id");
     while (sql_step(sql, remarks)) {
-        self->remarks = stable_memory_grow(&self->memory, self->remarks, self->remark_count,
-                                           sizeof *self->remarks);
-        self->remarks[self->remark_count++] = campaign_result_keep(self, sql_text_at(remarks, 0));
+        text_list_add(&self->remarks, sql_text_at(remarks, 0));
     }
     return true;
 }
@@ -46,5 +44,6 @@ void campaign_result_spoil(CampaignResult *self) {
 }
 
 void campaign_result_release(CampaignResult *self) {
+    text_list_release(&self->remarks);
     stable_memory_release(&self->memory);
 }

@@ -4,6 +4,7 @@
 
 #include "sim/analysis/shard.h"
 #include "sim/base/stable_memory.h"
+#include "sim/base/text_list.h"
 #include "sim/evidence/campaign.h"
 
 typedef struct {
@@ -16,9 +17,8 @@ typedef struct {
     bool complete;
     uint32_t revision;
     HashText seal;
-    char **remarks;
-    uint32_t remark_count;
-    StableMemory memory; /* for all that the result points to */
+    TextList remarks;
+    StableMemory memory; /* for all else that the result points to */
 } CampaignResult;
 
 /* Whether it is an estimate, and not an FMEA. */

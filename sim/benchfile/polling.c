@@ -133,3 +133,19 @@ bool polling_is_too_slow(const PollingTimes *self, uint32_t device, const Rulebo
                phrase_seconds(most_us).text, speed > 1 ? ", or lower the speed" : "");
     return true;
 }
+
+TextList polling_cautions(const Bench *bench, const char *path, const Rulebook *rulebook,
+                          const Conditions *conditions) {
+    TextList cautions = {0};
+    PollingTimes polling = polling_estimate(bench);
+    for (uint32_t device = 0; device < bench->device_count; device++) {
+        Diagnostic caution;
+        Phrase out = phrase_in(caution.text, sizeof caution.text);
+        phrase_add(&out, "%s: warning: ", path);
+        if (polling_is_too_slow(&polling, device, rulebook, conditions, 1, &out)) {
+            text_list_add(&cautions, caution.text);
+        }
+    }
+    polling_release(&polling);
+    return cautions;
+}

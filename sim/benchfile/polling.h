@@ -4,6 +4,7 @@
 
 #include "bridge/bench/bench.h"
 #include "sim/base/phrase.h"
+#include "sim/base/text_list.h"
 #include "sim/condition/condition.h"
 #include "sim/hazard/rules.h"
 
@@ -27,3 +28,8 @@ int64_t polling_gap_us(const PollingTimes *self, uint32_t device);
 /* Whether that is too long to judge the scenario at that speed. If so, adds the warning. */
 bool polling_is_too_slow(const PollingTimes *self, uint32_t device, const Rulebook *rulebook,
                          const Conditions *conditions, double speed, Phrase *out);
+
+/* Those warnings for each device in real time, from the bench file at `path` alone. A run gives its
+ * own, once it knows its speed and has measured its links. */
+TextList polling_cautions(const Bench *bench, const char *path, const Rulebook *rulebook,
+                          const Conditions *conditions);

@@ -241,10 +241,10 @@ json_t *command_json_time(int64_t at_us) {
     return at_us == NEVER ? json_null() : json_real(seconds_of(at_us));
 }
 
-json_t *command_json_texts(char *const *texts, uint32_t count) {
+json_t *command_json_texts(const TextList *list) {
     json_t *array = json_array();
-    for (uint32_t i = 0; i < count; i++) {
-        json_array_append_new(array, command_json_text(texts[i]));
+    for (uint32_t i = 0; i < list->count; i++) {
+        json_array_append_new(array, command_json_text(list->texts[i]));
     }
     return array;
 }

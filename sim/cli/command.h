@@ -3,6 +3,7 @@
 
 #include <jansson.h>
 
+#include "sim/base/text_list.h"
 #include "sim/input/diagnostic.h"
 #include "sim/scenario/verdict.h"
 
@@ -105,5 +106,5 @@ json_t *command_json_optional_text(const char *text);
 /* A time in seconds, or null for NEVER. */
 json_t *command_json_time(int64_t at_us);
 
-/* An array of `count` strings. */
-json_t *command_json_texts(char *const *texts, uint32_t count);
+/* An array of strings. */
+json_t *command_json_texts(const TextList *list);

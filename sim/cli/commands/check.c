@@ -1,7 +1,6 @@
 /* railhil check: reads a scenario and a bench file, and runs nothing. */
 #include <stdio.h>
 
-#include "sim/base/memory.h"
 #include "sim/benchfile/polling.h"
 #include "sim/cli/options/inputs.h"
 
@@ -26,13 +25,10 @@ static void print_text(const Inputs *inputs) {
 
 static void print_json(const Inputs *inputs) {
     const Layout *layout = inputs->layout;
-    json_t *warnings = json_array();
-    for (uint32_t i = 0; i < inputs->scenario.cautions.count; i++) {
-        json_array_append_new(warnings, command_json_text(inputs->scenario.cautions.texts[i]));
-    }
-    for (uint32_t i = 0; i < inputs->bench.cautions.count; i++) {
-        json_array_append_new(warnings, command_json_text(inputs->bench.cautions.texts[i]));
-    }
+    json_t *warnings = command_json_texts(&inputs->scenario.cautions);
+    json_t *of_bench = command_json_texts(&inputs->bench.cautions);
+    json_array_extend(warnings, of_bench);
+    json_decref(of_bench);
     command_print_json(json_pack(
         "{sb so sf si si si si si si so}", "valid", true, "name",
         command_json_text(inputs->scenario.name), "length_m", layout->length_m, "blocks",
@@ -41,30 +37,19 @@ static void print_json(const Inputs *inputs) {
         "devices", inputs->bench.device_count, "warnings", warnings));
 }
 
-/* A run says this itself, once it knows its speed and has measured its links. */
-static void caution_if_polled_too_slowly(Inputs *inputs) {
-    const Experiment *experiment = &inputs->scenario.experiment;
-    Bench *bench = &inputs->bench;
-    PollingTimes polling = polling_estimate(bench);
-    for (uint32_t device = 0; device < bench->device_count; device++) {
-        Diagnostic caution;
-        Phrase out = phrase_in(caution.text, sizeof caution.text);
-        phrase_add(&out, "%s: warning: ", inputs->bench_file.path);
-        if (polling_is_too_slow(&polling, device, &experiment->rulebook, &experiment->conditions, 1,
-                                &out)) {
-            fprintf(stderr, "%s\n", caution.text);
-            text_list_add(&bench->cautions, caution.text);
-        }
-    }
-    polling_release(&polling);
-}
-
 static ExitStatus check(const Arguments *arguments) {
     Inputs inputs;
     if (!inputs_load(&inputs, arguments, 0)) {
         return EXIT_BAD_INPUT;
     }
-    caution_if_polled_too_slowly(&inputs);
+    const Experiment *experiment = &inputs.scenario.experiment;
+    TextList slow = polling_cautions(&inputs.bench, inputs.bench_file.path, &experiment->rulebook,
+                                     &experiment->conditions);
+    for (uint32_t i = 0; i < slow.count; i++) {
+        fprintf(stderr, "%s\n", slow.texts[i]);
+        text_list_add(&inputs.bench.cautions, slow.texts[i]);
+    }
+    text_list_release(&slow);
     (arguments_flag(arguments, "json") ? print_json : print_text)(&inputs);
     inputs_release(&inputs);
     return EXIT_PASS;

@@ -1,8 +1,8 @@
 /* railhil faults: lists the catalogue of failure modes. */
 #include <stdio.h>
 
-#include "sim/base/phrase.h"
 #include "sim/cli/options/inputs.h"
+#include "sim/scenario/fault_listing.h"
 
 static json_t *mode_json(const FaultMode *mode, const char *target) {
     json_t *settings = json_array();
@@ -28,118 +28,84 @@ static void print_mode(const FaultMode *mode) {
            mode->published ? mode->published : "");
 }
 
-/* Prints a part's modes, or with `into` adds them to that array. */
-static void list_modes(Part part, const char *target, json_t *into) {
+static void print_modes(Part part) {
     for (const FaultMode *mode = CATALOGUE; mode < CATALOGUE + CATALOGUE_SIZE; mode++) {
-        if (mode->part == part && into != NULL) {
-            json_array_append_new(into, mode_json(mode, target));
-        } else if (mode->part == part) {
+        if (mode->part == part) {
             print_mode(mode);
         }
     }
 }
 
-static void list_catalogue(json_t *into) {
+/* Each part's targets, five to a line, and then its modes. */
+static void print_parts(const FaultListing *self, const char *before_first) {
+    const char *gap = before_first;
     for (Part part = 0; part < PART_COUNT; part++) {
-        if (into == NULL) {
-            printf("%s%s\n", part > 0 ? "\n" : "", PARTS[part].pattern);
+        const TextList *targets = &self->targets[part];
+        for (uint32_t i = 0; i < targets->count; i++) {
+            printf("%s%s", i == 0 ? gap : (i % 5 ? ", " : ",\n"), targets->texts[i]);
         }
-        list_modes(part, PARTS[part].pattern, into);
-    }
-}
-
-/* Names each target of a part: in a line of text, or with `into` as entries of that array. */
-static uint32_t list_targets(const Layout *layout, Part part, json_t *into) {
-    const FaultMode any = {.part = part};
-    uint32_t count = 0;
-    for (uint32_t entity = 0; entity < layout_train(layout, layout->train_count); entity++) {
-        const uint32_t slots = part == PART_POINT ? layout_slot_count(layout, entity) : 1;
-        for (uint32_t slot = 0; slot < slots && part_belongs(layout, part, entity); slot++) {
-            if (part == PART_POINT &&
-                (layout_point_at(layout, entity, slot)->common == COMMON_HEARTBEAT ||
-                 !layout_point_at(layout, entity, slot)->name)) {
-                continue;
-            }
-            char target[2 * NAME_SIZE];
-            fault_target(layout, &(FaultSpec){.mode = &any, .entity = entity, .slot = slot}, target,
-                         sizeof target);
-            if (into != NULL) {
-                list_modes(part, target, into);
-            } else {
-                printf("%s%s", count == 0 ? "\n" : (count % 5 ? ", " : ",\n"), target);
-            }
-            count++;
-        }
-    }
-    return count;
-}
-
-static void describe_onset(const FaultPlan *plan, Phrase *out) {
-    if (plan->at_us != NEVER) {
-        phrase_add(out, "at %s", phrase_seconds(plan->at_us).text);
-    } else if (plan->rate_per_s > 0) {
-        phrase_add(out, "at random, %g /h", plan->rate_per_s * 3600);
-    } else {
-        phrase_add(out, "%s", plan->when != NO_INDEX ? "on a condition" : "dormant");
-    }
-    if (plan->for_us != NEVER) {
-        phrase_add(out, ", for %s", phrase_seconds(plan->for_us).text);
-    }
-}
-
-static void list_declared(const Experiment *experiment, json_t *into) {
-    const Layout *layout = &experiment->layout;
-    for (uint32_t i = 0; i < layout->fault_count; i++) {
-        const FaultSpec *fault = &layout->faults[i];
-        char target[2 * NAME_SIZE];
-        char onset[2 * NAME_SIZE];
-        Phrase phrase = phrase_in(onset, sizeof onset);
-        fault_target(layout, fault, target, sizeof target);
-        describe_onset(&experiment->plans[i], &phrase);
-        if (into != NULL) {
-            json_array_append_new(into, json_pack("{ss ss ss ss ss}", "id", fault->id, "target",
-                                                  target, "mode", fault->mode->name, "chart",
-                                                  CHART_NAMES[fault->chart], "occurs", onset));
-        } else {
-            printf("  %-18s %s %s, %s, %s\n", fault->id, target, fault->mode->name,
-                   CHART_NAMES[fault->chart], onset);
-        }
-    }
-}
-
-static void list_scenario(const Experiment *experiment, json_t *declared, json_t *modes) {
-    if (modes == NULL) {
-        printf("Declared faults:%s\n", experiment->layout.fault_count ? "" : " none");
-    }
-    list_declared(experiment, declared);
-    if (modes == NULL) {
-        printf("\nWhat can fail, for --inject TARGET:MODE@TIME:\n");
-    }
-    for (Part part = 0; part < PART_COUNT; part++) {
-        if (list_targets(&experiment->layout, part, modes) > 0 && modes == NULL) {
+        if (targets->count > 0) {
             putchar('\n');
-            list_modes(part, NULL, NULL);
+            print_modes(part);
+            gap = "\n";
         }
     }
+}
+
+static void print_scenario(const FaultListing *self) {
+    printf("Declared faults:%s\n", self->declared_count > 0 ? "" : " none");
+    for (uint32_t i = 0; i < self->declared_count; i++) {
+        const DeclaredFault *fault = &self->declared[i];
+        printf("  %-18s %s %s, %s, %s\n", fault->spec->id, fault->target, fault->spec->mode->name,
+               CHART_NAMES[fault->spec->chart], fault->onset);
+    }
+    printf("\nWhat can fail, for --inject TARGET:MODE@TIME:\n");
+    print_parts(self, "\n");
+}
+
+static void add_modes_json(json_t *modes, Part part, const char *target) {
+    for (const FaultMode *mode = CATALOGUE; mode < CATALOGUE + CATALOGUE_SIZE; mode++) {
+        if (mode->part == part) {
+            json_array_append_new(modes, mode_json(mode, target));
+        }
+    }
+}
+
+static void print_json(const FaultListing *self) {
+    json_t *declared = json_array();
+    for (uint32_t i = 0; i < self->declared_count; i++) {
+        const DeclaredFault *fault = &self->declared[i];
+        json_array_append_new(declared,
+                              json_pack("{ss ss ss ss ss}", "id", fault->spec->id, "target",
+                                        fault->target, "mode", fault->spec->mode->name, "chart",
+                                        CHART_NAMES[fault->spec->chart], "occurs", fault->onset));
+    }
+    json_t *modes = json_array();
+    for (Part part = 0; part < PART_COUNT; part++) {
+        for (uint32_t i = 0; i < self->targets[part].count; i++) {
+            add_modes_json(modes, part, self->targets[part].texts[i]);
+        }
+    }
+    command_print_json(json_pack("{so so}", "declared", declared, "modes", modes));
 }
 
 static ExitStatus faults(const Arguments *arguments) {
-    const bool json = arguments_flag(arguments, "json");
-    Inputs inputs;
-    if (arguments->operand_count > 0 && !inputs_load(&inputs, arguments, 0)) {
+    const bool has_scenario = arguments->operand_count > 0;
+    Inputs inputs = {0};
+    if (has_scenario && !inputs_load(&inputs, arguments, 0)) {
         return EXIT_BAD_INPUT;
     }
-    json_t *declared = json ? json_array() : NULL;
-    json_t *modes = json ? json_array() : NULL;
-    if (arguments->operand_count > 0) {
-        list_scenario(&inputs.scenario.experiment, declared, modes);
-        inputs_release(&inputs);
+    FaultListing listing =
+        has_scenario ? fault_listing_of(&inputs.scenario.experiment) : fault_listing_of_catalogue();
+    if (arguments_flag(arguments, "json")) {
+        print_json(&listing);
+    } else if (has_scenario) {
+        print_scenario(&listing);
     } else {
-        list_catalogue(modes);
+        print_parts(&listing, "");
     }
-    if (json) {
-        command_print_json(json_pack("{so so}", "declared", declared, "modes", modes));
-    }
+    fault_listing_release(&listing);
+    inputs_release(&inputs);
     return EXIT_PASS;
 }
 

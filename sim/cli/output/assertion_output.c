@@ -3,17 +3,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-ExitStatus csp_exit_status(CspStatus status) {
-    return status == CSP_DONE      ? EXIT_PASS
-           : status == CSP_REFUSED ? EXIT_BAD_INPUT
-                                   : EXIT_INCONCLUSIVE;
-}
-
 const char *csp_verdict_word(const CspVerdict *verdict) {
     return verdict->status != CSP_DONE ? "unknown" : verdict->holds ? "holds" : "fails";
 }
 
-json_t *csp_events_json(const CspModel *model, const U32Vector *events, bool with_hidden) {
+/* The visible events among them, or all with the hidden ones in brackets. */
+static json_t *csp_events_json(const CspModel *model, const U32Vector *events, bool with_hidden) {
     json_t *list = json_array();
     for (uint32_t i = 0; i < events->count; i++) {
         const bool hidden = csp_is_hidden(events->items[i]);

@@ -13,8 +13,8 @@ void campaign_print_heading(const CampaignResult *self) {
 }
 
 void campaign_print_ending(const CampaignResult *self, const CampaignEnding *ending) {
-    for (uint32_t i = 0; i < self->remark_count; i++) {
-        printf("Note:          %s\n", self->remarks[i]);
+    for (uint32_t i = 0; i < self->remarks.count; i++) {
+        printf("Note:          %s\n", self->remarks.texts[i]);
     }
     if (self->revision != REVISION_LATEST) {
         revision_print(self->revision);
@@ -47,7 +47,7 @@ json_t *campaign_json(const CampaignResult *self, const CampaignEnding *ending, 
                         : json_null(),
         "evidence", command_json_optional_text(ending->evidence_path), "seal",
         ending->evidence_path != NULL ? self->seal.text : NULL, "remarks",
-        command_json_texts(self->remarks, self->remark_count));
+        command_json_texts(&self->remarks));
     json_object_update_new(result, details);
     revision_add_json(result, self->revision);
     return result;

@@ -1,20 +1,7 @@
-/* What `conform` prints. */
+/* Prints the result of a conformance test. */
 #pragma once
 
-#include "bridge/bench/bench.h"
-#include "plant/track/layout.h"
-#include "sim/csp/conform/block_follower.h"
+#include "sim/csp/conform/conformance.h"
 
-typedef struct {
-    SpecGraph spec;
-    const Layout *layout;
-    const Bench *bench; /* NULL for a recorded run */
-    BlockFollower *followers;
-    uint32_t count;
-} Conformance;
-
-/* A failure outweighs trouble with another block. */
-Verdict conformance_verdict(const Conformance *self);
-
-void conformance_print(const Conformance *self);
-void conformance_print_json(const Conformance *self);
+void conform_output_text(const Conformance *self);
+void conform_output_json(const Conformance *self);

@@ -119,7 +119,7 @@ static json_t *faults_json(const Problem *problem, FaultSet faults) {
 }
 
 static json_t *sentences_json(const CoverageText *text) {
-    return command_json_texts(text->sentences, text->count);
+    return command_json_texts(&(TextList){text->sentences, text->count});
 }
 
 static json_t *set_json(const DccaResult *self, const OutputDir *output_dir, uint32_t index) {

@@ -56,7 +56,7 @@ static void print_timing(const DeviceProbe *self) {
     putchar('\n');
 }
 
-void probe_output_print(const DeviceProbe *self) {
+static void print_device(const DeviceProbe *self) {
     device_print_heading(self->device, self->layout);
     if (self->answered_us != NEVER) {
         print_values(self);
@@ -128,7 +128,7 @@ static json_t *timing_json(const Histogram *times) {
                      seconds_of(histogram_percentile(times, 50)), "max_s", seconds_of(times->max));
 }
 
-json_t *probe_output_json(const DeviceProbe *self) {
+static json_t *probed_device_json(const DeviceProbe *self) {
     json_t *object = device_json(self->device, self->layout);
     json_object_update_new(
         object, json_pack("{sb sb so so sI so}", "ok", device_probe_is_ok(self), "answered",
@@ -137,4 +137,22 @@ json_t *probe_output_json(const DeviceProbe *self) {
                           timing_json(&self->round_trip_us), "failures", (json_int_t)self->failures,
                           "points", points_json(self)));
     return object;
+}
+
+void probe_output_json(const BenchProbe *self) {
+    json_t *devices = json_array();
+    for (uint32_t i = 0; i < self->count; i++) {
+        json_array_append_new(devices, probed_device_json(&self->devices[i]));
+    }
+    command_print_json(
+        json_pack("{sb so}", "ok", self->verdict == VERDICT_PASS, "devices", devices));
+}
+
+void probe_output_text(const BenchProbe *self) {
+    for (uint32_t i = 0; i < self->count; i++) {
+        print_device(&self->devices[i]);
+        putchar('\n');
+    }
+    printf("%s: %u of %u %s in order\n", self->verdict == VERDICT_PASS ? "OK" : "NOT OK",
+           self->ok_count, self->count, self->count == 1 ? "device" : "devices");
 }

@@ -136,8 +136,7 @@ static json_t *verdict_json(const RunResult *self) {
                      "reasons", reasons, "hazards", finding_list_json(self, FINDING_CLASS_HAZARD),
                      "doubtful", finding_list_json(self, FINDING_CLASS_DOUBTFUL), "disturbances",
                      finding_list_json(self, FINDING_CLASS_DISTURBANCE), "counts", counts,
-                     "warnings",
-                     command_json_texts(findings->warnings.texts, findings->warnings.count));
+                     "warnings", command_json_texts(&findings->warnings));
 }
 
 static void print_json(const RunResult *self) {

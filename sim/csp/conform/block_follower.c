@@ -116,14 +116,6 @@ void block_follower_spoil(BlockFollower *self, const char *reason) {
     }
 }
 
-uint32_t block_follower_coverage(const BlockFollower *self) {
-    uint32_t count = 0;
-    for (uint32_t edge = 0; edge < csp_graph_size(&self->spec->graph); edge++) {
-        count += self->covered[edge];
-    }
-    return count;
-}
-
 uint32_t block_follower_missed_input(const BlockFollower *self) {
     const CspEdge *edges = csp_graph_edges(&self->spec->graph);
     const uint32_t count = csp_graph_size(&self->spec->graph);

@@ -50,8 +50,6 @@ void block_follower_take(BlockFollower *self, BlockTurn turn, const char *circum
 /* Makes a pass inconclusive. */
 void block_follower_spoil(BlockFollower *self, const char *reason);
 
-uint32_t block_follower_coverage(const BlockFollower *self);
-
 /* An input that the specification accepts at a node that was reached, but that never came. */
 uint32_t block_follower_missed_input(const BlockFollower *self);
 
