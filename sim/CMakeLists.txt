@@ -1,4 +1,3 @@
-# Each folder may include only those above it.
 add_subdirectory(base)
 add_subdirectory(input)
 add_subdirectory(condition)

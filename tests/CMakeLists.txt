@@ -13,6 +13,7 @@ add_library(trial STATIC trial.c)
 target_link_libraries(trial PUBLIC scenario PkgConfig::CRITERION)
 
 railhil_tests(plant trial)
+railhil_tests(sim/base base)
 railhil_tests(sim/input input)
 railhil_tests(sim/hazard trial)
 railhil_tests(sim/engine trial)

@@ -11,7 +11,7 @@
 #pragma once
 
 #include "viz/panel/panel.h"
-#include "viz/window.h"
+#include "viz/surface/window.h"
 
 typedef struct View View;
 

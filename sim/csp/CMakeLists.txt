@@ -1,4 +1,3 @@
-# Each folder may include only those above it.
 add_subdirectory(lang)
 add_subdirectory(check)
 add_subdirectory(study)

@@ -9,7 +9,7 @@ import sqlite3
 import jsonschema
 import pytest
 import yaml
-from link_lab import device, wait_until
+from link_lab import device
 from live import Live
 from modbus_peers import CLEAR, OCCUPIED, Polled, Program
 
@@ -174,7 +174,7 @@ def test_it_is_wired_over_modbus(program, lab, bell, status):
                           status=status)
     assert [each["invariant"] for each in result["hazards"]] == ["staff_not_warned"] * status
     assert plc.saw("channel_b", OCCUPIED)
-    wait_until(plc.is_safe)
+    assert not any(peer.inputs())
     assert program("verify", "bench.sqlite").returncode == 0
 
 

@@ -1,6 +1,6 @@
 #include "viz/panel/label_row.h"
 
-#include "viz/canvas.h"
+#include "viz/surface/canvas.h"
 
 bool label_row_add(LabelRow *self, uint32_t item, double anchor_x, double width) {
     if (!(anchor_x >= self->left && anchor_x <= self->right) || self->count == LABEL_ROW_CAPACITY ||

@@ -2,9 +2,9 @@
  * It knows no toolkit, clock or thread. */
 #pragma once
 
-#include "viz/input.h"
 #include "viz/panel/frame.h"
 #include "viz/panel/journal.h"
+#include "viz/surface/input.h"
 
 /* The panel needs this many points. On a smaller canvas it is drawn smaller. */
 enum { PANEL_MIN_WIDTH = 1040, PANEL_MIN_HEIGHT = 700 };

@@ -1,8 +1,8 @@
 /* Draws on a canvas in points. Text is always given a box, and never leaves it. */
 #pragma once
 
-#include "viz/canvas.h"
 #include "viz/panel/theme.h"
+#include "viz/surface/canvas.h"
 
 /* Room for any one text. */
 enum { LINE_SIZE = 1024 };

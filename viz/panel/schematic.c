@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "viz/canvas.h"
+#include "viz/surface/canvas.h"
 
 static void add_tile(Schematic *self, uint32_t entity, uint32_t crossing, double from_m,
                      double to_m) {

@@ -3,7 +3,7 @@
 
 #include <SDL.h>
 
-#include "viz/input.h"
+#include "viz/surface/input.h"
 
 /* INPUT_NONE for an event that means nothing. The pointer is in the window's own coordinates. */
 UserInput input_from_event(const SDL_Event *event);

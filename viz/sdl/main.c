@@ -1,7 +1,7 @@
 /* The module's entry: an SDL window that shows a raster. */
 #include "viz/sdl/events.h"
 #include "viz/sdl/raster.h"
-#include "viz/window.h"
+#include "viz/surface/window.h"
 
 #include <stdio.h>
 #include <stdlib.h>

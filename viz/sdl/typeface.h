@@ -1,7 +1,7 @@
 /* Turns characters into pixels with DejaVu Sans, and remembers the results. Needs no display. */
 #pragma once
 
-#include "viz/window.h"
+#include "viz/surface/window.h"
 
 /* Glyphs are this many times finer across than the screen, so that they can be spaced evenly. */
 enum { GLYPH_FINENESS = 4 };

@@ -1,7 +1,7 @@
 /* A key, click or other input from the person at the window, in no toolkit's terms. */
 #pragma once
 
-#include "viz/canvas.h"
+#include "viz/surface/canvas.h"
 
 typedef enum {
     INPUT_NONE,

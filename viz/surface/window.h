@@ -2,7 +2,7 @@
  * loaded when a picture is wanted. */
 #pragma once
 
-#include "viz/input.h"
+#include "viz/surface/input.h"
 
 #define WINDOW_MODULE_FILE "railhil-window.so"
 #define WINDOW_MODULE_SYMBOL "RAILHIL_WINDOW_1" /* the number changes with the interface */
