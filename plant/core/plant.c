@@ -35,11 +35,11 @@ uint32_t plant_timer_count(const Layout *layout, PlantTimer kind) {
     const uint32_t counts[PLANT_TIMER_KINDS] = {[TIMER_EFFECT] = layout->fault_count,
                                                 [TIMER_BARRIER] = layout->crossing_count,
                                                 [TIMER_OFFICE] = layout->crossing_count,
-                                                [TIMER_HAND] = layout->crossing_count,
+                                                [TIMER_ATTENDANT] = layout->crossing_count,
                                                 [TIMER_IN_FLIGHT] = layout->in_flight_count,
                                                 [TIMER_SCAN] = layout_controller_count(layout),
                                                 [TIMER_BODY] = layout->body_count,
-                                                [TIMER_CONTACT] = layout->body_count,
+                                                [TIMER_COLLISION] = layout->body_count,
                                                 [TIMER_DISPATCHER] = 2};
     return counts[kind];
 }
@@ -119,9 +119,9 @@ static void dispatcher_due(Plant *self, uint32_t index) {
 void plant_fire(Plant *self, PlantTimer kind, uint32_t index) {
     static void (*const HANDLERS[PLANT_TIMER_KINDS])(Plant *, uint32_t) = {
         [TIMER_EFFECT] = effect_due,        [TIMER_BARRIER] = barrier_arrives,
-        [TIMER_OFFICE] = office_repairs,    [TIMER_HAND] = plant_send_attendant,
+        [TIMER_OFFICE] = office_repairs,    [TIMER_ATTENDANT] = plant_send_attendant,
         [TIMER_IN_FLIGHT] = in_flight_due,  [TIMER_SCAN] = scan_due,
-        [TIMER_BODY] = body_timer,          [TIMER_CONTACT] = contact_made,
+        [TIMER_BODY] = body_timer,          [TIMER_COLLISION] = collision_happens,
         [TIMER_DISPATCHER] = dispatcher_due};
     HANDLERS[kind](self, index);
 }

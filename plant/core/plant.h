@@ -13,11 +13,11 @@ typedef enum {
     TIMER_EFFECT,     /* by fault */
     TIMER_BARRIER,    /* by crossing */
     TIMER_OFFICE,     /* by crossing */
-    TIMER_HAND,       /* by crossing */
+    TIMER_ATTENDANT,  /* by crossing */
     TIMER_IN_FLIGHT,  /* by slot in `in_flight_slots` */
     TIMER_SCAN,       /* by controller */
     TIMER_BODY,       /* by body */
-    TIMER_CONTACT,    /* by body, with the next one up the line */
+    TIMER_COLLISION,  /* by body, with the next one up the line */
     TIMER_DISPATCHER, /* two */
     PLANT_TIMER_KINDS
 } PlantTimer;

@@ -1,7 +1,7 @@
 /* A crossing's equipment and staff: barriers, passage sensor, central office and attendant. */
 #include <math.h>
 
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 #include "plant/core/revision.h"
 
 /* Passages that the operator enters to free a crossing. */
@@ -157,7 +157,7 @@ void office_repairs(Plant *plant, uint32_t crossing) {
 }
 
 void plant_send_attendant(Plant *self, uint32_t crossing) {
-    arm(self, TIMER_HAND, crossing, NEVER);
+    arm(self, TIMER_ATTENDANT, crossing, NEVER);
     self->crossings[crossing].attendant_called = false;
     self->crossings[crossing].attendant_ready = true;
     bodies_review_all(self);
@@ -174,7 +174,7 @@ bool attendant_secures(Plant *plant, uint32_t crossing, uint32_t train) {
         barrier_review(plant, crossing);
     } else if (state->hand_train == NO_INDEX && !state->attendant_called) {
         state->attendant_called = true;
-        arm_in(plant, TIMER_HAND, crossing, plant->layout->crossings[crossing].by_hand_us);
+        arm_in(plant, TIMER_ATTENDANT, crossing, plant->layout->crossings[crossing].by_hand_us);
     }
     return state->hand_train == train && state->barrier == BARRIER_DOWN;
 }

@@ -1,5 +1,5 @@
 /* Axle counters. */
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 void detector_refresh(Plant *plant, uint32_t block) {
     const BlockState *state = &plant->blocks[block];

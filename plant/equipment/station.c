@@ -1,5 +1,5 @@
 /* The stations' equipment and staff: the direction relay, commands, and the dispatcher. */
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 enum { REVIEW_NOW, REVIEW_AFTER_RESTART };
 

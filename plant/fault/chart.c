@@ -1,5 +1,5 @@
 /* Failure charts: when faults are present, and whether they have made a difference. */
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 uint32_t fault_present(const Plant *plant, uint32_t entity, FaultEffect effect) {
     const Lookup *faults = &plant->layout->entity_faults;

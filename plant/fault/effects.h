@@ -1,10 +1,10 @@
 /* The effects that the catalogue's rows point to. See FaultMode for the three signatures. */
 #pragma once
 
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 /* One look at a tapped wire. */
-struct Tapped {
+struct TappedWire {
     const FaultSpec *fault;
     const FaultState *chart;
     TapState *state;
@@ -14,7 +14,7 @@ struct Tapped {
     uint16_t input;
 };
 
-typedef uint16_t Filter(Plant *plant, const Tapped *tapped);
+typedef uint16_t Filter(Plant *plant, const TappedWire *tapped);
 typedef void Reaction(Plant *plant, uint32_t fault);
 
 /* ---- filters.c */

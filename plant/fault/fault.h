@@ -97,7 +97,7 @@ typedef enum {
     TAPS_ALIVE = 1 << 2,   /* those that are POINT_SAYS_ALIVE */
 } TapGroup;
 
-typedef struct Tapped Tapped;
+typedef struct TappedWire TappedWire;
 
 typedef struct {
     Part part;
@@ -106,15 +106,15 @@ typedef struct {
     const char *published;   /* its name in the literature, or NULL */
     uint32_t settings;       /* bit set of Setting */
     /* The wires that its filter taps. With neither of these, the fault's own `slot`. */
-    const uint32_t *slots; /* ending in NO_INDEX; or NULL */
     uint32_t taps;         /* bit set of TapGroup */
+    const uint32_t *slots; /* ending in NO_INDEX; or NULL */
     FaultEffect effect;
     struct {
         uint16_t from;
         uint16_t to; /* also the default `value` */
     } preset;
     /* What a tapped wire carries while the fault is present. */
-    uint16_t (*filter)(Plant *plant, const Tapped *tapped);
+    uint16_t (*filter)(Plant *plant, const TappedWire *tapped);
     /* What happens when the chart changes, either way, besides the wires being refreshed. */
     void (*changed)(Plant *plant, uint32_t fault);
     /* What happens when the fault's own timer runs out. */

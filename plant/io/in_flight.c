@@ -1,5 +1,5 @@
 /* Radio messages and delayed values on their way, each in a slot with a timer of its own. */
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 uint32_t in_flight_post(Plant *plant, InFlight in_flight, int64_t after_us) {
     const Layout *layout = plant->layout;

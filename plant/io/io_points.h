@@ -59,8 +59,8 @@ typedef struct {
     uint16_t idle; /* its value on a healthy, empty line with no direction */
     const char *const *value_names;
     const char *meaning;
-    uint32_t traits;            /* bit set of PointTrait */
     const ContactSet *contacts; /* by which it can be wired to relays, or NULL */
+    uint32_t traits;            /* bit set of PointTrait */
     CommonPoint common;
 } PointSpec;
 

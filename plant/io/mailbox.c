@@ -1,7 +1,7 @@
 /* Messages that wait their turn for a controller, which takes one at a time by a handshake. */
 #include <string.h>
 
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 /* Train numbers leave 0 for "none" and the highest for a train that does not exist. */
 uint16_t train_number(uint32_t body) {

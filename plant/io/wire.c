@@ -4,13 +4,13 @@
 static uint16_t through_tap(Plant *plant, uint32_t tap, uint16_t input) {
     TapState *state = &plant->taps[tap];
     const Tap *place = &plant->layout->taps[tap];
-    const Tapped tapped = {.fault = &plant->layout->faults[place->fault],
-                           .chart = &plant->faults[place->fault],
-                           .state = state,
-                           .tap = tap,
-                           .wire = place->wire,
-                           .previous = state->input,
-                           .input = input};
+    const TappedWire tapped = {.fault = &plant->layout->faults[place->fault],
+                               .chart = &plant->faults[place->fault],
+                               .state = state,
+                               .tap = tap,
+                               .wire = place->wire,
+                               .previous = state->input,
+                               .input = input};
     state->input = input;
     if (!tapped.chart->present) {
         state->held = input;

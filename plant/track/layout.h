@@ -100,14 +100,14 @@ typedef struct {
 struct Layout {
     StationSpec stations[SIDE_COUNT];
     BlockSpec *blocks;
-    uint32_t block_count;
     CrossingSpec *crossings; /* in line order */
-    uint32_t crossing_count;
     LinesideSpec *linesides;
-    uint32_t lineside_count;
     TrainSpec *trains;
-    uint32_t train_count;
     FaultSpec *faults;
+    uint32_t block_count;
+    uint32_t crossing_count;
+    uint32_t lineside_count;
+    uint32_t train_count;
     uint32_t fault_count;
     uint32_t spare_faults; /* the last of `faults` that are empty, for layout_add_fault */
 

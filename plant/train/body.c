@@ -1,7 +1,7 @@
 /* Trains and lost wagons moving along the line, from one landmark to the next. */
 #include <math.h>
 
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 /* Where the body's front is when something happens, and what. */
 typedef struct {
@@ -78,9 +78,9 @@ static void depart(Plant *plant, uint32_t train) {
     plant->bodies[train].departed_us = plant_now_us(plant);
     onboard_start(plant, train);
     if (side_of(plant, train) == SIDE_FIRST) {
-        contact_link(plant, train, NO_INDEX, plant->line->lowest_body);
+        line_order_insert(plant, train, NO_INDEX, plant->line->lowest_body);
     } else {
-        contact_link(plant, train, plant->line->highest_body, NO_INDEX);
+        line_order_insert(plant, train, plant->line->highest_body, NO_INDEX);
     }
 }
 
@@ -118,7 +118,7 @@ static void rear_passes_signal(Plant *plant, uint32_t index) {
     }
     const uint32_t block = layout_block_on(layout, side, step - 1);
     if (step == layout->block_count) {
-        contact_unlink(plant, index);
+        line_order_remove(plant, index);
     }
     plant->blocks[block].bodies--;
     tell(plant, EVENT_LEAVES, index, block, 0);
@@ -274,7 +274,7 @@ void body_move(Plant *plant, uint32_t body, Motion motion, EventKind activity) {
     tell(plant, activity, body, (uint32_t)(int32_t)lround(front_m * 100),
          (uint32_t)lround(motion.speed_mps * 1000));
     if (body_on_line(state, plant->layout)) {
-        contact_review(plant, body);
+        collision_review(plant, body);
     }
 }
 

@@ -1,5 +1,5 @@
 /* Braking curves on a line with gradients. The slope under a train's front acts on all of it. */
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 static double height_at(const Layout *layout, Side side, uint32_t step, double distance_m) {
     const Path *path = &layout->paths[side];

@@ -2,7 +2,7 @@
  * instant at which they do is solved for whenever either changes its motion. */
 #include <math.h>
 
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 /* Bodies touch once they overlap by this much, which rounding alone never gives. */
 #define OVERLAP_M 1e-6
@@ -33,10 +33,10 @@ static void watch_above(Plant *plant, uint32_t lower) {
         overlap.c0 -= OVERLAP_M;
         at_us = quadratic_reaches_zero_us(overlap, plant_now_us(plant));
     }
-    arm(plant, TIMER_CONTACT, lower, at_us);
+    arm(plant, TIMER_COLLISION, lower, at_us);
 }
 
-void contact_review(Plant *plant, uint32_t body) {
+void collision_review(Plant *plant, uint32_t body) {
     watch_above(plant, plant->bodies[body].lower);
     watch_above(plant, body);
 }
@@ -46,13 +46,13 @@ static void join(Plant *plant, uint32_t lower, uint32_t higher) {
     *(higher != NO_INDEX ? &plant->bodies[higher].lower : &plant->line->highest_body) = lower;
 }
 
-void contact_link(Plant *plant, uint32_t body, uint32_t lower, uint32_t higher) {
+void line_order_insert(Plant *plant, uint32_t body, uint32_t lower, uint32_t higher) {
     join(plant, lower, body);
     join(plant, body, higher);
-    contact_review(plant, body);
+    collision_review(plant, body);
 }
 
-void contact_unlink(Plant *plant, uint32_t body) {
+void line_order_remove(Plant *plant, uint32_t body) {
     Body *state = &plant->bodies[body];
     const uint32_t lower = state->lower;
     join(plant, lower, state->higher);
@@ -61,7 +61,7 @@ void contact_unlink(Plant *plant, uint32_t body) {
     watch_above(plant, body);
 }
 
-void contact_made(Plant *plant, uint32_t body) {
+void collision_happens(Plant *plant, uint32_t body) {
     const Layout *layout = plant->layout;
     const uint32_t higher = plant->bodies[body].higher;
     const bool lower_strikes = layout->trains[body].from == SIDE_FIRST;

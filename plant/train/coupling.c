@@ -1,7 +1,7 @@
 /* A train that parts: its rear becomes a body of its own, and the driver knows nothing of it. */
 #include <math.h>
 
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 /* Adds a body to the blocks and crossings that it is on, or with `sign` -1 takes it off. */
 static void count_body(Plant *plant, uint32_t index, int32_t sign) {
@@ -58,8 +58,8 @@ static void part(Plant *plant, uint32_t index, const FaultSpec *fault) {
 
     count_body(plant, index, 1);
     count_body(plant, fault->wagons, 1);
-    contact_link(plant, fault->wagons, side == SIDE_FIRST ? train->lower : index,
-                 side == SIDE_FIRST ? index : train->higher);
+    line_order_insert(plant, fault->wagons, side == SIDE_FIRST ? train->lower : index,
+                      side == SIDE_FIRST ? index : train->higher);
     emit(plant, EVENT_PARTS, layout_train(layout, index), layout_train(layout, fault->wagons), 0);
     worklist_add(&plant->drivers, fault->wagons);
 }

@@ -2,7 +2,7 @@
  * as still lets the train stop wherever those aspects leave a stop possible. */
 #include <math.h>
 
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 /* A speed this close to the one wanted is taken as it. */
 #define SPEED_TOLERANCE_MPS 1e-3

@@ -5,7 +5,7 @@
  * stays secured, it first radios "secure" again. Until it is released, the crossing is a stop. */
 #include <math.h>
 
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 /* One crossing as one train sees it. */
 typedef struct {

@@ -1,6 +1,6 @@
 /* The block controller's row in the table of types. */
 #include "plant/controllers/block/reference.h"
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 // clang-format off
 static const PointSpec POINTS[BLOCK_SLOT_COUNT] = {

@@ -1,5 +1,5 @@
 /* What a block controller's wires feed: its signals, their read-back, and the block behind. */
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 #include "plant/core/revision.h"
 #include "plant/equipment/lamp.h"
 

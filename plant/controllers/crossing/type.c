@@ -1,6 +1,6 @@
 /* The crossing controller's row in the table of types. */
 #include "plant/controllers/crossing/reference.h"
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 const char *const SENSED_NAMES[] = {"between", "down", "up", NULL};
 const char *const LIGHTS_NAMES[] = {"red", "yellow", "off", NULL};

@@ -1,5 +1,5 @@
 /* What a crossing controller's wires feed: its barriers, its radio, and the central office. */
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 void crossing_wire_changed(Plant *plant, const Controller *self, uint32_t slot, uint16_t before) {
     (void)before;

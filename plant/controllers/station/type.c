@@ -1,6 +1,6 @@
 /* The station controller's row in the table of types. */
 #include "plant/controllers/station/reference.h"
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 const char *const DIRECTION_COMMAND_NAMES[] = {"nothing", "stop", "forward", "reverse", NULL};
 const char *const RESULT_NAMES[] = {"ignored", "refused", "accepted", NULL};

@@ -1,5 +1,5 @@
 /* What a station controller's wires feed: its exit signal, the other station, and the direction. */
-#include "plant/core/parts.h"
+#include "plant/core/internal.h"
 
 void station_spread_direction(Plant *plant) {
     const Layout *layout = plant->layout;

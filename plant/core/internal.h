@@ -154,10 +154,10 @@ void bodies_review_all(Plant *plant);
 /* ---- collision.c: the order of bodies on the line, and collisions */
 
 /* Puts a body on the line between two others, either of which may be NO_INDEX. */
-void contact_link(Plant *plant, uint32_t body, uint32_t lower, uint32_t higher);
-void contact_unlink(Plant *plant, uint32_t body);
-void contact_review(Plant *plant, uint32_t body);
-void contact_made(Plant *plant, uint32_t body);
+void line_order_insert(Plant *plant, uint32_t body, uint32_t lower, uint32_t higher);
+void line_order_remove(Plant *plant, uint32_t body);
+void collision_review(Plant *plant, uint32_t body);
+void collision_happens(Plant *plant, uint32_t body);
 
 /* ---- coupling.c */
 
