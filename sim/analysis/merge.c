@@ -13,7 +13,7 @@
 static const struct {
     const char *name;
     const char *query;
-} TRAITS[] = {
+} SHARED_FACTS[] = {
     {"kind of campaign", "SELECT kind FROM campaign"},
     {"version of railhil", "SELECT version FROM campaign"},
     {"scenario", "SELECT text FROM sources WHERE role = 'scenario'"},
@@ -31,31 +31,31 @@ typedef struct {
 
 typedef struct {
     const char *first_path;
-    HashText traits[COUNT_OF(TRAITS)];
+    HashText shared_facts[COUNT_OF(SHARED_FACTS)];
     ShardFile *files; /* by number, from 0 */
     uint32_t count;
     uint32_t revision;
     Verdict verdict;
-} Gathering;
+} ShardSet;
 
-static bool check_traits(Gathering *self, Sql *sql, const char *path, Diagnostic *diagnostic) {
-    for (size_t i = 0; i < COUNT_OF(TRAITS); i++) {
+static bool check_shared_facts(ShardSet *self, Sql *sql, const char *path, Diagnostic *diagnostic) {
+    for (size_t i = 0; i < COUNT_OF(SHARED_FACTS); i++) {
         HashText hash;
-        sqlite3_stmt *rows = sql_prepare(sql, "%s", TRAITS[i].query);
+        sqlite3_stmt *rows = sql_prepare(sql, "%s", SHARED_FACTS[i].query);
         chain_hash_rows(sql, rows, INT64_MAX, &hash);
         sqlite3_finalize(rows);
         if (self->first_path == NULL) {
-            self->traits[i] = hash;
-        } else if (strcmp(hash.text, self->traits[i].text) != 0) {
+            self->shared_facts[i] = hash;
+        } else if (strcmp(hash.text, self->shared_facts[i].text) != 0) {
             return diagnostic_fail(diagnostic, (Place){.file = path},
                                    "has another %s than %s, so they are not of one campaign",
-                                   TRAITS[i].name, self->first_path);
+                                   SHARED_FACTS[i].name, self->first_path);
         }
     }
     return true;
 }
 
-static bool gather(Gathering *self, Campaign *shard, const char *path, Diagnostic *diagnostic) {
+static bool add_to_set(ShardSet *self, Campaign *shard, const char *path, Diagnostic *diagnostic) {
     Sql *sql = &shard->sql;
     const Place place = {.file = path};
     const int64_t number = sql_number(sql, "SELECT shard FROM campaign");
@@ -69,7 +69,7 @@ static bool gather(Gathering *self, Campaign *shard, const char *path, Diagnosti
                                "%u, so they are not of one campaign",
                                shard->revision, self->first_path, self->revision);
     }
-    if (!check_traits(self, sql, path, diagnostic)) {
+    if (!check_shared_facts(self, sql, path, diagnostic)) {
         return false;
     }
     if (self->first_path == NULL) {
@@ -101,7 +101,7 @@ static bool gather(Gathering *self, Campaign *shard, const char *path, Diagnosti
     return true;
 }
 
-static bool check_all_there(const Gathering *self, Diagnostic *diagnostic) {
+static bool check_all_there(const ShardSet *self, Diagnostic *diagnostic) {
     char list[400];
     Phrase phrase = phrase_in(list, sizeof list);
     uint32_t missing = 0;
@@ -187,7 +187,7 @@ static void add_shard(Sql *whole, Sql *shard, uint32_t number, const ShardFile *
               " ON CONFLICT DO UPDATE SET count = count + excluded.count");
 }
 
-static bool join(const Gathering *self, Campaign *whole, const char *path, const Signer *signer,
+static bool join(const ShardSet *self, Campaign *whole, const char *path, const Signer *signer,
                  const WorkHost *host, Diagnostic *diagnostic) {
     bool good = true;
     bool begun = false;
@@ -218,17 +218,17 @@ static bool join(const Gathering *self, Campaign *whole, const char *path, const
 
 bool merge_shards(Campaign *whole, const char *path, const char *const *shards, uint32_t count,
                   const Signer *signer, const WorkHost *host, Diagnostic *diagnostic) {
-    Gathering gathering = {0};
+    ShardSet shard_set = {0};
     bool good = true;
     for (uint32_t i = 0; i < count && good; i++) {
         Campaign shard;
         good = campaign_open(&shard, shards[i], diagnostic) &&
                campaign_check(&shard, shards[i], diagnostic) &&
-               gather(&gathering, &shard, shards[i], diagnostic);
+               add_to_set(&shard_set, &shard, shards[i], diagnostic);
         campaign_close(&shard);
     }
-    good = good && check_all_there(&gathering, diagnostic) &&
-           join(&gathering, whole, path, signer, host, diagnostic);
-    free(gathering.files);
+    good = good && check_all_there(&shard_set, diagnostic) &&
+           join(&shard_set, whole, path, signer, host, diagnostic);
+    free(shard_set.files);
     return good;
 }

@@ -26,13 +26,13 @@
 typedef struct {
     uint64_t exchanges;
     int64_t since_us; /* when that count last moved */
-} Pulse;
+} ExchangeCount;
 
 typedef struct {
     int64_t wall_us;
     uint64_t events;
     PaceClock pace_clock;
-} Publication;
+} PublishedState;
 
 struct Window {
     View *view;
@@ -42,9 +42,9 @@ struct Window {
     uint32_t order_count; /* that it must have before it is saved */
 
     /* The engine's thread's. */
-    ViewDevice *devices; /* by controller */
-    Pulse *pulses;       /* by device */
-    Publication published;
+    ViewDevice *devices;            /* by controller */
+    ExchangeCount *exchange_counts; /* by device */
+    PublishedState published;
 
     Session *session;
     pthread_t engine_thread;
@@ -97,7 +97,7 @@ Window *window_open(const SessionPlan *plan, bool pause_on_violation, Diagnostic
     self->scenario = plan->scenario;
     self->bench = plan->bench;
     self->devices = memory_array(layout_controller_count(layout), sizeof *self->devices);
-    self->pulses = memory_array(plan->bench->device_count, sizeof *self->pulses);
+    self->exchange_counts = memory_array(plan->bench->device_count, sizeof *self->exchange_counts);
     order_log_init(&self->order_log);
     const ViewSetup setup = {.panel = {.recording_us = NEVER,
                                        .pause_on_violation = pause_on_violation,
@@ -114,12 +114,12 @@ Window *window_open(const SessionPlan *plan, bool pause_on_violation, Diagnostic
     return self;
 }
 
-static ViewDevice look_at_device(const BenchDevice *spec, const DeviceStatus *status, Pulse *pulse,
-                                 int64_t wall_us) {
-    if (pulse->since_us == 0 || status->exchanges != pulse->exchanges) {
-        *pulse = (Pulse){status->exchanges, wall_us};
+static ViewDevice look_at_device(const BenchDevice *spec, const DeviceStatus *status,
+                                 ExchangeCount *counted, int64_t wall_us) {
+    if (counted->since_us == 0 || status->exchanges != counted->exchanges) {
+        *counted = (ExchangeCount){status->exchanges, wall_us};
     }
-    const int64_t silence_us = wall_us - pulse->since_us;
+    const int64_t silence_us = wall_us - counted->since_us;
     const bool silent =
         transport_of(spec)->real_time && silence_us > 2 * spec->period_us + STALE_AFTER_US;
     ViewDevice device = {spec->name, VIEW_LINK_UP, histogram_percentile(&status->round_trip_us, 50),
@@ -136,7 +136,7 @@ static void look_at_bench(Window *self, const Session *session, int64_t wall_us)
     for (uint32_t i = 0; i < self->bench->device_count; i++) {
         const BenchDevice *spec = &self->bench->devices[i];
         const DeviceStatus *status = session_link(session, spec->controllers[0].number);
-        const ViewDevice device = look_at_device(spec, status, &self->pulses[i], wall_us);
+        const ViewDevice device = look_at_device(spec, status, &self->exchange_counts[i], wall_us);
         for (uint32_t j = 0; j < spec->controller_count; j++) {
             self->devices[spec->controllers[j].number] = device;
         }
@@ -145,8 +145,8 @@ static void look_at_bench(Window *self, const Session *session, int64_t wall_us)
 
 static void tick(void *context, const Session *session, bool last) {
     Window *self = context;
-    const Publication *before = &self->published;
-    const Publication now = {monotonic_us(), session->recent_events.count, session->pace_clock};
+    const PublishedState *before = &self->published;
+    const PublishedState now = {monotonic_us(), session->recent_events.count, session->pace_clock};
     if (!last && now.pace_clock.paused && now.pace_clock.wall_us == before->pace_clock.wall_us &&
         now.events == before->events && now.wall_us - before->wall_us < PAUSED_REFRESH_US) {
         return;
@@ -173,7 +173,7 @@ SessionListener window_listener(Window *self) {
     return (SessionListener){.context = self, .event = take_event, .tick = tick, .halts = halts};
 }
 
-void window_announce(Window *self, const FindingReport *finding_report) {
+void window_finding_report(Window *self, const FindingReport *finding_report) {
     run_view_show_finding(self->view, &self->scenario->experiment, finding_report);
 }
 
@@ -236,7 +236,7 @@ void window_close(Window *self) {
         view_close(self->view);
         order_log_release(&self->order_log);
         free(self->devices);
-        free(self->pulses);
+        free(self->exchange_counts);
         free(self);
     }
 }

@@ -17,7 +17,7 @@ SessionListener control_listener(Control *self);
 
 void control_serve(Control *self, Session *session);
 
-/* See Announcer. */
+/* See RecorderListener. */
 void control_finding_report(Control *self, const FindingReport *finding_report);
 void control_note(Control *self, const RunNote *note);
 

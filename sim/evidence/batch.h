@@ -32,7 +32,7 @@ typedef struct {
     const char *refusal; /* a constant text, or NULL if it was carried out */
 } RunNote;
 
-enum { BATCH_EVENTS = 32768, BATCH_STIMULI = 4096, BATCH_ACCOUNTS = 256, BATCH_NOTES = 256 };
+enum { BATCH_EVENTS = 32768, BATCH_STIMULI = 4096, BATCH_FINDING_REPORTS = 256, BATCH_NOTES = 256 };
 enum { BATCH_VALUES = 2 * CONTROLLER_MAX_SLOTS };
 
 typedef struct {
@@ -44,6 +44,6 @@ typedef struct {
     Event events[BATCH_EVENTS];
     Stimulus stimuli[BATCH_STIMULI];
     uint16_t values[BATCH_VALUES]; /* of the stimuli */
-    FindingReport accounts[BATCH_ACCOUNTS];
+    FindingReport finding_reports[BATCH_FINDING_REPORTS];
     RunNote notes[BATCH_NOTES];
-} Batch;
+} RecordBatch;

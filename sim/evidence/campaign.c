@@ -6,8 +6,8 @@
 
 #include "sim/evidence/evidence.h"
 
-const char *const EFFECT_NAMES[] = {"not_activated", "no_effect", "degraded", "safe_state",
-                                    "inconclusive",  "hazard",    NULL};
+const char *const OUTCOME_NAMES[] = {"not_activated", "no_effect", "degraded", "safe_state",
+                                     "inconclusive",  "hazard",    NULL};
 
 // clang-format off
 #define COVERAGE_TABLE "TABLE coverage (row INTEGER PRIMARY KEY, text TEXT NOT NULL," \
@@ -226,7 +226,7 @@ void campaign_add_remark(Campaign *self, const char *text) {
 void campaign_add_case(Campaign *self, const CampaignCase *item) {
     sql_run(&self->sql, "INSERT INTO cases VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             "uusiiisusuis", item->row, item->number, item->moment, item->onset_us, item->for_us,
-            item->second_onset_us, EFFECT_NAMES[item->outcome], item->criticality, item->hazards,
+            item->second_onset_us, OUTCOME_NAMES[item->outcome], item->criticality, item->hazards,
             (uint32_t)item->overrun, item->detection_us, evidence_digest(item->digest).text);
 }
 
@@ -234,7 +234,7 @@ void campaign_add_row(Campaign *self, const CampaignRow *row) {
     sql_run(&self->sql, "INSERT INTO rows VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)",
             "usssssssssissusssssuus", row->id, row->fault, row->sheet, row->component, row->mode,
             row->cause, row->local_effect, row->secondary_effect, row->final_effect, row->detection,
-            row->detection_us, row->reaction, EFFECT_NAMES[row->outcome], row->criticality,
+            row->detection_us, row->reaction, OUTCOME_NAMES[row->outcome], row->criticality,
             row->hazards, row->overrun, row->follow_up, row->reason, row->safe_state_exit,
             row->cases, row->worst_case, row->scenario);
 }
@@ -287,13 +287,13 @@ static const char *text_at(sqlite3_stmt *statement, int column) {
     return (const char *)sqlite3_column_text(statement, column);
 }
 
-Effect effect_named(const char *name) {
-    for (Effect effect = 0; effect < EFFECT_COUNT; effect++) {
-        if (name != NULL && strcmp(name, EFFECT_NAMES[effect]) == 0) {
-            return effect;
+FaultOutcome outcome_named(const char *name) {
+    for (FaultOutcome outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
+        if (name != NULL && strcmp(name, OUTCOME_NAMES[outcome]) == 0) {
+            return outcome;
         }
     }
-    return EFFECT_INCONCLUSIVE;
+    return OUTCOME_INCONCLUSIVE;
 }
 
 bool campaign_next_row(Campaign *self, CampaignRow *row) {
@@ -313,7 +313,7 @@ bool campaign_next_row(Campaign *self, CampaignRow *row) {
                          .detection = text_at(next, 9),
                          .detection_us = sql_number_at(next, 10, NEVER),
                          .reaction = text_at(next, 11),
-                         .outcome = effect_named(text_at(next, 12)),
+                         .outcome = outcome_named(text_at(next, 12)),
                          .criticality = (uint32_t)sql_number_at(next, 13, NO_INDEX),
                          .hazards = text_at(next, 14),
                          .overrun = text_at(next, 15),

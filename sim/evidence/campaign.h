@@ -12,22 +12,22 @@
 #define CAMPAIGN_APPLICATION_ID 1380467521
 #define CAMPAIGN_VERSION 1
 
-/* From the least to the most serious. */
+/* What a fault led to, from the least to the most serious. */
 typedef enum {
-    EFFECT_NOT_ACTIVATED, /* it never made a difference, so nothing is known about it */
-    EFFECT_NONE,
-    EFFECT_DEGRADED,
-    EFFECT_SAFE_STATE,
-    EFFECT_INCONCLUSIVE,
-    EFFECT_HAZARD,
-    EFFECT_COUNT
-} Effect;
+    OUTCOME_NOT_ACTIVATED, /* it never made a difference, so nothing is known about it */
+    OUTCOME_NO_EFFECT,
+    OUTCOME_DEGRADED,
+    OUTCOME_SAFE_STATE,
+    OUTCOME_INCONCLUSIVE,
+    OUTCOME_HAZARD,
+    OUTCOME_COUNT
+} FaultOutcome;
 
 /* As the column `outcome` has them; ends in NULL. */
-extern const char *const EFFECT_NAMES[];
+extern const char *const OUTCOME_NAMES[];
 
 /* A word that is no outcome says nothing, and so is inconclusive. */
-Effect effect_named(const char *name);
+FaultOutcome outcome_named(const char *name);
 
 typedef struct {
     const char *kind; /* "fmea", "csp" or "estimate" */
@@ -56,7 +56,7 @@ typedef struct {
     const char *detection;
     int64_t detection_us; /* from its first making a difference to the first alarm, or NEVER */
     const char *reaction;
-    Effect outcome;
+    FaultOutcome outcome;
     uint32_t criticality;  /* 1 to 5; NO_INDEX if not activated or inconclusive */
     const char *hazards;   /* the invariants or assertions broken in any case, joined by ", " */
     const char *overrun;   /* a stop signal passed in any case because it went to stop too late */
@@ -88,7 +88,7 @@ typedef struct {
     int64_t onset_us;
     int64_t for_us;          /* or NEVER */
     int64_t second_onset_us; /* of a pair's second fault, or NEVER */
-    Effect outcome;
+    FaultOutcome outcome;
     uint32_t criticality;
     const char *hazards;
     bool overrun;

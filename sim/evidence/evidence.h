@@ -47,7 +47,7 @@ bool evidence_create(Evidence *self, const char *path, const EvidenceHeading *he
                      Diagnostic *diagnostic);
 
 /* Commits a batch; through to the disk if it holds a finding. */
-bool evidence_write(Evidence *self, const Batch *batch);
+bool evidence_write(Evidence *self, const RecordBatch *batch);
 
 /* For the figures that are known at the end. */
 void evidence_timing(Evidence *self, const char *metric, const char *subject,

@@ -10,9 +10,9 @@
 
 struct Recorder {
     Evidence *evidence;
-    Announcer announcer;
-    Batch *filling; /* the engine's */
-    Batch *writing; /* the writer's while `busy` */
+    RecorderListener recorder_listener;
+    RecordBatch *filling; /* the engine's */
+    RecordBatch *writing; /* the writer's while `busy` */
     uint64_t stimulus_count;
     pthread_t writer;
     pthread_mutex_t lock;
@@ -22,15 +22,16 @@ struct Recorder {
     bool closing;
 };
 
-static void deliver(Recorder *self, Batch *batch) {
+static void deliver(Recorder *self, RecordBatch *batch) {
     if (self->evidence != NULL && !evidence_write(self->evidence, batch)) {
         self->failed = true;
     }
     for (uint32_t i = 0; i < batch->note_count && !self->failed; i++) {
-        self->announcer.note(self->announcer.context, &batch->notes[i]);
+        self->recorder_listener.note(self->recorder_listener.context, &batch->notes[i]);
     }
     for (uint32_t i = 0; i < batch->finding_report_count && !self->failed; i++) {
-        self->announcer.finding_report(self->announcer.context, &batch->accounts[i]);
+        self->recorder_listener.finding_report(self->recorder_listener.context,
+                                               &batch->finding_reports[i]);
     }
     batch->event_count = batch->stimulus_count = batch->value_count = 0;
     batch->finding_report_count = batch->note_count = 0;
@@ -54,12 +55,12 @@ static void *write_batches(void *context) {
     return NULL;
 }
 
-Recorder *recorder_open(Evidence *evidence, Announcer announcer) {
+Recorder *recorder_open(Evidence *evidence, RecorderListener recorder_listener) {
     Recorder *self = memory_array(1, sizeof *self);
     self->evidence = evidence;
-    self->announcer = announcer;
-    self->filling = memory_array(1, sizeof(Batch));
-    self->writing = memory_array(1, sizeof(Batch));
+    self->recorder_listener = recorder_listener;
+    self->filling = memory_array(1, sizeof(RecordBatch));
+    self->writing = memory_array(1, sizeof(RecordBatch));
     pthread_mutex_init(&self->lock, NULL);
     pthread_cond_init(&self->changed, NULL);
 
@@ -74,7 +75,7 @@ static void hand_over(Recorder *self, bool closing) {
     while (self->busy) {
         pthread_cond_wait(&self->changed, &self->lock);
     }
-    Batch *empty = self->writing;
+    RecordBatch *empty = self->writing;
     self->writing = self->filling;
     self->filling = empty;
     self->busy = true;
@@ -100,7 +101,7 @@ static void pass_on_if(Recorder *self, bool full) {
 }
 
 void recorder_event(Recorder *self, const Event *event) {
-    Batch *batch = self->filling;
+    RecordBatch *batch = self->filling;
     if (self->evidence != NULL) {
         batch->events[batch->event_count++] = *event;
         pass_on_if(self, batch->event_count == BATCH_EVENTS);
@@ -112,7 +113,7 @@ void recorder_stimulus(Recorder *self, const Stimulus *stimulus, uint32_t slot_c
         return;
     }
     pass_on_if(self, self->filling->value_count + slot_count > BATCH_VALUES);
-    Batch *batch = self->filling;
+    RecordBatch *batch = self->filling;
     Stimulus *copy = &batch->stimuli[batch->stimulus_count++];
     *copy = *stimulus;
     copy->values = memcpy(batch->values + batch->value_count, stimulus->values,
@@ -123,13 +124,13 @@ void recorder_stimulus(Recorder *self, const Stimulus *stimulus, uint32_t slot_c
 }
 
 void recorder_finding_report(Recorder *self, const FindingReport *finding_report) {
-    Batch *batch = self->filling;
-    batch->accounts[batch->finding_report_count++] = *finding_report;
-    pass_on_if(self, batch->finding_report_count == BATCH_ACCOUNTS);
+    RecordBatch *batch = self->filling;
+    batch->finding_reports[batch->finding_report_count++] = *finding_report;
+    pass_on_if(self, batch->finding_report_count == BATCH_FINDING_REPORTS);
 }
 
 void recorder_note(Recorder *self, const RunNote *note) {
-    Batch *batch = self->filling;
+    RecordBatch *batch = self->filling;
     RunNote *copy = &batch->notes[batch->note_count++];
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now);
@@ -140,7 +141,7 @@ void recorder_note(Recorder *self, const RunNote *note) {
 }
 
 void recorder_flush(Recorder *self, bool urgent_only) {
-    const Batch *batch = self->filling;
+    const RecordBatch *batch = self->filling;
     const bool urgent = batch->finding_report_count + batch->note_count > 0;
     const bool any = batch->event_count + batch->stimulus_count > 0;
     pass_on_if(self, !self->busy && (urgent || (any && !urgent_only)));

@@ -12,12 +12,12 @@ typedef struct {
     void *context;
     void (*finding_report)(void *context, const FindingReport *finding_report);
     void (*note)(void *context, const RunNote *note);
-} Announcer;
+} RecorderListener;
 
 typedef struct Recorder Recorder;
 
 /* With `evidence` NULL it only announces. The evidence is the recorder's until it is closed. */
-Recorder *recorder_open(Evidence *evidence, Announcer announcer);
+Recorder *recorder_open(Evidence *evidence, RecorderListener recorder_listener);
 
 /* Writes and announces what is left, and frees the recorder. */
 void recorder_close(Recorder *self);

@@ -65,5 +65,5 @@ void replay_until(Replay *self, int64_t at_us);
 
 void replay_release(Replay *self);
 
-/* In reading.c: fills in all but the engine. */
+/* In replay_read.c: fills in all but the engine. */
 bool replay_read(Replay *self, Store *store, Diagnostic *diagnostic);

@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "sim/base/memory.h"
-#include "sim/evidence/audit.h"
 #include "sim/evidence/evidence.h"
 #include "sim/evidence/replay.h"
 #include "sim/evidence/trace.h"
+#include "sim/evidence/verification.h"
 #include "sim/wording/narration.h"
 
 typedef struct {
@@ -18,18 +18,18 @@ typedef struct {
     RecentEvents recent_events;
     Rerun result;
     bool started; /* the scenario is loaded */
-} Rerunning;
+} RerunCheck;
 
-static const Layout *layout_of(const Rerunning *self) {
+static const Layout *layout_of(const RerunCheck *self) {
     return &self->replay.scenario.experiment.layout;
 }
 
 /* The record of a killed run may end anywhere. */
-static bool was_killed(const Rerunning *self) {
+static bool was_killed(const RerunCheck *self) {
     return self->replay.digest[0] == '\0';
 }
 
-static void disagree(Rerunning *self) {
+static void disagree(RerunCheck *self) {
     self->result.same = false;
     self->replay.cursor.finished = true;
 }
@@ -44,7 +44,7 @@ static void describe(Phrase *out, const Layout *layout, const Event *event) {
     phrase_add(out, "' at %.6f s", seconds_of(event->at_us));
 }
 
-static void events_differ(Rerunning *self, const Event *recorded, const Event *event) {
+static void events_differ(RerunCheck *self, const Event *recorded, const Event *event) {
     char text[FLAW_SIZE];
     Phrase out = phrase_in(text, sizeof text);
     if (self->trace.damaged) {
@@ -59,7 +59,7 @@ static void events_differ(Rerunning *self, const Event *recorded, const Event *e
 }
 
 static void take_event(void *context, const Event *event) {
-    Rerunning *self = context;
+    RerunCheck *self = context;
     if (!self->started || !self->result.same) {
         return;
     }
@@ -72,7 +72,7 @@ static void take_event(void *context, const Event *event) {
     }
 }
 
-static bool has_faults(Rerunning *self, int64_t id, const FindingReport *finding_report) {
+static bool has_faults(RerunCheck *self, int64_t id, const FindingReport *finding_report) {
     sqlite3_stmt *rows = sql_statement(
         self->sql, "SELECT fault, active FROM finding_faults WHERE finding = ? ORDER BY rowid");
     sqlite3_bind_int64(rows, 1, id);
@@ -91,7 +91,7 @@ static bool has_faults(Rerunning *self, int64_t id, const FindingReport *finding
 
 /* Whether bench trouble made a finding doubtful depends on the wall clock, which is not replayed.
  * That adds to the sentence. */
-static bool is_recorded_as(Rerunning *self, sqlite3_stmt *row,
+static bool is_recorded_as(RerunCheck *self, sqlite3_stmt *row,
                            const FindingReport *finding_report) {
     const Layout *layout = layout_of(self);
     const Finding *finding = &finding_report->finding;
@@ -110,7 +110,7 @@ static bool is_recorded_as(Rerunning *self, sqlite3_stmt *row,
 }
 
 static void take_finding(void *context, const Finding *finding) {
-    Rerunning *self = context;
+    RerunCheck *self = context;
     if (!self->started || !self->result.same) {
         return;
     }
@@ -138,14 +138,14 @@ static void take_finding(void *context, const Finding *finding) {
     sqlite3_reset(row);
 }
 
-static void require(Rerunning *self, bool holds, const char *what) {
+static void require(RerunCheck *self, bool holds, const char *what) {
     if (!holds && self->result.same) {
         flaws_add(self->flaws, "running it again does not give the recorded %s", what);
         disagree(self);
     }
 }
 
-static bool has_trains(Rerunning *self) {
+static bool has_trains(RerunCheck *self) {
     const Layout *layout = layout_of(self);
     sqlite3_stmt *rows =
         sql_statement(self->sql, "SELECT name, departed_us, arrived_us FROM trains ORDER BY rowid");
@@ -162,7 +162,7 @@ static bool has_trains(Rerunning *self) {
 }
 
 /* Anything can spoil a run, so "inconclusive" needs no proof. The other verdicts do. */
-static void compare_result(Rerunning *self) {
+static void compare_result(RerunCheck *self) {
     const Replay *replay = &self->replay;
     const Engine *engine = replay->engine;
     const bool conclusive = strcmp(replay->verdict, VERDICT_NAMES[VERDICT_INCONCLUSIVE]) != 0;
@@ -188,7 +188,7 @@ static void compare_result(Rerunning *self) {
 }
 
 Rerun rerun_run(Store *store, Flaws *flaws) {
-    Rerunning *self = memory_array(1, sizeof *self);
+    RerunCheck *self = memory_array(1, sizeof *self);
     Diagnostic diagnostic;
     self->sql = &store->sql;
     self->flaws = flaws;

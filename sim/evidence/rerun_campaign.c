@@ -1,8 +1,8 @@
 /* Runs the scenarios that a campaign keeps: each row's worst case, and each set's witness. */
 #include <string.h>
 
-#include "sim/evidence/audit.h"
 #include "sim/evidence/evidence.h"
+#include "sim/evidence/verification.h"
 
 /* Each gives a name, a scenario, the digest that it must have or NULL, and a hazard that it must
  * reach or NULL. A case on a bench needs its devices, and has evidence of its own. */

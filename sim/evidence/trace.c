@@ -8,45 +8,45 @@
 /* Far beyond any run, and far from overflowing. */
 #define LATEST_US (NEVER / 4)
 
-typedef enum { CAST_ANY, CAST_CONTROLLER, CAST_BLOCK, CAST_CROSSING, CAST_BODY } Cast;
+typedef enum { CLASS_ANY, CLASS_CONTROLLER, CLASS_BLOCK, CLASS_CROSSING, CLASS_BODY } EntityClass;
 
 /* What an event's subject and object must be, and the highest value that names something. */
 // clang-format off
 static const struct {
-    Cast subject;
-    Cast object;
+    EntityClass subject;
+    EntityClass object;
     uint32_t highest;
 } SHAPES[EVENT_KIND_COUNT] = {
-  [EVENT_POINT] = {CAST_CONTROLLER, CAST_ANY, UINT16_MAX},
-  [EVENT_DIRECTION] = {CAST_ANY, CAST_ANY, DIRECTION_REVERSE},
-  [EVENT_COMMAND] = {CAST_CONTROLLER, CAST_ANY, COMMAND_REVERSE},
-  [EVENT_BARRIER] = {CAST_CROSSING, CAST_ANY, BARRIER_STUCK},
-  [EVENT_ACCELERATES] = {CAST_BODY}, [EVENT_CRUISES] = {CAST_BODY}, [EVENT_BRAKES] = {CAST_BODY},
-  [EVENT_COASTS] = {CAST_BODY}, [EVENT_STOPS] = {CAST_BODY},
-  [EVENT_SEES] = {CAST_BODY, CAST_CONTROLLER},
-  [EVENT_ENTERS] = {CAST_BODY, CAST_CONTROLLER},
-  [EVENT_LEAVES] = {CAST_BODY, CAST_CONTROLLER},
-  [EVENT_ENTERS_CROSSING] = {CAST_BODY, CAST_CROSSING},
-  [EVENT_LEAVES_CROSSING] = {CAST_BODY, CAST_CROSSING},
-  [EVENT_DERAILS] = {CAST_BODY, CAST_BLOCK},
-  [EVENT_PARTS] = {CAST_BODY, CAST_BODY},
-  [EVENT_RADIO_SENT] = {CAST_ANY, CAST_CROSSING, MESSAGE_RELEASE},
-  [EVENT_RADIO_RECEIVED] = {CAST_ANY, CAST_CROSSING, MESSAGE_RELEASE},
-  [EVENT_RADIO_LOST] = {CAST_ANY, CAST_CROSSING, MESSAGE_RELEASE},
-  [EVENT_RADIO_IGNORED] = {CAST_ANY, CAST_CROSSING, MESSAGE_RELEASE},
+  [EVENT_POINT] = {CLASS_CONTROLLER, CLASS_ANY, UINT16_MAX},
+  [EVENT_DIRECTION] = {CLASS_ANY, CLASS_ANY, DIRECTION_REVERSE},
+  [EVENT_COMMAND] = {CLASS_CONTROLLER, CLASS_ANY, COMMAND_REVERSE},
+  [EVENT_BARRIER] = {CLASS_CROSSING, CLASS_ANY, BARRIER_STUCK},
+  [EVENT_ACCELERATES] = {CLASS_BODY}, [EVENT_CRUISES] = {CLASS_BODY}, [EVENT_BRAKES] = {CLASS_BODY},
+  [EVENT_COASTS] = {CLASS_BODY}, [EVENT_STOPS] = {CLASS_BODY},
+  [EVENT_SEES] = {CLASS_BODY, CLASS_CONTROLLER},
+  [EVENT_ENTERS] = {CLASS_BODY, CLASS_CONTROLLER},
+  [EVENT_LEAVES] = {CLASS_BODY, CLASS_CONTROLLER},
+  [EVENT_ENTERS_CROSSING] = {CLASS_BODY, CLASS_CROSSING},
+  [EVENT_LEAVES_CROSSING] = {CLASS_BODY, CLASS_CROSSING},
+  [EVENT_DERAILS] = {CLASS_BODY, CLASS_BLOCK},
+  [EVENT_PARTS] = {CLASS_BODY, CLASS_BODY},
+  [EVENT_RADIO_SENT] = {CLASS_ANY, CLASS_CROSSING, MESSAGE_RELEASE},
+  [EVENT_RADIO_RECEIVED] = {CLASS_ANY, CLASS_CROSSING, MESSAGE_RELEASE},
+  [EVENT_RADIO_LOST] = {CLASS_ANY, CLASS_CROSSING, MESSAGE_RELEASE},
+  [EVENT_RADIO_IGNORED] = {CLASS_ANY, CLASS_CROSSING, MESSAGE_RELEASE},
 };
 // clang-format on
 
-static bool is_cast(const Layout *layout, uint32_t entity, Cast cast) {
+static bool is_of_class(const Layout *layout, uint32_t entity, EntityClass entity_class) {
     const uint32_t controllers = layout_controller_count(layout);
-    switch (cast) {
-    case CAST_CONTROLLER:
+    switch (entity_class) {
+    case CLASS_CONTROLLER:
         return entity < controllers;
-    case CAST_BLOCK:
+    case CLASS_BLOCK:
         return entity < layout->block_count;
-    case CAST_CROSSING:
+    case CLASS_CROSSING:
         return layout_is_crossing(layout, entity);
-    case CAST_BODY:
+    case CLASS_BODY:
         return entity >= controllers && entity < layout_entity_count(layout);
     default:
         return entity == NO_INDEX || entity < layout_entity_count(layout);
@@ -55,7 +55,7 @@ static bool is_cast(const Layout *layout, uint32_t entity, Cast cast) {
 
 static bool is_sound(const Layout *layout, const Event *event) {
     if (event_name(event->kind) == NULL ||
-        !is_cast(layout, event->subject, SHAPES[event->kind].subject) ||
+        !is_of_class(layout, event->subject, SHAPES[event->kind].subject) ||
         (SHAPES[event->kind].highest != 0 && event->value > SHAPES[event->kind].highest)) {
         return false;
     }
@@ -66,7 +66,8 @@ static bool is_sound(const Layout *layout, const Event *event) {
     if (!event_is_railway(event)) {
         return event->object < layout_faults_in_use(layout);
     }
-    return !event_has_object(event) || is_cast(layout, event->object, SHAPES[event->kind].object);
+    return !event_has_object(event) ||
+           is_of_class(layout, event->object, SHAPES[event->kind].object);
 }
 
 Trace trace_open(Sql *sql, const Layout *layout) {

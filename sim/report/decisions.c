@@ -72,7 +72,7 @@ static bool read_entry(const DecisionReader *self, const Node *fault, const Node
         }
         texts[key] = is_blank(entry->items[i]) ? NULL : entry->items[i]->text;
     }
-    if (!choose(self, entry, texts, OUTCOME, EFFECT_NAMES) ||
+    if (!choose(self, entry, texts, OUTCOME, OUTCOME_NAMES) ||
         !choose(self, entry, texts, DECISION, DECISIONS) ||
         !choose(self, entry, texts, CRITICALITY, CRITICALITIES)) {
         return false;
@@ -220,7 +220,7 @@ static void locate(Report *report, char path[PATH_MAX]) {
 bool decisions_load(Report *report, Diagnostic *diagnostic) {
     DecisionReader self = {report->sql, diagnostic, 2};
     const ReportOptions *options = &report->options;
-    const bool drafts = options->draft && report->audit.verdict != VERDICT_FAIL;
+    const bool drafts = options->draft && report->verification.verdict != VERDICT_FAIL;
     char beside[PATH_MAX];
     locate(report, beside);
     const char *path = options->decisions != NULL ? options->decisions : beside;

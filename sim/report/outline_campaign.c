@@ -69,7 +69,7 @@ void campaign_describe(Report *report, bool remarks_first) {
     }
     sqlite3_stmt *source =
         sql_prepare(sql, "SELECT path, text FROM sources WHERE role = 'scenario'");
-    if (report->audit.verdict != VERDICT_FAIL && sql_step(sql, source)) {
+    if (report->verification.verdict != VERDICT_FAIL && sql_step(sql, source)) {
         Diagnostic ignored;
         report->observed = observed_run_of_scenario(sql_text_at(source, 0), sql_text_at(source, 1),
                                                     report->store.revision, true, &ignored);
@@ -88,7 +88,7 @@ void campaign_describe(Report *report, bool remarks_first) {
 }
 
 bool campaign_is_complete(Report *report) {
-    return report->audit.chain.sealed &&
+    return report->verification.chain.sealed &&
            sql_number(report->sql, "SELECT status = 'finished' AND verdict != 'inconclusive'"
                                    " AND coalesce(shards, 1) = 1 FROM campaign");
 }

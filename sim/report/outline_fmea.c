@@ -252,7 +252,7 @@ static bool prepare(Report *self, Diagnostic *diagnostic) {
 
 /* A case on a bench cannot be run again at a desk; its own evidence has its diagrams. */
 static void draw_examples(FILE *out, Report *self) {
-    if (!self->audit.rerun.same || sheet_row_count(self->sql, &HAZARD_LOG) == 0) {
+    if (!self->verification.rerun.same || sheet_row_count(self->sql, &HAZARD_LOG) == 0) {
         fputs("<p class=\"note\">The campaign has no hazard that can be run again and drawn "
               "here.</p>\n",
               out);

@@ -229,7 +229,7 @@ static void judge(Report *self) {
 static bool prepare(Report *self, Diagnostic *diagnostic) {
     sql_words(self->sql, self->name, sizeof self->name, "SELECT name FROM run");
     sql_script(self->sql, TABLES);
-    if (self->audit.rerun.same) {
+    if (self->verification.rerun.same) {
         self->observed = observed_run_of_record(&self->store, diagnostic);
         if (self->observed == NULL) {
             return false;

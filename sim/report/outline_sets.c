@@ -111,7 +111,7 @@ static void draw_witnesses(FILE *out, Report *self) {
         sql_prepare(self->sql,
                     "SELECT id, faults, witness, scenario, hazard FROM critical_sets, analysis"
                     " ORDER BY id LIMIT %d",
-                    self->audit.rerun.same ? FIRST_INCIDENTS : 0);
+                    self->verification.rerun.same ? FIRST_INCIDENTS : 0);
     int64_t shown = 0;
     for (; sql_step(self->sql, rows); shown++) {
         markup(out, "<article><h3>Set %s: {%s}</h3><p class=\"note\">%s</p>", sql_text_at(rows, 0),

@@ -136,7 +136,7 @@ static void note_record(Report *self, const char *item, const char *format, ...)
 }
 
 static void describe_record(Report *self) {
-    const ChainState *chain = &self->audit.chain;
+    const ChainState *chain = &self->verification.chain;
     char text[512];
     Phrase phrase = phrase_in(text, sizeof text);
     note_record(self, "Evidence file", "%s", self->store.path);
@@ -155,7 +155,7 @@ static void describe_record(Report *self) {
     } else {
         note_record(self, "Signature", "valid, by the Ed25519 key %s", chain->public_key.text);
     }
-    rerun_describe(&phrase, &self->audit.rerun);
+    rerun_describe(&phrase, &self->verification.rerun);
     note_record(self, "Run again", "%s", text);
     note_record(self, "Report made by", "railhil %s", self->options.demands.version);
     if (chain->sealed) {
@@ -166,11 +166,11 @@ static void describe_record(Report *self) {
 
 /* Whatever the record says of itself comes second to whether it can be believed. */
 static void overrule(Report *self) {
-    for (uint32_t i = 0; i < self->audit.flaws.count; i++) {
+    for (uint32_t i = 0; i < self->verification.flaws.count; i++) {
         sql_number(self->sql, "INSERT INTO temp.cautions (rowid, text) VALUES (%d, %Q)",
-                   (int)i - MOST_FLAWS, self->audit.flaws.texts[i]);
+                   (int)i - MOST_FLAWS, self->verification.flaws.texts[i]);
     }
-    if (self->audit.verdict == VERDICT_FAIL) {
+    if (self->verification.verdict == VERDICT_FAIL) {
         self->finding = "Not verified";
         self->tone = TONE_BAD;
         snprintf(self->headline, sizeof self->headline,
@@ -202,7 +202,7 @@ bool report_open(Report *self, const char *path, ReportOptions options, Diagnost
     if (!store_open(&self->store, path, diagnostic)) {
         return false;
     }
-    audit_store(&self->audit, &self->store, options.demands);
+    verify_store(&self->verification, &self->store, options.demands);
     store_verdict(&self->store, self->recorded_verdict);
     choose_outline(self);
     if (!store_check(&self->store, diagnostic)) {
@@ -234,8 +234,8 @@ void report_close(Report *self) {
 }
 
 const char *report_verdict(const Report *self) {
-    return self->audit.verdict == VERDICT_FAIL ? VERDICT_NAMES[VERDICT_FAIL]
-                                               : self->recorded_verdict;
+    return self->verification.verdict == VERDICT_FAIL ? VERDICT_NAMES[VERDICT_FAIL]
+                                                      : self->recorded_verdict;
 }
 
 const Sheet *report_sheet(const Report *self, const char *id, Diagnostic *diagnostic) {

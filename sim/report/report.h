@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-#include "sim/evidence/audit.h"
+#include "sim/evidence/verification.h"
 #include "sim/report/observed_run.h"
 #include "sim/report/sheet.h"
 
@@ -38,7 +38,7 @@ typedef struct {
 } ReportOutline;
 
 typedef struct {
-    AuditDemands demands;
+    VerificationDemands demands;
     const char *decisions; /* the path of that file, or NULL to look beside the scenario */
     bool draft;            /* add an entry to it for each row that has none */
 } ReportOptions;
@@ -47,7 +47,7 @@ struct Report {
     Store store;
     Sql *sql;
     ReportOptions options;
-    Audit audit;
+    Verification verification;
     const ReportOutline *outline;
     ObservedRun *observed; /* of the run, or of a campaign's scenario without faults; or NULL */
     const char *kind;      /* "run", or the kind of campaign */

@@ -17,7 +17,7 @@
 
 typedef struct {
     char *moment; /* with its times */
-    Effect outcome;
+    FaultOutcome outcome;
     int64_t detection_us;
 } CaseResult;
 
@@ -27,7 +27,7 @@ typedef struct {
     char *words;
     char *hazards; /* sorted */
     int64_t id;
-    Effect outcome;
+    FaultOutcome outcome;
     int64_t criticality; /* 0 if it was not tested */
     int64_t worst_case;
     uint32_t alarms; /* bit set of those that its detection names */
@@ -36,8 +36,8 @@ typedef struct {
     bool leaves_safe_state;
     CaseResult *cases; /* in order of moment */
     uint32_t case_count;
-    uint32_t outcomes[EFFECT_COUNT]; /* of its cases */
-    uint32_t detected;               /* cases */
+    uint32_t outcomes[OUTCOME_COUNT]; /* of its cases */
+    uint32_t detected;                /* cases */
 } RowResult;
 
 typedef struct {
@@ -81,7 +81,7 @@ static void read_cases(RowResults *self, Sql *sql) {
         if (at < self->count && self->rows[at].id == id) {
             RowResult *row = &self->rows[at];
             const CaseResult item = {memory_text(sql_text_at(cases, 1)),
-                                     effect_named(sql_text_at(cases, 2)),
+                                     outcome_named(sql_text_at(cases, 2)),
                                      sql_number_at(cases, 3, NEVER)};
             row->cases = memory_grow(row->cases, row->case_count, sizeof item);
             row->cases[row->case_count++] = item;
@@ -104,7 +104,7 @@ static RowResults read_rows(Sql *sql) {
                                               .words = memory_text(sql_text_at(rows, 2)),
                                               .hazards = memory_text(sql_text_at(rows, 3)),
                                               .id = sqlite3_column_int64(rows, 4),
-                                              .outcome = effect_named(sql_text_at(rows, 5)),
+                                              .outcome = outcome_named(sql_text_at(rows, 5)),
                                               .criticality = sqlite3_column_int64(rows, 6),
                                               .worst_case = sqlite3_column_int64(rows, 7),
                                               .alarms = alarms_named(sql_text_at(rows, 8)),
@@ -159,17 +159,17 @@ static bool has_new_hazard(const RowResult *was, const RowResult *now) {
     return found;
 }
 
-static bool is_tested(Effect outcome) {
-    return outcome != EFFECT_NOT_ACTIVATED && outcome != EFFECT_INCONCLUSIVE;
+static bool is_tested(FaultOutcome outcome) {
+    return outcome != OUTCOME_NOT_ACTIVATED && outcome != OUTCOME_INCONCLUSIVE;
 }
 
 /* An alarm or a reaction may have been the hazard's, and rightly have gone with it. */
-static bool lost_its_hazard(Effect was, Effect now) {
-    return was == EFFECT_HAZARD && now != EFFECT_HAZARD;
+static bool lost_its_hazard(FaultOutcome was, FaultOutcome now) {
+    return was == OUTCOME_HAZARD && now != OUTCOME_HAZARD;
 }
 
-static bool lost_safe_state(Effect was, Effect now) {
-    return was == EFFECT_SAFE_STATE && (now == EFFECT_NONE || now == EFFECT_DEGRADED);
+static bool lost_safe_state(FaultOutcome was, FaultOutcome now) {
+    return was == OUTCOME_SAFE_STATE && (now == OUTCOME_NO_EFFECT || now == OUTCOME_DEGRADED);
 }
 
 /* Between the cases that both rows have. */
@@ -232,7 +232,7 @@ static void add_losses(Phrase *out, const RowResult *was, const RowResult *now,
     } else if (comparable && now->outcome < was->outcome && was->reacts && !now->reacts) {
         phrase_add(out, "; its safety reaction is lost");
     }
-    if (cases.hazards > 0 && was->outcome == EFFECT_HAZARD) {
+    if (cases.hazards > 0 && was->outcome == OUTCOME_HAZARD) {
         phrase_add(out, "; %u more of its cases reach a hazard", cases.hazards);
     }
     if (is_tested(was->outcome) && now->overruns && !was->overruns &&
@@ -243,7 +243,7 @@ static void add_losses(Phrase *out, const RowResult *was, const RowResult *now,
 
 /* To be stopped with an alarm is no worse than to run on with the fault unknown. */
 static bool has_worse_words(const RowResult *was, const RowResult *now) {
-    const bool is_noticed = now->outcome != EFFECT_HAZARD && now->detected > was->detected;
+    const bool is_noticed = now->outcome != OUTCOME_HAZARD && now->detected > was->detected;
     return has_new_hazard(was, now) ||
            (is_tested(was->outcome) && now->leaves_safe_state && !was->leaves_safe_state) ||
            (was->criticality > 0 && now->criticality > was->criticality && !is_noticed);
@@ -251,8 +251,8 @@ static bool has_worse_words(const RowResult *was, const RowResult *now) {
 
 static bool is_less_tested(const RowResult *was, const RowResult *now) {
     return !is_tested(now->outcome) ||
-           now->outcomes[EFFECT_INCONCLUSIVE] > was->outcomes[EFFECT_INCONCLUSIVE] ||
-           now->outcomes[EFFECT_NOT_ACTIVATED] > was->outcomes[EFFECT_NOT_ACTIVATED];
+           now->outcomes[OUTCOME_INCONCLUSIVE] > was->outcomes[OUTCOME_INCONCLUSIVE] ||
+           now->outcomes[OUTCOME_NOT_ACTIVATED] > was->outcomes[OUTCOME_NOT_ACTIVATED];
 }
 
 /* A hazard also goes if its invariant or assertion is taken out. */

@@ -34,12 +34,12 @@ static void write_sheet(FILE *out, Sql *sql, const Sheet *sheet) {
 bool write_json(const ReportOutput *output) {
     FILE *out = output->out;
     Report *report = output->report;
-    const ChainState *chain = &report->audit.chain;
+    const ChainState *chain = &report->verification.chain;
     fputs("{\n  \"format\": 1", out);
     write_member(out, "kind", report->kind);
     write_member(out, "name", report->name);
     write_member(out, "verdict", report_verdict(report));
-    write_member(out, "verification", VERDICT_NAMES[report->audit.verdict]);
+    write_member(out, "verification", VERDICT_NAMES[report->verification.verdict]);
     write_member(out, "headline", report->headline);
     write_member(out, "seal", chain->intact && chain->sealed ? chain->head.text : "");
     write_member(out, "signed_by", chain->public_key.text);

@@ -8,17 +8,19 @@
 static void gather_checks(Report *report) {
     static const char *const RESULTS[] = {
         [VERDICT_PASS] = "passed", [VERDICT_FAIL] = "failure", [VERDICT_INCONCLUSIVE] = "error"};
-    const Audit *audit = &report->audit;
+    const Verification *verification = &report->verification;
     const char *unsealed =
-        audit->chain.sealed ? ""
-                            : "the record has no seal: its writer was killed, or is still at work";
+        verification->chain.sealed
+            ? ""
+            : "the record has no seal: its writer was killed, or is still at work";
     sql_script(
         report->sql,
         "DROP TABLE IF EXISTS temp.checks; CREATE TEMP TABLE checks (family, name, result, why)");
     sql_number(report->sql, "INSERT INTO temp.checks VALUES ('evidence', 'verifies', %Q, %Q)",
-               RESULTS[audit->verdict], audit->flaws.count > 0 ? audit->flaws.texts[0] : unsealed);
+               RESULTS[verification->verdict],
+               verification->flaws.count > 0 ? verification->flaws.texts[0] : unsealed);
     sql_number(report->sql, "INSERT INTO temp.checks %s", report->outline->checks);
-    if (audit->verdict == VERDICT_FAIL) {
+    if (verification->verdict == VERDICT_FAIL) {
         sql_script(report->sql, "UPDATE temp.checks SET result = 'skipped', why = 'the evidence"
                                 " does not verify' WHERE result = 'passed'");
     }

@@ -91,7 +91,7 @@ static void write_sheet(FILE *out, Sql *sql, const Sheet *sheet, const char *hea
 }
 
 static void write_verdict(FILE *out, Report *report) {
-    const ChainState *chain = &report->audit.chain;
+    const ChainState *chain = &report->verification.chain;
     SheetCursor rows = sheet_cursor_open(report->sql, &CAUTIONS_SHEET, true);
     markup(out, "<div id=\"verdict\" class=\"%s\"><strong>%s</strong><p>%s</p><ul>",
            TONE_NAMES[report->tone], report->finding, report->headline);
@@ -100,7 +100,7 @@ static void write_verdict(FILE *out, Report *report) {
     }
     sheet_cursor_close(&rows);
     fputs("</ul>", out);
-    if (report->audit.verdict == VERDICT_PASS) {
+    if (report->verification.verdict == VERDICT_PASS) {
         markup(out, "<p class=\"faint\">The evidence verifies, and is %s.</p>",
                chain->public_key.text[0] != '\0'
                    ? "signed with the key that is named under The record"
@@ -111,7 +111,7 @@ static void write_verdict(FILE *out, Report *report) {
 
 /* Each printed page names the evidence that it came from. */
 static void write_head(FILE *out, const Report *report) {
-    const ChainState *chain = &report->audit.chain;
+    const ChainState *chain = &report->verification.chain;
     markup(out,
            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
            "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src "
@@ -120,7 +120,7 @@ static void write_head(FILE *out, const Report *report) {
            "<title>%s: %s</title>\n<style>\n",
            report->finding, report->name);
     fputs(PAGE_CSS, out);
-    const bool sealed = report->audit.verdict == VERDICT_PASS;
+    const bool sealed = report->verification.verdict == VERDICT_PASS;
     fprintf(
         out,
         "@page { size: A4 %s; @bottom-left { content: \"%s: %s. %s%.16s\"; } }\n</style></head>\n",

@@ -130,7 +130,7 @@ Session *session_new(const SessionPlan *plan) {
     if (!engine_mailbox_open(&self->mailbox)) {
         session_spoil(self, "cannot start: %s", strerror(errno));
     }
-    self->recorder = recorder_open(plan->evidence, plan->announcer);
+    self->recorder = recorder_open(plan->evidence, plan->recorder_listener);
     return self;
 }
 

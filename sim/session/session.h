@@ -32,7 +32,7 @@ typedef struct {
     double speed;       /* 0 for as fast as possible, which no Modbus device allows */
     bool paused;        /* at the start */
     bool hold;          /* when nothing more can happen, wait for the operator */
-    Announcer announcer;
+    RecorderListener recorder_listener;
     SessionListener listeners[SESSION_LISTENERS];
 } SessionPlan;
 

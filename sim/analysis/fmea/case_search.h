@@ -4,7 +4,7 @@
 
 #include "sim/analysis/dcca/search.h"
 #include "sim/analysis/dcca/windows.h"
-#include "sim/analysis/fmea/effects.h"
+#include "sim/analysis/fmea/judging/assessment.h"
 
 /* What may be spent on one row. */
 typedef struct {
@@ -16,7 +16,7 @@ typedef struct {
 /* What was searched for one row. All zero is nothing. */
 typedef struct {
     WindowCoverage windows;
-    int64_t length_us; /* as in its quest, as is the next */
+    int64_t length_us; /* as in its WindowTask, as is the next */
     int64_t longest_us;
     bool states_searched;
     uint64_t states;
@@ -28,21 +28,21 @@ typedef struct {
 
 /* What the cases of one row have shown so far. */
 typedef struct {
-    const Yardstick *yardstick;
+    const CaseCriteria *criteria;
     const WorkHost *host;
     JudgedCaseTaker *take;
     void *context;
-    bool *hazards;  /* by rule */
-    Effect outcome; /* the worst that is not inconclusive */
+    bool *hazards;        /* by rule */
+    FaultOutcome outcome; /* the worst that is not inconclusive */
     uint32_t criticality;
     bool inconclusive;
     bool overrun;
-    bool concern;
+    bool wrong_side;
     bool alarm;
     SearchCoverage coverage;
 } CaseSearch;
 
-CaseSearch case_search_new(const Yardstick *yardstick, const Scenario *scenario,
+CaseSearch case_search_new(const CaseCriteria *criteria, const Scenario *scenario,
                            const WorkHost *host, JudgedCaseTaker *take, void *context);
 void case_search_release(CaseSearch *self);
 
@@ -50,10 +50,9 @@ void case_search_release(CaseSearch *self);
 void case_search_take(void *context, const CaseRunner *case_runner, const FaultCase *item,
                       const Observation *observation);
 
-/* For the staging of one fault, after its cases at the moments. `observation` is scratch. */
+/* For a runner of one fault, after its cases at the moments. `observation` is scratch. */
 void case_search_run(CaseSearch *self, CaseRunner *case_runner, Observation *observation,
                      SearchEffort effort);
 
-/* The passes that `dcca` needs of a single fault by default: it may come and go, each at any time.
- */
+/* As many as `dcca` needs of a single fault by default: it may come and go, each at any time. */
 #define CASE_SEARCH_PASSES 3

@@ -27,10 +27,10 @@ typedef struct {
     bool all;
     const char *const *patterns;
     bool *matched; /* by pattern */
-} Drafter;
+} FaultListBuilder;
 
-static void list_line(Drafter *self, const FaultSpec *spec, const char *settings, bool included,
-                      const char *reason) {
+static void list_line(FaultListBuilder *self, const FaultSpec *spec, const char *settings,
+                      bool included, const char *reason) {
     FaultList *fault_list = self->fault_list;
     fault_list->lines =
         memory_grow(fault_list->lines, fault_list->line_count, sizeof *fault_list->lines);
@@ -41,7 +41,7 @@ static void list_line(Drafter *self, const FaultSpec *spec, const char *settings
     line->reason = reason;
 }
 
-static bool is_picked(Drafter *self, const FaultSpec *spec) {
+static bool is_picked(FaultListBuilder *self, const FaultSpec *spec) {
     char target[2 * NAME_SIZE];
     fault_target(self->layout, spec, target, sizeof target);
     bool picked = self->patterns[0] == NULL;
@@ -54,15 +54,15 @@ static bool is_picked(Drafter *self, const FaultSpec *spec) {
     return picked;
 }
 
-static void consider(Drafter *self, const Suspect *suspect, const char *settings,
+static void consider(FaultListBuilder *self, const StudiedFault *studied, const char *settings,
                      const char *reason) {
     FaultList *fault_list = self->fault_list;
-    const bool picked = is_picked(self, &suspect->spec);
-    list_line(self, &suspect->spec, settings, picked, picked ? reason : "not picked by --only");
+    const bool picked = is_picked(self, &studied->spec);
+    list_line(self, &studied->spec, settings, picked, picked ? reason : "not picked by --only");
     if (picked) {
-        fault_list->suspects =
-            memory_grow(fault_list->suspects, fault_list->count, sizeof *suspect);
-        fault_list->suspects[fault_list->count++] = *suspect;
+        fault_list->studied_faults =
+            memory_grow(fault_list->studied_faults, fault_list->count, sizeof *studied);
+        fault_list->studied_faults[fault_list->count++] = *studied;
     }
 }
 
@@ -72,25 +72,26 @@ static void name_fault(const Layout *layout, FaultSpec *spec, const char *settin
     snprintf(spec->id, sizeof spec->id, "%s:%s%s", target, spec->mode->name, settings);
 }
 
-static void add_from_catalogue(Drafter *self, const FaultSpec *spec, const char *settings) {
+static void add_from_catalogue(FaultListBuilder *self, const FaultSpec *spec,
+                               const char *settings) {
     const bool chatters = fault_mode_takes(spec->mode, SETTING_PERIOD);
-    Suspect suspect = {*spec, chatters ? CHATTER_US : NEVER, chatters ? LONGEST_CHATTER_US : NEVER,
-                       false};
-    suspect.spec.chart = CHART_TRANSIENT;
-    name_fault(self->layout, &suspect.spec, settings);
+    StudiedFault studied = {*spec, chatters ? CHATTER_US : NEVER,
+                            chatters ? LONGEST_CHATTER_US : NEVER, false};
+    studied.spec.chart = CHART_TRANSIENT;
+    name_fault(self->layout, &studied.spec, settings);
     for (uint32_t i = 0; i < layout_faults_in_use(self->layout); i++) {
-        if (strcmp(self->layout->faults[i].id, suspect.spec.id) == 0) {
+        if (strcmp(self->layout->faults[i].id, studied.spec.id) == 0) {
             return;
         }
     }
     const bool by_default = spec->mode->settings != 0 && settings[0] == '\0';
-    consider(self, &suspect, settings,
+    consider(self, &studied, settings,
              chatters     ? "in the catalogue; in bursts of 5 s"
              : by_default ? "in the catalogue; with its default settings"
                           : "in the catalogue");
 }
 
-static void add_substitutions(Drafter *self, const FaultSpec *spec) {
+static void add_substitutions(FaultListBuilder *self, const FaultSpec *spec) {
     for (uint32_t from = ASPECT_S0; from < ASPECT_S6; from++) {
         for (uint32_t to = ASPECT_S0; to < ASPECT_S6; to++) {
             char settings[NAME_SIZE];
@@ -104,7 +105,7 @@ static void add_substitutions(Drafter *self, const FaultSpec *spec) {
 }
 
 /* Every value that means something; for a number or a counter, 0 and 1. */
-static void add_stuck_values(Drafter *self, const FaultSpec *spec) {
+static void add_stuck_values(FaultListBuilder *self, const FaultSpec *spec) {
     const PointSpec *point = layout_point_at(self->layout, spec->entity, spec->slot);
     const uint16_t last = point->type == POINT_CHOICE ? point_max(point) : 1;
     for (uint16_t value = 0; value <= last; value++) {
@@ -118,7 +119,7 @@ static void add_stuck_values(Drafter *self, const FaultSpec *spec) {
     }
 }
 
-static void add_mode(Drafter *self, const FaultSpec *spec) {
+static void add_mode(FaultListBuilder *self, const FaultSpec *spec) {
     if (fault_mode_takes(spec->mode, SETTING_FROM)) {
         add_substitutions(self, spec);
     } else if (spec->mode->part == PART_POINT && fault_mode_takes(spec->mode, SETTING_VALUE)) {
@@ -134,7 +135,7 @@ static void add_mode(Drafter *self, const FaultSpec *spec) {
 }
 
 /* Lists a mode as left out if its target has a declared fault, but none of this mode. */
-static void note_undeclared(Drafter *self, const FaultSpec *spec) {
+static void note_undeclared(FaultListBuilder *self, const FaultSpec *spec) {
     const Lookup *faults = &self->layout->entity_faults;
     bool same_target = false;
     for (uint32_t i = faults->first[spec->entity]; i < faults->first[spec->entity + 1]; i++) {
@@ -151,7 +152,7 @@ static void note_undeclared(Drafter *self, const FaultSpec *spec) {
     }
 }
 
-static void walk_part(Drafter *self, uint32_t entity, Part part, uint32_t slot) {
+static void walk_part(FaultListBuilder *self, uint32_t entity, Part part, uint32_t slot) {
     for (const FaultMode *mode = CATALOGUE; mode < CATALOGUE + CATALOGUE_SIZE; mode++) {
         if (mode->part != part || !part_belongs(self->layout, part, entity)) {
             continue;
@@ -169,7 +170,7 @@ static void walk_part(Drafter *self, uint32_t entity, Part part, uint32_t slot) 
     }
 }
 
-static void walk_entity(Drafter *self, uint32_t entity) {
+static void walk_entity(FaultListBuilder *self, uint32_t entity) {
     for (Part part = 0; part < PART_POINT; part++) {
         walk_part(self, entity, part, 0);
     }
@@ -180,7 +181,7 @@ static void walk_entity(Drafter *self, uint32_t entity) {
     }
 }
 
-static bool check_picks(const Drafter *self, const char *path, Diagnostic *diagnostic) {
+static bool check_picks(const FaultListBuilder *self, const char *path, Diagnostic *diagnostic) {
     for (size_t i = 0; self->patterns[i] != NULL; i++) {
         if (!self->matched[i]) {
             return diagnostic_fail(diagnostic, (Place){.file = "--only"},
@@ -203,34 +204,35 @@ bool fault_list_draw_up(FaultList *self, const Scenario *scenario, bool all,
         pattern_count++;
     }
     *self = (FaultList){0};
-    Drafter drafter = {self, layout, all, patterns, memory_array(pattern_count, sizeof(bool))};
+    FaultListBuilder builder = {self, layout, all, patterns,
+                                memory_array(pattern_count, sizeof(bool))};
     for (uint32_t i = 0; i < layout_faults_in_use(layout); i++) {
-        Suspect suspect = {layout->faults[i], experiment->plans[i].for_us, NEVER, true};
-        suspect.longest_us = suspect_length_us(&suspect);
-        consider(&drafter, &suspect, "", "declared in the scenario");
+        StudiedFault studied = {layout->faults[i], experiment->plans[i].for_us, NEVER, true};
+        studied.longest_us = studied_fault_length_us(&studied);
+        consider(&builder, &studied, "", "declared in the scenario");
     }
     for (uint32_t entity = 0; entity < layout_train(layout, layout->train_count); entity++) {
-        walk_entity(&drafter, entity);
+        walk_entity(&builder, entity);
     }
-    const bool good = check_picks(&drafter, scenario->file.path, diagnostic);
-    free(drafter.matched);
+    const bool good = check_picks(&builder, scenario->file.path, diagnostic);
+    free(builder.matched);
     return good;
 }
 
 void fault_list_release(FaultList *self) {
-    free(self->suspects);
+    free(self->studied_faults);
     free(self->lines);
     *self = (FaultList){0};
 }
 
 /* The fault's own block, where it has one, since the faulty block must stay protected too. */
-Suspect fault_list_primer(const Layout *layout, const Suspect *other) {
+StudiedFault fault_list_primer(const Layout *layout, const StudiedFault *other) {
     const FaultMode *mode = CATALOGUE;
     while (mode->slots == NULL || mode->slots[0] != BLOCK_SELF_TEST_OK) {
         mode++;
     }
     const uint32_t block = other->spec.entity < layout->block_count ? other->spec.entity : 0;
-    Suspect self = {fault_default(layout, mode, block, 0), NEVER, NEVER, false};
+    StudiedFault self = {fault_default(layout, mode, block, 0), NEVER, NEVER, false};
     name_fault(layout, &self.spec, " chart=persistent");
     return self;
 }

@@ -9,7 +9,7 @@ typedef struct {
     int64_t for_us;     /* how long it lasts at the moments, or NEVER to try several lengths */
     int64_t longest_us; /* that the search may let it last, or NEVER */
     bool declared;
-} Suspect;
+} StudiedFault;
 
 typedef struct {
     char component[2 * NAME_SIZE];
@@ -19,7 +19,7 @@ typedef struct {
 } InventoryLine;
 
 typedef struct {
-    Suspect *suspects;
+    StudiedFault *studied_faults;
     uint32_t count;
     InventoryLine *lines;
     uint32_t line_count;
@@ -34,22 +34,22 @@ bool fault_list_draw_up(FaultList *self, const Scenario *scenario, bool all,
 void fault_list_release(FaultList *self);
 
 /* The fault that takes the line to its safe state, to see whether `other` leads out of it. */
-Suspect fault_list_primer(const Layout *layout, const Suspect *other);
+StudiedFault fault_list_primer(const Layout *layout, const StudiedFault *other);
 
 /* Whether a case may end the fault by itself, without maintenance. */
-static inline bool suspect_may_end(const Suspect *self) {
+static inline bool studied_fault_may_end(const StudiedFault *self) {
     return self->spec.chart == CHART_TRANSIENT || self->spec.chart == CHART_MINIMUM_DURATION;
 }
 
 /* The order by which a search may end it, or NULL. Barriers are left to the central office. */
-static inline const char *suspect_ending(const Suspect *self) {
+static inline const char *studied_fault_ending(const StudiedFault *self) {
     if (self->spec.chart == CHART_UNTIL_MAINTENANCE) {
         return self->spec.mode->part != PART_BARRIER ? "repair" : NULL;
     }
-    return suspect_may_end(self) ? "clear" : NULL;
+    return studied_fault_may_end(self) ? "clear" : NULL;
 }
 
 /* How long it lasts if nothing ends it early, or NEVER. */
-static inline int64_t suspect_length_us(const Suspect *self) {
+static inline int64_t studied_fault_length_us(const StudiedFault *self) {
     return self->for_us > self->spec.minimum_us ? self->for_us : self->spec.minimum_us;
 }

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "sim/analysis/fmea/wrong_side.h"
+#include "sim/analysis/fmea/rows/wrong_side.h"
 
 #define IS_PAIR "instr(mode, ' + ') > 0"
 #define IS_SINGLE "instr(mode, ' + ') = 0"
@@ -38,9 +38,9 @@ static uint64_t count_of(Sql *sql, const char *query) {
 static void read_totals(FmeaResult *self, Sql *sql) {
     self->planned_rows = count_of(sql, "SELECT planned FROM campaign");
     self->finished_rows = count_of(sql, "SELECT count(*) FROM rows");
-    for (Effect outcome = 0; outcome < EFFECT_COUNT; outcome++) {
+    for (FaultOutcome outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
         self->outcomes[outcome] = (uint64_t)sql_number(
-            sql, "SELECT count(*) FROM rows WHERE outcome = %Q", EFFECT_NAMES[outcome]);
+            sql, "SELECT count(*) FROM rows WHERE outcome = %Q", OUTCOME_NAMES[outcome]);
     }
     self->cases = count_of(sql, "SELECT count(*) FROM cases");
     self->single_faults = count_of(sql, "SELECT count(*) FROM rows WHERE " IS_SINGLE);

@@ -39,13 +39,12 @@ typedef struct {
     CampaignResult campaign;
     uint64_t planned_rows; /* in the whole campaign */
     uint64_t finished_rows;
-    uint64_t outcomes[EFFECT_COUNT]; /* of those */
+    uint64_t outcomes[OUTCOME_COUNT]; /* of those */
     uint64_t cases;
     uint64_t single_faults;
     uint64_t tried_in_safe_state; /* of those */
-    bool
-        all_tested; /* nothing was left out or left open, so an empty answer holds for all faults */
-    uint64_t searched_rows; /* these three are 0 for evidence from before the search */
+    bool all_tested;              /* nothing was left out or open, so an empty answer is certain */
+    uint64_t searched_rows;       /* these three are 0 for evidence from before the search */
     uint64_t search_runs;
     uint64_t search_states;
     FmeaAnswer answers[FMEA_QUESTION_COUNT];

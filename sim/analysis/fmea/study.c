@@ -35,12 +35,12 @@ bool fmea_prepare(FmeaStudy *self, const FmeaPlan *plan, Diagnostic *diagnostic)
     }
     self->row_count = (uint32_t)rows;
     CaseRunner case_runner;
-    const bool staged = case_runner_open(&case_runner, plan->scenario, NULL, NULL, diagnostic);
-    if (staged) {
+    const bool opened = case_runner_open(&case_runner, plan->scenario, NULL, NULL, diagnostic);
+    if (opened) {
         case_runner_run(&case_runner, NULL, &self->baseline);
     }
     case_runner_close(&case_runner);
-    return staged;
+    return opened;
 }
 
 void fmea_release(FmeaStudy *self) {
@@ -49,11 +49,12 @@ void fmea_release(FmeaStudy *self) {
     fault_list_release(&self->fault_list);
 }
 
-void fmea_row_suspects(const FmeaStudy *self, uint32_t row, const Suspect *suspects[CASE_FAULTS]) {
+void fmea_row_faults(const FmeaStudy *self, uint32_t row,
+                     const StudiedFault *studied_faults[CASE_FAULTS]) {
     const FaultList *fault_list = &self->fault_list;
     if (row < fault_list->count) {
-        suspects[0] = &fault_list->suspects[row];
-        suspects[1] = NULL;
+        studied_faults[0] = &fault_list->studied_faults[row];
+        studied_faults[1] = NULL;
         return;
     }
     uint32_t first = 0;
@@ -61,22 +62,22 @@ void fmea_row_suspects(const FmeaStudy *self, uint32_t row, const Suspect *suspe
     for (; rest >= fault_list->count - first - 1; first++) {
         rest -= fault_list->count - first - 1;
     }
-    suspects[0] = &fault_list->suspects[first];
-    suspects[1] = &fault_list->suspects[first + 1 + rest];
+    studied_faults[0] = &fault_list->studied_faults[first];
+    studied_faults[1] = &fault_list->studied_faults[first + 1 + rest];
 }
 
 /* It depends on the scenario and the fault alone, so that a row is the same in any campaign that
  * has it. */
-static SearchEffort effort_for(const FmeaStudy *self, const Suspect *suspect) {
+static SearchEffort effort_for(const FmeaStudy *self, const StudiedFault *studied) {
     const FmeaPlan *plan = &self->plan;
     const uint32_t declared = layout_faults_in_use(&plan->scenario->experiment.layout);
     const uint32_t shares = declared > FULL_SHARES ? declared : FULL_SHARES;
     const uint32_t share = DECLARED_RUNS * FULL_SHARES / shares;
     SearchEffort effort = {FMEA_CATALOGUE_RUNS, FURTHER_CATALOGUE_RUNS, 0};
-    if (suspect->declared) {
+    if (studied->declared) {
         effort.states = (uint64_t)DECLARED_STATES * FULL_SHARES / shares;
     }
-    if (suspect->declared && share > effort.runs) {
+    if (studied->declared && share > effort.runs) {
         effort.runs = effort.further_runs = share;
     }
     if (plan->search_runs != 0) {
@@ -86,40 +87,43 @@ static SearchEffort effort_for(const FmeaStudy *self, const Suspect *suspect) {
     return effort;
 }
 
-bool fmea_sweep(const FmeaStudy *self, uint32_t row, Sweep *sweep, JudgedCaseTaker *take,
+bool fmea_sweep(const FmeaStudy *self, uint32_t row, SweepScratch *sweep, JudgedCaseTaker *take,
                 void *context, SearchCoverage *coverage, Diagnostic *diagnostic) {
     const Scenario *scenario = self->plan.scenario;
-    const Yardstick yardstick = {&self->baseline, self->plan.count_overruns, 0, NULL};
-    const Suspect *suspects[CASE_FAULTS];
-    fmea_row_suspects(self, row, suspects);
+    const CaseCriteria criteria = {&self->baseline, self->plan.count_overruns, 0, NULL};
+    const StudiedFault *studied_faults[CASE_FAULTS];
+    fmea_row_faults(self, row, studied_faults);
     sweep->baseline = &self->baseline;
     sweep->host = self->plan.host;
-    CaseSearch search = case_search_new(&yardstick, scenario, self->plan.host, take, context);
+    CaseSearch search = case_search_new(&criteria, scenario, self->plan.host, take, context);
     CaseRunner case_runner;
-    bool staged = case_runner_open(&case_runner, scenario, suspects[0], suspects[1], diagnostic);
-    if (staged) {
+    bool opened =
+        case_runner_open(&case_runner, scenario, studied_faults[0], studied_faults[1], diagnostic);
+    if (opened) {
         sweep_row(sweep, &case_runner, case_search_take, &search);
     }
-    if (staged && suspects[1] == NULL) {
-        case_search_run(&search, &case_runner, &sweep->courses[0], effort_for(self, suspects[0]));
+    if (opened && studied_faults[1] == NULL) {
+        case_search_run(&search, &case_runner, &sweep->observations[0],
+                        effort_for(self, studied_faults[0]));
         case_runner_close(&case_runner);
-        const Suspect primer = fault_list_primer(&scenario->experiment.layout, suspects[0]);
-        staged = case_runner_open(&case_runner, scenario, &primer, suspects[0], diagnostic);
-        if (staged) {
+        const StudiedFault primer =
+            fault_list_primer(&scenario->experiment.layout, studied_faults[0]);
+        opened = case_runner_open(&case_runner, scenario, &primer, studied_faults[0], diagnostic);
+        if (opened) {
             sweep_safe_state(sweep, &case_runner, case_search_take, &search);
         }
     }
     case_runner_close(&case_runner);
     *coverage = search.coverage;
     case_search_release(&search);
-    return staged;
+    return opened;
 }
 
 void fmea_write_row(FmeaStudy *self, Worksheet *worksheet, const SearchCoverage *coverage,
                     const Bench *bench) {
     RowSubject subject = {
         .layout = &self->plan.scenario->experiment.layout, .coverage = coverage, .bench = bench};
-    fmea_row_suspects(self, worksheet->id - 1, subject.suspects);
+    fmea_row_faults(self, worksheet->id - 1, subject.studied_faults);
     if (coverage->unusable) {
         worksheet_give_up(
             worksheet, "Unknown: the search found a hazard or a jam in a run that could not be "
@@ -196,8 +200,8 @@ Verdict fmea_judge_baseline(FmeaStudy *self, const Observation *baseline) {
         campaign_add_remark(&self->campaign, text);
         return VERDICT_INCONCLUSIVE;
     }
-    for (uint32_t i = 0; i < baseline->notice_count; i++) {
-        const Finding *finding = &baseline->notices[i].finding;
+    for (uint32_t i = 0; i < baseline->finding_count; i++) {
+        const Finding *finding = &baseline->findings[i].finding;
         if (rule_is_hazard(finding->rule)) {
             phrase_add(&phrase,
                        "The scenario reaches the hazard %s without any fault, so nothing could be "
@@ -263,7 +267,7 @@ void fmea_finish(FmeaStudy *self, bool complete) {
 
 typedef struct {
     FmeaStudy *study;
-    Sweep *sweeps; /* by worker */
+    SweepScratch *sweeps; /* by worker */
     uint64_t written;
 } DeskWork;
 
@@ -316,11 +320,11 @@ bool fmea_at_desk(FmeaStudy *self, const char *path, Diagnostic *diagnostic) {
     fmea_remark_on_scope(self, &self->baseline);
     campaign_commit(&self->campaign);
     const uint64_t rows = shard_size(plan->shard, self->row_count);
-    DeskWork work = {.study = self, .sweeps = memory_array(plan->threads, sizeof(Sweep))};
+    DeskWork work = {.study = self, .sweeps = memory_array(plan->threads, sizeof(SweepScratch))};
     work_pool_run(&(WorkPoolJob){&work, rows, plan->threads, sizeof(DeskRow), work_row, take_row,
                                  plan->host, "rows"});
     for (uint32_t i = 0; i < plan->threads; i++) {
-        sweep_release(&work.sweeps[i]);
+        sweep_scratch_release(&work.sweeps[i]);
     }
     free(work.sweeps);
     fmea_finish(self, work.written == rows);

@@ -1,7 +1,7 @@
 /* A whole FMEA: its rows, its fault-free run and its evidence. */
 #pragma once
 
-#include "sim/analysis/fmea/row_text.h"
+#include "sim/analysis/fmea/rows/row_text.h"
 #include "sim/analysis/shard.h"
 
 /* The search's runs for a row from the catalogue, by default. */
@@ -38,11 +38,12 @@ bool fmea_prepare(FmeaStudy *self, const FmeaPlan *plan, Diagnostic *diagnostic)
 void fmea_release(FmeaStudy *self);
 
 /* The faults of a row, counted from 0; the second is NULL but for a pair. */
-void fmea_row_suspects(const FmeaStudy *self, uint32_t row, const Suspect *suspects[CASE_FAULTS]);
+void fmea_row_faults(const FmeaStudy *self, uint32_t row,
+                     const StudiedFault *studied_faults[CASE_FAULTS]);
 
 /* Finds, runs and judges all of a row's cases at a desk. Fails if the scenario has no room for
  * them. */
-bool fmea_sweep(const FmeaStudy *self, uint32_t row, Sweep *sweep, JudgedCaseTaker *take,
+bool fmea_sweep(const FmeaStudy *self, uint32_t row, SweepScratch *sweep, JudgedCaseTaker *take,
                 void *context, SearchCoverage *coverage, Diagnostic *diagnostic);
 
 /* Adds a finished row to the evidence. `bench` may be NULL. */

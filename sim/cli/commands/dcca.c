@@ -121,7 +121,7 @@ static ExitStatus analyse(const Arguments *arguments) {
     const bool ready =
         read_options(arguments, &options, &diagnostic) &&
         read_problem(arguments, &inputs.scenario.experiment, &problem, &diagnostic) &&
-        sealing_load(&signer, arguments, &diagnostic) &&
+        signing_options_read_signer(&signer, arguments, &diagnostic) &&
         output_dir_open(&output_dir, arguments_value(arguments, "out"), &inputs.scenario,
                         RAILHIL_VERSION, &signer, progress_meter_host(), &diagnostic);
     const ExitStatus status = ready ? search_and_report(arguments, &problem, &options, &output_dir)
@@ -144,7 +144,7 @@ static const Option OPTIONS[] = {
   {"max-time", "TIME", .help = "stop, incomplete, after this long"},
   {"max-memory", "SIZE", .help = "stop, incomplete, before the search needs more (half of the RAM)"},
   {"threads", "N", .help = "how many to use (one for each core)"},
-  SEALING_OPTIONS,
+  SIGNING_OPTIONS,
   {"json", .help = "print the result as JSON"},
   {0},
 };

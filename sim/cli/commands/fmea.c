@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "sim/analysis/fmea/bench_campaign.h"
+#include "sim/analysis/fmea/bench/bench_campaign.h"
 #include "sim/cli/options/campaign_options.h"
 #include "sim/cli/options/inputs.h"
 #include "sim/cli/options/option_values.h"
@@ -26,9 +26,9 @@ static bool prepare(Fmea *self) {
     const Arguments *arguments = self->arguments;
     Diagnostic *diagnostic = &self->diagnostic;
     self->on_bench = (BenchCampaign){.study = &self->study,
-                                     .testbed = {.plan = &self->study.plan,
-                                                 .bench = &self->inputs.bench,
-                                                 .bench_file = &self->inputs.bench_file}};
+                                     .bench_runner = {.plan = &self->study.plan,
+                                                      .bench = &self->inputs.bench,
+                                                      .bench_file = &self->inputs.bench_file}};
     uint64_t order = 1;
     uint64_t runs = 0;
     uint64_t states = 0;
@@ -38,10 +38,10 @@ static bool prepare(Fmea *self) {
         !option_count(arguments, "search-runs", MOST_SEARCH_RUNS, &runs, diagnostic) ||
         !option_count(arguments, "search-states", MOST_SEARCH_STATES, &states, diagnostic) ||
         !option_choice(arguments, "pick", PICK_NAMES, &pick, diagnostic) ||
-        !inputs_speed(&self->inputs, arguments, &self->on_bench.testbed.speed, diagnostic)) {
+        !inputs_speed(&self->inputs, arguments, &self->on_bench.bench_runner.speed, diagnostic)) {
         return false;
     }
-    self->on_bench.pick = (Pick)pick;
+    self->on_bench.pick = (CasePick)pick;
     return fmea_prepare(&self->study,
                         &(FmeaPlan){.scenario = &self->inputs.scenario,
                                     .version = RAILHIL_VERSION,

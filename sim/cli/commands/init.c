@@ -16,9 +16,9 @@ typedef struct {
     const char *name;
     const char *text;
     json_t *(*schema)(void);
-} Starter;
+} StarterFile;
 
-static const Starter STARTERS[] = {
+static const StarterFile STARTERS[] = {
     {"scenario.yaml", SCENARIO_YAML, NULL},
     {"bench.yaml", BENCH_YAML, NULL},
     {"scenario.schema.json", NULL, jsonschema_of_scenario},
@@ -33,7 +33,7 @@ typedef struct {
 } Destination;
 
 /* Returns 0, or the number of the error. A schema that is there already is kept. */
-static int write_starter(const Starter *starter, const char *folder, Destination *to) {
+static int write_starter(const StarterFile *starter, const char *folder, Destination *to) {
     const char *joint = folder[0] == '\0' || folder[strlen(folder) - 1] == '/' ? "" : "/";
     if (snprintf(to->path, PATH_MAX, "%s%s%s", folder, joint, starter->name) >= PATH_MAX) {
         return ENAMETOOLONG;

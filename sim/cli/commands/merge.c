@@ -16,7 +16,7 @@ static ExitStatus merge(const Arguments *arguments) {
     Campaign whole = {0};
     Diagnostic diagnostic;
     const bool merged =
-        sealing_load(&signer, arguments, &diagnostic) &&
+        signing_options_read_signer(&signer, arguments, &diagnostic) &&
         merge_shards(&whole, arguments_value(arguments, "out"), arguments->operands,
                      arguments->operand_count, &signer, progress_meter_host(), &diagnostic);
     const ExitStatus status =
@@ -28,7 +28,7 @@ static ExitStatus merge(const Arguments *arguments) {
 static const Option OPTIONS[] = {
     {"out", "FILE", .help = "the whole campaign's evidence, which must be new", .required = true},
     {"worst-cases", "DIR", .help = "write each FMEA row's worst case there, as row-N.yaml"},
-    SEALING_OPTIONS,
+    SIGNING_OPTIONS,
     {"json", .help = "print the result as JSON"},
     {0},
 };

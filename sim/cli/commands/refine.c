@@ -75,7 +75,7 @@ static const Option OPTIONS[] = {
     {"component", "NAME", .help = "and with every deviation on every channel of this process",
      .repeatable = true},
     {"out", "FILE", .help = "record the faults as evidence, for 'railhil report'"},
-    SEALING_OPTIONS,
+    SIGNING_OPTIONS,
     {"max-states", "N", .help = "give up on an assertion after so many states; default 5000000"},
     {"json", .help = "print the result as JSON"},
     {0},

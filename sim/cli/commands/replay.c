@@ -30,7 +30,7 @@ typedef struct {
     const char *picture;
     int width_px; /* 0 for a window */
     int height_px;
-} Wanted;
+} ReplayOptions;
 
 /* Takes a number of up to four digits, and the character after it. -1 if they are not there. */
 static int take_number(const char **text, char after) {
@@ -64,51 +64,52 @@ static bool parse_time(const char *text, Diagnostic *diagnostic, int64_t *at_us)
     return true;
 }
 
-static bool parse_picture(const char *size, Diagnostic *diagnostic, Wanted *wanted) {
-    const char *extension = strrchr(wanted->picture, '.');
+static bool parse_picture(const char *size, Diagnostic *diagnostic, ReplayOptions *options) {
+    const char *extension = strrchr(options->picture, '.');
     if (extension == NULL || strcasecmp(extension, ".png") != 0) {
         return diagnostic_fail(diagnostic, (Place){.file = "--screenshot"},
                                "the file's name must end in .png");
     }
     const char *rest = size;
-    wanted->width_px = size != NULL ? take_number(&rest, 'x') : USUAL_WIDTH_PX;
-    wanted->height_px = size != NULL ? take_number(&rest, '\0') : USUAL_HEIGHT_PX;
-    return (wanted->width_px >= LEAST_SIDE_PX && wanted->width_px <= MOST_SIDE_PX &&
-            wanted->height_px >= LEAST_SIDE_PX && wanted->height_px <= MOST_SIDE_PX) ||
+    options->width_px = size != NULL ? take_number(&rest, 'x') : USUAL_WIDTH_PX;
+    options->height_px = size != NULL ? take_number(&rest, '\0') : USUAL_HEIGHT_PX;
+    return (options->width_px >= LEAST_SIDE_PX && options->width_px <= MOST_SIDE_PX &&
+            options->height_px >= LEAST_SIDE_PX && options->height_px <= MOST_SIDE_PX) ||
            diagnostic_fail(
                diagnostic, (Place){.file = "--size"},
                "expected a size such as 1920x1080, each side from %d to %d, not '%.40s'",
                LEAST_SIDE_PX, MOST_SIDE_PX, size);
 }
 
-static bool parse_wanted(const Arguments *arguments, Diagnostic *diagnostic, Wanted *wanted) {
+static bool parse_options(const Arguments *arguments, Diagnostic *diagnostic,
+                          ReplayOptions *options) {
     const char *at = arguments_value(arguments, "at");
     const char *size = arguments_value(arguments, "size");
-    *wanted = (Wanted){.at_us = NEVER, .picture = arguments_value(arguments, "screenshot")};
-    if (wanted->picture == NULL && size != NULL) {
+    *options = (ReplayOptions){.at_us = NEVER, .picture = arguments_value(arguments, "screenshot")};
+    if (options->picture == NULL && size != NULL) {
         return diagnostic_fail(diagnostic, (Place){.file = "--size"},
                                "this goes only with --screenshot");
     }
-    if (wanted->picture == NULL && at != NULL && arguments_flag(arguments, "scenario")) {
+    if (options->picture == NULL && at != NULL && arguments_flag(arguments, "scenario")) {
         return diagnostic_fail(diagnostic, (Place){.file = "--at"},
                                "--scenario saves the whole run, so leave this out");
     }
-    return (at == NULL || parse_time(at, diagnostic, &wanted->at_us)) &&
-           (wanted->picture == NULL || parse_picture(size, diagnostic, wanted));
+    return (at == NULL || parse_time(at, diagnostic, &options->at_us)) &&
+           (options->picture == NULL || parse_picture(size, diagnostic, options));
 }
 
-static ExitStatus show(const Arguments *arguments, Playback *playback, Wanted wanted) {
+static ExitStatus show(const Arguments *arguments, Playback *playback, ReplayOptions options) {
     const int64_t ended_us = playback->run.replay.ended_us;
     char error[VIEW_ERROR_SIZE];
     /* The end may be given as it is printed, to the millisecond. */
-    if (wanted.at_us != NEVER && wanted.at_us >= ended_us + MILLISECOND_US) {
+    if (options.at_us != NEVER && options.at_us >= ended_us + MILLISECOND_US) {
         return command_error(arguments, EXIT_BAD_INPUT, "--at is %s, but the run ended at %s",
-                             phrase_seconds(wanted.at_us).text, phrase_seconds(ended_us).text);
+                             phrase_seconds(options.at_us).text, phrase_seconds(ended_us).text);
     }
-    if (!playback_open_view(playback, wanted.width_px, wanted.height_px, error)) {
+    if (!playback_open_view(playback, options.width_px, options.height_px, error)) {
         return command_error(arguments, EXIT_BAD_INPUT, "%s%s", error,
-                             wanted.picture == NULL ? "; --screenshot FILE.png needs no display"
-                                                    : "");
+                             options.picture == NULL ? "; --screenshot FILE.png needs no display"
+                                                     : "");
     }
     if (!playback_load_run(playback)) {
         return command_error(arguments, EXIT_FAIL,
@@ -116,36 +117,36 @@ static ExitStatus show(const Arguments *arguments, Playback *playback, Wanted wa
                              "or comes from another version of railhil",
                              arguments->operands[0]);
     }
-    if (wanted.picture == NULL) {
-        playback->status.paused = wanted.at_us != NEVER;
-        playback_seek(playback, wanted.at_us != NEVER ? wanted.at_us : 0);
+    if (options.picture == NULL) {
+        playback->status.paused = options.at_us != NEVER;
+        playback_seek(playback, options.at_us != NEVER ? options.at_us : 0);
         view_show_latest_incident(playback->view);
         view_run(playback->view);
         return EXIT_PASS;
     }
-    playback_seek(playback,
-                  wanted.at_us != NEVER ? wanted.at_us : playback_next_violation_us(playback, -1));
+    playback_seek(playback, options.at_us != NEVER ? options.at_us
+                                                   : playback_next_violation_us(playback, -1));
     view_show_latest_incident(playback->view);
-    if (!view_save_picture(playback->view, wanted.picture, error)) {
+    if (!view_save_picture(playback->view, options.picture, error)) {
         return command_error(arguments, command_write_status(errno), "%s", error);
     }
-    printf("%s shows the run at %s\n", wanted.picture,
-           phrase_seconds(playback->run.now_us).text);
+    printf("%s shows the run at %s\n", options.picture, phrase_seconds(playback->run.now_us).text);
     return EXIT_PASS;
 }
 
 static ExitStatus run(const Arguments *arguments) {
     Diagnostic diagnostic;
-    Wanted wanted;
-    Playback *playback = parse_wanted(arguments, &diagnostic, &wanted)
+    ReplayOptions options;
+    Playback *playback = parse_options(arguments, &diagnostic, &options)
                              ? playback_new(arguments->operands[0], &diagnostic)
                              : NULL;
     if (playback == NULL) {
         return command_refuse(&diagnostic);
     }
     const char *scenario = arguments_value(arguments, "scenario");
-    ExitStatus status =
-        scenario == NULL || wanted.picture != NULL ? show(arguments, playback, wanted) : EXIT_PASS;
+    ExitStatus status = scenario == NULL || options.picture != NULL
+                            ? show(arguments, playback, options)
+                            : EXIT_PASS;
     if (status == EXIT_PASS && scenario != NULL) {
         if (order_log_save(&playback->order_log, &playback->run.replay.scenario, scenario,
                            &diagnostic)) {

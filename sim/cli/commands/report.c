@@ -60,7 +60,7 @@ static void print_result(const Arguments *arguments, const Report *report) {
     if (json) {
         command_print_json(json_pack("{ss so ss so sO}", "kind", report->kind, "verdict",
                                      command_json_text(report_verdict(report)), "verification",
-                                     VERDICT_NAMES[report->audit.verdict], "headline",
+                                     VERDICT_NAMES[report->verification.verdict], "headline",
                                      command_json_text(report->headline), "written", paths));
     }
     json_decref(paths);
@@ -72,7 +72,7 @@ static ExitStatus run(const Arguments *arguments) {
     PublicKeyText key;
     Diagnostic diagnostic;
     if (!check_outputs(arguments, &diagnostic) ||
-        !sealing_demands(arguments, &options.demands, &key, &diagnostic)) {
+        !signing_options_read_demands(arguments, &options.demands, &key, &diagnostic)) {
         return command_refuse(&diagnostic);
     }
     Report report;
@@ -86,9 +86,9 @@ static ExitStatus run(const Arguments *arguments) {
     if (status == EXIT_PASS) {
         print_result(arguments, &report);
     }
-    for (uint32_t i = 0; i < report.audit.flaws.count; i++) {
+    for (uint32_t i = 0; i < report.verification.flaws.count; i++) {
         fprintf(stderr, "%s: does not verify: %s\n", arguments->operands[0],
-                report.audit.flaws.texts[i]);
+                report.verification.flaws.texts[i]);
         status = EXIT_FAIL;
     }
     report_close(&report);

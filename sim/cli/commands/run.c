@@ -46,7 +46,7 @@ static void announce_finding_report(void *context, const FindingReport *finding_
         control_finding_report(self->control, finding_report);
     }
     if (self->window != NULL) {
-        window_announce(self->window, finding_report);
+        window_finding_report(self->window, finding_report);
     }
 }
 
@@ -171,10 +171,10 @@ static ExitStatus run_scenario(const Arguments *arguments) {
                               .bench = &self.inputs.bench,
                               .paused = arguments_flag(arguments, "paused"),
                               .hold = arguments_flag(arguments, "hold"),
-                              .announcer = {&self, announce_finding_report, announce_note}};
+                              .recorder_listener = {&self, announce_finding_report, announce_note}};
     Diagnostic diagnostic;
     const bool ready = inputs_speed(&self.inputs, arguments, &self.plan.speed, &diagnostic) &&
-                       sealing_load(&self.signer, arguments, &diagnostic) &&
+                       signing_options_read_signer(&self.signer, arguments, &diagnostic) &&
                        open_window(&self, &diagnostic) && open_control(&self, &diagnostic) &&
                        open_evidence(&self, &diagnostic);
     const ExitStatus status = ready ? run_session(&self) : command_refuse(&diagnostic);
@@ -196,7 +196,7 @@ static const Option OPTIONS[] = {
      .repeatable = true},
     {"out", "FILE", .help = "the evidence file, which must be new (a fresh name in evidence/)"},
     {"no-record", .help = "write no evidence"},
-    SEALING_OPTIONS,
+    SIGNING_OPTIONS,
     {"paused", .help = "start paused"},
     {"hold", .help = "when nothing more can happen, wait for the operator"},
     {"control", "ENDPOINT", .help = "where `ctl` reaches it (a private socket, if it is paced)"},

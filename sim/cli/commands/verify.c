@@ -3,12 +3,12 @@
 #include "sim/cli/output/verify_output.h"
 
 static ExitStatus run(const Arguments *arguments) {
-    FileAudit result;
-    AuditDemands demands;
+    FileVerification result;
+    VerificationDemands demands;
     PublicKeyText key;
     Diagnostic diagnostic;
-    if (!sealing_demands(arguments, &demands, &key, &diagnostic) ||
-        !audit_file(&result, arguments->operands[0], demands, &diagnostic)) {
+    if (!signing_options_read_demands(arguments, &demands, &key, &diagnostic) ||
+        !verify_file(&result, arguments->operands[0], demands, &diagnostic)) {
         return command_refuse(&diagnostic);
     }
     if (arguments_flag(arguments, "json")) {
@@ -16,7 +16,7 @@ static ExitStatus run(const Arguments *arguments) {
     } else {
         verify_output_text(&result, arguments_flag(arguments, "key"));
     }
-    return exit_status_of(result.audit.verdict);
+    return exit_status_of(result.verification.verdict);
 }
 
 static const Option OPTIONS[] = {

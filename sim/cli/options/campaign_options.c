@@ -8,7 +8,7 @@ bool campaign_options_read(CampaignOptions *self, const Arguments *arguments,
     uint64_t threads = work_pool_cores();
     const bool good = option_count(arguments, "threads", POOL_MAX_THREADS, &threads, diagnostic) &&
                       shard_parse(&self->shard, arguments_value(arguments, "shard"), diagnostic) &&
-                      sealing_load(&self->signer, arguments, diagnostic);
+                      signing_options_read_signer(&self->signer, arguments, diagnostic);
     self->threads = (uint32_t)threads;
     return good;
 }

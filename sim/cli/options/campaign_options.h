@@ -8,7 +8,7 @@
 #define CAMPAIGN_OPTIONS                                                                           \
     {"shard", "I/N", .help = "do only the I-th of N parts, from 1, for 'merge' to join"},          \
     {"threads", "N", .help = "how many to use; the result is the same for any (all cores)"},       \
-    SEALING_OPTIONS,                                                                               \
+    SIGNING_OPTIONS,                                                                               \
     {"json", .help = "print the result as JSON"}
 // clang-format on
 

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "sim/cli/command.h"
-#include "sim/evidence/audit.h"
+#include "sim/evidence/verification.h"
 
 // clang-format off
-#define SEALING_OPTIONS                                                                            \
+#define SIGNING_OPTIONS                                                                            \
     {"operator", "NAME", .help = "who is named in the evidence (your login name)"},                \
     {"sign", "KEY", .help = "sign the evidence with this secret key, from 'keygen --signing'"}
 
@@ -14,8 +14,9 @@
     {"seal", "DIGITS", .help = "it must have this seal, as noted when it was written"}
 // clang-format on
 
-bool sealing_load(Signer *signer, const Arguments *arguments, Diagnostic *diagnostic);
+bool signing_options_read_signer(Signer *signer, const Arguments *arguments,
+                                 Diagnostic *diagnostic);
 
 /* The demands refer to `key`. */
-bool sealing_demands(const Arguments *arguments, AuditDemands *demands, PublicKeyText *key,
-                     Diagnostic *diagnostic);
+bool signing_options_read_demands(const Arguments *arguments, VerificationDemands *demands,
+                                  PublicKeyText *key, Diagnostic *diagnostic);

@@ -79,7 +79,7 @@ static json_t *row_json(const FmeaResultRow *item) {
     } fields[] = {
         {"id", number_json(row->id)},
         {"fault", command_json_optional_text(row->fault)},
-        {"outcome", command_json_optional_text(EFFECT_NAMES[row->outcome])},
+        {"outcome", command_json_optional_text(OUTCOME_NAMES[row->outcome])},
         {"criticality", number_json(row->criticality)},
         {"hazards", list_json(row->hazards)},
         {"sheet", command_json_optional_text(row->sheet)},
@@ -111,8 +111,8 @@ static json_t *row_json(const FmeaResultRow *item) {
 
 static json_t *result_json(const FmeaResult *self, const CampaignEnding *ending) {
     json_t *outcomes = json_object();
-    for (Effect outcome = EFFECT_COUNT; outcome-- > 0;) {
-        json_object_set_new(outcomes, EFFECT_NAMES[outcome],
+    for (FaultOutcome outcome = OUTCOME_COUNT; outcome-- > 0;) {
+        json_object_set_new(outcomes, OUTCOME_NAMES[outcome],
                             json_integer((json_int_t)self->outcomes[outcome]));
     }
     json_t *result = json_pack(
@@ -159,13 +159,13 @@ static void add_line(Columns *columns, const CampaignRow *row, const CampaignCov
     phrase_add(&rest, "%s", row->hazards != NULL ? row->hazards : overrun);
     if (coverage->unseen_cases > 0) {
         phrase_add(&rest, "%s(the device never saw it%s)", rest.length > 0 ? " " : "",
-                   row->outcome == EFFECT_NOT_ACTIVATED ? "" : " in some cases");
+                   row->outcome == OUTCOME_NOT_ACTIVATED ? "" : " in some cases");
     }
     if (coverage->inconclusive_cases > 0) {
         phrase_add(&rest, "%s(%u inconclusive)", rest.length > 0 ? " " : "",
                    coverage->inconclusive_cases);
     }
-    columns_add(columns, (const char *[]){texts[0], row->fault, EFFECT_NAMES[row->outcome],
+    columns_add(columns, (const char *[]){texts[0], row->fault, OUTCOME_NAMES[row->outcome],
                                           texts[1], alarm, texts[2], notes});
 }
 
@@ -208,9 +208,9 @@ static void print_answer(const FmeaResult *self, FmeaQuestion question) {
 static void print_totals(const FmeaResult *self) {
     printf("Rows:          %" PRIu64 " of %" PRIu64, self->finished_rows, self->planned_rows);
     const char *joint = ": ";
-    for (Effect outcome = EFFECT_COUNT; outcome-- > 0;) {
+    for (FaultOutcome outcome = OUTCOME_COUNT; outcome-- > 0;) {
         if (self->outcomes[outcome] > 0) {
-            printf("%s%" PRIu64 " %s", joint, self->outcomes[outcome], EFFECT_NAMES[outcome]);
+            printf("%s%" PRIu64 " %s", joint, self->outcomes[outcome], OUTCOME_NAMES[outcome]);
             joint = ", ";
         }
     }

@@ -1,7 +1,7 @@
 /* Prints the result of an FMEA, or the plan for one. */
 #pragma once
 
-#include "sim/analysis/fmea/bench_campaign.h"
+#include "sim/analysis/fmea/bench/bench_campaign.h"
 #include "sim/cli/command.h"
 
 /* Prints the result as the options --json, --out and --worst-cases ask, and gives the exit status.

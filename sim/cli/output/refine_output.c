@@ -26,7 +26,7 @@ static json_t *fault_json(const CspModel *model, const JudgedCspFault *judged, b
         "{ss ss ss ss ss ss sb ss so ss so so}", "fault", row->fault, "component", row->component,
         "deviation", row->mode, "class", deviation_class(judged->fault->deviation.kind), "table",
         row->sheet, "description", row->local_effect, "occurs", judged->finding.occurs, "outcome",
-        EFFECT_NAMES[row->outcome], "criticality",
+        OUTCOME_NAMES[row->outcome], "criticality",
         row->criticality != NO_INDEX ? json_integer(row->criticality) : json_null(), "follow_up",
         row->follow_up, "witness", command_json_text(row->secondary_effect), "assertions",
         assertions_json(model, judged->finding.verdicts, with_hidden));
@@ -69,10 +69,10 @@ static void add_fault(Columns *table, const char **cells, const CspModel *model,
         cells[i + 1] = csp_verdict_word(&judged->finding.verdicts[i]);
     }
     char *trace = NULL;
-    if (row->outcome == EFFECT_HAZARD) {
+    if (row->outcome == OUTCOME_HAZARD) {
         trace = csp_events_text(model, &csp_finding_witness(&judged->finding)->steps, with_hidden);
     }
-    cells[count + 1] = EFFECT_NAMES[row->outcome];
+    cells[count + 1] = OUTCOME_NAMES[row->outcome];
     cells[count + 2] = trace != NULL ? trace : row->secondary_effect;
     columns_add(table, cells);
     free(trace);
@@ -92,6 +92,6 @@ void refine_output_text(const Refinement *self, bool with_hidden) {
     printf("\n");
     columns_print(&table);
     printf("\n%u fault(s): %u hazard, %u degraded, %u no_effect, %u inconclusive.\n",
-           self->fault_count, self->outcomes[EFFECT_HAZARD], self->outcomes[EFFECT_DEGRADED],
-           self->outcomes[EFFECT_NONE], self->outcomes[EFFECT_INCONCLUSIVE]);
+           self->fault_count, self->outcomes[OUTCOME_HAZARD], self->outcomes[OUTCOME_DEGRADED],
+           self->outcomes[OUTCOME_NO_EFFECT], self->outcomes[OUTCOME_INCONCLUSIVE]);
 }

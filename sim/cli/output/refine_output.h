@@ -3,7 +3,7 @@
 
 #include "sim/csp/study/refinement.h"
 
-/* The table of faults, if any were judged. The assertions have been printed as they were decided.
+/* The table of faults, if any were judged. Assertions are printed as they are decided.
  */
 void refine_output_text(const Refinement *self, bool with_hidden);
 

@@ -158,7 +158,7 @@ static void print_json(const RunResult *self) {
     revision_add_json(result, layout->revision);
     json_object_update_new(result, json_pack("{sI ss? so}", "steps", (json_int_t)self->steps,
                                              "seal", self->seal, "not_tested",
-                                             untested_result_json(self->untested)));
+                                             untested_output_json(self->untested)));
     command_print_json(result);
 }
 
@@ -266,7 +266,7 @@ static void print_text(const RunResult *self) {
         printf("Doubtful:      %" PRIu64 " of those, which bench trouble may have caused\n",
                doubtful);
     }
-    untested_result_print(self->untested);
+    untested_output_print(self->untested);
     printf("Evidence:      %s\n",
            self->evidence_path != NULL ? self->evidence_path : "not recorded");
     if (self->seal != NULL) {

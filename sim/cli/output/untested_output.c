@@ -7,7 +7,7 @@
 /* Of those that the user asked for; the JSON has them all. */
 #define LISTED 12
 
-json_t *untested_result_json(const UntestedList *list) {
+json_t *untested_output_json(const UntestedList *list) {
     json_t *items = json_array();
     for (uint32_t i = 0; i < list->count; i++) {
         const Untested *item = &list->items[i];
@@ -18,7 +18,7 @@ json_t *untested_result_json(const UntestedList *list) {
     return items;
 }
 
-void untested_result_print(const UntestedList *list) {
+void untested_output_print(const UntestedList *list) {
     const char *label = "Not tested:";
     uint32_t asked = 0;
     for (; asked < list->count && list->items[asked].warning != NULL; asked++) {

@@ -5,7 +5,7 @@
 
 #include "sim/evidence/untested.h"
 
-json_t *untested_result_json(const UntestedList *list);
+json_t *untested_output_json(const UntestedList *list);
 
 /* Prints nothing for an empty list. */
-void untested_result_print(const UntestedList *list);
+void untested_output_print(const UntestedList *list);

@@ -6,13 +6,13 @@
 #include "sim/cli/command.h"
 #include "sim/cli/output/revision_output.h"
 
-void verify_output_json(const FileAudit *self) {
-    const Audit *audit = &self->audit;
-    const ChainState *chain = &audit->chain;
-    const Rerun *rerun = &audit->rerun;
+void verify_output_json(const FileVerification *self) {
+    const Verification *verification = &self->verification;
+    const ChainState *chain = &verification->chain;
+    const Rerun *rerun = &verification->rerun;
     json_t *problems = json_array();
-    for (uint32_t i = 0; i < audit->flaws.count; i++) {
-        json_array_append_new(problems, command_json_text(audit->flaws.texts[i]));
+    for (uint32_t i = 0; i < verification->flaws.count; i++) {
+        json_array_append_new(problems, command_json_text(verification->flaws.texts[i]));
     }
     json_t *again =
         !rerun->tried
@@ -22,19 +22,19 @@ void verify_output_json(const FileAudit *self) {
                         (json_int_t)rerun->findings, "violations", (json_int_t)rerun->violations,
                         "unrecorded_findings", (json_int_t)rerun->unrecorded);
     json_t *result = json_pack(
-        "{ss so so so so sb sI ss? ss? so sI}", "verdict", VERDICT_NAMES[audit->verdict],
+        "{ss so so so so sb sI ss? ss? so sI}", "verdict", VERDICT_NAMES[verification->verdict],
         "problems", problems, "kind", command_json_text(self->kind), "recorded_verdict",
         command_json_text(self->recorded_verdict), "operator", command_json_text(self->operators),
         "intact", chain->intact, "rows", (json_int_t)chain->rows, "seal",
         chain->intact && chain->sealed ? chain->head.text : NULL, "signed_by",
         chain->public_key.text[0] != '\0' ? chain->public_key.text : NULL, "rerun", again,
-        "bench_runs", (json_int_t)audit->bench_runs);
+        "bench_runs", (json_int_t)verification->bench_runs);
     revision_add_json(result, self->revision);
     command_print_json(result);
 }
 
-static void print_chain(const FileAudit *self, bool key_given) {
-    const ChainState *chain = &self->audit.chain;
+static void print_chain(const FileVerification *self, bool key_given) {
+    const ChainState *chain = &self->verification.chain;
     printf("Evidence:      %s, by %s, with the verdict %s\n", self->kind, self->operators,
            self->recorded_verdict);
     printf("Chain:         intact; %" PRId64 " rows in %u tables, %" PRId64 " links\n", chain->rows,
@@ -52,26 +52,26 @@ static void print_chain(const FileAudit *self, bool key_given) {
     }
 }
 
-void verify_output_text(const FileAudit *self, bool key_given) {
+void verify_output_text(const FileVerification *self, bool key_given) {
     static const char *const SUMMARIES[] = {
         [VERDICT_PASS] = "the evidence verifies",
         [VERDICT_FAIL] = "the evidence DOES NOT verify",
         [VERDICT_INCONCLUSIVE] =
             "the evidence is unfinished: whole as far as it goes, but with no end"};
-    const Audit *audit = &self->audit;
-    if (audit->chain.intact) {
+    const Verification *verification = &self->verification;
+    if (verification->chain.intact) {
         char text[FLAW_SIZE];
         Phrase phrase = phrase_in(text, sizeof text);
-        rerun_describe(&phrase, &audit->rerun);
+        rerun_describe(&phrase, &verification->rerun);
         print_chain(self, key_given);
         revision_print(self->revision);
         printf("Run again:     %s\n", text);
     }
-    if (audit->bench_runs > 0) {
-        printf("Bench runs:    %" PRId64 " are there, and unchanged\n", audit->bench_runs);
+    if (verification->bench_runs > 0) {
+        printf("Bench runs:    %" PRId64 " are there, and unchanged\n", verification->bench_runs);
     }
-    printf("Result:        %s\n", SUMMARIES[audit->verdict]);
-    for (uint32_t i = 0; i < audit->flaws.count; i++) {
-        printf("  %s\n", audit->flaws.texts[i]);
+    printf("Result:        %s\n", SUMMARIES[verification->verdict]);
+    for (uint32_t i = 0; i < verification->flaws.count; i++) {
+        printf("  %s\n", verification->flaws.texts[i]);
     }
 }

@@ -5,8 +5,8 @@
 
 #include "plant/equipment/lamp.h"
 #include "sim/base/memory.h"
-#include "sim/evidence/audit.h"
 #include "sim/evidence/evidence.h"
+#include "sim/evidence/verification.h"
 
 struct RecordedBlock {
     BlockFollower *follower; /* or NULL */
@@ -119,9 +119,9 @@ bool record_check_open(RecordCheck *self, const char *path, const char *version,
     self->has_doubts =
         opened && sql_number(&store.sql, "SELECT count(*) FROM findings WHERE doubtful") > 0;
     if (opened) {
-        Audit audit;
-        audit_store(&audit, &store, (AuditDemands){.version = version});
-        self->is_flawed = audit.verdict == VERDICT_FAIL;
+        Verification verification;
+        verify_store(&verification, &store, (VerificationDemands){.version = version});
+        self->is_flawed = verification.verdict == VERDICT_FAIL;
     }
     store_close(&store);
     return opened;

@@ -114,14 +114,14 @@ static const struct {
     const char *final_effect;
     const char *follow_up;
     const char *reason;
-} OUTCOMES[EFFECT_COUNT] = {
-    [EFFECT_NONE] = {1, "every assertion holds", "accept", "it breaks no assertion"},
-    [EFFECT_DEGRADED] = {2, "required behaviour is lost", "redesign",
-                         "it breaks an assertion; accept it only if that loss is safe"},
-    [EFFECT_INCONCLUSIVE] = {NO_INDEX, "a check could not be finished", "investigate",
-                             "its effect is not known"},
-    [EFFECT_HAZARD] = {4, "the system does what its specification forbids", "redesign",
-                       "a single fault leads to a forbidden trace"},
+} OUTCOMES[OUTCOME_COUNT] = {
+    [OUTCOME_NO_EFFECT] = {1, "every assertion holds", "accept", "it breaks no assertion"},
+    [OUTCOME_DEGRADED] = {2, "required behaviour is lost", "redesign",
+                          "it breaks an assertion; accept it only if that loss is safe"},
+    [OUTCOME_INCONCLUSIVE] = {NO_INDEX, "a check could not be finished", "investigate",
+                              "its effect is not known"},
+    [OUTCOME_HAZARD] = {4, "the system does what its specification forbids", "redesign",
+                        "a single fault leads to a forbidden trace"},
 };
 
 CampaignRow csp_record_row(const CspStudy *study, uint32_t fault, const CspFinding *finding,

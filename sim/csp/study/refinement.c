@@ -118,7 +118,7 @@ static void judge_faults(Refinement *self, Campaign *campaign) {
 static void judge_and_record(Refinement *self, Campaign *campaign) {
     judge_faults(self, campaign);
     const bool complete = self->fault_count == self->study.fault_count;
-    const bool decided = complete && self->outcomes[EFFECT_INCONCLUSIVE] == 0;
+    const bool decided = complete && self->outcomes[OUTCOME_INCONCLUSIVE] == 0;
     self->verdict = decided ? VERDICT_PASS : VERDICT_INCONCLUSIVE;
     self->faults_end = FAULTS_JUDGED;
     if (campaign != NULL && !campaign_finish(campaign, self->verdict, complete)) {

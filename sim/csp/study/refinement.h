@@ -54,7 +54,7 @@ typedef struct {
     JudgedCspFault *faults;
     uint32_t fault_count;
     StableMemory row_texts;
-    uint32_t outcomes[EFFECT_COUNT];
+    uint32_t outcomes[OUTCOME_COUNT];
     char evidence_error[SQL_ERROR_SIZE]; /* with FAULTS_UNRECORDED */
 } Refinement;
 

@@ -57,7 +57,7 @@ void csp_study_add(CspStudy *self, CspFault fault) {
     self->faults[self->fault_count++] = fault;
 }
 
-static void raise_to(CspFinding *self, Effect outcome, uint32_t assertion) {
+static void raise_to(CspFinding *self, FaultOutcome outcome, uint32_t assertion) {
     if (outcome > self->outcome) {
         self->outcome = outcome;
         self->witness = assertion;
@@ -71,15 +71,15 @@ static void weigh(const CspStudy *self, CspFinding *finding, uint32_t index, Csp
     if (verdict->holds) {
         return;
     }
-    raise_to(finding, verdict->status == CSP_DONE ? EFFECT_DEGRADED : EFFECT_INCONCLUSIVE, index);
+    raise_to(finding, verdict->status == CSP_DONE ? OUTCOME_DEGRADED : OUTCOME_INCONCLUSIVE, index);
     if (verdict->status != CSP_DONE || assertion.claim != CSP_REFINEMENT || assertion.negated ||
-        settings.substitute_on_left_too || finding->outcome == EFFECT_HAZARD) {
+        settings.substitute_on_left_too || finding->outcome == OUTCOME_HAZARD) {
         return;
     }
     if (verdict->flaw == CSP_FLAW_TRACE) {
         csp_verdict_release(&finding->proof);
         finding->proof = (CspVerdict){0};
-        raise_to(finding, EFFECT_HAZARD, index);
+        raise_to(finding, OUTCOME_HAZARD, index);
         return;
     }
     assertion.semantics = CSP_TRACES;
@@ -87,7 +87,7 @@ static void weigh(const CspStudy *self, CspFinding *finding, uint32_t index, Csp
     if (!proof.holds) {
         csp_verdict_release(&finding->proof);
         finding->proof = proof;
-        raise_to(finding, proof.status == CSP_DONE ? EFFECT_HAZARD : EFFECT_INCONCLUSIVE, index);
+        raise_to(finding, proof.status == CSP_DONE ? OUTCOME_HAZARD : OUTCOME_INCONCLUSIVE, index);
     }
 }
 
@@ -97,7 +97,7 @@ CspFinding csp_study_judge(const CspStudy *self, const CspFault *fault) {
     const CspSubstitute substitute = {component->process, &graph};
     CspFinding finding = {.verdicts =
                               memory_array(self->model->assertion_count, sizeof(CspVerdict)),
-                          .outcome = EFFECT_NONE,
+                          .outcome = OUTCOME_NO_EFFECT,
                           .witness = NO_INDEX};
     for (uint32_t i = 0; i < self->model->assertion_count; i++) {
         const CspSettings settings = {self->max_states, &substitute, component->on_left[i]};

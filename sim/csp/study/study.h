@@ -39,7 +39,7 @@ typedef struct {
 
 typedef struct {
     CspVerdict *verdicts; /* by assertion */
-    Effect outcome;
+    FaultOutcome outcome;
     uint32_t witness; /* the assertion that shows the outcome best, or NO_INDEX */
     CspVerdict proof; /* of a hazard that lies beyond that assertion's shortest counterexample */
     bool occurs;      /* some run that was checked meets the deviation */

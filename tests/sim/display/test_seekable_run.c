@@ -56,11 +56,11 @@ static void record(void) {
     cr_assert(scenario_load_text(&scenario, "test.yaml", SCENARIO, NULL, &diagnostic) &&
                   evidence_create(&evidence, path, &heading, &diagnostic),
               "%s", diagnostic.text);
-    Session *session =
-        session_new(&(SessionPlan){.scenario = &scenario,
-                                   .bench = &bench,
-                                   .evidence = &evidence,
-                                   .announcer = {NULL, ignore_finding_report, ignore_note}});
+    Session *session = session_new(
+        &(SessionPlan){.scenario = &scenario,
+                       .bench = &bench,
+                       .evidence = &evidence,
+                       .recorder_listener = {NULL, ignore_finding_report, ignore_note}});
     session_run(session);
     session_destroy(session);
     evidence_release(&evidence);

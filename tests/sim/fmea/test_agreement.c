@@ -169,14 +169,14 @@ static Found ask_dcca(const Line *line, const char *fault, uint32_t rule) {
 static void check_worst_case(const Line *line, const CampaignRow *row) {
     Scenario scenario;
     load(&scenario, strchr(row->scenario, '\n') + 1, NULL);
-    cr_expect_eq(hazards_of(&scenario) != 0, row->outcome == EFFECT_HAZARD,
+    cr_expect_eq(hazards_of(&scenario) != 0, row->outcome == OUTCOME_HAZARD,
                  "the worst case of %s is not what its row says, in:\n%s", row->fault, line->text);
     scenario_release(&scenario);
 }
 
 static void check_row(Line *line, FmeaStudy *study, const CampaignRow *row, Figures *figures) {
-    const FaultSpec *fault = &study->fault_list.suspects[row->id - 1].spec;
-    const bool hazard = row->outcome == EFFECT_HAZARD;
+    const FaultSpec *fault = &study->fault_list.studied_faults[row->id - 1].spec;
+    const bool hazard = row->outcome == OUTCOME_HAZARD;
     /* The few runs of a row from the catalogue need not find its every further hazard. */
     const bool lists_all = study->plan.search_runs == 0;
     char injections[RULE_COUNT][4 * NAME_SIZE];
@@ -184,14 +184,14 @@ static void check_row(Line *line, FmeaStudy *study, const CampaignRow *row, Figu
     /* Each search is dear, so a row without a hazard gets one for all hazards at once. */
     const Found any = hazard ? FOUND_UNKNOWN : ask_dcca(line, fault->id, RULE_ANY_HAZARD);
     cr_expect(any != FOUND_CRITICAL, "dcca finds %s critical, and fmea says %s, in:\n%s", fault->id,
-              EFFECT_NAMES[row->outcome], line->text);
+              OUTCOME_NAMES[row->outcome], line->text);
     figures->searches += any != FOUND_UNKNOWN;
     for (uint32_t rest = reached; rest != 0; rest &= rest - 1) {
         const uint32_t rule = (uint32_t)__builtin_ctz(rest);
         const Found found = ask_dcca(line, fault->id, rule);
         cr_expect(hazard && (!lists_all || strstr(row->hazards, RULES[rule].id) != NULL),
                   "%s reaches %s, and fmea says %s, in:\n%s", injections[rule], RULES[rule].id,
-                  hazard ? row->hazards : EFFECT_NAMES[row->outcome], line->text);
+                  hazard ? row->hazards : OUTCOME_NAMES[row->outcome], line->text);
         cr_expect(found != FOUND_NOTHING, "%s reaches %s, and dcca finds nothing, in:\n%s",
                   injections[rule], RULES[rule].id, line->text);
         figures->searches += found != FOUND_UNKNOWN;

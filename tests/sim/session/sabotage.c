@@ -230,7 +230,7 @@ SabotageResult sabotage_run(const Sabotage *self) {
         session_new(&(SessionPlan){.scenario = &scenario,
                                    .bench = &bench,
                                    .speed = 1,
-                                   .announcer = {&observer, skip_finding_report, see_note},
+                                   .recorder_listener = {&observer, skip_finding_report, see_note},
                                    .listeners = {{&observer, see_event, see_tick}}});
     session_run(session);
     SabotageResult result = {session->ruling.verdict,

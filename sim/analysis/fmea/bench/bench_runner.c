@@ -1,0 +1,204 @@
+#include "sim/analysis/fmea/bench/bench_runner.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "sim/base/memory.h"
+#include "sim/evidence/bench_runs.h"
+#include "sim/scenario/derive.h"
+#include "sim/session/session.h"
+#include "sim/wording/narration.h"
+
+/* Supervision times for a restarted line to come back into service, or to fall out of it again. */
+#define RESTART_SPAN 4
+
+static void interrupt(void *session) {
+    session_interrupt(session);
+}
+
+static void note_blame(void *context, const FindingReport *finding_report) {
+    bool *blamed = context;
+    *blamed |= rule_is_hazard(finding_report->finding.rule) && !finding_report->doubtful;
+}
+
+static void skip_note(void *context, const RunNote *note) {
+    (void)context;
+    (void)note;
+}
+
+/* Returns the session, finished. */
+static Session *run_session(const BenchRunner *self, Scenario *scenario, Evidence *evidence,
+                            const uint32_t faults[CASE_FAULTS], Observation *observation) {
+    bool blamed = false;
+    Session *session = session_new(&(SessionPlan){
+        .scenario = scenario,
+        .bench = self->bench,
+        .evidence = evidence,
+        .speed = self->speed,
+        .recorder_listener = {&blamed, note_blame, skip_note},
+        .listeners = {
+            {.context = observation, .event = observation_event, .finding = observation_finding}}});
+    observation_begin(observation, session->engine, faults);
+    StopFlag *stop = work_host_stop_flag(self->plan->host);
+    const StopHook hook = {interrupt, session};
+    stop_flag_set_hook(stop, &hook);
+    session_run(session);
+    stop_flag_set_hook(stop, NULL);
+    const char *trouble = session->spoiled[0] != '\0' ? session->spoiled : session->doubt;
+    observation_end(observation, scenario, trouble[0] != '\0' ? trouble : NULL);
+    if (trouble[0] != '\0' && !blamed) {
+        observation->finding_count = 0;
+    }
+    return session;
+}
+
+static bool create_evidence(const BenchRunner *self, const Scenario *scenario, const char *stem,
+                            Evidence *evidence, Diagnostic *diagnostic) {
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/%s.sqlite", self->folder, stem);
+    for (uint32_t attempt = 2; access(path, F_OK) == 0; attempt++) {
+        snprintf(path, sizeof path, "%s/%s-attempt-%u.sqlite", self->folder, stem, attempt);
+    }
+    return evidence_create(evidence, path,
+                           &(EvidenceHeading){.version = self->plan->version,
+                                              .scenario = scenario,
+                                              .injections = (const char *const[]){NULL},
+                                              .bench_file = self->bench_file,
+                                              .bench = self->bench,
+                                              .speed = self->speed,
+                                              .signer = self->plan->signer},
+                           diagnostic);
+}
+
+void bench_runner_run(const BenchRunner *self, const CaseRunner *case_runner,
+                      const FaultPresence presences[CASE_FAULTS], const char *stem,
+                      Observation *observation) {
+    Scenario scenario = {0};
+    Evidence evidence = {0};
+    Diagnostic diagnostic;
+    if (scenario_from_text(&scenario, case_runner_text(case_runner, presences, NULL),
+                           &diagnostic) &&
+        create_evidence(self, &scenario, stem, &evidence, &diagnostic)) {
+        session_destroy(run_session(self, &scenario, &evidence, case_runner->faults, observation));
+        bench_runs_add(self->campaign, stem, &evidence);
+    } else {
+        observation_begin(observation, case_runner->engine, case_runner->faults);
+        snprintf(observation->trouble, sizeof observation->trouble, "%s", diagnostic.text);
+    }
+    evidence_release(&evidence);
+    scenario_release(&scenario);
+}
+
+/* Barriers that were down need their travel time too. */
+static int64_t check_length_us(const BenchRunner *self) {
+    const Layout *layout = &self->plan->scenario->experiment.layout;
+    int64_t length_us = RESTART_SPAN * layout->supervision_us;
+    for (uint32_t i = 0; i < layout->crossing_count; i++) {
+        const CrossingSpec *crossing = &layout->crossings[i];
+        if (bench_device_of(self->bench, layout_crossing(layout, i)) != NO_INDEX &&
+            crossing->raising_us + layout->supervision_us > length_us) {
+            length_us = crossing->raising_us + layout->supervision_us;
+        }
+    }
+    return length_us + self->plan->scenario->experiment.rulebook.reaction_us;
+}
+
+static char *restart_text(const BenchRunner *self) {
+    const Scenario *origin = self->plan->scenario;
+    const Layout *layout = &origin->experiment.layout;
+    const uint32_t count = 1 + layout->crossing_count;
+    char(*texts)[2 * NAME_SIZE] = memory_array(count, sizeof *texts);
+    TimedOrder *orders = memory_array(count, sizeof *orders);
+    for (uint32_t i = 0; i < count; i++) {
+        snprintf(texts[i], sizeof texts[i], "restart %s",
+                 layout_name(layout, layout_station(layout, SIDE_SECOND) + i));
+        orders[i] = (TimedOrder){0, texts[i]};
+    }
+    char *text = scenario_derive(origin, &(Derivation){.name = "Check of the bench",
+                                                       .duration_us = check_length_us(self),
+                                                       .dormant_faults = true,
+                                                       .orders = orders,
+                                                       .order_count = count});
+    free(orders);
+    free(texts);
+    return text;
+}
+
+/* The line with no train and no fault, and with those restarts as its only script. */
+static bool load_empty_line(const BenchRunner *self, Scenario *scenario, Diagnostic *diagnostic) {
+    if (!scenario_from_text(scenario, restart_text(self), diagnostic)) {
+        return false;
+    }
+    Experiment *experiment = &scenario->experiment;
+    const Layout *layout = &experiment->layout;
+    for (uint32_t i = 0; i + 1 + layout->crossing_count < experiment->script_entry_count; i++) {
+        experiment->script_entries[i].at_us = NEVER;
+        experiment->script_entries[i].when = NO_INDEX;
+    }
+    for (uint32_t i = 0; i < layout->train_count; i++) {
+        layout->trains[i].depart_us += 2 * experiment->duration_us;
+    }
+    return true;
+}
+
+static void find_ill_health(Phrase *out, const Session *session, const Observation *observation) {
+    const Plant *plant = &session->engine->plant;
+    const Layout *layout = plant->layout;
+    phrase_add(out, "%s", observation->trouble);
+    for (uint32_t i = 0; i < layout_controller_count(layout) && out->length == 0; i++) {
+        const uint16_t alarms = plant_alarms(plant, i);
+        if (alarms != 0) {
+            phrase_add(out, "after a restart %s still has the alarm ", layout_name(layout, i));
+            narrate_value(out, layout, wire_of_common(layout, i, COMMON_ALARMS), alarms);
+        } else if (layout_is_crossing(layout, i) &&
+                   plant_value(plant, i, CROSSING_BARRIER) != SENSED_UP) {
+            phrase_add(out, "after a restart the barriers of %s are not up",
+                       layout_name(layout, i));
+        }
+    }
+    if (out->length == 0 && plant_is_safe_state(plant)) {
+        phrase_add(out, "after a restart the line is still in its safe state");
+    }
+    for (uint32_t i = 0; i < observation->finding_count && out->length == 0; i++) {
+        const Finding *finding = &observation->findings[i].finding;
+        if (monitor_persists(&session->engine->monitor, finding)) {
+            phrase_add(out, "a signal is wrong on the empty line: ");
+            narrate_finding(out, layout, &session->engine->experiment->rulebook, finding);
+        }
+    }
+}
+
+bool bench_runner_is_healthy(const BenchRunner *self, char why[REASON_BYTES]) {
+    Phrase phrase = phrase_in(why, REASON_BYTES);
+    Scenario scenario = {0};
+    Diagnostic diagnostic;
+    if (!load_empty_line(self, &scenario, &diagnostic)) {
+        phrase_add(&phrase, "%s", diagnostic.text);
+        return false;
+    }
+    Observation observation = {0};
+    Session *session =
+        run_session(self, &scenario, NULL, (const uint32_t[]){NO_INDEX, NO_INDEX}, &observation);
+    find_ill_health(&phrase, session, &observation);
+    session_destroy(session);
+    observation_release(&observation);
+    scenario_release(&scenario);
+    return phrase.length == 0;
+}
+
+double bench_runner_cost_s(const BenchRunner *self, int64_t length_us) {
+    if (self->speed == 0) {
+        return 0;
+    }
+    /* Before a run ends, a station is given longer than a block to act by itself. */
+    const Layout *layout = &self->plan->scenario->experiment.layout;
+    const bool has_station =
+        bench_device_of(self->bench, layout_station(layout, SIDE_FIRST)) != NO_INDEX ||
+        bench_device_of(self->bench, layout_station(layout, SIDE_SECOND)) != NO_INDEX;
+    const int64_t settle_us =
+        self->bench->timing.settle_us + (has_station ? RESTART_SPAN : 1) * layout->supervision_us;
+    return seconds_of(check_length_us(self) + length_us) / self->speed + seconds_of(settle_us);
+}
