@@ -57,6 +57,7 @@ function(railhil_library name)
   list(FILTER sources EXCLUDE REGEX "/main\\.c$")
   add_library(${name} STATIC ${sources})
   target_link_libraries(${name} PUBLIC ${ARGN})
+  set_property(GLOBAL APPEND PROPERTY RAILHIL_LIBRARIES ${name})
 endfunction()
 
 # Compiles text files into a target, each as an array named after it: page.css is PAGE_CSS.

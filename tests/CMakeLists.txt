@@ -25,11 +25,18 @@ railhil_tests(sim/dcca dcca trial)
 target_sources(test_sim_dcca PRIVATE sim/engine/generate.c)
 railhil_tests(sim/fmea fmea trial)
 target_sources(test_sim_fmea PRIVATE sim/engine/generate.c)
+railhil_tests(sim/results fmea estimate csp_study csp_conform trial)
 railhil_tests(sim/derive scenario)
 railhil_tests(sim/session session benchfile trial)
 target_sources(test_sim_session PRIVATE sim/engine/generate.c)
 railhil_tests(sim/display display session)
 railhil_tests(viz viz viz_sdl scenario)
+
+get_property(libraries GLOBAL PROPERTY RAILHIL_LIBRARIES)
+list(REMOVE_ITEM libraries cli)
+list(TRANSFORM libraries REPLACE "(.+)" "$<TARGET_FILE:\\1>")
+add_test(NAME quiet_libraries COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/quiet_libraries.sh ${CMAKE_NM}
+                                      $<TARGET_FILE:cli> ${libraries})
 
 add_subdirectory(fuzz)
 add_subdirectory(toy_controller)
