@@ -99,6 +99,7 @@ uint16_t train_number(uint32_t body);
 /* Returns its slot, or NO_INDEX if the plant jammed. NEVER holds it back. */
 uint32_t in_flight_post(Plant *plant, InFlight in_flight, int64_t after_us);
 InFlight in_flight_take(Plant *plant, uint32_t index);
+void in_flight_write(const Plant *plant, uint32_t index, StateWriter *out);
 
 /* ---- detector.c */
 

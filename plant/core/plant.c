@@ -8,40 +8,82 @@
 /* Scans of each controller, on average, after which one instant is taken to be an oscillation. */
 #define SCAN_ROUNDS 1000
 
-void plant_carve(Plant *self, const Layout *layout, PlantHost host, Arena *state, Arena *scratch) {
+static void write_memories(const StateArray *array, StateWriter *out) {
+    const Plant *plant = array->owner;
+    const int64_t now_us = out->view.now_us;
+    void *copy = state_write_aligned_room(out, array->count);
+    memcpy(copy, array->items, array->count);
+    const bool relative = controllers_make_times_relative(plant->layout, copy, now_us);
+    state_write_number(out, relative ? NEVER : now_us);
+}
+
+static int64_t next_silent_deadline_us(const StateArray *array, const StateView *view) {
+    const Plant *plant = array->owner;
+    return controllers_silent_deadline_us(plant->layout, array->items, view->now_us);
+}
+
+// clang-format off
+static const StateType LINE_STATE_TYPE = {
+  STATE_STRUCT(LineState,
+    STATE_FIELD(LineState, now_us, CONVERTED), /* by the encoder, as far as the time of day matters */
+    STATE_INNER(LineState, stations, STATION_STATE_TYPE),
+    STATE_FIELD(LineState, direction, EXACT),
+    STATE_FIELD(LineState, blocks_not_clear, EXACT),
+    STATE_FIELD(LineState, lowest_body, EXACT),
+    STATE_FIELD(LineState, highest_body, EXACT),
+    STATE_FIELD(LineState, trains_finished, EXACT),
+    STATE_FIELD(LineState, broken_rails, IGNORED), /* follows from which faults are present */
+    STATE_FIELD(LineState, jam, EXACT),
+    STATE_FIELD(LineState, jam_entity, HISTORY)),
+};
+static const StateType WIRE_STATE_TYPE = {STATE_SCALAR(uint16_t, EXACT)};
+static const StateType FORCED_STATE_TYPE = {STATE_SCALAR(bool, EXACT)};
+static const StateType MEMORIES_STATE_TYPE = {
+  STATE_SCALAR(char, CONVERTED),
+  .write = write_memories,
+  .next_deadline_us = next_silent_deadline_us,
+};
+// clang-format on
+
+void plant_carve(Plant *self, const Layout *layout, PlantHost host, StateArena *state,
+                 Arena *scratch) {
 
     *self = (Plant){.layout = layout, .host = host};
-    self->line = arena_take(state, 1, sizeof *self->line);
-    self->sources = arena_take(state, layout->wire_count, sizeof *self->sources);
-    self->values = arena_take(state, layout->wire_count, sizeof *self->values);
-    self->forced = arena_take(state, layout->wire_count, sizeof *self->forced);
-    self->memories = arena_take(state, layout->memories_size, 1);
-    self->blocks = arena_take(state, layout->block_count, sizeof *self->blocks);
-    self->signals = arena_take(state, 2 * ((size_t)layout->block_count + 1), sizeof *self->signals);
-    self->crossings = arena_take(state, layout->crossing_count, sizeof *self->crossings);
-    self->bodies = arena_take(state, layout->body_count, sizeof *self->bodies);
-    self->approaches = arena_take(state, (size_t)layout->train_count * layout->approach_window,
-                                  sizeof *self->approaches);
-    self->faults = arena_take(state, layout->fault_count, sizeof *self->faults);
-    self->taps = arena_take(state, layout->tap_count, sizeof *self->taps);
-    self->in_flight_slots =
-        arena_take(state, layout->in_flight_count, sizeof *self->in_flight_slots);
+    self->line = state_take(state, self, 1, sizeof *self->line, &LINE_STATE_TYPE);
+    self->sources =
+        state_take(state, self, layout->wire_count, sizeof *self->sources, &WIRE_STATE_TYPE);
+    self->values =
+        state_take(state, self, layout->wire_count, sizeof *self->values, &WIRE_STATE_TYPE);
+    self->forced =
+        state_take(state, self, layout->wire_count, sizeof *self->forced, &FORCED_STATE_TYPE);
+    self->memories = state_take(state, self, layout->memories_size, 1, &MEMORIES_STATE_TYPE);
+    self->blocks =
+        state_take(state, self, layout->block_count, sizeof *self->blocks, &BLOCK_STATE_TYPE);
+    self->signals = state_take(state, self, 2 * ((size_t)layout->block_count + 1),
+                               sizeof *self->signals, &SIGNAL_STATE_TYPE);
+    self->crossings = state_take(state, self, layout->crossing_count, sizeof *self->crossings,
+                                 &CROSSING_STATE_TYPE);
+    self->bodies =
+        state_take(state, self, layout->body_count, sizeof *self->bodies, &BODY_STATE_TYPE);
+    self->approaches =
+        state_take(state, self, (size_t)layout->train_count * layout->approach_window,
+                   sizeof *self->approaches, &APPROACH_STATE_TYPE);
+    self->faults =
+        state_take(state, self, layout->fault_count, sizeof *self->faults, &FAULT_STATE_TYPE);
+    self->taps = state_take(state, self, layout->tap_count, sizeof *self->taps, &TAP_STATE_TYPE);
+    self->in_flight_slots = state_take(state, self, layout->in_flight_count,
+                                       sizeof *self->in_flight_slots, &IN_FLIGHT_STATE_TYPE);
     self->scans = worklist_carve(scratch, layout_controller_count(layout));
     self->drivers = worklist_carve(scratch, layout->body_count);
     self->scan_outputs = arena_take(scratch, layout->most_slots, sizeof *self->scan_outputs);
 }
 
-uint32_t plant_timer_count(const Layout *layout, PlantTimer kind) {
-    const uint32_t counts[PLANT_TIMER_KINDS] = {[TIMER_EFFECT] = layout->fault_count,
-                                                [TIMER_BARRIER] = layout->crossing_count,
-                                                [TIMER_OFFICE] = layout->crossing_count,
-                                                [TIMER_ATTENDANT] = layout->crossing_count,
-                                                [TIMER_IN_FLIGHT] = layout->in_flight_count,
-                                                [TIMER_SCAN] = layout_controller_count(layout),
-                                                [TIMER_BODY] = layout->body_count,
-                                                [TIMER_COLLISION] = layout->body_count,
-                                                [TIMER_DISPATCHER] = 2};
-    return counts[kind];
+int64_t plant_dated_until_us(const Layout *layout) {
+    int64_t last_us = 0;
+    for (uint32_t i = 0; i < layout->train_count; i++) {
+        last_us = later_of(last_us, layout->trains[i].depart_us);
+    }
+    return last_us;
 }
 
 static void start_wires(Plant *self) {
@@ -60,7 +102,7 @@ static void start_wires(Plant *self) {
     }
     for (uint32_t i = 0; i < 2 * (layout->block_count + 1); i++) {
         const uint16_t lamp = self->values[plant_signal_wire(layout, (Side)(i % 2), i / 2)];
-        self->signals[i] = (SignalState){aspect_permits(lamp) ? NEVER : 0, NO_INDEX};
+        self->signals[i] = (SignalState){aspect_permits(lamp) ? NEVER : 0, NO_INDEX, 0};
     }
 }
 
@@ -92,38 +134,6 @@ void plant_start(Plant *self) {
 void plant_advance(Plant *self, int64_t now_us) {
     assert(now_us >= self->line->now_us);
     self->line->now_us = now_us;
-}
-
-static void in_flight_due(Plant *self, uint32_t index) {
-    const InFlight in_flight = in_flight_take(self, index);
-    if (in_flight.kind == IN_FLIGHT_WIRE) {
-        effect_delayed_value_due(self, in_flight);
-    } else {
-        radio_in_flight_due(self, in_flight);
-    }
-}
-
-static void effect_due(Plant *self, uint32_t fault) {
-    self->layout->faults[fault].mode->expired(self, fault);
-}
-
-static void scan_due(Plant *self, uint32_t controller) {
-    worklist_add(&self->scans, controller);
-}
-
-static void dispatcher_due(Plant *self, uint32_t index) {
-    (void)index;
-    dispatcher_review(self);
-}
-
-void plant_fire(Plant *self, PlantTimer kind, uint32_t index) {
-    static void (*const HANDLERS[PLANT_TIMER_KINDS])(Plant *, uint32_t) = {
-        [TIMER_EFFECT] = effect_due,        [TIMER_BARRIER] = barrier_arrives,
-        [TIMER_OFFICE] = office_repairs,    [TIMER_ATTENDANT] = plant_send_attendant,
-        [TIMER_IN_FLIGHT] = in_flight_due,  [TIMER_SCAN] = scan_due,
-        [TIMER_BODY] = body_timer,          [TIMER_COLLISION] = collision_happens,
-        [TIMER_DISPATCHER] = dispatcher_due};
-    HANDLERS[kind](self, index);
 }
 
 static void scan(Plant *self, uint32_t controller) {

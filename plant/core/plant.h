@@ -23,6 +23,19 @@ typedef enum {
 } PlantTimer;
 
 typedef struct {
+    uint32_t (*count)(const Layout *layout); /* how many of the kind there are */
+    void (*fire)(Plant *plant, uint32_t index);
+
+    /* A search compares pending timers by their numbers and by how far off they are, unless: */
+    /* The number does not matter, but what this writes does. */
+    void (*write_subject)(const Plant *plant, uint32_t index, StateWriter *out);
+    /* While a train moves, one that is beyond StateView.far_us counts only as pending. */
+    bool far_off_is_alike;
+} PlantTimerSpec;
+
+extern const PlantTimerSpec PLANT_TIMERS[PLANT_TIMER_KINDS];
+
+typedef struct {
     void *context;
     /* Sets a timer, replacing its earlier setting. NEVER cancels it. */
     void (*arm)(void *context, PlantTimer kind, uint32_t index, int64_t at_us);
@@ -57,9 +70,11 @@ struct Plant {
 };
 
 /* Takes the plant's arrays from two zeroed arenas. Only `state` need be saved in a snapshot. */
-void plant_carve(Plant *self, const Layout *layout, PlantHost host, Arena *state, Arena *scratch);
+void plant_carve(Plant *self, const Layout *layout, PlantHost host, StateArena *state,
+                 Arena *scratch);
 
-uint32_t plant_timer_count(const Layout *layout, PlantTimer kind);
+/* Until when the layout names times of day that are not yet in any timer: its last departure. */
+int64_t plant_dated_until_us(const Layout *layout);
 
 /* Powers up at time zero. */
 void plant_start(Plant *self);
@@ -67,7 +82,9 @@ void plant_start(Plant *self);
 /* Moves the clock forward; no timer may be passed over. */
 void plant_advance(Plant *self, int64_t now_us);
 
-void plant_fire(Plant *self, PlantTimer kind, uint32_t index);
+static inline void plant_fire(Plant *self, PlantTimer kind, uint32_t index) {
+    PLANT_TIMERS[kind].fire(self, index);
+}
 
 /* Runs controllers until their outputs are steady, then lets the drivers act on what they see. */
 void plant_settle(Plant *self);

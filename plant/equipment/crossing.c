@@ -188,3 +188,33 @@ void crossing_vacated_by(Plant *plant, uint32_t crossing, uint32_t body) {
         bodies_review_all(plant);
     }
 }
+
+/* ---- For a search */
+
+static void write_crossings(const StateArray *array, StateWriter *out) {
+    const CrossingState *crossings = array->items;
+    for (const CrossingState *each = crossings; each < crossings + array->count; each++) {
+        if (each->barrier == BARRIER_LOWERING || each->barrier == BARRIER_RAISING) {
+            state_write_age(out, each->barrier_since_us, NEVER);
+        }
+    }
+}
+
+// clang-format off
+const StateType CROSSING_STATE_TYPE = {
+  STATE_STRUCT(CrossingState,
+    STATE_INNER(CrossingState, messages, MAILBOX_STATE_TYPE),
+    STATE_FIELD(CrossingState, bodies, EXACT),
+    STATE_FIELD(CrossingState, barrier_since_us, CONVERTED),
+    STATE_FIELD(CrossingState, lowered, EXACT),
+    STATE_FIELD(CrossingState, barrier, EXACT),
+    STATE_FIELD(CrossingState, hand_train, EXACT),
+    STATE_FIELD(CrossingState, closing, EXACT),
+    STATE_FIELD(CrossingState, attendant_called, EXACT),
+    STATE_FIELD(CrossingState, attendant_ready, EXACT),
+    STATE_FIELD(CrossingState, office_called, EXACT),
+    STATE_FIELD(CrossingState, office_on_the_way, EXACT),
+    STATE_FIELD(CrossingState, spare, EXACT)),
+  .write = write_crossings,
+};
+// clang-format on

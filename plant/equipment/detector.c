@@ -32,3 +32,16 @@ void plant_unsure_spell(Plant *self, uint32_t block, bool starts) {
     emit(self, EVENT_UNSURE_SPELL, block, NO_INDEX, starts);
     detector_refresh(self, block);
 }
+
+/* ---- For a search */
+
+// clang-format off
+const StateType BLOCK_STATE_TYPE = {
+  STATE_STRUCT(BlockState,
+    STATE_FIELD(BlockState, bodies, EXACT),
+    STATE_FIELD(BlockState, axles, EXACT),
+    STATE_FIELD(BlockState, unsure_spells, EXACT),
+    STATE_FIELD(BlockState, count_lost, EXACT),
+    STATE_FIELD(BlockState, spare, EXACT)),
+};
+// clang-format on

@@ -126,3 +126,27 @@ void dispatcher_review(Plant *plant) {
         }
     }
 }
+
+/* ---- For a search */
+
+/* Of the times of the two stations' commands, only which came later matters. */
+static void write_stations(const StateArray *array, StateWriter *out) {
+    const StationState *stations = array->items;
+    const StationState *first = &stations[SIDE_FIRST];
+    const StationState *second = &stations[SIDE_SECOND];
+    const bool both_asked = first->asked != COMMAND_NOTHING && second->asked != COMMAND_NOTHING;
+    state_write_flag(out, both_asked && first->asked_us < second->asked_us);
+    state_write_flag(out, both_asked && first->asked_us > second->asked_us);
+}
+
+// clang-format off
+const StateType STATION_STATE_TYPE = {
+  STATE_STRUCT(StationState,
+    STATE_INNER(StationState, commands, MAILBOX_STATE_TYPE),
+    STATE_FIELD(StationState, queue_head, EXACT),
+    STATE_FIELD(StationState, asked, EXACT),
+    STATE_FIELD(StationState, spare, EXACT),
+    STATE_FIELD(StationState, asked_us, CONVERTED)),
+  .write = write_stations,
+};
+// clang-format on

@@ -9,21 +9,22 @@ const char *const SETTING_NAMES[] = {"from",   "to",     "value",  "point", "fac
 const char *const LAMP_NAMES[] = {"proceed", "red", "green", "orange", NULL};
 
 const PartSpec PARTS[PART_COUNT] = {
-    [PART_DETECTOR] = {OWNER_BLOCK, "detector", "BLOCK.detector"},
-    [PART_SIGNAL] = {OWNER_BLOCK, "signal", "BLOCK.signal"},
-    [PART_BLOCK_CONTROLLER] = {OWNER_BLOCK, "controller", "BLOCK.controller"},
-    [PART_TRACK] = {OWNER_BLOCK, "track", "BLOCK.track"},
-    [PART_LINK] = {OWNER_BLOCK, "link", "BLOCK.link"},
-    [PART_BARRIER] = {OWNER_CROSSING, "barrier", "CROSSING.barrier"},
-    [PART_CROSSING_CONTROLLER] = {OWNER_CROSSING, "controller", "CROSSING.controller"},
-    [PART_SENSOR] = {OWNER_CROSSING, "sensor", "CROSSING.sensor"},
-    [PART_RADIO] = {OWNER_CROSSING, "radio", "CROSSING.radio"},
-    [PART_BRAKE] = {OWNER_TRAIN, "brake", "TRAIN.brake"},
-    [PART_ODOMETER] = {OWNER_TRAIN, "odometer", "TRAIN.odometer"},
-    [PART_COUPLING] = {OWNER_TRAIN, "coupling", "TRAIN.coupling"},
-    [PART_STATION] = {OWNER_STATION, NULL, "STATION"},
-    [PART_BUS] = {OWNER_CONTROLLER, "bus", "CONTROLLER.bus"},
-    [PART_POINT] = {OWNER_CONTROLLER, NULL, "CONTROLLER.POINT"},
+    [PART_DETECTOR] = {OWNER_BLOCK, "detector", .pattern = "BLOCK.detector"},
+    [PART_SIGNAL] = {OWNER_BLOCK, "signal", .pattern = "BLOCK.signal"},
+    [PART_BLOCK_CONTROLLER] = {OWNER_BLOCK, "controller", .pattern = "BLOCK.controller"},
+    [PART_TRACK] = {OWNER_BLOCK, "track", .pattern = "BLOCK.track"},
+    [PART_LINK] = {OWNER_BLOCK, "link", .pattern = "BLOCK.link"},
+    [PART_BARRIER] = {OWNER_CROSSING, "barrier", .pattern = "CROSSING.barrier",
+                      .repaired_by_office = true},
+    [PART_CROSSING_CONTROLLER] = {OWNER_CROSSING, "controller", .pattern = "CROSSING.controller"},
+    [PART_SENSOR] = {OWNER_CROSSING, "sensor", .pattern = "CROSSING.sensor"},
+    [PART_RADIO] = {OWNER_CROSSING, "radio", .pattern = "CROSSING.radio"},
+    [PART_BRAKE] = {OWNER_TRAIN, "brake", .pattern = "TRAIN.brake"},
+    [PART_ODOMETER] = {OWNER_TRAIN, "odometer", .pattern = "TRAIN.odometer"},
+    [PART_COUPLING] = {OWNER_TRAIN, "coupling", .pattern = "TRAIN.coupling"},
+    [PART_STATION] = {OWNER_STATION, NULL, .pattern = "STATION"},
+    [PART_BUS] = {OWNER_CONTROLLER, "bus", .pattern = "CONTROLLER.bus"},
+    [PART_POINT] = {OWNER_CONTROLLER, NULL, .pattern = "CONTROLLER.POINT"},
 };
 
 #define TAKES(name) (1U << SETTING_##name)
@@ -39,162 +40,151 @@ const PartSpec PARTS[PART_COUNT] = {
 #define FALLS_SILENT .filter = filter_silence, .changed = start_watchdog, .expired = flip
 #define DELAYS .settings = TAKES(DELAY), .filter = filter_delay, .changed = drop_delayed_values
 
+/* What the rows promise a search. One that ACTS does something as it comes or goes; one that HOLDS
+ * has a filter that remembers a value; one that ADDS_UP can cancel another fault of its owner. */
+#define ACTS_AND_HOLDS .promises = PROMISE_READS_NO_HISTORY | PROMISE_HIDES_NO_OTHER
+#define ACTS ACTS_AND_HOLDS | PROMISE_IGNORES_HELD
+#define HOLDS ACTS_AND_HOLDS | PROMISE_ONLY_PRESENCE_COUNTS
+#define PLAIN HOLDS | PROMISE_IGNORES_HELD
+#define ADDS_UP                                                                                    \
+    .promises = PROMISE_READS_NO_HISTORY | PROMISE_IGNORES_HELD | PROMISE_ONLY_PRESENCE_COUNTS
+
 // clang-format off
 const FaultMode CATALOGUE[] = {
   {PART_DETECTOR, "false_clear", "says clear for occupied",
-   .published = "DV1", .slots = DETECTOR, READS(OCCUPIED, CLEAR)},
+   .published = "DV1", .slots = DETECTOR, READS(OCCUPIED, CLEAR), PLAIN},
   {PART_DETECTOR, "unsure_as_clear", "says clear when it cannot tell",
-   .published = "DV2", .slots = DETECTOR, READS(UNSURE, CLEAR)},
+   .published = "DV2", .slots = DETECTOR, READS(UNSURE, CLEAR), PLAIN},
   {PART_DETECTOR, "unsure_as_occupied", "says occupied when it cannot tell",
-   .published = "DV3", .slots = DETECTOR, READS(UNSURE, OCCUPIED)},
+   .published = "DV3", .slots = DETECTOR, READS(UNSURE, OCCUPIED), PLAIN},
   {PART_DETECTOR, "false_occupied", "says occupied for clear",
-   .published = "DV4", .slots = DETECTOR, READS(CLEAR, OCCUPIED)},
+   .published = "DV4", .slots = DETECTOR, READS(CLEAR, OCCUPIED), PLAIN},
   {PART_DETECTOR, "out_of_range", "sends a value that is no reading (3)",
-   .published = "LV1", .settings = TAKES(VALUE), .slots = DETECTOR, .filter = filter_constant, .preset.to = 3},
+   .published = "LV1", .settings = TAKES(VALUE), .slots = DETECTOR, .filter = filter_constant, .preset.to = 3, PLAIN},
   {PART_DETECTOR, "miscount", "has axles left over (1) each time a train leaves; negative: too few",
-   .settings = TAKES(AXLES), .effect = FAULT_EFFECT_MISCOUNT},
+   .settings = TAKES(AXLES), .effect = FAULT_EFFECT_MISCOUNT, PLAIN},
   {PART_DETECTOR, "link_break", "falls silent, but keeps counting",
-   .slots = SLOTS(BLOCK_DETECTOR, BLOCK_DETECTOR_ALIVE), .filter = filter_zero},
+   .slots = SLOTS(BLOCK_DETECTOR, BLOCK_DETECTOR_ALIVE), .filter = filter_zero, PLAIN},
   {PART_DETECTOR, "power_loss", "falls silent, and afterwards cannot tell until it is reset",
-   .slots = SLOTS(BLOCK_DETECTOR, BLOCK_DETECTOR_ALIVE), .filter = filter_zero, .changed = lose_count},
+   .slots = SLOTS(BLOCK_DETECTOR, BLOCK_DETECTOR_ALIVE), .filter = filter_zero, .changed = lose_count, ACTS},
 
   {PART_SIGNAL, "wrong_aspect", "shows one aspect for another",
-   .published = "SV1, SV2", .settings = TAKES(FROM) | TAKES(TO) | TAKES(FACING), .slots = LAMPS, .filter = filter_substitute},
+   .published = "SV1, SV2", .settings = TAKES(FROM) | TAKES(TO) | TAKES(FACING), .slots = LAMPS, .filter = filter_substitute, PLAIN},
   {PART_SIGNAL, "red_lamp_out", "is dark for S1",
-   .settings = TAKES(FACING), .slots = LAMPS, .filter = filter_substitute, .preset = {ASPECT_S1, ASPECT_S0}},
+   .settings = TAKES(FACING), .slots = LAMPS, .filter = filter_substitute, .preset = {ASPECT_S1, ASPECT_S0}, PLAIN},
   {PART_SIGNAL, "lamp_out", "is dark for the aspects that need a lamp (all proceed lamps)",
-   .settings = TAKES(LAMP) | TAKES(FACING), .slots = LAMPS, .filter = filter_lamp_out},
+   .settings = TAKES(LAMP) | TAKES(FACING), .slots = LAMPS, .filter = filter_lamp_out, PLAIN},
   {PART_SIGNAL, "stuck", "keeps the aspect it has",
-   .settings = TAKES(FACING), .slots = LAMPS, .filter = filter_freeze},
+   .settings = TAKES(FACING), .slots = LAMPS, .filter = filter_freeze, HOLDS},
   {PART_SIGNAL, "doubtful_image", "shows red with green whenever it is lit",
-   .settings = TAKES(FACING), .slots = LAMPS, .filter = filter_doubtful},
+   .settings = TAKES(FACING), .slots = LAMPS, .filter = filter_doubtful, PLAIN},
   {PART_SIGNAL, "link_break", "falls to red by itself, and reads back as dark",
-   .slots = SLOTS(BLOCK_LAMP_FORWARD, BLOCK_LAMP_REVERSE, BLOCK_SHOWN_ASPECT), .filter = filter_signal_cut_off},
+   .slots = SLOTS(BLOCK_LAMP_FORWARD, BLOCK_LAMP_REVERSE, BLOCK_SHOWN_ASPECT), .filter = filter_signal_cut_off, PLAIN},
   {PART_SIGNAL, "power_loss", "is dark",
-   .settings = TAKES(FACING), .slots = LAMPS, .filter = filter_zero},
+   .settings = TAKES(FACING), .slots = LAMPS, .filter = filter_zero, PLAIN},
 
   {PART_BLOCK_CONTROLLER, "wrong_rule", "commands and reports one aspect for another, and does not notice",
    .published = "LV2", .settings = TAKES(FROM) | TAKES(TO), .filter = filter_wrong_rule,
-   .slots = SLOTS(BLOCK_ASPECT_FORWARD, BLOCK_ASPECT_REVERSE, BLOCK_REPORT, BLOCK_SHOWN_ASPECT)},
+   .slots = SLOTS(BLOCK_ASPECT_FORWARD, BLOCK_ASPECT_REVERSE, BLOCK_REPORT, BLOCK_SHOWN_ASPECT), PLAIN},
   {PART_BLOCK_CONTROLLER, "halt", "outputs freeze, then its watchdog drops them; the neighbour hears nothing",
-   .taps = TAPS_OUTPUTS | TAPS_ALIVE, FALLS_SILENT},
+   .taps = TAPS_OUTPUTS | TAPS_ALIVE, FALLS_SILENT, ACTS_AND_HOLDS},
   {PART_BLOCK_CONTROLLER, "self_test_fails", "fails its self-test",
-   .slots = SLOTS(BLOCK_SELF_TEST_OK), .filter = filter_zero},
+   .slots = SLOTS(BLOCK_SELF_TEST_OK), .filter = filter_zero, PLAIN},
   {PART_BLOCK_CONTROLLER, "cabinet_open", "its cabinet is opened",
-   .slots = SLOTS(BLOCK_CABINET_CLOSED), .filter = filter_zero},
+   .slots = SLOTS(BLOCK_CABINET_CLOSED), .filter = filter_zero, PLAIN},
   {PART_BLOCK_CONTROLLER, "cabinet_fire", "its cabinet's fire detector trips",
-   .slots = SLOTS(BLOCK_CABINET_COOL), .filter = filter_zero},
+   .slots = SLOTS(BLOCK_CABINET_COOL), .filter = filter_zero, PLAIN},
 
   {PART_TRACK, "broken_rail", "derails what runs over a position in the block (the middle); axle counters do not notice",
-   .settings = TAKES(POSITION), .effect = FAULT_EFFECT_BROKEN_RAIL, .changed = review_rail},
+   .settings = TAKES(POSITION), .effect = FAULT_EFFECT_BROKEN_RAIL, .changed = review_rail, PLAIN},
 
   {PART_LINK, "loss", "reports are lost; the last one stands until the neighbour notices",
-   .slots = SLOTS(BLOCK_LINK, BLOCK_LINK_ALIVE), FALLS_SILENT},
+   .slots = SLOTS(BLOCK_LINK, BLOCK_LINK_ALIVE), FALLS_SILENT, ACTS_AND_HOLDS},
   {PART_LINK, "delay", "reports arrive late (10 s)",
-   .slots = LINK, DELAYS},
+   .slots = LINK, DELAYS, HOLDS},
   {PART_LINK, "repetition", "an old report is repeated in place of new ones",
-   .slots = LINK, .filter = filter_freeze},
+   .slots = LINK, .filter = filter_freeze, HOLDS},
   {PART_LINK, "insertion", "a report that was never sent (S2) stands until the next true one",
-   .settings = TAKES(VALUE), .slots = LINK, .filter = filter_insert, .changed = insert_value, .preset.to = ASPECT_S2},
+   .settings = TAKES(VALUE), .slots = LINK, .filter = filter_insert, .changed = insert_value, .preset.to = ASPECT_S2, ACTS_AND_HOLDS},
   {PART_LINK, "resequencing", "each report arrives before the one it replaces",
-   .slots = LINK, .filter = filter_resequence},
+   .slots = LINK, .filter = filter_resequence, HOLDS},
   {PART_LINK, "corruption", "reports arrive with the bits of a value (3) flipped",
-   .settings = TAKES(VALUE), .slots = LINK, .filter = filter_corrupt, .preset.to = 3},
+   .settings = TAKES(VALUE), .slots = LINK, .filter = filter_corrupt, .preset.to = 3, PLAIN},
   {PART_LINK, "masquerade", "another sender's report (S2) is taken for this block's",
-   .settings = TAKES(VALUE), .slots = LINK, .filter = filter_constant, .preset.to = ASPECT_S2},
+   .settings = TAKES(VALUE), .slots = LINK, .filter = filter_constant, .preset.to = ASPECT_S2, PLAIN},
 
   {PART_BARRIER, "fails_close", "ignores the command to close",
-   .published = "Fails_Close", .effect = FAULT_EFFECT_FAILS_CLOSE, .changed = review_barrier},
+   .published = "Fails_Close", .effect = FAULT_EFFECT_FAILS_CLOSE, .changed = review_barrier, PLAIN},
   {PART_BARRIER, "unasked_open", "opens although it is told to be closed",
-   .published = "Unasked_Open", .effect = FAULT_EFFECT_UNASKED_OPEN, .changed = review_barrier},
+   .published = "Unasked_Open", .effect = FAULT_EFFECT_UNASKED_OPEN, .changed = review_barrier, PLAIN},
   {PART_BARRIER, "stuck", "stops as soon as it is moving",
-   .published = "Fails_Stuck", .effect = FAULT_EFFECT_BARRIER_STUCK, .changed = review_barrier},
+   .published = "Fails_Stuck", .effect = FAULT_EFFECT_BARRIER_STUCK, .changed = review_barrier, PLAIN},
   {PART_BARRIER, "sensor_false_down", "its sensor says down wherever it is",
-   .slots = SLOTS(CROSSING_BARRIER), .filter = filter_constant, .preset.to = SENSED_DOWN},
+   .slots = SLOTS(CROSSING_BARRIER), .filter = filter_constant, .preset.to = SENSED_DOWN, PLAIN},
 
   {PART_CROSSING_CONTROLLER, "faulty_secured", "releases every train that asks, whatever its state",
-   .published = "Faulty_Secured", .effect = FAULT_EFFECT_FAULTY_SECURED},
+   .published = "Faulty_Secured", .effect = FAULT_EFFECT_FAULTY_SECURED, PLAIN},
   {PART_CROSSING_CONTROLLER, "halt", "answers nothing; outputs freeze, then its watchdog drops them, which closes the road",
-   .taps = TAPS_OUTPUTS, FALLS_SILENT},
+   .taps = TAPS_OUTPUTS, FALLS_SILENT, ACTS_AND_HOLDS},
 
   {PART_SENSOR, "false_passage", "reports a passage at once, and whenever the barriers come down",
-   .effect = FAULT_EFFECT_FALSE_PASSAGE, .changed = report_false_passage},
+   .effect = FAULT_EFFECT_FALSE_PASSAGE, .changed = report_false_passage, ACTS},
   {PART_SENSOR, "missed_passage", "reports no passage",
-   .effect = FAULT_EFFECT_MISSED_PASSAGE},
+   .effect = FAULT_EFFECT_MISSED_PASSAGE, PLAIN},
 
   {PART_RADIO, "loss", "messages are lost, both ways",
-   .published = "Fails_Radio", .effect = FAULT_EFFECT_LOSS},
+   .published = "Fails_Radio", .effect = FAULT_EFFECT_LOSS, PLAIN},
   {PART_RADIO, "delay", "messages arrive late (10 s)",
-   .settings = TAKES(DELAY), .effect = FAULT_EFFECT_DELAY},
+   .settings = TAKES(DELAY), .effect = FAULT_EFFECT_DELAY, PLAIN},
   {PART_RADIO, "repetition", "each message arrives again after a delay (10 s)",
-   .settings = TAKES(DELAY), .effect = FAULT_EFFECT_REPETITION},
+   .settings = TAKES(DELAY), .effect = FAULT_EFFECT_REPETITION, PLAIN},
   {PART_RADIO, "insertion", "'secure' arrives from a train that does not exist",
-   .changed = radio_insertion_changed},
+   .changed = radio_insertion_changed, ACTS},
   {PART_RADIO, "resequencing", "a message is held back until the next has overtaken it",
-   .effect = FAULT_EFFECT_RESEQUENCING, .changed = radio_resequencing_changed},
+   .effect = FAULT_EFFECT_RESEQUENCING, .changed = radio_resequencing_changed, PLAIN},
   {PART_RADIO, "corruption", "'secure' and status requests are read as each other; releases lose their address",
-   .effect = FAULT_EFFECT_CORRUPTION},
+   .effect = FAULT_EFFECT_CORRUPTION, PLAIN},
   {PART_RADIO, "masquerade", "someone else answers each status request with a release",
-   .effect = FAULT_EFFECT_MASQUERADE},
+   .effect = FAULT_EFFECT_MASQUERADE, PLAIN},
 
   {PART_BRAKE, "fails", "the train coasts when it should brake",
-   .published = "Fails_Brake", .effect = FAULT_EFFECT_BRAKE_FAILS, .changed = review_train},
+   .published = "Fails_Brake", .effect = FAULT_EFFECT_BRAKE_FAILS, .changed = review_train, PLAIN},
   {PART_ODOMETER, "position_offset", "adds an offset (-100 m) to the position used for crossings",
-   .settings = TAKES(OFFSET), .effect = FAULT_EFFECT_POSITION_OFFSET, .changed = review_train},
+   .settings = TAKES(OFFSET), .effect = FAULT_EFFECT_POSITION_OFFSET, .changed = review_train, ADDS_UP},
   {PART_ODOMETER, "speed_offset", "adds an offset (-5 m/s) to the speed used for crossings and speed limits",
-   .settings = TAKES(OFFSET), .effect = FAULT_EFFECT_SPEED_OFFSET, .changed = review_train},
+   .settings = TAKES(OFFSET), .effect = FAULT_EFFECT_SPEED_OFFSET, .changed = review_train, ADDS_UP},
   {PART_COUPLING, "parts", "once the train is wholly on the line, it leaves a length of wagons (half) behind",
-   .settings = TAKES(LENGTH), .effect = FAULT_EFFECT_PARTS, .changed = review_train},
+   .settings = TAKES(LENGTH), .effect = FAULT_EFFECT_PARTS, .changed = review_train, PLAIN},
 
   {PART_STATION, "wrong_command", "a command that the station refuses takes effect all the same",
-   .effect = FAULT_EFFECT_WRONG_COMMAND},
+   .effect = FAULT_EFFECT_WRONG_COMMAND, PLAIN},
 
   {PART_BUS, "outage", "no value gets through, as with loss; on a bench the device's traffic really stops",
-   .taps = TAPS_INPUTS | TAPS_OUTPUTS | TAPS_ALIVE, .effect = FAULT_EFFECT_OUTAGE, FALLS_SILENT},
+   .taps = TAPS_INPUTS | TAPS_OUTPUTS | TAPS_ALIVE, .effect = FAULT_EFFECT_OUTAGE, FALLS_SILENT, ACTS_AND_HOLDS},
   {PART_BUS, "loss", "no value gets through; outputs freeze, then a watchdog drops them",
-   .taps = TAPS_INPUTS | TAPS_OUTPUTS | TAPS_ALIVE, FALLS_SILENT},
+   .taps = TAPS_INPUTS | TAPS_OUTPUTS | TAPS_ALIVE, FALLS_SILENT, ACTS_AND_HOLDS},
   {PART_BUS, "delay", "all values arrive late (10 s), both ways",
-   .taps = TAPS_INPUTS | TAPS_OUTPUTS, DELAYS},
+   .taps = TAPS_INPUTS | TAPS_OUTPUTS, DELAYS, HOLDS},
   {PART_BUS, "repetition", "old values are repeated in place of new ones, so no watchdog notices",
-   .taps = TAPS_INPUTS | TAPS_OUTPUTS, .filter = filter_freeze},
+   .taps = TAPS_INPUTS | TAPS_OUTPUTS, .filter = filter_freeze, HOLDS},
   {PART_BUS, "insertion", "a value (its idle one) on a point (the first input) stands until the next true one",
-   .settings = TAKES(POINT) | TAKES(VALUE), .filter = filter_insert, .changed = insert_value},
+   .settings = TAKES(POINT) | TAKES(VALUE), .filter = filter_insert, .changed = insert_value, ACTS_AND_HOLDS},
   {PART_BUS, "resequencing", "each value arrives before the one it replaces",
-   .taps = TAPS_INPUTS | TAPS_OUTPUTS, .filter = filter_resequence},
+   .taps = TAPS_INPUTS | TAPS_OUTPUTS, .filter = filter_resequence, HOLDS},
   {PART_BUS, "corruption", "a point (the first input) arrives with the bits of a value (3) flipped",
-   .settings = TAKES(POINT) | TAKES(VALUE), .filter = filter_corrupt, .preset.to = 3},
+   .settings = TAKES(POINT) | TAKES(VALUE), .filter = filter_corrupt, .preset.to = 3, PLAIN},
   {PART_BUS, "masquerade", "another sender's value (its idle one) is taken for a point (the first input)",
-   .settings = TAKES(POINT) | TAKES(VALUE), .filter = filter_constant},
+   .settings = TAKES(POINT) | TAKES(VALUE), .filter = filter_constant, PLAIN},
 
   {PART_POINT, "stuck_at", "carries one value (0)",
-   .settings = TAKES(VALUE), .filter = filter_constant},
+   .settings = TAKES(VALUE), .filter = filter_constant, PLAIN},
   {PART_POINT, "inverted", "carries the opposite: clear for occupied, S2 for stop, 0 for 1",
-   .filter = filter_invert},
+   .filter = filter_invert, PLAIN},
   {PART_POINT, "delayed", "changes arrive late (10 s)",
-   DELAYS},
+   DELAYS, HOLDS},
   {PART_POINT, "chatter", "bounces between its value and the opposite, once each period (200 ms)",
-   .settings = TAKES(PERIOD), .filter = filter_chatter, .changed = start_chatter, .expired = flip_again},
+   .settings = TAKES(PERIOD), .filter = filter_chatter, .changed = start_chatter, .expired = flip_again, ACTS},
 };
 // clang-format on
 
 const uint32_t CATALOGUE_SIZE = COUNT_OF(CATALOGUE);
-
-bool fault_mode_reads_held(const FaultMode *self) {
-    Filter *const holding[] = {filter_freeze, filter_silence, filter_delay, filter_resequence,
-                               filter_insert};
-    bool found = false;
-    for (size_t i = 0; i < COUNT_OF(holding); i++) {
-        found = found || self->filter == holding[i];
-    }
-    return found;
-}
-
-bool fault_mode_acts_on_change(const FaultMode *self) {
-    Reaction *const reviews[] = {NULL,        review_barrier,      review_train,
-                                 review_rail, drop_delayed_values, radio_resequencing_changed};
-    bool found = false;
-    for (size_t i = 0; i < COUNT_OF(reviews); i++) {
-        found = found || self->changed == reviews[i];
-    }
-    return !found;
-}

@@ -87,3 +87,40 @@ bool plant_fault_end(Plant *self, uint32_t fault, bool repair) {
     }
     return true;
 }
+
+/* ---- For a search */
+
+static void write_charts(const StateArray *array, StateWriter *out) {
+    const Plant *plant = array->owner;
+    const FaultState *charts = array->items;
+    for (size_t fault = 0; fault < array->count; fault++) {
+        const FaultState *chart = &charts[fault];
+        const bool observed = out->view.observed[fault];
+        const bool flags[] = {chart->flipped, chart->held_in_flight != NO_INDEX,
+                              observed && chart->activated_us != NEVER};
+        state_write(out, flags, sizeof flags);
+        if (chart->held_in_flight != NO_INDEX) {
+            in_flight_write(plant, chart->held_in_flight, out);
+        }
+        if (observed && out->view.history) {
+            state_write(out, chart, sizeof *chart);
+        }
+    }
+}
+
+/* Which faults are present, and when they may end, the search compares for itself: a state with
+ * fewer can do all that one with more can. */
+// clang-format off
+const StateType FAULT_STATE_TYPE = {
+  STATE_STRUCT(FaultState,
+    STATE_FIELD(FaultState, since_us, IGNORED),
+    STATE_FIELD(FaultState, activated_us, CONVERTED),
+    STATE_FIELD(FaultState, occurrences, IGNORED),
+    STATE_FIELD(FaultState, held_in_flight, CONVERTED),
+    STATE_FIELD(FaultState, present, IGNORED),
+    STATE_FIELD(FaultState, activated_now, IGNORED),
+    STATE_FIELD(FaultState, flipped, CONVERTED),
+    STATE_FIELD(FaultState, spare, IGNORED)),
+  .write = write_charts,
+};
+// clang-format on

@@ -42,8 +42,9 @@ typedef enum {
 
 typedef struct {
     Owner owner;
-    const char *name;    /* what follows the dot in a target; NULL if nothing fixed does */
-    const char *pattern; /* for listings */
+    const char *name;        /* what follows the dot in a target; NULL if nothing fixed does */
+    const char *pattern;     /* for listings */
+    bool repaired_by_office; /* so an analysis does not choose when */
 } PartSpec;
 
 /* Modes that the mechanics ask about by name. Modes that only change wires need none. */
@@ -97,6 +98,19 @@ typedef enum {
     TAPS_ALIVE = 1 << 2,   /* those that are POINT_SAYS_ALIVE */
 } TapGroup;
 
+/* What a search may take for granted about a mode. Each is safe to leave out, at a cost in time. */
+typedef enum {
+    /* Its effect reads no state that is declared as history, and of its chart only `present` and
+     * `flipped`; see state_type.h. */
+    PROMISE_READS_NO_HISTORY = 1 << 0,
+    /* Its filter, if it has one, does not read TapState.held. */
+    PROMISE_IGNORES_HELD = 1 << 1,
+    /* Its coming and going do nothing of themselves, such as a pulse or the start of a timer. */
+    PROMISE_ONLY_PRESENCE_COUNTS = 1 << 2,
+    /* It hides or undoes no other fault, unless that has the same effect or taps the same wire. */
+    PROMISE_HIDES_NO_OTHER = 1 << 3,
+} ModePromise;
+
 typedef struct TappedWire TappedWire;
 
 typedef struct {
@@ -119,6 +133,7 @@ typedef struct {
     void (*changed)(Plant *plant, uint32_t fault);
     /* What happens when the fault's own timer runs out. */
     void (*expired)(Plant *plant, uint32_t fault);
+    uint32_t promises; /* bit set of ModePromise */
 } FaultMode;
 
 struct FaultSpec {
@@ -171,12 +186,9 @@ bool faults_share_wire(const Layout *layout, const FaultSpec *a, const FaultSpec
 /* Writes its target as a scenario would, such as "B2.detector". */
 void fault_target(const Layout *layout, const FaultSpec *self, char *text, size_t size);
 
-/* Whether its filter reads TapState.held. */
-bool fault_mode_reads_held(const FaultMode *self);
-
-/* Whether its coming or going does something of itself, such as a pulse. For other modes, all that
- * counts is whether the fault is present. */
-bool fault_mode_acts_on_change(const FaultMode *self);
+static inline bool fault_mode_promises(const FaultMode *self, ModePromise promise) {
+    return (self->promises & promise) != 0;
+}
 
 static inline bool fault_mode_takes(const FaultMode *self, Setting setting) {
     return ((self->settings >> setting) & 1U) != 0;

@@ -23,3 +23,21 @@ InFlight in_flight_take(Plant *plant, uint32_t index) {
     arm(plant, TIMER_IN_FLIGHT, index, NEVER);
     return in_flight;
 }
+
+/* ---- For a search */
+
+void in_flight_write(const Plant *plant, uint32_t index, StateWriter *out) {
+    state_write(out, &plant->in_flight_slots[index], sizeof(InFlight));
+}
+
+/* Which slot something has does not matter, so each is written with its timer, or with the fault
+ * that holds it back. */
+// clang-format off
+const StateType IN_FLIGHT_STATE_TYPE = {
+  STATE_STRUCT(InFlight,
+    STATE_FIELD(InFlight, kind, CONVERTED),
+    STATE_FIELD(InFlight, channel, CONVERTED),
+    STATE_FIELD(InFlight, body, CONVERTED),
+    STATE_FIELD(InFlight, value, CONVERTED)),
+};
+// clang-format on

@@ -45,3 +45,30 @@ bool inbox_take(Plant *plant, Inbox inbox, QueuedMessage *message) {
     mailbox->queued[mailbox->count] = (QueuedMessage){0};
     return true;
 }
+
+/* ---- For a search */
+
+static void write_mailboxes(const StateArray *array, StateWriter *out) {
+    const Mailbox *mailboxes = array->items;
+    for (size_t i = 0; i < array->count; i++) {
+        state_write_number(out, mailboxes[i].count);
+        state_write(out, mailboxes[i].queued, mailboxes[i].count * sizeof(QueuedMessage));
+    }
+}
+
+// clang-format off
+static const StateType QUEUED_MESSAGE_STATE_TYPE = {
+  STATE_STRUCT(QueuedMessage,
+    STATE_FIELD(QueuedMessage, body, CONVERTED),
+    STATE_FIELD(QueuedMessage, kind, CONVERTED)),
+};
+// clang-format on
+
+// clang-format off
+const StateType MAILBOX_STATE_TYPE = {
+  STATE_STRUCT(Mailbox,
+    STATE_INNER(Mailbox, queued, QUEUED_MESSAGE_STATE_TYPE),
+    STATE_FIELD(Mailbox, count, CONVERTED)),
+  .write = write_mailboxes,
+};
+// clang-format on

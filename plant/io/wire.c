@@ -159,3 +159,28 @@ void plant_force(Plant *self, uint32_t wire, bool forced, uint16_t value) {
         deliver(self, wire, value);
     }
 }
+
+/* ---- For a search */
+
+static void write_taps(const StateArray *array, StateWriter *out) {
+    const Layout *layout = ((const Plant *)array->owner)->layout;
+    const TapState *taps = array->items;
+    for (size_t tap = 0; tap < layout->first_tap[layout->fault_count]; tap++) {
+        TapState seen = taps[tap];
+        if (seen.held != seen.input &&
+            fault_mode_promises(layout->faults[layout->taps[tap].fault].mode,
+                                PROMISE_IGNORES_HELD)) {
+            seen.held = seen.input;
+        }
+        state_write(out, &seen, sizeof seen);
+    }
+}
+
+// clang-format off
+const StateType TAP_STATE_TYPE = {
+  STATE_STRUCT(TapState,
+    STATE_FIELD(TapState, input, CONVERTED),
+    STATE_FIELD(TapState, held, CONVERTED)),
+  .write = write_taps,
+};
+// clang-format on

@@ -304,3 +304,53 @@ void body_finish(Plant *plant, uint32_t body, BodyPhase phase) {
     tell(plant, phase == PHASE_ARRIVED ? EVENT_ARRIVES : EVENT_OVERRUNS, body, station, 0);
     stop_dead(plant, body, phase);
 }
+
+/* ---- For a search */
+
+/* Where a body stands is rounded to a millimetre, and since when does not matter. */
+static void write_bodies(const StateArray *array, StateWriter *out) {
+    const Body *bodies = array->items;
+    for (const Body *body = bodies; body < bodies + array->count; body++) {
+        const Motion *motion = &body->motion;
+        const bool stands = motion_stands(motion);
+        const double distance = stands ? round(motion->distance_m * 1000) : motion->distance_m;
+        state_write(out, &distance, sizeof distance);
+        state_write_age(out, stands ? NEVER : motion->since_us, NEVER);
+        state_write_flag(out, body->departed_us != NEVER);
+        state_write_flag(out, body->caught_out && out->view.caught_out);
+    }
+}
+
+// clang-format off
+const StateType BODY_STATE_TYPE = {
+  STATE_STRUCT(Body,
+    STATE_FIELD(Body, motion.since_us, CONVERTED),
+    STATE_FIELD(Body, motion.distance_m, CONVERTED),
+    STATE_FIELD(Body, motion.speed_mps, EXACT),
+    STATE_FIELD(Body, motion.acceleration_mps2, EXACT),
+    STATE_FIELD(Body, motion.end_speed_mps, EXACT),
+    STATE_FIELD(Body, length_m, EXACT),
+    STATE_FIELD(Body, departed_us, CONVERTED),
+    STATE_FIELD(Body, arrived_us, HISTORY),
+    STATE_FIELD(Body, phase, EXACT),
+    STATE_FIELD(Body, activity, EXACT),
+    STATE_FIELD(Body, axles, EXACT),
+    STATE_FIELD(Body, front_step, EXACT),
+    STATE_FIELD(Body, rear_step, EXACT),
+    STATE_FIELD(Body, crossings_entered, EXACT),
+    STATE_FIELD(Body, crossings_left, EXACT),
+    STATE_FIELD(Body, sensors_passed, EXACT),
+    STATE_FIELD(Body, lower, EXACT),
+    STATE_FIELD(Body, higher, EXACT),
+    STATE_FIELD(Body, authority_us, CONVERTED), /* with the signals */
+    STATE_FIELD(Body, authority, EXACT),
+    STATE_FIELD(Body, restricted, EXACT),
+    STATE_FIELD(Body, next_watcher, EXACT),
+    STATE_FIELD(Body, seen, EXACT),
+    STATE_FIELD(Body, sighted, EXACT),
+    STATE_FIELD(Body, caught_out, CONVERTED),
+    STATE_FIELD(Body, tripped, EXACT),
+    STATE_FIELD(Body, spare, EXACT)),
+  .write = write_bodies,
+};
+// clang-format on

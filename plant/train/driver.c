@@ -219,3 +219,28 @@ void driver_act(Plant *plant, uint32_t body) {
     body_schedule(plant, body, wake_us);
     finish_if_home(plant, body);
 }
+
+/* ---- For a search */
+
+/* When a signal went to stop matters only to whether a driver is caught out by it, and that only
+ * to which rule the passing falls under. */
+static void write_signals(const StateArray *array, StateWriter *out) {
+    const Plant *plant = array->owner;
+    const SignalState *signals = array->items;
+    for (uint32_t index = 0; out->view.caught_out && index < plant->layout->body_count; index++) {
+        const Body *body = &plant->bodies[index];
+        for (size_t i = 0; body->phase == PHASE_RUNNING && i < array->count; i++) {
+            state_write_flag(out, signals[i].stop_since_us >= body->authority_us);
+        }
+    }
+}
+
+// clang-format off
+const StateType SIGNAL_STATE_TYPE = {
+  STATE_STRUCT(SignalState,
+    STATE_FIELD(SignalState, stop_since_us, CONVERTED),
+    STATE_FIELD(SignalState, first_watcher, EXACT),
+    STATE_FIELD(SignalState, spare, EXACT)),
+  .write = write_signals,
+};
+// clang-format on

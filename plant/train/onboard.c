@@ -216,3 +216,59 @@ bool plant_awaits_attendant(const Plant *self, uint32_t train) {
     }
     return false;
 }
+
+/* ---- For a search */
+
+/* For how long it matters when the train sent its last message to the crossing. */
+static int64_t message_life_us(Ahead ahead) {
+    if (ahead.state->stage == STAGE_ANNOUNCED) {
+        return later_of(crossing_securing_wait_us(ahead.spec) + ahead.spec->margin_us,
+                        ahead.spec->secured_us);
+    }
+    return ahead.state->stage == STAGE_ASKED ? crossing_answer_wait_us(ahead.spec) : -1;
+}
+
+/* Only those of the crossings that each train is dealing with are in use. */
+static void write_approaches(const StateArray *array, StateWriter *out) {
+    const Plant *plant = array->owner;
+    for (uint32_t train = 0; train < plant->layout->train_count; train++) {
+        const uint32_t end = window_end(plant, train);
+        for (uint32_t order = plant->bodies[train].crossings_entered; order < end; order++) {
+            const Ahead ahead = ahead_of(plant, train, order);
+            state_write(out, &ahead.state->stage, sizeof ahead.state->stage);
+            state_write_flag(out, ahead.state->braking);
+            state_write_age(out, ahead.state->sent_us, message_life_us(ahead));
+        }
+    }
+}
+
+static int64_t next_message_expiry_us(const StateArray *array, const StateView *view) {
+    const Plant *plant = array->owner;
+    int64_t next_us = NEVER;
+    for (uint32_t body = plant->line->lowest_body; body != NO_INDEX;
+         body = plant->bodies[body].higher) {
+        const uint32_t end = body < plant->layout->train_count ? window_end(plant, body) : 0;
+        for (uint32_t order = plant->bodies[body].crossings_entered; order < end; order++) {
+            const Ahead ahead = ahead_of(plant, body, order);
+            if (ahead.state->stage == STAGE_ANNOUNCED) {
+                next_us = state_earlier_deadline_us(view, next_us,
+                                                    ahead.state->sent_us + message_life_us(ahead));
+            }
+        }
+    }
+    return next_us;
+}
+
+// clang-format off
+const StateType APPROACH_STATE_TYPE = {
+  STATE_STRUCT(Approach,
+    STATE_FIELD(Approach, secure_m, IGNORED), /* follows from the layout, as does the next */
+    STATE_FIELD(Approach, status_m, IGNORED),
+    STATE_FIELD(Approach, sent_us, CONVERTED),
+    STATE_FIELD(Approach, stage, CONVERTED),
+    STATE_FIELD(Approach, braking, CONVERTED),
+    STATE_FIELD(Approach, spare, IGNORED)),
+  .write = write_approaches,
+  .next_deadline_us = next_message_expiry_us,
+};
+// clang-format on

@@ -34,6 +34,7 @@ typedef struct {
     uint32_t left; /* terms, which come before this one */
     uint32_t right;
     VariableReader *read;
+    VariableSource source; /* of a TERM_VARIABLE */
     uint32_t index;
     uint32_t slot;
     double constant;

@@ -119,6 +119,7 @@ static bool parse_variable(Parser *self, Operand *operand) {
     operand->type = variable.type;
     operand->term = add(self, (Term){.kind = TERM_VARIABLE,
                                      .read = variable.read,
+                                     .source = variable.source,
                                      .index = owner.index,
                                      .slot = variable.slot,
                                      .is_point = variable.is_point});

@@ -39,6 +39,14 @@ typedef enum {
     CAUSAL_RESPONSE = 1,    /* what a controller or a driver does about those */
 } CausalRank;
 
+/* What a variable is read from, which a search must then tell states apart by. */
+typedef enum {
+    READS_ANYTHING, /* safe for any variable, and slow */
+    READS_RAILWAY,  /* but nothing that is declared as history; see state_type.h */
+    READS_CLOCK,
+    READS_CHART, /* whether its fault is present, and whether that has made a difference */
+} VariableSource;
+
 /* The value as a function of the time from now, which holds until the plant's next event.
  * `index` is the entity or fault, and `slot` the point if it is one. */
 typedef Quadratic VariableReader(const Plant *plant, uint32_t index, uint32_t slot);
@@ -48,6 +56,7 @@ typedef struct {
     const char *name; /* NULL ends the table */
     ValueType type;
     VariableReader *read;
+    VariableSource source;
     const char *meaning;
     uint32_t slot;
     bool line_wide;      /* can change without an event on its own entity */

@@ -65,10 +65,11 @@ static void drop_every_other_bookmark(SeekableRun *self) {
 static bool add_bookmark(SeekableRun *self) {
     const Engine *engine = self->replay.engine;
     Bookmark *bookmark = &self->bookmarks[self->bookmark_count++];
-    *bookmark = (Bookmark){self->now_us, self->replay.cursor, memory_array(engine->state_size, 1)};
+    *bookmark = (Bookmark){self->now_us, self->replay.cursor,
+                           memory_array(engine_snapshot_size(engine), 1)};
     engine_save(engine, bookmark->state);
     const bool full = self->bookmark_count == MAX_BOOKMARKS ||
-                      self->bookmark_count * engine->state_size > BOOKMARK_BYTES;
+                      self->bookmark_count * engine_snapshot_size(engine) > BOOKMARK_BYTES;
     if (full) {
         drop_every_other_bookmark(self);
     }

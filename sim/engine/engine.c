@@ -28,7 +28,7 @@ void engine_arm(Engine *self, uint32_t kind, uint32_t index, int64_t at_us) {
     if (before_us == at_us) {
         return;
     }
-    assert(at_us >= engine_now_us(self));
+    assert(at_us >= engine_now_us(self) && timer < self->first_timer[kind + 1]);
     if (is_promise(self, kind, index)) {
         self->progress->promises += (uint32_t)(at_us != NEVER) - (uint32_t)(before_us != NEVER);
     }
@@ -128,7 +128,7 @@ static void number_timers(Engine *self) {
                                            [ENGINE_MONITOR] = layout_controller_count(layout),
                                            [ENGINE_CONDITION] = experiment->conditions.count};
     for (uint32_t kind = 0; kind < PLANT_TIMER_KINDS; kind++) {
-        counts[ENGINE_PLANT + kind] = plant_timer_count(layout, (PlantTimer)kind);
+        counts[ENGINE_PLANT + kind] = PLANT_TIMERS[kind].count(layout);
     }
     for (uint32_t kind = 0; kind < ENGINE_TIMER_KINDS; kind++) {
         self->first_timer[kind + 1] = self->first_timer[kind] + counts[kind];
@@ -138,19 +138,16 @@ static void number_timers(Engine *self) {
 /* Returns the size of the scratch memory. */
 static size_t carve(Engine *self) {
     const Experiment *experiment = self->experiment;
-    const Conditions *conditions = &experiment->conditions;
-    Arena state = {self->state, 0};
     Arena scratch = {self->scratch, 0};
-    self->progress = arena_take(&state, 1, sizeof *self->progress);
+    self->state = (StateArena){.base = self->state.base};
     plant_carve(&self->plant, &experiment->layout, (PlantHost){self, arm_plant, take_event, scan},
-                &state, &scratch);
+                &self->state, &scratch);
     monitor_carve(&self->monitor, &self->plant, &experiment->rulebook,
-                  (MonitorHost){self, arm_monitor, take_finding, NULL}, &state, &scratch);
-    self->truths = arena_take(&state, conditions->count, sizeof *self->truths);
-    self->clocks = arena_take(&state, conditions->clock_count, sizeof *self->clocks);
-    self->timers = timer_queue_carve(&state, self->first_timer[ENGINE_TIMER_KINDS]);
-    self->due_conditions = worklist_carve(&scratch, conditions->count);
-    self->state_size = state.used;
+                  (MonitorHost){self, arm_monitor, take_finding, NULL}, &self->state, &scratch);
+    engine_take_own_state(self);
+    self->due_conditions = worklist_carve(&scratch, experiment->conditions.count);
+    self->sorted_timers =
+        arena_take(&scratch, self->first_timer[ENGINE_TIMER_KINDS], sizeof *self->sorted_timers);
     return scratch.used;
 }
 
@@ -177,7 +174,7 @@ Engine *engine_new(const Experiment *experiment, EngineHost host) {
     self->host = host;
     number_timers(self);
     self->scratch = memory_array(carve(self), 1);
-    self->state = memory_array(self->state_size, 1);
+    self->state.base = memory_array(self->state.used, 1);
     carve(self);
     triggers_prepare(self);
     return self;
@@ -212,7 +209,7 @@ void engine_destroy(Engine *self) {
         demands_destroy(self->demands);
         lookup_release(&self->dependents);
         free(self->uses);
-        free(self->state);
+        free(self->state.base);
         free(self->scratch);
         free(self);
     }
@@ -229,7 +226,7 @@ static void drop_reviews(Engine *self) {
 void engine_start(Engine *self, uint64_t seed) {
     /* Fresh memory is zero already, and costs nothing until it is touched. */
     if (self->progress->events > 0) {
-        memset(self->state, 0, self->state_size);
+        memset(self->state.base, 0, self->state.used);
         drop_reviews(self);
     }
     if (self->demands != NULL) {
@@ -433,10 +430,10 @@ void engine_set_outputs(Engine *self, uint32_t controller, const uint16_t *out) 
 
 void engine_save(const Engine *self, void *snapshot) {
     assert(engine_between_instants(self));
-    memcpy(snapshot, self->state, self->state_size);
+    memcpy(snapshot, self->state.base, self->state.used);
 }
 
 void engine_restore(Engine *self, const void *snapshot) {
-    memcpy(self->state, snapshot, self->state_size);
+    memcpy(self->state.base, snapshot, self->state.used);
     drop_reviews(self);
 }

@@ -47,6 +47,7 @@ typedef struct {
     int64_t longest_delay_us; /* that the scenario, or a fault that has occurred, names */
     uint32_t promises;        /* pending timers that will make such progress */
     bool stalled;             /* the clock no longer moves */
+    uint8_t spare[3];
 } EngineProgress;
 
 typedef enum { USE_INVARIANT, USE_ONSET, USE_RECOVERY, USE_SCRIPT } ConditionUseKind;
@@ -71,12 +72,12 @@ typedef struct {
     bool *truths;    /* by condition */
     int64_t *clocks; /* of the conditions */
 
-    char *state;
-    size_t state_size;
+    StateArena state;
     char *scratch;
     WorkList due_conditions;
-    ConditionUse *uses; /* by condition */
-    Lookup dependents;  /* dependencies by entity, with one more key for any event */
+    PendingTimer *sorted_timers; /* scratch, while a fingerprint is taken */
+    ConditionUse *uses;          /* by condition */
+    Lookup dependents;           /* dependencies by entity, with one more key for any event */
     uint32_t first_timer[ENGINE_TIMER_KINDS + 1];
     int64_t longest_help_us; /* that a standing train may have to wait for staff */
     Demands *demands;        /* NULL unless they are counted; see demands.h */
@@ -171,7 +172,11 @@ void engine_schedule_script_entry(Engine *self, uint32_t entry);
 
 void engine_set_outputs(Engine *self, uint32_t controller, const uint16_t *out);
 
-/* ---- Snapshots, of `state_size` bytes. They pass between engines of one experiment and seed. */
+/* ---- Snapshots. They pass between engines of one experiment and seed. */
+
+static inline size_t engine_snapshot_size(const Engine *self) {
+    return self->state.used;
+}
 
 /* Whether the present instant has been judged, as it is after engine_run_until. */
 bool engine_between_instants(const Engine *self);

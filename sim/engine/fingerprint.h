@@ -4,10 +4,14 @@
  * as far as the railway and one rule are concerned, though perhaps at different times: times enter
  * as distances from now, and only while they can still matter. Besides `far_us`, the one rounding
  * is that of a standing train's position, to a millimetre. Faults must come by order, not by
- * chance. */
+ * chance.
+ *
+ * No part of the state is known here: each says how it is compared, as state_type.h explains. If a
+ * variable, a failure mode or the rule does not say that it reads no history, history counts. */
 #pragma once
 
 #include "sim/engine/engine.h"
+#include "sim/engine/state_encoder.h"
 
 /* In place of one rule: all whose findings are hazards. */
 #define RULE_ANY_HAZARD NO_INDEX
@@ -19,14 +23,12 @@ typedef struct {
 
 typedef struct {
     const Engine *engine;
-    uint32_t rule;
-    int64_t dated_until_us; /* before this, the time of day matters */
-    int64_t far_us;         /* see fingerprinter_for */
-    bool *observed;         /* by fault: a condition reads its chart */
-    PendingTimer *pending;  /* scratch, as are the next two */
-    ControllerMemories *memories;
-    char *bytes;
-    size_t size;
+    StateEncoder encoder;
+    StateView view;
+    int64_t dated_until_us; /* before this, the scenario itself makes the time of day matter */
+    bool *observed;         /* by fault: something reads its chart */
+    char *bytes;            /* scratch */
+    size_t capacity;
 } Fingerprinter;
 
 /* While a train moves, a visit of the central office that is more than `far_us` away counts only
@@ -34,6 +36,9 @@ typedef struct {
  * the rest of the run. NEVER keeps those apart. */
 Fingerprinter fingerprinter_for(const Engine *engine, uint32_t rule, int64_t far_us);
 void fingerprinter_release(Fingerprinter *self);
+
+/* With `dated`, states at different times count as different from now on, whatever is in them. */
+void fingerprinter_set_dated(Fingerprinter *self, bool dated);
 
 /* Only between instants. */
 Fingerprint fingerprint_take(Fingerprinter *self);

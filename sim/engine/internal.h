@@ -16,6 +16,11 @@ void engine_arm(Engine *self, uint32_t kind, uint32_t index, int64_t at_us);
 /* As order_apply, but for a fault that is barred. */
 const char *engine_apply(Engine *self, Order order);
 
+/* ---- own_state.c */
+
+/* Takes what the engine itself keeps in a snapshot, beside the plant and the monitor. */
+void engine_take_own_state(Engine *self);
+
 /* ---- triggers.c: when faults, script entries and conditions come due */
 
 void triggers_prepare(Engine *self);

@@ -1,10 +1,10 @@
 #include "sim/engine/timer_queue.h"
 
-TimerQueue timer_queue_carve(Arena *state, uint32_t timer_count) {
+TimerQueue timer_queue_carve(Arena *arena, uint32_t timer_count) {
     TimerQueue self;
-    self.head = arena_take(state, 1, sizeof *self.head);
-    self.places = arena_take(state, timer_count, sizeof *self.places);
-    self.heap = arena_take(state, timer_count, sizeof *self.heap);
+    self.head = arena_take(arena, 1, sizeof *self.head);
+    self.places = arena_take(arena, timer_count, sizeof *self.places);
+    self.heap = arena_take(arena, timer_count, sizeof *self.heap);
     return self;
 }
 

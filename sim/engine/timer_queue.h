@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     uint64_t insertions;
     uint32_t count;
+    uint32_t spare;
 } TimerQueueHead;
 
 typedef struct {
@@ -22,7 +23,8 @@ typedef struct {
     uint32_t *places; /* by timer: its index in the heap plus one, or 0 */
 } TimerQueue;
 
-TimerQueue timer_queue_carve(Arena *state, uint32_t timer_count);
+/* For a queue that is in no snapshot. The arena's memory must be zero. */
+TimerQueue timer_queue_carve(Arena *arena, uint32_t timer_count);
 
 /* Sets, moves or with NEVER cancels a timer. Setting it to the time it has changes nothing. */
 void timer_queue_set(TimerQueue *self, uint32_t timer, uint8_t priority, int64_t at_us);

@@ -1,5 +1,6 @@
 /* Brings faults and the script's entries about when their time, their chance or their condition
  * comes, and judges the scenario's own invariants. */
+#include <assert.h>
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
@@ -144,6 +145,7 @@ void triggers_fire(Engine *self, uint32_t kind, uint32_t index) {
     } else if (kind == ENGINE_SCRIPT || kind == ENGINE_UNDO) {
         give_script_entry(self, index, kind == ENGINE_UNDO);
     } else {
+        assert(kind == ENGINE_ONSET || kind == ENGINE_RECOVERY);
         engine_apply(self, (Order){kind == ENGINE_ONSET ? ORDER_INJECT : ORDER_CLEAR, index, 0});
     }
 }

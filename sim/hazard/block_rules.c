@@ -186,3 +186,44 @@ WorstReaction monitor_worst_reaction(const Monitor *self) {
     }
     return worst;
 }
+
+/* ---- For a search, to which only the lapses of the rules that it asks about matter */
+
+static RuleSet timed_rules_of(const StateView *view) {
+    return view->rules & (rule_set_of(TIMED_RULES) - 1);
+}
+
+static void write_lapses(const StateArray *array, StateWriter *out) {
+    const BlockWatch *watches = array->items;
+    for (RuleSet rest = timed_rules_of(&out->view); rest != 0; rest &= rest - 1) {
+        const Rule rule = rule_set_first(rest);
+        for (size_t block = 0; block < array->count; block++) {
+            state_write_age(out, watches[block].since_us[rule], NEVER);
+            state_write_number(out, watches[block].spent_us[rule]);
+        }
+    }
+}
+
+static int64_t next_lapse_due_us(const StateArray *array, const StateView *view) {
+    int64_t next_us = NEVER;
+    for (RuleSet rest = timed_rules_of(view); rest != 0; rest &= rest - 1) {
+        for (uint32_t block = 0; block < array->count; block++) {
+            next_us = state_earlier_deadline_us(
+                view, next_us, monitor_due_us(array->owner, block, rule_set_first(rest)));
+        }
+    }
+    return next_us;
+}
+
+// clang-format off
+const StateType BLOCK_WATCH_STATE_TYPE = {
+  STATE_STRUCT(BlockWatch,
+    STATE_FIELD(BlockWatch, since_us, CONVERTED),
+    STATE_FIELD(BlockWatch, spent_us, CONVERTED),
+    STATE_FIELD(BlockWatch, reported, HISTORY),
+    STATE_FIELD(BlockWatch, was_protected, HISTORY),
+    STATE_FIELD(BlockWatch, spare, IGNORED)),
+  .write = write_lapses,
+  .next_deadline_us = next_lapse_due_us,
+};
+// clang-format on

@@ -1,14 +1,44 @@
 #include "sim/hazard/monitor.h"
 
+/* A search stops at the first finding of its hazard, so to it what has been found is history. */
+// clang-format off
+static const StateType SUMMARY_STATE_TYPE = {
+  STATE_STRUCT(MonitorSummary,
+    STATE_FIELD(MonitorSummary, worst.span_us, HISTORY),
+    STATE_FIELD(MonitorSummary, worst.at_us, HISTORY),
+    STATE_FIELD(MonitorSummary, worst.where, HISTORY),
+    STATE_FIELD(MonitorSummary, worst.rule, HISTORY),
+    STATE_FIELD(MonitorSummary, safe_state_us, HISTORY),
+    STATE_FIELD(MonitorSummary, first_alarm_us, HISTORY),
+    STATE_FIELD(MonitorSummary, alarms, HISTORY),
+    STATE_FIELD(MonitorSummary, open_windows, HISTORY),
+    STATE_FIELD(MonitorSummary, in_safe_state, HISTORY),
+    STATE_FIELD(MonitorSummary, restarted, HISTORY),
+    STATE_FIELD(MonitorSummary, spare, IGNORED)),
+};
+static const StateType CROSSING_WATCH_STATE_TYPE = {
+  STATE_STRUCT(CrossingWatch,
+    STATE_FIELD(CrossingWatch, closed_us, HISTORY),
+    STATE_FIELD(CrossingWatch, closure_reported, HISTORY),
+    STATE_FIELD(CrossingWatch, spare, IGNORED)),
+};
+static const StateType COUNT_STATE_TYPE = {STATE_SCALAR(uint32_t, HISTORY)};
+static const StateType BROKEN_STATE_TYPE = {STATE_SCALAR(RuleSet, HISTORY)};
+// clang-format on
+
 void monitor_carve(Monitor *self, const Plant *plant, const Rulebook *rulebook, MonitorHost host,
-                   Arena *state, Arena *scratch) {
+                   StateArena *state, Arena *scratch) {
     const Layout *layout = plant->layout;
     *self = (Monitor){.plant = plant, .rulebook = rulebook, .host = host};
-    self->summary = arena_take(state, 1, sizeof *self->summary);
-    self->counts = arena_take(state, rulebook_count(rulebook), sizeof *self->counts);
-    self->blocks = arena_take(state, layout->block_count, sizeof *self->blocks);
-    self->crossings = arena_take(state, layout->crossing_count, sizeof *self->crossings);
-    self->broken = arena_take(state, layout_entity_count(layout), sizeof *self->broken);
+    self->summary = state_take(state, self, 1, sizeof *self->summary, &SUMMARY_STATE_TYPE);
+    self->counts =
+        state_take(state, self, rulebook_count(rulebook), sizeof *self->counts, &COUNT_STATE_TYPE);
+    self->blocks =
+        state_take(state, self, layout->block_count, sizeof *self->blocks, &BLOCK_WATCH_STATE_TYPE);
+    self->crossings = state_take(state, self, layout->crossing_count, sizeof *self->crossings,
+                                 &CROSSING_WATCH_STATE_TYPE);
+    self->broken = state_take(state, self, layout_entity_count(layout), sizeof *self->broken,
+                              &BROKEN_STATE_TYPE);
     self->touched = worklist_carve(scratch, layout_entity_count(layout));
     for (Rule rule = 0; rule < RULE_COUNT; rule++) {
         if (RULES[rule].at_event.breaks != NULL) {

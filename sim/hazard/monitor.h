@@ -33,6 +33,7 @@ typedef struct {
     uint32_t open_windows;  /* timed invariants that are untrue, but not yet for long enough */
     bool in_safe_state;
     bool restarted; /* since it entered the safe state */
+    uint8_t spare[6];
 } MonitorSummary;
 
 typedef struct {
@@ -42,11 +43,15 @@ typedef struct {
     int64_t spent_us[TIMED_RULES];
     RuleSet reported;
     bool was_protected; /* during the present occupation */
+    uint8_t spare[3];
 } BlockWatch;
+
+extern const StateType BLOCK_WATCH_STATE_TYPE; /* in block_rules.c */
 
 typedef struct {
     int64_t closed_us; /* NEVER while the road is open */
     bool closure_reported;
+    uint8_t spare[7];
 } CrossingWatch;
 
 typedef struct {
@@ -66,7 +71,7 @@ typedef struct {
 } Monitor;
 
 void monitor_carve(Monitor *self, const Plant *plant, const Rulebook *rulebook, MonitorHost host,
-                   Arena *state, Arena *scratch);
+                   StateArena *state, Arena *scratch);
 
 /* Before the plant starts. */
 void monitor_start(Monitor *self);

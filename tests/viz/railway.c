@@ -101,16 +101,17 @@ static int64_t scan(void *context, uint32_t controller, const uint16_t *in, uint
 
 static void start_plant(Railway *self) {
     const PlantHost host = {self, arm, emit, scan};
-    Arena arenas[2] = {{0}};
-    plant_carve(&self->plant, &self->layout, host, &arenas[0], &arenas[1]);
-    for (size_t i = 0; i < COUNT_OF(arenas); i++) {
-        self->memory[i] = zeroed(arenas[i].used, 1);
-        arenas[i] = (Arena){self->memory[i], 0};
-    }
-    plant_carve(&self->plant, &self->layout, host, &arenas[0], &arenas[1]);
+    StateArena state = {0};
+    Arena scratch = {0};
+    plant_carve(&self->plant, &self->layout, host, &state, &scratch);
+    self->memory[0] = zeroed(state.used, 1);
+    self->memory[1] = zeroed(scratch.used, 1);
+    state = (StateArena){.base = self->memory[0]};
+    scratch = (Arena){.base = self->memory[1]};
+    plant_carve(&self->plant, &self->layout, host, &state, &scratch);
     for (PlantTimer kind = 0; kind < PLANT_TIMER_KINDS; kind++) {
-        self->timers_us[kind] = zeroed(plant_timer_count(&self->layout, kind), sizeof(int64_t));
-        for (uint32_t i = 0; i < plant_timer_count(&self->layout, kind); i++) {
+        self->timers_us[kind] = zeroed(PLANT_TIMERS[kind].count(&self->layout), sizeof(int64_t));
+        for (uint32_t i = 0; i < PLANT_TIMERS[kind].count(&self->layout); i++) {
             self->timers_us[kind][i] = NEVER;
         }
     }
@@ -158,7 +159,7 @@ static bool fire_next(Railway *self, int64_t until_us) {
     int64_t *first = NULL;
     PlantTimer first_kind = 0;
     for (PlantTimer kind = 0; kind < PLANT_TIMER_KINDS; kind++) {
-        int64_t *end = self->timers_us[kind] + plant_timer_count(&self->layout, kind);
+        int64_t *end = self->timers_us[kind] + PLANT_TIMERS[kind].count(&self->layout);
         for (int64_t *timer = self->timers_us[kind]; timer < end; timer++) {
             if (*timer <= until_us && (first == NULL || *timer < *first)) {
                 first = timer;

@@ -13,11 +13,9 @@ static bool is_unattended(const Experiment *experiment) {
 
 MomentWalk moment_walk_new(const Problem *problem) {
     Engine *engine = engine_new(problem->experiment, (EngineHost){0});
-    const Fingerprinter fingerprinter = fingerprinter_for(engine, problem->rule, problem->far_us);
     return (MomentWalk){.problem = problem,
                         .engine = engine,
-                        .fingerprinter = fingerprinter,
-                        .undated_us = fingerprinter.dated_until_us,
+                        .fingerprinter = fingerprinter_for(engine, problem->rule, problem->far_us),
                         .unattended = is_unattended(problem->experiment)};
 }
 
@@ -27,8 +25,14 @@ void moment_walk_release(MomentWalk *self) {
 }
 
 void moment_walk_forget(MomentWalk *self, bool dated) {
-    self->fingerprinter.dated_until_us = dated ? NEVER : self->undated_us;
+    fingerprinter_set_dated(&self->fingerprinter, dated);
     self->met_duration = false;
+}
+
+bool moment_walk_only_presence_counts(const MomentWalk *self, uint32_t member) {
+    return fault_mode_promises(problem_fault(self->problem, member)->mode,
+                               PROMISE_ONLY_PRESENCE_COUNTS) &&
+           !self->fingerprinter.observed[self->problem->faults[member]];
 }
 
 void moment_walk_to_orders(MomentWalk *self, int64_t at_us) {

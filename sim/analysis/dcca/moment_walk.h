@@ -17,9 +17,8 @@ typedef struct {
     const Problem *problem;
     Engine *engine;
     Fingerprinter fingerprinter;
-    int64_t undated_us; /* the fingerprinter's own `dated_until_us` */
-    bool unattended;    /* no crossing is ever secured by hand */
-    bool met_duration;  /* since moment_walk_forget, a run was ended by the scenario's duration */
+    bool unattended;   /* no crossing is ever secured by hand */
+    bool met_duration; /* since moment_walk_forget, a run was ended by the scenario's duration */
 } MomentWalk;
 
 MomentWalk moment_walk_new(const Problem *problem);
@@ -27,6 +26,10 @@ void moment_walk_release(MomentWalk *self);
 
 /* With `dated`, states at different times count as different from now on. */
 void moment_walk_forget(MomentWalk *self, bool dated);
+
+/* Whether all that counts of one of the problem's faults is whether it is present: its coming and
+ * going do nothing of themselves, and nothing reads its chart. */
+bool moment_walk_only_presence_counts(const MomentWalk *self, uint32_t member);
 
 /* Begins a run, and stops where the script's entries for time zero have been given. */
 void moment_walk_start(MomentWalk *self);

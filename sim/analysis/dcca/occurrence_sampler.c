@@ -104,7 +104,7 @@ static void finish_run(OccurrenceSampler *self) {
 
 static void take_snapshots(OccurrenceSampler *self) {
     Engine *engine = self->walk.engine;
-    self->snapshot_size = engine->state_size + self->previous_size + sizeof self->sample;
+    self->snapshot_size = engine_snapshot_size(engine) + self->previous_size + sizeof self->sample;
     const uint32_t count =
         (uint32_t)earlier_of(earlier_of(MOST_SNAPSHOTS, self->instants.count / 4),
                              (int64_t)(SNAPSHOT_BYTES / self->snapshot_size));
@@ -119,8 +119,8 @@ static void take_snapshots(OccurrenceSampler *self) {
         }
         char *snapshot = self->snapshots + i * self->snapshot_size;
         engine_save(engine, snapshot);
-        memcpy(snapshot + engine->state_size, self->previous, self->previous_size);
-        memcpy(snapshot + engine->state_size + self->previous_size, &self->sample,
+        memcpy(snapshot + engine_snapshot_size(engine), self->previous, self->previous_size);
+        memcpy(snapshot + engine_snapshot_size(engine) + self->previous_size, &self->sample,
                sizeof self->sample);
         self->snapshot_times_us[self->snapshot_count++] = at_us;
     }
@@ -172,8 +172,9 @@ static void resume_before(OccurrenceSampler *self, int64_t at_us) {
     }
     const char *snapshot = self->snapshots + (count - 1) * self->snapshot_size;
     engine_restore(engine, snapshot);
-    memcpy(self->previous, snapshot + engine->state_size, self->previous_size);
-    memcpy(&self->sample, snapshot + engine->state_size + self->previous_size, sizeof self->sample);
+    memcpy(self->previous, snapshot + engine_snapshot_size(engine), self->previous_size);
+    memcpy(&self->sample, snapshot + engine_snapshot_size(engine) + self->previous_size,
+           sizeof self->sample);
 }
 
 static void change_at(OccurrenceSampler *self, int64_t at_us, bool comes) {

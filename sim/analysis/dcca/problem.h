@@ -75,7 +75,7 @@ static inline const FaultSpec *problem_fault(const Problem *self, uint32_t membe
 static inline bool problem_may_end(const Problem *self, uint32_t member) {
     const FaultSpec *fault = problem_fault(self, member);
     return fault->chart == CHART_UNTIL_MAINTENANCE
-               ? self->early_repair || fault->mode->part != PART_BARRIER
+               ? self->early_repair || !PARTS[fault->mode->part].repaired_by_office
                : fault->chart != CHART_PERSISTENT;
 }
 

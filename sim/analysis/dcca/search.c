@@ -65,7 +65,7 @@ StateSearch *search_new(const Problem *problem) {
     self->walk = moment_walk_new(problem);
     self->successors = successors_new(&self->walk);
     self->branches.item_size = sizeof(Branch);
-    self->snapshots.item_size = self->walk.engine->state_size;
+    self->snapshots.item_size = engine_snapshot_size(self->walk.engine);
     self->trail.item_size = sizeof(FaultChange);
     return self;
 }

@@ -12,7 +12,8 @@
 static bool may_cancel(const Layout *layout, const FaultSpec *a, const FaultSpec *b) {
     return a != b && a->entity == b->entity &&
            ((a->mode->effect == b->mode->effect && a->mode->effect != FAULT_EFFECT_NONE) ||
-            (a->mode->part == PART_ODOMETER && b->mode->part == PART_ODOMETER) ||
+            !fault_mode_promises(a->mode, PROMISE_HIDES_NO_OTHER) ||
+            !fault_mode_promises(b->mode, PROMISE_HIDES_NO_OTHER) ||
             faults_share_wire(layout, a, b));
 }
 
@@ -21,8 +22,7 @@ Successors successors_new(MomentWalk *walk) {
     Successors self = {.walk = walk};
     for (uint32_t i = 0; i < problem->fault_count; i++) {
         const FaultSpec *fault = problem_fault(problem, i);
-        if (fault->chart != CHART_MINIMUM_DURATION && !fault_mode_acts_on_change(fault->mode) &&
-            !walk->fingerprinter.observed[problem->faults[i]]) {
+        if (fault->chart != CHART_MINIMUM_DURATION && moment_walk_only_presence_counts(walk, i)) {
             self.plain |= fault_set_of(i);
         }
         for (uint32_t j = 0; j < problem->fault_count; j++) {

@@ -425,8 +425,7 @@ WindowCoverage windows_search(const Problem *problem, const WindowTask *task) {
                     .reported = memory_array(rulebook_count(&experiment->rulebook) + RESULT_KINDS,
                                              sizeof(bool))};
     occurrence_sampler_open(&self.sampler, problem, task->member);
-    self.plain = !fault_mode_acts_on_change(self.fault->mode) &&
-                 !self.sampler.walk.fingerprinter.observed[problem->faults[task->member]];
+    self.plain = moment_walk_only_presence_counts(&self.sampler.walk, task->member);
     self.last_onset_us =
         earlier_of(self.sampler.fault_free_end_us + SETTLING * experiment->layout.supervision_us,
                    experiment->duration_us);

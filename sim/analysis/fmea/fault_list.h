@@ -44,7 +44,7 @@ static inline bool studied_fault_may_end(const StudiedFault *self) {
 /* The order by which a search may end it, or NULL. Barriers are left to the central office. */
 static inline const char *studied_fault_ending(const StudiedFault *self) {
     if (self->spec.chart == CHART_UNTIL_MAINTENANCE) {
-        return self->spec.mode->part != PART_BARRIER ? "repair" : NULL;
+        return PARTS[self->spec.mode->part].repaired_by_office ? NULL : "repair";
     }
     return studied_fault_may_end(self) ? "clear" : NULL;
 }

@@ -153,7 +153,7 @@ Test(demands, counting_them_takes_no_step) {
     Engine *plain = engine_new(&trial->scenario.experiment, (EngineHost){0});
     engine_start(plain, 1);
     engine_run(plain);
-    cr_assert_eq(plain->state_size, trial->engine->state_size);
+    cr_assert_eq(engine_snapshot_size(plain), engine_snapshot_size(trial->engine));
     cr_assert_arr_eq(plain->progress, trial->engine->progress, sizeof(EngineProgress));
     engine_destroy(plain);
     trial_end(trial);

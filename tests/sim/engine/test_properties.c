@@ -136,7 +136,7 @@ Test(properties, a_copied_state_continues_identically_in_another_engine) {
         uint32_t where = 0;
         engine_run_until(original->engine, (int64_t)(seed * 7919 % 700) * SECOND_US);
         if (engine_trouble(original->engine, &where) == NULL) {
-            char *snapshot = memory_array(original->engine->state_size, 1);
+            char *snapshot = memory_array(engine_snapshot_size(original->engine), 1);
             engine_save(original->engine, snapshot);
             engine_run(copy->engine);
             engine_restore(copy->engine, snapshot);

@@ -34,8 +34,9 @@ static uint32_t list_endings(const StudiedFault *studied, const Moment *moment,
  * does not matter since when it has been there. */
 static bool is_timeless(const StudiedFault *studied) {
     const FaultMode *mode = studied->spec.mode;
-    return (mode->changed == NULL && mode->expired == NULL) ||
-           fault_mode_takes(mode, SETTING_DELAY);
+    return fault_mode_promises(mode, PROMISE_READS_NO_HISTORY) &&
+           ((mode->changed == NULL && mode->expired == NULL) ||
+            fault_mode_takes(mode, SETTING_DELAY));
 }
 
 static void walk_fault(SweepWalk *self, uint32_t which, uint32_t depth);
@@ -62,7 +63,7 @@ static void walk_fault(SweepWalk *self, uint32_t which, uint32_t depth) {
             : moments_find(&case_runner->scenario.experiment, &self->sweep->observations[0],
                            studied->spec.entity, &case_runner->studied_faults[1 - which].spec,
                            self->item.presences[1 - which].onset_us);
-    Checkpoint checkpoint = {.state = memory_array(case_runner->engine->state_size, 1),
+    Checkpoint checkpoint = {.state = memory_array(engine_snapshot_size(case_runner->engine), 1),
                              .at_us = -1};
     int64_t idle_until_us = 0; /* a case that differs only before then has been run already */
     for (uint32_t i = 0; i < moments.count && !work_host_interrupted(self->sweep->host); i++) {
