@@ -2,9 +2,8 @@
  * of sim/analysis/dcca. A run that shows what no case of the row has shown becomes a case. */
 #pragma once
 
-#include "sim/analysis/dcca/search.h"
-#include "sim/analysis/dcca/windows.h"
 #include "sim/analysis/fmea/judging/assessment.h"
+#include "sim/analysis/fmea/rows/row_coverage.h"
 
 /* What may be spent on one row. */
 typedef struct {
@@ -12,19 +11,6 @@ typedef struct {
     uint32_t further_runs; /* in their place, if it has a hazard already and can only get more */
     uint64_t states;       /* on the search through states; may be 0 */
 } SearchEffort;
-
-/* What was searched for one row. All zero is nothing. */
-typedef struct {
-    WindowCoverage windows;
-    int64_t length_us; /* as in its WindowTask, as is the next */
-    int64_t longest_us;
-    bool states_searched;
-    uint64_t states;
-    uint32_t passes;
-    bool states_cut_short;
-    bool hazard;   /* a case at the desk reaches one */
-    bool unusable; /* the search found a hazard or a jam that could not be made a case */
-} SearchCoverage;
 
 /* What the cases of one row have shown so far. */
 typedef struct {

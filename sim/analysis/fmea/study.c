@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "sim/analysis/fmea/case_search.h"
 #include "sim/analysis/work_pool.h"
 #include "sim/base/memory.h"
 #include "sim/wording/narration.h"

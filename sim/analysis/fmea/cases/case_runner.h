@@ -4,8 +4,8 @@
 #pragma once
 
 #include "sim/analysis/dcca/problem.h"
+#include "sim/analysis/fmea/cases/fault_list.h"
 #include "sim/analysis/fmea/cases/observation.h"
-#include "sim/analysis/fmea/fault_list.h"
 
 enum { PRESENCE_RETURNS = 3 };
 

@@ -1,4 +1,4 @@
-#include "sim/analysis/fmea/fault_list.h"
+#include "sim/analysis/fmea/cases/fault_list.h"
 
 #include <fnmatch.h>
 #include <stdio.h>
