@@ -13,8 +13,7 @@ typedef struct {
 
     /* The result, once it has been run. */
     uint32_t ok_count;
-    Verdict
-        verdict; /* inconclusive if a device has a problem, since that is no controller's fault */
+    Verdict verdict; /* inconclusive if a device has a problem; never a fail */
 } BenchProbe;
 
 /* Chooses the device of that name, or all for NULL. The bench, the experiment and the plan must

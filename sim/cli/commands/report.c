@@ -44,26 +44,22 @@ static ExitStatus write_all(const Arguments *arguments, Report *report) {
     return EXIT_PASS;
 }
 
-static void print_result(const Arguments *arguments, const Report *report) {
+static void print_text(const Report *report, const char *const *written) {
+    printf("%s: %s. %s\n", report->outline->title, report->finding, report->headline);
+    for (size_t i = 0; written[i] != NULL; i++) {
+        printf("Wrote %s\n", written[i]);
+    }
+}
+
+static void print_json(const Report *report, const char *const *written) {
     json_t *paths = json_array();
-    const bool json = arguments_flag(arguments, "json");
-    const char *path = NULL;
-    if (!json) {
-        printf("%s: %s. %s\n", report->outline->title, report->finding, report->headline);
+    for (size_t i = 0; written[i] != NULL; i++) {
+        json_array_append_new(paths, command_json_text(written[i]));
     }
-    for (uint32_t i = 0; (path = arguments_values(arguments, "out")[i]) != NULL; i++) {
-        json_array_append_new(paths, command_json_text(path));
-        if (!json) {
-            printf("Wrote %s\n", path);
-        }
-    }
-    if (json) {
-        command_print_json(json_pack("{ss so ss so sO}", "kind", report->kind, "verdict",
-                                     command_json_text(report_verdict(report)), "verification",
-                                     VERDICT_NAMES[report->verification.verdict], "headline",
-                                     command_json_text(report->headline), "written", paths));
-    }
-    json_decref(paths);
+    command_print_json(json_pack("{ss so ss so so}", "kind", report->kind, "verdict",
+                                 command_json_text(report_verdict(report)), "verification",
+                                 VERDICT_NAMES[report->verification.verdict], "headline",
+                                 command_json_text(report->headline), "written", paths));
 }
 
 static ExitStatus run(const Arguments *arguments) {
@@ -84,11 +80,14 @@ static ExitStatus run(const Arguments *arguments) {
                 report.drafted);
     }
     if (status == EXIT_PASS) {
-        print_result(arguments, &report);
+        (arguments_flag(arguments, "json") ? print_json : print_text)(
+            &report, arguments_values(arguments, "out"));
     }
     for (uint32_t i = 0; i < report.verification.flaws.count; i++) {
         fprintf(stderr, "%s: does not verify: %s\n", arguments->operands[0],
                 report.verification.flaws.texts[i]);
+    }
+    if (report.verification.verdict == VERDICT_FAIL) {
         status = EXIT_FAIL;
     }
     report_close(&report);

@@ -28,9 +28,8 @@ typedef struct {
 typedef struct {
     VisibleDifferences all;
     VisibleDifferences protective; /* a signal that restricts, a road barred or a train braking */
-    VisibleDifferences
-        lasting; /* those that still stand when both runs have ended; it is not cut off */
-    bool any;    /* that wire counts too */
+    VisibleDifferences lasting;    /* still there when both runs have ended; not cut off */
+    bool any;                      /* that wire counts too */
 } FirstDifference;
 
 /* Differences that last no longer than `tolerance_us` do not count. */
