@@ -1,1 +1,2 @@
 railhil_library(plant m)
+target_compile_definitions(plant PRIVATE RAILHIL_WRITES_RUN_STATE)

@@ -7,6 +7,15 @@
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
+/* Marks what only the plant, the monitor and the engine may write; the rest of the program reads
+ * it, and changes it through their functions. To clang-tidy it is const everywhere else. The
+ * compiler does not see that, since a struct must be the same in every file of a program. */
+#if defined(__clang_analyzer__) && !defined(RAILHIL_WRITES_RUN_STATE)
+#define READ_ONLY const
+#else
+#define READ_ONLY
+#endif
+
 /* Simulated time is a count of microseconds since the start of the run. */
 #define MILLISECOND_US INT64_C(1000)
 #define SECOND_US INT64_C(1000000)

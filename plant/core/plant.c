@@ -136,6 +136,10 @@ void plant_advance(Plant *self, int64_t now_us) {
     self->line->now_us = now_us;
 }
 
+int64_t plant_scan_reference(Plant *self, uint32_t controller, const uint16_t *in, uint16_t *out) {
+    return controller_scan(self->layout, controller, self->memories, in, out, plant_now_us(self));
+}
+
 static void scan(Plant *self, uint32_t controller) {
     const Controller *scanned = layout_controller(self->layout, controller);
     const uint16_t *in = &self->values[scanned->first_wire];

@@ -49,19 +49,19 @@ struct Plant {
     const Layout *layout;
     PlantHost host;
 
-    LineState *line;
-    uint16_t *sources; /* by wire: what is put in */
-    uint16_t *values;  /* by wire: what comes out, after faults and forcing */
-    bool *forced;      /* by wire: its value is the operator's */
-    ControllerMemories *memories;
-    BlockState *blocks;
-    SignalState *signals;
-    CrossingState *crossings;
-    Body *bodies;
-    Approach *approaches;
-    FaultState *faults;
-    TapState *taps;
-    InFlight *in_flight_slots;
+    READ_ONLY LineState *line;
+    READ_ONLY uint16_t *sources; /* by wire: what is put in */
+    READ_ONLY uint16_t *values;  /* by wire: what comes out, after faults and forcing */
+    READ_ONLY bool *forced;      /* by wire: its value is the operator's */
+    READ_ONLY ControllerMemories *memories;
+    READ_ONLY BlockState *blocks;
+    READ_ONLY SignalState *signals;
+    READ_ONLY CrossingState *crossings;
+    READ_ONLY Body *bodies;
+    READ_ONLY Approach *approaches;
+    READ_ONLY FaultState *faults;
+    READ_ONLY TapState *taps;
+    READ_ONLY InFlight *in_flight_slots;
 
     /* Empty whenever the plant is settled. */
     WorkList scans;
@@ -90,6 +90,10 @@ static inline void plant_fire(Plant *self, PlantTimer kind, uint32_t index) {
 void plant_settle(Plant *self);
 
 /* ---- Operations */
+
+/* Scans a controller's reference code, now and on the plant's own memories, as a host's `scan` may.
+ */
+int64_t plant_scan_reference(Plant *self, uint32_t controller, const uint16_t *in, uint16_t *out);
 
 /* Takes a controller's outputs, indexed by slot. */
 void plant_set_outputs(Plant *self, uint32_t controller, const uint16_t *out);

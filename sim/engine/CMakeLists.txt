@@ -1,2 +1,3 @@
 pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
 railhil_library(engine wording PkgConfig::XXHASH)
+target_compile_definitions(engine PRIVATE RAILHIL_WRITES_RUN_STATE)

@@ -114,8 +114,7 @@ static int64_t scan(void *context, uint32_t controller, const uint16_t *in, uint
         }
         return wake_us > engine_now_us(self) ? wake_us : engine_now_us(self);
     }
-    return controller_scan(self->plant.layout, controller, self->plant.memories, in, out,
-                           engine_now_us(self));
+    return plant_scan_reference(&self->plant, controller, in, out);
 }
 
 static void number_timers(Engine *self) {

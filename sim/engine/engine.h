@@ -37,13 +37,12 @@ typedef struct {
 } EngineTimer;
 
 typedef struct {
-    uint64_t digest;        /* of the railway's events alone */
-    uint64_t events;        /* of the railway */
-    uint64_t steps;         /* calls of engine_step */
-    uint64_t instant_steps; /* since the clock last moved */
-    int64_t progress_us; /* when a train last changed its motion, or a timed script entry or fault
-                            came */
-    int64_t event_us;    /* of the railway's last event */
+    uint64_t digest;          /* of the railway's events alone */
+    uint64_t events;          /* of the railway */
+    uint64_t steps;           /* calls of engine_step */
+    uint64_t instant_steps;   /* since the clock last moved */
+    int64_t progress_us;      /* of the last change of motion, or timed script entry or fault */
+    int64_t event_us;         /* of the railway's last event */
     int64_t longest_delay_us; /* that the scenario, or a fault that has occurred, names */
     uint32_t promises;        /* pending timers that will make such progress */
     bool stalled;             /* the clock no longer moves */
@@ -61,28 +60,29 @@ typedef struct {
 typedef struct Demands Demands;
 typedef struct Timeline Timeline;
 
-typedef struct {
+/* Anyone may read it. Only the functions below change it. */
+typedef READ_ONLY struct {
     const Experiment *experiment;
     uint64_t seed;
     EngineHost host;
     Plant plant;
     Monitor monitor;
     TimerQueue timers;
-    EngineProgress *progress;
-    bool *truths;    /* by condition */
-    int64_t *clocks; /* of the conditions */
+    READ_ONLY EngineProgress *progress;
+    READ_ONLY bool *truths;    /* by condition */
+    READ_ONLY int64_t *clocks; /* of the conditions */
 
     StateArena state;
-    char *scratch;
+    READ_ONLY char *scratch;
     WorkList due_conditions;
-    PendingTimer *sorted_timers; /* scratch, while a fingerprint is taken */
-    ConditionUse *uses;          /* by condition */
-    Lookup dependents;           /* dependencies by entity, with one more key for any event */
+    READ_ONLY PendingTimer *sorted_timers; /* scratch, while a fingerprint is taken */
+    READ_ONLY ConditionUse *uses;          /* by condition */
+    Lookup dependents; /* dependencies by entity, with one more key for any event */
     uint32_t first_timer[ENGINE_TIMER_KINDS + 1];
-    int64_t longest_help_us; /* that a standing train may have to wait for staff */
-    Demands *demands;        /* NULL unless they are counted; see demands.h */
-    Timeline *timeline;      /* NULL unless one is kept; see timeline.h */
-    const bool *barred;      /* by fault: it is kept from occurring. May be NULL */
+    int64_t longest_help_us;      /* that a standing train may have to wait for staff */
+    READ_ONLY Demands *demands;   /* NULL unless they are counted; see demands.h */
+    READ_ONLY Timeline *timeline; /* NULL unless one is kept; see timeline.h */
+    const bool *barred;           /* by fault: it is kept from occurring. May be NULL */
 } Engine;
 
 /* The experiment must outlive the engine. Several engines may share one. */

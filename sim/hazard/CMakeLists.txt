@@ -1,1 +1,2 @@
 railhil_library(hazard condition)
+target_compile_definitions(hazard PRIVATE RAILHIL_WRITES_RUN_STATE)

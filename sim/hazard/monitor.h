@@ -61,11 +61,11 @@ typedef struct {
     RuleSet event_rules[EVENT_KIND_COUNT]; /* those that are judged at each kind of event */
     RuleSet state_rules[SCOPE_LINE + 1];   /* and at each kind of entity */
 
-    MonitorSummary *summary;
-    uint32_t *counts; /* findings, by rule */
-    BlockWatch *blocks;
-    CrossingWatch *crossings;
-    RuleSet *broken; /* by entity: of the rules that are judged by their `in_state` */
+    READ_ONLY MonitorSummary *summary;
+    READ_ONLY uint32_t *counts; /* findings, by rule */
+    READ_ONLY BlockWatch *blocks;
+    READ_ONLY CrossingWatch *crossings;
+    READ_ONLY RuleSet *broken; /* by entity: of the rules that are judged by their `in_state` */
 
     WorkList touched; /* entities; empty between instants */
 } Monitor;

@@ -49,8 +49,9 @@ static void tell_finding(void *context, const Finding *finding) {
 
 Engine *fuzz_start(const Scenario *scenario) {
     Engine *engine = engine_new(&scenario->experiment, (EngineHost){0});
-    engine_set_host(engine,
-                    (EngineHost){.context = engine, .event = tell_event, .finding = tell_finding});
+    engine_set_host(
+        engine,
+        (EngineHost){.context = (void *)engine, .event = tell_event, .finding = tell_finding});
     recent_events.count = 0;
     verdict_prepare(engine, scenario, false);
     engine_start(engine, scenario->experiment.seed);

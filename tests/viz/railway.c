@@ -95,8 +95,7 @@ static void emit(void *context, const Event *event) {
 
 static int64_t scan(void *context, uint32_t controller, const uint16_t *in, uint16_t *out) {
     Railway *self = context;
-    return controller_scan(&self->layout, controller, self->plant.memories, in, out,
-                           plant_now_us(&self->plant));
+    return plant_scan_reference(&self->plant, controller, in, out);
 }
 
 static void start_plant(Railway *self) {
