@@ -9,22 +9,22 @@ const char *const SETTING_NAMES[] = {"from",   "to",     "value",  "point", "fac
 const char *const LAMP_NAMES[] = {"proceed", "red", "green", "orange", NULL};
 
 const PartSpec PARTS[PART_COUNT] = {
-    [PART_DETECTOR] = {OWNER_BLOCK, "detector", .pattern = "BLOCK.detector"},
-    [PART_SIGNAL] = {OWNER_BLOCK, "signal", .pattern = "BLOCK.signal"},
-    [PART_BLOCK_CONTROLLER] = {OWNER_BLOCK, "controller", .pattern = "BLOCK.controller"},
-    [PART_TRACK] = {OWNER_BLOCK, "track", .pattern = "BLOCK.track"},
-    [PART_LINK] = {OWNER_BLOCK, "link", .pattern = "BLOCK.link"},
-    [PART_BARRIER] = {OWNER_CROSSING, "barrier", .pattern = "CROSSING.barrier",
+    [PART_DETECTOR] = {OWNER_BLOCK, .name = "detector", "BLOCK.detector"},
+    [PART_SIGNAL] = {OWNER_BLOCK, .name = "signal", "BLOCK.signal"},
+    [PART_BLOCK_CONTROLLER] = {OWNER_BLOCK, .name = "controller", "BLOCK.controller"},
+    [PART_TRACK] = {OWNER_BLOCK, .name = "track", "BLOCK.track"},
+    [PART_LINK] = {OWNER_BLOCK, .name = "link", "BLOCK.link"},
+    [PART_BARRIER] = {OWNER_CROSSING, .name = "barrier", "CROSSING.barrier",
                       .repaired_by_office = true},
-    [PART_CROSSING_CONTROLLER] = {OWNER_CROSSING, "controller", .pattern = "CROSSING.controller"},
-    [PART_SENSOR] = {OWNER_CROSSING, "sensor", .pattern = "CROSSING.sensor"},
-    [PART_RADIO] = {OWNER_CROSSING, "radio", .pattern = "CROSSING.radio"},
-    [PART_BRAKE] = {OWNER_TRAIN, "brake", .pattern = "TRAIN.brake"},
-    [PART_ODOMETER] = {OWNER_TRAIN, "odometer", .pattern = "TRAIN.odometer"},
-    [PART_COUPLING] = {OWNER_TRAIN, "coupling", .pattern = "TRAIN.coupling"},
-    [PART_STATION] = {OWNER_STATION, NULL, .pattern = "STATION"},
-    [PART_BUS] = {OWNER_CONTROLLER, "bus", .pattern = "CONTROLLER.bus"},
-    [PART_POINT] = {OWNER_CONTROLLER, NULL, .pattern = "CONTROLLER.POINT"},
+    [PART_CROSSING_CONTROLLER] = {OWNER_CROSSING, .name = "controller", "CROSSING.controller"},
+    [PART_SENSOR] = {OWNER_CROSSING, .name = "sensor", "CROSSING.sensor"},
+    [PART_RADIO] = {OWNER_CROSSING, .name = "radio", "CROSSING.radio"},
+    [PART_BRAKE] = {OWNER_TRAIN, .name = "brake", "TRAIN.brake"},
+    [PART_ODOMETER] = {OWNER_TRAIN, .name = "odometer", "TRAIN.odometer"},
+    [PART_COUPLING] = {OWNER_TRAIN, .name = "coupling", "TRAIN.coupling"},
+    [PART_STATION] = {OWNER_STATION, .name = NULL, "STATION"},
+    [PART_BUS] = {OWNER_CONTROLLER, .name = "bus", "CONTROLLER.bus"},
+    [PART_POINT] = {OWNER_CONTROLLER, .name = NULL, "CONTROLLER.POINT"},
 };
 
 #define TAKES(name) (1U << SETTING_##name)

@@ -42,9 +42,9 @@ typedef enum {
 
 typedef struct {
     Owner owner;
+    bool repaired_by_office; /* so an analysis does not choose when */
     const char *name;        /* what follows the dot in a target; NULL if nothing fixed does */
     const char *pattern;     /* for listings */
-    bool repaired_by_office; /* so an analysis does not choose when */
 } PartSpec;
 
 /* Modes that the mechanics ask about by name. Modes that only change wires need none. */

@@ -170,114 +170,111 @@ static bool moves_against_direction(const Plant *plant, uint32_t entity, Finding
     return true;
 }
 
-#define HAZARD true
-#define DISTURBANCE false
-
 /* The sentence of a timed rule is ended by narrate_finding. */
 // clang-format off
 const RuleSpec RULES[RULE_COUNT] = {
   [RULE_COLLISION] = {
-    "collision", HAZARD, "two trains, or a train and lost wagons, touch",
+    "collision", "two trains, or a train and lost wagons, touch",
     "At {t} {s} collided with {o} in {w}, at a closing speed of {v}.",
-    .focus = FOCUS_MOVEMENT, .at_event = {EVENT_COLLIDES, collides},
+    .is_hazard = true, .focus = FOCUS_MOVEMENT, .at_event = {EVENT_COLLIDES, collides},
     .demand = {"a train enters the line while another is on it", EVENT_ENTERS, joins_another},
     .search = {.reads_no_history = true, .bodies_needed = 2}},
   [RULE_TWO_TRAINS_IN_BLOCK] = {
-    "two_trains_in_block", HAZARD, "a block holds more than one train",
+    "two_trains_in_block", "a block holds more than one train",
     "From {t} {s} and {o} were both in {w}.",
-    .focus = FOCUS_MOVEMENT, .in_state = {SCOPE_BLOCK, holds_two_trains},
+    .is_hazard = true, .focus = FOCUS_MOVEMENT, .in_state = {SCOPE_BLOCK, holds_two_trains},
     .demand = {"a driver sights the signal of an occupied block", EVENT_SEES, sights_occupied_block},
     .search = {.reads_no_history = true, .bodies_needed = 2}},
   [RULE_UNDETECTED_TRAIN] = {
-    "undetected_train", HAZARD, "a block holds a train and its detector says clear",
+    "undetected_train", "a block holds a train and its detector says clear",
     "From {t} the detector of {w} said clear with {s} in the block",
-    .focus = FOCUS_DETECTOR,
+    .is_hazard = true, .focus = FOCUS_DETECTOR,
     .demand = {"a train enters a block", EVENT_ENTERS, enters_block},
     .search = {.reads_no_history = true, .bodies_needed = 1}},
   [RULE_WRONG_DIRECTION] = {
-    "wrong_direction", HAZARD, "a train on the line moves against the set direction, or with none set",
+    "wrong_direction", "a train on the line moves against the set direction, or with none set",
     "From {t} {s} was moving {e} in {w} while the line's direction was {d}.",
-    .focus = FOCUS_DIRECTION, .in_state = {SCOPE_TRAIN, moves_against_direction},
+    .is_hazard = true, .focus = FOCUS_DIRECTION, .in_state = {SCOPE_TRAIN, moves_against_direction},
     .demand = {"a train is ready to leave a station", EVENT_READY, NULL},
     .search = {.reads_no_history = true, .bodies_needed = 1}},
   [RULE_UNSAFE_PERMISSION] = {
-    "unsafe_permission", HAZARD, "a signal permits entry to an occupied block, or towards one whose signal is not at stop",
+    "unsafe_permission", "a signal permits entry to an occupied block, or towards one whose signal is not at stop",
     "From {t} {g} showed {a} with {s} in {o}{n}",
-    .focus = FOCUS_SIGNAL,
+    .is_hazard = true, .focus = FOCUS_SIGNAL,
     .demand = {"a train enters a block", EVENT_ENTERS, enters_block},
     .search = {.reads_no_history = true, .bodies_needed = 1}},
   [RULE_OCCUPIED_NOT_PROTECTED] = {
-    "occupied_not_protected", HAZARD, "a signal of an occupied block is neither red nor dark",
+    "occupied_not_protected", "a signal of an occupied block is neither red nor dark",
     "From {t} {s} was unprotected in {w}: {g} showed {a} instead of stop",
-    .focus = FOCUS_SIGNAL,
+    .is_hazard = true, .focus = FOCUS_SIGNAL,
     .demand = {"a train enters a block", EVENT_ENTERS, enters_block},
     .search = {.reads_no_history = true, .bodies_needed = 1}},
   [RULE_DIRECTION_CHANGED_OCCUPIED] = {
-    "direction_changed_occupied", HAZARD, "the direction changes while a block is occupied",
+    "direction_changed_occupied", "the direction changes while a block is occupied",
     "At {t} the direction changed from {D} to {d} with {s} in {w}.",
-    .focus = FOCUS_DIRECTION, .at_event = {EVENT_DIRECTION, changes_while_occupied},
+    .is_hazard = true, .focus = FOCUS_DIRECTION, .at_event = {EVENT_DIRECTION, changes_while_occupied},
     .demand = {"a station is given a command while the line is occupied", EVENT_COMMAND, line_is_occupied},
     .search = {.reads_no_history = true, .bodies_needed = 1}},
   [RULE_DECISION_BY_WRONG_STATION] = {
-    "decision_by_wrong_station", HAZARD, "a decision of the sending station takes effect",
+    "decision_by_wrong_station", "a decision of the sending station takes effect",
     "At {t} the direction changed from {D} to {d} on the decision of {w}, the sending station.",
-    .focus = FOCUS_DIRECTION, .at_event = {EVENT_DIRECTION, is_decided_by_sender},
+    .is_hazard = true, .focus = FOCUS_DIRECTION, .at_event = {EVENT_DIRECTION, is_decided_by_sender},
     .demand = {"the sending station is given a command", EVENT_COMMAND, is_at_sender},
     .search = {.reads_no_history = true}},
   [RULE_SIGNAL_PASSED_AT_STOP] = {
-    "signal_passed_at_stop", HAZARD, "a train passes a stop aspect",
+    "signal_passed_at_stop", "a train passes a stop aspect",
     "At {t} {s} passed {g} at {a}{l}.",
-    .focus = FOCUS_MOVEMENT, .at_event = {EVENT_ENTERS, passes_stop_unexcused},
+    .is_hazard = true, .focus = FOCUS_MOVEMENT, .at_event = {EVENT_ENTERS, passes_stop_unexcused},
     .demand = {"a driver sights a stop aspect", EVENT_SEES, sights_stop},
     .search = {.reads_no_history = true, .reads_caught_out = true, .bodies_needed = 1}},
   [RULE_BROKEN_RAIL_ENTERED] = {
-    "broken_rail_entered", HAZARD, "a train runs onto a broken rail",
+    "broken_rail_entered", "a train runs onto a broken rail",
     "At {t} {s} ran onto a broken rail in {w} at {v}.",
-    .focus = FOCUS_RAIL, .at_event = {EVENT_DERAILS, is_accident},
+    .is_hazard = true, .focus = FOCUS_RAIL, .at_event = {EVENT_DERAILS, is_accident},
     .demand = {"a rail breaks", EVENT_FAULT_ON, breaks_rail},
     .search = {.reads_no_history = true, .bodies_needed = 1}},
   [RULE_CROSSING_UNSECURED] = {
-    "crossing_unsecured", HAZARD, "part of a train is on a crossing whose barriers are not fully down",
+    "crossing_unsecured", "part of a train is on a crossing whose barriers are not fully down",
     "From {t} {s} was on {w} while the barriers were {b}.",
-    .focus = FOCUS_CROSSING, .in_state = {SCOPE_CROSSING, is_unsecured},
+    .is_hazard = true, .focus = FOCUS_CROSSING, .in_state = {SCOPE_CROSSING, is_unsecured},
     .demand = {"a train reaches a crossing", EVENT_ENTERS_CROSSING, NULL},
     .search = {.reads_no_history = true, .bodies_needed = 1, .only_on_crossing = true}},
 
   [RULE_DARK_SIGNAL] = {
-    "dark_signal", DISTURBANCE, "a signal is dark where red is due",
+    "dark_signal", "a signal is dark where red is due",
     "From {t} {g} was dark where red was due",
-    .focus = FOCUS_SIGNAL},
+    .is_hazard = false, .focus = FOCUS_SIGNAL},
   [RULE_LIT_AGAINST_TRAFFIC] = {
-    "lit_against_traffic", DISTURBANCE, "a signal that does not face the traffic is lit",
+    "lit_against_traffic", "a signal that does not face the traffic is lit",
     "From {t} {g} showed {a} although it did not face the traffic",
-    .focus = FOCUS_SIGNAL},
+    .is_hazard = false, .focus = FOCUS_SIGNAL},
   [RULE_ASPECT_NOT_BY_RULE] = {
-    "aspect_not_by_rule", DISTURBANCE, "an empty block's signal shows another aspect than the rule gives",
+    "aspect_not_by_rule", "an empty block's signal shows another aspect than the rule gives",
     "From {t} {g} showed {a} where the rule gives {A}",
-    .focus = FOCUS_SIGNAL},
+    .is_hazard = false, .focus = FOCUS_SIGNAL},
   [RULE_PROTECTION_LAPSED] = {
-    "protection_lapsed", DISTURBANCE, "an occupied block's signal leaves stop again, however briefly",
+    "protection_lapsed", "an occupied block's signal leaves stop again, however briefly",
     "At {t} {g} left stop for {a} with {s} still in the block.",
-    .focus = FOCUS_SIGNAL},
+    .is_hazard = false, .focus = FOCUS_SIGNAL},
   [RULE_SIGNAL_REVERTED] = {
-    "signal_reverted", DISTURBANCE, "a train passes a signal that went to stop too late, where the scenario excuses that",
+    "signal_reverted", "a train passes a signal that went to stop too late, where the scenario excuses that",
     "At {t} {s} passed {g} at {a}{l}.",
-    .focus = FOCUS_MOVEMENT, .at_event = {EVENT_ENTERS, passes_stop_excused}},
+    .is_hazard = false, .focus = FOCUS_MOVEMENT, .at_event = {EVENT_ENTERS, passes_stop_excused}},
   [RULE_ROAD_CLOSED_TOO_LONG] = {
-    "road_closed_too_long", DISTURBANCE, "a crossing bars the road for longer than its max_closed",
+    "road_closed_too_long", "a crossing bars the road for longer than its max_closed",
     "From {t} {w} barred the road for longer than {T}.",
-    .focus = FOCUS_CROSSING},
+    .is_hazard = false, .focus = FOCUS_CROSSING},
   [RULE_TRAIN_HELD] = {
-    "train_held", DISTURBANCE, "a train is standing, and nothing more can happen to move it",
+    "train_held", "a train is standing, and nothing more can happen to move it",
     "From {t} {s} was held in {w}, and nothing more could happen to move it.",
-    .focus = FOCUS_SERVICE},
+    .is_hazard = false, .focus = FOCUS_SERVICE},
   [RULE_STATION_OVERRUN] = {
-    "station_overrun", DISTURBANCE, "a train runs through its destination",
+    "station_overrun", "a train runs through its destination",
     "At {t} {s} ran through {w} without stopping.",
-    .focus = FOCUS_MOVEMENT, .at_event = {EVENT_OVERRUNS, is_accident}},
+    .is_hazard = false, .focus = FOCUS_MOVEMENT, .at_event = {EVENT_OVERRUNS, is_accident}},
   [RULE_SAFE_STATE_LEFT] = {
-    "safe_state_left", DISTURBANCE, "the line leaves its safe state without the operator's restart",
+    "safe_state_left", "the line leaves its safe state without the operator's restart",
     "At {t} the line left its safe state at {w} without the operator's restart.",
-    .focus = FOCUS_SERVICE},
+    .is_hazard = false, .focus = FOCUS_SERVICE},
 };
 // clang-format on

@@ -101,9 +101,9 @@ typedef enum {
  * neither keeps a clock or a memory of its own, in monitor.c or block_rules.c. */
 typedef struct {
     const char *id;
-    bool is_hazard;
     const char *meaning;
     const char *sentence; /* for a finding: a template, as narration.c explains */
+    bool is_hazard;
     RuleFocus focus;
 
     /* Asked at each event of that kind. The finding comes with its time and rule; if the event

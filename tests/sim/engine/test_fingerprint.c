@@ -163,6 +163,7 @@ typedef struct {
     Fingerprinter fingerprinter;
     const StateField *seen[MOST_FIELDS]; /* those whose change has changed the fingerprint */
     size_t seen_count;
+    uint64_t digest; /* of the whole run, undisturbed */
 } Disturber;
 
 static bool was_seen(const Disturber *self, const StateField *field) {
@@ -172,6 +173,16 @@ static bool was_seen(const Disturber *self, const StateField *field) {
         }
     }
     return false;
+}
+
+/* Leaves the engine where it is. */
+static uint64_t final_digest(Engine *engine) {
+    char *snapshot = snapshot_of(engine);
+    engine_run_until(engine, engine->experiment->duration_us);
+    const uint64_t digest = engine->progress->digest;
+    engine_restore(engine, snapshot);
+    free(snapshot);
+    return digest;
 }
 
 /* A timer's number means nothing under another kind's rank. */
@@ -199,6 +210,10 @@ static void disturb_item(Disturber *self, const StateType *type, char *item, con
         char *kept = memcpy(memory_array(field->size, 1), bytes, field->size);
         memcpy(bytes, other + field->offset, field->size);
         const bool changed = !fingerprint_equals(fingerprint_take(&self->fingerprinter), before);
+        if (field->kind == STATE_HISTORY && final_digest(self->engine) != self->digest) {
+            cr_assert_fail("%s.%s is declared as history, but changes the run", type->name,
+                           field->name);
+        }
         memcpy(bytes, kept, field->size);
         free(kept);
         if (field->kind != STATE_CONVERTED && changed != (field->kind == STATE_EXACT)) {
@@ -239,7 +254,9 @@ Test(fingerprint, exact_fields_always_count_converted_ones_sometimes_and_the_res
     Engine *engine = trial->engine;
     Disturber self = {.engine = engine,
                       .fingerprinter = fingerprinter_for(engine, RULE_ANY_HAZARD, NEVER)};
+    engine_set_host(engine, (EngineHost){0});
     engine_run_until(engine, 0);
+    self.digest = final_digest(engine);
     char *first = snapshot_of(engine);
     while (engine_has_more(engine)) {
         char *previous = snapshot_of(engine);
@@ -256,7 +273,7 @@ Test(fingerprint, exact_fields_always_count_converted_ones_sometimes_and_the_res
     trial_end(trial);
 }
 
-/* ---- The promise itself, which a field that is wrongly declared as history breaks */
+/* ---- The promise itself */
 
 enum {
     FUTURE_SEEDS = 60,
