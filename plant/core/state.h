@@ -34,7 +34,7 @@ typedef struct {
 extern const StateType STATION_STATE_TYPE; /* in equipment/station.c */
 
 /* Why the model cannot go on. */
-typedef enum { JAM_NONE, JAM_OSCILLATION, JAM_MAILBOX, JAM_PARCELS } Jam;
+typedef enum { JAM_NONE, JAM_OSCILLATION, JAM_MAILBOX, JAM_IN_FLIGHT } Jam;
 
 typedef struct {
     int64_t now_us;

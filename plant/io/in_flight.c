@@ -10,7 +10,7 @@ uint32_t in_flight_post(Plant *plant, InFlight in_flight, int64_t after_us) {
             return index;
         }
     }
-    jam(plant, JAM_PARCELS,
+    jam(plant, JAM_IN_FLIGHT,
         in_flight.kind == IN_FLIGHT_WIRE
             ? wire_controller(layout, layout->taps[in_flight.channel].wire)
             : layout_crossing(layout, in_flight.channel));

@@ -3,8 +3,7 @@
 
 #include "sim/condition/condition.h"
 
-/* The condition's next `for longer than` after that one, or with NULL its first; NULL at the end.
- */
+/* The condition's `for longer than` after that one, or with NULL its first; NULL at the end. */
 const Term *conditions_next_clock(const Conditions *self, uint32_t condition, const Term *after);
 
 /* How long a controller's output may be wrong before that can break an invariant. */

@@ -56,8 +56,8 @@ typedef struct {
     const char *name; /* NULL ends the table */
     ValueType type;
     VariableReader *read;
-    VariableSource source;
     const char *meaning;
+    VariableSource source;
     uint32_t slot;
     bool line_wide;      /* can change without an event on its own entity */
     bool is_point;       /* it is read off `slot` */

@@ -320,7 +320,7 @@ const char *engine_trouble(const Engine *self, uint32_t *entity) {
     static const char *const JAMS[] = {
         [JAM_OSCILLATION] = "the controllers' outputs keep changing one another, and never settle",
         [JAM_MAILBOX] = "messages are piling up for a controller that acknowledges none",
-        [JAM_PARCELS] = "more delayed messages are under way than the model has room for",
+        [JAM_IN_FLIGHT] = "more delayed messages are under way than the model has room for",
     };
     const LineState *line = self->plant.line;
     *entity = line->jam != JAM_NONE ? line->jam_entity : NO_INDEX;

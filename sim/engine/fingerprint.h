@@ -31,7 +31,9 @@ typedef struct {
     size_t capacity;
 } Fingerprinter;
 
-/* While a train moves, a visit of the central office that is more than `far_us` away counts only
+/* The engine must outlive it, and gain no fault meanwhile.
+ *
+ * While a train moves, a visit of the central office that is more than `far_us` away counts only
  * as pending; otherwise each moment at which a defect can arise would leave a state of its own for
  * the rest of the run. NEVER keeps those apart. */
 Fingerprinter fingerprinter_for(const Engine *engine, uint32_t rule, int64_t far_us);

@@ -13,8 +13,7 @@ typedef struct {
     Order order;
 } GivenOrder;
 
-/* Beside the kinds of event: an entry of the script, its being taken back, and an operator's order.
- */
+/* Beside the kinds of event: a script entry, its being taken back, and an operator's order. */
 enum { MILESTONE_SCRIPT_ENTRY = EVENT_KIND_COUNT, MILESTONE_UNDO, MILESTONE_ORDER };
 
 /* Something that another run of the scenario has too, though perhaps at another time: a train

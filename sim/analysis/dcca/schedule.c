@@ -87,8 +87,7 @@ bool schedule_reaches(const FaultSchedule *self, MomentWalk *walk) {
     return play_through(self, walk).hazard_us != NEVER;
 }
 
-/* Takes the change at `first` out, and the one at `second` if there is one, if it can do without.
- */
+/* Takes the change at `first` out, and any at `second`, if it can do without them. */
 static bool do_without(FaultSchedule *self, MomentWalk *walk, uint32_t first, uint32_t second) {
     FaultSchedule rest = {memory_array(self->count, sizeof(FaultChange)), 0};
     for (uint32_t i = 0; i < self->count; i++) {

@@ -13,7 +13,7 @@
 typedef struct {
     SearchPool *search_pool;
     const SearchTask *tasks;
-    SearchResult *answers;
+    SearchResult *results;
     SearchLimits limits;
     pthread_mutex_t lock; /* for what follows */
     WorkCount by_tasks;
@@ -109,7 +109,7 @@ static void work(void *context, uint32_t worker, uint64_t item, void *result) {
     show_progress(self, 1, 0);
 }
 
-/* States are counted in the order of the quests, so the same answers are kept by any number of
+/* States are counted in the order of the quests, so the same results are kept by any number of
  * threads. */
 static bool take(void *context, uint64_t item, void *result) {
     TaskBatch *self = context;
@@ -128,7 +128,7 @@ static bool take(void *context, uint64_t item, void *result) {
         answer->schedule = (FaultSchedule){0};
     }
     if (counts) {
-        self->answers[item] = *answer;
+        self->results[item] = *answer;
     } else {
         free(answer->schedule.changes);
     }
@@ -141,7 +141,7 @@ SearchResult *search_pool_run(SearchPool *self, const SearchTask *tasks, uint32_
     const SearchBudget *budget = &self->budget;
     TaskBatch batch = {.search_pool = self,
                        .tasks = tasks,
-                       .answers = memory_array(count, sizeof(SearchResult)),
+                       .results = memory_array(count, sizeof(SearchResult)),
                        .limits = {.states = budget->max_states - self->states,
                                   .bytes = budget->max_bytes,
                                   .deadline_us = self->deadline_us,
@@ -158,5 +158,5 @@ SearchResult *search_pool_run(SearchPool *self, const SearchTask *tasks, uint32_
         self->stop = STOP_INTERRUPTED;
     }
     work_host_end_count(budget->host);
-    return batch.answers;
+    return batch.results;
 }

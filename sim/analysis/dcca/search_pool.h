@@ -26,7 +26,7 @@ typedef struct {
 SearchPool search_pool_new(const Problem *problem, SearchBudget budget);
 void search_pool_release(SearchPool *self);
 
-/* One answer for each task, to be freed, as are their schedules, which are trimmed. Once a limit
- * is reached the answers are empty: not critical, after no pass. `noun` is for the progress. */
+/* One result for each task, to be freed, as are their schedules, which are trimmed. Once a limit
+ * is reached the results are empty: not critical, after no pass. `noun` is for the progress. */
 SearchResult *search_pool_run(SearchPool *self, const SearchTask *tasks, uint32_t count,
                               const char *noun);

@@ -141,8 +141,7 @@ static bool differs_ahead(Successors *self, const Successor *other) {
            !state_key_equals(successors_state_key(self), other->ahead);
 }
 
-/* Whether the railway's events already show a difference, which is quicker to see than any other.
- */
+/* Whether the railway's events already show a difference, which is the quickest to see. */
 static bool has_diverged(const Successors *self, const Successor *other) {
     return self->walk->engine->progress->digest != other->at_once.digest;
 }

@@ -40,6 +40,7 @@ typedef struct {
     uint64_t serial;
 } Successors;
 
+/* The walk must outlive it. Set `task` before any other call. */
 Successors successors_new(MomentWalk *walk);
 void successors_release(Successors *self);
 
@@ -65,6 +66,7 @@ uint32_t successors_cost(const Successors *self, FaultSet flips);
 void successors_take(const Successors *self, const void *snapshot, FaultSet flips,
                      FaultSet spontaneous, FaultChange *changes);
 
+/* Of where the walk is now. */
 StateKey successors_state_key(const Successors *self);
 
 static inline bool state_key_equals(StateKey a, StateKey b) {

@@ -121,8 +121,7 @@ static void compare(const char *text, const char *hazard, int64_t step_s, int64_
     end(&self);
 }
 
-/* Here the enumeration is too coarse to find all, but the search must miss nothing that it finds.
- */
+/* The enumeration is too coarse to find all, but the search must miss nothing that it finds. */
 Test(enumeration, pairs_from_the_whole_catalogue) {
     static const char RAILWAY[] = "duration: 8 min\n" CROSSING_LINE("") TWO_TRAINS("100 s");
     static const Rule HAZARDS[] = {RULE_CROSSING_UNSECURED, RULE_UNSAFE_PERMISSION,

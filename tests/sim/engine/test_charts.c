@@ -1,3 +1,4 @@
+/* When faults come and go: their charts, conditions and rates. */
 #include <math.h>
 #include <stdio.h>
 

@@ -1,3 +1,4 @@
+/* Whether a run has put an invariant to the test. */
 #include <stdio.h>
 
 #include "sim/engine/demands.h"

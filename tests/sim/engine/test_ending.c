@@ -1,3 +1,4 @@
+/* When a run ends, and what is still found then. */
 #include <string.h>
 
 #include "tests/trial.h"

@@ -1,3 +1,4 @@
+/* Sets of stretches of time. */
 #include "sim/engine/intervals.h"
 #include "tests/sim/engine/generate.h"
 #include "tests/trial.h"

@@ -1,9 +1,10 @@
+/* The order in which timers fire. */
 #include <stdlib.h>
 
 #include "sim/engine/chance.h"
 #include "tests/trial.h"
 
-Test(timers, agrees_with_a_plain_list_on_time_then_priority_then_insertion) {
+Test(timer_queue, agrees_with_a_plain_list_on_time_then_priority_then_insertion) {
     enum { TIMERS = 40 };
     Arena arena = {0};
     timer_queue_carve(&arena, TIMERS);

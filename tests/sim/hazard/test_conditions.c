@@ -1,3 +1,4 @@
+/* Conditions: when they become true, and which texts are refused. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Each built-in rule: when it is found, and in which words. */
 #include <stdlib.h>
 #include <string.h>
 

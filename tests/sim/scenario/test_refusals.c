@@ -1,3 +1,4 @@
+/* Scenarios that are refused or warned of, and the messages. */
 #include <string.h>
 
 #include "tests/trial.h"

@@ -1,3 +1,4 @@
+/* A run's verdict against its scenario's `expect`. */
 #include "sim/scenario/verdict.h"
 #include "tests/trial.h"
 

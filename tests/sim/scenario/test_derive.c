@@ -1,3 +1,4 @@
+/* Scenarios that are written from another, and read again. */
 #include <criterion/criterion.h>
 #include <string.h>
 
