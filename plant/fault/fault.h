@@ -119,9 +119,9 @@ typedef struct {
     const char *description; /* in words, with default settings in brackets */
     const char *published;   /* its name in the literature, or NULL */
     uint32_t settings;       /* bit set of Setting */
-    uint32_t promises;       /* bit set of ModePromise */
+    uint16_t promises;       /* bit set of ModePromise */
     /* The wires that its filter taps. With neither of these, the fault's own `slot`. */
-    uint32_t taps;         /* bit set of TapGroup */
+    uint16_t taps;         /* bit set of TapGroup */
     const uint32_t *slots; /* ending in NO_INDEX; or NULL */
     FaultEffect effect;
     struct {

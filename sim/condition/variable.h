@@ -53,11 +53,11 @@ typedef Quadratic VariableReader(const Plant *plant, uint32_t index, uint32_t sl
 
 typedef struct {
     Scope scope;
+    VariableSource source;
     const char *name; /* NULL ends the table */
     ValueType type;
     VariableReader *read;
     const char *meaning;
-    VariableSource source;
     uint32_t slot;
     bool line_wide;      /* can change without an event on its own entity */
     bool is_point;       /* it is read off `slot` */
