@@ -94,8 +94,11 @@ static void find_unwired(Phrase *out, const Experiment *experiment, const Bench 
     for (uint32_t i = conditions_first_term(conditions, condition);
          i <= conditions->roots[condition]; i++) {
         const Term *term = &conditions->terms[i];
+        if (!term->is_point) {
+            continue;
+        }
         const uint32_t wire = wire_of(&experiment->layout, term->index, term->slot);
-        if (term->is_point && bench_leaves_unwired(bench, wire)) {
+        if (bench_leaves_unwired(bench, wire)) {
             fault_wiring_narrate(out, &experiment->layout,
                                  &(FaultWiring){.unwired_count = 1, .unwired = {wire}});
             return;

@@ -199,10 +199,10 @@ static void gather(const TraceWalk *self, EvidenceComparison *comparison) {
 }
 
 static bool have_same_controllers(const Layout *one, const Layout *other) {
-    bool same =
-        one->block_count == other->block_count && one->crossing_count == other->crossing_count;
+    bool same = layout_controller_count(one) == layout_controller_count(other);
     for (uint32_t i = 0; same && i < layout_controller_count(one); i++) {
-        same = strcmp(layout_name(one, i), layout_name(other, i)) == 0;
+        same = layout_controller(one, i)->type == layout_controller(other, i)->type &&
+               strcmp(layout_name(one, i), layout_name(other, i)) == 0;
     }
     return same;
 }
