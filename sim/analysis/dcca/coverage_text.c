@@ -22,24 +22,17 @@ __attribute__((format(printf, 2, 3))) static void extend(char **text, const char
 }
 
 /* Begins a sentence, to be extended before the next is begun. */
-static char **begin(CoverageText *self) {
-    self->sentences = memory_grow(self->sentences, self->count, sizeof(char *));
-    return &self->sentences[self->count++];
+static char **begin(TextList *self) {
+    self->texts = memory_grow(self->texts, self->count, sizeof(char *));
+    return &self->texts[self->count++];
 }
 
-char *coverage_text_joined(const CoverageText *self, const char *between) {
+char *coverage_text_joined(const TextList *self, const char *between) {
     char *text = memory_text("");
     for (uint32_t i = 0; i < self->count; i++) {
-        extend(&text, "%s%s", i > 0 ? between : "", self->sentences[i]);
+        extend(&text, "%s%s", i > 0 ? between : "", self->texts[i]);
     }
     return text;
-}
-
-void coverage_text_release(CoverageText *self) {
-    for (uint32_t i = 0; i < self->count; i++) {
-        free(self->sentences[i]);
-    }
-    free(self->sentences);
 }
 
 static void add_faults(char **text, const Problem *problem, FaultSet faults) {
@@ -66,7 +59,7 @@ const char *coverage_text_stop(SearchStop stop) {
     return REASONS[stop];
 }
 
-static void state_charts(CoverageText *self, const Problem *problem) {
+static void state_charts(TextList *self, const Problem *problem) {
     enum { BY_OFFICE = CHART_MINIMUM_DURATION + 1, KINDS };
     static const char *const CAN[KINDS] = {
         [CHART_TRANSIENT] = "Coming and going",
@@ -104,7 +97,7 @@ static void add_passes(char **text, uint32_t passes) {
 }
 
 /* Sizes with the same depth are named together. */
-static void state_depth(CoverageText *self, const Dcca *dcca) {
+static void state_depth(TextList *self, const Dcca *dcca) {
     const uint32_t last = dcca->sizes - 1;
     char **text = begin(self);
     extend(text, "Spontaneous changes in one run (those after the start that alter something at "
@@ -126,7 +119,7 @@ static void state_depth(CoverageText *self, const Dcca *dcca) {
     extend(text, ". Faults from the start, and changes on demand, are not limited.");
 }
 
-static void state_windows(CoverageText *self, const Dcca *dcca) {
+static void state_windows(TextList *self, const Dcca *dcca) {
     const int64_t steps = (dcca->boundary_us + MILLISECOND_US - 1) / MILLISECOND_US;
     extend(begin(self),
            "Between those moments, each single fault had up to %d runs: its onset for good to "
@@ -134,10 +127,10 @@ static void state_windows(CoverageText *self, const Dcca *dcca) {
            DCCA_WINDOW_RUNS, phrase_seconds((steps > 1 ? steps : 1) * MILLISECOND_US).text);
 }
 
-CoverageText coverage_text_coverage(const Dcca *dcca) {
+TextList coverage_text_coverage(const Dcca *dcca) {
     const Problem *problem = dcca->problem;
     const int64_t duration_us = problem->experiment->duration_us;
-    CoverageText self = {0};
+    TextList self = {0};
     if (!dcca_is_complete(dcca)) {
         extend(begin(&self),
                "The search is NOT complete: %s. Each set listed is critical, but it may not be "
@@ -171,8 +164,8 @@ CoverageText coverage_text_coverage(const Dcca *dcca) {
     return self;
 }
 
-CoverageText coverage_text_probability(const Dcca *dcca, const FaultTree *tree) {
-    CoverageText self = {0};
+TextList coverage_text_probability(const Dcca *dcca, const FaultTree *tree) {
+    TextList self = {0};
     char **text = begin(&self);
     if (tree->unknown != 0) {
         extend(text, "The probability is not known: give 'probability' or 'rate' to ");
@@ -193,8 +186,8 @@ CoverageText coverage_text_probability(const Dcca *dcca, const FaultTree *tree) 
     return self;
 }
 
-CoverageText coverage_text_order(const Problem *problem, const CriticalSet *set) {
-    CoverageText self = {0};
+TextList coverage_text_order(const Problem *problem, const CriticalSet *set) {
+    TextList self = {0};
     for (FaultSet rest = set->faults; rest != 0; rest &= rest - 1) {
         const uint32_t member = fault_set_first(rest);
         const char *id = problem_fault(problem, member)->id;

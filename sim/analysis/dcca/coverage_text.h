@@ -3,25 +3,19 @@
 #pragma once
 
 #include "sim/analysis/dcca/fault_tree.h"
-
-typedef struct {
-    char **sentences;
-    uint32_t count;
-} CoverageText;
+#include "sim/base/text_list.h"
 
 /* What was covered, and what was not. */
-CoverageText coverage_text_coverage(const Dcca *dcca);
+TextList coverage_text_coverage(const Dcca *dcca);
 
 /* What the probability assumes, or why there is none. */
-CoverageText coverage_text_probability(const Dcca *dcca, const FaultTree *tree);
+TextList coverage_text_probability(const Dcca *dcca, const FaultTree *tree);
 
 /* Where the order of a set's faults matters; empty if nowhere. */
-CoverageText coverage_text_order(const Problem *problem, const CriticalSet *set);
+TextList coverage_text_order(const Problem *problem, const CriticalSet *set);
 
 /* The sentences as one text. */
-char *coverage_text_joined(const CoverageText *self, const char *between);
-
-void coverage_text_release(CoverageText *self);
+char *coverage_text_joined(const TextList *self, const char *between);
 
 /* The ids, joined by ", ". */
 char *coverage_text_faults(const Problem *problem, FaultSet faults);

@@ -36,10 +36,10 @@ void dcca_result_release(DccaResult *self) {
     for (uint32_t i = 0; i < self->dcca.set_count; i++) {
         free(self->sets[i].faults);
         free(self->sets[i].sequence);
-        coverage_text_release(&self->sets[i].order);
+        text_list_release(&self->sets[i].order);
     }
     free(self->sets);
-    coverage_text_release(&self->coverage);
-    coverage_text_release(&self->assumptions);
+    text_list_release(&self->coverage);
+    text_list_release(&self->assumptions);
     dcca_release(&self->dcca);
 }

@@ -8,7 +8,7 @@ typedef struct {
     const CriticalSet *set;
     char *faults;       /* their ids, joined by ", " */
     char *sequence;     /* its witness in one line */
-    CoverageText order; /* where that matters */
+    TextList order;     /* where that matters */
     double probability; /* or NAN */
     bool tight;         /* a bench may miss the witness's timing */
 } DescribedSet;
@@ -20,8 +20,8 @@ typedef struct {
     bool exhaustive;
     DescribedSet *sets; /* one for each of the analysis's */
     FaultTree tree;
-    CoverageText coverage;
-    CoverageText assumptions; /* of the probability */
+    TextList coverage;
+    TextList assumptions; /* of the probability */
 } DccaResult;
 
 /* Makes the analysis. The problem must outlive the result. */

@@ -159,10 +159,10 @@ static void record_faults(Campaign *campaign, const Dcca *dcca, const FaultTree 
 
 static void record_words(Campaign *campaign, const DccaResult *result) {
     const Dcca *dcca = &result->dcca;
-    const CoverageText statements[] = {result->coverage, result->assumptions};
+    const TextList statements[] = {result->coverage, result->assumptions};
     for (size_t i = 0; i < COUNT_OF(statements); i++) {
         for (uint32_t j = 0; j < statements[i].count; j++) {
-            campaign_add_remark(campaign, statements[i].sentences[j]);
+            campaign_add_remark(campaign, statements[i].texts[j]);
         }
     }
     char number[24];

@@ -49,16 +49,16 @@ static void run_text(const char *text, uint32_t *findings) {
 
 static void write_comment(Phrase comment, const Problem *problem, const CriticalSet *set) {
     char *sequence = coverage_text_sequence(problem, set);
-    CoverageText order = coverage_text_order(problem, set);
+    TextList order = coverage_text_order(problem, set);
     phrase_add(&comment, "Written by 'railhil dcca': %s.\n", sequence);
     for (uint32_t i = 0; i < order.count; i++) {
-        phrase_add(&comment, "%s\n", order.sentences[i]);
+        phrase_add(&comment, "%s\n", order.texts[i]);
     }
     if (set->timing.margin_us != NEVER) {
         phrase_add(&comment, "Each of these changes may come about %s early or late.\n",
                    phrase_seconds(set->timing.margin_us).text);
     }
-    coverage_text_release(&order);
+    text_list_release(&order);
     free(sequence);
 }
 

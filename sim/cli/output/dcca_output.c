@@ -25,9 +25,9 @@ static void print_paragraph(const char *lead, const char *text) {
     }
 }
 
-static void print_sentences(const char *lead, const CoverageText *text) {
+static void print_sentences(const char *lead, const TextList *text) {
     for (uint32_t i = 0; i < text->count; i++) {
-        print_paragraph(lead, text->sentences[i]);
+        print_paragraph(lead, text->texts[i]);
     }
 }
 
@@ -118,10 +118,6 @@ static json_t *faults_json(const Problem *problem, FaultSet faults) {
     return ids;
 }
 
-static json_t *sentences_json(const CoverageText *text) {
-    return command_json_texts(&(TextList){text->sentences, text->count});
-}
-
 static json_t *set_json(const DccaResult *self, const OutputDir *output_dir, uint32_t index) {
     const Problem *problem = self->dcca.problem;
     const DescribedSet *item = &self->sets[index];
@@ -145,7 +141,7 @@ static json_t *set_json(const DccaResult *self, const OutputDir *output_dir, uin
         "{so so so sb so so so so sf so}", "faults", faults_json(problem, set->faults), "witness",
         command_json_text(output_dir_witness(output_dir, &self->dcca, index).text), "probability",
         number_json(item->probability), "order_matters", item->order.count > 0, "order",
-        sentences_json(&item->order), "precedes", precedes, "must_end",
+        command_json_texts(&item->order), "precedes", precedes, "must_end",
         faults_json(problem, set->must_end), "sequence", sequence, "hazard_at_s",
         seconds_of(set->timing.hazard_us), "margin_s", command_json_time(set->timing.margin_us));
 }
@@ -177,7 +173,7 @@ static json_t *coverage_json(const DccaResult *self) {
                                                                    : json_integer(passes - 1));
     }
     return json_pack("{sf so so}", "grid_s", seconds_of(dcca->problem->grid_us), "changes_by_size",
-                     changes, "statement", sentences_json(&self->coverage));
+                     changes, "statement", command_json_texts(&self->coverage));
 }
 
 void dcca_output_json(const DccaResult *self, const OutputDir *output_dir) {
@@ -192,8 +188,8 @@ void dcca_output_json(const DccaResult *self, const OutputDir *output_dir) {
         "hazard", self->hazard, "complete", dcca_is_complete(dcca), "cut_short",
         coverage_text_stop(dcca->stop), "exhaustive", self->exhaustive, "states",
         (json_int_t)dcca->states, "coverage", coverage_json(self), "probability",
-        number_json(tree->probability), "assumptions", sentences_json(&self->assumptions), "sets",
-        sets, "importance", importance_json(dcca, tree), "fault_tree",
+        number_json(tree->probability), "assumptions", command_json_texts(&self->assumptions),
+        "sets", sets, "importance", importance_json(dcca, tree), "fault_tree",
         command_json_text(output_dir_path(output_dir, OUTPUT_DIR_TREE).text), "evidence",
         command_json_text(output_dir_path(output_dir, OUTPUT_DIR_EVIDENCE).text), "seal",
         output_dir->campaign.seal.text));
