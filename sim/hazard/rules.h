@@ -104,6 +104,9 @@ typedef struct {
     const char *meaning;
     const char *sentence; /* for a finding: a template, as narration.c explains */
     bool is_hazard;
+    /* A device's stall cannot hide this hazard, or session/worst_end.c knows where it could.
+     * Without this, no run passes in which any device stalled. */
+    bool stalls_are_judged;
     RuleFocus focus;
 
     /* Asked at each event of that kind. The finding comes with its time and rule; if the event
@@ -136,8 +139,8 @@ typedef struct {
         /* It cannot be broken once fewer than this many trains, or sets of lost wagons, have yet to
          * leave the line, so the search gives such a run up. */
         uint32_t bodies_needed;
-        bool
-            only_on_crossing; /* of those, only the ones that can still get onto a crossing count */
+        /* Of those, only the ones that can still get onto a crossing count. */
+        bool only_on_crossing;
     } search;
 } RuleSpec;
 

@@ -28,6 +28,13 @@ static bool find_in_one_gap(const WorstEnd *self, uint32_t rule, uint32_t where,
     return interval_length_us(gap) >= allowed_us && find(self, rule, where, gap);
 }
 
+static bool find_in_any_stall(const WorstEnd *self, uint32_t rule, uint32_t where) {
+    const uint32_t device = watch_log_stalled_in(self->watch, self->run);
+    return device != NO_INDEX &&
+           find(self, rule, where,
+                *intervals_meeting(&self->watch->devices[device].stalls, self->run));
+}
+
 /* ---- The timed rules of a block */
 
 /* Besides what was seen: the stalls under a train, and the gaps in which its signals changed. */
@@ -256,11 +263,8 @@ static bool find_in_own_invariant(const WorstEnd *self, uint32_t own) {
     if (!grace_reads_outputs(grace)) {
         return false;
     }
-    const uint32_t stalled =
-        grace.untimed ? watch_log_stalled_in(self->watch, self->run) : NO_INDEX;
-    if (stalled != NO_INDEX) {
-        return find(self, RULE_COUNT + own, spec->where,
-                    *intervals_meeting(&self->watch->devices[stalled].stalls, self->run));
+    if (grace.untimed && find_in_any_stall(self, RULE_COUNT + own, spec->where)) {
+        return true;
     }
     bool possible = find_in_one_gap(self, RULE_COUNT + own, spec->where, grace.timed_us);
     for (const Term *clock = conditions_next_clock(conditions, spec->condition, NULL);
@@ -294,6 +298,10 @@ bool worst_end_find(const AttachedBench *attached, PossibleViolation *found) {
     bool possible = find_in_one_gap(&self, NO_INDEX, NO_INDEX, longest_gap_us(&self)) ||
                     find_at_blocks(&self) || find_at_the_end(&self) || find_at_crossings(&self) ||
                     find_at_stations(&self);
+    for (uint32_t rule = 0; rule < RULE_COUNT && !possible; rule++) {
+        possible = RULES[rule].is_hazard && !RULES[rule].stalls_are_judged &&
+                   find_in_any_stall(&self, rule, NO_INDEX);
+    }
     for (uint32_t own = 0; own < rulebook->own_count && !possible; own++) {
         possible = find_in_own_invariant(&self, own);
     }
