@@ -121,3 +121,60 @@ Test(controller_types, a_type_that_declares_no_times_makes_the_time_of_day_count
     free(memories);
     layout_release_controllers(&layout);
 }
+
+/* Gives a controller random inputs from `start_us` on. Returns a hash of each form that its memory
+ * takes for a search, which must not depend on the time of day. */
+static uint64_t hash_of_relative_memories(const Layout *line, uint32_t number, int64_t start_us) {
+    const Controller *controller = layout_controller(line, number);
+    ControllerMemories *memories = calloc(line->memories_size, 1);
+    void *copy = malloc(line->memories_size);
+    uint16_t *values = calloc(controller->slot_count, sizeof *values);
+    uint64_t dice = 1;
+    uint64_t hash = 0;
+    for (int64_t now_us = start_us; now_us < start_us + HOUR_US;) {
+        dice = dice * 6364136223846793005U + 1442695040888963407U;
+        const uint32_t slot = (uint32_t)(dice >> 48) % controller->first_output;
+        const PointSpec *point = controller_point(controller, slot);
+        const uint32_t any = (uint32_t)(dice >> 32 & 0xff) % (point_max(point) + 1U);
+        const bool changes = point->type == POINT_CHOICE || (dice >> 40) % 4 == 0;
+        values[slot] = changes ? (uint16_t)any : point->idle;
+        controller_scan(line, number, memories, values, values, now_us);
+        now_us += (int64_t)(dice >> 20 & 0xff) * MILLISECOND_US;
+        memcpy(copy, memories, line->memories_size);
+        if (controllers_make_times_relative(line, copy, now_us)) {
+            for (size_t i = 0; i < line->memories_size; i++) {
+                hash = hash * 31 + ((const uint8_t *)copy)[i];
+            }
+        }
+    }
+    free(values);
+    free(copy);
+    free(memories);
+    return hash;
+}
+
+/* This fails if a time is added to a memory, and make_times_relative is not told of it. */
+Test(controller_types, a_type_that_declares_its_times_declares_them_all) {
+    CrossingSpec crossing = {.yellow_us = SECOND_US, .lowering_us = SECOND_US};
+    Layout line = {.blocks = blocks,
+                   .block_count = 1,
+                   .crossings = &crossing,
+                   .crossing_count = 1,
+                   .supervision_us = SECOND_US};
+    int64_t times_us[16] = {0};
+    LinesideSpec lineside = {.times_us = times_us};
+    line.linesides = &lineside;
+    for (const ControllerType *const *type = CONTROLLER_TYPES; *type != NULL; type++) {
+        Layout own = line;
+        lineside.type = *type;
+        own.lineside_count = (*type)->entity_kind == ENTITY_LINESIDE;
+        cr_assert(layout_add_controllers(&own));
+        uint32_t number = 0;
+        while (layout_controller(&own, number)->type != *type) {
+            cr_assert_lt(++number, layout_controller_count(&own), "no %s here", (*type)->name);
+        }
+        cr_expect_eq(hash_of_relative_memories(&own, number, HOUR_US),
+                     hash_of_relative_memories(&own, number, 5 * HOUR_US), "%s", (*type)->name);
+        layout_release_controllers(&own);
+    }
+}
