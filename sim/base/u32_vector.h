@@ -20,7 +20,7 @@ static inline void u32_vector_push(U32Vector *self, uint32_t item) {
     self->items[self->count++] = item;
 }
 
-/* `items` must not lie in the pile. */
+/* `items` must not lie in the vector. */
 void u32_vector_append(U32Vector *self, const uint32_t *items, uint32_t count);
 
 /* As a map: an index that was never set holds NO_INDEX. */

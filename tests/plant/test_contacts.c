@@ -1,3 +1,4 @@
+/* Values as relay contacts, and back. */
 #include <criterion/criterion.h>
 
 #include "plant/io/contacts.h"

@@ -1,3 +1,4 @@
+/* A radio crossing with its trains, sound and under faults. */
 #include "tests/trial.h"
 
 Test(crossing, closes_in_its_steps_and_never_slows_a_healthy_train) {

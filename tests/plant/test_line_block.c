@@ -1,3 +1,4 @@
+/* The line block: aspects, direction changes and the safe state. */
 #include "tests/trial.h"
 
 /* The lamps for one side's trains, from B1 on, as digits. */

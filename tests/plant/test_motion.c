@@ -1,3 +1,4 @@
+/* Trains' motion, against the closed form. */
 #include <math.h>
 
 #include "tests/trial.h"

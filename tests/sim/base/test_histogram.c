@@ -1,3 +1,4 @@
+/* The percentiles of a histogram of durations. */
 #include <criterion/criterion.h>
 
 #include "sim/base/histogram.h"
