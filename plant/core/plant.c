@@ -47,7 +47,6 @@ static const StateType MEMORIES_STATE_TYPE = {
 
 void plant_carve(Plant *self, const Layout *layout, PlantHost host, StateArena *state,
                  Arena *scratch) {
-
     *self = (Plant){.layout = layout, .host = host};
     self->line = state_take(state, self, 1, sizeof *self->line, &LINE_STATE_TYPE);
     self->sources =

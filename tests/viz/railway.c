@@ -202,7 +202,6 @@ void railway_violate(Railway *self, const char *invariant, const char *entity, c
 }
 
 void railway_describe(const Layout *layout, const Event *event, char *text, size_t size) {
-
     snprintf(text, size, "Event %u of %s", event->kind,
              event->subject != NO_INDEX ? layout_name(layout, event->subject) : "the line");
 }

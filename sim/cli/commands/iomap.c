@@ -15,7 +15,6 @@ enum { DESCRIPTION_SIZE = 160 };
 
 /* For a contact, the values that close it. */
 static const char *describe(const MappedPoint *point, char text[DESCRIPTION_SIZE]) {
-
     const PointSpec *spec = point->spec;
     if (point->contact == NO_INDEX) {
         return spec->meaning;

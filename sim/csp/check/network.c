@@ -55,7 +55,6 @@ static void synchronise(const Network *self, uint32_t item, CspEvent event, uint
         item++;
     }
     if (item == self->term->count) {
-
         csp_move_add(machine, event, target);
         return;
     }
