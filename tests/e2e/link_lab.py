@@ -155,7 +155,14 @@ class Lab:
         ends = [self.folder / f"{end}{len(self.processes)}" for end in ("near", "far")]
         self.socat = self.spawn("socat", *(f"pty,raw,echo=0,link={end}" for end in ends))
         wait_until(lambda: all(end.exists() for end in ends))
+        self.cable_ends = ends
         return ends
+
+    def unplug(self):
+        """The links go first: the system gives their terminals to the next test that asks."""
+        for end in self.cable_ends:
+            end.unlink()
+        self.socat.kill()
 
     def bench(self, *devices, start_timeout="20 s", name="bench.yaml", **settings):
         timing = {"start_timeout": start_timeout, "settle": "50 ms", "overrun": "20 s"}

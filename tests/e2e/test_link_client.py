@@ -237,7 +237,7 @@ def test_an_interrupted_run_leaves_safe_values(lab, ending):
 @pytest.mark.parametrize("transport, harm, words", [
     ("tcp", lambda lab, peer: peer.stop(), "connection refused"),
     ("tcp", lambda lab, peer: setattr(peer, "tamper", lambda *_: None), "no reply within 500 ms"),
-    ("rtu", lambda lab, peer: lab.socat.kill(), "cannot open"),
+    ("rtu", lambda lab, peer: lab.unplug(), "cannot open"),
 ], ids=["switched off", "silent", "unplugged"])
 def test_a_lost_link_spoils_the_run(lab, transport, harm, words):
     block, peer, bench = one_block(lab, transport, timeout="500 ms")

@@ -61,7 +61,7 @@ def test_the_whole_line_over_every_transport(lab, role, ending):
     emulator = lab.railhil("emulate", lenient, "--bench", bench, "--any-port", live, "--speed",
                            SPEED, "--serial", f"{near}={far}").ready()
     (run if role == "server" else lab.run(live)).passes()
-    lab.socat.kill()  # or a request on it would be waited for
+    lab.unplug()  # or a request on it would be waited for
     emulator.finish(0, ending)
 
 
