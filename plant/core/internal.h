@@ -60,7 +60,7 @@ void block_report_backwards(Plant *plant, uint32_t step);
 /* Tells every block and both stations of a new direction. */
 void station_spread_direction(Plant *plant);
 
-/* ---- chart.c */
+/* ---- failure_chart.c */
 
 /* The entity's present fault with that effect, or NO_INDEX. */
 uint32_t fault_present(const Plant *plant, uint32_t entity, FaultEffect effect);

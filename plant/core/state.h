@@ -155,7 +155,7 @@ typedef struct {
     uint8_t spare[5];
 } FaultState;
 
-extern const StateType FAULT_STATE_TYPE; /* in fault/chart.c */
+extern const StateType FAULT_STATE_TYPE; /* in fault/failure_chart.c */
 
 typedef struct {
     uint16_t input;

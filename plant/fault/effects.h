@@ -1,4 +1,5 @@
-/* The effects that the catalogue's rows point to. See FaultMode for the three signatures. */
+/* The filters and reactions that the catalogue's rows point to; FaultMode says when each is called.
+ */
 #pragma once
 
 #include "plant/core/internal.h"

@@ -37,10 +37,9 @@ typedef enum {
     COMMON_HEARTBEAT,
 } CommonPoint;
 
-/* What the rest of railhil may know about a point. Leaving one out never makes a run pass. */
+/* What the rest of railhil may know about a point. */
 typedef enum {
-    /* An output without which nothing that the controller does can end in a hazard. A bench must
-     * wire at least one. */
+    /* An output by which the controller can cause a hazard. A bench must wire at least one. */
     POINT_DECISIVE = 1 << 0,
     POINT_INDEPENDENT = 1 << 1,     /* an input on which no controller's output bears */
     POINT_READ_BACK = 1 << 2,       /* an input that follows the controller's own command */

@@ -177,6 +177,13 @@ void layout_crossing_lead(const CrossingSpec *crossing, double speed_mps, double
 /* The block that holds a position; the nearest one for a position off the line. */
 uint32_t layout_block_at(const Layout *self, double at_m);
 
+/* Whether a controller is a lineside one that drives wires or equipment. Nothing says which, so it
+ * may bear on anything. */
+bool layout_acts_anywhere(const Layout *self, uint32_t controller);
+
+/* Whether the line has such a one. */
+bool layout_has_acting_lineside(const Layout *self);
+
 /* Where a controller stands: in the middle of its block, at the end of the line for a station, or
  * at its crossing or own position. */
 double layout_controller_at_m(const Layout *self, uint32_t controller);
@@ -209,7 +216,7 @@ static inline const Controller *layout_controller(const Layout *self, uint32_t c
     return &self->controllers[controller];
 }
 
-/* `entity` must be one; the next four also take NO_INDEX. */
+/* `entity` must be one; the next five also take NO_INDEX. */
 static inline EntityKind layout_entity_kind(const Layout *self, uint32_t entity) {
     return entity < layout_controller_count(self) ? self->controllers[entity].type->entity_kind
                                                   : ENTITY_TRAIN;
@@ -218,6 +225,11 @@ static inline EntityKind layout_entity_kind(const Layout *self, uint32_t entity)
 /* None for a train. */
 static inline uint32_t layout_slot_count(const Layout *self, uint32_t entity) {
     return entity < layout_controller_count(self) ? self->controllers[entity].slot_count : 0;
+}
+
+static inline bool layout_is_lineside(const Layout *self, uint32_t entity) {
+    return entity >= layout_crossing(self, self->crossing_count) &&
+           entity < layout_controller_count(self);
 }
 
 static inline bool layout_is_block(const Layout *self, uint32_t entity) {

@@ -7,8 +7,9 @@
 /* `count` is how many have been added so far. */
 static void add_controller(Layout *self, uint32_t *count, const ControllerType *type,
                            uint32_t index) {
-    assert(index > 0 || controller_type_flaw(type) == NULL);
+
     const Controller *previous = *count > 0 ? &self->controllers[*count - 1] : NULL;
+    assert((previous != NULL && previous->type == type) || controller_type_flaw(type) == NULL);
     const Controller added = controller_after(previous, type, index);
     self->controllers[(*count)++] = added;
     self->wire_count += added.slot_count;
@@ -86,6 +87,22 @@ void layout_release_controllers(Layout *self) {
     free(self->wire_controllers);
     free(self->followers);
     lookup_release(&self->wire_followers);
+}
+
+bool layout_acts_anywhere(const Layout *self, uint32_t controller) {
+    const ControllerType *type = self->controllers[controller].type;
+    return layout_is_lineside(self, controller) &&
+           (type->wire_changed != NULL || type->outputs_given != NULL);
+}
+
+bool layout_has_acting_lineside(const Layout *self) {
+    for (uint32_t i = layout_crossing(self, self->crossing_count); layout_is_lineside(self, i);
+         i++) {
+        if (layout_acts_anywhere(self, i)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 double layout_controller_at_m(const Layout *self, uint32_t controller) {

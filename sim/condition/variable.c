@@ -106,7 +106,8 @@ const Variable VARIABLES[] = {
 };
 // clang-format on
 
-static Variable point_variable(Scope scope, const Controller *controller, uint32_t slot) {
+static Variable point_variable(const Layout *layout, Scope scope, const Controller *controller,
+                               uint32_t slot) {
     const PointSpec *point = controller_point(controller, slot);
     const ValueKind kind = point->type == POINT_FLAG     ? VALUE_FLAG
                            : point->type == POINT_CHOICE ? VALUE_CHOICE
@@ -118,7 +119,8 @@ static Variable point_variable(Scope scope, const Controller *controller, uint32
                       .source = READS_RAILWAY,
                       .slot = slot,
                       .is_point = true,
-                      .is_independent = point_has(point, POINT_INDEPENDENT),
+                      .is_independent = point_has(point, POINT_INDEPENDENT) &&
+                                        !layout_has_acting_lineside(layout),
                       .rank = controller_is_input(controller, slot) ? CAUSAL_SITUATION
                                                                     : CAUSAL_RESPONSE};
 }
@@ -142,7 +144,7 @@ bool variable_find(const Layout *layout, ScopedIndex owner, const char *name, Pl
         suggestion_offer(&suggestion, variable->name);
     }
     for (uint32_t slot = 0; controller != NULL && slot < controller->slot_count; slot++) {
-        *found = point_variable(owner.scope, controller, slot);
+        *found = point_variable(layout, owner.scope, controller, slot);
         /* The heartbeat stays on the link, so here it would read zero for ever. */
         if (found->name == NULL || slot == controller_heartbeat_slot(controller)) {
             continue;

@@ -214,7 +214,8 @@ void demands_describe(Phrase *out, const Demands *self, uint32_t rule) {
 }
 
 bool demands_reached(const Demands *self, uint32_t controller) {
-    return self->reached[controller];
+    return layout_is_lineside(self->engine->plant.layout, controller) ? self->prompted[controller]
+                                                                      : self->reached[controller];
 }
 
 void demands_entry_given(Demands *self, uint32_t entry) {

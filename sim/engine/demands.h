@@ -16,7 +16,7 @@ int64_t demands_count(const Demands *self, uint32_t rule);
 void demands_describe(Phrase *out, const Demands *self, uint32_t rule);
 
 /* Whether a train came to the controller's block, crossing or station. For a station a command or a
- * change of direction counts too. */
+ * change of direction counts too. For a lineside controller, whether any of its inputs changed. */
 bool demands_reached(const Demands *self, uint32_t controller);
 
 bool demands_entry_was_given(const Demands *self, uint32_t entry);

@@ -1,4 +1,4 @@
-/* Runs a recorded run again, and compares as it goes. */
+/* For `verify`: replays a recorded run, and compares each event and finding with the record. */
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>

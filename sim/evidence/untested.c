@@ -26,6 +26,13 @@ __attribute__((format(printf, 2, 3))) static void warn(Untested *self, const cha
     memory_checked(length < 0 ? NULL : self->warning);
 }
 
+static const char *const NOT_REACHED[] = {
+    [ENTITY_BLOCK] = "no train reached it",
+    [ENTITY_STATION] = "no train or command reached it",
+    [ENTITY_CROSSING] = "no train reached it",
+    [ENTITY_LINESIDE] = "none of its inputs changed",
+};
+
 static void list_devices(UntestedList *self, const Engine *engine, const Bench *bench) {
     const Layout *layout = engine->plant.layout;
     for (uint32_t i = 0; i < bench->device_count; i++) {
@@ -36,10 +43,9 @@ static void list_devices(UntestedList *self, const Engine *engine, const Bench *
                 continue;
             }
             char why[TEXT_BYTES];
-            snprintf(why, sizeof why,
-                     "its controller %s was never exercised: no train %sreached it",
+            snprintf(why, sizeof why, "its controller %s was never exercised: %s",
                      layout_name(layout, controller),
-                     layout_is_station(layout, controller) ? "or command " : "");
+                     NOT_REACHED[layout_entity_kind(layout, controller)]);
             warn(add(self, UNTESTED_DEVICE, device->name, why), "device %s: %s", device->name, why);
         }
     }

@@ -1,7 +1,8 @@
-/* Where a lapse of the reference run falls in a run with other controllers, whose trains may be
- * earlier or later. Each end of it keeps its distance from the last milestone before it that has to
- * do with its place: so one that a fault's end brings about stays with the fault, and one that a
- * train's leaving brings about moves with the train. */
+/* Maps the times of a violation in the reference run onto a run with other controllers.
+ *
+ * Its trains may be earlier or later there. Each end of a lapse keeps its distance from the last
+ * milestone before it that has to do with its place: so one that a fault's end brings about stays
+ * with the fault, and one that a train's leaving brings about moves with the train. */
 #pragma once
 
 #include "sim/engine/timeline.h"

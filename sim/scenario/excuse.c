@@ -7,7 +7,7 @@
 #include "sim/base/memory.h"
 #include "sim/engine/timeline.h"
 #include "sim/scenario/counterpart.h"
-#include "sim/scenario/reference.h"
+#include "sim/scenario/reference_run.h"
 #include "sim/wording/narration.h"
 
 bool expected_finding_matches(const ExpectedFinding *self, const Finding *finding) {

@@ -5,7 +5,7 @@
 #include "sim/benchfile/unwired.h"
 #include "sim/engine/timeline.h"
 #include "sim/scenario/excuse.h"
-#include "sim/scenario/reference.h"
+#include "sim/scenario/reference_run.h"
 #include "sim/session/best_end.h"
 #include "sim/session/delays.h"
 #include "sim/session/worst_end.h"

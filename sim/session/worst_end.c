@@ -219,6 +219,20 @@ static bool find_at_stations(const WorstEnd *self) {
     return false;
 }
 
+/* Any rule may hang on what such a controller did, at any time. */
+static bool find_at_linesides(const WorstEnd *self) {
+    const Layout *layout = &self->experiment->layout;
+    Interval run = self->run;
+    for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
+        const uint32_t device = attached_bench_modbus_device_of(self->attached, i);
+        if (device != NO_INDEX && layout_acts_anywhere(layout, i) &&
+            find_stall_during(self, device, &(Intervals){&run, 1}, NO_INDEX, NO_INDEX)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* ---- The scenario's own invariants */
 
 /* A change that took effect after that time, and may have happened before it; or NULL. */
@@ -297,7 +311,7 @@ bool worst_end_find(const AttachedBench *attached, PossibleViolation *found) {
     const Rulebook *rulebook = &engine->experiment->rulebook;
     bool possible = find_in_one_gap(&self, NO_INDEX, NO_INDEX, longest_gap_us(&self)) ||
                     find_at_blocks(&self) || find_at_the_end(&self) || find_at_crossings(&self) ||
-                    find_at_stations(&self);
+                    find_at_stations(&self) || find_at_linesides(&self);
     for (uint32_t rule = 0; rule < RULE_COUNT && !possible; rule++) {
         possible = RULES[rule].is_hazard && !RULES[rule].stalls_are_judged &&
                    find_in_any_stall(&self, rule, NO_INDEX);

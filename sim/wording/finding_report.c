@@ -98,7 +98,8 @@ static bool bears_on(const Finding *finding, const Layout *layout, const Event *
         return true;
     }
     /* At a crossing, the train's dealings with signals are beside the point. */
-    if (finding->rule == RULE_CROSSING_UNSECURED && event->kind >= EVENT_SEES &&
+    if (finding->rule < RULE_COUNT && RULES[finding->rule].is_hazard &&
+        RULES[finding->rule].focus == FOCUS_CROSSING && event->kind >= EVENT_SEES &&
         event->kind <= EVENT_LEAVES) {
         return false;
     }

@@ -1,10 +1,11 @@
 """A new type of controller works everywhere, given one file and one row.
 
-The program under test is railhil with tests/toy_controller/bell.c, and that row.
+The program under test is railhil with the types in tests/toy_controller, and their rows.
 """
 
 import json
 import sqlite3
+import time
 
 import jsonschema
 import pytest
@@ -121,7 +122,7 @@ def test_it_is_searched(program, scenario):
     rows = program.json("fmea", scenario, "--out", "fmea.sqlite")["rows"]
     assert {row["fault"]: row["outcome"] for row in rows} == {
         "Blind": "hazard", "Mute": "hazard", "Deaf_A": "degraded", "Deaf_B": "degraded",
-        "Bus_Lost": "no_effect"}
+        "Bus_Lost": "degraded"}
 
 
 def test_it_runs_in_lock_step(program, lab):
@@ -131,7 +132,7 @@ def test_it_runs_in_lock_step(program, lab):
     lab.serve("emulate", bench)
     at_desk = program.json("run", lab.scenario, "--no-record")
     on_bench = program.json("run", lab.scenario, "--bench", bench, "--out", "bench.sqlite")
-    assert on_bench["digest"] == at_desk["digest"]
+    assert on_bench["digest"] == at_desk["digest"] and on_bench["warnings"] == []
     assert program("verify", "bench.sqlite").returncode == 0
 
 
@@ -194,3 +195,46 @@ def test_a_bench_must_wire_its_decisive_output(program, lab, scenario):
                        "points": {"W1.channel_a.clear": "coil 0", "W1.alarms": "holding 1"}})
     done = program("check", scenario, "--bench", bench)
     assert done.returncode == 2 and "W1.quiet is not wired, so W1 would pass" in done.stderr
+
+
+# A gap of more than a tenth of the reaction time is a stall.
+OPENER_SCENARIO = SHORT_SCENARIO.replace("600 s", "20 s").replace(
+    "  bells:", "  door_openers: [{id: D1, at: 20 m}]\n  bells:")
+
+
+def test_an_output_acts_on_the_railway(program):
+    scenario = program.write("opener.yaml",
+                             OPENER_SCENARIO + "script: [{at: 2 s, do: force D1.asked 1}]")
+    assert program.json("run", scenario, "--no-record")["alarms"] == ["cabinet_open"]
+
+
+class DoorOpener(Program):
+    INPUTS = ("asked", "run")
+    OUTPUTS = ("open",)
+
+    def decide(self, asked, run):
+        return [asked]
+
+
+@pytest.mark.parametrize("name, plc, invariant, doubt", [
+    ("W1", Bell, "", None),
+    ("D1", DoorOpener, "", "a violation"),
+    ("W1", Bell, "  - {id: tampered, never: not B1.cabinet_closed}\n", "tampered at B1")])
+def test_a_stall_counts_where_such_an_output_could_act(program, lab, name, plc, invariant, doubt):
+    scenario = lab.write("opener.yaml", OPENER_SCENARIO.replace(
+        "invariants:\n", "invariants:\n" + invariant))
+    plc = plc()
+    peer = lab.enter(Polled({1: plc}))
+    requests_in_run = []
+
+    def stall_once(request, response):
+        requests_in_run.extend([request] * plc.inputs["run"])
+        time.sleep(0.5 if len(requests_in_run) == 100 else 0)
+        return response
+
+    peer.tamper = stall_once
+    bench = lab.bench(device("plc", {name: plc}, tcp=peer.address))
+    result = program.json("run", scenario, "--bench", bench, "--speed", 10, "--no-record",
+                          status=3 if doubt else 0)
+    assert [reason.split(" cannot be ruled out")[0] for reason in result["reasons"]] == (
+        [doubt] if doubt else [])

@@ -1,4 +1,5 @@
-/* Turns the run that a search came upon into one that is fit to show, and to run on a bench. */
+/* Simplifies the run that a search came upon into one that people can follow, and a bench repeat.
+ */
 #pragma once
 
 #include "sim/analysis/dcca/moment_walk.h"

@@ -1,4 +1,6 @@
-/* A fault with a probability and no time is spread over the whole mission, so whatever makes the
+/* Warns when idle time dilutes an estimate.
+ *
+ * A fault with a probability and no time is spread over the whole mission, so whatever makes the
  * mission longer than its traffic makes the estimate smaller. The user must be told what did. */
 #pragma once
 

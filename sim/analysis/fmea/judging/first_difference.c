@@ -5,7 +5,8 @@
 #include "sim/base/memory.h"
 #include "sim/wording/narration.h"
 
-/* Each entity has up to two things to be seen. */
+/* Each entity has up to two things to be seen. After those of all entities come the wires of the
+ * lineside controllers, whose decisive outputs stand for what is seen of them. */
 typedef struct {
     VisibleDifference state;
     bool known;
@@ -13,7 +14,20 @@ typedef struct {
     bool protected; /* among those that protect */
 } VisibleThing;
 
+static uint32_t first_lineside_wire(const Layout *layout) {
+    return layout->lineside_count > 0
+               ? wire_of(layout, layout_crossing(layout, layout->crossing_count), 0)
+               : layout->wire_count;
+}
+
+static uint32_t lineside_thing(const Layout *layout, uint32_t wire) {
+    return 2 * layout_train(layout, layout->train_count) + wire - first_lineside_wire(layout);
+}
+
 static bool is_seen(const Layout *layout, uint32_t controller, uint32_t slot) {
+    if (layout_is_lineside(layout, controller)) {
+        return point_has(layout_point_at(layout, controller, slot), POINT_DECISIVE);
+    }
     return layout_is_signal_lamp(layout, controller, slot) ||
            (layout_is_crossing(layout, controller) && slot == CROSSING_ROAD_LIGHTS);
 }
@@ -25,7 +39,9 @@ static uint32_t thing_of(const Layout *layout, const Event *event, VisibleDiffer
         const uint32_t wire = wire_of(layout, subject, event->object);
         *change = (VisibleDifference){0, VISIBLE_WIRE, wire, event->value,
                                       layout_point(layout, wire)->idle};
-        return 2 * subject + (event->object == BLOCK_LAMP_REVERSE);
+        return layout_is_lineside(layout, subject)
+                   ? lineside_thing(layout, wire)
+                   : 2 * subject + (event->object == BLOCK_LAMP_REVERSE);
     }
     if (event->kind == EVENT_BARRIER) {
         *change = (VisibleDifference){0, VISIBLE_BARRIER, subject, event->value, BARRIER_UP};
@@ -50,9 +66,10 @@ static bool is_more_restrictive(uint16_t seen, uint16_t due) {
 static bool visible_difference_protects(const Layout *layout, const VisibleDifference *self) {
     switch (self->kind) {
     case VISIBLE_WIRE:
-        return layout_is_crossing(layout, wire_controller(layout, self->subject))
-                   ? self->seen == LIGHTS_RED
-                   : is_more_restrictive((uint16_t)self->seen, (uint16_t)self->due);
+        /* On any wire but a signal's lamps, zero is the one value that protects. */
+        return layout_point(layout, self->subject)->value_names == ASPECT_NAMES
+                   ? is_more_restrictive((uint16_t)self->seen, (uint16_t)self->due)
+                   : self->seen == 0;
     case VISIBLE_BARRIER:
         return (self->seen == BARRIER_LOWERING || self->seen == BARRIER_DOWN) &&
                (self->due == BARRIER_UP || self->due == BARRIER_RAISING);
@@ -125,8 +142,8 @@ static void cut_off(VisibleDifferences *self, int64_t shifted_us) {
 
 FirstDifference first_difference_of(const Layout *layout, const Observation *observation,
                                     const Observation *baseline, int64_t tolerance_us) {
-    const size_t sight_count = 2 * (size_t)layout_train(layout, layout->train_count);
-    VisibleThing *things = memory_array(sight_count, sizeof *things);
+    const size_t thing_count = lineside_thing(layout, layout->wire_count);
+    VisibleThing *things = memory_array(thing_count, sizeof *things);
     Comparer self = {.layout = layout,
                      .activations = observation->activations,
                      .tolerance_us = tolerance_us,
@@ -148,7 +165,7 @@ FirstDifference first_difference_of(const Layout *layout, const Observation *obs
         thing->state.since_us = event->at_us;
         *(in_baseline ? &thing->state.due : &thing->state.seen) = change.seen;
     }
-    for (size_t i = 0; i < sight_count; i++) {
+    for (size_t i = 0; i < thing_count; i++) {
         note(&self, &things[i], NEVER);
     }
     free(things);

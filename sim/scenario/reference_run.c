@@ -1,4 +1,4 @@
-#include "sim/scenario/reference.h"
+#include "sim/scenario/reference_run.h"
 
 #include <stdlib.h>
 #include <string.h>
