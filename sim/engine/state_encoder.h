@@ -13,7 +13,7 @@ typedef struct {
 typedef struct {
     ExactBytes *exact;
     size_t exact_count;
-    size_t exact_size; /* of all of them */
+    size_t exact_size;     /* of all of them */
     StateArray *converted; /* those whose type has a `write`, inner ones too */
     size_t converted_count;
     StateArray *timed; /* those whose type has a `next_deadline_us` */

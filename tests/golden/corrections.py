@@ -1,4 +1,4 @@
-"""What each row of plant/core/revision.c may change in a pinned run at a desk, and nothing else may.
+"""What each row of plant/core/revision.c may change in a pinned desk run, and nothing else may.
 
 Each function takes a scenario's text and the pin of its run, and returns the part of the pin that
 the correction must leave as it is."""

@@ -166,7 +166,7 @@ static void capture_controllers(Frame *self, const Plant *plant, const RunStatus
         ControllerFrame *controller = &self->controllers[i];
         controller->alarms = plant_alarms(plant, i);
         controller->any_forced =
-            memchr(controller->forced, true, layout_slot_count(layout, i)) != NULL;
+            memchr(controller->forced, 1, layout_slot_count(layout, i)) != NULL;
         controller->device = status->devices != NULL ? status->devices[i] : (ViewDevice){0};
     }
 }
