@@ -23,6 +23,8 @@ set(CMAKE_C_FLAGS_RELEASE "-O2")
 # Fused multiply-add would make event times, and so digests, depend on the processor.
 add_compile_options(-ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow -Wconversion
                     -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wundef -Wvla)
+# Without this, position-independent code may not inline a function that other files can call.
+add_compile_options(-fno-semantic-interposition)
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
   # Messages are cut to their buffers on purpose.
   add_compile_options(-Wno-format-truncation)

@@ -96,9 +96,9 @@ static void write_charts(const StateArray *array, StateWriter *out) {
     for (size_t fault = 0; fault < array->count; fault++) {
         const FaultState *chart = &charts[fault];
         const bool observed = out->view.observed[fault];
-        const bool flags[] = {chart->flipped, chart->held_in_flight != NO_INDEX,
-                              observed && chart->activated_us != NEVER};
-        state_write(out, flags, sizeof flags);
+        const uint8_t flags = (uint8_t)(chart->flipped | (chart->held_in_flight != NO_INDEX) << 1 |
+                                        (observed && chart->activated_us != NEVER) << 2);
+        state_write(out, &flags, sizeof flags);
         if (chart->held_in_flight != NO_INDEX) {
             in_flight_write(plant, chart->held_in_flight, out);
         }

@@ -284,7 +284,7 @@ static inline const PointSpec *layout_point(const Layout *self, uint32_t wire) {
 }
 
 static inline bool layout_is_alarms(const Layout *self, uint32_t controller, uint32_t slot) {
-    return layout_point_at(self, controller, slot)->common == COMMON_ALARMS;
+    return slot == controller_common_slot(&self->controllers[controller], COMMON_ALARMS);
 }
 
 /* Whether the slot is the field wire of what a signal shows. */

@@ -4,8 +4,10 @@
 
 #include "sim/base/memory.h"
 
+/* Shorter stretches of exact bytes are taken as words. */
+enum { SHORTEST_STRETCH = 64 };
+
 static void add_exact(StateEncoder *self, const char *start, size_t size) {
-    self->exact_size += size;
     if (self->exact_count > 0) {
         ExactBytes *last = &self->exact[self->exact_count - 1];
         if (last->start + last->size == start) {
@@ -38,6 +40,33 @@ static void add_bytes(StateEncoder *self, const StateArray *array, bool history)
     free(exact);
 }
 
+/* Arrays in an arena begin and end on whole words, so the word lies within the snapshot. */
+static void add_to_word(StateEncoder *self, const char *byte) {
+    const size_t place = (uintptr_t)byte % sizeof(uint64_t);
+    if (self->word_count == 0 || self->words[self->word_count - 1].start != byte - place) {
+        self->words = memory_grow(self->words, self->word_count, sizeof *self->words);
+        self->words[self->word_count++].start = byte - place;
+        self->exact_size += sizeof(uint64_t);
+    }
+    ((unsigned char *)&self->words[self->word_count - 1].mask)[place] = UINT8_MAX;
+}
+
+static void turn_short_stretches_into_words(StateEncoder *self) {
+    size_t kept = 0;
+    for (size_t i = 0; i < self->exact_count; i++) {
+        const ExactBytes stretch = self->exact[i];
+        if (stretch.size >= SHORTEST_STRETCH) {
+            self->exact[kept++] = stretch;
+            self->exact_size += stretch.size;
+            continue;
+        }
+        for (size_t offset = 0; offset < stretch.size; offset++) {
+            add_to_word(self, stretch.start + offset);
+        }
+    }
+    self->exact_count = kept;
+}
+
 static void add_functions(StateEncoder *self, const StateArray *array) {
     const StateType *type = array->type;
     if (type->write != NULL) {
@@ -65,11 +94,13 @@ StateEncoder state_encoder_for(const StateArena *arena, bool history) {
             add_functions(&self, &arena->arrays[i]);
         }
     }
+    turn_short_stretches_into_words(&self);
     return self;
 }
 
 void state_encoder_release(StateEncoder *self) {
     free(self->exact);
+    free(self->words);
     free(self->converted);
     free(self->timed);
     *self = (StateEncoder){0};
@@ -80,6 +111,14 @@ void state_encoder_write(const StateEncoder *self, StateWriter *out) {
     state_write_number(out,
                        self->dated ? view->now_us : earlier_of(view->now_us, view->dated_until_us));
     char *next = state_write_room(out, self->exact_size);
+    const ExactWord *const words_end = self->words + self->word_count;
+    for (const ExactWord *word = self->words; word < words_end; word++) {
+        uint64_t value = 0;
+        memcpy(&value, word->start, sizeof value);
+        value &= word->mask;
+        memcpy(next, &value, sizeof value);
+        next += sizeof value;
+    }
     for (size_t i = 0; i < self->exact_count; i++) {
         next = mempcpy(next, self->exact[i].start, self->exact[i].size);
     }

@@ -10,10 +10,19 @@ typedef struct {
     size_t size;
 } ExactBytes;
 
+/* The same for a few bytes, within one aligned word. They are many, and a call of memcpy for each
+ * would slow a search down. */
+typedef struct {
+    const char *start;
+    uint64_t mask;
+} ExactWord;
+
 typedef struct {
     ExactBytes *exact;
     size_t exact_count;
-    size_t exact_size;     /* of all of them */
+    ExactWord *words;
+    size_t word_count;
+    size_t exact_size;     /* of both */
     StateArray *converted; /* those whose type has a `write`, inner ones too */
     size_t converted_count;
     StateArray *timed; /* those whose type has a `next_deadline_us` */
