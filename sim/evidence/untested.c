@@ -45,7 +45,7 @@ static void list_devices(UntestedList *self, const Engine *engine, const Bench *
             char why[TEXT_BYTES];
             snprintf(why, sizeof why, "its controller %s was never exercised: %s",
                      layout_name(layout, controller),
-                     NOT_REACHED[layout_entity_kind(layout, controller)]);
+                     NOT_REACHED[device->controllers[k].type->entity_kind]);
             warn(add(self, UNTESTED_DEVICE, device->name, why), "device %s: %s", device->name, why);
         }
     }

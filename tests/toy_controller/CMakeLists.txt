@@ -10,3 +10,5 @@ file(CONFIGURE OUTPUT type_table.c CONTENT "${text}" @ONLY)
 add_executable(railhil_toy ${PROJECT_SOURCE_DIR}/sim/cli/main.c bell.c door_opener.c
                            ${CMAKE_CURRENT_BINARY_DIR}/type_table.c)
 target_link_libraries(railhil_toy PRIVATE cli)
+# They stand for files of the plant.
+set_property(SOURCE bell.c door_opener.c PROPERTY COMPILE_DEFINITIONS RAILHIL_WRITES_RUN_STATE)
