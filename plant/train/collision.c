@@ -42,8 +42,16 @@ void collision_review(Plant *plant, uint32_t body) {
 }
 
 static void join(Plant *plant, uint32_t lower, uint32_t higher) {
-    *(lower != NO_INDEX ? &plant->bodies[lower].higher : &plant->line->lowest_body) = higher;
-    *(higher != NO_INDEX ? &plant->bodies[higher].lower : &plant->line->highest_body) = lower;
+    if (lower != NO_INDEX) {
+        plant->bodies[lower].higher = higher;
+    } else {
+        plant->line->lowest_body = higher;
+    }
+    if (higher != NO_INDEX) {
+        plant->bodies[higher].lower = lower;
+    } else {
+        plant->line->highest_body = lower;
+    }
 }
 
 void line_order_insert(Plant *plant, uint32_t body, uint32_t lower, uint32_t higher) {

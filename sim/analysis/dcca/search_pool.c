@@ -109,7 +109,7 @@ static void work(void *context, uint32_t worker, uint64_t item, void *result) {
     show_progress(self, 1, 0);
 }
 
-/* States are counted in the order of the quests, so the same results are kept by any number of
+/* States are counted in the order of the tasks, so the same results are kept by any number of
  * threads. */
 static bool take(void *context, uint64_t item, void *result) {
     TaskBatch *self = context;

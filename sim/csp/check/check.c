@@ -208,11 +208,11 @@ static void trace_back(const CspSearch *self) {
 }
 
 static void search_release(CspSearch *self) {
-    U32Vector *const piles[] = {
+    U32Vector *const vectors[] = {
         &self->first_visits, &self->pair_visits, &self->nodes, &self->states,     &self->parents,
         &self->events,       &self->turns,       &self->level, &self->next_level, &self->offers};
-    for (size_t i = 0; i < COUNT_OF(piles); i++) {
-        u32_vector_release(piles[i]);
+    for (size_t i = 0; i < COUNT_OF(vectors); i++) {
+        u32_vector_release(vectors[i]);
     }
     csp_graph_release(&self->steps);
     interner_release(&self->pairs);
@@ -255,9 +255,9 @@ CspVerdict csp_check(CspModel *model, const CspAssertion *assertion, CspSettings
 }
 
 void csp_verdict_release(CspVerdict *self) {
-    U32Vector *const piles[] = {&self->steps, &self->offers, &self->refusals, &self->allowed,
-                                &self->loop};
-    for (size_t i = 0; i < COUNT_OF(piles); i++) {
-        u32_vector_release(piles[i]);
+    U32Vector *const vectors[] = {&self->steps, &self->offers, &self->refusals, &self->allowed,
+                                  &self->loop};
+    for (size_t i = 0; i < COUNT_OF(vectors); i++) {
+        u32_vector_release(vectors[i]);
     }
 }

@@ -16,11 +16,11 @@ void csp_machine_init(CspMachine *self, CspModel *model, Place place, uint32_t m
 }
 
 void csp_machine_release(CspMachine *self) {
-    U32Vector *const piles[] = {&self->unfolded, &self->bitmaps, &self->remembered,
-                                &self->memory,   &self->moves,   &self->changes,
-                                &self->scratch,  &self->nestings};
-    for (size_t i = 0; i < COUNT_OF(piles); i++) {
-        u32_vector_release(piles[i]);
+    U32Vector *const vectors[] = {&self->unfolded, &self->bitmaps, &self->remembered,
+                                  &self->memory,   &self->moves,   &self->changes,
+                                  &self->scratch,  &self->nestings};
+    for (size_t i = 0; i < COUNT_OF(vectors); i++) {
+        u32_vector_release(vectors[i]);
     }
     interner_release(&self->states);
     interner_release(&self->tables);

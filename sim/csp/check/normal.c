@@ -10,10 +10,10 @@ void csp_normal_init(CspNormal *self, CspMachine *machine) {
 }
 
 void csp_normal_release(CspNormal *self) {
-    U32Vector *const piles[] = {&self->numbers, &self->members,     &self->positions,
-                                &self->exits,   &self->acceptances, &self->scratch};
-    for (size_t i = 0; i < COUNT_OF(piles); i++) {
-        u32_vector_release(piles[i]);
+    U32Vector *const vectors[] = {&self->numbers, &self->members,     &self->positions,
+                                  &self->exits,   &self->acceptances, &self->scratch};
+    for (size_t i = 0; i < COUNT_OF(vectors); i++) {
+        u32_vector_release(vectors[i]);
     }
     csp_graph_release(&self->steps);
     interner_release(&self->sets);

@@ -163,7 +163,11 @@ FirstDifference first_difference_of(const Layout *layout, const Observation *obs
         }
         note(&self, thing, event->at_us);
         thing->state.since_us = event->at_us;
-        *(in_baseline ? &thing->state.due : &thing->state.seen) = change.seen;
+        if (in_baseline) {
+            thing->state.due = change.seen;
+        } else {
+            thing->state.seen = change.seen;
+        }
     }
     for (size_t i = 0; i < thing_count; i++) {
         note(&self, &things[i], NEVER);
