@@ -44,7 +44,7 @@ json_t *lockstep_codec_pack_points(const Controller *controller, Flow flow,
     const SlotRange slots = flow_slots(controller, flow);
     for (uint32_t slot = slots.first; slot < slots.end; slot++) {
         const PointSpec *point = controller_point(controller, slot);
-        if (point->name != NULL && point->common != COMMON_HEARTBEAT) {
+        if (point_reaches_plant(point)) {
             json_object_set_new(points, point->name, json_integer(values[slot]));
         }
     }

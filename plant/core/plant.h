@@ -158,10 +158,6 @@ uint32_t plant_signal_owner(const Layout *layout, Side side, uint32_t step);
 /* The wire that carries that signal's lamp image. */
 uint32_t plant_signal_wire(const Layout *layout, Side side, uint32_t step);
 
-static inline const SignalState *plant_signal(const Plant *self, Side side, uint32_t step) {
-    return &self->signals[2 * step + side];
-}
-
 /* Where a body's front is on the line. Times up to the next timer are exact. */
 double plant_front_m(const Plant *self, uint32_t body, int64_t at_us);
 

@@ -81,6 +81,11 @@ static inline bool point_has(const PointSpec *self, PointTrait trait) {
     return (self->traits & trait) != 0;
 }
 
+/* Not so for an unused slot, nor for the heartbeat, which is the link's business. */
+static inline bool point_reaches_plant(const PointSpec *self) {
+    return self->name != NULL && self->common != COMMON_HEARTBEAT;
+}
+
 static inline uint16_t alarm_bit(Alarm alarm) {
     return (uint16_t)(1U << alarm);
 }

@@ -36,6 +36,12 @@ void phrase_add(Phrase *self, const char *format, ...) {
     }
 }
 
+void phrase_add_separator(Phrase *self, size_t index, size_t count, const char *last) {
+    if (index > 0) {
+        phrase_add(self, "%s", index + 1 < count ? ", " : last);
+    }
+}
+
 Seconds phrase_seconds(int64_t span_us) {
     Seconds self;
     size_t end = (size_t)snprintf(self.text, sizeof self.text, "%.3f", seconds_of(span_us));

@@ -13,6 +13,9 @@ Phrase phrase_in(char *text, size_t size);
 
 void phrase_add(Phrase *self, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* Adds what goes before item `index` of a list such as "a, b or c", where `last` is " or ". */
+void phrase_add_separator(Phrase *self, size_t index, size_t count, const char *last);
+
 typedef struct {
     char text[32];
 } Seconds;

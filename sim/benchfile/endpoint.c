@@ -204,8 +204,8 @@ static bool fail_without_link(const BenchReader *reader, const Node *device_node
     char keys[REASON_SIZE];
     Phrase out = phrase_in(keys, sizeof keys);
     for (TransportKind kind = 0; kind < TRANSPORT_COUNT; kind++) {
-        const char *separator = kind + 1 < TRANSPORT_COUNT ? ", " : " or ";
-        phrase_add(&out, "%s'%s'", kind > 0 ? separator : "", TRANSPORTS[kind].key);
+        phrase_add_separator(&out, kind, TRANSPORT_COUNT, " or ");
+        phrase_add(&out, "'%s'", TRANSPORTS[kind].key);
     }
     return diagnostic_fail(reader->diagnostic, device_node->place, "device '%s' needs a link: %s",
                            name, keys);

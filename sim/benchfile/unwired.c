@@ -140,9 +140,8 @@ FaultWiring fault_wiring(const Bench *bench, const Layout *layout, const FaultSp
 void fault_wiring_narrate(Phrase *out, const Layout *layout, const FaultWiring *self) {
     for (uint32_t i = 0; i < self->unwired_count; i++) {
         const uint32_t wire = self->unwired[i];
-        const char *joint = i + 1 < self->unwired_count ? ", " : " and ";
-        phrase_add(out, "%s%s.%s", i > 0 ? joint : "",
-                   layout_name(layout, wire_controller(layout, wire)),
+        phrase_add_separator(out, i, self->unwired_count, " and ");
+        phrase_add(out, "%s.%s", layout_name(layout, wire_controller(layout, wire)),
                    layout_point(layout, wire)->name);
     }
     phrase_add(out, " %s not wired", self->unwired_count > 1 ? "are" : "is");

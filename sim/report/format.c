@@ -25,9 +25,7 @@ static void refuse_extension(const char *path, Diagnostic *diagnostic) {
     char list[256];
     Phrase phrase = phrase_in(list, sizeof list);
     for (size_t i = 0; i < COUNT_OF(FORMATS); i++) {
-        if (i > 0) {
-            phrase_add(&phrase, i + 1 < COUNT_OF(FORMATS) ? ", " : " or ");
-        }
+        phrase_add_separator(&phrase, i, COUNT_OF(FORMATS), " or ");
         phrase_add(&phrase, "%s", FORMATS[i].extension);
         if (FORMATS[i].remark != NULL) {
             phrase_add(&phrase, " (%s)", FORMATS[i].remark);

@@ -13,10 +13,6 @@ FaultListing fault_listing_of_catalogue(void) {
     return self;
 }
 
-static bool point_can_fail(const PointSpec *point) {
-    return point->name != NULL && point->common != COMMON_HEARTBEAT;
-}
-
 static TextList targets_of(const Layout *layout, Part part) {
     const FaultMode any = {.part = part};
     TextList targets = {0};
@@ -26,7 +22,7 @@ static TextList targets_of(const Layout *layout, Part part) {
         }
         const uint32_t slots = part == PART_POINT ? layout_slot_count(layout, entity) : 1;
         for (uint32_t slot = 0; slot < slots; slot++) {
-            if (part != PART_POINT || point_can_fail(layout_point_at(layout, entity, slot))) {
+            if (part != PART_POINT || point_reaches_plant(layout_point_at(layout, entity, slot))) {
                 char target[2 * NAME_SIZE];
                 fault_target(layout, &(FaultSpec){.mode = &any, .entity = entity, .slot = slot},
                              target, sizeof target);

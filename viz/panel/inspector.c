@@ -40,17 +40,21 @@ static void draw_point(Panel *self, Box row, uint32_t slot) {
     pen_text(pen, row, TEXT(SIZE_BODY, COLOUR_TEXT), point->name);
 }
 
-/* Those that say most come first: the first inputs, and the first outputs. The heartbeat is the
- * link's business, and never reaches the plant. */
-static uint32_t listed_slot(const Controller *controller, uint32_t row) {
+/* Those that say most are listed first: the first inputs, and the first outputs. */
+static bool is_leading(const Controller *controller, uint32_t slot) {
     enum { LEADING = 3 };
-    for (uint32_t i = 0; i < 2 * controller->slot_count; i++) {
-        const uint32_t slot = i % controller->slot_count;
-        const uint32_t first = controller_is_input(controller, slot) ? 0 : controller->first_output;
-        const PointSpec *point = controller_point(controller, slot);
-        if ((slot - first < LEADING) == (i < controller->slot_count) && point->name != NULL &&
-            point->common != COMMON_HEARTBEAT && row-- == 0) {
-            return slot;
+    const uint32_t first = controller_is_input(controller, slot) ? 0 : controller->first_output;
+    return slot - first < LEADING;
+}
+
+static uint32_t listed_slot(const Controller *controller, uint32_t row) {
+    for (uint32_t pass = 0; pass < 2; pass++) {
+        const bool lists_leading = pass == 0;
+        for (uint32_t slot = 0; slot < controller->slot_count; slot++) {
+            if (is_leading(controller, slot) == lists_leading &&
+                point_reaches_plant(controller_point(controller, slot)) && row-- == 0) {
+                return slot;
+            }
         }
     }
     return NO_INDEX;
@@ -60,8 +64,7 @@ static void draw_points(Panel *self, Box box) {
     const Controller *controller = layout_controller(self->layout, self->selection.entity);
     uint32_t count = 0;
     for (uint32_t slot = 0; slot < controller->slot_count; slot++) {
-        const PointSpec *point = controller_point(controller, slot);
-        count += point->name != NULL && point->common != COMMON_HEARTBEAT;
+        count += point_reaches_plant(controller_point(controller, slot));
     }
     VisibleRows rows = widget_list(self, widget_card(self, box, "I/O points", NULL), LIST_POINTS,
                                    count, ROW_HEIGHT, "");
