@@ -12,6 +12,12 @@ const CorrectionSpec CORRECTIONS[CORRECTION_COUNT] = {
    "An exit signal that its station holds reads back what the command would light, as any other does."},
   [CORRECTION_HAZARD_EXCUSES_ONLY_ITSELF] = {2, "expected_hazard",
    "With controllers on the bench, an expected hazard excuses only the violations that the reference controllers give."},
+  [CORRECTION_CHANGED_PROPOSAL] = {2, "changed_proposal",
+   "A station waits the supervision time again when the other changes its proposal."},
+  [CORRECTION_DARK_TIME] = {2, "dark_time",
+   "A block times a dark signal apart from a wrong image, and a new command does not start that time again."},
+  [CORRECTION_BOTH_SILENT] = {2, "both_silent",
+   "A block whose detector and neighbour are both silent raises both alarms."},
 };
 // clang-format on
 

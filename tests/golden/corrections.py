@@ -25,6 +25,17 @@ def exit_read_back(scenario, pin):
     return {} if re.search(r"aspect_\w+(, mode: stuck_at, value:)? [6-9]", scenario) else pin
 
 
+def dark_time(scenario, pin):
+    """A signal that is known to be dark is not timed again, which saves the engine steps."""
+    darkens = re.search(r"link_break|power_loss|lamp_out|halt|stuck_at", scenario)
+    return {**pin, "steps": None} if darkens else pin
+
+
+def nothing_in_the_pins(_scenario, pin):
+    """No pinned scenario has the two changes within one supervision time that it takes."""
+    return pin
+
+
 def nothing_at_a_desk(_scenario, pin):
     return pin
 
@@ -34,4 +45,7 @@ UNTOUCHED_BY = {
     "fault_order": fault_order,
     "exit_read_back": exit_read_back,
     "expected_hazard": nothing_at_a_desk,
+    "changed_proposal": nothing_in_the_pins,
+    "dark_time": dark_time,
+    "both_silent": nothing_in_the_pins,
 }

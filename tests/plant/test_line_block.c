@@ -124,3 +124,42 @@ Test(line_block, a_train_that_overran_goes_on_only_when_authorised) {
     cr_expect_gt(trial_arrival(trial, 0), 900);
     trial_end(trial);
 }
+
+Test(line_block, a_changed_proposal_waits_the_supervision_time_again) {
+    Trial *trial = trial_run(PLAIN_LINE "script: [{at: 10 s, do: force West.peer_proposal stop},"
+                                        " {at: 20 s, do: force West.peer_proposal reverse}]");
+    EXPECT_NEAR(trial_when(trial, "West.vote becomes none"), 10.5, 0);
+    EXPECT_NEAR(trial_when(trial, "West.vote becomes reverse"), 20.5, 0);
+    trial_end(trial);
+}
+
+Test(line_block, a_new_command_does_not_hide_a_dark_signal) {
+    Trial *trial =
+        trial_run(PLAIN_LINE "faults: [{target: B2.signal, mode: power_loss, at: 10 s}]\n"
+                             "script: [{at: 10.3 s, do: unsure B3}]");
+    EXPECT_NEAR(trial_when_nth(trial, "B2.report becomes S0", 0), 10.5, 0);
+    trial_end(trial);
+}
+
+Test(line_block, a_wrong_image_gets_its_own_time_after_a_dark_spell) {
+    static const struct {
+        const char *lasts;
+        bool safe_state;
+    } CASES[] = {{"0.2 s", false}, {"0.6 s", true}};
+    for (size_t i = 0; i < COUNT_OF(CASES); i++) {
+        Trial *trial =
+            trial_run(PLAIN_LINE "faults: [{target: B2.signal, mode: power_loss, at: 10 s}]\n"
+                                 "script: [{at: 20 s, do: force B2.shown_aspect S4, for: %s}]",
+                      CASES[i].lasts);
+        cr_expect_eq(plant_is_safe_state(&trial->engine->plant), CASES[i].safe_state);
+        trial_end(trial);
+    }
+}
+
+Test(line_block, a_silent_neighbour_is_named_although_the_detector_falls_silent_too) {
+    Trial *trial = trial_run(PLAIN_LINE "script: [{at: 10 s, do: force B2.neighbour_alive 0},"
+                                        " {at: 10.4 s, do: force B2.detector_alive 0}]");
+    cr_expect(plant_value(&trial->engine->plant, 1, BLOCK_ALARMS) &
+              alarm_bit(ALARM_NEIGHBOUR_SILENT));
+    trial_end(trial);
+}

@@ -1,5 +1,7 @@
 #include "plant/controllers/block/reference.h"
 
+#include "plant/core/revision.h"
+
 static bool is_safe(const BlockMemory *self) {
     return (self->alarms & alarm_bit(ALARM_SAFE_STATE)) != 0;
 }
@@ -30,6 +32,9 @@ static void watch_health(BlockMemory *self, Scan *scan) {
     const bool silent = !in[BLOCK_DETECTOR_ALIVE] || !in[BLOCK_NEIGHBOUR_ALIVE];
     if (scan_held(scan, &self->silence_us, silent, scan->layout->supervision_us)) {
         go_safe(self, in[BLOCK_DETECTOR_ALIVE] ? ALARM_NEIGHBOUR_SILENT : ALARM_DETECTOR_SILENT);
+        if (!in[BLOCK_NEIGHBOUR_ALIVE] && layout_corrects(scan->layout, CORRECTION_BOTH_SILENT)) {
+            go_safe(self, ALARM_NEIGHBOUR_SILENT);
+        }
     }
 }
 
@@ -41,11 +46,17 @@ static void prove_lamps(BlockMemory *self, Scan *scan) {
         self->commanded = (uint16_t)commanded;
         self->lamp_wrong_us = NEVER;
     }
-    self->dark = self->dark && shown == ASPECT_S0 && commanded != ASPECT_S0;
-    if (!scan_held(scan, &self->lamp_wrong_us, shown != commanded, scan->layout->supervision_us)) {
+    const int64_t supervision_us = scan->layout->supervision_us;
+    const bool is_dark = shown == ASPECT_S0 && commanded != ASPECT_S0;
+    const bool timed_as_dark = is_dark && layout_corrects(scan->layout, CORRECTION_DARK_TIME);
+    const bool long_dark = scan_held(scan, &self->dark_us, timed_as_dark, supervision_us);
+    const bool long_wrong =
+        scan_held(scan, &self->lamp_wrong_us, shown != commanded && !timed_as_dark, supervision_us);
+    self->dark = self->dark && is_dark;
+    if (!long_dark && !long_wrong) {
         return;
     }
-    if (shown == ASPECT_S0) {
+    if (is_dark) {
         self->dark = true;
         self->alarms |= alarm_bit(ALARM_LAMP);
     } else {
@@ -67,7 +78,7 @@ static Aspect report_for(const BlockMemory *self, const Scan *scan) {
 void block_controller_scan(void *memory, Scan *scan) {
     BlockMemory *self = memory;
     if (scan->cold_start || scan->restart) {
-        *self = (BlockMemory){.lamp_wrong_us = NEVER, .silence_us = NEVER};
+        *self = (BlockMemory){.lamp_wrong_us = NEVER, .dark_us = NEVER, .silence_us = NEVER};
     }
     watch_health(self, scan);
     prove_lamps(self, scan);
@@ -97,5 +108,6 @@ void block_controller_make_times_relative(void *memory, const Layout *layout,
     (void)controller;
     BlockMemory *self = memory;
     self->lamp_wrong_us = relative_age_us(self->lamp_wrong_us, now_us, layout->supervision_us);
+    self->dark_us = relative_age_us(self->dark_us, now_us, layout->supervision_us);
     self->silence_us = relative_age_us(self->silence_us, now_us, layout->supervision_us);
 }

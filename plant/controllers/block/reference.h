@@ -7,6 +7,7 @@
 /* A time is NEVER while its timer is not running. */
 typedef struct {
     int64_t lamp_wrong_us;
+    int64_t dark_us;
     int64_t silence_us;
     uint16_t commanded;
     uint16_t alarms; /* those that stay until a restart */

@@ -1,5 +1,7 @@
 #include "plant/controllers/station/reference.h"
 
+#include "plant/core/revision.h"
+
 /* A proposal that has not won after this many supervision times is withdrawn. */
 #define PROPOSAL_PATIENCE 4
 
@@ -72,6 +74,10 @@ static void negotiate(StationMemory *self, Scan *scan, bool fit) {
     }
     const bool agrees =
         fit && self->proposal == COMMAND_NOTHING && may_decide(scan, side_opposite(side), asked);
+    if (asked != self->asked && layout_corrects(scan->layout, CORRECTION_CHANGED_PROPOSAL)) {
+        self->asked_us = NEVER;
+    }
+    self->asked = agrees ? asked : COMMAND_NOTHING;
     if (scan_held(scan, &self->asked_us, agrees, supervision_us)) {
         self->vote = (uint16_t)(asked - 1);
     }

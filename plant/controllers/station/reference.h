@@ -19,7 +19,8 @@ typedef struct {
     uint16_t safe;
     uint16_t command_ack;
     uint16_t command_result;
-    uint16_t spare[3];
+    uint16_t asked; /* the other station's proposal that asked_us times */
+    uint16_t spare[2];
 } StationMemory;
 
 /* See ControllerType for these. */
