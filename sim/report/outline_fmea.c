@@ -22,7 +22,7 @@ static const char TABLES[] =
     " SELECT id, substr(rest, 1, instr(rest, ', ') - 1), substr(rest, instr(rest, ', ') + 2) FROM "
     "split WHERE rest != '')"
     " SELECT id, rule FROM split WHERE rule NOT NULL;"
-    "CREATE TEMP TABLE breaches AS SELECT rule, count(*) AS count, 'violated' AS status FROM "
+    "CREATE TEMP TABLE violated AS SELECT rule, count(*) AS count, 'violated' AS status FROM "
     "temp.row_hazards GROUP BY rule;"
     "CREATE TEMP TABLE mode_rows (catalogue_id, id);"
     "CREATE TEMP VIEW exercised AS SELECT catalogue_id FROM temp.mode_rows JOIN rows USING (id) "

@@ -11,7 +11,7 @@
     " ON faults.id = fault WHERE finding = f.id AND active ORDER BY finding_faults.rowid))"
 
 static const char TABLES[] =
-    "CREATE TEMP TABLE breaches AS SELECT rule, count(*) AS count, min(id) AS first,"
+    "CREATE TEMP TABLE violated AS SELECT rule, count(*) AS count, min(id) AS first,"
     " iif(min(doubtful), 'doubtful', 'violated') AS status FROM findings WHERE hazard GROUP BY "
     "rule;"
     "CREATE TEMP TABLE unexcused (id INTEGER PRIMARY KEY);"
@@ -46,7 +46,7 @@ static const Sheet VIOLATIONS = {"violations", "Violations", .empty = "No violat
     {0}}};
 
 static const Sheet HAZARD_LOG = {"hazard_log", "Hazard log", .flags = SHEET_OFF_PAGE, .empty = "None.",
-  .from = "temp.breaches b JOIN findings f ON f.id = b.first LEFT JOIN temp.demands d ON d.rule = b.rule ORDER BY f.id",
+  .from = "temp.violated b JOIN findings f ON f.id = b.first LEFT JOIN temp.demands d ON d.rule = b.rule ORDER BY f.id",
   .columns = (const Column[]){
     {"invariant", "Hazard", 28, COLUMN_CODE, "b.rule"}, {"meaning", "Meaning", .width = 50},
     {"violations", "Violations", 11, COLUMN_NUMBER, "b.count"}, {"first_s", "First (s)", 12, COLUMN_SECONDS, "at_us / 1e6"},
@@ -133,7 +133,7 @@ static const char CHECKS[] =
   "  WHEN expected THEN 'it was expected to be violated, and was not'"
   "  ELSE u.why END"
   " FROM run, (SELECT *, (SELECT min(text) FROM reasons WHERE instr(' ' || text || ' ', ' ' || rule || ' ')) AS objection FROM temp.demands) d"
-  " LEFT JOIN temp.breaches b USING (rule) LEFT JOIN temp.untested u ON u.kind = 'invariant' AND u.id = d.rule"
+  " LEFT JOIN temp.violated b USING (rule) LEFT JOIN temp.untested u ON u.kind = 'invariant' AND u.id = d.rule"
   " UNION ALL SELECT kind, id, 'skipped', group_concat(why, '; ') FROM temp.untested WHERE kind != 'invariant' GROUP BY kind, id";
 // clang-format on
 
@@ -194,8 +194,8 @@ static void describe(Report *self) {
 }
 
 static void judge(Report *self) {
-    const int64_t violations = sql_number(self->sql, "SELECT sum(count) FROM temp.breaches");
-    const int64_t kinds = sql_number(self->sql, "SELECT count(*) FROM temp.breaches");
+    const int64_t violations = sql_number(self->sql, "SELECT sum(count) FROM temp.violated");
+    const int64_t kinds = sql_number(self->sql, "SELECT count(*) FROM temp.violated");
     const bool passed = strcmp(self->recorded_verdict, "pass") == 0;
     const bool failed = strcmp(self->recorded_verdict, "fail") == 0;
     Phrase out = phrase_in(self->headline, sizeof self->headline);
@@ -220,7 +220,7 @@ static void judge(Report *self) {
         phrase_add(
             &out, " %" PRId64 " of %" PRId64 " invariants were put to the test.",
             sql_number(self->sql,
-                       "SELECT count(*) FROM temp.demands d LEFT JOIN temp.breaches b USING (rule)"
+                       "SELECT count(*) FROM temp.demands d LEFT JOIN temp.violated b USING (rule)"
                        " WHERE d.count IS NOT 0 OR b.count"),
             sql_number(self->sql, "SELECT count(*) FROM temp.demands"));
     }
@@ -266,7 +266,7 @@ static void draw_incidents(FILE *out, Report *self) {
         fputs("</article>\n", out);
         shown += incident->count;
     }
-    const int64_t others = sql_number(self->sql, "SELECT sum(count) FROM temp.breaches") - shown;
+    const int64_t others = sql_number(self->sql, "SELECT sum(count) FROM temp.violated") - shown;
     if (others > 0) {
         markup(out,
                "<p class=\"note\">%" PRId64

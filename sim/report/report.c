@@ -33,7 +33,7 @@ const Sheet SOURCES_SHEET = {"sources", "Inputs", .flags = SHEET_OFF_PAGE, .from
 
 const Sheet REQUIREMENTS_SHEET = {"requirements", "Requirements",
   "An invariant has been shown to hold only if something happened that could have broken it: a demand.",
-  .from = "temp.demands d LEFT JOIN temp.breaches b USING (rule) ORDER BY d.rowid",
+  .from = "temp.demands d LEFT JOIN temp.violated b USING (rule) ORDER BY d.rowid",
   .columns = (const Column[]){
     {"invariant", "Invariant", 28, COLUMN_CODE, "rule"},
     {"violated_when", "Violated when", 50, .expression = "meaning"},

@@ -88,7 +88,7 @@ extern const Sheet SUMMARY_SHEET;
 
 extern const Sheet SOURCES_SHEET;
 
-/* Needs the table `demands`, and a view `breaches (rule, status, count)`. */
+/* Needs the table `demands`, and a view `violated (rule, status, count)`. */
 extern const Sheet REQUIREMENTS_SHEET;
 extern const Sheet ASPECT_RULE_SHEET;
 
