@@ -18,6 +18,8 @@ const CorrectionSpec CORRECTIONS[CORRECTION_COUNT] = {
    "A block times a dark signal apart from a wrong image, and a new command does not start that time again."},
   [CORRECTION_BOTH_SILENT] = {2, "both_silent",
    "A block whose detector and neighbour are both silent raises both alarms."},
+  [CORRECTION_ROAD_NOT_WARNED] = {2, "road_not_warned",
+   "A train on a crossing whose road lights are not red violates the invariant road_not_warned."},
 };
 // clang-format on
 

@@ -48,6 +48,7 @@ typedef enum {
     POINT_SAYS_ALIVE = 1 << 5,      /* a field wire that drops when the controller falls silent */
     POINT_IN_LEAD_UP = 1 << 6,      /* its changes are among the events that lead up to a finding */
     POINT_IN_LOG = 1 << 7,          /* its changes are in the window's log */
+    POINT_WARNS_ROAD = 1 << 8,      /* an output that lights a crossing's road signals */
 } PointTrait;
 
 typedef struct ContactSet ContactSet;

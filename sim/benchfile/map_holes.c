@@ -87,6 +87,12 @@ static void check_contacts(const BenchReader *reader, const MapEntry *entry, uin
                 point_name(reader->layout, point->wire, lamp, name));
         }
     }
+    if (point_has(point->spec, POINT_WARNS_ROAD) &&
+        (contacts_encode(point->spec, LIGHTS_RED) & ~wired) != 0) {
+        bench_reader_caution(reader, entry->place,
+                             "%s.red is not wired, so every train violates road_not_warned",
+                             point_name(reader->layout, point->wire, NO_INDEX, name));
+    }
     const uint16_t dead = contacts_decode(point->spec, inverted);
     if (contacts_permit(point->spec, dead)) {
         bench_reader_caution(

@@ -16,7 +16,7 @@ View *run_view_open(const Scenario *scenario, ViewSetup setup, char error[VIEW_E
     const Rulebook *rulebook = &scenario->experiment.rulebook;
     const char **invariants = memory_array(rulebook_count(rulebook) + 1, sizeof *invariants);
     for (uint32_t rule = 0, count = 0; rule < rulebook_count(rulebook); rule++) {
-        if (rule_is_hazard(rule)) {
+        if (rulebook_has_hazard(rulebook, rule)) {
             invariants[count++] = rulebook_id(rulebook, rule);
         }
     }

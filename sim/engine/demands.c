@@ -194,8 +194,12 @@ int64_t demands_count(const Demands *self, uint32_t rule) {
     return first_unmet(self, rule) == NO_INDEX ? NEVER : 0;
 }
 
+bool demands_broken(const Demands *self, uint32_t rule) {
+    return self->engine->monitor.counts[rule] > 0;
+}
+
 bool demands_tested(const Demands *self, uint32_t rule) {
-    return demands_count(self, rule) > 0 || self->engine->monitor.counts[rule] > 0;
+    return demands_count(self, rule) > 0 || demands_broken(self, rule);
 }
 
 void demands_describe(Phrase *out, const Demands *self, uint32_t rule) {

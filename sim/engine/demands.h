@@ -8,6 +8,9 @@
 /* Whether the invariant had a demand, or was broken. */
 bool demands_tested(const Demands *self, uint32_t rule);
 
+/* Whether the run has a finding of the rule. */
+bool demands_broken(const Demands *self, uint32_t rule);
+
 /* How many it had. Those of a scenario's own are not counted beyond the first: NEVER for any. */
 int64_t demands_count(const Demands *self, uint32_t rule);
 

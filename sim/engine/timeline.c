@@ -6,6 +6,9 @@
 #include "sim/base/sorted_times.h"
 #include "sim/condition/condition_timing.h"
 
+static const Rule CROSSING_RULES[] = {RULE_CROSSING_UNSECURED, RULE_ROAD_NOT_WARNED};
+_Static_assert(COUNT_OF(CROSSING_RULES) <= TIMED_RULES, "PlaceTimeline needs more lapses");
+
 Timeline *timeline_new(const Engine *engine) {
     const Experiment *experiment = engine->experiment;
     const uint32_t controllers = layout_controller_count(&experiment->layout);
@@ -53,7 +56,12 @@ const Intervals *timeline_lapses(const Timeline *self, uint32_t rule, uint32_t w
     if (rule < TIMED_RULES) {
         return &self->places[where].lapses[rule];
     }
-    return rule == RULE_CROSSING_UNSECURED ? &self->places[where].lapses[0] : NULL;
+    for (size_t i = 0; i < COUNT_OF(CROSSING_RULES); i++) {
+        if (rule == CROSSING_RULES[i]) {
+            return &self->places[where].lapses[i];
+        }
+    }
+    return NULL;
 }
 
 Interval timeline_lapse_of(const Timeline *self, const Finding *finding) {
@@ -84,8 +92,10 @@ void timeline_note_entity(Timeline *self, uint32_t entity) {
         PlaceTimeline *place = &self->places[entity];
         const uint32_t crossing = entity - layout_crossing(layout, 0);
         intervals_follow(&place->occupied, plant->crossings[crossing].bodies > 0, now_us);
-        intervals_follow(&place->lapses[0],
-                         monitor_is_broken(monitor, RULE_CROSSING_UNSECURED, entity), now_us);
+        for (size_t i = 0; i < COUNT_OF(CROSSING_RULES); i++) {
+            intervals_follow(&place->lapses[i],
+                             monitor_is_broken(monitor, CROSSING_RULES[i], entity), now_us);
+        }
     }
 }
 

@@ -31,7 +31,7 @@ static inline bool milestone_is_of_train(const Milestone *self) {
 
 typedef struct {
     Intervals occupied;
-    Intervals lapses[TIMED_RULES]; /* of a block by rule; a crossing has only the first */
+    Intervals lapses[TIMED_RULES]; /* see timeline_lapses */
 } PlaceTimeline;
 
 struct Timeline {

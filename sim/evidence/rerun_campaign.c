@@ -15,13 +15,8 @@ static const char WITNESSES[] =
     "SELECT 'the witness of set ' || id, scenario, NULL, hazard FROM critical_sets, analysis";
 
 static bool reaches(const Engine *engine, const char *hazard) {
-    const Rulebook *rulebook = &engine->experiment->rulebook;
-    for (uint32_t rule = 0; rule < rulebook_count(rulebook); rule++) {
-        if (strcmp(rulebook_id(rulebook, rule), hazard) == 0) {
-            return engine->monitor.counts[rule] > 0;
-        }
-    }
-    return false;
+    const uint32_t rule = rulebook_find(&engine->experiment->rulebook, hazard);
+    return rule != NO_INDEX && engine->monitor.counts[rule] > 0;
 }
 
 static bool rerun_case(sqlite3_stmt *row, uint32_t revision, Flaws *flaws) {

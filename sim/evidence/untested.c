@@ -129,10 +129,35 @@ static void list_own_invariant(UntestedList *self, const Engine *engine, const B
     }
 }
 
-static void list_built_in(UntestedList *self, const Engine *engine, uint32_t rule) {
-    if (RULES[rule].is_hazard && !demands_tested(engine->demands, rule)) {
-        char why[TEXT_BYTES];
-        Phrase phrase = phrase_in(why, sizeof why);
+/* Lights that are not wired read zero, which is red whatever the device does. */
+static FaultWiring unwired_road_lights(const Layout *layout, const Bench *bench) {
+    FaultWiring wiring = {0};
+    for (uint32_t i = 0; i < layout->crossing_count && wiring.unwired_count < MOST_UNWIRED_NAMED;
+         i++) {
+        const uint32_t wire = wire_of(layout, layout_crossing(layout, i), CROSSING_ROAD_LIGHTS);
+        if (bench_leaves_unwired(bench, wire)) {
+            wiring.unwired[wiring.unwired_count++] = wire;
+        }
+    }
+    return wiring;
+}
+
+static void list_built_in(UntestedList *self, const Engine *engine, const Bench *bench,
+                          uint32_t rule) {
+    if (!rulebook_has_hazard(&engine->experiment->rulebook, rule) ||
+        demands_broken(engine->demands, rule)) {
+        return;
+    }
+    const Layout *layout = engine->plant.layout;
+    const FaultWiring wiring =
+        rule == RULE_ROAD_NOT_WARNED ? unwired_road_lights(layout, bench) : (FaultWiring){0};
+    char why[TEXT_BYTES];
+    Phrase phrase = phrase_in(why, sizeof why);
+    if (wiring.unwired_count > 0) {
+        fault_wiring_narrate(&phrase, layout, &wiring);
+        warn(add(self, UNTESTED_INVARIANT, RULES[rule].id, why),
+             "invariant %s was not tested, since %s", RULES[rule].id, why);
+    } else if (!demands_tested(engine->demands, rule)) {
         phrase_add(&phrase, "not exercised; a demand would be: ");
         demands_describe(&phrase, engine->demands, rule);
         add(self, UNTESTED_INVARIANT, RULES[rule].id, why);
@@ -153,7 +178,7 @@ UntestedList untested_list(const Engine *engine, const Bench *bench) {
         list_own_invariant(&self, engine, bench, rule);
     }
     for (uint32_t rule = 0; rule < RULE_COUNT; rule++) {
-        list_built_in(&self, engine, rule);
+        list_built_in(&self, engine, bench, rule);
     }
     return self;
 }

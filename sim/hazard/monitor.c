@@ -41,6 +41,9 @@ void monitor_carve(Monitor *self, const Plant *plant, const Rulebook *rulebook, 
                               &BROKEN_STATE_TYPE);
     self->touched = worklist_carve(scratch, layout_entity_count(layout));
     for (Rule rule = 0; rule < RULE_COUNT; rule++) {
+        if (!rulebook_has(rulebook, rule)) {
+            continue;
+        }
         if (RULES[rule].at_event.breaks != NULL) {
             self->event_rules[RULES[rule].at_event.kind] |= rule_set_of(rule);
         }

@@ -14,6 +14,7 @@ typedef enum {
     JOB_DIRECTION,
     JOB_TRACK,
     JOB_BARRIER,
+    JOB_ROAD_LIGHTS,
     JOB_CROSSING_CONTROL,
     JOB_BRAKE,
     JOB_ODOMETER,
@@ -38,15 +39,16 @@ enum {
 
 // clang-format off
 static const uint8_t WAYS[FOCUS_COUNT][JOB_COUNT] = {
-  /*                   alarm detec aspect report superv direc track barrier control brake odom coupl */
-  [FOCUS_ANYTHING]  = {   3,    0,     0,     0,     1,    0,    0,      0,      0,    0,    0,    0},
-  [FOCUS_DETECTOR]  = {NONE,    0,    20,    20,    20,   20, NONE,   NONE,   NONE,   14,   20,   12},
-  [FOCUS_SIGNAL]    = {NONE,    1,     0,     1,    10,    8, NONE,     20,     20,   10,   14,   10},
-  [FOCUS_MOVEMENT]  = {NONE,    1,     1,     1,     4,    6,   10,     10,     10,    0,    6,    2},
-  [FOCUS_DIRECTION] = {NONE,    2,     8,    10,     8,    0, NONE,     20,     20,   10,   14,   10},
-  [FOCUS_RAIL]      = {NONE,   14,    14,    14,    14,   14,    0,     14,     14,   10,   10,   10},
-  [FOCUS_CROSSING]  = {NONE,   12,    12,    12,    12,   14,   12,      0,      1,    2,    2,    8},
-  [FOCUS_SERVICE]   = {NONE,    1,     1,     1,     0,    2,    2,      1,      1,    4,    5,    4},
+  /*                     alarm detec aspect report superv direc track barrier lights control brake odom coupl */
+  [FOCUS_ANYTHING]    = {   3,    0,     0,     0,     1,    0,    0,      0,     0,      0,    0,   0,    0},
+  [FOCUS_DETECTOR]    = {NONE,    0,    20,    20,    20,   20, NONE,   NONE,  NONE,   NONE,   14,  20,   12},
+  [FOCUS_SIGNAL]      = {NONE,    1,     0,     1,    10,    8, NONE,     20,    20,     20,   10,  14,   10},
+  [FOCUS_MOVEMENT]    = {NONE,    1,     1,     1,     4,    6,   10,     10,    10,     10,    0,   6,    2},
+  [FOCUS_DIRECTION]   = {NONE,    2,     8,    10,     8,    0, NONE,     20,    20,     20,   10,  14,   10},
+  [FOCUS_RAIL]        = {NONE,   14,    14,    14,    14,   14,    0,     14,    14,     14,   10,  10,   10},
+  [FOCUS_CROSSING]    = {NONE,   12,    12,    12,    12,   14,   12,      0,     1,      1,    2,   2,    8},
+  [FOCUS_ROAD_LIGHTS] = {NONE,   12,    12,    12,    12,   14,   12,      4,     0,      1,    2,   2,    8},
+  [FOCUS_SERVICE]     = {NONE,    1,     1,     1,     0,    2,    2,      1,     1,      1,    4,   5,    4},
 };
 
 /* For the modes that act on no wire. */
@@ -93,6 +95,9 @@ static Job job_of_wire(const Layout *layout, uint32_t wire) {
         return slot == STATION_EXIT_RELEASE || slot == STATION_ENTRY_LAMP ? JOB_ASPECT
                                                                           : JOB_DIRECTION;
     case ENTITY_CROSSING:
+        if (slot == CROSSING_ROAD_LIGHTS) {
+            return JOB_ROAD_LIGHTS;
+        }
         return slot == CROSSING_BARRIER_UP ? JOB_BARRIER : JOB_CROSSING_CONTROL;
     default:
         return JOB_SUPERVISION; /* nothing more is known of it */
@@ -153,7 +158,7 @@ static uint32_t place_distance(const Plant *plant, const Finding *finding, uint3
         (job == JOB_REPORT);
     const uint32_t blocks = llabs(ahead) < MOST_BLOCKS ? (uint32_t)llabs(ahead) : MOST_BLOCKS;
     const bool out_of_reach = focus == FOCUS_DETECTOR || (focus == FOCUS_SIGNAL && ahead < 0) ||
-                              (focus == FOCUS_CROSSING && layout_is_crossing(layout, entity));
+                              (focus_is_at_crossing(focus) && layout_is_crossing(layout, entity));
     const bool named = involves(layout, finding, entity);
     /* The safe state spreads along the line. */
     const bool spreads = job == JOB_SUPERVISION && ahead > 0;

@@ -1,6 +1,36 @@
 /* A new rule is a value of Rule, a row of the table at the end, and the function that judges it. */
 #include "sim/hazard/rules.h"
 
+#include <strings.h>
+
+#include "plant/core/revision.h"
+
+static const struct {
+    Rule rule;
+    Correction correction;
+} ADDED_RULES[] = {
+    {RULE_ROAD_NOT_WARNED, CORRECTION_ROAD_NOT_WARNED},
+};
+
+RuleSet rules_added_since(uint32_t revision) {
+    RuleSet added = 0;
+    for (size_t i = 0; i < COUNT_OF(ADDED_RULES); i++) {
+        if (!revision_corrects(revision, ADDED_RULES[i].correction)) {
+            added |= rule_set_of(ADDED_RULES[i].rule);
+        }
+    }
+    return added;
+}
+
+uint32_t rulebook_find(const Rulebook *self, const char *id) {
+    for (uint32_t rule = 0; rule < rulebook_count(self); rule++) {
+        if (rulebook_has(self, rule) && strcasecmp(rulebook_id(self, rule), id) == 0) {
+            return rule;
+        }
+    }
+    return NO_INDEX;
+}
+
 static uint32_t body_index(const Layout *layout, uint32_t entity) {
     return entity - layout_train(layout, 0);
 }
@@ -15,6 +45,16 @@ uint32_t finding_place_of(const Plant *plant, uint32_t body) {
     const Side side = layout->trains[body].from;
     const uint32_t step = plant->bodies[body].front_step;
     return step == 0 ? layout_station(layout, side) : plant_signal_owner(layout, side, step - 1);
+}
+
+static const CrossingState *crossing_state(const Plant *plant, uint32_t entity) {
+    return &plant->crossings[entity - layout_crossing(plant->layout, 0)];
+}
+
+/* Securing by hand is the way over a crossing that has failed, its lights included. The attendant
+ * stands at the road, and warns it in their place. */
+static bool is_attended(const CrossingState *state) {
+    return state->hand_train != NO_INDEX && state->barrier == BARRIER_DOWN;
 }
 
 /* ---- Demands */
@@ -53,6 +93,10 @@ static bool is_at_sender(const Plant *plant, const Event *event) {
 
 static bool breaks_rail(const Plant *plant, const Event *event) {
     return plant->layout->faults[event->object].mode->effect == FAULT_EFFECT_BROKEN_RAIL;
+}
+
+static bool reaches_unattended_crossing(const Plant *plant, const Event *event) {
+    return !is_attended(crossing_state(plant, event->object));
 }
 
 /* ---- Rules that an event breaks */
@@ -139,12 +183,8 @@ static bool holds_two_trains(const Plant *plant, uint32_t block, Finding *findin
     return true;
 }
 
-static bool is_unsecured(const Plant *plant, uint32_t entity, Finding *finding) {
+static void name_crossing_and_train(const Plant *plant, uint32_t entity, Finding *finding) {
     const uint32_t crossing = entity - layout_crossing(plant->layout, 0);
-    const CrossingState *state = &plant->crossings[crossing];
-    if (state->bodies == 0 || state->barrier == BARRIER_DOWN) {
-        return false;
-    }
     uint32_t body = plant->line->lowest_body;
     while (body != NO_INDEX && !plant_body_on_crossing(plant, body, crossing)) {
         body = plant->bodies[body].higher;
@@ -153,7 +193,26 @@ static bool is_unsecured(const Plant *plant, uint32_t entity, Finding *finding) 
         finding_name_train(finding, plant->layout, layout_train(plant->layout, body));
     }
     finding->where = entity;
+}
+
+static bool is_unsecured(const Plant *plant, uint32_t entity, Finding *finding) {
+    const CrossingState *state = crossing_state(plant, entity);
+    if (state->bodies == 0 || state->barrier == BARRIER_DOWN) {
+        return false;
+    }
+    name_crossing_and_train(plant, entity, finding);
     finding->value = state->barrier;
+    return true;
+}
+
+static bool is_road_unwarned(const Plant *plant, uint32_t entity, Finding *finding) {
+    const CrossingState *state = crossing_state(plant, entity);
+    const uint16_t lights = plant_value(plant, entity, CROSSING_ROAD_LIGHTS);
+    if (state->bodies == 0 || lights == LIGHTS_RED || is_attended(state)) {
+        return false;
+    }
+    name_crossing_and_train(plant, entity, finding);
+    finding->value = lights;
     return true;
 }
 
@@ -249,6 +308,13 @@ const RuleSpec RULES[RULE_COUNT] = {
     .is_hazard = true, .stalls_are_judged = true,
     .focus = FOCUS_CROSSING, .in_state = {SCOPE_CROSSING, is_unsecured},
     .demand = {"a train reaches a crossing", EVENT_ENTERS_CROSSING, NULL},
+    .search = {.reads_no_history = true, .bodies_needed = 1, .only_on_crossing = true}},
+  [RULE_ROAD_NOT_WARNED] = {
+    "road_not_warned", "part of a train is on a crossing whose road lights are not red, and that is not secured by hand",
+    "From {t} {s} was on {w} while the road lights were {r}.",
+    .is_hazard = true, .stalls_are_judged = true,
+    .focus = FOCUS_ROAD_LIGHTS, .in_state = {SCOPE_CROSSING, is_road_unwarned},
+    .demand = {"a train reaches a crossing that is not secured by hand", EVENT_ENTERS_CROSSING, reaches_unattended_crossing},
     .search = {.reads_no_history = true, .bodies_needed = 1, .only_on_crossing = true}},
 
   [RULE_DARK_SIGNAL] = {

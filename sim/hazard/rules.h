@@ -22,6 +22,7 @@ typedef enum {
     RULE_SIGNAL_PASSED_AT_STOP,
     RULE_BROKEN_RAIL_ENTERED,
     RULE_CROSSING_UNSECURED,
+    RULE_ROAD_NOT_WARNED,
 
     RULE_PROTECTION_LAPSED,
     RULE_SIGNAL_REVERTED,
@@ -67,6 +68,8 @@ typedef struct {
 typedef struct {
     int64_t reaction_us;
     bool excuse_reverted_signals;
+    /* Built-in rules that came after the run's revision, or whose id an own invariant has taken. */
+    RuleSet absent;
     OwnInvariant *own;
     uint32_t own_count;
 } Rulebook;
@@ -79,7 +82,7 @@ typedef struct {
     uint32_t where; /* a block, station or crossing; for an own invariant any entity or NO_INDEX */
     uint32_t train; /* the entity chiefly concerned, or NO_INDEX */
     uint32_t other; /* a second entity, or NO_INDEX */
-    uint32_t value; /* an aspect, direction, barrier state or speed in mm/s */
+    uint32_t value; /* an aspect, direction, speed in mm/s, or state of barriers or road lights */
     uint32_t due;   /* the aspect or direction that was due; for a passed signal, 1 if caught out */
     uint32_t side;  /* of the signal */
 } Finding;
@@ -93,9 +96,14 @@ typedef enum {
     FOCUS_DIRECTION,
     FOCUS_RAIL,
     FOCUS_CROSSING,
+    FOCUS_ROAD_LIGHTS,
     FOCUS_SERVICE,
     FOCUS_COUNT
 } RuleFocus;
+
+static inline bool focus_is_at_crossing(RuleFocus focus) {
+    return focus == FOCUS_CROSSING || focus == FOCUS_ROAD_LIGHTS;
+}
 
 /* All that is known of a built-in rule. It is judged by `at_event` or by `in_state`; one with
  * neither keeps a clock or a memory of its own, in monitor.c or block_rules.c. */
@@ -157,6 +165,20 @@ static inline const char *rulebook_id(const Rulebook *self, uint32_t rule) {
 static inline bool rule_is_hazard(uint32_t rule) {
     return rule >= RULE_COUNT || RULES[rule].is_hazard;
 }
+
+static inline bool rulebook_has(const Rulebook *self, uint32_t rule) {
+    return rule >= RULE_COUNT || (self->absent & rule_set_of(rule)) == 0;
+}
+
+static inline bool rulebook_has_hazard(const Rulebook *self, uint32_t rule) {
+    return rule_is_hazard(rule) && rulebook_has(self, rule);
+}
+
+/* The rule with that id, in any case of letters; or NO_INDEX. */
+uint32_t rulebook_find(const Rulebook *self, const char *id);
+
+/* The built-in rules that came after that revision of the model. */
+RuleSet rules_added_since(uint32_t revision);
 
 /* Names a train in a finding, and the side whose signals it obeys. */
 void finding_name_train(Finding *self, const Layout *layout, uint32_t entity);

@@ -259,7 +259,7 @@ static bool is_less_tested(const RowResult *was, const RowResult *now) {
 static bool is_still_checked(Store stores[2], const char *hazard) {
     for (uint32_t rule = 0; rule < RULE_COUNT; rule++) {
         if (strcmp(RULES[rule].id, hazard) == 0) {
-            return true;
+            return (rules_added_since(stores[1].revision) & rule_set_of(rule)) == 0;
         }
     }
     char assertion[1024];

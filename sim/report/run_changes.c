@@ -162,12 +162,8 @@ static bool was_tested_again(RunPair *self, sqlite3_stmt *hazard) {
     const Engine *engine = self->replays[1].engine;
     const Rulebook *rulebook = &engine->experiment->rulebook;
     const char *train = sql_text_at(hazard, 2);
-    uint32_t rule = 0;
-    while (rule < rulebook_count(rulebook) &&
-           strcmp(rulebook_id(rulebook, rule), sql_text_at(hazard, 1)) != 0) {
-        rule++;
-    }
-    return rule < rulebook_count(rulebook) && demands_tested(engine->demands, rule) &&
+    const uint32_t rule = rulebook_find(rulebook, sql_text_at(hazard, 1));
+    return rule != NO_INDEX && demands_tested(engine->demands, rule) &&
            lasts_until(&self->replays[1], sqlite3_column_int64(hazard, 3)) &&
            trajectory_of(&self->stores[1].sql, train) >= trajectory_of(&self->stores[0].sql, train);
 }

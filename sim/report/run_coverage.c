@@ -4,6 +4,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/engine/demands.h"
+#include "sim/scenario/excuse.h"
 
 RunCoverage run_coverage_for(Engine *engine) {
     const Layout *layout = &engine->experiment->layout;
@@ -80,16 +81,19 @@ static char *meaning_of(const Rulebook *rulebook, uint32_t rule) {
 static void tabulate_demands(const Demands *demands, const Scenario *scenario, Sql *sql) {
     const Rulebook *rulebook = &scenario->experiment.rulebook;
     for (uint32_t rule = 0; rule < rulebook_count(rulebook); rule++) {
-        if (!rule_is_hazard(rule)) {
+        if (!rulebook_has_hazard(rulebook, rule)) {
             continue;
         }
         char demand[512];
         Phrase phrase = phrase_in(demand, sizeof demand);
         demands_describe(&phrase, demands, rule);
+        const bool expected = scenario->expect.rules[rule] ||
+                              (expectation_covering_rule(&scenario->expect, rule) != NO_INDEX &&
+                               demands_broken(demands, rule));
         char *meaning = memory_checked(meaning_of(rulebook, rule));
         sql_run(sql, "INSERT INTO temp.demands VALUES (?, ?, ?, ?, ?, 'held')", "sssiu",
                 rulebook_id(rulebook, rule), meaning, demand, demands_count(demands, rule),
-                (uint32_t)scenario->expect.rules[rule]);
+                (uint32_t)expected);
         sqlite3_free(meaning);
     }
 }

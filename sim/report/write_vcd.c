@@ -127,7 +127,9 @@ static void declare_all(const VcdWriter *self) {
     }
     fputs("$upscope $end\n$scope module findings $end\n", out);
     for (uint32_t rule = 0; rule < rulebook_count(rulebook); rule++) {
-        declare(out, "integer 32", rule_number(self, rule), rulebook_id(rulebook, rule));
+        if (rulebook_has(rulebook, rule)) {
+            declare(out, "integer 32", rule_number(self, rule), rulebook_id(rulebook, rule));
+        }
     }
     fputs("$upscope $end\n$enddefinitions $end\n", out);
 }
@@ -142,9 +144,11 @@ static void dump_first_values(const VcdWriter *self) {
     for (uint32_t i = 0; i < layout_faults_in_use(layout); i++) {
         introduce(self, true, (Waveform){WAVEFORM_FAULT, i}, NULL);
     }
-    for (uint32_t rule = 0; rule < rulebook_count(&self->replay.scenario.experiment.rulebook);
-         rule++) {
-        put_value(self->out, rule_number(self, rule), 0);
+    const Rulebook *rulebook = &self->replay.scenario.experiment.rulebook;
+    for (uint32_t rule = 0; rule < rulebook_count(rulebook); rule++) {
+        if (rulebook_has(rulebook, rule)) {
+            put_value(self->out, rule_number(self, rule), 0);
+        }
     }
     fputs("$end\n", self->out);
 }

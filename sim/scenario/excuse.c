@@ -19,9 +19,18 @@ bool expected_finding_matches(const ExpectedFinding *self, const Finding *findin
             (names_two_trains && self->train == finding->other));
 }
 
+uint32_t expectation_covering_rule(const Expectation *self, uint32_t rule) {
+    const bool is_covered =
+        rule == RULE_ROAD_NOT_WARNED && !self->rules[rule] && self->rules[RULE_CROSSING_UNSECURED];
+    return is_covered ? RULE_CROSSING_UNSECURED : NO_INDEX;
+}
+
 bool expectation_names(const Expectation *self, const Finding *finding) {
+    const uint32_t covering = expectation_covering_rule(self, finding->rule);
+    Finding named = *finding;
+    named.rule = covering != NO_INDEX ? covering : finding->rule;
     for (uint32_t i = 0; i < self->finding_count; i++) {
-        if (expected_finding_matches(&self->findings[i], finding)) {
+        if (expected_finding_matches(&self->findings[i], &named)) {
             return true;
         }
     }
@@ -213,6 +222,13 @@ static void compare_blocks_only(const Engine *engine, Excuse *excuses) {
     engine_destroy(reference_engine);
 }
 
+static bool lies_within(const Timeline *timeline, const Finding *finding, uint32_t rule) {
+    const Interval lapse = timeline_lapse_of(timeline, finding);
+    const Interval *outer =
+        intervals_at(timeline_lapses(timeline, rule, finding->where), lapse.from_us);
+    return outer != NULL && outer->to_us >= lapse.to_us;
+}
+
 Excuse *excuses_for(const Scenario *scenario, const Engine *engine) {
     const Timeline *timeline = engine->timeline;
     const Layout *layout = engine->plant.layout;
@@ -220,8 +236,11 @@ Excuse *excuses_for(const Scenario *scenario, const Engine *engine) {
     bool any_hazard_named = false;
     for (size_t i = 0; i < timeline->finding_count; i++) {
         const Finding *finding = &timeline->findings[i];
-        if (!scenario->expect.rules[finding->rule]) {
+        const uint32_t covering = expectation_covering_rule(&scenario->expect, finding->rule);
+        if (covering == NO_INDEX && !scenario->expect.rules[finding->rule]) {
             excuses[i] = (Excuse){EXCUSE_RULE_UNEXPECTED, NEVER};
+        } else if (covering != NO_INDEX && !lies_within(timeline, finding, covering)) {
+            excuses[i] = (Excuse){EXCUSE_NOT_COVERED, NEVER};
         } else if (!expectation_names(&scenario->expect, finding)) {
             excuses[i] = (Excuse){EXCUSE_NOT_NAMED, NEVER};
         } else {
@@ -256,7 +275,9 @@ void excuse_describe(Phrase *out, const Engine *engine, const Finding *finding, 
         phrase_add(out, " with %s", layout_name(layout, finding->train));
     }
     phrase_add(out, " from %s", phrase_seconds(finding->at_us).text);
-    if (kind == EXCUSE_NOT_NAMED) {
+    if (kind == EXCUSE_NOT_COVERED) {
+        phrase_add(out, ", also with the barriers down, and 'expect' does not name it");
+    } else if (kind == EXCUSE_NOT_NAMED) {
         phrase_add(out, ", and 'expect' names it only for another place or train");
     } else if (kind > EXCUSE_NOT_NAMED) {
         phrase_add(out, ", and with the reference controllers %s", INSTEAD[kind]);

@@ -9,7 +9,8 @@
 typedef enum {
     EXCUSE_HOLDS,
     EXCUSE_RULE_UNEXPECTED,
-    EXCUSE_NOT_NAMED, /* `expect` names its rule, with another place or train */
+    EXCUSE_NOT_COVERED, /* it lies outside the violations of its covering rule */
+    EXCUSE_NOT_NAMED,   /* `expect` names its rule, with another place or train */
     /* What the reference controllers do instead. */
     EXCUSE_NEVER_OCCURS,
     EXCUSE_OTHER_PLACE,
@@ -24,10 +25,15 @@ typedef struct {
     int64_t excess_us;
 } Excuse;
 
-/* Whether an entry of `expect` covers a finding. */
+/* Whether an entry of `expect` names a finding. */
 bool expected_finding_matches(const ExpectedFinding *self, const Finding *finding);
 
-/* Whether any does. */
+/* A scenario that expects a train on an open crossing need not say that the lights are off as well.
+ * So if `expect` lists crossing_unsecured and not road_not_warned, the first covers the second for
+ * as long as it lasts itself. Returns the rule that so covers `rule`, or NO_INDEX. */
+uint32_t expectation_covering_rule(const Expectation *self, uint32_t rule);
+
+/* Whether any entry matches the finding, or would if the finding were of its covering rule. */
 bool expectation_names(const Expectation *self, const Finding *finding);
 
 /* One for each finding in the timeline of a finished run. The caller frees them. */

@@ -2,6 +2,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "plant/core/revision.h"
 #include "sim/condition/names.h"
 #include "sim/scenario/loader.h"
 
@@ -57,15 +58,6 @@ const Field EXPECT_KEYS[] = {
     {0},
 };
 
-static uint32_t find_rule(const Rulebook *rulebook, const char *id) {
-    for (uint32_t rule = 0; rule < rulebook_count(rulebook); rule++) {
-        if (strcasecmp(rulebook_id(rulebook, rule), id) == 0) {
-            return rule;
-        }
-    }
-    return NO_INDEX;
-}
-
 static bool read_invariant(Loader *self, const Node *item) {
     Rulebook *rulebook = &self->scenario->experiment.rulebook;
     const Conditions *conditions = &self->scenario->experiment.conditions;
@@ -77,7 +69,11 @@ static bool read_invariant(Loader *self, const Node *item) {
         return diagnostic_fail(self->diagnostic, item->place,
                                "an invariant needs either 'always' or 'never'");
     }
-    if (find_rule(rulebook, keys.id) != NO_INDEX) {
+    /* A scenario may have had an invariant of this name before railhil had one. */
+    const uint32_t namesake = rulebook_find(rulebook, keys.id);
+    if (namesake < RULE_COUNT && (rules_added_since(REVISION_FIRST) & rule_set_of(namesake)) != 0) {
+        rulebook->absent |= rule_set_of(namesake);
+    } else if (namesake != NO_INDEX) {
         return diagnostic_fail(self->diagnostic, node_place(item, "id"),
                                "there is already a rule called '%s'; choose another id", keys.id);
     }
@@ -113,11 +109,11 @@ bool read_invariants(Loader *self, const Node *list) {
 
 static bool read_rule(Loader *self, const Node *item, bool hazard, uint32_t *id) {
     const Rulebook *rulebook = &self->scenario->experiment.rulebook;
-    const uint32_t found = *id = find_rule(rulebook, item->text);
+    const uint32_t found = *id = rulebook_find(rulebook, item->text);
     if (found == NO_INDEX) {
         Suggestion suggestion = suggestion_for(item->text);
         for (uint32_t rule = 0; rule < rulebook_count(rulebook); rule++) {
-            if (rule_is_hazard(rule) == hazard) {
+            if (rule_is_hazard(rule) == hazard && rulebook_has(rulebook, rule)) {
                 suggestion_offer(&suggestion, rulebook_id(rulebook, rule));
             }
         }

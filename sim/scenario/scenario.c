@@ -115,6 +115,7 @@ static bool read_sections(Loader *self, const Node *root, const ScenarioOptions 
     experiment->duration_us = keys.duration_us;
     experiment->rulebook.reaction_us = keys.reaction_us;
     experiment->rulebook.excuse_reverted_signals = keys.reverted_signal == 1;
+    experiment->rulebook.absent = rules_added_since(options->revision);
     if (!read_line(self, keys.line) || !read_trains(self, keys.trains) ||
         !read_faults(self, keys.faults) || !loader_check_ids(self) ||
         !read_invariants(self, keys.invariants) || !read_script(self, keys.script) ||

@@ -46,7 +46,8 @@ static void compare_all(Ruling *self, const Scenario *scenario, const Engine *en
     const Layout *layout = &scenario->experiment.layout;
     const MonitorSummary *summary = engine->monitor.summary;
     for (uint32_t rule = 0; rule < rulebook_count(rulebook); rule++) {
-        if (rule_is_hazard(rule) || expect->checks_disturbances) {
+        const bool is_covered = expectation_covering_rule(expect, rule) != NO_INDEX;
+        if ((rule_is_hazard(rule) || expect->checks_disturbances) && !is_covered) {
             compare(self, rule_is_hazard(rule) ? "hazard" : "disturbance",
                     rulebook_id(rulebook, rule), expect->rules[rule],
                     engine->monitor.counts[rule] > 0);
@@ -78,7 +79,8 @@ static bool needs_timeline(const Scenario *scenario, bool any_controller_outside
             return true;
         }
     }
-    return false;
+    return rulebook_has(&scenario->experiment.rulebook, RULE_ROAD_NOT_WARNED) &&
+           expectation_covering_rule(expect, RULE_ROAD_NOT_WARNED) != NO_INDEX;
 }
 
 void verdict_prepare(Engine *engine, const Scenario *scenario, bool any_controller_outside) {
@@ -120,7 +122,7 @@ static void refuse_unexcused(Ruling *self, const Scenario *scenario, const Engin
     for (uint32_t round = 0; round < 2; round++) {
         for (size_t i = 0; i < timeline->finding_count; i++) {
             const Finding *finding = &timeline->findings[i];
-            if (excuses[i].kind >= EXCUSE_NOT_NAMED && (round > 0 || !named[finding->rule])) {
+            if (excuses[i].kind > EXCUSE_RULE_UNEXPECTED && (round > 0 || !named[finding->rule])) {
                 char text[REASON_BYTES];
                 Phrase out = phrase_in(text, sizeof text);
                 excuse_describe(&out, engine, finding, excuses[i].kind);

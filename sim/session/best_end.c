@@ -110,6 +110,18 @@ static FindingProof prove_clock(const BestEnd *self, const Term *clock, Interval
     return interval_length_us(*self->doubt) > clock->span_us ? PROOF_NONE : PROOF_BY_EVENT;
 }
 
+/* Unless a device's own answer began it, a lapse may be no more than the wait for that answer. */
+static FindingProof prove_untimed_lapse(const BestEnd *self) {
+    const Finding *finding = self->finding;
+    const bool was_answered = watch_log_earliest_us(self->watch, finding->at_us) < finding->at_us;
+    const FindingProof proof =
+        was_answered
+            ? PROOF_BY_TIME
+            : prove_length(self, timeline_lapses(self->timeline, finding->rule, finding->where),
+                           timeline_lapse_of(self->timeline, finding), 0);
+    return proof == PROOF_BY_TIME ? prove_event(self) : proof;
+}
+
 static FindingProof prove_own_invariant(const BestEnd *self) {
     const Conditions *conditions = &self->experiment->conditions;
     const Finding *finding = self->finding;
@@ -127,17 +139,7 @@ static FindingProof prove_own_invariant(const BestEnd *self) {
         }
         is_timed = is_timed || proof == PROOF_BY_TIME;
     }
-    if (is_timed) {
-        return PROOF_BY_TIME;
-    }
-    /* Unless a device's own answer began it, it may be no more than the wait for that answer. */
-    const bool was_answered = watch_log_earliest_us(self->watch, finding->at_us) < finding->at_us;
-    const FindingProof proof =
-        was_answered
-            ? PROOF_BY_TIME
-            : prove_length(self, timeline_lapses(self->timeline, finding->rule, finding->where),
-                           violation, 0);
-    return proof == PROOF_BY_TIME ? prove_event(self) : proof;
+    return is_timed ? PROOF_BY_TIME : prove_untimed_lapse(self);
 }
 
 FindingProof best_end_judge(const AttachedBench *attached, size_t finding, Interval *doubt) {
@@ -153,6 +155,10 @@ FindingProof best_end_judge(const AttachedBench *attached, size_t finding, Inter
                           .doubt = doubt};
     if (self.finding->rule >= RULE_COUNT) {
         return prove_own_invariant(&self);
+    }
+    if (self.finding->rule == RULE_ROAD_NOT_WARNED &&
+        attached_bench_modbus_device_of(attached, self.finding->where) != NO_INDEX) {
+        return prove_untimed_lapse(&self);
     }
     return self.finding->rule < TIMED_RULES ? prove_timed_rule(&self) : prove_event(&self);
 }

@@ -155,9 +155,21 @@ static bool find_stall_during(const WorstEnd *self, uint32_t device, const Inter
     return false;
 }
 
-/* Barriers that were seen to rise behind a train may have been raised under it, unless its passage
- * had been sent by then: that is taken for the cause. */
-static bool find_early_raising(const WorstEnd *self, uint32_t crossing, Interval occupation) {
+/* A crossing's rule, and the trait of the output that keeps it. */
+typedef struct {
+    Rule rule;
+    PointTrait output;
+} RoadGuard;
+
+static const RoadGuard ROAD_GUARDS[] = {
+    {RULE_CROSSING_UNSECURED, POINT_DECISIVE},
+    {RULE_ROAD_NOT_WARNED, POINT_WARNS_ROAD},
+};
+
+/* Barriers that were seen to rise behind a train, or lights to go out, may have done so under it,
+ * unless its passage had been sent by then: that is taken for the cause. */
+static bool find_early_opening(const WorstEnd *self, uint32_t crossing, RoadGuard guard,
+                               Interval occupation) {
     const WatchLog *watch = self->watch;
     for (size_t i = watch_log_first_change_from(watch, occupation.to_us); i < watch->change_count;
          i++) {
@@ -169,21 +181,22 @@ static bool find_early_raising(const WorstEnd *self, uint32_t crossing, Interval
             (change->traits & POINT_COUNTS_PASSAGES) != 0) {
             return false;
         }
-        if ((change->traits & POINT_DECISIVE) != 0) {
-            return find(self, RULE_CROSSING_UNSECURED, crossing, change->really);
+        if ((change->traits & guard.output) != 0) {
+            return find(self, guard.rule, crossing, change->really);
         }
     }
     return false;
 }
 
-static bool find_at_crossing(const WorstEnd *self, uint32_t crossing, uint32_t device) {
+static bool find_at_crossing(const WorstEnd *self, uint32_t crossing, uint32_t device,
+                             RoadGuard guard) {
     const Intervals *occupied = &self->timeline->places[crossing].occupied;
-    const Intervals *unsecured = timeline_lapses(self->timeline, RULE_CROSSING_UNSECURED, crossing);
+    const Intervals *seen = timeline_lapses(self->timeline, guard.rule, crossing);
     for (size_t i = 0; i < occupied->count; i++) {
         const Intervals passage = {&occupied->items[i], 1};
-        if (intervals_meeting(unsecured, occupied->items[i]) == NULL &&
-            (find_stall_during(self, device, &passage, RULE_CROSSING_UNSECURED, crossing) ||
-             find_early_raising(self, crossing, occupied->items[i]))) {
+        if (intervals_meeting(seen, occupied->items[i]) == NULL &&
+            (find_stall_during(self, device, &passage, guard.rule, crossing) ||
+             find_early_opening(self, crossing, guard, occupied->items[i]))) {
             return true;
         }
     }
@@ -194,8 +207,11 @@ static bool find_at_crossings(const WorstEnd *self) {
     const Layout *layout = &self->experiment->layout;
     for (uint32_t i = layout_crossing(layout, 0); layout_is_crossing(layout, i); i++) {
         const uint32_t device = attached_bench_modbus_device_of(self->attached, i);
-        if (device != NO_INDEX && find_at_crossing(self, i, device)) {
-            return true;
+        for (size_t k = 0; device != NO_INDEX && k < COUNT_OF(ROAD_GUARDS); k++) {
+            if (rulebook_has(&self->experiment->rulebook, ROAD_GUARDS[k].rule) &&
+                find_at_crossing(self, i, device, ROAD_GUARDS[k])) {
+                return true;
+            }
         }
     }
     return false;

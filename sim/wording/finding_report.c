@@ -99,7 +99,7 @@ static bool bears_on(const Finding *finding, const Layout *layout, const Event *
     }
     /* At a crossing, the train's dealings with signals are beside the point. */
     if (finding->rule < RULE_COUNT && RULES[finding->rule].is_hazard &&
-        RULES[finding->rule].focus == FOCUS_CROSSING && event->kind >= EVENT_SEES &&
+        focus_is_at_crossing(RULES[finding->rule].focus) && event->kind >= EVENT_SEES &&
         event->kind <= EVENT_LEAVES) {
         return false;
     }

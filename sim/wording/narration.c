@@ -175,6 +175,13 @@ static bool expand_finding(Phrase *out, const Layout *layout, const Finding *fin
     case 'l':
         phrase_add(out, "%s", finding->due ? "; it had gone to stop too late to brake for" : "");
         return true;
+    case 'r':
+        if (finding->value <= LIGHTS_OFF) {
+            phrase_add(out, "%s", LIGHTS_NAMES[finding->value]);
+        } else {
+            phrase_add(out, "given the value %u, which is not red", finding->value);
+        }
+        return true;
     case 'A':
         narrate_aspect(out, finding->due);
         return true;

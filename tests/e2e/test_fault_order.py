@@ -12,6 +12,7 @@ CAUSES = [
     ("B2.controller:wrong_rule", {"from": "S1", "to": "S2"}, "occupied_not_protected"),
     ("B3.link:masquerade", {}, "aspect_not_by_rule"),
     ("X1.barrier:unasked_open", {"at": "125 s"}, "crossing_unsecured"),
+    ("X1.road_lights:stuck_at", {"value": "off"}, "road_not_warned"),
     ("B3.track:broken_rail", {}, "broken_rail_entered"),
 ]
 

@@ -150,17 +150,25 @@ def test_a_fault_that_matters_only_at_one_moment_is_found(program):
                                                         **{"for": "1 s"})],
                                         line={"crossings": CROSSING}, trains=[late]))["rows"]
     outcomes = [case for case, in query(program.folder / "0.sqlite", "SELECT outcome FROM cases")]
-    assert row["hazards"] == ["crossing_unsecured"]
+    assert row["hazards"] == ["crossing_unsecured", "road_not_warned"]
     assert outcomes[0] == "no_effect" and 0 < outcomes.count("hazard") < len(outcomes) / 2
 
 
 def test_wrong_side_failures_without_an_invariant_are_not_accepted(program):
     result = fmea(program, write_scenario(program, [
-        fault("Lights", "X1.road_lights:stuck_at", value="off"), fault("Brake", "T1.brake:fails"),
+        fault("Deaf", "X1.message:stuck_at", value="none"), fault("Brake", "T1.brake:fails"),
         fault("Slow", "T1.odometer:speed_offset"),
-        fault("Fast", "T1.odometer:speed_offset", offset="5 m/s")], line={"crossings": CROSSING}))
-    assert result["wrong_side"] == ["Lights", "Brake", "Slow"]
+        fault("Fast", "T1.odometer:speed_offset", offset="5 m/s")],
+        line={"crossings": [{**CROSSING[0], "securing_by_hand": "1 min"}]}))
+    assert result["wrong_side"] == ["Deaf", "Brake", "Slow"]
     assert "road lights are not red" in result["rows"][0]["reason"]
+
+
+def test_road_lights_that_stay_off_are_a_hazard_which_the_barrier_sensor_hides(program):
+    row, = fmea(program, write_scenario(program, [
+        fault("Lights", "X1.road_lights:stuck_at", value="off")],
+        line={"crossings": CROSSING}))["rows"]
+    assert (row["hazards"], row["criticality"]) == (["road_not_warned"], 5)
 
 
 def test_pairs_give_the_published_critical_sets(program):

@@ -3,7 +3,7 @@
 import pytest
 
 from campaign_lab import CROSSING, fault, query, refusal, write_scenario
-from evidence_lab import DEMO, LOCK_STEP, bench, edit, problems, rechain, record, report
+from evidence_lab import DEMO, LOCK_STEP, bench, edit, junit, problems, rechain, record, report
 
 
 @pytest.fixture
@@ -28,6 +28,23 @@ def test_a_run_names_its_revision_and_is_run_again_under_it(program, restart):
     assert "stays closed on a restart" in program("verify", "old.db").stdout
     assert "revisions 1 and " in program.json("diff", "old.db", "new.db", status=1)["cautions"][0]
     assert "--revision 1" in program("replay", "old.db", "--scenario", "again.yaml").stdout
+
+
+def test_an_invariant_is_not_said_to_have_held_before_it_existed(program):
+    dark = write_scenario(program, line={"crossings": CROSSING},
+                          script=[{"at": "0 s", "do": "force X1.road_lights off"}])
+    program.json("run", dark, "--revision", 1, "--out", "old.db")
+    program.json("run", dark, "--out", "new.db", status=1)
+    old, new = ({row["invariant"]: row["status"] for row in report(program, name)["requirements"]}
+                for name in ("old.db", "new.db"))
+    assert new == {**old, "road_not_warned": "violated"} and "road_not_warned" not in old
+
+
+def test_lights_that_an_expected_open_crossing_covers_pass_in_its_reports(program):
+    program.json("run", DEMO.parent / "critical-sets" / "radio-brake.yaml", "--out", "run.db")
+    results = junit(program, "run.db")
+    assert results["road_not_warned"] == results["crossing_unsecured"] == results["verifies"]
+    assert set(results.values()) == {"passed", "skipped"}
 
 
 def test_evidence_does_not_verify_under_another_revision_than_its_own(program, restart):

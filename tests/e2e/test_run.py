@@ -32,7 +32,9 @@ def test_every_example_meets_its_own_expectation(program, path):
 def test_a_critical_set_needs_each_of_its_faults(program, path):
     text = path.read_text(encoding="utf-8")
     members = re.search(r"Critical set \{(.*)\}", text).group(1).split(", ")
-    hazard, = program.json("run", path, "--no-record")["hazards"]
+    hazard, *others = program.json("run", path, "--no-record")["hazards"]
+    assert hazard["invariant"] == "crossing_unsecured"
+    assert [other["invariant"] for other in others] == ["road_not_warned"] * ("radio" in path.name)
     assert sorted(hazard["faults"] + hazard["earlier_faults"]) == sorted(members)
     for member in members:
         dormant = re.sub(rf"(id: {member},[^}}]*?),\s+(at|when):[^}}]*", r"\1", text)

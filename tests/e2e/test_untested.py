@@ -1,5 +1,6 @@
 """What a run did not test is never passed: in its warnings, its summary and its reports."""
 
+import json
 import signal
 
 import openpyxl
@@ -92,6 +93,22 @@ invariants:
     assert [row["status"] for row in made["requirements"][-2:]] == ["not exercised", "held"]
     results = junit(program, "run.sqlite")
     assert [results[name] for name in ("Door", "quiet", "lit")] == ["skipped", "skipped", "passed"]
+
+
+def test_road_lights_that_are_not_wired_read_red_and_were_not_tested(program):
+    scenario = program.write("s.yaml", QUICK.replace("30 m}]", """300 m}]
+  crossings: [{id: X1, at: 800 m}]""") + "duration: 70 s\n")
+    whole = program.write("whole.yaml",
+                          f"format: 1\ndevices: [{{name: plc1, controls: [X1], {MODBUS}}}]\n")
+    lines = program("iomap", scenario, "--bench", whole, "--csv").stdout.splitlines(keepends=True)
+    program.write("io.csv", "".join(line for line in lines if "road_lights" not in line))
+    plan = bench(program, scenario, MODBUS + ", points: io.csv", "X1", speed=40)
+    assert "road_not_warned is not tested" in program("check", scenario, "--bench", plan).stderr
+    done = program("run", scenario, "--bench", plan, "--speed", 40, "--out", "run.sqlite", "--json")
+    invariants = of_kind(json.loads(done.stdout), "invariant")
+    assert invariants["road_not_warned"] == "X1.road_lights is not wired"
+    assert "crossing_unsecured" not in invariants
+    assert junit(program, "run.sqlite")["road_not_warned"] == "skipped"
 
 
 def test_faults_and_orders_that_came_to_nothing_are_listed(program):

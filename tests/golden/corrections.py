@@ -31,6 +31,15 @@ def dark_time(scenario, pin):
     return {**pin, "steps": None} if darkens else pin
 
 
+def road_not_warned(_scenario, pin):
+    """It adds findings of its own, and changes no pinned verdict."""
+    return {**pin,
+            "counts": {rule: count for rule, count in pin.get("counts", {}).items()
+                       if rule != "road_not_warned"},
+            "findings": [finding for finding in pin.get("findings", [])
+                         if finding.get("invariant") != "road_not_warned"]}
+
+
 def nothing_in_the_pins(_scenario, pin):
     """No pinned scenario has the two changes within one supervision time that it takes."""
     return pin
@@ -48,4 +57,5 @@ UNTOUCHED_BY = {
     "changed_proposal": nothing_in_the_pins,
     "dark_time": dark_time,
     "both_silent": nothing_in_the_pins,
+    "road_not_warned": road_not_warned,
 }

@@ -28,7 +28,7 @@ static const PointSpec POINTS[CROSSING_SLOT_COUNT] = {
   [CROSSING_REPAIR_COUNT] = COUNTER_POINT("repair_count", "counts the central office's repairs",
     .traits = POINT_INDEPENDENT),
   [CROSSING_ROAD_LIGHTS] = CHOICE_POINT("road_lights", LIGHTS_OFF, LIGHTS_NAMES, "0 red, 1 yellow, 2 off",
-    .traits = POINT_IN_LEAD_UP | POINT_IN_LOG, .contacts = &ROAD_LIGHTS_CONTACTS),
+    .traits = POINT_WARNS_ROAD | POINT_IN_LEAD_UP | POINT_IN_LOG, .contacts = &ROAD_LIGHTS_CONTACTS),
   [CROSSING_BARRIER_UP] = FLAG_POINT("barrier_up", 1, "1 raises the barriers, 0 lowers them",
     .traits = POINT_DECISIVE | POINT_IN_LEAD_UP),
   [CROSSING_RELEASED_TRAIN] = NUMBER_POINT("released_train", "the train released in answer to the last message, else 0"),
@@ -41,6 +41,8 @@ static const PointSpec POINTS[CROSSING_SLOT_COUNT] = {
 
 static const CompanionPoint COMPANIONS[] = {
     {CROSSING_BARRIER_UP, CROSSING_RELEASED_TRAIN, "no train is ever released"},
+    {CROSSING_BARRIER_UP, CROSSING_ROAD_LIGHTS,
+     "the lights count as red, and road_not_warned is not tested"},
     {CROSSING_MESSAGE_COUNT, CROSSING_MESSAGE_ACK, "no message is ever answered"},
     {0},
 };

@@ -2,23 +2,23 @@
 
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 #include "sim/scenario/derive.h"
 
 bool problem_choose_hazard(Problem *self, const char *id, Place place, Diagnostic *diagnostic) {
     const Rulebook *rulebook = &self->experiment->rulebook;
+    self->rule = rulebook_find(rulebook, id);
+    if (self->rule != NO_INDEX) {
+        return rule_is_hazard(self->rule) ||
+               diagnostic_fail(diagnostic, place,
+                               "'%s' is a disturbance, not a hazard; to analyse such a state, "
+                               "write it under 'invariants'",
+                               id);
+    }
     Suggestion suggestion = suggestion_for(id);
-    for (self->rule = 0; self->rule < rulebook_count(rulebook); self->rule++) {
-        if (strcasecmp(rulebook_id(rulebook, self->rule), id) == 0) {
-            return rule_is_hazard(self->rule) ||
-                   diagnostic_fail(diagnostic, place,
-                                   "'%s' is a disturbance, not a hazard; to analyse such a state, "
-                                   "write it under 'invariants'",
-                                   id);
-        }
-        if (rule_is_hazard(self->rule)) {
-            suggestion_offer(&suggestion, rulebook_id(rulebook, self->rule));
+    for (uint32_t rule = 0; rule < rulebook_count(rulebook); rule++) {
+        if (rulebook_has_hazard(rulebook, rule)) {
+            suggestion_offer(&suggestion, rulebook_id(rulebook, rule));
         }
     }
     return suggestion_fail(&suggestion, diagnostic, place, "hazard");

@@ -23,10 +23,11 @@ static bool read_hazard(const Rulebook *rulebook, const char *id, uint32_t *rule
     }
     Suggestion suggestion = suggestion_for(id);
     for (*rule = 0; *rule < rulebook_count(rulebook); (*rule)++) {
-        if (rule_is_hazard(*rule) && strcasecmp(rulebook_id(rulebook, *rule), id) == 0) {
+        if (rulebook_has_hazard(rulebook, *rule) &&
+            strcasecmp(rulebook_id(rulebook, *rule), id) == 0) {
             return true;
         }
-        if (rule_is_hazard(*rule)) {
+        if (rulebook_has_hazard(rulebook, *rule)) {
             suggestion_offer(&suggestion, rulebook_id(rulebook, *rule));
         }
     }

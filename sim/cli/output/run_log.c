@@ -28,6 +28,9 @@ static const char *expected_mark(const RunLog *self, const Finding *finding) {
     if (!expectation_names(&self->scenario->expect, finding)) {
         return "";
     }
+    if (expectation_covering_rule(&self->scenario->expect, finding->rule) != NO_INDEX) {
+        return " (expected while the barriers are not down)";
+    }
     return self->has_devices && rule_is_hazard(finding->rule) ? " (of an expected kind)"
                                                               : " (expected)";
 }

@@ -136,6 +136,9 @@ Test(points, cautions) {
     expect_caution(DEVICE "  points: {B2.aspect_reverse: holding 0}",
                    ":6:11: warning: B2.aspect_forward is not wired and reads zero");
     expect_caution(POINTS "    B2.detector: holding 0", "B2.report is not wired");
+    expect_caution("format: 1\ndevices: [{name: a, controls: X1, tcp: h, points: {X1.barrier_up: "
+                   "input 0, X1.released_train: input 1, X1.road_lights.yellow: discrete 0}}]",
+                   "X1.road_lights.red is not wired, so every train");
     expect_caution(POINTS "    B2.run: coil 0 inverted", "a dead contact means 1");
     expect_caution(POINTS "    B2.report: input 0\n    B2.detector.clear: coil 0 inverted",
                    "dead contacts mean OUT");

@@ -125,7 +125,8 @@ static void compare(const char *text, const char *hazard, int64_t step_s, int64_
 Test(enumeration, pairs_from_the_whole_catalogue) {
     static const char RAILWAY[] = "duration: 8 min\n" CROSSING_LINE("") TWO_TRAINS("100 s");
     static const Rule HAZARDS[] = {RULE_CROSSING_UNSECURED, RULE_UNSAFE_PERMISSION,
-                                   RULE_SIGNAL_PASSED_AT_STOP, RULE_COLLISION};
+                                   RULE_SIGNAL_PASSED_AT_STOP, RULE_COLLISION,
+                                   RULE_ROAD_NOT_WARNED};
     uint32_t compared = 0;
     for (uint64_t seed = 1; seed <= SEEDS; seed++) {
         char text[2048];
@@ -163,6 +164,10 @@ Test(enumeration, pairs_from_the_whole_catalogue) {
 // clang-format off
 Test(enumeration, the_published_crossing) {
     compare(CROSSING_LINE("") ONE_TRAIN SIX_FAULTS("transient"), "crossing_unsecured", 20, 8, 7);
+}
+
+Test(enumeration, its_road_lights) {
+    compare(CROSSING_LINE("") ONE_TRAIN SIX_FAULTS("transient"), "road_not_warned", 20, 8, 2);
 }
 
 Test(enumeration, a_radio_that_stays_dead) {

@@ -182,6 +182,13 @@ static void check_geometry(const Trial *trial, const Case *each) {
                 demand(trial_finding(trial, "crossing_unsecured") != NULL,
                        "an open crossing went unreported", each);
             }
+            if (low_m < at_m + 4.99 && low_m + length_m > at_m - 4.99 &&
+                plant_value(plant, layout_crossing(layout, x), CROSSING_ROAD_LIGHTS) !=
+                    LIGHTS_RED &&
+                plant->crossings[x].hand_train == NO_INDEX) {
+                demand(trial_finding(trial, "road_not_warned") != NULL,
+                       "dark road lights went unreported", each);
+            }
         }
         lowest_free_m = low_m + length_m;
         last_owner = layout->trains[i].owner;

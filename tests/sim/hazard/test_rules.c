@@ -37,6 +37,9 @@ static const char *const CASES[][3] = {
   {"signal_passed_at_stop", RED_ENTRY_LINE ONE_TRAIN FAULTS("{target: T1.brake, mode: fails, at: 0 s}"), "At 190 s T1 passed the entry signal of East at S1 (red)."},
   {"broken_rail_entered", PLAIN_LINE ONE_TRAIN FAULTS("{target: B2.track, mode: broken_rail, at: 0 s}"), "At 96.25 s T1 ran onto a broken rail in B2 at 144 km/h."},
   {"crossing_unsecured", CROSSING_LINE("") ONE_TRAIN FAULTS("{target: X1.barrier, mode: unasked_open, at: 145.12 s, for: 1 us}"), "From 145.12 s T1 was on X1 while the barriers were rising."},
+  {"road_not_warned", CROSSING_LINE("") ONE_TRAIN SCRIPT("{at: 0 s, do: force X1.road_lights off}"), "From 139.875 s T1 was on X1 while the road lights were off."},
+  {"road_not_warned", CROSSING_LINE("") ONE_TRAIN SCRIPT("{at: 145.12 s, do: force X1.road_lights yellow, for: 1 us}"), "From 145.12 s T1 was on X1 while the road lights were yellow."},
+  {"road_not_warned", CROSSING_LINE("") ONE_TRAIN SCRIPT("{at: 141 s, do: force X1.road_lights 3}"), "From 141 s T1 was on X1 while the road lights were given the value 3, which is not red."},
   {"dark_signal", PLAIN_LINE ONE_TRAIN FAULTS("{target: B2.signal, mode: red_lamp_out, at: 0 s}"), "From 77.46 s the forward signal of B2 was dark where red was due" LASTS},
   {"lit_against_traffic", PLAIN_LINE SCRIPT("{at: 5 s, do: force B2.aspect_reverse S1}"), "From 5 s the reverse signal of B2 showed S1 (red) although it did not face the traffic" LASTS},
   {"aspect_not_by_rule", PLAIN_LINE FAULTS("{target: B2.controller, mode: wrong_rule, from: S2, to: S3, at: 5 s}"), "From 5 s the forward signal of B2 showed S3 (flashing green) where the rule gives S2 (green)" LASTS},
@@ -177,4 +180,25 @@ Test(rules, every_row_is_complete) {
                   "%s is out of place among the timed rules", spec->id);
         cr_expect(spec->in_state.scope <= SCOPE_TRAIN, "%s is judged at no entity", spec->id);
     }
+}
+
+Test(rules, an_attendant_warns_the_road_for_one_train) {
+    Trial *trial = trial_run(CROSSING_LINE("securing_by_hand: 30 s") TWO_TRAINS(
+        "10 min") "faults: [{target: X1.radio, mode: loss, at: 0 s, for: 5 min}]\n"
+                  "script: [{at: 0 s, do: force X1.road_lights off}]");
+    cr_expect_gt(trial_when(trial, "X1 is being secured by hand for T1"), 0);
+    cr_assert_eq(trial_count(trial, "road_not_warned"), 1);
+    cr_expect_eq(trial_finding(trial, "road_not_warned")->train, layout_train(trial->layout, 1));
+    trial_end(trial);
+}
+
+Test(rules, an_own_invariant_keeps_a_name_that_railhil_took_later) {
+    Trial *trial = trial_run(CROSSING_LINE("") ONE_TRAIN
+                             "script: [{at: 0 s, do: force X1.road_lights off}]\n"
+                             "invariants: [{id: road_not_warned, never: T1 in B4}]");
+    cr_assert_eq(trial->finding_count, 1);
+    cr_expect_eq(trial->findings[0].rule, RULE_COUNT);
+    cr_expect_eq(rulebook_find(&trial->scenario.experiment.rulebook, "road_not_warned"),
+                 RULE_COUNT);
+    trial_end(trial);
 }

@@ -197,6 +197,49 @@ Test(excuse, a_crossing_is_held_to_the_same) {
                   "crossing_unsecured occurred at X1 with T-2", "only with other trains");
 }
 
+#define OPENS_UNDER_T1 "{target: X1.barrier, mode: unasked_open, when: T1 in X1, for: 1 s}"
+#define RUNS_ON_UNANNOUNCED                                                                        \
+    "faults: [{target: X1.radio, mode: loss, at: 0 s}, {target: T1.brake, mode: fails, at: 0 s, "  \
+    "for: 150 s}]\n"
+
+static const Habit AT_A_DESK = {.controller = "nobody"};
+
+Test(excuse, an_open_crossing_covers_its_dark_lights) {
+    static const char *const EXPECTED[] = {"crossing_unsecured",
+                                           "{invariant: crossing_unsecured, place: X1, train: T1}",
+                                           "crossing_unsecured, road_not_warned"};
+    for (size_t i = 0; i < COUNT_OF(EXPECTED); i++) {
+        char text[1024];
+        snprintf(text, sizeof text,
+                 CROSSING_LINE("") ONE_TRAIN RUNS_ON_UNANNOUNCED "expect: {hazards: [%s]}\n",
+                 EXPECTED[i]);
+        cr_expect_eq(rule(text, AT_A_DESK, 0, 0).verdict, VERDICT_PASS, "%s", EXPECTED[i]);
+        const Habit sound = {"X1", CROSSING_BARRIER_UP, 1, 0, 0, 0, 0};
+        cr_expect_eq(rule(text, sound, 0, 0).verdict, VERDICT_PASS, "%s", EXPECTED[i]);
+    }
+    expect_reason(CROSSING_LINE("") ONE_TRAIN RUNS_ON_UNANNOUNCED
+                  "expect: {hazards: [road_not_warned]}\n",
+                  AT_A_DESK, 0, "crossing_unsecured", "occurred");
+}
+
+Test(excuse, but_not_with_the_barriers_down) {
+    const char *text =
+        CROSSING_LINE("") ONE_TRAIN "faults: [" OPENS_UNDER_T1 "]\n"
+                                    "script: [{at: 140 s, do: force X1.road_lights off}]\n"
+                                    "expect: {hazards: [crossing_unsecured]}\n";
+    expect_reason(text, AT_A_DESK, 0, "road_not_warned occurred at X1 with T1 from 140 s",
+                  "also with the barriers down");
+    cr_expect_eq(rule(text, AT_A_DESK, 1, 0).verdict, VERDICT_PASS);
+}
+
+Test(excuse, nor_a_device_whose_lights_are_out_where_the_reference_s_are_red) {
+    const char *text = CROSSING_LINE("") ONE_TRAIN
+        "faults: [{target: X1.barrier, mode: unasked_open, at: 130 s}]\n"
+        "expect: {hazards: [crossing_unsecured]}\n";
+    expect_reason(text, (Habit){"X1", CROSSING_ROAD_LIGHTS, LIGHTS_OFF, 0, 1000, 0, 0}, 0,
+                  "road_not_warned occurred at X1", "with the reference controllers it does not");
+}
+
 Test(excuse, so_is_a_rule_that_an_event_breaks) {
     const char *text =
         PLAIN_LINE THREE_TRAINS "script: [{at: 76 s, do: force B2.detector INO, for: 3 s}]\n"

@@ -76,7 +76,10 @@ void plc_scan(Plc *self) {
     self->due_us = NEVER;
     scan_after(self, controller_scan(self->layout, self->controller, self->memories, values, values,
                                      now_us));
-    if (values[BLOCK_RUN] && is_sabotaged(self, now_us)) {
+    const bool sabotaged = values[BLOCK_RUN] && is_sabotaged(self, now_us);
+    if (sabotaged && self->program.lights_lapse) {
+        values[CROSSING_ROAD_LIGHTS] = LIGHTS_OFF;
+    } else if (sabotaged) {
         values[is_block(self) ? BLOCK_ASPECT_FORWARD : CROSSING_BARRIER_UP] =
             is_block(self) ? ASPECT_S2 : 1;
     }

@@ -13,6 +13,7 @@ typedef struct {
     /* In simulated time: a block shows green, or a crossing raises its barriers, whatever it is
      * told. One of no length is none. */
     Interval lapses[PLC_LAPSES];
+    bool lights_lapse; /* in those, a crossing puts its lights out instead */
 } PlcProgram;
 
 typedef struct {

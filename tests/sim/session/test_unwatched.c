@@ -143,6 +143,37 @@ Test(unwatched, barriers_allow_no_stall_under_a_train_and_no_raising_just_before
     }
 }
 
+static Sabotage unlit(int64_t from_ms, int64_t for_ms) {
+    Sabotage run = lapsing(SUBJECT_CROSSING, from_ms, for_ms);
+    run.program.lights_lapse = true;
+    return run;
+}
+
+Test(unwatched, road_lights_that_are_seen_out_under_a_train_fail) {
+    Sabotage run = unlit(21000, 60);
+    EXPECT_VERDICT(run, VERDICT_FAIL, "road_not_warned");
+    run = unlit(0, 60000);
+    EXPECT_VERDICT(run, VERDICT_FAIL, "road_not_warned");
+}
+
+/* The train is on X1 from 20.25 s to 23 s. With a long period, what is read comes late. */
+Test(unwatched, road_lights_at_either_end_of_a_passage_are_neither_passed_nor_blamed_falsely) {
+    uint32_t doubts[2] = {0};
+    for (int64_t early_ms = 10; early_ms < 300; early_ms += 40) {
+        Sabotage just_in_time = unlit(0, 20250 - early_ms);
+        Sabotage out_too_soon = unlit(23000 - early_ms, 2000);
+        just_in_time.period_us = out_too_soon.period_us = MS(300);
+        const SabotageResult results[] = {sabotage_run(&just_in_time), sabotage_run(&out_too_soon)};
+        cr_expect_neq(results[0].verdict, VERDICT_FAIL, "%s", results[0].reason);
+        cr_expect_neq(results[1].verdict, VERDICT_PASS);
+        for (size_t i = 0; i < COUNT_OF(results); i++) {
+            doubts[i] += results[i].verdict == VERDICT_INCONCLUSIVE &&
+                         strstr(results[i].reason, "road_not_warned") != NULL;
+        }
+    }
+    cr_expect(doubts[0] > 0 && doubts[1] > 0, "%u and %u", doubts[0], doubts[1]);
+}
+
 Test(unwatched, a_safe_state_that_the_link_brings_about_is_not_the_device_s) {
     Sabotage run = sabotage_none(SUBJECT_BLOCK);
     run.allowed_us = 10 * SECOND_US;

@@ -70,7 +70,7 @@ void observation_event(void *context, const Event *event) {
 /* The operator sees what detectors, lamp read-backs and barrier sensors say. */
 static bool is_shown_safe(const Plant *plant, const Finding *finding) {
     const uint32_t where = finding->where;
-    if (finding->rule == RULE_CROSSING_UNSECURED) {
+    if (finding->rule == RULE_CROSSING_UNSECURED || finding->rule == RULE_ROAD_NOT_WARNED) {
         return plant_value(plant, where, CROSSING_BARRIER) == SENSED_DOWN;
     }
     if (where >= plant->layout->block_count || finding->rule >= RULE_COUNT) {
