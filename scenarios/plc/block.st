@@ -88,19 +88,19 @@ FUNCTION_BLOCK BlockController
   VAR
     latched : WORD; (* alarms that stay until a restart *)
     safe : BOOL;
-    dark : BOOL; (* the lamp that should be lit is proved out *)
     by_rule : UINT;
     wanted : UINT;
     commanded : UINT; (* to the signal that faces the traffic *)
     silence : TON;
+    lamp_dark : TON;
     lamp_wrong : TON;
   END_VAR
 
   IF NOT run OR restart_count <> restart_ack THEN
     latched := 0;
-    dark := FALSE;
     commanded := 0;
     silence(IN := FALSE);
+    lamp_dark(IN := FALSE);
     lamp_wrong(IN := FALSE);
   END_IF;
   IF NOT run THEN
@@ -118,10 +118,11 @@ FUNCTION_BLOCK BlockController
     latched := latched OR ALARM_SAFE_STATE OR ALARM_SELF_TEST;
   END_IF;
   silence(IN := NOT (detector_alive AND neighbour_alive), PT := supervision);
-  IF silence.Q AND detector_alive THEN
-    latched := latched OR ALARM_SAFE_STATE OR ALARM_NEIGHBOUR_SILENT;
-  ELSIF silence.Q THEN
+  IF silence.Q AND NOT detector_alive THEN
     latched := latched OR ALARM_SAFE_STATE OR ALARM_DETECTOR_SILENT;
+  END_IF;
+  IF silence.Q AND NOT neighbour_alive THEN
+    latched := latched OR ALARM_SAFE_STATE OR ALARM_NEIGHBOUR_SILENT;
   END_IF;
   safe := (latched AND ALARM_SAFE_STATE) <> 0;
 
@@ -136,10 +137,9 @@ FUNCTION_BLOCK BlockController
     commanded := wanted;
     lamp_wrong(IN := FALSE);
   END_IF;
-  dark := dark AND shown_aspect = 0 AND commanded <> 0;
-  lamp_wrong(IN := shown_aspect <> commanded, PT := supervision);
-  IF lamp_wrong.Q AND shown_aspect = 0 THEN
-    dark := TRUE;
+  lamp_dark(IN := shown_aspect = 0 AND commanded <> 0, PT := supervision);
+  lamp_wrong(IN := shown_aspect <> 0 AND shown_aspect <> commanded, PT := supervision);
+  IF lamp_dark.Q THEN
     latched := latched OR ALARM_LAMP;
   ELSIF lamp_wrong.Q THEN
     safe := TRUE;
@@ -151,7 +151,7 @@ FUNCTION_BLOCK BlockController
   aspect_reverse := SignalAspect(2, last_block, direction, next_aspect, by_rule, safe);
   IF safe OR next_aspect = 6 THEN
     report := 6;
-  ELSIF dark AND (commanded <> 1 OR stop_behind_dark) THEN
+  ELSIF lamp_dark.Q AND (commanded <> 1 OR stop_behind_dark) THEN
     report := 0;
   ELSE
     report := commanded;
