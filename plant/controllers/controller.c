@@ -119,3 +119,23 @@ uint32_t controller_find_slot(const Controller *self, const char *name) {
     }
     return NO_INDEX;
 }
+
+uint32_t controller_ack_slot(const Controller *self, uint32_t counter) {
+    const char *name = controller_point(self, counter)->name;
+    const char *last_word = strrchr(name, '_');
+    const size_t stem = last_word != NULL ? (size_t)(last_word - name) : strlen(name);
+    for (uint32_t slot = self->first_output; slot < self->first_field; slot++) {
+        const char *other = controller_point(self, slot)->name;
+        if (other != NULL && strncmp(other, name, stem) == 0 && strcmp(other + stem, "_ack") == 0) {
+            return slot;
+        }
+    }
+    return NO_INDEX;
+}
+
+uint32_t controller_announcing_slot(const Controller *self, uint32_t data) {
+    while (controller_point(self, data)->type != POINT_COUNTER) {
+        data++; /* restart_count ends the inputs */
+    }
+    return data;
+}

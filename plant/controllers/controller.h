@@ -56,6 +56,12 @@ void controller_tell_settings(const Layout *layout, const Controller *self,
 /* The slot with that name, field wires included, or NO_INDEX. */
 uint32_t controller_find_slot(const Controller *self, const char *name);
 
+/* The output that acknowledges an input counter, as message_ack does message_count; or NO_INDEX. */
+uint32_t controller_ack_slot(const Controller *self, uint32_t counter);
+
+/* The counter that announces a POINT_MESSAGE_DATA. */
+uint32_t controller_announcing_slot(const Controller *self, uint32_t data);
+
 static inline const PointSpec *controller_point(const Controller *self, uint32_t slot) {
     return &self->type->points[slot];
 }

@@ -38,6 +38,9 @@ static const char *flaw_in_points(const ControllerType *self) {
         if (points[slot].name != NULL && is_named_earlier(points, slot)) {
             return "two of its points have one name";
         }
+        if (point_has(&points[slot], POINT_READ_BACK) && self->sound_read_back == NULL) {
+            return "it has a read-back, but does not say what sound equipment reads back";
+        }
         const bool is_output = slot >= self->first_output && slot < self->first_field;
         decides = decides || (is_output && point_has(&points[slot], POINT_DECISIVE));
     }

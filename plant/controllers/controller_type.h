@@ -104,6 +104,8 @@ typedef struct {
     /* ---- Its connections to the railway */
     /* The wire whose value an input follows, or NO_INDEX. Asked once, as the line is built. */
     uint32_t (*source_of)(const Layout *layout, const Controller *self, uint32_t slot);
+    /* Required with a POINT_READ_BACK: what sound equipment reads back, given its wires by slot. */
+    uint16_t (*sound_read_back)(const uint16_t *values, uint32_t slot);
     /* One of its wires has changed: drives whatever that feeds. */
     void (*wire_changed)(Plant *plant, const Controller *self, uint32_t slot, uint16_t before);
     /* It has given its outputs, changed or not. */

@@ -49,6 +49,7 @@ typedef enum {
     POINT_IN_LEAD_UP = 1 << 6,      /* its changes are among the events that lead up to a finding */
     POINT_IN_LOG = 1 << 7,          /* its changes are in the window's log */
     POINT_WARNS_ROAD = 1 << 8,      /* an output that lights a crossing's road signals */
+    POINT_MESSAGE_DATA = 1 << 9,    /* an input that counts only as the next counter moves */
 } PointTrait;
 
 typedef struct ContactSet ContactSet;

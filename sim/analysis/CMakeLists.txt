@@ -1,4 +1,5 @@
 railhil_library(analysis evidence Threads::Threads)
 add_subdirectory(estimate)
 add_subdirectory(dcca)
+add_subdirectory(conform)
 add_subdirectory(fmea)

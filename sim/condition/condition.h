@@ -5,6 +5,7 @@
 #pragma once
 
 #include "sim/condition/names.h"
+#include "sim/input/word_reader.h"
 
 typedef enum {
     TERM_CONSTANT,
@@ -19,6 +20,7 @@ typedef enum {
     TERM_AND,
     TERM_OR,
     TERM_LONGER, /* `left` has held for longer than `span_us`; its clock is number `index` */
+    TERM_CLAUSE, /* number `index` of a dialect */
 } TermKind;
 
 /* The smallest part of a condition that is true or false, such as "B2.detector == IN". */
@@ -65,6 +67,21 @@ typedef struct {
 /* Adds the condition written in `text`, which starts at `place`, and gives its number. */
 bool conditions_parse(Conditions *self, const Layout *layout, const char *text, Place place,
                       Diagnostic *diagnostic, uint32_t *index);
+
+/* Other clauses and times than a scenario's, joined by the same words. Each function reads from the
+ * word in hand, and fails with its own message. Its owner evaluates such conditions. */
+typedef struct {
+    void *context;
+    bool (*clause)(void *context, WordReader *words, uint32_t *index);
+    bool (*span)(void *context, WordReader *words, int64_t *span_us);
+} ConditionDialect;
+
+/* As conditions_parse. */
+bool conditions_parse_dialect(Conditions *self, const ConditionDialect *dialect, const char *text,
+                              Place place, Diagnostic *diagnostic, uint32_t *index);
+
+/* Takes the number in hand and the unit after it, if there is one, as they are written. */
+void condition_take_quantity(WordReader *words, char *text, size_t size);
 
 void conditions_release(Conditions *self);
 

@@ -28,7 +28,8 @@
 
 typedef struct {
     Conditions *into;
-    const Layout *layout;
+    const Layout *layout; /* one of these two */
+    const ConditionDialect *dialect;
     WordReader words;
     Diagnostic *diagnostic;
     uint32_t depth;
@@ -133,9 +134,8 @@ static bool is_joining_word(const char *text) {
            word_reader_is(&words, "for");
 }
 
-/* Takes a number and the unit after it, if there is one. */
-static void take_quantity(Parser *self, char *text, size_t size) {
-    const char *start = self->words.word.start;
+void condition_take_quantity(WordReader *words, char *text, size_t size) {
+    const char *start = words->word.start;
     const char *end = start + quantity_number_length(start);
     const char *unit = end + strspn(end, " \t\r\n");
     const size_t length = strcspn(unit, " \t\r\n()<>=!+-");
@@ -145,7 +145,7 @@ static void take_quantity(Parser *self, char *text, size_t size) {
         end = unit + length;
     }
     snprintf(text, size, "%.*s", (int)(end - start), start);
-    word_reader_seek(&self->words, end);
+    word_reader_seek(words, end);
 }
 
 static void note_time(Parser *self, int64_t span_us) {
@@ -168,7 +168,7 @@ static bool parse_constant(Parser *self, ValueType type, double *value) {
         return fail_expected(self, "a number");
     }
     char text[2 * NAME_SIZE];
-    take_quantity(self, text, sizeof text);
+    condition_take_quantity(&self->words, text, sizeof text);
     if (!quantity_parse(text, type.dimension, -QUANTITY_MAX_S, QUANTITY_MAX_S, "value", place,
                         self->diagnostic, value)) {
         return false;
@@ -317,6 +317,10 @@ static bool parse_negation(Parser *self, uint32_t *term) {
     if (word_reader_take(words, "(")) {
         read = parse_implication(self, term) &&
                (word_reader_take(words, ")") || fail_expected(self, "')'"));
+    } else if (self->dialect != NULL) {
+        Term clause = {.kind = TERM_CLAUSE};
+        read = self->dialect->clause(self->dialect->context, words, &clause.index);
+        *term = add(self, clause);
     } else if (word_reader_is_name(words) &&
                (next_word_is(self, "in") || next_word_is(self, "not"))) {
         read = parse_clause(self, parse_inside, term);
@@ -329,6 +333,17 @@ static bool parse_negation(Parser *self, uint32_t *term) {
     return read;
 }
 
+static bool parse_span(Parser *self, int64_t *span_us) {
+    if (self->dialect != NULL) {
+        return self->dialect->span(self->dialect->context, &self->words, span_us);
+    }
+    const Place place = word_reader_place(&self->words);
+    char text[2 * NAME_SIZE];
+    condition_take_quantity(&self->words, text, sizeof text);
+    return quantity_parse_time(text, 0, QUANTITY_MAX_S, "for longer than", place, self->diagnostic,
+                               span_us);
+}
+
 static bool parse_lasting(Parser *self, uint32_t *term) {
     WordReader *words = &self->words;
     if (!parse_negation(self, term)) {
@@ -338,15 +353,11 @@ static bool parse_lasting(Parser *self, uint32_t *term) {
         return true;
     }
     if (!word_reader_take(words, "longer") || !word_reader_take(words, "than") ||
-        !at_number(self)) {
+        (self->dialect == NULL && !at_number(self))) {
         return fail_expected(self, "'for longer than' and a time");
     }
-    const Place place = word_reader_place(words);
     Term lasting = {.kind = TERM_LONGER, .left = *term, .index = self->into->clock_count++};
-    char text[2 * NAME_SIZE];
-    take_quantity(self, text, sizeof text);
-    if (!quantity_parse_time(text, 0, QUANTITY_MAX_S, "for longer than", place, self->diagnostic,
-                             &lasting.span_us)) {
+    if (!parse_span(self, &lasting.span_us)) {
         return false;
     }
     note_time(self, lasting.span_us);
@@ -385,18 +396,16 @@ static bool parse_implication(Parser *self, uint32_t *term) {
     return read;
 }
 
-bool conditions_parse(Conditions *self, const Layout *layout, const char *text, Place place,
-                      Diagnostic *diagnostic, uint32_t *index) {
+static bool parse_condition(Parser parser, const char *text, Place place, uint32_t *index) {
+    Conditions *self = parser.into;
+    Diagnostic *diagnostic = parser.diagnostic;
     if (strlen(text) > MAX_LENGTH) {
         return diagnostic_fail(diagnostic, place, "a condition may be %d bytes long at most",
                                MAX_LENGTH);
     }
     char *plain = memory_text(text);
     spelling_plain(plain);
-    Parser parser = {.into = self,
-                     .layout = layout,
-                     .words = word_reader_of(plain, place),
-                     .diagnostic = diagnostic};
+    parser.words = word_reader_of(plain, place);
     uint32_t root = 0;
     const bool read = parse_implication(&parser, &root) &&
                       (word_reader_ended(&parser.words) ||
@@ -413,4 +422,16 @@ bool conditions_parse(Conditions *self, const Layout *layout, const char *text, 
     self->roots[self->count] = root;
     *index = self->count++;
     return true;
+}
+
+bool conditions_parse(Conditions *self, const Layout *layout, const char *text, Place place,
+                      Diagnostic *diagnostic, uint32_t *index) {
+    const Parser parser = {.into = self, .layout = layout, .diagnostic = diagnostic};
+    return parse_condition(parser, text, place, index);
+}
+
+bool conditions_parse_dialect(Conditions *self, const ConditionDialect *dialect, const char *text,
+                              Place place, Diagnostic *diagnostic, uint32_t *index) {
+    const Parser parser = {.into = self, .dialect = dialect, .diagnostic = diagnostic};
+    return parse_condition(parser, text, place, index);
 }

@@ -42,6 +42,13 @@ void document_release(Document *self);
  */
 char *node_as_typed(const Node *self, const TextFile *file);
 
+/* Where a scalar's text starts, which is after its quotation mark if it has one. */
+static inline Place node_text_place(const Node *self) {
+    Place place = self->place;
+    place.column += self->quoted;
+    return place;
+}
+
 /* Whether it is a value that was left out. */
 static inline bool node_is_empty(const Node *self) {
     return self->kind == NODE_SCALAR && self->text[0] == '\0';

@@ -69,7 +69,7 @@ typedef struct {
 
 typedef struct Judge Judge;
 
-/* The set must outlive the judge. Nothing is allocated after this. */
+/* The set must outlive the judge. Only its texts allocate after this. */
 Judge *judge_new(const RequirementSet *set, JudgePlan plan, JudgeHost host);
 
 /* Accepts NULL. */
@@ -101,6 +101,10 @@ bool judge_awaits_answer(const Judge *self);
 
 RequirementTally judge_tally(const Judge *self, uint32_t requirement);
 
+/* The same for one rule, by its number in the set; see Requirement.first_rule. Measured times tell
+ * more by rule. */
+RequirementTally judge_rule_tally(const Judge *self, uint32_t rule);
+
 /* Adds the names of the points that a requirement reads and that are not wired, as in "a, b and
  * c". Returns how many there are. It is judged as far as the others allow. */
 uint32_t judge_name_unwired(const Judge *self, uint32_t requirement, Phrase *out);
@@ -108,6 +112,12 @@ uint32_t judge_name_unwired(const Judge *self, uint32_t requirement, Phrase *out
 /* Adds what was due, on which inputs, and what came instead. The requirement's id and sentence,
  * the device and the time are the caller's to add. Only during the host's call. */
 void judge_describe(const Judge *self, const Breach *breach, Phrase *out);
+
+/* Adds a rule as its file has it, on one line. */
+void requirement_describe_rule(const RequirementSet *set, uint32_t rule, Phrase *out);
+
+/* Adds a point's value by its name, if it has one. */
+void requirement_add_value(Phrase *out, const PointSpec *point, uint16_t value);
 
 /* ---- Snapshots. They pass between judges of one set and plan, and leave out the tallies. */
 

@@ -5,7 +5,7 @@
 #include "sim/condition/condition.h"
 #include "sim/input/text_file.h"
 
-#define REQUIREMENT_MAX_FILES 16        /* for one controller */
+#define REQUIREMENT_MAX_FILES 16         /* for one controller */
 #define REQUIREMENT_MAX_REQUIREMENTS 200 /* these three, in all of its files together */
 #define REQUIREMENT_MAX_RULES 1000
 #define REQUIREMENT_MAX_NAMES 200

@@ -68,18 +68,11 @@ bool loader_check_limit(Loader *self, uint64_t count, uint32_t limit, const char
                                              "a scenario may have %u %s at most", limit, things);
 }
 
-Place loader_text_place(const Node *scalar) {
-    Place place = scalar->place;
-    place.column += scalar->quoted;
-    return place;
-}
-
 bool loader_condition(Loader *self, const Node *scalar, uint32_t *condition) {
     *condition = NO_INDEX;
     Conditions *conditions = &self->scenario->experiment.conditions;
-    if (scalar == NULL ||
-        conditions_parse(conditions, self->layout, scalar->text, loader_text_place(scalar),
-                         self->diagnostic, condition)) {
+    if (scalar == NULL || conditions_parse(conditions, self->layout, scalar->text,
+                                           node_text_place(scalar), self->diagnostic, condition)) {
         return true;
     }
     /* YAML has joined its lines. Failing again as it was typed gives the true place. */

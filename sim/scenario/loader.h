@@ -52,9 +52,6 @@ bool loader_number_id(Loader *self, const char *stem, uint32_t number, Place pla
 bool loader_check_limit(Loader *self, uint64_t count, uint32_t limit, const char *things,
                         Place place);
 
-/* Where a scalar's text starts. */
-Place loader_text_place(const Node *scalar);
-
 /* Reads a condition. A NULL node gives NO_INDEX. */
 bool loader_condition(Loader *self, const Node *scalar, uint32_t *condition);
 

@@ -55,7 +55,7 @@ static bool read_script_entry(Loader *self, const Node *item) {
         return diagnostic_fail(self->diagnostic, item->place,
                                "an entry of the script needs either 'at' or 'when'");
     }
-    const Place place = loader_text_place(keys.order);
+    const Place place = node_text_place(keys.order);
     if (!order_parse(self->scenario, keys.order->text, place, self->diagnostic,
                      &keys.entry.order) ||
         !check_chart(self, keys.entry.order, place) ||

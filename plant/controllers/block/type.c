@@ -1,6 +1,7 @@
 /* The block controller's row in the table of types. */
 #include "plant/controllers/block/reference.h"
 #include "plant/core/internal.h"
+#include "plant/equipment/lamp.h"
 
 // clang-format off
 static const PointSpec POINTS[BLOCK_SLOT_COUNT] = {
@@ -57,6 +58,12 @@ static void tell_settings(const Layout *layout, const Controller *self, const Se
     sink->time(sink->context, "supervision", layout->supervision_us);
 }
 
+static uint16_t sound_read_back(const uint16_t *values, uint32_t slot) {
+    (void)slot;
+    const Side side = direction_sender(values[BLOCK_DIRECTION]);
+    return (uint16_t)lamp_lit_by(values[BLOCK_ASPECT_FORWARD + side]);
+}
+
 const ControllerType BLOCK_CONTROLLER = {
     .name = "block",
     .entity_kind = ENTITY_BLOCK,
@@ -71,6 +78,7 @@ const ControllerType BLOCK_CONTROLLER = {
     .scan = block_controller_scan,
     .longest_silence_us = block_controller_longest_silence_us,
     .make_times_relative = block_controller_make_times_relative,
+    .sound_read_back = sound_read_back,
     .wire_changed = block_wire_changed,
     .outputs_given = block_outputs_given,
     .restart = line_block_restart,

@@ -26,7 +26,7 @@ static const PointSpec POINTS[STATION_SLOT_COUNT] = {
   [STATION_PEER_PROPOSAL] = CHOICE_POINT("peer_proposal", COMMAND_NOTHING, DIRECTION_COMMAND_NAMES, "the other station's proposal",
     .contacts = &COMMAND_CONTACTS),
   [STATION_COMMAND] = CHOICE_POINT("command", COMMAND_NOTHING, DIRECTION_COMMAND_NAMES, "the operator's command: 1 stop, 2 set forward, 3 set reverse",
-    .traits = POINT_INDEPENDENT, .contacts = &COMMAND_CONTACTS),
+    .traits = POINT_INDEPENDENT | POINT_MESSAGE_DATA, .contacts = &COMMAND_CONTACTS),
   [STATION_COMMAND_COUNT] = COUNTER_POINT("command_count", "counts commands",
     .traits = POINT_INDEPENDENT),
   [STATION_EXIT_RELEASE] = FLAG_POINT("exit_release", 0, "0 holds the exit signal at S1",

@@ -57,5 +57,13 @@ int64_t test_driver_now_us(const TestDriver *self);
 /* Its inputs and outputs, by slot. */
 const uint16_t *test_driver_values(const TestDriver *self);
 
+/* For a target in virtual time whose own state is saved with it. The judge's is not included. */
+size_t test_driver_snapshot_size(const TestDriver *self);
+void test_driver_save(const TestDriver *self, void *snapshot);
+void test_driver_restore(TestDriver *self, const void *snapshot);
+
+/* Whether a read-back follows the controller's command at present. */
+bool test_driver_follows(const TestDriver *self, uint32_t slot);
+
 /* How many waits have been cut short so far. */
 uint64_t test_driver_waits_cut(const TestDriver *self);

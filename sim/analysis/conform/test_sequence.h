@@ -6,6 +6,9 @@
 
 enum { STEP_MAX_CHANGES = 12 };
 
+/* How long a clock of milliseconds in 32 bits lasts: some 49.7 days. */
+#define CLOCK_WRAP_US ((INT64_C(1) << 32) * MILLISECOND_US)
+
 typedef enum {
     CHANGE_SET,    /* the input gets `value` */
     CHANGE_ADD,    /* a counter moves on by `value`, and wraps */

@@ -1,0 +1,287 @@
+/* Takes a judge through time, and through its controller's resets. */
+#include <assert.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/base/memory.h"
+#include "sim/requirement/judge_state.h"
+#include "sim/requirement/point_view.h"
+
+const char *const REQUIREMENT_STATUS_NAMES[] = {"held", "broken", "not_tested", "waived", NULL};
+
+static void carve(Judge *self, const RequirementSet *set) {
+    Arena *arena = &self->arena;
+    arena->used = 0;
+    evaluator_carve(&self->evaluator, set, &self->plan, arena);
+    self->state = arena_take(arena, 1, sizeof *self->state);
+    self->values = arena_take(arena, set->controller->first_field, sizeof *self->values);
+    self->rules = arena_take(arena, set->logic->rule_count, sizeof *self->rules);
+    self->recents = arena_take(arena, set->logic->conditions.count, sizeof *self->recents);
+}
+
+static uint32_t run_slot(const Judge *self) {
+    return controller_common_slot(self->evaluator.set->controller, COMMON_RUN);
+}
+
+Judge *judge_new(const RequirementSet *set, JudgePlan plan, JudgeHost host) {
+    const RequirementLogic *logic = set->logic;
+    Judge *self = memory_array(1, sizeof *self);
+    self->plan = plan;
+    self->host = host;
+    carve(self, set);
+    self->arena.base = memory_array(self->arena.used, 1);
+    carve(self, set);
+    self->tallies = memory_array(logic->rule_count, sizeof *self->tallies);
+    self->reads_run = memory_array(logic->rule_count, sizeof *self->reads_run);
+    for (uint32_t i = 0; i < logic->rule_count; i++) {
+        LogicReach reach = logic_reach_new(set);
+        logic_reach_add(&reach, logic->rules[i].cause);
+        logic_reach_follow(&reach, false);
+        self->reads_run[i] = reach.slots[run_slot(self)];
+        logic_reach_release(&reach);
+    }
+    *self->evaluator.clock =
+        (EvaluatorClock){.unwatched_since_us = NEVER, .gap_us = plan.gap_us, .wake_us = NEVER};
+    *self->state = (JudgeState){
+        .unstarted_until_us = LONG_AGO, .suspended_until_us = LONG_AGO, .stall_since_us = NEVER};
+    evaluator_forget(&self->evaluator);
+    rule_check_forget(self);
+    return self;
+}
+
+void judge_destroy(Judge *self) {
+    if (self != NULL) {
+        free(self->arena.base);
+        free(self->tallies);
+        free(self->reads_run);
+        free(self);
+    }
+}
+
+/* ---- Resets */
+
+static int64_t after_lag_us(const Judge *self) {
+    return evaluator_watched_us(&self->evaluator) + evaluator_lag_us(&self->evaluator);
+}
+
+static bool outputs_are_zero(const Judge *self, const ValueRange *points) {
+    const Controller *controller = self->evaluator.set->controller;
+    for (uint32_t slot = controller->first_output; slot < controller->first_field; slot++) {
+        if (points[slot].low != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void lose_track(Judge *self) {
+    evaluator_lose_track(&self->evaluator);
+    self->state->suspended_until_us = after_lag_us(self);
+}
+
+/* A counter that is not zero has moved, for all that the controller knows. */
+static void start_cold(Judge *self) {
+    Evaluator *evaluator = &self->evaluator;
+    const Controller *controller = evaluator->set->controller;
+    evaluator_forget(evaluator);
+    rule_check_forget(self);
+    self->state->unstarted_until_us = after_lag_us(self);
+    for (uint32_t slot = 0; slot < controller->first_output; slot++) {
+        if (controller_point(controller, slot)->type == POINT_COUNTER) {
+            evaluator->before[slot] = range_of(0);
+        }
+    }
+}
+
+/* A controller has noticed a reset once its outputs have gone to zero, or its time is up. After a
+ * shorter one nobody knows what it remembers. */
+static void follow_power(Judge *self) {
+    Evaluator *evaluator = &self->evaluator;
+    JudgeState *state = self->state;
+    const bool running = evaluator->seen[run_slot(self)].low != 0;
+    const int64_t watched_us = evaluator_watched_us(evaluator);
+    if (state->power == POWER_UNSEEN) {
+        memcpy(evaluator->before, evaluator->seen,
+               evaluator->set->controller->first_field * sizeof *evaluator->seen);
+        const bool resets = point_view_wiring(&self->plan, run_slot(self)) != 0;
+        state->power = resets ? POWER_DOWN : POWER_GOING_DOWN;
+        state->power_since_us = watched_us;
+    }
+    if (state->power == POWER_GOING_DOWN &&
+        (watched_us - state->power_since_us > evaluator_lag_us(evaluator) ||
+         (!running && outputs_are_zero(self, evaluator->seen) &&
+          !outputs_are_zero(self, evaluator->before)))) {
+        state->power = POWER_DOWN;
+    }
+    if (running == (state->power == POWER_RUNNING)) {
+        return;
+    }
+    if (state->power == POWER_DOWN) {
+        start_cold(self);
+    } else if (state->power == POWER_GOING_DOWN) {
+        lose_track(self);
+    }
+    state->power = running ? POWER_RUNNING : POWER_GOING_DOWN;
+    state->power_since_us = watched_us;
+}
+
+/* ---- Time */
+
+static void pass(Judge *self, PassKind kind) {
+    Evaluator *evaluator = &self->evaluator;
+    const JudgeState *state = self->state;
+    evaluator_pass(evaluator, kind);
+    const bool suspended = evaluator_watched_us(evaluator) <= state->suspended_until_us;
+    rule_check_all(self, state->power == POWER_RUNNING && !suspended);
+    evaluator_wake_at_watched(evaluator, state->suspended_until_us + 1);
+    self->inputs_changed = false;
+}
+
+void judge_advance(Judge *self, int64_t at_us) {
+    EvaluatorClock *clock = self->evaluator.clock;
+    assert(at_us != NEVER);
+    while (clock->wake_us <= at_us) {
+        clock->now_us = clock->wake_us;
+        pass(self, PASS_TIME);
+    }
+    clock->now_us = later_of(at_us, clock->now_us);
+}
+
+static bool inputs_differ(const Judge *self) {
+    const Evaluator *evaluator = &self->evaluator;
+    const Controller *controller = evaluator->set->controller;
+    for (uint32_t slot = 0; slot < controller->first_output; slot++) {
+        if (memcmp(&evaluator->seen[slot], &evaluator->before[slot], sizeof(ValueRange)) != 0 &&
+            !point_has(controller_point(controller, slot), POINT_READ_BACK)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void judge_observe(Judge *self, int64_t at_us, const uint16_t *values) {
+    Evaluator *evaluator = &self->evaluator;
+    JudgeState *state = self->state;
+    const size_t slots = evaluator->set->controller->first_field;
+    judge_advance(self, at_us);
+    if (state->power != POWER_UNSEEN && memcmp(self->values, values, slots * sizeof *values) == 0) {
+        return;
+    }
+    memcpy(self->values, values, slots * sizeof *values);
+    memcpy(evaluator->before, evaluator->seen, slots * sizeof *evaluator->seen);
+    point_view_see(evaluator->set, &self->plan, values, evaluator->seen);
+    follow_power(self);
+    const bool unstarted = evaluator_watched_us(evaluator) <= state->unstarted_until_us;
+    self->inputs_changed = inputs_differ(self);
+    pass(self, unstarted ? PASS_UNSTARTED : PASS_CHANGES);
+    if (evaluator->saw_event) {
+        pass(self, PASS_TIME);
+    }
+    if (!outputs_are_zero(self, evaluator->seen)) {
+        state->unstarted_until_us = LONG_AGO;
+    }
+}
+
+static void review(Judge *self) {
+    if (self->state->power != POWER_UNSEEN) {
+        pass(self, PASS_TIME);
+    }
+}
+
+void judge_begin_unwatched(Judge *self, int64_t at_us, bool on_purpose) {
+    EvaluatorClock *clock = self->evaluator.clock;
+    judge_advance(self, at_us);
+    clock->unwatched_since_us = earlier_of(clock->unwatched_since_us, clock->now_us);
+    if (!on_purpose) {
+        self->state->stall_since_us = earlier_of(self->state->stall_since_us, clock->now_us);
+    }
+    review(self);
+}
+
+void judge_end_unwatched(Judge *self, int64_t at_us) {
+    EvaluatorClock *clock = self->evaluator.clock;
+    JudgeState *state = self->state;
+    judge_advance(self, at_us);
+    clock->unwatched_us += clock->now_us - earlier_of(clock->unwatched_since_us, clock->now_us);
+    state->stalled_us += clock->now_us - earlier_of(state->stall_since_us, clock->now_us);
+    clock->unwatched_since_us = state->stall_since_us = NEVER;
+    review(self);
+}
+
+void judge_set_gap(Judge *self, int64_t gap_us) {
+    if (gap_us != self->evaluator.clock->gap_us) {
+        self->evaluator.clock->gap_us = gap_us;
+        review(self);
+    }
+}
+
+int64_t judge_next_us(const Judge *self) {
+    return self->evaluator.clock->wake_us;
+}
+
+bool judge_awaits_answer(const Judge *self) {
+    for (uint32_t i = 0; i < self->evaluator.set->logic->rule_count; i++) {
+        if (self->rules[i].lapse_since_us != NEVER && !self->rules[i].broken) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* ---- Results */
+
+static void join_times(uint64_t count, int64_t *least_us, int64_t *most_us, int64_t other_least_us,
+                       int64_t other_most_us) {
+    *least_us = count > 0 ? earlier_of(*least_us, other_least_us) : other_least_us;
+    *most_us = later_of(*most_us, other_most_us);
+}
+
+static RequirementTally sum_rules(const Judge *self, uint32_t first, uint32_t count) {
+    RequirementTally sum = {0};
+    for (const RequirementTally *each = &self->tallies[first]; count-- > 0; each++) {
+        if (each->reactions > 0) {
+            join_times(sum.reactions, &sum.fastest_reaction_us, &sum.slowest_reaction_us,
+                       each->fastest_reaction_us, each->slowest_reaction_us);
+        }
+        if (each->waits > 0) {
+            join_times(sum.waits, &sum.shortest_wait_us, &sum.longest_wait_us,
+                       each->shortest_wait_us, each->longest_wait_us);
+        }
+        sum.reactions += each->reactions;
+        sum.waits += each->waits;
+        sum.demands += each->demands;
+        sum.broken += each->broken;
+        sum.doubtful += each->doubtful;
+        sum.rules_demanded += each->demands > 0;
+    }
+    const uint32_t requirement = self->evaluator.set->logic->rules[first].requirement;
+    if (self->plan.waivers != NULL && self->plan.waivers[requirement] != NULL) {
+        sum.status = STATUS_WAIVED;
+    } else if (sum.broken > 0) {
+        sum.status = STATUS_BROKEN;
+    } else {
+        sum.status = sum.demands > 0 ? STATUS_HELD : STATUS_NOT_TESTED;
+    }
+    return sum;
+}
+
+RequirementTally judge_tally(const Judge *self, uint32_t requirement) {
+    const Requirement *summed = &self->evaluator.set->requirements[requirement];
+    return sum_rules(self, summed->first_rule, summed->rule_count);
+}
+
+RequirementTally judge_rule_tally(const Judge *self, uint32_t rule) {
+    return sum_rules(self, rule, 1);
+}
+
+size_t judge_snapshot_size(const Judge *self) {
+    return self->arena.used;
+}
+
+void judge_save(const Judge *self, void *snapshot) {
+    memcpy(snapshot, self->arena.base, self->arena.used);
+}
+
+void judge_restore(Judge *self, const void *snapshot) {
+    memcpy(self->arena.base, snapshot, self->arena.used);
+}
