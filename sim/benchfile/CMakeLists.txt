@@ -1,2 +1,2 @@
 find_library(CSV_LIBRARY csv REQUIRED)
-railhil_library(benchfile wording bridge ${CSV_LIBRARY})
+railhil_library(benchfile wording requirement bridge ${CSV_LIBRARY})

@@ -11,6 +11,7 @@
 #include "sim/benchfile/map_entries.h"
 #include "sim/benchfile/map_holes.h"
 #include "sim/benchfile/point_name.h"
+#include "sim/requirement/judge.h"
 
 /* Units above this are reserved; 255 means "the device itself" on TCP, and 0 is RTU's broadcast. */
 #define LAST_UNIT 247
@@ -24,6 +25,7 @@ typedef struct {
     const Node *controls;
     const Node *notes;
     const Node *limits;
+    DeviceRequirementKeys requirements;
     const Node *read_elsewhere; // cppcheck-suppress unusedStructMember
 } DeviceKeys;
 
@@ -60,6 +62,9 @@ const Field DEVICE_FIELDS[] = {
     {"byte_order", FIELD_CHOICE, AT(device.byte_order), .choices = ORDER_NAMES},
     {"notation", FIELD_CHOICE, AT(device.notation), .choices = NOTATION_NAMES},
     {"points", FIELD_ANY, AT(read_elsewhere), .required = false},
+    {"requirements", FIELD_ANY, AT(requirements.files), .required = false},
+    {"waive", FIELD_MAP, AT(requirements.waivers), .may_be_empty = true},
+    {"timer_tolerance", FIELD_QUANTITY, AT(requirements.timer_tolerance), .dimension = DIMENSION_PERCENTAGE, .max = 0.5},
     {0},
 };
 // clang-format on
@@ -195,6 +200,14 @@ bool device_read_settings(BenchReader *reader, uint32_t index) {
            check_timeouts(reader, node, device) &&
            (keys.limits == NULL || fields_read(keys.limits, LIMIT_FIELDS, "'limits'",
                                                &device->limits, reader->diagnostic));
+}
+
+bool device_read_requirement_keys(const Node *node, DeviceRequirementKeys *requirements,
+                                  Diagnostic *diagnostic) {
+    DeviceKeys keys = {.requirements.timer_tolerance = JUDGE_DEFAULT_TOLERANCE};
+    const bool ok = fields_read(node, DEVICE_FIELDS, "a device", &keys, diagnostic);
+    *requirements = keys.requirements;
+    return ok;
 }
 
 static bool read_map(BenchReader *reader, uint32_t device, const Node *points) {

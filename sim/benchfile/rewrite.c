@@ -29,7 +29,8 @@ static bool is_one_of(const char *key, const char *const *keys) {
 /* `device` is the one that the value belongs to, or NULL. */
 static int copy_scalar(BenchCopier *self, const char *key, const char *text,
                        const BenchDevice *device) {
-    static const char *const PATHS[] = {"points", "port", "server_key", "client_key", NULL};
+    static const char *const PATHS[] = {"points",     "requirements", "port",
+                                        "server_key", "client_key",   NULL};
     char changed[PATH_MAX + BENCH_PATH_SIZE];
     if (is_one_of(key, PATHS) && text[0] != '/') {
         snprintf(changed, sizeof changed, "%s/%s", self->folder, text);
@@ -41,6 +42,14 @@ static int copy_scalar(BenchCopier *self, const char *key, const char *text,
     }
     return yaml_document_add_scalar(&self->copy, NULL, (const yaml_char_t *)text, -1,
                                     YAML_ANY_SCALAR_STYLE);
+}
+
+/* The key that says what an item means. Those of `waive` are the user's own words. */
+static const char *key_of_item(const char *key, const Node *node, uint32_t index) {
+    if (node->kind == NODE_LIST) {
+        return node->items[index]->kind == NODE_SCALAR ? key : "";
+    }
+    return strcasecmp(key, "waive") == 0 ? "" : node->keys[index]->text;
 }
 
 /* Returns the copy's number, or 0 if out of memory. Documents are of bounded depth. */
@@ -56,7 +65,7 @@ static int copy_node(BenchCopier *self, const char *key, const Node *node,
                          : yaml_document_add_sequence(&self->copy, NULL, YAML_ANY_SEQUENCE_STYLE);
     for (uint32_t i = 0; copy != 0 && i < node->count; i++) {
         const int name = is_map ? copy_node(self, "", node->keys[i], NULL) : -1;
-        const int item = copy_node(self, is_map ? node->keys[i]->text : "", node->items[i],
+        const int item = copy_node(self, key_of_item(key, node, i), node->items[i],
                                    lists_devices ? &self->bench->devices[i] : device);
         if (name == 0 || item == 0 ||
             !(is_map ? yaml_document_append_mapping_pair(&self->copy, copy, name, item)

@@ -42,6 +42,7 @@ static const Unit UNITS[] = {
     {{"/h", "1/h", "/hr", "/hour"}, DIMENSION_RATE, 1, 3600},
     {{"/d", "1/d", "/day"}, DIMENSION_RATE, 1, 86400},
     {{"FIT"}, DIMENSION_RATE, 1, 3600e9},
+    {{"%", "percent"}, DIMENSION_PERCENTAGE, 1, 100},
 };
 
 static const struct {
@@ -57,6 +58,7 @@ static const struct {
     [DIMENSION_ACCELERATION] = {"an acceleration", "m/s2", " m/s2", 1},
     [DIMENSION_GRADIENT] = {"a gradient", "%, ‰, permille or mm/m", " %", 0.01},
     [DIMENSION_RATE] = {"a rate", "/s, /min, /h, /d or FIT", " /h", 1.0 / 3600},
+    [DIMENSION_PERCENTAGE] = {"a percentage", "%", " %", 0.01},
 };
 
 static size_t digits_at(const char *text) {
@@ -118,6 +120,16 @@ static const Unit *find_unit(const char *text) {
         }
     }
     return length == 0 ? &NO_UNIT : NULL;
+}
+
+/* The unit of that dimension which is written as `written` is, or NULL. */
+static const Unit *unit_in(Dimension dimension, const Unit *written) {
+    for (size_t i = 0; written != NULL && i < COUNT_OF(UNITS); i++) {
+        if (UNITS[i].dimension == dimension && has_name(&UNITS[i], written->names[0])) {
+            return &UNITS[i];
+        }
+    }
+    return written == &NO_UNIT && dimension == DIMENSION_NUMBER ? written : NULL;
 }
 
 const char *quantity_unit(Dimension dimension, uint32_t index) {
@@ -189,11 +201,11 @@ bool quantity_parse(const char *typed, Dimension dimension, double min, double m
     spelling_plain(plain);
     const char *text = skip_blanks(plain);
     const size_t length = quantity_number_length(text);
-    const Unit *unit = length > 0 ? find_unit(text + length) : NULL;
+    const Unit *unit = length > 0 ? unit_in(dimension, find_unit(text + length)) : NULL;
     errno = 0;
     const double number = strtod(text, NULL);
     const bool vanished = errno == ERANGE && isfinite(number);
-    if (unit == NULL || unit->dimension != dimension) {
+    if (unit == NULL) {
         return fail_unit(text, text + length, dimension, name, place, diagnostic);
     }
     if (looks_grouped(text, "m") || looks_grouped(text, "ms")) {

@@ -12,6 +12,7 @@ typedef enum {
     DIMENSION_ACCELERATION,
     DIMENSION_GRADIENT,
     DIMENSION_RATE,
+    DIMENSION_PERCENTAGE,
 } Dimension;
 
 /* Ten years: the longest time a user may give. */

@@ -22,5 +22,13 @@ json_t *jsonschema_of_bench(void) {
                   "pattern", "^[^.]+\\.[^.]", "additionalProperties", "type", "string", "integer",
                   "description",
                   "lines such as 'B2.detector: holding 0', or the path of a CSV I/O list"));
+    jsonschema_add(jsonschema_at(self, "devices.requirements"),
+                   json_pack("{s[ss] s{ss} ss}", "type", "string", "array", "items", "type",
+                             "string", "description",
+                             "the path of a requirement file, or a list of such paths"));
+    jsonschema_add(jsonschema_at(self, "devices.waive"),
+                   json_pack("{s{s[ss] si} ss}", "additionalProperties", "type", "string", "number",
+                             "minLength", 1, "description",
+                             "lines such as 'B13: The cabinet is watched by another system'"));
     return self;
 }

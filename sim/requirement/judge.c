@@ -188,11 +188,20 @@ static void review(Judge *self) {
     }
 }
 
+static void end_stall(Judge *self) {
+    JudgeState *state = self->state;
+    const int64_t now_us = self->evaluator.clock->now_us;
+    state->stalled_us += now_us - earlier_of(state->stall_since_us, now_us);
+    state->stall_since_us = NEVER;
+}
+
 void judge_begin_unwatched(Judge *self, int64_t at_us, bool on_purpose) {
     EvaluatorClock *clock = self->evaluator.clock;
     judge_advance(self, at_us);
     clock->unwatched_since_us = earlier_of(clock->unwatched_since_us, clock->now_us);
-    if (!on_purpose) {
+    if (on_purpose) {
+        end_stall(self);
+    } else {
         self->state->stall_since_us = earlier_of(self->state->stall_since_us, clock->now_us);
     }
     review(self);
@@ -200,11 +209,10 @@ void judge_begin_unwatched(Judge *self, int64_t at_us, bool on_purpose) {
 
 void judge_end_unwatched(Judge *self, int64_t at_us) {
     EvaluatorClock *clock = self->evaluator.clock;
-    JudgeState *state = self->state;
     judge_advance(self, at_us);
     clock->unwatched_us += clock->now_us - earlier_of(clock->unwatched_since_us, clock->now_us);
-    state->stalled_us += clock->now_us - earlier_of(state->stall_since_us, clock->now_us);
-    clock->unwatched_since_us = state->stall_since_us = NEVER;
+    clock->unwatched_since_us = NEVER;
+    end_stall(self);
     review(self);
 }
 
@@ -213,6 +221,17 @@ void judge_set_gap(Judge *self, int64_t gap_us) {
         self->evaluator.clock->gap_us = gap_us;
         review(self);
     }
+}
+
+void judge_widen_tolerance(Judge *self, double tolerance) {
+    if (tolerance > self->plan.tolerance) {
+        self->plan.tolerance = tolerance;
+        review(self);
+    }
+}
+
+void judge_conclude(Judge *self) {
+    rule_check_end_all(self);
 }
 
 int64_t judge_next_us(const Judge *self) {

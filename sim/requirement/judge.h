@@ -93,6 +93,13 @@ void judge_end_unwatched(Judge *self, int64_t at_us);
 /* Replaces the plan's `gap_us` from now on. */
 void judge_set_gap(Judge *self, int64_t gap_us);
 
+/* Raises the plan's `tolerance` from now on, to less than 1. It is no part of a snapshot. */
+void judge_widen_tolerance(Judge *self, double tolerance);
+
+/* The watch is over. A lapse that still had time is no breach, but with a stall it may be a
+ * doubtful one. Only the results may be asked for afterwards. */
+void judge_conclude(Judge *self);
+
 /* The next time at which something changes with no new values, or NEVER. */
 int64_t judge_next_us(const Judge *self);
 

@@ -59,5 +59,8 @@ struct Judge {
  */
 void rule_check_all(Judge *self, bool running);
 
+/* Ends every episode, and weighs it for doubt. */
+void rule_check_end_all(Judge *self);
+
 /* Ends every episode, and forgets what was possible. */
 void rule_check_forget(Judge *self);

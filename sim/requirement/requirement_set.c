@@ -27,8 +27,7 @@ const char *requirement_built_in_text(const ControllerType *type) {
     return NULL;
 }
 
-static bool add_built_in(RequirementSet *self, Diagnostic *diagnostic) {
-    const char *text = requirement_built_in_text(self->controller->type);
+static bool add_built_in(RequirementSet *self, const char *text, Diagnostic *diagnostic) {
     TextFile file = {0};
     RequirementFile opened = {0};
     const bool added = text == NULL || (text_file_decode(&file, "the built-in requirements", text,
@@ -58,6 +57,15 @@ static bool add_files(RequirementSet *self, const RequirementFile *files, uint32
 bool requirement_set_load(RequirementSet *self, const Layout *layout, uint32_t controller,
                           int64_t reaction_us, const TextFile *files, uint32_t file_count,
                           Diagnostic *diagnostic) {
+    return requirement_set_load_over(
+        self, layout, controller, reaction_us,
+        requirement_built_in_text(layout_controller(layout, controller)->type), files, file_count,
+        diagnostic);
+}
+
+bool requirement_set_load_over(RequirementSet *self, const Layout *layout, uint32_t controller,
+                               int64_t reaction_us, const char *built_in_text,
+                               const TextFile *files, uint32_t file_count, Diagnostic *diagnostic) {
     *self = (RequirementSet){.layout = layout,
                              .controller = layout_controller(layout, controller),
                              .reaction_us = reaction_us,
@@ -73,7 +81,7 @@ bool requirement_set_load(RequirementSet *self, const Layout *layout, uint32_t c
         good = requirement_file_open(&opened[i], &files[i], diagnostic);
     }
     good = good && add_files(self, opened, file_count, true, diagnostic) &&
-           (!self->keeps_built_in || add_built_in(self, diagnostic)) &&
+           (!self->keeps_built_in || add_built_in(self, built_in_text, diagnostic)) &&
            add_files(self, opened, file_count, false, diagnostic);
     for (uint32_t i = 0; i < file_count; i++) {
         requirement_file_release(&opened[i]);

@@ -46,6 +46,11 @@ bool requirement_set_load(RequirementSet *self, const Layout *layout, uint32_t c
                           int64_t reaction_us, const TextFile *files, uint32_t file_count,
                           Diagnostic *diagnostic);
 
+/* The same with that text as the built-in file, such as evidence has kept; NULL for none. */
+bool requirement_set_load_over(RequirementSet *self, const Layout *layout, uint32_t controller,
+                               int64_t reaction_us, const char *built_in_text,
+                               const TextFile *files, uint32_t file_count, Diagnostic *diagnostic);
+
 /* The kind of controller that a file is for. */
 bool requirement_file_kind(const TextFile *file, const ControllerType **type,
                            Diagnostic *diagnostic);

@@ -210,6 +210,11 @@ static void check_while(const Check *self, bool caused) {
     if (truth_is_certain(due)) {
         weigh_doubt(self);
     }
+    /* Until a lapse has been seen, each stall counts by itself. Otherwise a cause that stands for
+     * hours would in the end be doubted on any bench. */
+    if (state->lapsed_us == 0 && evaluator_is_watched(self->evaluator)) {
+        state->stalled_before_us = stalled_us(self->judge);
+    }
 }
 
 static void check_after(const Check *self, bool begins) {
@@ -284,17 +289,32 @@ static void check_when(const Check *self, bool begins) {
     }
 }
 
+static Check check_of(Judge *self, uint32_t rule) {
+    return (Check){self,
+                   &self->evaluator,
+                   rule,
+                   &self->evaluator.set->logic->rules[rule],
+                   &self->rules[rule],
+                   &self->tallies[rule],
+                   evaluator_watched_us(&self->evaluator)};
+}
+
+void rule_check_end_all(Judge *self) {
+    for (uint32_t i = 0; i < self->evaluator.set->logic->rule_count; i++) {
+        const Check check = check_of(self, i);
+        end_episode(&check);
+    }
+}
+
 void rule_check_all(Judge *self, bool running) {
     Evaluator *evaluator = &self->evaluator;
     const RequirementLogic *logic = evaluator->set->logic;
-    const int64_t watched_us = evaluator_watched_us(evaluator);
     for (uint32_t i = 0; i < logic->rule_count; i++) {
         const LogicRule *rule = &logic->rules[i];
         if (self->plan.waivers != NULL && self->plan.waivers[rule->requirement] != NULL) {
             continue;
         }
-        const Check check = {self,      evaluator, i, rule, &self->rules[i], &self->tallies[i],
-                             watched_us};
+        const Check check = check_of(self, i);
         const bool applies = running || self->reads_run[i];
         const bool caused = applies && truth_is_certain(evaluator_truth(evaluator, rule->cause));
         const bool begins = caused && !check.state->caused;

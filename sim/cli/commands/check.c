@@ -39,7 +39,8 @@ static void print_json(const Inputs *inputs) {
 
 static ExitStatus check(const Arguments *arguments) {
     Inputs inputs;
-    if (!inputs_load(&inputs, arguments, 0)) {
+    if (!inputs_load(&inputs, arguments, 0) ||
+        !inputs_load_requirements(&inputs, arguments, NULL)) {
         return EXIT_BAD_INPUT;
     }
     const Experiment *experiment = &inputs.scenario.experiment;

@@ -60,6 +60,23 @@ bool inputs_load(Inputs *self, const Arguments *arguments, uint32_t spare_faults
     return true;
 }
 
+bool inputs_load_requirements(Inputs *self, const Arguments *arguments, const bool *also) {
+    const RequirementsRequest request = {
+        .layout = self->layout,
+        .reaction_us = self->scenario.experiment.rulebook.reaction_us,
+        .bench = &self->bench,
+        .bench_file = &self->bench_file,
+        .also = also,
+        .extra_paths = arguments_values(arguments, "requirements")};
+    Diagnostic diagnostic;
+    if (!bench_requirements_load(&self->requirements, &request, &diagnostic)) {
+        command_refuse(&diagnostic);
+        inputs_release(self);
+        return false;
+    }
+    return true;
+}
+
 bool inputs_speed(const Inputs *self, const Arguments *arguments, double *speed,
                   Diagnostic *diagnostic) {
     const char *text = arguments_value(arguments, "speed");
@@ -78,6 +95,7 @@ bool inputs_speed(const Inputs *self, const Arguments *arguments, double *speed,
 }
 
 void inputs_release(Inputs *self) {
+    bench_requirements_release(&self->requirements);
     bench_release(&self->bench);
     text_file_release(&self->bench_file);
     scenario_release(&self->scenario);
