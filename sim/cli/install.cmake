@@ -36,6 +36,7 @@ add_custom_target(generated ALL DEPENDS ${generated}/railhil.1.gz)
 install(FILES ${generated}/railhil.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 railhil_generate(scenario-schema scenario.schema.json ${data}/schemas)
 railhil_generate(bench-schema bench.schema.json ${data}/schemas)
+railhil_generate(requirements-schema requirements.schema.json ${data}/schemas)
 railhil_generate(bash railhil ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 railhil_generate(fish railhil.fish ${CMAKE_INSTALL_DATADIR}/fish/vendor_completions.d)
 # Debian's zsh looks in vendor-completions under /usr, and in site-functions under /usr/local.

@@ -7,3 +7,4 @@
 /* Each returns a new reference. */
 json_t *jsonschema_of_scenario(void);
 json_t *jsonschema_of_bench(void);
+json_t *jsonschema_of_requirements(void);

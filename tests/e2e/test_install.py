@@ -69,6 +69,9 @@ def test_every_user_may_read_it_and_no_link_dangles(package, prefix):
     share = prefix / "share"
     for name in ("doc/railhil/manual/install.md", "doc/railhil/examples/bench/relays.csv",
                  "railhil/schemas/scenario.schema.json", "railhil/schemas/bench.schema.json",
+                 "railhil/schemas/requirements.schema.json",
+                 *(f"railhil/scenarios/requirements/{kind}.yaml"
+                   for kind in ("block", "crossing", "station")),
                  "bash-completion/completions/railhil", "zsh/vendor-completions/_railhil",
                  "fish/vendor_completions.d/railhil.fish"):
         assert (share / name).stat().st_size > 0

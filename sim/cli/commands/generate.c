@@ -12,12 +12,18 @@ static void print_bench_schema(void) {
     command_print_json(jsonschema_of_bench());
 }
 
+static void print_requirements_schema(void) {
+    command_print_json(jsonschema_of_requirements());
+}
+
 static const struct {
     Verb verb;
     void (*print)(void);
 } PRODUCTS[] = {
     {{"scenario-schema", "", "the JSON Schema of a scenario"}, print_scenario_schema},
     {{"bench-schema", "", "the JSON Schema of a bench file"}, print_bench_schema},
+    {{"requirements-schema", "", "the JSON Schema of a requirement file"},
+     print_requirements_schema},
     {{"bash", "", "completion for bash"}, completion_print_bash},
     {{"zsh", "", "completion for zsh"}, completion_print_zsh},
     {{"fish", "", "completion for fish"}, completion_print_fish},
