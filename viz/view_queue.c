@@ -12,8 +12,8 @@ typedef struct {
     Event head; /* kind: its LogMessageKind; subject: its entity; value: its slots */
     double at_m;
     ClosestFaults closest;
-    char invariant[NAME_SIZE];
-    char text[1024];
+    char invariant[2 * NAME_SIZE];
+    char text[2048];
 } PackedMessage;
 
 enum { SLOTS_PER_MESSAGE = (sizeof(PackedMessage) + sizeof(Event) - 1) / sizeof(Event) };
@@ -81,15 +81,15 @@ void view_queue_send_log_message(ViewQueue *self, const LogMessage *log_message)
     MessageSlots message_slots = {
         .packed = {.at_m = log_message->at_m, .closest = log_message->closest}};
     PackedMessage *packed = &message_slots.packed;
-    snprintf(packed->invariant, NAME_SIZE, "%s",
+    snprintf(packed->invariant, sizeof packed->invariant, "%s",
              log_message->invariant != NULL ? log_message->invariant : "");
     snprintf(packed->text, sizeof packed->text, "%s", log_message->text);
     const size_t size = offsetof(PackedMessage, text) + strlen(packed->text) + 1;
     const uint32_t count = (uint32_t)((size + sizeof(Event) - 1) / sizeof(Event));
     packed->head = (Event){log_message->at_us, log_message->kind, log_message->entity, 0, count};
     send_slots(&self->log_messages, message_slots.slots, count,
-               log_message->kind == LOG_MESSAGE_VIOLATION ? VIEW_QUEUE_SLOTS
-                                                          : VIEW_QUEUE_SLOTS / 2);
+               log_message_is_violation(log_message->kind) ? VIEW_QUEUE_SLOTS
+                                                           : VIEW_QUEUE_SLOTS / 2);
 }
 
 /* These two take what starts at slot `first` into the journal, and return how many slots it had. */

@@ -20,6 +20,8 @@ const CorrectionSpec CORRECTIONS[CORRECTION_COUNT] = {
    "A block whose detector and neighbour are both silent raises both alarms."},
   [CORRECTION_ROAD_NOT_WARNED] = {2, "road_not_warned",
    "A train on a crossing whose road lights are not red violates the invariant road_not_warned."},
+  [CORRECTION_REQUIREMENTS] = {2, "requirements",
+   "Each controller on the bench is judged by its requirements, and a safety breach fails the run."},
 };
 // clang-format on
 

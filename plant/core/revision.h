@@ -17,6 +17,7 @@ typedef enum {
     CORRECTION_DARK_TIME,
     CORRECTION_BOTH_SILENT,
     CORRECTION_ROAD_NOT_WARNED,
+    CORRECTION_REQUIREMENTS, /* evidence shows by its tables whether they were checked */
     CORRECTION_COUNT,
 } Correction;
 

@@ -177,6 +177,10 @@ void window_finding_report(Window *self, const FindingReport *finding_report) {
     run_view_show_finding(self->view, &self->scenario->experiment, finding_report);
 }
 
+void window_breach(Window *self, const BreachReport *breach) {
+    run_view_show_breach(self->view, breach);
+}
+
 void window_note(Window *self, const RunNote *note) {
     order_log_add(&self->order_log, note);
     run_view_show_note(self->view, note);

@@ -11,8 +11,9 @@ Window *window_open(const SessionPlan *plan, bool pause_on_violation, Diagnostic
 /* For the session's plan. */
 SessionListener window_listener(Window *self);
 
-/* On the recorder's thread, once the finding or note is on disk. */
+/* On the recorder's thread, once the finding, breach or note is on disk. */
 void window_finding_report(Window *self, const FindingReport *finding_report);
+void window_breach(Window *self, const BreachReport *breach);
 void window_note(Window *self, const RunNote *note);
 
 /* Runs the session, and then `finished`, on another thread while this one draws. Closing the window

@@ -177,6 +177,10 @@ void control_finding_report(Control *self, const FindingReport *finding_report) 
     event_feed_finding_report(&self->feed, self->session->plan.scenario, finding_report);
 }
 
+void control_breach(Control *self, const BreachReport *breach) {
+    event_feed_breach(&self->feed, breach);
+}
+
 void control_note(Control *self, const RunNote *note) {
     event_feed_note(&self->feed, note);
 }

@@ -19,6 +19,7 @@ void control_serve(Control *self, Session *session);
 
 /* See RecorderListener. */
 void control_finding_report(Control *self, const FindingReport *finding_report);
+void control_breach(Control *self, const BreachReport *breach);
 void control_note(Control *self, const RunNote *note);
 
 /* Once the session has ended: gives followers a moment to hear of that, and stops. Accepts NULL. */

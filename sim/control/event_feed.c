@@ -33,6 +33,11 @@ void event_feed_finding_report(EventFeed *self, const Scenario *scenario,
              rulebook_id(&scenario->experiment.rulebook, finding->rule), finding_report->sentence);
 }
 
+void event_feed_breach(EventFeed *self, const BreachReport *breach) {
+    add_text(self, breach->found_us, breach->doubtful ? "doubtful" : "breach", breach->requirement,
+             breach->message);
+}
+
 void event_feed_note(EventFeed *self, const RunNote *note) {
     add_text(self, note->at_us, note->refusal != NULL ? "refusal" : "note", note->source,
              note->text);

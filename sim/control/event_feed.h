@@ -27,6 +27,7 @@ typedef struct {
 void event_feed_event(EventFeed *self, const Event *event);
 void event_feed_finding_report(EventFeed *self, const Scenario *scenario,
                                const FindingReport *finding_report);
+void event_feed_breach(EventFeed *self, const BreachReport *breach);
 void event_feed_note(EventFeed *self, const RunNote *note);
 
 /* {events, next, missed, more}: some of the items from number `from` on; with UINT64_MAX, none but

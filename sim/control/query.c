@@ -115,6 +115,22 @@ static json_t *findings_json(const Engine *engine) {
     return counts;
 }
 
+/* The first of each controller and requirement. */
+static json_t *breaches_json(const Session *session) {
+    const BreachList *breaches = session_breaches(session);
+    json_t *items = json_array();
+    for (uint32_t i = 0; i < breaches->count; i++) {
+        const BreachReport *each = &breaches->items[i];
+        if (each->number == 1) {
+            json_array_append_new(
+                items, json_pack("{ss ss sf sb}", "requirement", each->requirement, "controller",
+                                 layout_name(session->engine->plant.layout, each->controller),
+                                 "at_s", seconds_of(each->at_us), "doubtful", each->doubtful));
+        }
+    }
+    return items;
+}
+
 static json_t *devices_json(const Session *session) {
     static const char *const STATES[] = {"waiting", "up", "lost"};
     const Bench *bench = session->plan.bench;
@@ -131,12 +147,12 @@ static json_t *devices_json(const Session *session) {
 
 json_t *query_status(const Session *session) {
     const Plant *plant = &session->engine->plant;
-    return json_pack("{sf sb so ss sb so so so so so}", "time_s", seconds_of(session->now_us),
-                     "paused", session->pace_clock.paused, "speed",
-                     session->pace_clock.speed != 0 ? json_real(session->pace_clock.speed)
-                                                    : json_string("max"),
-                     "direction", DIRECTION_NAMES[plant->line->direction], "safe_state",
-                     plant_is_safe_state(plant), "trains", trains_json(session), "faults",
-                     faults_json(plant), "forced", forced_json(plant), "counts",
-                     findings_json(session->engine), "devices", devices_json(session));
+    return json_pack(
+        "{sf sb so ss sb so so so so so so}", "time_s", seconds_of(session->now_us), "paused",
+        session->pace_clock.paused, "speed",
+        session->pace_clock.speed != 0 ? json_real(session->pace_clock.speed) : json_string("max"),
+        "direction", DIRECTION_NAMES[plant->line->direction], "safe_state",
+        plant_is_safe_state(plant), "trains", trains_json(session), "faults", faults_json(plant),
+        "forced", forced_json(plant), "counts", findings_json(session->engine), "breaches",
+        breaches_json(session), "devices", devices_json(session));
 }

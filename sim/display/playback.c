@@ -118,8 +118,28 @@ bool playback_open_view(Playback *self, int width_px, int height_px, char error[
     return self->view != NULL;
 }
 
+static void stop_at(Playback *self, int64_t at_us) {
+    self->violations_us = memory_grow(self->violations_us, self->violation_count, sizeof(int64_t));
+    self->violations_us[self->violation_count++] = at_us;
+}
+
+/* One that began after the last event is shown at the end. */
+static void show_breaches_until(Playback *self, int64_t at_us) {
+    const BreachList *breaches = &self->recorded_notes.breaches;
+    while (self->breaches_shown < breaches->count &&
+           breaches->items[self->breaches_shown].at_us <= at_us) {
+        BreachReport breach = breaches->items[self->breaches_shown++];
+        breach.at_us = later_of(0, earlier_of(breach.at_us, self->run.replay.ended_us));
+        run_view_show_breach(self->view, &breach);
+        if (breach_report_fails(&breach)) {
+            stop_at(self, breach.at_us);
+        }
+    }
+}
+
 static void show_notes_until(Playback *self, int64_t at_us) {
     const RecordedNotes *recorded_notes = &self->recorded_notes;
+    show_breaches_until(self, at_us - 1);
     while (self->notes_shown < recorded_notes->note_count &&
            recorded_notes->notes[self->notes_shown].note.at_us <= at_us) {
         run_view_show_note(self->view, &recorded_notes->notes[self->notes_shown++].note);
@@ -146,9 +166,7 @@ static void take_finding(void *context, const Finding *finding) {
         finding_where(plant->layout, finding));
     run_view_show_finding(self->view, experiment, &finding_report);
     if (rule_is_hazard(finding->rule)) {
-        self->violations_us =
-            memory_grow(self->violations_us, self->violation_count, sizeof(int64_t));
-        self->violations_us[self->violation_count++] = finding->at_us;
+        stop_at(self, finding->at_us);
     }
 }
 

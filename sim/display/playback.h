@@ -18,6 +18,7 @@ typedef struct {
     /* During playback_load_run. */
     RecentEvents recent_events;
     size_t notes_shown;
+    uint32_t breaches_shown;
 } Playback;
 
 /* Reads the evidence. NULL if it cannot be read. */

@@ -6,6 +6,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/base/phrase.h"
+#include "sim/evidence/breach_tables.h"
 #include "sim/evidence/store.h"
 
 static const char *text_of(sqlite3_stmt *row, int column) {
@@ -83,6 +84,9 @@ bool recorded_notes_read(RecordedNotes *self, const char *path, const Layout *la
             READINGS[i].take(self, statement);
         }
     }
+    if (opened) {
+        self->breaches = breach_tables_read_breaches(&store.sql, layout);
+    }
     const bool read = opened && store_check(&store, diagnostic);
     store_close(&store);
     return read;
@@ -97,6 +101,7 @@ void recorded_notes_release(RecordedNotes *self) {
     }
     free(self->notes);
     free(self->doubtful);
+    free(self->breaches.items);
     free(self->devices);
     free(self->device_of);
     *self = (RecordedNotes){0};

@@ -20,6 +20,7 @@ typedef struct {
     size_t note_count;
     DoubtfulFinding *doubtful; /* the findings that nobody was blamed for */
     size_t doubtful_count;
+    BreachList breaches;
     char **devices; /* their names */
     size_t device_count;
     uint32_t controller_count;

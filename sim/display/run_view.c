@@ -60,6 +60,16 @@ void run_view_show_finding(View *view, const Experiment *experiment,
                   rulebook_id(&experiment->rulebook, finding->rule), text, closest});
 }
 
+void run_view_show_breach(View *view, const BreachReport *breach) {
+    char name[2 * NAME_SIZE];
+    snprintf(name, sizeof name, "%srequirement %s", breach->doubtful ? "doubt on " : "",
+             breach->requirement);
+    const LogMessageKind kind =
+        breach_report_fails(breach) ? LOG_MESSAGE_SAFETY_BREACH : LOG_MESSAGE_LESSER_BREACH;
+    view_add_log_message(view, &(LogMessage){kind, breach->at_us, breach->controller, NAN, name,
+                                             breach->message, .closest.count = 0});
+}
+
 void run_view_show_note(View *view, const RunNote *note) {
     static const LogMessageKind KINDS[] = {[RUN_NOTE_ORDER] = LOG_MESSAGE_COMMAND,
                                            [RUN_NOTE_PACE] = LOG_MESSAGE_COMMAND,

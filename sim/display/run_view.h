@@ -1,4 +1,5 @@
-/* Shows a run's findings, notes and verdict in a view, alike for a live run and a replay. */
+/* Shows a run's findings, breaches, notes and verdict in a view, alike for a live run and a replay.
+ */
 #pragma once
 
 #include "sim/display/order_log.h"
@@ -10,6 +11,8 @@ View *run_view_open(const Scenario *scenario, ViewSetup setup, char error[VIEW_E
 
 void run_view_show_finding(View *view, const Experiment *experiment,
                            const FindingReport *finding_report);
+
+void run_view_show_breach(View *view, const BreachReport *breach);
 
 void run_view_show_note(View *view, const RunNote *note);
 

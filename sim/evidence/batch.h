@@ -1,6 +1,8 @@
 /* A stretch of a run's record, on its way from the engine's thread to the disk. */
 #pragma once
 
+#include "sim/breach/breach_report.h"
+#include "sim/breach/watch_mark.h"
 #include "sim/wording/finding_report.h"
 
 /* Outputs of a controller that is outside. With the operator's orders, these are all that a run
@@ -33,7 +35,7 @@ typedef struct {
 } RunNote;
 
 enum { BATCH_EVENTS = 32768, BATCH_STIMULI = 4096, BATCH_FINDING_REPORTS = 256, BATCH_NOTES = 256 };
-enum { BATCH_VALUES = 2 * CONTROLLER_MAX_SLOTS };
+enum { BATCH_VALUES = 2 * CONTROLLER_MAX_SLOTS, BATCH_WATCH_MARKS = 4096, BATCH_BREACHES = 64 };
 
 typedef struct {
     uint32_t event_count;
@@ -41,9 +43,13 @@ typedef struct {
     uint32_t finding_report_count;
     uint32_t note_count;
     uint32_t value_count;
+    uint32_t watch_mark_count;
+    uint32_t breach_count;
     Event events[BATCH_EVENTS];
     Stimulus stimuli[BATCH_STIMULI];
     uint16_t values[BATCH_VALUES]; /* of the stimuli */
     FindingReport finding_reports[BATCH_FINDING_REPORTS];
     RunNote notes[BATCH_NOTES];
+    WatchMark watch_marks[BATCH_WATCH_MARKS];
+    BreachReport breaches[BATCH_BREACHES];
 } RecordBatch;

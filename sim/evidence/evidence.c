@@ -9,19 +9,24 @@
 #include <sys/stat.h>
 
 #include "sim/base/memory.h"
+#include "sim/evidence/breach_tables.h"
 #include "sim/evidence/schema.h"
 #include "sim/evidence/store.h"
 
 #define FOLDER "evidence"
 
-static const char *const TAIL_TABLES[TAIL_COUNT] = {
-    [TAIL_TRACE] = "trace",     [TAIL_STIMULI] = "stimuli",
-    [TAIL_NOTES] = "notes",     [TAIL_FINDINGS] = "findings",
-    [TAIL_LEAD_UP] = "lead_up", [TAIL_FINDING_FAULTS] = "finding_faults"};
+static const char *const TAIL_TABLES[TAIL_COUNT] = {[TAIL_TRACE] = "trace",
+                                                    [TAIL_STIMULI] = "stimuli",
+                                                    [TAIL_NOTES] = "notes",
+                                                    [TAIL_FINDINGS] = "findings",
+                                                    [TAIL_LEAD_UP] = "lead_up",
+                                                    [TAIL_FINDING_FAULTS] = "finding_faults",
+                                                    [TAIL_WATCH_MARKS] = "watch_marks",
+                                                    [TAIL_BREACHES] = "breaches"};
 
 /* What evidence_finish, and the calls just before it, write or change. */
-static const char *const RESULT_TABLES[] = {"run",     "reasons", "trains",
-                                            "devices", "timing",  "timing_buckets"};
+static const char *const RESULT_TABLES[] = {"run",    "reasons",        "trains",      "devices",
+                                            "timing", "timing_buckets", "requirements"};
 
 static int publish_fresh(Sql *draft, const char *scenario_path, char path[PATH_MAX]) {
     const char *slash = strrchr(scenario_path, '/');
@@ -64,7 +69,8 @@ bool evidence_create(Evidence *self, const char *path, const EvidenceHeading *he
                      Diagnostic *diagnostic) {
     char fresh[PATH_MAX];
     const Place place = {.file = path != NULL ? path : fresh};
-    *self = (Evidence){.scenario = heading->scenario, .signer = heading->signer};
+    *self = (Evidence){
+        .scenario = heading->scenario, .bench = heading->bench, .signer = heading->signer};
     draft(self, heading);
     const int error = path != NULL ? store_publish(&self->sql, path, NULL)
                                    : publish_fresh(&self->sql, heading->scenario->file.path, fresh);
@@ -125,6 +131,11 @@ void evidence_device(Evidence *self, const char *name, const DeviceStatus *statu
             "UPDATE devices SET exchanges = ?, failures = ?, missed_periods = ? WHERE name = ?",
             "UUUs", status->exchanges, status->failures, status->missed_periods, name);
     evidence_timing(self, "round_trip", name, &status->round_trip_us);
+}
+
+void evidence_requirements(Evidence *self, const RequirementResults *results) {
+    begin_result(&self->sql);
+    breach_tables_write_results(&self->sql, &self->scenario->experiment.layout, results);
 }
 
 DigestText evidence_digest(uint64_t digest) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "bridge/port/port.h"
+#include "sim/breach/run_judges.h"
 #include "sim/evidence/batch.h"
 #include "sim/evidence/chain.h"
 #include "sim/scenario/verdict.h"
@@ -10,11 +11,12 @@
 typedef struct {
     const char *version;
     const Scenario *scenario;
-    const char *const *injections; /* ending in NULL */
-    const TextFile *bench_file;    /* or NULL */
-    const Bench *bench;
-    double speed;         /* 0 for as fast as possible */
-    const Signer *signer; /* must outlive the evidence */
+    const char *const *injections;         /* ending in NULL */
+    const TextFile *bench_file;            /* or NULL */
+    const Bench *bench;                    /* must outlive the evidence */
+    const BenchRequirements *requirements; /* may be NULL if it has no devices */
+    double speed;                          /* 0 for as fast as possible */
+    const Signer *signer;                  /* must outlive the evidence */
 } EvidenceHeading;
 
 /* The tables that grow during a run. */
@@ -25,6 +27,8 @@ typedef enum {
     TAIL_FINDINGS,
     TAIL_FINDING_FAULTS,
     TAIL_LEAD_UP,
+    TAIL_WATCH_MARKS,
+    TAIL_BREACHES,
     TAIL_COUNT
 } EvidenceTail;
 
@@ -37,6 +41,7 @@ typedef struct {
     HashText seal; /* once it is finished */
     char *path;
     const Scenario *scenario;
+    const Bench *bench;
     uint32_t faults_written;
     int64_t finding_count;
 } Evidence;
@@ -46,13 +51,14 @@ typedef struct {
 bool evidence_create(Evidence *self, const char *path, const EvidenceHeading *heading,
                      Diagnostic *diagnostic);
 
-/* Commits a batch; through to the disk if it holds a finding. */
+/* Commits a batch; through to the disk if it holds a finding or a breach. */
 bool evidence_write(Evidence *self, const RecordBatch *batch);
 
 /* For the figures that are known at the end. */
 void evidence_timing(Evidence *self, const char *metric, const char *subject,
                      const Histogram *histogram);
 void evidence_device(Evidence *self, const char *name, const DeviceStatus *status);
+void evidence_requirements(Evidence *self, const RequirementResults *results);
 
 /* Writes the result, seals the chain, and makes the evidence a single file. */
 bool evidence_finish(Evidence *self, const Engine *engine, const Ruling *ruling, bool interrupted);

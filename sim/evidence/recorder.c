@@ -33,8 +33,12 @@ static void deliver(Recorder *self, RecordBatch *batch) {
         self->recorder_listener.finding_report(self->recorder_listener.context,
                                                &batch->finding_reports[i]);
     }
-    batch->event_count = batch->stimulus_count = batch->value_count = 0;
-    batch->finding_report_count = batch->note_count = 0;
+    for (uint32_t i = 0;
+         i < batch->breach_count && !self->failed && self->recorder_listener.breach != NULL; i++) {
+        self->recorder_listener.breach(self->recorder_listener.context, &batch->breaches[i]);
+    }
+    batch->event_count = batch->stimulus_count = batch->value_count = batch->watch_mark_count = 0;
+    batch->finding_report_count = batch->note_count = batch->breach_count = 0;
 }
 
 static void *write_batches(void *context) {
@@ -129,6 +133,20 @@ void recorder_finding_report(Recorder *self, const FindingReport *finding_report
     pass_on_if(self, batch->finding_report_count == BATCH_FINDING_REPORTS);
 }
 
+void recorder_watch_mark(Recorder *self, const WatchMark *mark) {
+    RecordBatch *batch = self->filling;
+    if (self->evidence != NULL) {
+        batch->watch_marks[batch->watch_mark_count++] = *mark;
+        pass_on_if(self, batch->watch_mark_count == BATCH_WATCH_MARKS);
+    }
+}
+
+void recorder_breach(Recorder *self, const BreachReport *breach) {
+    RecordBatch *batch = self->filling;
+    batch->breaches[batch->breach_count++] = *breach;
+    pass_on_if(self, batch->breach_count == BATCH_BREACHES);
+}
+
 void recorder_note(Recorder *self, const RunNote *note) {
     RecordBatch *batch = self->filling;
     RunNote *copy = &batch->notes[batch->note_count++];
@@ -142,8 +160,8 @@ void recorder_note(Recorder *self, const RunNote *note) {
 
 void recorder_flush(Recorder *self, bool urgent_only) {
     const RecordBatch *batch = self->filling;
-    const bool urgent = batch->finding_report_count + batch->note_count > 0;
-    const bool any = batch->event_count + batch->stimulus_count > 0;
+    const bool urgent = batch->finding_report_count + batch->note_count + batch->breach_count > 0;
+    const bool any = batch->event_count + batch->stimulus_count + batch->watch_mark_count > 0;
     pass_on_if(self, !self->busy && (urgent || (any && !urgent_only)));
 }
 

@@ -1,5 +1,5 @@
 /* Takes a run's record off the engine's thread. A thread of its own writes each batch to the
- * evidence, and only then announces the findings and notes in it.
+ * evidence, and only then announces the findings, breaches and notes in it.
  *
  * The engine waits only if it fills one batch while the last is still being written: in a run at
  * full speed, or if the disk has stalled. */
@@ -12,6 +12,7 @@ typedef struct {
     void *context;
     void (*finding_report)(void *context, const FindingReport *finding_report);
     void (*note)(void *context, const RunNote *note);
+    void (*breach)(void *context, const BreachReport *breach); /* may be NULL */
 } RecorderListener;
 
 typedef struct Recorder Recorder;
@@ -28,6 +29,10 @@ void recorder_event(Recorder *self, const Event *event);
 void recorder_stimulus(Recorder *self, const Stimulus *stimulus, uint32_t slot_count);
 
 void recorder_finding_report(Recorder *self, const FindingReport *finding_report);
+
+void recorder_watch_mark(Recorder *self, const WatchMark *mark);
+
+void recorder_breach(Recorder *self, const BreachReport *breach);
 
 /* Fills in the note's clock time and its count of stimuli. */
 void recorder_note(Recorder *self, const RunNote *note);

@@ -24,11 +24,18 @@ static const Stimulus *next_stimulus(const Replay *self) {
                                                         : NULL;
 }
 
+static void pass_points(const Replay *self, uint32_t controller, Flow flow,
+                        const uint16_t *values) {
+    if (self->point_listener.points != NULL && self->outside[controller]) {
+        self->point_listener.points(self->point_listener.context, controller, flow, values);
+    }
+}
+
 static bool scan(void *context, uint32_t controller, const uint16_t *in, uint16_t *out,
                  int64_t *wake_us) {
-    (void)in;
     Replay *self = context;
     const Stimulus *stimulus = next_stimulus(self);
+    pass_points(self, controller, FLOW_INPUTS, in);
     if (!self->lock_step[controller]) {
         return self->outside[controller];
     }
@@ -41,6 +48,7 @@ static bool scan(void *context, uint32_t controller, const uint16_t *in, uint16_
            layout_controller(&self->scenario.experiment.layout, controller)->first_field *
                sizeof *out);
     *wake_us = stimulus->wake_us;
+    pass_points(self, controller, FLOW_OUTPUTS, stimulus->values);
     return true;
 }
 
@@ -103,6 +111,7 @@ static void take_from_outside(Replay *self, int64_t at_us, bool is_order) {
         engine_order(engine, self->orders[self->cursor.order++].order);
     } else {
         const Stimulus *stimulus = &self->stimuli[self->cursor.stimulus++];
+        pass_points(self, stimulus->controller, FLOW_OUTPUTS, stimulus->values);
         engine_set_outputs(engine, stimulus->controller, stimulus->values);
     }
 }

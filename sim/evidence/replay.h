@@ -2,6 +2,7 @@
  * needed: controllers that were outside give the outputs that they gave then. */
 #pragma once
 
+#include "bridge/bench/bench.h"
 #include "sim/base/stable_memory.h"
 #include "sim/engine/engine.h"
 #include "sim/evidence/batch.h"
@@ -24,6 +25,12 @@ typedef struct {
     bool departed; /* the engine asked for something other than the record holds */
 } ReplayCursor;
 
+/* Hears what each outside controller is given and answers, by slot. `points` may be NULL. */
+typedef struct {
+    void *context;
+    void (*points)(void *context, uint32_t controller, Flow flow, const uint16_t *values);
+} ReplayPointListener;
+
 typedef struct {
     Scenario scenario; /* with every fault that an operator made up */
     bool *outside;     /* by controller */
@@ -43,6 +50,7 @@ typedef struct {
 
     Engine *engine;
     EngineHost host;
+    ReplayPointListener point_listener;
     ReplayCursor cursor;
 } Replay;
 

@@ -155,6 +155,7 @@ bool replay_read(Replay *self, Store *store, Diagnostic *diagnostic) {
             &reading,
             "SELECT seed, spare_faults, status, verdict, digest, coalesce(ended_us, max("
             " coalesce((SELECT at_us FROM trace ORDER BY seq DESC LIMIT 1), 0),"
+            " coalesce((SELECT at_us FROM stimuli ORDER BY seq DESC LIMIT 1), 0),"
             " coalesce((SELECT max(found_us) FROM findings), 0))), coalesce(steps, -1) FROM run",
             take_run) &&
         each_row(&reading,

@@ -6,6 +6,7 @@
 #include "sim/base/memory.h"
 #include "sim/evidence/evidence.h"
 #include "sim/evidence/replay.h"
+#include "sim/evidence/rerun_breaches.h"
 #include "sim/evidence/trace.h"
 #include "sim/evidence/verification.h"
 #include "sim/wording/narration.h"
@@ -14,6 +15,7 @@ typedef struct {
     Sql *sql;
     Flaws *flaws;
     Replay replay;
+    BreachRerun breaches;
     Trace trace;
     RecentEvents recent_events;
     Rerun result;
@@ -168,12 +170,20 @@ static void compare_result(RerunCheck *self) {
     const bool conclusive = strcmp(replay->verdict, VERDICT_NAMES[VERDICT_INCONCLUSIVE]) != 0;
     require(self, self->result.findings == sql_number(self->sql, "SELECT count(*) FROM findings"),
             "number of findings");
+    if (self->result.same &&
+        !breach_rerun_compare(&self->breaches, was_killed(self), self->flaws)) {
+        disagree(self);
+    }
+    self->result.breaches = self->breaches.breaches;
     if (was_killed(self)) {
         require(self, !conclusive, "verdict");
         return;
     }
     Ruling ruling;
     verdict_decide(&ruling, &replay->scenario, engine, NULL);
+    if (self->breaches.judges != NULL && ruling.verdict != VERDICT_INCONCLUSIVE) {
+        run_judges_rule(self->breaches.judges, &ruling);
+    }
     require(self,
             !replay->cursor.departed && replay->cursor.stimulus == replay->stimulus_count &&
                 replay->cursor.order == replay->order_count,
@@ -197,6 +207,7 @@ Rerun rerun_run(Store *store, Flaws *flaws) {
     if (replay_take(&self->replay, store, host, &diagnostic)) {
         self->trace = trace_open(self->sql, layout_of(self));
         self->started = true;
+        self->result.same = breach_rerun_open(&self->breaches, self->sql, &self->replay, flaws);
         replay_prepare_verdict(&self->replay);
         replay_rewind(&self->replay);
         replay_until(&self->replay, NEVER);
@@ -205,6 +216,7 @@ Rerun rerun_run(Store *store, Flaws *flaws) {
         }
         compare_result(self);
         trace_close(&self->trace);
+        breach_rerun_release(&self->breaches);
         replay_release(&self->replay);
     } else {
         flaws_add(flaws, "it cannot be run again: %s", diagnostic.text);

@@ -1,5 +1,7 @@
 #include "sim/evidence/schema.h"
 
+#include "sim/evidence/breach_tables.h"
+
 #define TEXT_OF(number) #number
 #define VALUE_OF(name) TEXT_OF(name)
 
@@ -83,5 +85,6 @@ bool schema_create(Sql *sql) {
     for (size_t i = 0; i < COUNT_OF(STATEMENTS); i++) {
         sql_script(sql, STATEMENTS[i]);
     }
+    breach_tables_create(sql);
     return sql_ok(sql);
 }

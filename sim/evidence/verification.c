@@ -90,6 +90,9 @@ void rerun_describe(Phrase *out, const Rerun *self) {
                "the same events and fault changes (%" PRId64 "), violations (%" PRId64
                ") and disturbances (%" PRId64 ")",
                self->events, self->violations, self->findings - self->violations);
+    if (self->breaches > 0) {
+        phrase_add(out, "; and the same breaches (%" PRId64 ")", self->breaches);
+    }
     if (self->unrecorded > 0) {
         phrase_add(out, "; and further findings (%" PRId64 "), which had not yet been recorded",
                    self->unrecorded);

@@ -13,6 +13,7 @@ typedef struct {
     int64_t events;     /* that came out as recorded */
     int64_t findings;   /* likewise */
     int64_t violations; /* among those findings */
+    int64_t breaches;   /* of requirements, that came out as recorded */
     int64_t unrecorded; /* findings that a killed run had not yet written down, or announced */
     int64_t cases;      /* of a campaign, that came out as recorded */
 } Rerun;

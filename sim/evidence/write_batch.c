@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
+#include "sim/evidence/breach_tables.h"
 #include "sim/evidence/evidence.h"
 #include "sim/evidence/trace.h"
 #include "sim/wording/narration.h"
@@ -106,7 +107,7 @@ static void write_finding_report(Evidence *self, const FindingReport *finding_re
 
 bool evidence_write(Evidence *self, const RecordBatch *batch) {
     Sql *sql = &self->sql;
-    const bool announces = batch->finding_report_count > 0;
+    const bool announces = batch->finding_report_count + batch->breach_count > 0;
     sql_script(sql, announces ? "PRAGMA synchronous = FULL; BEGIN"
                               : "PRAGMA synchronous = NORMAL; BEGIN");
     const uint32_t faults_before = self->faults_written;
@@ -119,6 +120,12 @@ bool evidence_write(Evidence *self, const RecordBatch *batch) {
     }
     for (uint32_t i = 0; i < batch->finding_report_count; i++) {
         write_finding_report(self, &batch->finding_reports[i]);
+    }
+    for (uint32_t i = 0; i < batch->watch_mark_count; i++) {
+        breach_tables_write_mark(sql, self->bench, &batch->watch_marks[i]);
+    }
+    for (uint32_t i = 0; i < batch->breach_count; i++) {
+        breach_tables_write_breach(sql, &self->scenario->experiment.layout, &batch->breaches[i]);
     }
     for (size_t i = TAIL_TRACE + 1; i < TAIL_COUNT; i++) {
         chain_follow(&self->chain, &self->tails[i]);

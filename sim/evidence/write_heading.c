@@ -1,6 +1,7 @@
 /* The part of the evidence that says what was run, and what the trace's numbers mean. */
 #include "bridge/bench/transport.h"
 #include "sim/evidence/evidence.h"
+#include "sim/evidence/recorded_bench.h"
 #include "sim/wording/narration.h"
 
 static void write_source(Sql *sql, const char *role, const char *path, const char *text) {
@@ -28,6 +29,9 @@ static void write_sources(Sql *sql, const EvidenceHeading *heading) {
                 "sssuis", device->name, ROLE_NAMES[device->role],
                 bench_endpoint_text(device, endpoint, sizeof endpoint), (uint32_t)device->unit,
                 device->period_us, device->notes);
+    }
+    if (heading->bench->device_count > 0) {
+        recorded_bench_write_requirements(sql, heading->requirements);
     }
 }
 

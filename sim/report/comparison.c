@@ -101,7 +101,7 @@ static bool compare_by_kind(EvidenceComparison *self, Store stores[2], int64_t t
     return true;
 }
 
-static HashText hash_of(Sql *sql, const char *query) {
+HashText comparison_hash_of(Sql *sql, const char *query) {
     HashText hash;
     sqlite3_stmt *rows = sql_prepare(sql, "%s", query);
     chain_hash_rows(sql, rows, NEVER, &hash);
@@ -126,8 +126,8 @@ static void compare_conditions(EvidenceComparison *self, Store stores[2]) {
     };
     for (size_t i = 0; i < COUNT_OF(CONDITIONS); i++) {
         const char *query = CONDITIONS[i].queries[stores[0].kind];
-        if (query != NULL &&
-            strcmp(hash_of(&stores[0].sql, query).text, hash_of(&stores[1].sql, query).text) != 0) {
+        if (query != NULL && strcmp(comparison_hash_of(&stores[0].sql, query).text,
+                                    comparison_hash_of(&stores[1].sql, query).text) != 0) {
             flaws_add(&self->cautions, "the two differ in their %s", CONDITIONS[i].what);
         }
     }

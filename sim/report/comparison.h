@@ -72,7 +72,11 @@ void comparison_add(EvidenceComparison *self, DifferenceKind change, int64_t pla
 void comparison_of_results(EvidenceComparison *self, Store stores[2], const char *query,
                            bool absence_is_good);
 
-/* In row_changes.c, run_changes.c and output_divergence.c. */
+/* Of all that the query gives. */
+HashText comparison_hash_of(Sql *sql, const char *query);
+
+/* In breach_changes.c, row_changes.c, run_changes.c and output_divergence.c. */
+void comparison_of_breaches(EvidenceComparison *self, Store stores[2]);
 void comparison_of_rows(EvidenceComparison *self, Store stores[2], int64_t tolerance_us);
 bool comparison_of_runs(EvidenceComparison *self, Store stores[2], int64_t tolerance_us,
                         Diagnostic *diagnostic);

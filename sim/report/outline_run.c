@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "sim/report/breach_sheets.h"
 #include "sim/report/incident.h"
 #include "sim/report/untested_table.h"
 #include "sim/wording/narration.h"
@@ -134,6 +135,7 @@ static const char CHECKS[] =
   "  ELSE u.why END"
   " FROM run, (SELECT *, (SELECT min(text) FROM reasons WHERE instr(' ' || text || ' ', ' ' || rule || ' ')) AS objection FROM temp.demands) d"
   " LEFT JOIN temp.violated b USING (rule) LEFT JOIN temp.untested u ON u.kind = 'invariant' AND u.id = d.rule"
+  " UNION ALL SELECT * FROM temp.requirement_checks"
   " UNION ALL SELECT kind, id, 'skipped', group_concat(why, '; ') FROM temp.untested WHERE kind != 'invariant' GROUP BY kind, id";
 // clang-format on
 
@@ -201,7 +203,8 @@ static void judge(Report *self) {
     Phrase out = phrase_in(self->headline, sizeof self->headline);
     self->finding = passed ? (violations > 0 ? "Pass, with expected hazards" : "Pass")
                            : (failed ? "Fail" : "Inconclusive");
-    self->tone = failed ? TONE_BAD : (passed && violations == 0 ? TONE_GOOD : TONE_WARN);
+    const bool clean = violations + sql_number(self->sql, "SELECT count(*) FROM breaches") == 0;
+    self->tone = failed ? TONE_BAD : (passed && clean ? TONE_GOOD : TONE_WARN);
     if (!passed && !failed) {
         report_withhold_judgement(self);
         phrase_add(&out, "%s ",
@@ -224,6 +227,7 @@ static void judge(Report *self) {
                        " WHERE d.count IS NOT 0 OR b.count"),
             sql_number(self->sql, "SELECT count(*) FROM temp.demands"));
     }
+    breach_sheets_sum_up(self, &out);
 }
 
 static bool prepare(Report *self, Diagnostic *diagnostic) {
@@ -236,6 +240,7 @@ static bool prepare(Report *self, Diagnostic *diagnostic) {
         }
     }
     untested_tabulate(self);
+    breach_sheets_prepare(self);
     sql_script(self->sql, WARNINGS);
     if (self->observed != NULL) {
         run_coverage_tabulate(&self->observed->coverage, observed_run_scenario(self->observed),
@@ -303,6 +308,7 @@ const ReportOutline RUN_OUTLINE = {
             {.sheet = &TIMING},
             {.sheet = &FAULTS},
             {.sheet = &UNTESTED_SHEET},
+            {.sheet = &BREACHES_SHEET},
             {"Violations", .sheet = &VIOLATIONS},
             {.draw = draw_incidents},
             {.sheet = &HAZARD_LOG},
@@ -312,6 +318,7 @@ const ReportOutline RUN_OUTLINE = {
             {.sheet = &TRAINS},
             {.sheet = &LOG},
             {"Coverage", .sheet = &REQUIREMENTS_SHEET},
+            {.sheet = &CONTROLLER_REQUIREMENTS_SHEET},
             {.sheet = &ASPECT_RULE_SHEET},
             {.sheet = &MODE_COVERAGE_SHEET},
             {.sheet = &FAILURE_MODES},

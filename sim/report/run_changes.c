@@ -240,6 +240,7 @@ bool comparison_of_runs(EvidenceComparison *self, Store stores[2], int64_t toler
                       comparison_of_outputs(self, stores, pair.replays, tolerance_us, diagnostic);
     if (good) {
         look_closer(&pair);
+        comparison_of_breaches(self, stores);
     }
     replay_release(&pair.replays[0]);
     replay_release(&pair.replays[1]);

@@ -55,8 +55,9 @@ Tone sheet_tone(const char *word) {
         [TONE_GOOD] = {"held", "exercised", "accept", "current", "no_effect", "safe_state", "1"},
         [TONE_WARN] = {"not exercised", "partly", "not activated", "not tested", "doubtful",
                        "expected", "not judged", "inconclusive", "not_activated", "investigate",
-                       "undecided", "left out", "open"},
-        [TONE_BAD] = {"violated", "unexpected", "hazard", "redesign", "changed", "3", "4", "5"},
+                       "undecided", "left out", "open", "waived"},
+        [TONE_BAD] = {"violated", "broken", "unexpected", "hazard", "redesign", "changed", "3", "4",
+                      "5"},
     };
     for (Tone tone = TONE_GOOD; tone < TONE_COUNT; tone++) {
         for (const char *const *known = WORDS[tone]; *known != NULL; known++) {

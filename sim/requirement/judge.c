@@ -23,6 +23,16 @@ static uint32_t run_slot(const Judge *self) {
     return controller_common_slot(self->evaluator.set->controller, COMMON_RUN);
 }
 
+static int64_t shortest_timer_us(const Conditions *conditions) {
+    int64_t shortest_us = NEVER;
+    for (uint32_t i = 0; i < conditions->term_count; i++) {
+        if (conditions->terms[i].kind == TERM_LONGER) {
+            shortest_us = earlier_of(shortest_us, conditions->terms[i].span_us);
+        }
+    }
+    return shortest_us;
+}
+
 Judge *judge_new(const RequirementSet *set, JudgePlan plan, JudgeHost host) {
     const RequirementLogic *logic = set->logic;
     Judge *self = memory_array(1, sizeof *self);
@@ -32,6 +42,8 @@ Judge *judge_new(const RequirementSet *set, JudgePlan plan, JudgeHost host) {
     self->arena.base = memory_array(self->arena.used, 1);
     carve(self, set);
     self->tallies = memory_array(logic->rule_count, sizeof *self->tallies);
+    self->shortest_timer_us = shortest_timer_us(&logic->conditions);
+    self->kept_timers = memory_array(logic->conditions.clock_count, sizeof *self->kept_timers);
     self->reads_run = memory_array(logic->rule_count, sizeof *self->reads_run);
     for (uint32_t i = 0; i < logic->rule_count; i++) {
         LogicReach reach = logic_reach_new(set);
@@ -40,6 +52,15 @@ Judge *judge_new(const RequirementSet *set, JudgePlan plan, JudgeHost host) {
         self->reads_run[i] = reach.slots[run_slot(self)];
         logic_reach_release(&reach);
     }
+    self->while_causes = logic_reach_new(set);
+    for (uint32_t i = 0; i < logic->rule_count; i++) {
+        const LogicRule *rule = &logic->rules[i];
+        if (rule->form == RULE_WHILE &&
+            (plan.waivers == NULL || plan.waivers[rule->requirement] == NULL)) {
+            logic_reach_add(&self->while_causes, rule->cause);
+        }
+    }
+    logic_reach_follow(&self->while_causes, false);
     *self->evaluator.clock =
         (EvaluatorClock){.unwatched_since_us = NEVER, .gap_us = plan.gap_us, .wake_us = NEVER};
     *self->state = (JudgeState){
@@ -54,6 +75,8 @@ void judge_destroy(Judge *self) {
         free(self->arena.base);
         free(self->tallies);
         free(self->reads_run);
+        free(self->kept_timers);
+        logic_reach_release(&self->while_causes);
         free(self);
     }
 }
@@ -159,6 +182,42 @@ static bool inputs_differ(const Judge *self) {
     return false;
 }
 
+/* Whether one of the controller's timers may have run its whole time since the read before this. */
+static bool may_hide_a_timer(const Judge *self) {
+    const EvaluatorClock *clock = self->evaluator.clock;
+    const int64_t unread_us =
+        clock->gap_us + clock->now_us - earlier_of(clock->unwatched_since_us, clock->now_us);
+    return unread_us > 0 &&
+           (double)unread_us >= (double)self->shortest_timer_us * (1 - self->plan.tolerance);
+}
+
+/* Outputs that are found changed may have had any values meanwhile: the whole of a yellow light, or
+ * a command whose lamps were never lit. That makes more possible, and nothing less certain. */
+static void allow_for_unread_outputs(Judge *self) {
+    Evaluator *evaluator = &self->evaluator;
+    const Controller *controller = evaluator->set->controller;
+    const uint32_t timer_count = evaluator->set->logic->conditions.clock_count;
+    const size_t size = controller->first_field * sizeof *evaluator->seen;
+    memcpy(self->kept_timers, evaluator->timers, timer_count * sizeof *evaluator->timers);
+    memcpy(evaluator->before, evaluator->seen, size);
+    for (uint32_t slot = controller->first_output; slot < controller->first_field; slot++) {
+        evaluator->seen[slot] = ANY_VALUE;
+    }
+    evaluator_pass(evaluator, PASS_TIME);
+    rule_check_note_possible(self);
+    memcpy(evaluator->seen, evaluator->before, size);
+    for (uint32_t i = 0; i < timer_count; i++) {
+        evaluator->timers[i].certain_since_us = self->kept_timers[i].certain_since_us;
+    }
+}
+
+static bool outputs_differ(const Judge *self, const uint16_t *values) {
+    const Controller *controller = self->evaluator.set->controller;
+    const uint32_t first = controller->first_output;
+    return memcmp(self->values + first, values + first,
+                  (controller_heartbeat_slot(controller) - first) * sizeof *values) != 0;
+}
+
 void judge_observe(Judge *self, int64_t at_us, const uint16_t *values) {
     Evaluator *evaluator = &self->evaluator;
     JudgeState *state = self->state;
@@ -166,6 +225,9 @@ void judge_observe(Judge *self, int64_t at_us, const uint16_t *values) {
     judge_advance(self, at_us);
     if (state->power != POWER_UNSEEN && memcmp(self->values, values, slots * sizeof *values) == 0) {
         return;
+    }
+    if (state->power != POWER_UNSEEN && outputs_differ(self, values) && may_hide_a_timer(self)) {
+        allow_for_unread_outputs(self);
     }
     memcpy(self->values, values, slots * sizeof *values);
     memcpy(evaluator->before, evaluator->seen, slots * sizeof *evaluator->seen);
@@ -241,6 +303,20 @@ int64_t judge_next_us(const Judge *self) {
 bool judge_awaits_answer(const Judge *self) {
     for (uint32_t i = 0; i < self->evaluator.set->logic->rule_count; i++) {
         if (self->rules[i].lapse_since_us != NEVER && !self->rules[i].broken) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool judge_awaits_timer(const Judge *self) {
+    const Evaluator *evaluator = &self->evaluator;
+    const Conditions *conditions = &evaluator->set->logic->conditions;
+    for (uint32_t i = 0; i < conditions->term_count; i++) {
+        const Term *term = &conditions->terms[i];
+        if (self->while_causes.terms[i] && term->kind == TERM_LONGER &&
+            evaluator->timers[term->index].certain_since_us != NEVER &&
+            !truth_is_certain(evaluator->truths[i])) {
             return true;
         }
     }

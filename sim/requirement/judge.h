@@ -106,6 +106,9 @@ int64_t judge_next_us(const Judge *self);
 /* Whether something is due that has not come yet, and still has time. */
 bool judge_awaits_answer(const Judge *self);
 
+/* Whether a timer is running at whose end a `while` rule may come to apply. */
+bool judge_awaits_timer(const Judge *self);
+
 RequirementTally judge_tally(const Judge *self, uint32_t requirement);
 
 /* The same for one rule, by its number in the set; see Requirement.first_rule. Measured times tell

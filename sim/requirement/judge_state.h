@@ -52,12 +52,18 @@ struct Judge {
 
     RequirementTally *tallies; /* by rule */
     bool *reads_run;           /* by rule: it applies in reset too */
+    LogicReach while_causes;   /* of the rules that are not waived */
+    int64_t shortest_timer_us; /* of any condition, or NEVER */
+    TimerState *kept_timers;   /* scratch */
     bool inputs_changed;       /* in this pass, other than a read-back */
 };
 
 /* In rule_check.c. Judges each rule after a pass; with `running` false, only those that read `run`.
  */
 void rule_check_all(Judge *self, bool running);
+
+/* After a pass, only notes which conditions under `only_if` are possible. */
+void rule_check_note_possible(Judge *self);
 
 /* Ends every episode, and weighs it for doubt. */
 void rule_check_end_all(Judge *self);

@@ -299,6 +299,14 @@ static Check check_of(Judge *self, uint32_t rule) {
                    evaluator_watched_us(&self->evaluator)};
 }
 
+void rule_check_note_possible(Judge *self) {
+    const Evaluator *evaluator = &self->evaluator;
+    for (uint32_t i = 0; i < evaluator->set->logic->conditions.count; i++) {
+        evaluator_recently(evaluator, &self->recents[i],
+                           truth_is_possible(evaluator_truth(evaluator, i)));
+    }
+}
+
 void rule_check_end_all(Judge *self) {
     for (uint32_t i = 0; i < self->evaluator.set->logic->rule_count; i++) {
         const Check check = check_of(self, i);

@@ -49,6 +49,7 @@ AttachedBench *attached_bench_open(Session *session) {
             self->watch.devices[device].polled = bench->devices[device].role == ROLE_CLIENT;
         }
     }
+    breach_watch_open(self);
     if (self->real_time) {
         delays_estimate_gaps(self);
         recorder_flush(session->recorder, true);
@@ -65,6 +66,7 @@ void attached_bench_destroy(AttachedBench *self) {
     for (uint32_t i = 0; i < layout_controller_count(self->layout); i++) {
         free(self->remotes[i].reaction_us);
     }
+    breach_watch_release(&self->breach_watch);
     watch_log_release(&self->watch);
     intervals_release(&self->late);
     intervals_release(&self->skipped);
@@ -76,6 +78,9 @@ void attached_bench_destroy(AttachedBench *self) {
 }
 
 void attached_bench_record(const AttachedBench *self, Evidence *evidence) {
+    const RequirementResults results = run_judges_results(self->breach_watch.judges);
+    evidence_requirements(evidence, &results);
+    free(results.items);
     evidence_timing(evidence, "lateness", "railhil", &self->lateness_us);
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
         evidence_device(evidence, self->bench->devices[device].name, &self->devices[device].status);

@@ -1,9 +1,11 @@
 /* What a session knows of its bench: the port, each device and controller, and the findings that
  * are held back. bench_start.h, bench_io.h and bench_end.h take it through a run; delays.h, blame.h
- * and bench_verdict.h decide what the time that was not watched leaves certain. */
+ * and bench_verdict.h decide what the time that was not watched leaves certain, and
+ * breach_watch.h has its controllers judged by their requirements. */
 #pragma once
 
 #include "bridge/port/placement.h"
+#include "sim/session/breach_watch.h"
 #include "sim/session/session.h"
 #include "sim/session/watch_log.h"
 
@@ -84,12 +86,14 @@ struct AttachedBench {
     FindingJudgement *judgements; /* of the findings that have been passed on */
     size_t judgement_count;
     bool hazard_in_doubt;
+
+    BreachWatch breach_watch;
 };
 
 /* Spoils the session if the bench cannot be opened. */
 AttachedBench *attached_bench_open(Session *session);
 
-/* Writes the timing figures. */
+/* Writes the timing figures, and what came of each requirement. */
 void attached_bench_record(const AttachedBench *self, Evidence *evidence);
 
 void attached_bench_destroy(AttachedBench *self);

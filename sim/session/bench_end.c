@@ -40,6 +40,7 @@ static void await_proof_of_life(AttachedBench *self) {
 void bench_end_close(AttachedBench *self) {
     Session *session = self->session;
     if (self->port == NULL) {
+        breach_watch_conclude(self);
         return;
     }
     self->closing = true;
@@ -50,6 +51,7 @@ void bench_end_close(AttachedBench *self) {
         delays_conclude(self);
     }
     blame_release(self, true);
+    breach_watch_conclude(self);
     for (uint32_t device = 0; device < self->bench->device_count; device++) {
         self->devices[device].status = *port_device(self->port, device);
     }

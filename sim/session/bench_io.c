@@ -5,13 +5,14 @@
 #include "sim/session/blame.h"
 #include "sim/session/delays.h"
 
-static void record_outputs(const AttachedBench *self, uint32_t controller, const uint16_t *out,
+static void record_outputs(AttachedBench *self, uint32_t controller, const uint16_t *out,
                            bool is_scan, int64_t wake_us) {
     const Engine *engine = self->session->engine;
     const Stimulus stimulus = {
         engine->progress->steps, engine_now_us(engine), controller, is_scan, wake_us, out};
     recorder_stimulus(self->session->recorder, &stimulus,
                       layout_controller(self->layout, controller)->first_field);
+    breach_watch_note(self, controller, FLOW_OUTPUTS, out);
 }
 
 static void lose(AttachedBench *self, uint32_t device, const char *reason) {
@@ -59,6 +60,7 @@ bool bench_io_scan(AttachedBench *self, uint32_t controller, const uint16_t *in,
         return !remote->placement->in_process;
     }
     const int64_t now_us = engine_now_us(self->session->engine);
+    breach_watch_note(self, controller, FLOW_INPUTS, in);
     if (bench_device_is_real_time(self->bench, remote->device)) {
         /* Its outputs are recorded when they come. */
         note_inputs(self, controller, in);
@@ -74,6 +76,7 @@ bool bench_io_scan(AttachedBench *self, uint32_t controller, const uint16_t *in,
 }
 
 static void cut(AttachedBench *self, uint32_t device, bool is_cut) {
+    breach_watch_note_cut(self, device);
     port_cut(self->port, device, is_cut);
     watch_log_cut(&self->watch, device, is_cut,
                   self->closing ? delays_simulated_us(self, monotonic_us())
@@ -206,4 +209,5 @@ void bench_io_send(AttachedBench *self) {
     }
     blame_tie_to_step(self, bench_io_send_step(self, unmarked || mark_due || restored));
     blame_release(self, false);
+    breach_watch_advance(self);
 }

@@ -21,5 +21,6 @@ bool bench_io_receive(AttachedBench *self);
  * newest step. */
 uint64_t bench_io_send_step(AttachedBench *self, bool mark);
 
-/* Sends a step if one is due for any reason, and passes on the findings that can be judged. */
+/* Sends a step if one is due for any reason, and passes on the findings and breaches that can be
+ * judged. */
 void bench_io_send(AttachedBench *self);

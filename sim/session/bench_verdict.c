@@ -159,9 +159,6 @@ static void doubt_doubtful_findings(const AttachedBench *self, const Excuse *exc
 
 void bench_verdict_settle(const AttachedBench *self, Ruling *ruling) {
     const Session *session = self->session;
-    if (ruling->verdict == VERDICT_INCONCLUSIVE) {
-        return;
-    }
     Excuse *excuses = excuses_for(session->plan.scenario, session->engine);
     doubt_doubtful_findings(self, excuses);
     doubt_worst_end(self);

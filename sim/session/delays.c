@@ -200,6 +200,7 @@ void delays_note_report(AttachedBench *self, uint32_t device, int64_t wall_us) {
         session_spoil(session, "%s, which may have hidden a violation",
                       describe_stall(self, device, gap).text);
     }
+    breach_watch_note_report(self, device, gap);
     look_for_restart(self, device, status);
     state->stalled = is_stall;
     state->confirmed = sent;

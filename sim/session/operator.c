@@ -30,6 +30,9 @@ typedef struct {
 
 static void retime(Session *session, double speed, bool paused) {
     session->pace_clock = (PaceClock){monotonic_us(), session->now_us, speed, paused};
+    if (session_has_hardware(session)) {
+        breach_watch_note_pace(session->attached);
+    }
 }
 
 void session_pause(Session *self) {

@@ -89,7 +89,8 @@ static bool is_over(const PacedLoop *self) {
         return false;
     }
     return !session_has_hardware(session) || session->now_us > engine_patience_us(engine) ||
-           self->wall_us - self->active_us >= bench_end_settle_us(session->attached);
+           (self->wall_us - self->active_us >= bench_end_settle_us(session->attached) &&
+            !breach_watch_is_busy(session->attached));
 }
 
 static void flush_and_tick(PacedLoop *self) {

@@ -55,6 +55,7 @@ RunResult run_result_of(const Session *session, const RunFindings *findings) {
                       .scenario = session->plan.scenario,
                       .findings = findings,
                       .untested = &session->untested,
+                      .breaches = session_breaches(session),
                       .seed = engine->seed,
                       .digest = engine->progress->digest,
                       .events = engine->progress->events,
@@ -69,6 +70,7 @@ RunResult run_result_of(const Session *session, const RunFindings *findings) {
     add_trains(&self, &engine->plant);
     if (session->attached != NULL) {
         self.bench = bench_result_of(session);
+        self.requirements = run_judges_results(session->attached->breach_watch.judges);
     }
     if (evidence != NULL) {
         self.evidence_path = evidence->path;
@@ -80,4 +82,5 @@ RunResult run_result_of(const Session *session, const RunFindings *findings) {
 void run_result_release(RunResult *self) {
     free(self->trains);
     free(self->bench.devices);
+    free(self->requirements.items);
 }

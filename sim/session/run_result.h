@@ -64,6 +64,8 @@ typedef struct {
     WorstReaction worst_reaction;
 
     BenchResult bench;
+    const BreachList *breaches;
+    RequirementResults requirements;
     const char *evidence_path; /* NULL if it was not recorded */
     const char *seal;          /* NULL if there is none */
 } RunResult;

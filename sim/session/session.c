@@ -1,5 +1,6 @@
 #include "sim/session/session.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -10,6 +11,7 @@
 #include "bridge/bench/transport.h"
 #include "sim/base/memory.h"
 #include "sim/base/phrase.h"
+#include "sim/breach/judge_clock.h"
 #include "sim/session/attached_bench.h"
 #include "sim/session/bench_end.h"
 #include "sim/session/bench_io.h"
@@ -18,14 +20,14 @@
 #include "sim/session/blame.h"
 #include "sim/session/delays.h"
 
-static int64_t present_us(const Session *self) {
+int64_t session_present_us(const Session *self) {
     return later_of(engine_now_us(self->engine), self->now_us);
 }
 
 void session_note(Session *self, RunNoteKind kind, const char *source, const char *refusal,
                   const char *format, ...) {
     RunNote note = {.step = self->engine->progress->steps,
-                    .at_us = present_us(self),
+                    .at_us = session_present_us(self),
                     .kind = kind,
                     .refusal = refusal};
     va_list values;
@@ -73,13 +75,17 @@ static void take_event(void *context, const Event *event) {
     }
 }
 
-bool session_halts_at(const Session *self, const Finding *finding) {
+bool session_wants_halt(const Session *self) {
     bool halts = false;
-    for (size_t i = 0; i < SESSION_LISTENERS && rule_is_hazard(finding->rule); i++) {
+    for (size_t i = 0; i < SESSION_LISTENERS; i++) {
         const SessionListener *listener = &self->plan.listeners[i];
         halts = halts || (listener->halts != NULL && listener->halts(listener->context));
     }
     return halts;
+}
+
+bool session_halts_at(const Session *self, const Finding *finding) {
+    return rule_is_hazard(finding->rule) && session_wants_halt(self);
 }
 
 void session_halt(Session *self) {
@@ -117,6 +123,7 @@ static bool scan(void *context, uint32_t controller, const uint16_t *in, uint16_
 }
 
 Session *session_new(const SessionPlan *plan) {
+    assert(plan->requirements != NULL || plan->bench->device_count == 0);
     Session *self = memory_array(1, sizeof *self);
     self->plan = *plan;
     self->pace_clock = (PaceClock){.speed = plan->speed, .paused = plan->paused};
@@ -162,13 +169,19 @@ const DeviceStatus *session_link(const Session *self, uint32_t controller) {
                                   : &attached->devices[device].status;
 }
 
+const BreachList *session_breaches(const Session *self) {
+    static const BreachList NONE;
+    return self->attached != NULL ? run_judges_breaches(self->attached->breach_watch.judges)
+                                  : &NONE;
+}
+
 void session_catch_up(Session *self) {
     engine_run_until(self->engine, self->now_us);
 }
 
 bool session_must_stop(Session *self) {
     if (self->interrupted) {
-        session_spoil(self, "interrupted at %s", phrase_seconds(present_us(self)).text);
+        session_spoil(self, "interrupted at %s", phrase_seconds(session_present_us(self)).text);
     }
     return self->spoiled[0] != '\0' || recorder_failed(self->recorder) ||
            engine_is_jammed(self->engine);
@@ -208,8 +221,11 @@ static void take_priority(Session *self) {
 void session_warn_of_speed(Session *self, double speed) {
     if (session_has_hardware(self) && speed != 1) {
         self->off_speed = true;
-        session_note(self, RUN_NOTE_WARNING, "railhil", NULL,
-                     "speed %g with hardware attached, whose timers keep real time", speed);
+        session_note(
+            self, RUN_NOTE_WARNING, "railhil", NULL,
+            "speed %g with hardware attached, whose timers keep real time, so the times in "
+            "its requirements are checked only to within %.0f %%",
+            speed, 100 * judge_clock_tolerance(JUDGE_DEFAULT_TOLERANCE, speed));
     }
 }
 
@@ -217,7 +233,8 @@ void session_warn_of_pause(Session *self) {
     if (session_has_hardware(self)) {
         self->pauses++;
         session_note(self, RUN_NOTE_WARNING, "railhil", NULL,
-                     "paused with hardware attached, whose timers run on");
+                     "paused with hardware attached, whose timers run on; its requirements are "
+                     "not checked during the pause");
     }
 }
 
@@ -235,6 +252,7 @@ static void power_up(Session *self) {
     self->pace_clock.wall_us = monotonic_us();
     if (self->started && session_has_hardware(self)) {
         delays_estimate_gaps(self->attached);
+        breach_watch_note_pace(self->attached);
         session_warn_of_speed(self, self->pace_clock.speed);
         if (self->pace_clock.paused) {
             session_warn_of_pause(self);
@@ -257,8 +275,11 @@ static void rule(Session *self) {
     Evidence *evidence = self->plan.evidence;
     const Scenario *scenario = self->plan.scenario;
     verdict_decide(&self->ruling, scenario, self->engine, self->spoiled[0] ? self->spoiled : NULL);
-    if (session_has_hardware(self)) {
-        bench_verdict_settle(self->attached, &self->ruling);
+    if (self->attached != NULL && self->ruling.verdict != VERDICT_INCONCLUSIVE) {
+        if (self->attached->real_time) {
+            bench_verdict_settle(self->attached, &self->ruling);
+        }
+        run_judges_rule(self->attached->breach_watch.judges, &self->ruling);
     }
     if (evidence == NULL) {
         return;
@@ -290,7 +311,7 @@ void session_run(Session *self) {
     if (!self->cut_short) {
         engine_finish(self->engine);
     }
-    self->now_us = present_us(self);
+    self->now_us = session_present_us(self);
     if (self->cut_short) {
         engine_set_clock(self->engine, earlier_of(self->now_us, engine_next_us(self->engine)));
     }

@@ -17,7 +17,7 @@ typedef struct {
     /* Some fifty times a second once the railway is powered up, and once more with `last`. */
     void (*tick)(void *context, const Session *session, bool last);
     /* At each violation: whether the run is to pause at that instant, or with a Modbus device once
-     * it has been judged. */
+     * it has been judged. Likewise at each safety breach, once that has been found. */
     bool (*halts)(void *context);
     /* As soon as it is found, before it is known whether the bench is to blame. */
     void (*finding)(void *context, const Finding *finding);
@@ -27,11 +27,12 @@ enum { SESSION_LISTENERS = 2, ANSWER_SIZE = 1024 };
 
 typedef struct {
     Scenario *scenario;
-    const Bench *bench; /* may have no devices */
-    Evidence *evidence; /* or NULL */
-    double speed;       /* 0 for as fast as possible, which no Modbus device allows */
-    bool paused;        /* at the start */
-    bool hold;          /* when nothing more can happen, wait for the operator */
+    const Bench *bench;                    /* may have no devices */
+    const BenchRequirements *requirements; /* of that bench; may be NULL if it has no devices */
+    Evidence *evidence;                    /* or NULL */
+    double speed; /* 0 for as fast as possible, which no Modbus device allows */
+    bool paused;  /* at the start */
+    bool hold;    /* when nothing more can happen, wait for the operator */
     RecorderListener recorder_listener;
     SessionListener listeners[SESSION_LISTENERS];
 } SessionPlan;
@@ -87,7 +88,13 @@ bool session_submit(Session *self, const char *source, const char *text, char an
 /* What the link to a controller's device is like; NULL if the controller is emulated. */
 const DeviceStatus *session_link(const Session *self, uint32_t controller);
 
+/* The breaches that have been found and kept so far. */
+const BreachList *session_breaches(const Session *self);
+
 /* ---- Between this folder's files */
+
+/* The simulated time, also in the middle of a step. */
+int64_t session_present_us(const Session *self);
 
 /* Records a note at the present time. */
 void session_note(Session *self, RunNoteKind kind, const char *source, const char *refusal,
@@ -113,7 +120,8 @@ void session_tick(const Session *self, bool last);
 /* In operator.c: stops simulated time at `now_us`. */
 void session_pause(Session *self);
 
-/* Whether a listener wants the run to pause for a finding; and that pause. */
+/* Whether a listener wants the run to pause at violations, and for that finding; and that pause. */
+bool session_wants_halt(const Session *self);
 bool session_halts_at(const Session *self, const Finding *finding);
 void session_halt(Session *self);
 

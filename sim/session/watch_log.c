@@ -58,6 +58,7 @@ static void note_delivery(WatchLog *self, DeviceWatchLog *watch, uint64_t step, 
             watch->missed = *input;
         }
     }
+    watch->delivery = (Interval){done > 0 ? watch->unconfirmed[0].at_us : by_us, by_us};
     if (done > 0) {
         watch->unconfirmed_count -= done;
         memmove(watch->unconfirmed, watch->unconfirmed + done,

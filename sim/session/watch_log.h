@@ -34,7 +34,8 @@ typedef struct {
     bool cut;               /* by an injected outage, which is no gap in the watch */
     SentInput *unconfirmed; /* oldest first */
     size_t unconfirmed_count;
-    SentInput missed; /* the first that may have been undone before it arrived; step 0 if none */
+    Interval delivery; /* in which the inputs that it last confirmed were on their way */
+    SentInput missed;  /* the first that may have been undone before it arrived; step 0 if none */
 } DeviceWatchLog;
 
 /* A change of a controller's outputs. */

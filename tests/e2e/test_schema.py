@@ -85,7 +85,8 @@ def test_a_schema_is_valid_and_leaves_no_mapping_open(validators, kind):
     for path, shape in walk(validators[kind].schema):
         assert shape or path[-1] == "properties", path
         if shape.get("type") in ("object", ["object", "null"]):
-            assert shape.get("additionalProperties") is False, path
+            others = shape.get("additionalProperties")  # the keys of `waive` are the user's ids
+            assert others is False or (path[-1] == "waive" and others), path
 
 
 @pytest.mark.parametrize("kind, pages", [("scenario", ["scenarios", "faults", "invariants"]),

@@ -58,4 +58,5 @@ UNTOUCHED_BY = {
     "dark_time": dark_time,
     "both_silent": nothing_in_the_pins,
     "road_not_warned": road_not_warned,
+    "requirements": nothing_at_a_desk,
 }

@@ -1,5 +1,7 @@
 /* Holds the verdicts of many simulated bench runs against the truth; docs/performance.md has the
- * method. Usage: perf_sabotage [RUNS], or perf_sabotage --seed N to see one run. */
+ * method. Usage: perf_sabotage [--invariants] [RUNS], or with --seed N for RUNS to see one run.
+ * With
+ * --invariants, no requirement is checked. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -20,8 +22,9 @@ static void print_counts(const char *bench, const VerdictCounts counts[PLC_CLASS
     }
 }
 
-static void print_one(uint64_t seed) {
-    const Sabotage run = sabotage_draw(seed);
+static void print_one(uint64_t seed, bool checks_requirements) {
+    Sabotage run = sabotage_draw(seed);
+    run.checks_requirements = checks_requirements;
     const SabotageResult result = sabotage_run(&run);
     printf("Subject %d, %s allowed; as %s with a period of %s; scan %s, slow by %s\n", run.subject,
            phrase_seconds(run.allowed_us).text, ROLE_NAMES[run.role],
@@ -38,15 +41,21 @@ static void print_one(uint64_t seed) {
     printf("It lapsed for %s, %s of it after it was told; up to %s was unseen\n%s: %s\n",
            phrase_seconds(result.lapse_us).text, phrase_seconds(result.own_lapse_us).text,
            phrase_seconds(result.unseen_us).text, VERDICT_NAMES[result.verdict], result.reason);
+    if (result.breach[0] != '\0') {
+        printf("%s\n", result.breach);
+    }
 }
 
 int main(int count, char **words) {
+    const bool invariants_alone = count > 1 && strcmp(words[1], "--invariants") == 0;
+    count -= invariants_alone;
+    words += invariants_alone;
     if (count == 3 && strcmp(words[1], "--seed") == 0) {
-        print_one(strtoull(words[2], NULL, 10));
+        print_one(strtoull(words[2], NULL, 10), !invariants_alone);
         return 0;
     }
-    const SabotageTally tally =
-        sabotage_tally(count > 1 ? (uint32_t)strtoul(words[1], NULL, 10) : 10000);
+    const SabotageTally tally = sabotage_tally(
+        count > 1 ? (uint32_t)strtoul(words[1], NULL, 10) : 10000, !invariants_alone);
     printf("%-26s %-16s %6s %6s %6s %s\n", "Bench", "PLC", "Runs", "Pass", "Fail", "Inconclusive");
     print_counts("Any", tally.all);
     print_counts("No stall, no warning", tally.sound_bench);

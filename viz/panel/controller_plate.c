@@ -37,12 +37,26 @@ static void add_flag(Flags *self, const char *sign, const char *text, Colour col
     }
 }
 
+/* They stay for the rest of the run. */
+static void add_broken_requirements(Flags *flags, uint32_t controller, bool failing) {
+    const Panel *panel = flags->panel;
+    for (size_t i = 0; i < panel->journal->broken_requirements.count; i++) {
+        const BrokenRequirement *each = &panel->journal->broken_requirements.items[i];
+        if (each->controller == controller && each->fails == failing &&
+            (!panel_is_replay(panel) || each->at_us <= panel->frame->now_us)) {
+            add_flag(flags, failing ? "✕" : "⚠", each->name,
+                     failing ? COLOUR_BAD_TEXT : COLOUR_ALARM, each->text);
+        }
+    }
+}
+
 static void draw_flags(Panel *self, Box room, uint32_t controller) {
     const Frame *frame = self->frame;
     Flags flags = {.panel = self, .room = room};
     ShortText tip;
     Disagreement found[MAX_DISAGREEMENTS];
     const uint32_t count = disagreement_list(frame, self->layout, controller, found);
+    add_broken_requirements(&flags, controller, true);
     for (uint32_t i = 0; i < count; i++) {
         add_flag(&flags, "≠", found[i].brief, COLOUR_DISAGREEMENT, found[i].sentence);
     }
@@ -62,6 +76,7 @@ static void draw_flags(Panel *self, Box room, uint32_t controller) {
                      short_text_print(&tip, "Alarm: %s.", ALARM_NAMES[alarm]));
         }
     }
+    add_broken_requirements(&flags, controller, false);
     if (flags.count == FLAG_ROWS) {
         draw_flag(&flags, flags.last.text, flags.last_colour, flags.rest);
     } else if (flags.count > FLAG_ROWS) {

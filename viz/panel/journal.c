@@ -49,6 +49,11 @@ void journal_release(Journal *self) {
     for (size_t i = 0; i < self->invariants.count; i++) {
         free(self->invariants.items[i]);
     }
+    for (size_t i = 0; i < self->broken_requirements.count; i++) {
+        free(self->broken_requirements.items[i].name);
+        free(self->broken_requirements.items[i].text);
+    }
+    free(self->broken_requirements.items);
     free(self->entries.items);
     free(self->segments.items);
     free(self->onsets.items);
@@ -156,9 +161,33 @@ static void add_violation(Journal *self, const LogMessage *log_message) {
         log_message->closest};
 }
 
+static void add_broken_requirement(Journal *self, const LogMessage *log_message) {
+    for (size_t i = 0; i < self->broken_requirements.count; i++) {
+        const BrokenRequirement *known = &self->broken_requirements.items[i];
+        if (known->controller == log_message->entity &&
+            strcmp(known->name, log_message->invariant) == 0) {
+            return;
+        }
+    }
+    const BrokenRequirement added = {log_message->at_us, log_message->entity,
+                                     log_message->kind == LOG_MESSAGE_SAFETY_BREACH,
+                                     strdup(log_message->invariant), strdup(log_message->text)};
+    if (added.name == NULL || added.text == NULL || !HAS_ROOM(self->broken_requirements)) {
+        free(added.name);
+        free(added.text);
+        self->missed++;
+        return;
+    }
+    self->broken_requirements.items[self->broken_requirements.count++] = added;
+}
+
 void journal_add_log_message(Journal *self, const LogMessage *log_message) {
-    if (log_message->kind == LOG_MESSAGE_VIOLATION) {
+    if (log_message_is_violation(log_message->kind)) {
         add_violation(self, log_message);
+    }
+    if (log_message->kind == LOG_MESSAGE_SAFETY_BREACH ||
+        log_message->kind == LOG_MESSAGE_LESSER_BREACH) {
+        add_broken_requirement(self, log_message);
     }
     add_entry(self,
               (Event){log_message->at_us, log_message->kind, log_message->entity, NO_INDEX, 0},

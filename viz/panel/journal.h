@@ -22,6 +22,15 @@ typedef struct {
     ClosestFaults closest;
 } Violation;
 
+/* The first time that a controller broke one of its requirements. */
+typedef struct {
+    int64_t at_us;
+    uint32_t controller;
+    bool fails; /* the run */
+    char *name;
+    char *text;
+} BrokenRequirement;
+
 /* A part of a train's run at one acceleration. */
 typedef struct {
     uint32_t body;
@@ -48,6 +57,7 @@ typedef struct {
     SERIES(DiagramSegment) segments; /* by their ends */
     SERIES(Event) onsets;            /* of faults, by time */
     SERIES(Violation) violations;    /* in the order of their announcement; never dropped */
+    SERIES(BrokenRequirement) broken_requirements; /* likewise */
     SERIES(char *) invariants;
     DiagramSegment *open; /* by body: the segment that it is on */
     uint64_t missed;      /* events and log messages that did not get here */

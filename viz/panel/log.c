@@ -20,6 +20,8 @@ static void draw_entry(Panel *self, Box row, const LogEntry *entry) {
         Colour colour;
     } LOOKS[LOG_MESSAGE_KIND_COUNT] = {
         [LOG_MESSAGE_VIOLATION] = {"✕", COLOUR_BAD_TEXT},
+        [LOG_MESSAGE_SAFETY_BREACH] = {"✕", COLOUR_BAD_TEXT},
+        [LOG_MESSAGE_LESSER_BREACH] = {"⚠", COLOUR_ALARM},
         [LOG_MESSAGE_DISTURBANCE] = {"⚠", COLOUR_ALARM},
         [LOG_MESSAGE_COMMAND] = {"»", COLOUR_RADIO},
         [LOG_MESSAGE_REFUSAL] = {"⊘", COLOUR_WARNING},

@@ -34,12 +34,18 @@ typedef struct {
 
 typedef enum {
     LOG_MESSAGE_VIOLATION,
+    LOG_MESSAGE_SAFETY_BREACH, /* of a controller's requirement; it is shown as a violation too */
+    LOG_MESSAGE_LESSER_BREACH, /* of a function requirement, or a doubtful one */
     LOG_MESSAGE_DISTURBANCE,
     LOG_MESSAGE_COMMAND, /* what an operator did */
     LOG_MESSAGE_REFUSAL, /* why a command had no effect */
     LOG_MESSAGE_BENCH,   /* news of a device */
     LOG_MESSAGE_KIND_COUNT
 } LogMessageKind;
+
+static inline bool log_message_is_violation(LogMessageKind kind) {
+    return kind == LOG_MESSAGE_VIOLATION || kind == LOG_MESSAGE_SAFETY_BREACH;
+}
 
 /* The faults that bear most on a violation, the closest first. */
 typedef struct {
@@ -53,7 +59,7 @@ typedef struct {
     int64_t at_us;
     uint32_t entity;       /* what it concerns, or NO_INDEX */
     double at_m;           /* where; NAN for wherever the entity is */
-    const char *invariant; /* of a violation */
+    const char *invariant; /* of a violation; or what a breach is of */
     const char *text;
     ClosestFaults closest; /* of a violation */
 } LogMessage;

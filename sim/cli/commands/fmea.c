@@ -28,7 +28,8 @@ static bool prepare(Fmea *self) {
     self->on_bench = (BenchCampaign){.study = &self->study,
                                      .bench_runner = {.plan = &self->study.plan,
                                                       .bench = &self->inputs.bench,
-                                                      .bench_file = &self->inputs.bench_file}};
+                                                      .bench_file = &self->inputs.bench_file,
+                                                      .requirements = &self->inputs.requirements}};
     uint64_t order = 1;
     uint64_t runs = 0;
     uint64_t states = 0;
@@ -106,7 +107,8 @@ static ExitStatus fmea(const Arguments *arguments) {
         return command_error(arguments, EXIT_BAD_INPUT, "--pick and --speed go only with --bench");
     }
     Fmea self = {.arguments = arguments};
-    if (!inputs_load(&self.inputs, arguments, 0)) {
+    if (!inputs_load(&self.inputs, arguments, 0) ||
+        !inputs_load_requirements(&self.inputs, arguments, NULL)) {
         return EXIT_BAD_INPUT;
     }
     const ExitStatus status =

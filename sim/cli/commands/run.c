@@ -50,6 +50,17 @@ static void announce_finding_report(void *context, const FindingReport *finding_
     }
 }
 
+static void announce_breach(void *context, const BreachReport *breach) {
+    Run *self = context;
+    run_log_breach(&self->log, breach);
+    if (self->control != NULL) {
+        control_breach(self->control, breach);
+    }
+    if (self->window != NULL) {
+        window_breach(self->window, breach);
+    }
+}
+
 static void announce_note(void *context, const RunNote *note) {
     Run *self = context;
     if (note->kind != RUN_NOTE_WARNING || run_findings_add_warning(&self->findings, note)) {
@@ -74,6 +85,7 @@ static bool open_evidence(Run *self, Diagnostic *diagnostic) {
                                      .bench_file =
                                          self->inputs.has_bench ? &self->inputs.bench_file : NULL,
                                      .bench = &self->inputs.bench,
+                                     .requirements = &self->inputs.requirements,
                                      .speed = self->plan.speed,
                                      .signer = &self->signer};
     const bool created =
@@ -164,14 +176,17 @@ static ExitStatus run_scenario(const Arguments *arguments) {
                              "with --no-record there is nothing to sign");
     }
     Run self = {.arguments = arguments};
-    if (!inputs_load(&self.inputs, arguments, SPARE_FAULTS)) {
+    if (!inputs_load(&self.inputs, arguments, SPARE_FAULTS) ||
+        !inputs_load_requirements(&self.inputs, arguments, NULL)) {
         return EXIT_BAD_INPUT;
     }
-    self.plan = (SessionPlan){.scenario = &self.inputs.scenario,
-                              .bench = &self.inputs.bench,
-                              .paused = arguments_flag(arguments, "paused"),
-                              .hold = arguments_flag(arguments, "hold"),
-                              .recorder_listener = {&self, announce_finding_report, announce_note}};
+    self.plan = (SessionPlan){
+        .scenario = &self.inputs.scenario,
+        .bench = &self.inputs.bench,
+        .requirements = &self.inputs.requirements,
+        .paused = arguments_flag(arguments, "paused"),
+        .hold = arguments_flag(arguments, "hold"),
+        .recorder_listener = {&self, announce_finding_report, announce_note, announce_breach}};
     Diagnostic diagnostic;
     const bool ready = inputs_speed(&self.inputs, arguments, &self.plan.speed, &diagnostic) &&
                        signing_options_read_signer(&self.signer, arguments, &diagnostic) &&

@@ -6,7 +6,7 @@
 #include "sim/wording/narration.h"
 
 /* Of each rule, so many findings are printed. */
-enum { PRINTED_HAZARDS = 20, PRINTED_DISTURBANCES = 3 };
+enum { PRINTED_HAZARDS = 20, PRINTED_DISTURBANCES = 3, PRINTED_BREACHES = 3 };
 
 RunLog run_log_new(const Scenario *scenario, bool has_devices, bool json) {
     return (RunLog){
@@ -59,6 +59,19 @@ void run_log_finding(RunLog *self, const FindingReport *report, uint32_t number)
         print_lead_up(&experiment->layout, report);
     }
     fflush(to);
+}
+
+void run_log_breach(const RunLog *self, const BreachReport *breach) {
+    FILE *to = self->json ? stderr : stdout;
+    const char *heading = breach_report_fails(breach) ? "BREACH" : "breach";
+    const char *controller = layout_name(&self->scenario->experiment.layout, breach->controller);
+    if (breach->number <= PRINTED_BREACHES + 1) {
+        fprintf(to, "%s%s of %s by %s%s%s\n", breach->doubtful ? "DOUBTFUL " : "", heading,
+                breach->requirement, controller, breach->number <= PRINTED_BREACHES ? "\n  " : ": ",
+                breach->number <= PRINTED_BREACHES ? breach->message
+                                                   : "further ones are counted, and not printed.");
+        fflush(to);
+    }
 }
 
 void run_log_note(const RunNote *note) {

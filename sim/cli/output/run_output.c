@@ -5,6 +5,7 @@
 
 #include "sim/base/phrase.h"
 #include "sim/cli/command.h"
+#include "sim/cli/output/breach_output.h"
 #include "sim/cli/output/revision_output.h"
 #include "sim/cli/output/untested_output.h"
 #include "sim/wording/narration.h"
@@ -159,6 +160,9 @@ static void print_json(const RunResult *self) {
     json_object_update_new(result, json_pack("{sI ss? so}", "steps", (json_int_t)self->steps,
                                              "seal", self->seal, "not_tested",
                                              untested_output_json(self->untested)));
+    json_object_set_new(result, "breaches", breach_output_json(layout, self->breaches));
+    json_object_set_new(result, "controllers",
+                        breach_output_controllers_json(layout, &self->requirements));
     command_print_json(result);
 }
 
@@ -248,7 +252,8 @@ static void print_text(const RunResult *self) {
     const uint64_t hazards = self->findings->lists[FINDING_CLASS_HAZARD].count;
     const uint64_t doubtful = self->findings->lists[FINDING_CLASS_DOUBTFUL].count;
     const uint64_t disturbances = self->findings->lists[FINDING_CLASS_DISTURBANCE].count;
-    printf("%sScenario:      %s\n", hazards + doubtful + disturbances > 0 ? "\n" : "",
+    printf("%sScenario:      %s\n",
+           hazards + doubtful + disturbances + self->breaches->count > 0 ? "\n" : "",
            self->scenario->name);
     printf("Run:           %s simulated, %" PRIu64 " events, seed %" PRIu64 ", digest %s\n",
            phrase_seconds(self->ended_us).text, self->events, self->seed,
@@ -266,6 +271,7 @@ static void print_text(const RunResult *self) {
         printf("Doubtful:      %" PRIu64 " of those, which bench trouble may have caused\n",
                doubtful);
     }
+    breach_output_print_controllers(&self->scenario->experiment.layout, &self->requirements);
     untested_output_print(self->untested);
     printf("Evidence:      %s\n",
            self->evidence_path != NULL ? self->evidence_path : "not recorded");

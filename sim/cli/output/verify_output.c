@@ -17,10 +17,11 @@ void verify_output_json(const FileVerification *self) {
     json_t *again =
         !rerun->tried
             ? json_null()
-            : json_pack("{sb sI sI sI sI sI}", "same", rerun->same, "cases",
+            : json_pack("{sb sI sI sI sI sI sI}", "same", rerun->same, "cases",
                         (json_int_t)rerun->cases, "events", (json_int_t)rerun->events, "findings",
                         (json_int_t)rerun->findings, "violations", (json_int_t)rerun->violations,
-                        "unrecorded_findings", (json_int_t)rerun->unrecorded);
+                        "unrecorded_findings", (json_int_t)rerun->unrecorded, "breaches",
+                        (json_int_t)rerun->breaches);
     json_t *result = json_pack(
         "{ss so so so so sb sI ss? ss? so sI}", "verdict", VERDICT_NAMES[verification->verdict],
         "problems", problems, "kind", command_json_text(self->kind), "recorded_verdict",

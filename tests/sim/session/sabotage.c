@@ -179,7 +179,9 @@ static void load_scenario(const Sabotage *self, Scenario *scenario) {
             &diagnostic);
 }
 
-static void load_bench(const Sabotage *self, const Layout *layout, Bench *bench) {
+static void load_bench(const Sabotage *self, const Experiment *experiment, Bench *bench,
+                       BenchRequirements *requirements) {
+    const Layout *layout = &experiment->layout;
     char text[512];
     Phrase out = phrase_in(text, sizeof text);
     phrase_add(&out,
@@ -189,8 +191,12 @@ static void load_bench(const Sabotage *self, const Layout *layout, Bench *bench)
                self->period_us);
     TextFile file = {0};
     Diagnostic diagnostic;
+    static const RequirementSource NO_TEXTS[1];
+    const RequirementsRequest request = {layout, experiment->rulebook.reaction_us, bench, &file,
+                                         .recorded = self->checks_requirements ? NULL : NO_TEXTS};
     require(text_file_decode(&file, "bench", text, out.length, &diagnostic) &&
-                benchfile_load(bench, &file, layout, &diagnostic),
+                benchfile_load(bench, &file, layout, &diagnostic) &&
+                bench_requirements_load(requirements, &request, &diagnostic),
             &diagnostic);
     text_file_release(&file);
 }
@@ -216,12 +222,34 @@ static void measure(const RunObserver *observer, const Plc *plc, SabotageResult 
     }
 }
 
+static void measure_breaches(const Session *session, const RunObserver *observer, const Plc *plc,
+                             SabotageResult *result) {
+    const Interval run = {observer->zero_us, observer->zero_us + session->now_us};
+    for (size_t i = 0; i < plc->told_stop.count; i++) {
+        result->broke_b1 |=
+            intervals_covered_us(&plc->permits, interval_within(plc->told_stop.items[i], run)) >
+            session->engine->experiment->rulebook.reaction_us;
+    }
+    const BreachList *breaches = session_breaches(session);
+    for (uint32_t i = 0; i < breaches->count; i++) {
+        const bool is_b1 = strcmp(breaches->items[i].requirement, "B1") == 0;
+        result->blamed_for_b1 |= !breaches->items[i].doubtful && is_b1;
+        result->blamed_for_more |= !breaches->items[i].doubtful && !is_b1;
+        result->fails_for_more |= breach_report_fails(&breaches->items[i]) && !is_b1;
+        if (!breaches->items[i].doubtful && result->breach[0] == '\0') {
+            Phrase out = phrase_in(result->breach, sizeof result->breach);
+            phrase_add(&out, "%s", breaches->items[i].message);
+        }
+    }
+}
+
 SabotageResult sabotage_run(const Sabotage *self) {
     Scenario scenario;
     Bench bench;
+    BenchRequirements requirements;
     load_scenario(self, &scenario);
     const Layout *layout = &scenario.experiment.layout;
-    load_bench(self, layout, &bench);
+    load_bench(self, &scenario.experiment, &bench, &requirements);
     RunObserver observer = {self, bench.devices[0].controllers[0].number, .zero_us = NEVER};
     Plc plc = plc_for(layout, observer.controller, self->program, &observer.zero_us);
     simulated_bench_set(&plc, &self->link, &observer.zero_us, (Dice){self->seed, UINT32_MAX});
@@ -229,6 +257,7 @@ SabotageResult sabotage_run(const Sabotage *self) {
     Session *session =
         session_new(&(SessionPlan){.scenario = &scenario,
                                    .bench = &bench,
+                                   .requirements = &requirements,
                                    .speed = 1,
                                    .recorder_listener = {&observer, skip_finding_report, see_note},
                                    .listeners = {{&observer, see_event, see_tick}}});
@@ -240,11 +269,15 @@ SabotageResult sabotage_run(const Sabotage *self) {
         memcpy(result.reason, session->ruling.reasons[0], REASON_BYTES);
     }
     measure(&observer, &plc, &result);
+    if (self->checks_requirements) {
+        measure_breaches(session, &observer, &plc, &result);
+    }
 
     session_destroy(session);
     plc_release(&plc);
     intervals_release(&observer.occupied);
     intervals_release(&observer.unsure);
+    bench_requirements_release(&requirements);
     bench_release(&bench);
     scenario_release(&scenario);
     return result;
@@ -255,10 +288,17 @@ SabotageResult sabotage_run(const Sabotage *self) {
 static void count(SabotageTally *self, const Sabotage *sabotage, const SabotageResult *result) {
     const bool crossing = sabotage->subject == SUBJECT_CROSSING;
     const int64_t allowed_us = crossing ? 0 : sabotage->allowed_us;
-    const bool guilty = result->own_lapse_us > allowed_us;
-    const bool missed = result->verdict == VERDICT_PASS && result->lapse_us > allowed_us;
+    const bool lapses =
+        sabotage->program.slow_us + interval_length_us(sabotage->program.lapses[0]) > 0;
+    /* Of the requirements but B1 it is known only that a PLC without lapses meets them. */
+    const bool guilty =
+        result->own_lapse_us > allowed_us || result->broke_b1 || (lapses && result->fails_for_more);
+    const bool missed =
+        result->verdict == VERDICT_PASS && (result->lapse_us > allowed_us || result->broke_b1);
     const bool stated = missed && crossing && result->lapse_us <= result->unseen_us;
-    const bool blamed = result->verdict == VERDICT_FAIL && !guilty;
+    const bool blamed = (result->verdict == VERDICT_FAIL && !guilty) ||
+                        (result->blamed_for_b1 && !result->broke_b1) ||
+                        (result->blamed_for_more && !lapses);
     if (((missed && !stated) || blamed) && self->first_wrong_seed == 0) {
         self->first_wrong_seed = sabotage->seed;
     }
@@ -268,18 +308,17 @@ static void count(SabotageTally *self, const Sabotage *sabotage, const SabotageR
     self->false_blames += blamed;
     const bool stalls = interval_length_us(sabotage->link.stalls[0].during) > 0;
     const bool is_default = sabotage->period_us == DEFAULT_PERIOD_US && sabotage->link.bus_us == 0;
-    const bool lapses =
-        sabotage->program.slow_us + interval_length_us(sabotage->program.lapses[0]) > 0;
     const PlcClass plc = guilty ? PLC_FAULTY : (lapses ? PLC_WITHIN_LIMIT : PLC_FAULTLESS);
     self->all[plc].verdicts[result->verdict]++;
     self->sound_bench[plc].verdicts[result->verdict] += !stalls && !result->warned;
     self->default_bench[plc].verdicts[result->verdict] += !stalls && is_default;
 }
 
-SabotageTally sabotage_tally(uint32_t run_count) {
+SabotageTally sabotage_tally(uint32_t run_count, bool checks_requirements) {
     SabotageTally self = {0};
     for (uint64_t seed = 1; seed <= run_count; seed++) {
-        const Sabotage sabotage = sabotage_draw(seed);
+        Sabotage sabotage = sabotage_draw(seed);
+        sabotage.checks_requirements = checks_requirements;
         const SabotageResult result = sabotage_run(&sabotage);
         count(&self, &sabotage, &result);
     }

@@ -21,7 +21,8 @@ typedef struct {
     Role role;
     PlcProgram program;
     LinkConditions link;
-    const char *more; /* of the scenario, in place of its `expect`; or NULL */
+    const char *more;         /* of the scenario, in place of its `expect`; or NULL */
+    bool checks_requirements; /* or the invariants alone judge it */
     uint64_t seed;
 } Sabotage;
 
@@ -33,6 +34,12 @@ typedef struct {
     /* How long the PLC permitted what it must not: in all, and after it had been told. */
     int64_t lapse_us;
     int64_t own_lapse_us;
+    /* With requirements. B1 is that a block does not permit unless its detector says clear. */
+    bool broke_b1; /* it really did, for longer than the reaction time */
+    bool blamed_for_b1;
+    bool blamed_for_more;      /* for another requirement, of either class */
+    bool fails_for_more;       /* for another safety requirement */
+    char breach[REASON_BYTES]; /* the first that it is blamed for */
 } SabotageResult;
 
 /* When the subject is at stake, in simulated time. */
@@ -70,4 +77,4 @@ typedef struct {
 } SabotageTally;
 
 /* Runs the seeds from 1 to `run_count`. */
-SabotageTally sabotage_tally(uint32_t run_count);
+SabotageTally sabotage_tally(uint32_t run_count, bool checks_requirements);

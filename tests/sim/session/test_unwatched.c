@@ -237,6 +237,41 @@ Test(unwatched, a_lapse_that_began_unseen_before_the_duration_ended_is_not_dropp
     EXPECT_VERDICT(run, VERDICT_INCONCLUSIVE, "at B2 cannot be ruled out");
 }
 
+/* The detector is unsure from 14 s to 18 s, with no train about. */
+static Sabotage wrong_on_an_empty_line(int64_t from_ms, int64_t for_ms) {
+    Sabotage run = lapsing(SUBJECT_BLOCK, from_ms, for_ms);
+    run.more = "script: [{at: 14 s, do: force B2.detector INO, for: 4 s}]\n";
+    run.checks_requirements = true;
+    return run;
+}
+
+Test(unwatched, a_requirement_has_its_best_and_worst_end_too) {
+    Sabotage run = wrong_on_an_empty_line(15000, 800);
+    EXPECT_VERDICT(run, VERDICT_PASS, "");
+    run = wrong_on_an_empty_line(15000, 1500);
+    EXPECT_VERDICT(run, VERDICT_FAIL, "broke safety requirement B1 from 15.0");
+    for (StallKind kind = 0; kind < STALL_KINDS; kind++) {
+        run.link.stalls[0] = stall(kind, 14950, 850);
+        EXPECT_VERDICT(run, VERDICT_INCONCLUSIVE, "may have broken safety requirement B1");
+    }
+    run.more = "script: [{at: 14 s, do: force B2.detector INO}]\nduration: 16.2 s\n";
+    EXPECT_VERDICT(run, VERDICT_INCONCLUSIVE, "may have broken safety requirement B1");
+}
+
+Test(unwatched, a_breach_fails_a_run_that_is_in_doubt_otherwise) {
+    Sabotage run = wrong_on_an_empty_line(15000, 1500);
+    run.link.stalls[0] = stall(STALL_PROCESS, 4000, 600);
+    run.link.stalls[1] = stall(STALL_CABLE, 7000, 600);
+    EXPECT_VERDICT(run, VERDICT_FAIL, "broke safety requirement B1");
+}
+
+Test(unwatched, stalls_do_not_add_up_against_an_answer_that_was_always_right) {
+    Sabotage run = wrong_on_an_empty_line(0, 0);
+    run.link.stalls[0] = stall(STALL_PROCESS, 1000, 600);
+    run.link.stalls[1] = stall(STALL_CABLE, 19000, 600);
+    EXPECT_VERDICT(run, VERDICT_PASS, "");
+}
+
 Test(unwatched, a_least_time_that_was_only_just_met_is_open_too) {
     Sabotage run = sabotage_none(SUBJECT_CROSSING);
 #define RED_FOR(time)                                                                              \
@@ -266,15 +301,23 @@ Test(unwatched, an_expected_hazard_passes_unless_the_device_adds_to_it) {
     EXPECT_VERDICT(run, VERDICT_FAIL, "it ends sooner");
 }
 
-Test(sabotage, no_verdict_is_false_and_healthy_benches_are_decided) {
+static void expect_sound_verdicts(uint32_t run_count, bool checks_requirements) {
     const char *times = getenv("RAILHIL_SEEDS");
-    const SabotageTally tally =
-        sabotage_tally(600 * (times ? (uint32_t)strtoul(times, NULL, 10) : 1));
-    cr_expect_eq(tally.first_wrong_seed, 0, "see perf_sabotage --seed %lu",
-                 (unsigned long)tally.first_wrong_seed);
+    const SabotageTally tally = sabotage_tally(
+        run_count * (times ? (uint32_t)strtoul(times, NULL, 10) : 1), checks_requirements);
+    cr_expect_eq(tally.first_wrong_seed, 0, "see perf_sabotage %s--seed %lu",
+                 checks_requirements ? "" : "--invariants ", (unsigned long)tally.first_wrong_seed);
     const uint32_t *faultless = tally.default_bench[PLC_FAULTLESS].verdicts;
     const uint32_t *faulty = tally.default_bench[PLC_FAULTY].verdicts;
     cr_expect_gt(faultless[VERDICT_PASS], 10);
     cr_expect_eq(faultless[VERDICT_INCONCLUSIVE], 0);
     cr_expect_gt(faulty[VERDICT_FAIL], faulty[VERDICT_INCONCLUSIVE]);
+}
+
+Test(sabotage, no_verdict_is_false_and_healthy_benches_are_decided) {
+    expect_sound_verdicts(600, false);
+}
+
+Test(sabotage, nor_is_any_breach_false) {
+    expect_sound_verdicts(400, true);
 }

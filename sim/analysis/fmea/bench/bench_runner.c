@@ -36,6 +36,7 @@ static Session *run_session(const BenchRunner *self, Scenario *scenario, Evidenc
     Session *session = session_new(&(SessionPlan){
         .scenario = scenario,
         .bench = self->bench,
+        .requirements = self->requirements,
         .evidence = evidence,
         .speed = self->speed,
         .recorder_listener = {&blamed, note_blame, skip_note},
@@ -68,6 +69,7 @@ static bool create_evidence(const BenchRunner *self, const Scenario *scenario, c
                                               .injections = (const char *const[]){NULL},
                                               .bench_file = self->bench_file,
                                               .bench = self->bench,
+                                              .requirements = self->requirements,
                                               .speed = self->speed,
                                               .signer = self->plan->signer},
                            diagnostic);

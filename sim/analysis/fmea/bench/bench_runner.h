@@ -1,13 +1,14 @@
 /* Single runs on a bench, for a campaign that nobody is watching. */
 #pragma once
 
-#include "bridge/bench/bench.h"
 #include "sim/analysis/fmea/study.h"
+#include "sim/benchfile/controller_requirements.h"
 
 typedef struct {
     const FmeaPlan *plan;
     const Bench *bench;
     const TextFile *bench_file;
+    const BenchRequirements *requirements;
     double speed;       /* 0 for as fast as possible */
     const char *folder; /* for each run's own evidence */
     Campaign *campaign; /* which lists them */
