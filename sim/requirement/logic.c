@@ -63,6 +63,16 @@ void logic_reach_follow(LogicReach *self, bool through_memory) {
     }
 }
 
+bool logic_reach_has_output(const LogicReach *self) {
+    const Controller *controller = self->set->controller;
+    for (uint32_t slot = controller->first_output; slot < controller->first_field; slot++) {
+        if (self->slots[slot]) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void logic_reach_release(LogicReach *self) {
     free(self->terms);
     free(self->names);

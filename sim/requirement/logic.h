@@ -128,6 +128,8 @@ void logic_reach_add_rule(LogicReach *self, const LogicRule *rule);
  * counts. */
 void logic_reach_follow(LogicReach *self, bool through_memory);
 
+bool logic_reach_has_output(const LogicReach *self);
+
 void logic_reach_release(LogicReach *self);
 
 void logic_destroy(RequirementLogic *self);

@@ -19,7 +19,7 @@ static bool is_sure(const NumberedCount *self, uint16_t number) {
     return false;
 }
 
-static bool was_met(const NumberedCount *self, uint16_t number) {
+bool numbered_count_has_met(const NumberedCount *self, uint16_t number) {
     return (self->met[number / 64] >> (number % 64) & 1U) != 0;
 }
 
@@ -35,7 +35,7 @@ void numbered_count_add(NumberedCount *self, ValueRange number, bool certain, ui
     const bool taken_off = recent(&self->surplus, moment) > 0;
     /* One that only may be there may also be what fills the controller's table. */
     const bool has_room = self->most < holds || (self->least == 0 && self->most == UINT16_MAX);
-    if (certain && named && !was_met(self, value) && !taken_off && has_room &&
+    if (certain && named && !numbered_count_has_met(self, value) && !taken_off && has_room &&
         self->sure_count < LOGIC_MAX_HOLDS) {
         self->least++;
         self->sure[self->sure_count++] = value;
@@ -63,7 +63,7 @@ void numbered_count_remove(NumberedCount *self, uint16_t how_many, bool certain,
 Truth numbered_count_has(const NumberedCount *self, ValueRange number) {
     const bool exact = range_is_exact(number);
     return truth_between(exact && is_sure(self, number.low),
-                         self->most > 0 && (!exact || was_met(self, number.low)));
+                         self->most > 0 && (!exact || numbered_count_has_met(self, number.low)));
 }
 
 void numbered_count_forget(NumberedCount *self) {

@@ -36,6 +36,9 @@ void numbered_count_remove(NumberedCount *self, uint16_t how_many, bool certain,
 
 Truth numbered_count_has(const NumberedCount *self, ValueRange number);
 
+/* Whether the number has come since numbers were last forgotten. */
+bool numbered_count_has_met(const NumberedCount *self, uint16_t number);
+
 /* A number that comes again is a new thing from now on. */
 void numbered_count_forget(NumberedCount *self);
 

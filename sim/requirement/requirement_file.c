@@ -215,14 +215,10 @@ static bool read_due(ClauseReader *reader, const Node *due, LogicRule *rule) {
 
 /* A rule that inputs alone could break would blame the controller for its surroundings. */
 static bool check_names_output(const ClauseReader *reader, uint32_t condition, const Node *node) {
-    const Controller *controller = reader->set->controller;
     LogicReach reach = logic_reach_new(reader->set);
     logic_reach_add(&reach, condition);
     logic_reach_follow(&reach, false);
-    bool named = false;
-    for (uint32_t slot = controller->first_output; slot < controller->first_field; slot++) {
-        named = named || reach.slots[slot];
-    }
+    const bool named = logic_reach_has_output(&reach);
     logic_reach_release(&reach);
     return named || diagnostic_fail(reader->diagnostic, node->place,
                                     "this names no output, so it is not the controller's doing");

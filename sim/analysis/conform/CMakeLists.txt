@@ -1,1 +1,1 @@
-railhil_library(conform requirement)
+railhil_library(conform requirement engine)

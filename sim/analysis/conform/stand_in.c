@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/analysis/conform/key_table.h"
 #include "sim/base/memory.h"
 
 static void carve(StandIn *self) {
@@ -113,4 +114,36 @@ void stand_in_transplant(StandIn *self, const void *snapshot) {
     free(own);
     scan(self);
     self->state->unread = true;
+}
+
+static uint64_t hash_outputs(const StandIn *self, uint64_t key) {
+    const Controller *controller = &self->controller;
+    for (uint32_t slot = controller->first_output; slot < controller->first_field; slot++) {
+        key = key_with(key, (uint16_t)(self->values[slot] - self->offsets[slot]));
+    }
+    return key;
+}
+
+uint64_t stand_in_answers(StandIn *self, const TestSequence *steps) {
+    StandInState *state = self->state;
+    uint64_t key = 0;
+    for (const TestStep *step = steps->steps; step < steps->steps + steps->count; step++) {
+        for (uint32_t i = 0; i < step->change_count; i++) {
+            const InputChange change = step->changes[i];
+            uint16_t *value = &self->values[change.slot];
+            if (change.kind == CHANGE_FOLLOW) {
+                *value = self->controller.type->sound_read_back(self->values, change.slot);
+            } else {
+                *value = (uint16_t)(change.value + (change.kind == CHANGE_ADD ? *value : 0));
+            }
+        }
+        const int64_t end_us = state->now_us + step->wait_us;
+        for (state->wake_us = state->now_us; state->wake_us <= end_us;) {
+            state->now_us = state->wake_us;
+            scan(self);
+            key = hash_outputs(self, key);
+        }
+        state->now_us = end_us;
+    }
+    return key;
 }

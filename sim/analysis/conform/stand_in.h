@@ -37,3 +37,7 @@ void stand_in_restore(StandIn *self, const void *snapshot);
 /* Puts the controller into the state of another snapshot, as a wrong transition would. Its clock
  * and its counters seem to go on from where they are. */
 void stand_in_transplant(StandIn *self, const void *snapshot);
+
+/* Takes some steps with no judge, just as they are, and returns a hash of the outputs after each.
+ */
+uint64_t stand_in_answers(StandIn *self, const TestSequence *steps);

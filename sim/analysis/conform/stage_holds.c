@@ -1,0 +1,58 @@
+/* Tests that leave the inputs standing for long, and then find out which state the controller is
+ * in.
+ */
+#include "sim/analysis/conform/test_model.h"
+
+/* Each is a little longer than some clock lasts: 16 bits of milliseconds, of tenths of a second,
+ * and 31 and 32 bits of milliseconds. A timer that has wrapped then seems to be running again. */
+static const int64_t HOLDS_US[] = {(INT64_C(1) << 16) * MILLISECOND_US,
+                                   (INT64_C(1) << 16) * 100 * MILLISECOND_US, CLOCK_WRAP_US / 2,
+                                   CLOCK_WRAP_US};
+
+enum { REAL_TIME_HOLDS = 2, MAX_HELD_SITUATIONS = 40 };
+
+static void add_hold(TestModel *model, const Situation *from, int64_t hold_us, uint32_t most) {
+    Forecast *forecast = &model->forecast;
+    forecast_return(forecast, &from->mark);
+    forecast_take(forecast, (TestStep){0}, PACE_INSTANT);
+    forecast_wait_until(forecast, forecast_now_us(forecast) + hold_us);
+    /* A controller in virtual time sees the clock only when it is scanned, so something must
+     * change. */
+    for (const GraphMove *move = &model->graph.moves[from->first_move];
+         move < &model->graph.moves[from->first_move + from->move_count]; move++) {
+        const InputClass *class_ = &forecast->classes.items[move->input_class];
+        if (input_class_is_change(class_) && move->pace == PACE_SETTLED && !move->changes_outputs &&
+            move->to != NO_INDEX &&
+            model->graph.situations[move->to].memory_key == from->memory_key &&
+            forecast_apply(forecast, move->input_class, PACE_SETTLED)) {
+            break;
+        }
+    }
+    test_model_add_identified(model, most);
+}
+
+void stage_holds_add(TestModel *model) {
+    Forecast *forecast = &model->forecast;
+    const StateGraph *graph = &model->graph;
+    const size_t holds = forecast->options.real_time ? REAL_TIME_HOLDS : COUNT_OF(HOLDS_US);
+    KeyTable held = {0};
+    model->stage = STAGE_HOLDS;
+    /* Each state in which the controller plans nothing, and then other outputs in those. */
+    for (uint32_t i = 0; i < graph->states.count + graph->count && held.count < MAX_HELD_SITUATIONS;
+         i++) {
+        const bool is_state = i < graph->states.count;
+        const Situation *from =
+            &graph->situations[is_state ? graph->states.items[i] : i - graph->states.count];
+        forecast_return(forecast, &from->mark);
+        if (from->state == NO_INDEX || forecast->stand_in.state->wake_us != NEVER ||
+            !key_table_add(&held, key_with(from->memory_key, forecast_output_key(forecast)), 0)) {
+            continue;
+        }
+        for (size_t k = 0; k < holds; k++) {
+            model->essential = k == 0 && held.count <= 2;
+            add_hold(model, from, HOLDS_US[k], is_state ? 3 : 1);
+        }
+    }
+    model->essential = false;
+    key_table_release(&held);
+}

@@ -1,0 +1,274 @@
+/* Tests of each timer: just before it may run out and just after it must have, with other inputs in
+ * between, stopped and started again, and across the wraps of a controller's clock. */
+#include <math.h>
+
+#include "sim/analysis/conform/test_model.h"
+
+/* For one timer: ways to start it that are probed, and how many of those get every kind of test. */
+enum { MAX_STARTS = 6, MAX_THOROUGH_STARTS = 2, MAX_STOPPERS = 5, MAX_MEDDLINGS = 12 };
+
+typedef struct {
+    TestModel *model;
+    Forecast *forecast;
+    const Term *timer;
+    ForecastMark started;
+    ForecastMark early; /* just before it may run out */
+    ForecastMark late;  /* just after it must have */
+    U32Vector stoppers; /* input classes that stop it, or start it again */
+    U32Vector probes;   /* input classes that get another answer once it has run out */
+    bool acts;          /* its running out brings an answer, or a demand */
+} TimerStudy;
+
+static int64_t since_us(const Forecast *forecast, const Term *timer) {
+    return forecast_evaluator(forecast)->timers[timer->index].spell_since_us;
+}
+
+static int64_t early_us(const TimerStudy *self) {
+    const int64_t at_us = evaluator_possible_at_us(forecast_evaluator(self->forecast), self->timer);
+    return at_us != NEVER ? at_us - forecast_margin_us(self->forecast) : 0;
+}
+
+/* It may never become certain, as when the stand-in's own act stops it. */
+static int64_t late_us(const TimerStudy *self) {
+    const Forecast *forecast = self->forecast;
+    const int64_t began_us = earlier_of(since_us(forecast, self->timer), forecast_now_us(forecast));
+    return began_us + llround((double)self->timer->span_us * (1 + forecast->judging->tolerance)) +
+           forecast->judging->gap_us + forecast_margin_us(forecast);
+}
+
+/* Says whether the class changed the outputs. */
+static bool try_class(TimerStudy *self, const ForecastMark *mark, uint32_t input_class,
+                      bool *stops) {
+    Forecast *forecast = self->forecast;
+    forecast_return(forecast, mark);
+    const uint64_t outputs = forecast_output_key(forecast);
+    const int64_t before_us = since_us(forecast, self->timer);
+    const bool applied = forecast_apply(forecast, input_class, PACE_INSTANT);
+    *stops = applied && since_us(forecast, self->timer) != before_us;
+    return applied && forecast_output_key(forecast) != outputs;
+}
+
+/* From where the forecast has just started the timer. Returns a hash of what it found. */
+static uint64_t study(TimerStudy *self) {
+    Forecast *forecast = self->forecast;
+    const int64_t over_us = late_us(self);
+    forecast_mark(forecast, &self->started);
+    forecast_wait_until(forecast, early_us(self));
+    forecast_mark(forecast, &self->early);
+    const uint64_t early_outputs = forecast_output_key(forecast);
+    const uint64_t early_memory = forecast_memory_key(forecast);
+    forecast_wait_until(forecast, over_us);
+    forecast_mark(forecast, &self->late);
+    const bool answers = forecast_output_key(forecast) != early_outputs;
+    self->acts = answers || forecast_memory_key(forecast) != early_memory;
+    uint64_t key = key_with(self->acts, answers ? forecast_output_key(forecast) : 0);
+    self->stoppers.count = self->probes.count = 0;
+    for (uint32_t i = 0; i < forecast->classes.count; i++) {
+        bool stops = false;
+        bool ignored = false;
+        if (!input_class_is_change(&forecast->classes.items[i])) {
+            continue;
+        }
+        const bool early_answer = try_class(self, &self->early, i, &stops);
+        if (stops) {
+            u32_vector_push(&self->stoppers, i);
+        } else if (!answers && early_answer != try_class(self, &self->late, i, &ignored)) {
+            u32_vector_push(&self->probes, i);
+            key = key_with(key, i);
+        }
+    }
+    return key;
+}
+
+static void add_probe(TimerStudy *self, const ForecastMark *mark, uint32_t input_class) {
+    forecast_return(self->forecast, mark);
+    if (forecast_apply(self->forecast, input_class, PACE_SETTLED)) {
+        test_model_add_identified(self->model, 1);
+    }
+}
+
+static void add_at_wraps(TimerStudy *self) {
+    static const int64_t WRAPS_US[] = {(INT64_C(1) << 16) * MILLISECOND_US, CLOCK_WRAP_US / 2,
+                                       CLOCK_WRAP_US};
+    TestModel *model = self->model;
+    TestSequence test = test_sequence_copy(&self->forecast->steps);
+    const int64_t middle_us = (test_sequence_length_us(&self->started.steps) +
+                               test_sequence_length_us(&self->early.steps)) /
+                              2;
+    model->stage = STAGE_HOLDS;
+    for (size_t i = 0; i < COUNT_OF(WRAPS_US) && !self->forecast->options.real_time; i++) {
+        test_model_add_at_wrap(model, &test, middle_us, WRAPS_US[i]);
+    }
+    model->stage = STAGE_TIMERS;
+    test_sequence_release(&test);
+}
+
+/* Of each kind, the first is essential if the start is. */
+static void add_deadlines(TimerStudy *self, bool thorough) {
+    TestModel *model = self->model;
+    const bool essential = model->essential;
+    const uint32_t pause = self->forecast->classes.pause;
+    const U32Vector *early = self->probes.count > 0 ? &self->probes : &self->stoppers;
+    for (uint32_t i = 0; i < early->count && i < MAX_STOPPERS; i++) {
+        model->essential = essential && i == 0;
+        add_probe(self, &self->early, early->items[i]);
+        if (thorough && i == 0) {
+            add_at_wraps(self);
+        }
+    }
+    for (uint32_t i = 0; i == 0 || i < self->probes.count; i++) {
+        model->essential = essential && i == 0;
+        add_probe(self, &self->late, self->probes.count > 0 ? self->probes.items[i] : pause);
+        if (thorough && i == 0) {
+            add_at_wraps(self);
+        }
+    }
+    model->essential = false;
+    for (uint32_t i = 0; i < self->stoppers.count && i < MAX_STOPPERS; i++) {
+        add_probe(self, &self->late, self->stoppers.items[i]);
+    }
+}
+
+static void finish_late(TimerStudy *self, int64_t at_us) {
+    Forecast *forecast = self->forecast;
+    forecast_wait_until(forecast, at_us);
+    forecast_apply(forecast,
+                   self->probes.count > 0 ? self->probes.items[0] : forecast->classes.pause,
+                   PACE_SETTLED);
+    test_model_add_identified(self->model, 1);
+}
+
+/* An input that has no bearing on the timer comes and goes all the time, until an answer is
+ * overdue.
+ */
+static void add_meddling(TimerStudy *self, uint32_t input_class) {
+    Forecast *forecast = self->forecast;
+    forecast_return(forecast, &self->started);
+    const int64_t over_us = late_us(self);
+    const int64_t end_us = over_us + (self->probes.count > 0 ? 0 : 2 * forecast_lag_us(forecast));
+    const int64_t apart_us = later_of(self->timer->span_us * 2 / 5, forecast->brief_us);
+    TestStep undoing = {0};
+    for (uint32_t i = 0; i < MAX_MEDDLINGS && forecast_now_us(forecast) + apart_us < end_us; i++) {
+        TestStep step = undoing;
+        forecast_wait_until(forecast, forecast_now_us(forecast) + apart_us);
+        if (step.change_count == 0 && !forecast_add_changes(forecast, input_class, &step)) {
+            return;
+        }
+        undoing = undoing.change_count == 0 ? forecast_undoing(forecast, &step) : (TestStep){0};
+        forecast_take(forecast, step, PACE_INSTANT);
+    }
+    finish_late(self, over_us);
+}
+
+/* Stopped at the last moment and started again, the timer must run for all its time again. */
+static void add_second_run(TimerStudy *self, uint32_t stopper) {
+    Forecast *forecast = self->forecast;
+    TestStep stop = {0};
+    forecast_return(forecast, &self->early);
+    if (!forecast_add_changes(forecast, stopper, &stop)) {
+        return;
+    }
+    const TestStep undoing = forecast_undoing(forecast, &stop);
+    forecast_take(forecast, stop, undoing.change_count > 0 ? PACE_SETTLED : PACE_INSTANT);
+    if (undoing.change_count > 0) {
+        forecast_take(forecast, undoing, PACE_INSTANT);
+    }
+    if (since_us(forecast, self->timer) == NEVER) {
+        return;
+    }
+    ForecastMark again = {0};
+    const int64_t over_us = late_us(self);
+    forecast_wait_until(forecast, early_us(self));
+    forecast_mark(forecast, &again);
+    add_probe(self, &again, self->probes.count > 0 ? self->probes.items[0] : stopper);
+    forecast_return(forecast, &again);
+    finish_late(self, over_us);
+    forecast_mark_release(&again);
+}
+
+static void add_tests(TimerStudy *self, uint32_t start) {
+    const InputClasses *classes = &self->forecast->classes;
+    const bool thorough = start < MAX_THOROUGH_STARTS;
+    self->model->essential = start == 0;
+    add_deadlines(self, thorough);
+    for (uint32_t i = 0; i < self->stoppers.count && (thorough || i < 2); i++) {
+        self->model->essential = start == 0 && i == 0;
+        add_second_run(self, self->stoppers.items[i]);
+    }
+    self->model->essential = false;
+    for (uint32_t i = 0; i < classes->count && thorough; i++) {
+        if (input_class_is_change(&classes->items[i]) &&
+            sorted_find(self->stoppers.items, self->stoppers.count, i) == NO_INDEX) {
+            add_meddling(self, i);
+        }
+    }
+}
+
+static bool start(Forecast *forecast, const StateGraph *graph, uint32_t from,
+                  uint32_t input_class) {
+    const InputClass *class_ = &forecast->classes.items[input_class];
+    forecast_return(forecast, &graph->situations[from].mark);
+    return (input_class_is_change(class_) || class_->kind == INPUT_WAIT_BRIEFLY) &&
+           forecast_apply(forecast, input_class, PACE_INSTANT);
+}
+
+/* Lists, as threes of a term, a situation and a class, one way for each state and each output by
+ * which a timer comes to start. */
+static void list_starts(TestModel *model, U32Vector *starts) {
+    Forecast *forecast = &model->forecast;
+    const Conditions *conditions = &forecast->set->logic->conditions;
+    KeyTable listed = {0};
+    for (uint32_t from = 1; from < model->graph.count; from++) {
+        const Situation *situation = &model->graph.situations[from];
+        forecast_return(forecast, &situation->mark);
+        const int64_t now_us = forecast_now_us(forecast);
+        const uint64_t key = key_with(situation->memory_key, forecast_output_key(forecast));
+        for (uint32_t i = 0; i < forecast->classes.count && situation->state != NO_INDEX; i++) {
+            const bool started = start(forecast, &model->graph, from, i);
+            for (uint32_t term = 0; started && term < conditions->term_count; term++) {
+                const Term *timer = &conditions->terms[term];
+                if (forecast_times_controller(forecast, timer) &&
+                    since_us(forecast, timer) != NEVER && since_us(forecast, timer) >= now_us &&
+                    (key_table_add(&listed, key_with(term, key), 0) |
+                     key_table_add(&listed, key_with(key_with(term, i), 1), 0))) {
+                    u32_vector_append(starts, (const uint32_t[]){term, from, i}, 3);
+                }
+            }
+        }
+    }
+    key_table_release(&listed);
+}
+
+void stage_timers_add(TestModel *model) {
+    Forecast *forecast = &model->forecast;
+    const Conditions *conditions = &forecast->set->logic->conditions;
+    TimerStudy self = {.model = model, .forecast = forecast};
+    U32Vector starts = {0};
+    U32Vector probed = {0}; /* by term: how many starts, less one */
+    KeyTable found = {0};
+    model->stage = STAGE_TIMERS;
+    list_starts(model, &starts);
+    for (const uint32_t *each = starts.items; each < starts.items + starts.count; each += 3) {
+        const uint32_t earlier = u32_vector_get(&probed, each[0]) + 1;
+        if (earlier == MAX_STARTS || !start(forecast, &model->graph, each[1], each[2])) {
+            continue;
+        }
+        self.timer = &conditions->terms[each[0]];
+        if (since_us(forecast, self.timer) == NEVER) {
+            continue; /* another value of the class was drawn */
+        }
+        const uint64_t key = key_with(key_with(each[0], study(&self)), each[2]);
+        if ((self.acts || self.probes.count > 0) && key_table_add(&found, key, 0)) {
+            u32_vector_set(&probed, each[0], earlier);
+            add_tests(&self, earlier);
+        }
+    }
+    key_table_release(&found);
+    u32_vector_release(&starts);
+    u32_vector_release(&probed);
+    u32_vector_release(&self.stoppers);
+    u32_vector_release(&self.probes);
+    forecast_mark_release(&self.started);
+    forecast_mark_release(&self.early);
+    forecast_mark_release(&self.late);
+}

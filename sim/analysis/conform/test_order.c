@@ -1,0 +1,262 @@
+/* Puts tests into the order in which failures are likeliest to come soon.
+ *
+ * In virtual time the stages take turns. In real time a test must earn its place: half of the time
+ * goes to the essential ones, the quickest first, and half to whichever tries most that is new for
+ * each second that it takes. */
+#include <stdlib.h>
+
+#include "sim/analysis/conform/test_model.h"
+#include "sim/base/memory.h"
+#include "sim/requirement/point_view.h"
+
+/* So many are chosen by their worth, which is more than any default budget has time for. */
+enum { MAX_CHOSEN = 600, MAX_WEIGHED_STEPS = 400 };
+
+/* What it is worth to demand a rule: at all; after a change to some point; in some state; with some
+ * class of an input. And to apply a change, in some state or beside another in one scan. */
+enum {
+    WORTH_RULE = 1000,
+    WORTH_RULE_BY_POINT = 8,
+    WORTH_RULE_IN_STATE = 6,
+    WORTH_RULE_WITH_INPUT = 4,
+    WORTH_CHANGE = 6,
+    WORTH_PAIR = 3
+};
+
+typedef struct {
+    uint32_t draft;
+    double place;
+} Ranking;
+
+typedef struct {
+    TestModel *model;
+    KeyTable numbers;    /* of features */
+    U32Vector worths;    /* by feature; 0 once a chosen test has it */
+    U32Vector *features; /* by draft */
+    LogicReach *reads;   /* by rule */
+} Weigher;
+
+static void note(Weigher *self, U32Vector *features, uint64_t key, uint32_t worth) {
+    if (key_table_add(&self->numbers, key_with(key, worth), self->worths.count)) {
+        u32_vector_push(&self->worths, worth);
+    }
+    u32_vector_push(features, key_table_find(&self->numbers, key_with(key, worth)));
+}
+
+static uint64_t key_of_change(const Forecast *forecast, InputChange change) {
+    const uint32_t class_ =
+        change.kind == CHANGE_SET
+            ? input_classes_find_value(&forecast->classes, change.slot, change.value)
+            : change.kind + (change.value > 1 ? 8U : 0U);
+    return key_with(key_with(change.slot, change.kind), class_);
+}
+
+static void weigh_step(Weigher *self, const TestStep *step, U32Vector *features) {
+    Forecast *forecast = &self->model->forecast;
+    const uint64_t state = forecast_memory_is_certain(forecast) ? forecast_state_key(forecast) : 0;
+    const uint64_t outputs = forecast_output_key(forecast);
+    uint64_t changes = 0;
+    for (uint32_t i = 0; i < step->change_count; i++) {
+        changes = key_with(changes, key_of_change(forecast, step->changes[i]));
+    }
+    forecast_reset_demands(forecast);
+    test_driver_step(forecast->driver, step, NULL);
+    const bool single =
+        step->change_count == 1 ||
+        (step->change_count > 1 &&
+         point_has(controller_point(forecast->set->controller, step->changes[0].slot),
+                   POINT_MESSAGE_DATA));
+    if (single) {
+        note(self, features,
+             key_with(key_with(state, changes), forecast_output_key(forecast) != outputs),
+             WORTH_CHANGE);
+    } else if (step->change_count == 2) {
+        note(self, features, key_with(step->changes[0].slot, step->changes[1].slot), WORTH_PAIR);
+    }
+    for (uint32_t rule = 0; rule < forecast->set->logic->rule_count; rule++) {
+        if (!forecast_demanded(forecast, rule)) {
+            continue;
+        }
+        note(self, features, rule, WORTH_RULE);
+        note(self, features, key_with(rule, state), WORTH_RULE_IN_STATE);
+        note(self, features, key_with(rule, single ? step->changes[0].slot : NO_INDEX),
+             WORTH_RULE_BY_POINT);
+        for (uint32_t slot = 0; slot < forecast->set->controller->first_output; slot++) {
+            if (self->reads[rule].slots[slot] ||
+                point_has(controller_point(forecast->set->controller, slot),
+                          POINT_LINE_DIRECTION)) {
+                note(self, features,
+                     key_with(key_with(rule, slot), forecast_point_class(forecast, slot)),
+                     WORTH_RULE_WITH_INPUT);
+            }
+        }
+    }
+}
+
+static void weigh(Weigher *self, uint32_t draft) {
+    TestModel *model = self->model;
+    const TestSequence *sequence = &model->drafts[draft].test.sequence;
+    forecast_return(&model->forecast, &model->graph.situations[0].mark);
+    for (uint32_t i = 0; i < sequence->count && i < MAX_WEIGHED_STEPS; i++) {
+        weigh_step(self, &sequence->steps[i], &self->features[draft]);
+    }
+    u32_vector_sort(&self->features[draft], 0);
+}
+
+static void weigh_all(Weigher *self) {
+    const RequirementSet *set = self->model->forecast.set;
+    self->reads = memory_array(set->logic->rule_count, sizeof *self->reads);
+    for (uint32_t rule = 0; rule < set->logic->rule_count; rule++) {
+        self->reads[rule] = logic_reach_new(set);
+        logic_reach_add_rule(&self->reads[rule], &set->logic->rules[rule]);
+        logic_reach_follow(&self->reads[rule], false);
+    }
+    for (uint32_t i = 0; i < self->model->draft_count; i++) {
+        weigh(self, i);
+    }
+    for (uint32_t rule = 0; rule < set->logic->rule_count; rule++) {
+        logic_reach_release(&self->reads[rule]);
+    }
+    free(self->reads);
+}
+
+static double worth_per_second(const Weigher *self, uint32_t draft) {
+    const U32Vector *features = &self->features[draft];
+    uint64_t worth = 0;
+    for (uint32_t i = 0; i < features->count; i++) {
+        worth += self->worths.items[features->items[i]];
+    }
+    return (double)worth / seconds_of(self->model->drafts[draft].test.length_us + 1);
+}
+
+/* A test's worth only falls, so one whose last known worth is too low need not be weighed again. */
+static uint32_t choose(const Weigher *self, const Ranking *rankings, double *known,
+                       bool essential) {
+    const DraftTest *drafts = self->model->drafts;
+    uint32_t best = NO_INDEX;
+    for (uint32_t i = 0; i < self->model->draft_count; i++) {
+        if (rankings[i].place < 0 || (essential && !drafts[i].essential)) {
+            continue;
+        }
+        if (essential) {
+            best = best == NO_INDEX || drafts[i].test.length_us < drafts[best].test.length_us
+                       ? i
+                       : best;
+        } else if (known[i] > (best != NO_INDEX ? known[best] : 0)) {
+            known[i] = worth_per_second(self, i);
+            best = known[i] > (best != NO_INDEX ? known[best] : 0) ? i : best;
+        }
+    }
+    return best;
+}
+
+/* Gives the chosen ones places below zero. Until every rule has been demanded, worth alone counts.
+ */
+static void rank_by_worth(TestModel *model, Ranking *rankings) {
+    const uint32_t count = model->draft_count;
+    Weigher self = {.model = model, .features = memory_array(count, sizeof(U32Vector))};
+    double *known = memory_array(count, sizeof *known);
+    weigh_all(&self);
+    for (uint32_t i = 0; i < count; i++) {
+        known[i] = worth_per_second(&self, i);
+    }
+    int64_t owed_us = 0; /* to the essential ones */
+    bool rules_left = true;
+    for (uint32_t chosen = 0; chosen < MAX_CHOSEN; chosen++) {
+        uint32_t next =
+            owed_us > 0 && !rules_left ? choose(&self, rankings, known, true) : NO_INDEX;
+        const bool essential = next != NO_INDEX;
+        next = essential ? next : choose(&self, rankings, known, false);
+        if (next == NO_INDEX) {
+            break;
+        }
+        owed_us += (essential ? -1 : 1) * model->drafts[next].test.length_us;
+        rankings[next].place = (double)chosen - MAX_CHOSEN;
+        bool new_rule = false;
+        for (uint32_t i = 0; i < self.features[next].count; i++) {
+            new_rule |= self.worths.items[self.features[next].items[i]] == WORTH_RULE;
+            self.worths.items[self.features[next].items[i]] = 0;
+        }
+        rules_left = rules_left && new_rule;
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        u32_vector_release(&self.features[i]);
+    }
+    free(self.features);
+    free(known);
+    u32_vector_release(&self.worths);
+    key_table_release(&self.numbers);
+}
+
+/* Within a stage the tests keep their order. Long holds come last, since they move the clock far
+ * on.
+ */
+static void rank_by_stage(const TestModel *model, Ranking *rankings) {
+    static const double ENDS[TEST_STAGE_COUNT] = {
+        [STAGE_RULES] = 0.2,    [STAGE_TIMERS] = 0.5,    [STAGE_VALUES] = 0.5,
+        [STAGE_COUNTERS] = 0.4, [STAGE_TRANSITIONS] = 1, [STAGE_COMBINATIONS] = 1,
+        [STAGE_REPEATS] = 1,    [STAGE_HOLDS] = 1};
+    uint32_t counts[TEST_STAGE_COUNT] = {0};
+    uint32_t placed[TEST_STAGE_COUNT] = {0};
+    for (uint32_t i = 0; i < model->draft_count; i++) {
+        counts[model->drafts[i].test.stage]++;
+    }
+    for (uint32_t i = 0; i < model->draft_count; i++) {
+        const DraftTest *draft = &model->drafts[i];
+        const TestStage stage = draft->test.stage;
+        const double begins = stage == STAGE_HOLDS ? 1 : (stage == STAGE_REPEATS ? 0.3 : 0);
+        const double place = begins + (ENDS[stage] - (stage == STAGE_REPEATS ? begins : 0)) *
+                                          placed[stage]++ / counts[stage];
+        rankings[i] = (Ranking){i, draft->essential && stage != STAGE_HOLDS ? place / 20 : place};
+    }
+}
+
+/* A controller that can be neither reset nor restarted may never come back from such a test. */
+static void put_latching_last(TestModel *model, Ranking *rankings) {
+    Forecast *forecast = &model->forecast;
+    const Controller *controller = forecast->set->controller;
+    if (point_view_wiring(forecast->judging, controller_common_slot(controller, COMMON_RUN)) != 0 ||
+        point_view_wiring(forecast->judging,
+                          controller_common_slot(controller, COMMON_RESTART_COUNT)) != 0) {
+        return;
+    }
+    for (uint32_t i = 0; i < model->draft_count; i++) {
+        const TestSequence *sequence = &model->drafts[i].test.sequence;
+        forecast_return(forecast, &model->graph.situations[0].mark);
+        for (uint32_t k = 0; k < sequence->count; k++) {
+            test_driver_step(forecast->driver, &sequence->steps[k], NULL);
+        }
+        test_driver_start(forecast->driver, false);
+        forecast_apply(forecast, forecast->classes.pause, PACE_SETTLED);
+        if (forecast_memory_key(forecast) != test_model_home(model)->memory_key) {
+            rankings[i].place += rankings[i].place < 0 ? MAX_CHOSEN / 40.0 : 2;
+        }
+    }
+}
+
+static int compare_rankings(const void *a, const void *b) {
+    const Ranking *first = a;
+    const Ranking *second = b;
+    if (first->place != second->place) {
+        return first->place < second->place ? -1 : 1;
+    }
+    return first->draft < second->draft ? -1 : 1;
+}
+
+void test_order_sort(TestModel *model) {
+    const uint32_t count = model->draft_count;
+    Ranking *rankings = memory_array(count, sizeof *rankings);
+    DraftTest *sorted = memory_array(count, sizeof *sorted);
+    rank_by_stage(model, rankings);
+    if (model->forecast.options.real_time) {
+        rank_by_worth(model, rankings);
+    }
+    put_latching_last(model, rankings);
+    qsort(rankings, count, sizeof *rankings, compare_rankings);
+    for (uint32_t i = 0; i < count; i++) {
+        sorted[i] = model->drafts[rankings[i].draft];
+    }
+    free(model->drafts);
+    model->drafts = sorted;
+    free(rankings);
+}
