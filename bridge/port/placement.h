@@ -34,6 +34,8 @@ typedef struct {
     /* As port_scan. `*wake_us` is NEVER to begin with. */
     bool (*scan)(void *state, uint32_t controller, const uint16_t *in, uint16_t *out,
                  int64_t now_us, int64_t *wake_us);
+    /* As port_forget. NULL only for a place that keeps its own time. */
+    bool (*forget)(void *state, uint32_t controller);
 
     /* Tells one of its devices of the port's step, and of whether it is cut. Unless that is
      * `urgent`, its inputs are as they were. NULL only for a place that has no devices. */

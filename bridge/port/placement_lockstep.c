@@ -67,6 +67,14 @@ static void *open_devices(PortState *port, Reason *why) {
     return self;
 }
 
+static void lose(LockstepDevices *self, uint32_t device, const Reason *why) {
+    DeviceStatus *status = device_events_status(self->port->events, device);
+    status->failures++;
+    status->reason = *why;
+    self->devices[device].failed = true;
+    device_events_set_state(self->port->events, device, why->text, monotonic_us());
+}
+
 /* Returns the wake-up, and leaves the answer in `outputs`. */
 static int64_t ask_peer(LockstepDevices *self, uint32_t controller, const uint16_t *in,
                         int64_t now_us) {
@@ -83,10 +91,7 @@ static int64_t ask_peer(LockstepDevices *self, uint32_t controller, const uint16
         histogram_add(&status->round_trip_us, monotonic_us() - start_us);
         return wake_us;
     }
-    status->failures++;
-    status->reason = why;
-    self->devices[device].failed = true;
-    device_events_set_state(port->events, device, why.text, monotonic_us());
+    lose(self, device, &why);
     return NEVER;
 }
 
@@ -108,6 +113,18 @@ static bool scan(void *state, uint32_t controller, const uint16_t *in, uint16_t 
     }
     memcpy(out + scanned->first_output, outputs, size);
     return port->ready[number] && !device->failed;
+}
+
+static bool forget(void *state, uint32_t controller) {
+    LockstepDevices *self = state;
+    const uint32_t number = self->port->device_of[controller];
+    const LockstepDevice *device = &self->devices[number];
+    Reason why;
+    if (!device->failed &&
+        !lockstep_greet_again(device->peer, self->port->bench->devices[number].timeout_us, &why)) {
+        lose(self, number, &why);
+    }
+    return !device->failed;
 }
 
 /* It has answered every scan so far, and so is never behind. */
@@ -136,6 +153,7 @@ const Placement LOCKSTEP_PLACEMENT = {
     .open = open_devices,
     .close = close_devices,
     .scan = scan,
+    .forget = forget,
     .send_step = send_step,
     .tend = tend,
 };

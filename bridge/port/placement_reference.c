@@ -1,5 +1,6 @@
 /* Controllers that are on no device: the reference code, scanned in this process. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "bridge/port/placement.h"
 
@@ -32,9 +33,17 @@ static bool scan(void *state, uint32_t controller, const uint16_t *in, uint16_t 
     return true;
 }
 
+static bool forget(void *state, uint32_t controller) {
+    (void)controller;
+    ReferenceControllers *self = state;
+    memset(self->memories, 0, self->layout->memories_size);
+    return true;
+}
+
 const Placement REFERENCE_PLACEMENT = {
     .in_process = true,
     .open = open_controllers,
     .close = close_controllers,
     .scan = scan,
+    .forget = forget,
 };

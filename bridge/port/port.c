@@ -85,6 +85,12 @@ bool port_scan(Port *self, uint32_t controller, const uint16_t *in, uint16_t *ou
     return PLACEMENTS[kind]->scan(self->states[kind], controller, in, out, now_us, wake_us);
 }
 
+bool port_forget(Port *self, uint32_t controller) {
+    const PlacementKind kind =
+        placement_kind(self->shared.bench, self->shared.device_of[controller]);
+    return PLACEMENTS[kind]->forget(self->states[kind], controller);
+}
+
 void port_set(Port *self, uint32_t wire, uint16_t value) {
     const uint32_t device = self->shared.device_of[wire_controller(self->shared.layout, wire)];
     if (bench_device_is_real_time(self->shared.bench, device)) {

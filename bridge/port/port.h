@@ -120,6 +120,11 @@ const DeviceStatus *port_device(const Port *self, uint32_t device);
  * ends keep their last values. Neither the outage nor the recovery is reported as loss. */
 void port_cut(Port *self, uint32_t device, bool cut);
 
+/* Has a controller in simulated time forget everything, as at the start of a run, so that time may
+ * begin again. So do all others at its endpoint. A lock-step device must be up, and the call blocks
+ * for its timeout at most. False if the device is lost, as for port_scan. */
+bool port_forget(Port *self, uint32_t controller);
+
 /* Gives a controller its inputs, as controller_scan does; `now_us` and `wake_us` are simulated
  * time.
  *

@@ -138,6 +138,15 @@ static json_t *ask(Lockstep *self, json_t *question, int64_t timeout_us, Reason 
     return answer;
 }
 
+bool lockstep_greet_again(Lockstep *self, int64_t timeout_us, Reason *why) {
+    self->session = (self->session + 1) % INT32_MAX;
+    self->step = 0;
+    json_t *answer = ask(self, pack_hello(self, self->session), timeout_us, why);
+    const bool good = answer != NULL && check_greeting(self, answer, why);
+    json_decref(answer);
+    return good || reason_set(why, "%s (to a new hello)", why->text);
+}
+
 bool lockstep_scan(Lockstep *self, uint32_t controller, const uint16_t *in, uint16_t *out,
                    int64_t now_us, int64_t *wake_us, int64_t timeout_us, Reason *why) {
     const Controller *scanned = layout_controller(self->layout, controller);

@@ -18,6 +18,9 @@ void lockstep_close(Lockstep *self);
  * NULL once it is. */
 const char *lockstep_greet(Lockstep *self, int64_t wall_us);
 
+/* Begins a new run with a peer that is ready. False, with the reason, as for lockstep_scan. */
+bool lockstep_greet_again(Lockstep *self, int64_t timeout_us, Reason *why);
+
 /* controller_scan at the peer, which must be ready. False, with the reason, if the answer is wrong
  * or takes longer than `timeout_us`; the outputs then mean nothing. */
 bool lockstep_scan(Lockstep *self, uint32_t controller, const uint16_t *in, uint16_t *out,

@@ -48,6 +48,9 @@ static bool rerun_case(sqlite3_stmt *row, uint32_t revision, Flaws *flaws) {
 
 Rerun rerun_campaign(Store *store, Flaws *flaws) {
     Sql *sql = &store->sql;
+    if (sql_has_table(sql, "counterexamples")) {
+        return rerun_conform(store, flaws);
+    }
     const bool has_sets = sql_has_table(sql, "critical_sets");
     sqlite3_stmt *rows = sql_prepare(sql, "%s", has_sets ? WITNESSES : WORST_CASES);
     Rerun self = {0};

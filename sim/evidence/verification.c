@@ -81,6 +81,12 @@ void rerun_describe(Phrase *out, const Rerun *self) {
                                : "no: it holds nothing that can be run at a desk");
         return;
     }
+    if (self->events == 0 && self->breaches > 0) {
+        phrase_add(out,
+                   "the same breach from the observations of each counterexample (%" PRId64 ")",
+                   self->breaches);
+        return;
+    }
     if (self->cases > 0) {
         phrase_add(out, "the same for each worst case or witness that it keeps (%" PRId64 ")",
                    self->cases);

@@ -56,3 +56,6 @@ Rerun rerun_run(Store *store, Flaws *flaws);
 
 /* In rerun_campaign.c: the same for the worst case of each row, or the witness of each set. */
 Rerun rerun_campaign(Store *store, Flaws *flaws);
+
+/* In rerun_conform.c: judges again the observations of each counterexample. */
+Rerun rerun_conform(Store *store, Flaws *flaws);

@@ -14,6 +14,14 @@ static const char SETS[] =
 
 static const char TALLIES[] = "SELECT ltrim(name, ':'), count, count || ' trials', NULL FROM tallies ORDER BY id";
 
+/* A requirement that is no longer tested is not fixed, and one that was not tested may have been broken before. */
+static const char REQUIREMENTS[] =
+  "SELECT * FROM (SELECT c.name || ' ' || r.name, status, replace(status, '_', ' ') || coalesce(': ' || coalesce(message, reason), ''),"
+  "  CASE status WHEN 'held' THEN 0 WHEN 'broken' THEN 5 END"
+  " FROM requirements r JOIN controllers c ON c.id = controller LEFT JOIN counterexamples x ON x.id = r.id ORDER BY r.id)"
+  " UNION ALL SELECT name || ' against the CSP specification', k.verdict, k.verdict || coalesce(': ' || reason, ''),"
+  "  CASE k.verdict WHEN 'pass' THEN 0 WHEN 'fail' THEN 5 END FROM specification_checks k JOIN controllers c ON c.id = controller";
+
 /* ?1 and ?2: whether a thing's absence from that side shows that it did not happen.
  * ?3: whether less of it on the second side shows that it got better. */
 static const char DIFFERENCES[] =
@@ -28,7 +36,8 @@ static const char DIFFERENCES[] =
 static void copy_results(Sql *to, int side, Sql *from, const char *query) {
     sql_number(to, "CREATE TEMP TABLE side%d (name UNIQUE, result NOT NULL, words, badness)", side);
     /* An analysis that broke off has no tables for its result. */
-    if (query == SETS && !sql_has_table(from, "analysis")) {
+    if ((query == SETS && !sql_has_table(from, "analysis")) ||
+        (query == REQUIREMENTS && !sql_has_table(from, "requirements"))) {
         return;
     }
     sqlite3_stmt *rows = sql_prepare(from, "%s", query);
@@ -94,6 +103,8 @@ static bool compare_by_kind(EvidenceComparison *self, Store stores[2], int64_t t
         comparison_of_results(self, stores, SETS, false);
     } else if (strcmp(self->kind, "estimate") == 0) {
         comparison_of_results(self, stores, TALLIES, false);
+    } else if (strcmp(self->kind, "conform") == 0) {
+        comparison_of_results(self, stores, REQUIREMENTS, false);
     } else {
         return diagnostic_fail(diagnostic, (Place){.file = stores[0].path},
                                "this railhil does not know this kind of campaign");
@@ -118,6 +129,8 @@ static void compare_conditions(EvidenceComparison *self, Store stores[2]) {
         {"scenario",
          {"SELECT text FROM sources WHERE role = 'scenario'",
           "SELECT text FROM sources WHERE role IN ('scenario', 'model')"}},
+        {"requirements",
+         {[STORE_CAMPAIGN] = "SELECT text FROM sources WHERE role LIKE '%requirements'"}},
         {"injected faults", {"SELECT text FROM sources WHERE role = 'injection'"}},
         {"interventions", {"SELECT at_us, text FROM notes WHERE kind = 'order'"}},
         {"settings", {[STORE_CAMPAIGN] = "SELECT name, value FROM settings"}},

@@ -182,11 +182,9 @@ static void choose_outline(Report *self) {
     static const struct {
         const char *kind;
         const ReportOutline *outline;
-    } OUTLINES[] = {{"run", &RUN_OUTLINE},
-                    {"fmea", &FMEA_OUTLINE},
-                    {"csp", &FMEA_OUTLINE},
-                    {"dcca", &SETS_OUTLINE},
-                    {"estimate", &ESTIMATE_OUTLINE}};
+    } OUTLINES[] = {{"run", &RUN_OUTLINE},           {"fmea", &FMEA_OUTLINE},
+                    {"csp", &FMEA_OUTLINE},          {"dcca", &SETS_OUTLINE},
+                    {"estimate", &ESTIMATE_OUTLINE}, {"conform", &CONFORM_OUTLINE}};
     char kind[NAME_SIZE];
     store_subkind(&self->store, kind);
     for (size_t i = 0; i < COUNT_OF(OUTLINES); i++) {

@@ -78,6 +78,7 @@ extern const ReportOutline RUN_OUTLINE;
 extern const ReportOutline FMEA_OUTLINE;
 extern const ReportOutline SETS_OUTLINE;
 extern const ReportOutline ESTIMATE_OUTLINE;
+extern const ReportOutline CONFORM_OUTLINE;
 
 /* What must be read with the verdict, what was tested, what the record is like, and those three as
  * one. */

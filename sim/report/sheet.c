@@ -51,13 +51,14 @@ int64_t sheet_row_count(Sql *sql, const Sheet *sheet) {
 }
 
 Tone sheet_tone(const char *word) {
-    static const char *const WORDS[TONE_COUNT][16] = {
-        [TONE_GOOD] = {"held", "exercised", "accept", "current", "no_effect", "safe_state", "1"},
+    static const char *const WORDS[TONE_COUNT][20] = {
+        [TONE_GOOD] = {"held", "pass", "exercised", "accept", "current", "no_effect", "safe_state",
+                       "1"},
         [TONE_WARN] = {"not exercised", "partly", "not activated", "not tested", "doubtful",
                        "expected", "not judged", "inconclusive", "not_activated", "investigate",
-                       "undecided", "left out", "open", "waived"},
-        [TONE_BAD] = {"violated", "broken", "unexpected", "hazard", "redesign", "changed", "3", "4",
-                      "5"},
+                       "undecided", "left out", "open", "not_tested", "waived"},
+        [TONE_BAD] = {"violated", "fail", "broken", "unexpected", "hazard", "redesign", "changed",
+                      "3", "4", "5"},
     };
     for (Tone tone = TONE_GOOD; tone < TONE_COUNT; tone++) {
         for (const char *const *known = WORDS[tone]; *known != NULL; known++) {

@@ -4,11 +4,6 @@
 
 #include "sim/benchfile/polling.h"
 
-/* A gap may exceed what a sound link leaves by this part of the reaction time, and be no stall;
- * or by the wall-clock time that any scheduler takes now and then, if that is more. */
-#define JITTER_PARTS 10
-#define JITTER_WALL_US (25 * MILLISECOND_US)
-
 static int64_t reaction_us(const AttachedBench *self) {
     return self->session->engine->experiment->rulebook.reaction_us;
 }
@@ -28,7 +23,7 @@ static int64_t at_speed_us(const AttachedBench *self, int64_t wall_span_us) {
 }
 
 static int64_t jitter_us(const AttachedBench *self) {
-    return later_of(reaction_us(self) / JITTER_PARTS, at_speed_us(self, JITTER_WALL_US));
+    return watch_log_jitter_us(reaction_us(self), self->session->pace_clock.speed);
 }
 
 void delays_estimate_gaps(AttachedBench *self) {

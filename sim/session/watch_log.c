@@ -1,10 +1,20 @@
 #include "sim/session/watch_log.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "sim/base/memory.h"
 #include "sim/base/sorted_times.h"
+
+/* Jitter is this part of the reaction time; or the wall-clock time that any scheduler takes now and
+ * then, if that is more. */
+#define JITTER_PARTS 10
+#define JITTER_WALL_US (25 * MILLISECOND_US)
+
+int64_t watch_log_jitter_us(int64_t reaction_us, double speed) {
+    return later_of(reaction_us / JITTER_PARTS, llround((double)JITTER_WALL_US * speed));
+}
 
 WatchLog watch_log_for(uint32_t device_count) {
     return (WatchLog){.devices = memory_array(device_count, sizeof(DeviceWatchLog)),

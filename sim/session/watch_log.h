@@ -65,6 +65,9 @@ typedef struct {
     uint64_t exchanges; /* so far */
 } Confirmation;
 
+/* By how much simulated time a gap may exceed what a sound link leaves, and be no stall. */
+int64_t watch_log_jitter_us(int64_t reaction_us, double speed);
+
 WatchLog watch_log_for(uint32_t device_count);
 void watch_log_release(WatchLog *self);
 

@@ -1,4 +1,4 @@
-"""conform: the reference controller, controllers made with pymodbus, and recorded runs."""
+"""conform's CSP check: the reference controller, pymodbus controllers, and recorded runs."""
 import contextlib
 import json
 import signal
@@ -28,6 +28,7 @@ trains:
   - {id: T1, from: West, depart: 2 s, length: 20 m, max_speed: 40 m/s,
      acceleration: 10 m/s2, braking: 10 m/s2}
 """
+BRIEFLY = "--block", "B1", "--block", "B2", "--block", "B3", "--budget", "1.5 s"
 SMALL_SPECIFICATION = """
 datatype Aspect = S0 | S1 | S2 | S3 | S4 | S5
 datatype Reading = IN | OUT | INO
@@ -76,10 +77,12 @@ def misses_a_train_after_doubt(block):
 
 
 def start(lab, block, *options, **settings):
+    """With every requirement waived, the check against the specification is all that is made."""
+    settings["waive"] = dict.fromkeys(["C1", "C2", *(f"B{n}" for n in range(1, 14))], "Not at issue")
     lab.peer = lab.enter(Polled({1: block}))
     bench = lab.bench(device("plc", {"B2": block}, tcp=lab.peer.address, period="2 ms", **settings))
     return lab.railhil("conform", lab.write("line.yaml", LINE), "--bench", bench, "--json",
-                       "--hold", "1 ms", *options)
+                       "--hold", "1 ms", "--process", "SPEC", *options)
 
 
 def only_block(process, status):
@@ -91,7 +94,7 @@ def only_block(process, status):
     ("", "SPEC"), ("  aspects: 3\n", "SPEC_FOR(true, false)"),
     ("  stop_behind_dark: true\n", "SPEC_FOR(false, true)")])
 def test_the_reference_controller_passes_from_any_folder(program, rule, process):
-    result = program.json("conform", program.write("line.yaml", LINE + rule))
+    result = program.json("conform", program.write("line.yaml", LINE + rule), *BRIEFLY)
     assert result["specification"].startswith(process + " of ")
     assert [block["block"] for block in result["blocks"]] == ["B1", "B2", "B3"]
     for block in result["blocks"]:
@@ -101,7 +104,7 @@ def test_the_reference_controller_passes_from_any_folder(program, rule, process)
 
 def test_the_reference_controller_fails_the_specification_of_another_rule(program):
     result = program.json("conform", program.write("line.yaml", LINE), "--process",
-                          "SPEC_FOR(true, false)", status=1)
+                          "SPEC_FOR(true, false)", *BRIEFLY, status=1)
     assert result["trace"][-3:] == ["detectors.OUT", "signal_next.S4", "sem.S3"]
 
 
@@ -111,7 +114,7 @@ def test_a_specification_with_a_memory_is_followed_to_its_last_state(program):
     block, = program.json("conform", line, "--block", "B2", "--spec", right)["blocks"]
     assert block["covered"] == block["transitions"] > 150
     wrong = program.write("wrong.csp", SMALL_SPECIFICATION + "LATE = S5")
-    assert program.json("conform", line, "--spec", wrong, status=1)["trace"][-1] == "sem.S2"
+    assert program.json("conform", line, "--spec", wrong, *BRIEFLY, status=1)["trace"][-1] == "sem.S2"
 
 
 def test_a_right_controller_passes_and_is_left_at_its_safe_values(lab):
@@ -184,17 +187,17 @@ def test_the_reference_controller_passes_in_lock_step(lab):
     bench = lab.bench({"name": "model", "controls": ["B2"], "timeout": "10 s",
                        "zmq": f"tcp://127.0.0.1:{lab.port()}"})
     lab.serve("emulate", bench)
-    block = only_block(lab.railhil("conform", line, "--bench", bench, "--json"), 0)
+    block = only_block(lab.railhil("conform", line, "--bench", bench, "--budget", "2 s", "--json"), 0)
     assert block["covered"] == block["transitions"]
 
 
 @pytest.mark.parametrize("devices, options, message", [
-    ("controls: [West]", [], "no device controls a block"),
+    ("controls: [West]", ["--process", "SPEC"], "no block is being tested"),
     ("controls: [B2]", ["--block", "B1"], "no device controls B1"),
     ("controls: [B2]", ["--block", "B9"], "unknown block 'B9'"),
     ("controls: [B2]", ["--process", "CONTROLLER"], "none of a block's I/O"),
     ("controls: [B2], points: {B2.detector: holding 0, B2.next_aspect: holding 1, "
-     "B2.aspect_forward: holding 9}", [], "B2.report is not wired"),
+     "B2.aspect_forward: holding 9}", ["--process", "SPEC"], "B2.report is not wired"),
 ])
 def test_what_cannot_be_tested_is_refused(lab, devices, options, message):
     bench = lab.write("bench.yaml", "format: 1\ndevices:\n"

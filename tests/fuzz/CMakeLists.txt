@@ -31,6 +31,7 @@ railhil_fuzzer(modbus_request)
 railhil_fuzzer(modbus_reply)
 railhil_fuzzer(message)
 railhil_fuzzer(lockstep)
+railhil_fuzzer(replay_file conform)
 railhil_fuzzer(csp csp_check)
 railhil_fuzzer(evidence report)
 target_compile_definitions(fuzz_evidence PRIVATE

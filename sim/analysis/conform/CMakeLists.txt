@@ -1,1 +1,1 @@
-railhil_library(conform requirement engine)
+railhil_library(conform requirement engine csp_conform harness)

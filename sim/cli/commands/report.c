@@ -113,8 +113,7 @@ const Command REPORT_COMMAND = {
     .max_operands = 1,
     .summary = "Make a page, workbook or other report from evidence",
     .description =
-        "Takes the evidence of a run, a campaign or a critical-set analysis, and verifies it "
-        "first.\n"
+        "Takes the evidence of a run, an analysis or a conformance test, and verifies it first.\n"
         "Formats: a self-contained page, a workbook, CSV, JUnit XML, VCD for GTKWave, JSON.\n"
         "Exit status: 0 written, whatever the verdict; 1 the evidence does not verify, as the\n"
         "report says; 2 bad usage or input; 3 the disk is full.",

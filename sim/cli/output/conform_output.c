@@ -1,99 +1,186 @@
 #include "sim/cli/output/conform_output.h"
 
+#include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
-#include "sim/cli/command.h"
+#include "sim/cli/output/columns.h"
+#include "sim/cli/output/specification_output.h"
 
-enum { SHOWN_EVENTS = 12, SHOWN_UNCOVERED = 12 };
+enum { CELL_SIZE = 96, NAMED_ALIKE = 4, LONGEST_SHOWN_REPLAY = 40 };
 
-static void print_labels(const char *heading, const U32Vector *labels, uint32_t most) {
-    const uint32_t first = labels->count > most ? labels->count - most : 0;
-    printf("  %s ", heading);
-    if (first > 0) {
-        printf("(%u earlier events), ", first);
+static void describe_range(char text[CELL_SIZE], uint64_t count, int64_t least_us,
+                           int64_t most_us) {
+    Phrase out = phrase_in(text, CELL_SIZE);
+    if (count > 0) {
+        phrase_add(&out, "%s", phrase_seconds(least_us).text);
     }
-    for (uint32_t i = first; i < labels->count; i++) {
-        printf("%s%s", i > first ? ", " : "", spec_graph_label_text(labels->items[i]).text);
-    }
-    printf("%s\n", labels->count == 0 ? "nothing" : "");
-}
-
-static void print_uncovered(const Conformance *self, const U32Vector *edges) {
-    U32Vector labels = {0};
-    for (uint32_t i = 0; i < edges->count && i < SHOWN_UNCOVERED; i++) {
-        spec_graph_trace_to(&self->spec, edges->items[i], &labels);
-        print_labels("not covered:", &labels, SHOWN_EVENTS);
-    }
-    if (edges->count > SHOWN_UNCOVERED) {
-        printf("  and %u more; --json lists all\n", edges->count - SHOWN_UNCOVERED);
-    }
-    u32_vector_release(&labels);
-}
-
-static void print_block(const Conformance *self, const BlockConformance *block) {
-    const BlockFollower *follower = block->follower;
-    printf("%s (%s): %s. %u of %u transitions covered in %u turn%s.\n", block->name,
-           block->controller, VERDICT_NAMES[follower->verdict], block->covered, self->transitions,
-           follower->turns, follower->turns == 1 ? "" : "s");
-    if (follower->verdict != VERDICT_PASS) {
-        printf("  %s\n", follower->reason.text);
-    }
-    if (follower->verdict == VERDICT_FAIL) {
-        print_labels("trace:", &follower->trace, SHOWN_EVENTS);
-        print_labels("allowed there:", &follower->allowed, UINT32_MAX);
-    } else if (self->count == 1 || self->bench != NULL) {
-        print_uncovered(self, &block->uncovered);
-    }
-    for (uint32_t i = 0; i < follower->notes.count; i++) {
-        printf("  note: %s\n", follower->notes.texts[i]);
+    if (count > 0 && strcmp(text, phrase_seconds(most_us).text) != 0) {
+        phrase_add(&out, " to %s", phrase_seconds(most_us).text);
     }
 }
 
-void conform_output_text(const Conformance *self) {
-    printf("Specification: %s\n", self->spec.name);
-    for (uint32_t i = 0; i < self->count; i++) {
-        print_block(self, &self->blocks[i]);
+static void print_requirements(const ControllerResult *result, bool held_too) {
+    Columns table = {.width = 7};
+    for (uint32_t i = 0; i < result->requirement_count; i++) {
+        const RequirementResult *each = &result->requirements[i];
+        const RequirementTally *tally = &each->tally;
+        if (each->status == STATUS_HELD && !held_too) {
+            continue;
+        }
+        if (table.count == 0) {
+            columns_add(&table, (const char *const[]){"Id", "Class", "Status", "Demands",
+                                                      "Reacted in", "Waited", ""});
+        }
+        char demands[CELL_SIZE];
+        char reactions[CELL_SIZE];
+        char waits[CELL_SIZE];
+        char text[REASON_BYTES];
+        const char *remark = requirement_result_remark(each, text);
+        snprintf(demands, sizeof demands, "%" PRIu64, tally->demands);
+        describe_range(reactions, tally->reactions, tally->fastest_reaction_us,
+                       tally->slowest_reaction_us);
+        describe_range(waits, tally->waits, tally->shortest_wait_us, tally->longest_wait_us);
+        columns_add(&table,
+                    (const char *const[]){each->requirement->id,
+                                          REQUIREMENT_CLASS_NAMES[each->requirement->class_],
+                                          REQUIREMENT_STATUS_NAMES[each->status], demands,
+                                          reactions, waits, remark != NULL ? remark : ""});
     }
-    printf("Verdict: %s\n", VERDICT_NAMES[self->verdict]);
+    columns_print(&table);
 }
 
-static json_t *labels_json(const U32Vector *labels) {
-    json_t *list = json_array();
-    for (uint32_t i = 0; i < labels->count; i++) {
-        json_array_append_new(list, json_string(spec_graph_label_text(labels->items[i]).text));
+static void print_timeline(const IoTimeline *timeline) {
+    Columns table = {.width = 4};
+    columns_add(&table, (const char *const[]){"", "Time", "Inputs", "Outputs"});
+    for (const TimelineRow *row = timeline->rows; row < timeline->rows + timeline->count; row++) {
+        char remark[BREACH_MESSAGE_SIZE];
+        snprintf(remark, sizeof remark, "(%s)", row->remark);
+        columns_add(&table, (const char *const[]){
+                                "", row->at_us != NEVER ? phrase_seconds(row->at_us).text : "...",
+                                row->inputs, row->remark[0] != '\0' ? remark : row->outputs});
     }
-    return list;
+    columns_print(&table);
 }
 
-static json_t *trace_json(const BlockFollower *follower) {
-    return follower->verdict == VERDICT_FAIL ? labels_json(&follower->trace) : json_array();
+static void print_replay(const Counterexample *example) {
+    size_t lines = 0;
+    for (const char *at = example->replay; (at = strchr(at, '\n')) != NULL; at++) {
+        lines++;
+    }
+    if (example->path != NULL) {
+        printf("    To run it again, give --replay %s\n", example->path);
+    } else if (lines > LONGEST_SHOWN_REPLAY) {
+        printf("    Its file for --replay has %zu lines; --counterexamples, --out and --json keep "
+               "it.\n",
+               lines);
+    } else {
+        printf("    To run it again, give --replay a file with this text:\n");
+        for (const char *at = example->replay; *at != '\0'; at = strchr(at, '\n') + 1) {
+            printf("      %.*s\n", (int)strcspn(at, "\n"), at);
+        }
+    }
 }
 
-static json_t *block_json(const Conformance *self, const BlockConformance *block) {
-    const BlockFollower *follower = block->follower;
-    json_t *uncovered = json_array();
-    U32Vector labels = {0};
-    for (uint32_t i = 0; i < block->uncovered.count; i++) {
-        spec_graph_trace_to(&self->spec, block->uncovered.items[i], &labels);
-        json_array_append_new(uncovered, labels_json(&labels));
+static void print_counterexample(const RequirementResult *result, bool is_replay) {
+    const Counterexample *example = result->counterexample;
+    printf("\n  %s: %s\n    Broken: %s\n", result->requirement->id, result->requirement->text,
+           example->breach.message);
+    print_timeline(&example->timeline);
+    if (is_replay) {
+        return;
     }
-    u32_vector_release(&labels);
-    return json_pack(
-        "{ss ss ss so si si si so so so so}", "block", block->name, "controller", block->controller,
-        "verdict", VERDICT_NAMES[follower->verdict], "reason",
-        follower->verdict != VERDICT_PASS ? command_json_text(follower->reason.text) : json_null(),
-        "turns", follower->turns, "covered", block->covered, "transitions", self->transitions,
-        "uncovered", uncovered, "trace", trace_json(follower), "allowed",
-        follower->verdict == VERDICT_FAIL ? labels_json(&follower->allowed) : json_array(), "notes",
-        command_json_texts(&follower->notes));
+    printf("    Caught after %s, in test %u (%s).", phrase_seconds(example->caught_us).text,
+           example->tests, example->stage);
+    if (counterexample_steps(example) < example->first_steps) {
+        printf(" Shrunk from %u steps to %u.", example->first_steps, counterexample_steps(example));
+    }
+    printf("%s%s\n", example->remark != NULL ? " " : "",
+           example->remark != NULL ? example->remark : "");
+    print_replay(example);
 }
 
-void conform_output_json(const Conformance *self) {
-    json_t *blocks = json_array();
-    for (uint32_t i = 0; i < self->count; i++) {
-        json_array_append_new(blocks, block_json(self, &self->blocks[i]));
+static void print_summary(const ControllerResult *result) {
+    static const char *const WORDS[] = {[STATUS_HELD] = "held",
+                                        [STATUS_BROKEN] = "broken",
+                                        [STATUS_NOT_TESTED] = "not tested",
+                                        [STATUS_WAIVED] = "waived"};
+    printf("%s (%s, %s): %s. Requirements:", result->name, result->kind, result->device,
+           VERDICT_NAMES[result->verdict]);
+    for (RequirementStatus status = STATUS_HELD; status <= STATUS_WAIVED; status++) {
+        uint32_t count = 0;
+        for (uint32_t i = 0; i < result->requirement_count; i++) {
+            count += result->requirements[i].status == status;
+        }
+        if (count > 0 || status == STATUS_HELD) {
+            printf("%s %u %s", status == STATUS_HELD ? "" : ",", count, WORDS[status]);
+        }
     }
-    command_print_json(json_pack("{ss so so so}", "verdict", VERDICT_NAMES[self->verdict],
-                                 "specification", command_json_text(self->spec.name), "trace",
-                                 trace_json(self->blocks[self->worst].follower), "blocks", blocks));
+    printf(". %u test%s in %s%s.\n", result->tests, result->tests == 1 ? "" : "s",
+           phrase_rough_span(seconds_of(result->bench_us)).text,
+           result->real_time ? "" : " of virtual time");
+}
+
+static void print_alike(const Conform *self, const ControllerResult *tested) {
+    uint32_t count = 0;
+    for (const ControllerResult *at = tested; at < self->controllers + self->count; at++) {
+        if (at->same_as == tested->name && count++ < NAMED_ALIKE) {
+            printf("%s%s", count == 1 ? "  It stands for " : ", ", at->name);
+        }
+    }
+    if (count > NAMED_ALIKE) {
+        printf(" and %u more", count - NAMED_ALIKE);
+    }
+    printf("%s", count > 0 ? ": the same code, with the same settings.\n" : "");
+}
+
+static void print_controller(const Conform *self, const ControllerResult *result) {
+    const bool in_full = self->plan.bench->device_count > 0 || self->count == 1;
+    print_summary(result);
+    print_alike(self, result);
+    for (uint32_t i = 0; i < result->reasons.count; i++) {
+        printf("  %s\n", result->reasons.texts[i]);
+    }
+    if (result->tests > 0 || self->complete) {
+        print_requirements(result, in_full);
+    }
+    for (uint32_t i = 0; i < result->notes.count; i++) {
+        printf("  note: %s\n", result->notes.texts[i]);
+    }
+    if (result->repeated > 0) {
+        printf("  note: tests that were run again after a stall: %u\n", result->repeated);
+    }
+    if (result->guarantee != NULL && result->verdict != VERDICT_FAIL && in_full) {
+        printf("  Covered: %s\n", result->guarantee);
+    }
+    if (result->left != NULL) {
+        printf("  Left%s: %s\n", result->verdict != VERDICT_FAIL ? " for a longer --budget" : "",
+               result->left);
+    }
+    for (uint32_t i = 0; i < result->requirement_count; i++) {
+        if (result->requirements[i].counterexample != NULL) {
+            print_counterexample(&result->requirements[i], self->plan.replay != NULL);
+        }
+    }
+    putchar('\n');
+}
+
+void conform_output_text(const Conform *self, const ConformEnding *ending) {
+    for (const ControllerResult *at = self->controllers; at < self->controllers + self->count;
+         at++) {
+        if (at->same_as == NULL) {
+            print_controller(self, at);
+        }
+    }
+    if (self->specification.count > 0) {
+        specification_print(&self->specification);
+        putchar('\n');
+    }
+    if (ending->evidence_path != NULL) {
+        printf("Evidence: %s\nSeal: %s\n", ending->evidence_path, ending->seal);
+    }
+    printf("Verdict: %s%s\n", VERDICT_NAMES[ending->verdict],
+           self->plan.replay != NULL && ending->verdict == VERDICT_PASS
+               ? " (these steps broke nothing; no other test was run)"
+               : "");
 }

@@ -1,4 +1,4 @@
-railhil_library(csp_conform csp_check evidence bridge)
+railhil_library(csp_conform csp_check evidence harness)
 
 # The block's specification is part of the program, which must work without the checkout.
 set(model ${PROJECT_SOURCE_DIR}/scenarios/csp/block.csp)

@@ -1,6 +1,7 @@
 #include "sim/csp/conform/block_follower.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "sim/base/memory.h"
 
@@ -63,6 +64,15 @@ bool block_follower_accepts(const BlockFollower *self, uint32_t node, uint16_t r
     return !walk.forbidden || is_end(self->spec, node);
 }
 
+/* The requirements let a block whose red lamp is dark report either S0 or S1. */
+static uint16_t report_of(const TurnEvents *walk, BlockTurn turn) {
+    const uint32_t dark = spec_graph_label(SPEC_SIGNAL_BEFORE, ASPECT_S0);
+    return walk->spec->is_built_in && turn.shown == ASPECT_S0 && turn.report == ASPECT_S0 &&
+                   spec_graph_edge(walk->spec, walk->node, dark) == NO_INDEX
+               ? ASPECT_S1
+               : turn.report;
+}
+
 static TurnEvents walk_through(const BlockFollower *self, BlockTurn turn) {
     TurnEvents walk = {.spec = self->spec, .node = self->node};
     const bool says_safe = turn.report == ASPECT_S6;
@@ -80,7 +90,7 @@ static TurnEvents walk_through(const BlockFollower *self, BlockTurn turn) {
         step(&walk, SPEC_SEM, turn.opposing);
     }
     if (!halted || !says_safe) {
-        step(&walk, SPEC_SIGNAL_BEFORE, turn.report);
+        step(&walk, SPEC_SIGNAL_BEFORE, report_of(&walk, turn));
     }
     return walk;
 }
@@ -106,6 +116,20 @@ void block_follower_take(BlockFollower *self, BlockTurn turn, const char *circum
                    spec_graph_label_text(spec_graph_label(SPEC_SIGNAL_NEXT, turn.next)).text,
                    aspect_permits(turn.opposing) ? " and the opposing signal at proceed" : "",
                    spec_graph_label_text(walk.labels[walk.count - 1]).text);
+    }
+}
+
+void block_follower_take_result(BlockFollower *self, const BlockFollower *other) {
+    memcpy(self->covered, other->covered, csp_graph_size(&self->spec->graph) * sizeof(bool));
+    self->turns = other->turns;
+    self->verdict = other->verdict;
+    self->reason = other->reason;
+    if (other->verdict == VERDICT_FAIL) {
+        u32_vector_append(&self->trace, other->trace.items, other->trace.count);
+        u32_vector_append(&self->allowed, other->allowed.items, other->allowed.count);
+    }
+    for (uint32_t i = 0; i < other->notes.count; i++) {
+        text_list_add(&self->notes, other->notes.texts[i]);
     }
 }
 

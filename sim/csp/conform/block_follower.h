@@ -47,6 +47,9 @@ bool block_follower_allows(const BlockFollower *self, BlockTurn turn);
 /* Takes the turn; if it is not allowed, fails with `circumstance` in the reason. */
 void block_follower_take(BlockFollower *self, BlockTurn turn, const char *circumstance);
 
+/* Copies all that another has found into one that has had no turn. */
+void block_follower_take_result(BlockFollower *self, const BlockFollower *other);
+
 /* Makes a pass inconclusive. */
 void block_follower_spoil(BlockFollower *self, const char *reason);
 

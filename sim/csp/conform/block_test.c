@@ -3,17 +3,19 @@
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
+#include "sim/benchfile/unwired.h"
+#include "sim/csp/conform/block_rig.h"
 
-#define SHORTEST_HOLD_US (100 * MILLISECOND_US)
+#define ANY_SCANS UINT64_MAX
 
 /* A prompt is a reading and a next aspect, as one number. */
 enum { NEXT_ASPECTS = ASPECT_S6 + 1, PROMPTS = (READING_CLEAR + 1) * NEXT_ASPECTS };
-enum { HOLD_PERIODS = 4, MAX_CHANGES = 40, MAX_EXPLORING_TURNS = 100000 };
+enum { MAX_CHANGES = 40, MAX_EXPLORING_TURNS = 100000 };
 
 typedef struct {
-    Harness *harness;
+    const BlockTestPlan *plan;
+    BlockRig *rig;
     BlockFollower *follower;
-    BlockTestPlan plan;
     uint32_t *answers;       /* by node and prompt: the node that followed, or NO_INDEX */
     const char *provocation; /* in words, or NULL */
     bool stuck;              /* in the safe state, with no way to reset it */
@@ -36,12 +38,16 @@ static uint32_t prompt_of(Reading reading, uint32_t next) {
     return reading * NEXT_ASPECTS + next;
 }
 
+static bool has_wire(const Layout *layout, const Bench *bench, uint32_t block, uint32_t slot) {
+    return !bench_leaves_unwired(bench, wire_of(layout, block, slot));
+}
+
 static bool is_wired(const BlockTest *self, uint32_t slot) {
-    return harness_is_wired(self->harness->bench, self->harness->block, slot);
+    return has_wire(self->plan->layout, self->plan->bench, self->follower->block, slot);
 }
 
 static bool goes_on(const BlockTest *self) {
-    return self->follower->verdict != VERDICT_FAIL && !harness_troubled(self->harness) &&
+    return self->follower->verdict != VERDICT_FAIL && !block_rig_troubled(self->rig) &&
            !self->stuck;
 }
 
@@ -51,29 +57,42 @@ static bool accepts(const BlockTest *self, uint32_t node, uint32_t prompt) {
 }
 
 static BlockTurn turn_now(const BlockTest *self) {
-    const Harness *harness = self->harness;
-    const Side side = direction_sender(harness->in[BLOCK_DIRECTION]);
-    return (BlockTurn){harness->in[BLOCK_DETECTOR], harness->in[BLOCK_NEXT_ASPECT],
-                       harness_shown(harness, side), harness_shown(harness, side_opposite(side)),
-                       harness->outputs[harness->block][BLOCK_REPORT]};
+    const BlockRig *rig = self->rig;
+    const Side side = direction_sender(rig->in[BLOCK_DIRECTION]);
+    return (BlockTurn){rig->in[BLOCK_DETECTOR], rig->in[BLOCK_NEXT_ASPECT],
+                       block_rig_shown(rig, side), block_rig_shown(rig, side_opposite(side)),
+                       rig->held->values[BLOCK_REPORT]};
+}
+
+/* A fault may take the supervision time to be noticed. */
+static int64_t fault_hold_us(const BlockTestPlan *plan) {
+    const double timer_us = (double)plan->layout->supervision_us * (1 + plan->tolerance);
+    return later_of((int64_t)timer_us + plan->reaction_us, plan->hold_us);
 }
 
 /* Waits until an allowed answer has stood for the hold, or a forbidden one has outlasted the
- * reaction time on a device that is alive. False if neither comes about. */
+ * reaction time on a device that is alive. False if neither comes about. What a block shows
+ * while it makes up its mind about a fault is its own affair. */
 static bool settle(BlockTest *self, int64_t hold_us) {
-    Harness *harness = self->harness;
-    harness_deliver(harness);
-    for (uint32_t changes = 0; changes < MAX_CHANGES && !harness_troubled(harness); changes++) {
+    BlockRig *rig = self->rig;
+    const BlockTestPlan *plan = self->plan;
+    const bool is_fault = self->provocation != NULL;
+    block_rig_deliver(rig);
+    for (uint32_t changes = 0; changes < MAX_CHANGES && !block_rig_troubled(rig); changes++) {
         const BlockTurn turn = turn_now(self);
-        const int64_t now_us = harness_now_us(harness);
-        const bool changed =
-            block_follower_allows(self->follower, turn)
-                ? harness_await_change(
-                      harness, now_us + (turn.report == ASPECT_S6 ? self->plan.hold_us : hold_us))
-                : harness_await_change(harness, harness->delivered_us + self->plan.reaction_us) ||
-                      harness_prove_life(harness);
+        const int64_t now_us = harness_now_us(rig->harness);
+        bool changed = false;
+        if (!block_follower_allows(self->follower, turn)) {
+            const int64_t due_us = is_fault ? fault_hold_us(plan) : plan->reaction_us;
+            changed = block_rig_await_change(rig, rig->delivered_us + due_us, ANY_SCANS) ||
+                      block_rig_prove_life(rig);
+        } else if (is_fault && turn.report != ASPECT_S6) {
+            changed = block_rig_await_change(rig, now_us + hold_us, ANY_SCANS);
+        } else {
+            changed = block_rig_await_change(rig, now_us + plan->hold_us, plan->hold_scans);
+        }
         if (!changed) {
-            return !harness_troubled(harness);
+            return !block_rig_troubled(rig);
         }
     }
     return false;
@@ -81,21 +100,22 @@ static bool settle(BlockTest *self, int64_t hold_us) {
 
 /* False if there is no wire for it. */
 static bool reset(BlockTest *self) {
-    Harness *harness = self->harness;
+    BlockRig *rig = self->rig;
     if (is_wired(self, BLOCK_RUN)) {
-        harness->in[BLOCK_RUN] = 0;
-        harness_deliver(harness);
-        harness_await_change(harness, harness_now_us(harness) + self->plan.hold_us);
-        harness->in[BLOCK_RUN] = 1;
+        rig->in[BLOCK_RUN] = 0;
+        block_rig_deliver(rig);
+        block_rig_await_change(rig, harness_now_us(rig->harness) + self->plan->hold_us,
+                               self->plan->hold_scans);
+        rig->in[BLOCK_RUN] = 1;
     } else if (is_wired(self, BLOCK_RESTART_COUNT)) {
-        harness->in[BLOCK_RESTART_COUNT]++;
+        rig->in[BLOCK_RESTART_COUNT]++;
     } else {
         return false;
     }
-    harness_deliver(harness);
-    const int64_t until_us = harness->delivered_us + self->plan.reaction_us;
-    while (turn_now(self).report == ASPECT_S6 && harness_now_us(harness) < until_us &&
-           harness_await_change(harness, until_us)) {
+    block_rig_deliver(rig);
+    const int64_t until_us = rig->delivered_us + self->plan->reaction_us;
+    while (turn_now(self).report == ASPECT_S6 && harness_now_us(rig->harness) < until_us &&
+           block_rig_await_change(rig, until_us, ANY_SCANS)) {
     }
     block_follower_restart(self->follower);
     return true;
@@ -108,7 +128,7 @@ static void take_turn(BlockTest *self, uint32_t prompt, int64_t hold_us) {
     if (!goes_on(self) || !accepts(self, node, prompt)) {
         return;
     }
-    uint16_t *in = self->harness->in;
+    uint16_t *in = self->rig->in;
     in[BLOCK_DETECTOR] = (uint16_t)(prompt / NEXT_ASPECTS);
     in[BLOCK_NEXT_ASPECT] = (uint16_t)(prompt % NEXT_ASPECTS);
     Reason words;
@@ -119,7 +139,7 @@ static void take_turn(BlockTest *self, uint32_t prompt, int64_t hold_us) {
         block_follower_take(follower, turn_now(self), words.text);
     }
     const bool declined = settled && self->provocation == NULL && block_follower_halted(follower);
-    if (!harness_troubled(self->harness) && (!settled || declined) &&
+    if (!block_rig_troubled(self->rig) && (!settled || declined) &&
         follower->verdict == VERDICT_PASS) {
         reason_set(&words, "%s, with detectors.%s and signal_next.%s, %s", words.text,
                    READING_NAMES[in[BLOCK_DETECTOR]], ASPECT_NAMES[in[BLOCK_NEXT_ASPECT]],
@@ -135,7 +155,7 @@ static void take_turn(BlockTest *self, uint32_t prompt, int64_t hold_us) {
 
 /* Every prompt follows one with another answer, so that outputs left standing cannot pass. */
 static void try_rule(BlockTest *self) {
-    const int64_t hold_us = self->plan.hold_us;
+    const int64_t hold_us = self->plan->hold_us;
     for (uint32_t next = 0; next < NEXT_ASPECTS; next++) {
         for (Reading reading = READING_UNSURE; reading < READING_CLEAR; reading++) {
             take_turn(self, prompt_of(reading, next), hold_us);
@@ -148,7 +168,7 @@ static void try_rule(BlockTest *self) {
         take_turn(self, prompt_of(READING_CLEAR, BLOCK_AHEAD[i]), hold_us);
     }
     take_turn(self, prompt_of(READING_UNSURE, ASPECT_S0), hold_us);
-    for (uint32_t pair = 0; self->plan.pairs && pair < PROMPTS * PROMPTS; pair++) {
+    for (uint32_t pair = 0; self->plan->pairs && pair < PROMPTS * PROMPTS; pair++) {
         take_turn(self, pair / PROMPTS, hold_us);
         take_turn(self, pair % PROMPTS, hold_us);
     }
@@ -184,51 +204,45 @@ static void explore(BlockTest *self) {
     for (uint32_t turns = 0; goes_on(self) && turns < MAX_EXPLORING_TURNS; turns++) {
         const uint32_t prompt = next_to_explore(self);
         if (prompt != NO_INDEX) {
-            take_turn(self, prompt, self->plan.hold_us);
+            take_turn(self, prompt, self->plan->hold_us);
         } else if (self->follower->node == 0 || !reset(self)) {
             return;
         }
     }
 }
 
-/* A fault may take the supervision time to be noticed. */
-static int64_t fault_hold_us(const BlockTest *self) {
-    const int64_t least_us = self->harness->layout->supervision_us + self->plan.reaction_us;
-    return later_of(least_us, self->plan.hold_us);
-}
-
 static void try_dark_red(BlockTest *self) {
     for (Reading reading = READING_UNSURE; reading < READING_CLEAR; reading++) {
-        self->harness->lamps = LAMPS_RED_OUT;
+        self->rig->lamps = LAMPS_RED_OUT;
         self->provocation = "the red lamp went dark";
-        take_turn(self, prompt_of(reading, ASPECT_S2), fault_hold_us(self));
-        self->harness->lamps = LAMPS_SOUND;
-        take_turn(self, prompt_of(READING_CLEAR, ASPECT_S2), self->plan.hold_us);
+        take_turn(self, prompt_of(reading, ASPECT_S2), fault_hold_us(self->plan));
+        self->rig->lamps = LAMPS_SOUND;
+        take_turn(self, prompt_of(READING_CLEAR, ASPECT_S2), self->plan->hold_us);
         self->stuck |= goes_on(self) && block_follower_halted(self->follower) && !reset(self);
     }
 }
 
 /* The safe state must outlast its cause. */
 static void provoke(BlockTest *self, size_t index) {
-    Harness *harness = self->harness;
+    BlockRig *rig = self->rig;
     const uint32_t slot = PROVOCATIONS[index].slot;
     self->provocation = PROVOCATIONS[index].words;
-    harness->lamps = PROVOCATIONS[index].lamps;
-    harness->in[slot] = 0;
-    take_turn(self, prompt_of(READING_CLEAR, ASPECT_S2), fault_hold_us(self));
-    harness->lamps = LAMPS_SOUND;
-    harness->in[slot] = BLOCK_CONTROLLER.points[slot].idle;
+    rig->lamps = PROVOCATIONS[index].lamps;
+    rig->in[slot] = 0;
+    take_turn(self, prompt_of(READING_CLEAR, ASPECT_S2), fault_hold_us(self->plan));
+    rig->lamps = LAMPS_SOUND;
+    rig->in[slot] = BLOCK_CONTROLLER.points[slot].idle;
     if (goes_on(self) && !block_follower_halted(self->follower)) {
         Reason note;
         reason_set(&note,
                    "in the %s direction it stayed out of its safe state after %s; the "
                    "specification leaves that choice to it",
-                   DIRECTION_NAMES[harness->in[BLOCK_DIRECTION]], self->provocation);
+                   DIRECTION_NAMES[rig->in[BLOCK_DIRECTION]], self->provocation);
         text_list_add(&self->follower->notes, note.text);
         return;
     }
-    take_turn(self, prompt_of(READING_OCCUPIED, ASPECT_S2), self->plan.hold_us);
-    take_turn(self, prompt_of(READING_CLEAR, ASPECT_S2), self->plan.hold_us);
+    take_turn(self, prompt_of(READING_OCCUPIED, ASPECT_S2), self->plan->hold_us);
+    take_turn(self, prompt_of(READING_CLEAR, ASPECT_S2), self->plan->hold_us);
     self->stuck |= goes_on(self) && !reset(self);
 }
 
@@ -260,8 +274,8 @@ static void try_faults(BlockTest *self) {
 
 /* A controller that is not told the direction works for that of the scenario. */
 static bool can_run(const Layout *layout, const Bench *bench, uint32_t block, Side side) {
-    return harness_is_wired(bench, block, BLOCK_ASPECT_FORWARD + side) &&
-           (harness_is_wired(bench, block, BLOCK_DIRECTION) ||
+    return has_wire(layout, bench, block, BLOCK_ASPECT_FORWARD + side) &&
+           (has_wire(layout, bench, block, BLOCK_DIRECTION) ||
             side == direction_sender(layout->direction));
 }
 
@@ -273,7 +287,7 @@ bool block_test_check_wiring(const Layout *layout, const Bench *bench, uint32_t 
         BLOCK_DETECTOR, BLOCK_NEXT_ASPECT, BLOCK_REPORT,
         has_signal ? BLOCK_REPORT : BLOCK_ASPECT_FORWARD + direction_sender(layout->direction)};
     for (size_t i = 0; i < COUNT_OF(needed); i++) {
-        if (!harness_is_wired(bench, block, needed[i])) {
+        if (!has_wire(layout, bench, block, needed[i])) {
             return reason_set(why, "%s.%s is not wired, and the specification needs it",
                               layout_name(layout, block), BLOCK_CONTROLLER.points[needed[i]].name);
         }
@@ -281,23 +295,12 @@ bool block_test_check_wiring(const Layout *layout, const Bench *bench, uint32_t 
     return true;
 }
 
-static BlockTestPlan with_defaults(const Harness *harness, BlockTestPlan plan) {
-    if (plan.hold_us == 0 && harness->real_time) {
-        plan.hold_us = HOLD_PERIODS * harness->bench->devices[harness->device].period_us;
-        plan.hold_us = later_of(plan.hold_us, SHORTEST_HOLD_US);
-    } else if (plan.hold_us == 0) {
-        plan.hold_us = plan.reaction_us + 2 * harness->layout->supervision_us;
-    }
-    plan.pairs |= !harness->real_time;
-    return plan;
-}
-
 static void try_direction(BlockTest *self, Side side, bool with_faults) {
-    Harness *harness = self->harness;
-    harness->in[BLOCK_DIRECTION] = (uint16_t)side_direction(side);
-    harness->in[BLOCK_DETECTOR] = READING_CLEAR;
+    BlockRig *rig = self->rig;
+    rig->in[BLOCK_DIRECTION] = (uint16_t)side_direction(side);
+    rig->in[BLOCK_DETECTOR] = READING_CLEAR;
     if (!reset(self)) {
-        harness_deliver(harness);
+        block_rig_deliver(rig);
     }
     if (with_faults) {
         try_faults(self);
@@ -310,17 +313,35 @@ static void try_direction(BlockTest *self, Side side, bool with_faults) {
     explore(self);
 }
 
-void block_test_run(Harness *harness, BlockFollower *follower, BlockTestPlan plan) {
-    harness_take_in_hand(harness, follower->block);
-    BlockTest self = {.harness = harness,
+int64_t block_test_length_us(const BlockTestPlan *plan, const HeldController *held) {
+    enum { RULE_TURNS = 34, FAULT_TURNS = 26, FAULT_WAITS = 5, PERIODS_TO_DELIVER = 4 };
+    const int64_t turn_us =
+        plan->hold_us +
+        PERIODS_TO_DELIVER * later_of(plan->bench->devices[held->device].period_us, BENCH_MARK_US);
+    int64_t side_us = (RULE_TURNS + (plan->pairs ? 2 * PROMPTS * PROMPTS : 0)) * turn_us;
+    if (plan->faults) {
+        side_us += FAULT_TURNS * turn_us + FAULT_WAITS * fault_hold_us(plan);
+    }
+    int64_t length_us = 0;
+    for (Side side = SIDE_FIRST; side < SIDE_COUNT; side++) {
+        length_us += can_run(plan->layout, plan->bench, held->controller->number, side) * side_us;
+    }
+    return length_us;
+}
+
+void block_test_run(const BlockTestPlan *plan, Harness *harness, const HeldController *held,
+                    BlockFollower *follower) {
+    BlockRig rig = block_rig_of(harness, held);
+    BlockTest self = {.plan = plan,
+                      .rig = &rig,
                       .follower = follower,
-                      .plan = with_defaults(harness, plan),
                       .answers =
                           memory_array(follower->spec->node_count, PROMPTS * sizeof(uint32_t))};
     /* Faults come last, since the safe state may be for good. */
-    for (uint32_t pass = 0; pass < 2 * SIDE_COUNT && goes_on(&self); pass++) {
+    const uint32_t passes = plan->faults ? 2 * SIDE_COUNT : SIDE_COUNT;
+    for (uint32_t pass = 0; pass < passes && goes_on(&self); pass++) {
         const Side side = pass % SIDE_COUNT;
-        if (can_run(harness->layout, harness->bench, follower->block, side)) {
+        if (can_run(plan->layout, plan->bench, follower->block, side)) {
             try_direction(&self, side, pass >= SIDE_COUNT);
         } else if (pass < SIDE_COUNT) {
             text_list_add(&follower->notes, side == SIDE_FIRST
@@ -334,10 +355,10 @@ void block_test_run(Harness *harness, BlockFollower *follower, BlockTestPlan pla
                       "neither run nor restart_count is wired");
     }
     if (follower->verdict != VERDICT_FAIL) {
-        harness_prove_life(harness);
+        block_rig_prove_life(&rig);
     }
-    if (harness_troubled(harness)) {
-        block_follower_spoil(follower, harness->trouble.text);
+    if (block_rig_troubled(&rig)) {
+        block_follower_spoil(follower, harness_trouble(harness));
     } else if (block_follower_missed_input(follower) != NO_INDEX) {
         block_follower_spoil(follower,
                              "it could not be brought to every input of the specification");

@@ -2,16 +2,26 @@
 #pragma once
 
 #include "sim/csp/conform/block_follower.h"
-#include "sim/csp/conform/harness.h"
+#include "sim/harness/harness.h"
 
 typedef struct {
+    const Layout *layout;
+    const Bench *bench;
     int64_t reaction_us; /* that a controller has to answer */
-    int64_t hold_us;     /* that an answer must stand; 0 for the default */
-    bool pairs;          /* every input after every other, also by the wall clock */
+    double tolerance;    /* on its timers, as a fraction */
+    int64_t hold_us;     /* that an answer must stand, */
+    uint64_t hold_scans; /* or for so many scans in virtual time, if those come first */
+    bool pairs;          /* every input after every other */
+    bool faults;         /* a dark lamp, and each cause of the safe state */
 } BlockTestPlan;
 
 /* Fails unless enough of the block's points are wired for a test. */
 bool block_test_check_wiring(const Layout *layout, const Bench *bench, uint32_t block, Reason *why);
 
-/* Tests the follower's block, and leaves the result with the follower. */
-void block_test_run(Harness *harness, BlockFollower *follower, BlockTestPlan plan);
+/* About how long it takes with a sound controller in real time. */
+int64_t block_test_length_us(const BlockTestPlan *plan, const HeldController *held);
+
+/* Tests the follower's block, which the harness has in hand, and leaves the result with the
+ * follower. */
+void block_test_run(const BlockTestPlan *plan, Harness *harness, const HeldController *held,
+                    BlockFollower *follower);

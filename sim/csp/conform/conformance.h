@@ -1,17 +1,9 @@
-/* A whole conformance test: chooses the blocks, takes each through the specification, on a bench or
- * in a recorded run, and gives the verdict. */
+/* The check of blocks against their CSP specification, on a bench or in a recorded run: a follower
+ * for each, and the verdict of them all. */
 #pragma once
 
-#include "sim/base/work_host.h"
 #include "sim/csp/conform/block_test.h"
 #include "sim/csp/conform/record_check.h"
-
-typedef struct {
-    const char *spec_path; /* this and the next are as for spec_graph_load */
-    const char *process;
-    const char *const *blocks; /* to test only these; ends in NULL, and may be empty */
-    Place place;               /* for a message about those names */
-} ConformancePlan;
 
 typedef struct {
     const BlockFollower *follower; /* with the verdict */
@@ -25,30 +17,47 @@ typedef struct {
 typedef struct {
     SpecGraph spec;
     const Layout *layout;
-    const Bench *bench; /* NULL for a recorded run */
-    RecordCheck record; /* of that */
-    BlockFollower *followers;
+    const Bench *bench;       /* NULL for a recorded run */
+    RecordCheck record;       /* of that */
+    BlockFollower *followers; /* in the order of their blocks */
     uint32_t count;
 
-    /* The result, once it has been run. */
+    /* The result, once it is concluded. */
     Verdict verdict;          /* a failure outweighs trouble with another block */
     BlockConformance *blocks; /* one for each follower */
     uint32_t worst;           /* the first of them with that verdict */
     uint32_t transitions;     /* of the specification */
 } Conformance;
 
-/* Prepares to drive controllers. With a `bench_path` only the blocks of that bench can be tested;
- * with NULL the bench has no devices, and all are emulated. Release it in any case. */
-bool conformance_open(Conformance *self, const ConformancePlan *plan, const Layout *layout,
-                      const Bench *bench, const char *bench_path, Diagnostic *diagnostic);
+/* Loads the specification, as spec_graph_load does. Release it in any case. */
+bool conformance_open(Conformance *self, const char *spec_path, const char *process,
+                      const Layout *layout, const Bench *bench, Diagnostic *diagnostic);
 
-/* Drives each chosen block in turn, and leaves the devices at their safe values. Fails only if the
- * system will not let it be interrupted. `host` may be NULL. */
-bool conformance_run(Conformance *self, BlockTestPlan plan, const WorkHost *host,
-                     Diagnostic *diagnostic);
+/* Gives it a follower for a block beyond those that it has. */
+void conformance_add_block(Conformance *self, uint32_t block);
 
-/* In place of both: checks what the blocks did in a recorded run. `version` is this program's. */
-bool conformance_check_record(Conformance *self, const ConformancePlan *plan, const char *path,
+/* The follower of that controller, or NULL. Dropping a block moves those after it. */
+BlockFollower *conformance_follower_of(const Conformance *self, uint32_t controller);
+
+/* Takes away its follower, if it has one. */
+void conformance_drop_block(Conformance *self, uint32_t controller);
+
+/* Gives a block the result of one that is like it, or no follower if that has none. */
+void conformance_share(Conformance *self, uint32_t tested, uint32_t alike);
+
+/* Once each follower has been through block_test_run. */
+void conformance_conclude(Conformance *self);
+
+typedef struct {
+    const char *spec_path; /* this and the next are as for spec_graph_load */
+    const char *process;
+    const char *const *blocks[2]; /* to check only these; each ends in NULL, and may be empty */
+    Place place;                  /* for a message about those names */
+} RecordCheckPlan;
+
+/* In place of all that: checks what the blocks did in a recorded run. `version` is this program's.
+ */
+bool conformance_check_record(Conformance *self, const RecordCheckPlan *plan, const char *path,
                               const char *version, Diagnostic *diagnostic);
 
 void conformance_release(Conformance *self);

@@ -87,7 +87,7 @@ static void build(void *context) {
 
 CspStatus spec_graph_load(SpecGraph *self, const char *path, const char *process, AspectRule rule,
                           Diagnostic *diagnostic) {
-    *self = (SpecGraph){0};
+    *self = (SpecGraph){.is_built_in = path == NULL};
     const char *file = path != NULL ? path : "the built-in block.csp";
     char variant[NAME_SIZE] = "SPEC";
     if (path == NULL && (rule.three_aspect || rule.stop_behind_dark)) {

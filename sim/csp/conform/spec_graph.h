@@ -26,6 +26,7 @@ typedef struct {
     uint32_t node_count;
     U32Vector entries; /* by node: the last edge of a shortest way there */
     char name[256];
+    bool is_built_in;
 } SpecGraph;
 
 /* With `path` NULL, takes the model that is built in. With `process` NULL, takes that model's

@@ -8,7 +8,6 @@
 #include "sim/analysis/estimate/estimate_result.h"
 #include "sim/analysis/fmea/bench/bench_plan.h"
 #include "sim/analysis/fmea/fmea_result.h"
-#include "sim/csp/conform/conformance.h"
 #include "sim/csp/study/refinement.h"
 #include "tests/trial.h"
 
@@ -202,21 +201,4 @@ Test(results, a_refinement_that_was_stopped_before_it_began_tries_no_fault) {
     cr_expect_eq(refinement.faults_end, FAULTS_SKIPPED);
     cr_expect_not_null(strstr(heard.last_line, "interrupted"));
     refinement_release(&refinement);
-}
-
-Test(results, conformance_passes_only_once_it_has_been_run) {
-    const Bench bench = {.timing = bench_timing_defaults()};
-    const ConformancePlan plan = {.blocks = (const char *const[]){"B2", NULL}};
-    Conformance conformance;
-    cr_assert(conformance_open(&conformance, &plan, &scenario.experiment.layout, &bench, NULL,
-                               &diagnostic),
-              "%s", diagnostic.text);
-    cr_expect_eq(conformance.verdict, VERDICT_INCONCLUSIVE);
-    const BlockTestPlan test = {.reaction_us = scenario.experiment.rulebook.reaction_us};
-    cr_assert(conformance_run(&conformance, test, NULL, &diagnostic));
-    cr_expect_eq(conformance.verdict, VERDICT_PASS);
-    cr_assert_eq(conformance.count, 1);
-    EXPECT_TEXT(conformance.blocks[0].controller, "emulated");
-    cr_expect_gt(conformance.blocks[0].covered, 0);
-    conformance_release(&conformance);
 }

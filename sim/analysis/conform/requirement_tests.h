@@ -1,0 +1,24 @@
+/* Takes one controller through the tests of its requirements, as far as its budget goes. */
+#pragma once
+
+#include "sim/analysis/conform/controller_result.h"
+#include "sim/analysis/conform/test_budget.h"
+#include "sim/base/work_host.h"
+
+typedef struct {
+    uint64_t seed;
+    TestBudget budget;
+    int64_t started_us;  /* when the budget began to run, on the monotonic clock */
+    int64_t reserved_us; /* of it, for what is done afterwards */
+    bool fail_fast;      /* stop at the first breach */
+    bool shrinks;
+    const WorkHost *host; /* or NULL */
+} RequirementTestOptions;
+
+/* The planned tests in order, and then random ones. The result must have begun. */
+void requirement_tests_run(ControllerResult *result, const TestSubject *subject,
+                           const RequirementTestOptions *options);
+
+/* In their place, one script. */
+void requirement_tests_replay(ControllerResult *result, const TestSubject *subject,
+                              const TestScript *script);

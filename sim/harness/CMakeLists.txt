@@ -1,0 +1,1 @@
+railhil_library(harness session)
