@@ -16,6 +16,7 @@ class Block(Controller):
         self.neighbour_timer = Timer(self.clock)
         self.lamp_timer = Timer(self.clock)
         self.dark_timer = Timer(self.clock)
+        self.recovery_timer = Timer(self.clock)
 
     def restart(self, i):
         self.safe, self.causes, self.warnings = False, 0, 0
@@ -79,8 +80,10 @@ class Block(Controller):
             causes |= LAMP
         if not self.safe or self.free.further_causes:
             self.causes |= causes
-        if self.free.cause_alarms_clear:
-            self.causes &= causes
+        heard = i.detector_alive and i.neighbour_alive
+        all_well = heard and i.self_test_ok and not self.wrong_image(i, commanded)
+        if self.free.cause_alarms_clear and self.recovery_timer.on_delay(all_well, 1000):
+            self.causes = 0
         if causes:
             self.safe = True
 

@@ -61,11 +61,12 @@ class Device:
 
     def work_until(self, now_us):
         while (at_us := self.wake_us) is not None and at_us <= now_us:
-            if self.on_the_way and self.on_the_way[0][0] == at_us:
+            # A scan comes first, or it would see new terminals with the read-back of the old.
+            if self.scan_us == at_us:
+                self.scan(at_us)
+            else:
                 self.terminals = self.on_the_way.popleft()[1]
                 self.ask_for_scan(at_us)
-            else:
-                self.scan(at_us)
 
     def scan(self, at_us):
         self.repeats = self.repeats + 1 if at_us == self.scanned_us else 0

@@ -28,7 +28,7 @@ class Freedoms:
     reports_dark_as_red: bool = False
     cause_keeps_its_time: bool = False  # A restart gives a standing cause no new supervision time
     alarms_latch: bool = False
-    cause_alarms_clear: bool = False
+    cause_alarms_clear: bool = False    # A second after all is well, and not at the restart
     further_causes: bool = False
 
     # Crossing
