@@ -1,4 +1,4 @@
-"""The schema of requirement files, held against the program's reader by an independent validator."""
+"""The schema of requirement files, held against their reader by an independent validator."""
 
 import copy
 import json
