@@ -17,7 +17,7 @@ script:
   - {at: 120 s, do: restart West}
 invariants:
   - id: held_until_restart
-    always: T1.departed implies time > 120 s
+    always: T1.departed implies time >= 120 s
     description: No train leaves a station while the line is in its safe state
 expect:
   hazards: []

@@ -22,6 +22,12 @@ const CorrectionSpec CORRECTIONS[CORRECTION_COUNT] = {
    "A train on a crossing whose road lights are not red violates the invariant road_not_warned."},
   [CORRECTION_REQUIREMENTS] = {2, "requirements",
    "Each controller on the bench is judged by its requirements, and a safety breach fails the run."},
+  [CORRECTION_RED_AGAINST_TRAFFIC] = {2, "red_against_traffic",
+   "A signal that does not face the traffic may show red if its controller commands that."},
+  [CORRECTION_RIPPLING_ASPECTS] = {2, "rippling_aspects",
+   "An empty block that follows a series of changes has the reaction time for each."},
+  [CORRECTION_STATION_START] = {2, "station_start",
+   "A station that takes up to the reaction time to start has not been in the safe state."},
 };
 // clang-format on
 

@@ -18,6 +18,9 @@ typedef enum {
     CORRECTION_BOTH_SILENT,
     CORRECTION_ROAD_NOT_WARNED,
     CORRECTION_REQUIREMENTS, /* evidence shows by its tables whether they were checked */
+    CORRECTION_RED_AGAINST_TRAFFIC,
+    CORRECTION_RIPPLING_ASPECTS,
+    CORRECTION_STATION_START,
     CORRECTION_COUNT,
 } Correction;
 

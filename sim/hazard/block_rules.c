@@ -2,6 +2,7 @@
  * longer than the reaction time. */
 #include <string.h>
 
+#include "plant/core/revision.h"
 #include "sim/hazard/monitor.h"
 
 /* How one rule is broken at present. */
@@ -42,6 +43,15 @@ static Aspect aspect_due(const Plant *plant, uint32_t block, Side side, uint16_t
     return aspect_by_rule(layout->rule, reading, next);
 }
 
+/* A controller that knows a signal to stand against the traffic may show red there, or nothing. */
+static bool is_red_by_choice(const Plant *plant, uint32_t block, Side side) {
+    const Layout *layout = plant->layout;
+    return layout_corrects(layout, CORRECTION_RED_AGAINST_TRAFFIC) &&
+           plant_value(plant, block, BLOCK_DIRECTION) == plant->line->direction &&
+           plant->sources[wire_of(layout, block, BLOCK_ASPECT_FORWARD + side)] == ASPECT_S1 &&
+           plant_value(plant, block, BLOCK_LAMP_FORWARD + side) == ASPECT_S1;
+}
+
 static void judge_signal(const Monitor *self, uint32_t block, Side side, Judgement *judgement) {
     const Plant *plant = self->plant;
     const Layout *layout = plant->layout;
@@ -65,7 +75,7 @@ static void judge_signal(const Monitor *self, uint32_t block, Side side, Judgeme
     if (shown == ASPECT_S0 && due == ASPECT_S1) {
         note(judgement, RULE_DARK_SIGNAL, true, breach);
     } else if (plant->line->direction != side_direction(side)) {
-        note(judgement, RULE_LIT_AGAINST_TRAFFIC, true, breach);
+        note(judgement, RULE_LIT_AGAINST_TRAFFIC, !is_red_by_choice(plant, block, side), breach);
     } else {
         note(judgement, RULE_ASPECT_NOT_BY_RULE, !occupied && !self->summary->in_safe_state,
              breach);
@@ -147,6 +157,24 @@ static void follow_protection(Monitor *self, uint32_t block, const Judgement *ju
     }
 }
 
+/* A change ripples back from block to block in steps. A signal that goes to an aspect which was due
+ * a moment ago has answered that step, and has the reaction time anew for the next. */
+static void follow_ripple(Monitor *self, uint32_t block, const Judgement *judgement) {
+    BlockWatch *watch = &self->blocks[block];
+    const RuleSet bit = rule_set_of(RULE_ASPECT_NOT_BY_RULE);
+    if (!(judgement->broken & bit) || (watch->reported & bit) ||
+        !layout_corrects(self->plant->layout, CORRECTION_RIPPLING_ASPECTS)) {
+        watch->were_due = 0;
+        return;
+    }
+    const Breach *breach = &judgement->breaches[RULE_ASPECT_NOT_BY_RULE];
+    if (breach->shown < ASPECT_COUNT && ((watch->were_due >> breach->shown) & 1U)) {
+        watch->since_us[RULE_ASPECT_NOT_BY_RULE] = NEVER;
+        watch->were_due &= (uint8_t) ~(1U << breach->shown);
+    }
+    watch->were_due |= (uint8_t)(1U << breach->due);
+}
+
 void monitor_review_block(Monitor *self, uint32_t block) {
     const Plant *plant = self->plant;
     const Side sender = direction_sender(plant->line->direction);
@@ -161,6 +189,7 @@ void monitor_review_block(Monitor *self, uint32_t block) {
     if (plant->blocks[block].bodies == 0) {
         memset(self->blocks[block].spent_us, 0, sizeof self->blocks[block].spent_us);
     }
+    follow_ripple(self, block, &judgement);
     int64_t wake_us = NEVER;
     for (uint32_t rule = 0; rule < TIMED_RULES; rule++) {
         if (((judgement.broken >> rule) & 1U) || self->blocks[block].since_us[rule] != NEVER) {
@@ -222,6 +251,7 @@ const StateType BLOCK_WATCH_STATE_TYPE = {
     STATE_FIELD(BlockWatch, spent_us, CONVERTED),
     STATE_FIELD(BlockWatch, reported, HISTORY),
     STATE_FIELD(BlockWatch, was_protected, HISTORY),
+    STATE_FIELD(BlockWatch, were_due, HISTORY),
     STATE_FIELD(BlockWatch, spare, IGNORED)),
   .write = write_lapses,
   .next_deadline_us = next_lapse_due_us,

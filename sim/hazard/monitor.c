@@ -1,5 +1,7 @@
 #include "sim/hazard/monitor.h"
 
+#include "plant/core/revision.h"
+
 /* A search stops at the first finding of its hazard, so to it what has been found is history. */
 // clang-format off
 static const StateType SUMMARY_STATE_TYPE = {
@@ -14,6 +16,7 @@ static const StateType SUMMARY_STATE_TYPE = {
     STATE_FIELD(MonitorSummary, open_windows, HISTORY),
     STATE_FIELD(MonitorSummary, in_safe_state, HISTORY),
     STATE_FIELD(MonitorSummary, restarted, HISTORY),
+    STATE_FIELD(MonitorSummary, starting, HISTORY),
     STATE_FIELD(MonitorSummary, spare, IGNORED)),
 };
 static const StateType CROSSING_WATCH_STATE_TYPE = {
@@ -177,6 +180,20 @@ void monitor_event(Monitor *self, const Event *event) {
     }
 }
 
+/* Whether each station that is out of service is running, and has put out nothing so far. */
+static bool awaits_first_answers(const Plant *plant) {
+    const Layout *layout = plant->layout;
+    bool awaits = plant_now_us(plant) == 0 && layout_corrects(layout, CORRECTION_STATION_START);
+    for (Side side = SIDE_FIRST; side < SIDE_COUNT; side++) {
+        const uint32_t station = layout_station(layout, side);
+        const bool is_mute = plant_value(plant, station, STATION_RUN) &&
+                             !plant->sources[wire_of(layout, station, STATION_IN_SERVICE)] &&
+                             !plant->sources[wire_of(layout, station, STATION_ALARMS)];
+        awaits = awaits && (plant_value(plant, station, STATION_IN_SERVICE) || is_mute);
+    }
+    return awaits;
+}
+
 static void review_station(Monitor *self, uint32_t station) {
     MonitorSummary *summary = self->summary;
     const bool safe = plant_is_safe_state(self->plant);
@@ -187,11 +204,14 @@ static void review_station(Monitor *self, uint32_t station) {
     }
     if (safe) {
         summary->safe_state_us = earlier_of(summary->safe_state_us, plant_now_us(self->plant));
+    } else if (summary->starting && plant_now_us(self->plant) <= self->rulebook->reaction_us) {
+        summary->safe_state_us = NEVER;
     } else if (!summary->restarted) {
         const Finding finding = monitor_finding(self, RULE_SAFE_STATE_LEFT, station);
         monitor_report(self, &finding);
     }
     summary->in_safe_state = safe;
+    summary->starting = safe && awaits_first_answers(self->plant);
     summary->restarted = false;
     touch_all_blocks(self);
 }

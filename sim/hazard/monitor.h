@@ -33,7 +33,8 @@ typedef struct {
     uint32_t open_windows;  /* timed invariants that are untrue, but not yet for long enough */
     bool in_safe_state;
     bool restarted; /* since it entered the safe state */
-    uint8_t spare[6];
+    bool starting;  /* it is in that only since a station has yet to answer its cold start */
+    uint8_t spare[5];
 } MonitorSummary;
 
 typedef struct {
@@ -43,7 +44,8 @@ typedef struct {
     int64_t spent_us[TIMED_RULES];
     RuleSet reported;
     bool was_protected; /* during the present occupation */
-    uint8_t spare[3];
+    uint8_t were_due;   /* bit set of aspects, in the present lapse of aspect_not_by_rule */
+    uint8_t spare[2];
 } BlockWatch;
 
 extern const StateType BLOCK_WATCH_STATE_TYPE; /* in block_rules.c */

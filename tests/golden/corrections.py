@@ -31,17 +31,25 @@ def dark_time(scenario, pin):
     return {**pin, "steps": None} if darkens else pin
 
 
+def without(pin, rule):
+    return {**pin,
+            "counts": {each: n for each, n in pin.get("counts", {}).items() if each != rule},
+            "findings": [finding for finding in pin.get("findings", [])
+                         if finding.get("invariant", finding.get("disturbance")) != rule]}
+
+
 def road_not_warned(_scenario, pin):
     """It adds findings of its own, and changes no pinned verdict."""
-    return {**pin,
-            "counts": {rule: count for rule, count in pin.get("counts", {}).items()
-                       if rule != "road_not_warned"},
-            "findings": [finding for finding in pin.get("findings", [])
-                         if finding.get("invariant") != "road_not_warned"]}
+    return without(pin, "road_not_warned")
+
+
+def rippling_aspects(scenario, pin):
+    """Only a chattering point makes the reference seem to follow late."""
+    return {**without(pin, "aspect_not_by_rule"), "steps": None} if "chatter" in scenario else pin
 
 
 def nothing_in_the_pins(_scenario, pin):
-    """No pinned scenario has the two changes within one supervision time that it takes."""
+    """It takes a coincidence of faults that no pinned scenario has."""
     return pin
 
 
@@ -59,4 +67,7 @@ UNTOUCHED_BY = {
     "both_silent": nothing_in_the_pins,
     "road_not_warned": road_not_warned,
     "requirements": nothing_at_a_desk,
+    "red_against_traffic": nothing_in_the_pins,
+    "rippling_aspects": rippling_aspects,
+    "station_start": nothing_at_a_desk,
 }
