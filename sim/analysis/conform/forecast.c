@@ -267,7 +267,7 @@ static void note_numbers(Forecast *self, const TestStep *step) {
     }
 }
 
-static void run_step(Forecast *self, const TestStep *step) {
+void forecast_play(Forecast *self, const TestStep *step) {
     ForecastState *state = &self->state;
     const uint64_t outputs = forecast_output_key(self);
     note_numbers(self, step);
@@ -282,7 +282,7 @@ static void run_step(Forecast *self, const TestStep *step) {
 
 void forecast_repeat(Forecast *self, const TestStep *step) {
     test_sequence_add(&self->steps, step);
-    run_step(self, step);
+    forecast_play(self, step);
 }
 
 /* Lets time pass within the last step. */
@@ -295,7 +295,7 @@ static void lengthen(Forecast *self, int64_t until_us) {
         const int64_t wake_us = later_of(self->stand_in.state->wake_us, now_us + 1);
         const TestStep wait = {.wait_us = earlier_of(wake_us, until_us) - now_us, .exact = true};
         self->steps.steps[self->steps.count - 1].wait_us += wait.wait_us;
-        run_step(self, &wait);
+        forecast_play(self, &wait);
     }
 }
 

@@ -82,7 +82,10 @@ void forecast_take(Forecast *self, TestStep step, Pace pace);
 /* Takes a step just as it is. */
 void forecast_repeat(Forecast *self, const TestStep *step);
 
-/* Both of those for a class of any kind. False if there is nothing for it to do. */
+/* The same, without adding it to the steps. */
+void forecast_play(Forecast *self, const TestStep *step);
+
+/* forecast_add_changes and forecast_take, for a class of any kind. False if there is nothing for it to do. */
 bool forecast_apply(Forecast *self, uint32_t input_class, Pace pace);
 
 /* Makes the last step last until that time, exactly. */
@@ -96,6 +99,11 @@ static inline int64_t forecast_now_us(const Forecast *self) {
 
 static inline const Evaluator *forecast_evaluator(const Forecast *self) {
     return &self->judge->evaluator;
+}
+
+/* Whether the stand-in plans nothing. */
+static inline bool forecast_is_at_rest(const Forecast *self) {
+    return self->stand_in.state->wake_us == NEVER;
 }
 
 /* How far a step should keep from a deadline, for the link's sake. */

@@ -83,17 +83,17 @@ static void add_count(const CountStudy *self) {
             if (!adds_fresh(self, from, i)) {
                 continue;
             }
-            const bool at_rest = self->forecast->stand_in.state->wake_us == NEVER;
+            const bool at_rest = forecast_is_at_rest(self->forecast);
             if (!key_table_add(&tried, key_with(i, at_rest), 0)) {
                 continue;
             }
             for (uint32_t run = 0; run < COUNT_OF(NUMBER_RUNS); run++) {
-                self->model->essential = tried.count == 1 && run < 3;
+                self->model->essential = tried.count == 1 && run < 3 ? 3 : 0;
                 add_run(self, from, i, run);
             }
         }
     }
-    self->model->essential = false;
+    self->model->essential = 0;
     key_table_release(&tried);
 }
 

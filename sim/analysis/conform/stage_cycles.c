@@ -7,7 +7,7 @@
 #include "sim/analysis/conform/test_model.h"
 #include "sim/base/memory.h"
 
-enum { FEW_REPEATS = 20, MANY_REPEATS = 260, MOST_REPEATS = 1030, MAX_STEPS_HOME = 10 };
+enum { FEW_REPEATS = 20, MANY_REPEATS = 260, MOST_REPEATS = 1030, MAX_STEPS_HOME = 10, ESSENTIAL_CYCLES = 2 };
 
 /* A counter that seems to have moved by half its range or more may be taken to have gone back. */
 enum { LONGEST_JUMP = 30000 };
@@ -135,24 +135,25 @@ static void add_through_wrap(TestModel *model, const TestSequence *cycle, uint16
     test_sequence_release(&test);
 }
 
-/* The forecast has just gone round once. The longest cycle comes first. */
-static void add_cycle(TestModel *model, bool is_first) {
+/* The forecast has just gone round once. Cycles are ranked by how much they demand. */
+static void add_cycle(TestModel *model, uint32_t rank) {
+    const bool essential = rank < ESSENTIAL_CYCLES;
     Forecast *forecast = &model->forecast;
     TestSequence cycle = test_sequence_copy(&forecast->steps);
     for (size_t i = 0; i < COUNT_OF(COUNTER_WRAPS); i++) {
-        model->essential = is_first && i < 3;
+        model->essential = essential && i < 3;
         add_through_wrap(model, &cycle, COUNTER_WRAPS[i] - 1, 1, 1);
-        model->essential = is_first && i == 0;
+        model->essential = essential && i == 0;
         add_through_wrap(model, &cycle, 0, COUNTER_JUMPS[i], 1);
-        model->essential = false;
+        model->essential = 0;
         add_through_wrap(model, &cycle, COUNTER_WRAPS[i] - 2, 1, 3);
         add_through_wrap(model, &cycle, COUNTER_WRAPS[i] - 1, 3, 2);
     }
-    model->essential = is_first;
+    model->essential = essential;
     add_repeats(model, &cycle, 2, false);
     add_repeats(model, &cycle, FEW_REPEATS, true);
-    model->essential = false;
-    add_repeats(model, &cycle, is_first ? MOST_REPEATS : MANY_REPEATS, false);
+    model->essential = 0;
+    add_repeats(model, &cycle, rank == 0 ? MOST_REPEATS : MANY_REPEATS, false);
     if (forecast->options.real_time) {
         add_repeats(model, &cycle, MANY_REPEATS, true);
     }
@@ -234,7 +235,7 @@ void stage_cycles_add(TestModel *model) {
         }
     }
     /* Each time the one that demands most rules that no other has. */
-    for (bool is_first = true;; is_first = false) {
+    for (uint32_t rank = 0;; rank++) {
         uint32_t best = NO_INDEX;
         uint32_t most = 0;
         for (uint32_t i = 0; i < count; i++) {
@@ -249,7 +250,7 @@ void stage_cycles_add(TestModel *model) {
         }
         go_round(forecast, graph, &cycles[best]);
         count_new_demands(forecast, cycled, true);
-        add_cycle(model, is_first);
+        add_cycle(model, rank);
     }
     add_repeated_pulses(model);
     for (uint32_t i = 0; i < count; i++) {

@@ -44,7 +44,7 @@ void stage_holds_add(TestModel *model) {
         const Situation *from =
             &graph->situations[is_state ? graph->states.items[i] : i - graph->states.count];
         forecast_return(forecast, &from->mark);
-        if (from->state == NO_INDEX || forecast->stand_in.state->wake_us != NEVER ||
+        if (from->state == NO_INDEX || !forecast_is_at_rest(forecast) ||
             !key_table_add(&held, key_with(from->memory_key, forecast_output_key(forecast)), 0)) {
             continue;
         }
@@ -53,6 +53,6 @@ void stage_holds_add(TestModel *model) {
             add_hold(model, from, HOLDS_US[k], is_state ? 3 : 1);
         }
     }
-    model->essential = false;
+    model->essential = 0;
     key_table_release(&held);
 }

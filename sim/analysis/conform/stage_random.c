@@ -51,7 +51,7 @@ static void take_random_step(Forecast *forecast) {
     } else if (input_class_is_change(class_)) {
         forecast_add_changes(forecast, input_class, &step);
     } else if (input_class_is_wait(class_)) {
-        const bool plans = forecast->stand_in.state->wake_us != NEVER;
+        const bool plans = !forecast_is_at_rest(forecast);
         forecast_apply(
             forecast, plans || !forecast->options.real_time ? input_class : forecast->classes.pause,
             pace);

@@ -7,11 +7,14 @@
 /* Combinations of values in one test: in real time, and in virtual time. */
 enum { FEW_COMBINATIONS = 200, MANY_COMBINATIONS = 1500 };
 
+/* A table finds as many common faults as so many other essential tests. */
+enum { TABLE_WORTH = 20 };
+
 /* In real time an answer stands for the hold. Virtual time is free, so there it stands for longer
- * than any answer may take. */
+ * than any answer may take, unless a timer of the controller's is running. */
 static void take_and_hold(Forecast *forecast, const TestStep *step) {
-    const int64_t least_us =
-        forecast->options.real_time ? forecast->brief_us : 2 * forecast_lag_us(forecast);
+    const bool hurried = forecast->options.real_time || !forecast_is_at_rest(forecast);
+    const int64_t least_us = hurried ? forecast->brief_us : 2 * forecast_lag_us(forecast);
     TestStep held = *step;
     held.wait_us = later_of(forecast->options.hold_us, least_us);
     forecast_repeat(forecast, &held);
@@ -43,11 +46,11 @@ static bool take_if_harmless(Forecast *forecast, const TestStep *steps, uint32_t
 static void add_sweep(TestModel *model, const Situation *from) {
     Forecast *forecast = &model->forecast;
     forecast_return(forecast, &from->mark);
-    const bool at_rest = forecast->stand_in.state->wake_us == NEVER;
-    for (uint32_t i = 0; i < forecast->classes.count && at_rest; i++) {
+    for (uint32_t i = 0; i < forecast->classes.count; i++) {
+        const InputClass *class_ = &forecast->classes.items[i];
+        const bool idle_message = class_->kind == INPUT_PULSE && class_->point_count > 0 && !model->graph.effective[i];
         TestStep steps[2] = {0};
-        if (input_class_is_change(&forecast->classes.items[i]) &&
-            forecast_add_changes(forecast, i, &steps[0])) {
+        if (input_class_is_change(class_) && !(idle_message && forecast->options.real_time) && forecast_add_changes(forecast, i, &steps[0])) {
             steps[1] = forecast_undoing(forecast, &steps[0]);
             take_if_harmless(forecast, steps, steps[1].change_count > 0 ? 2 : 1);
         }
@@ -213,9 +216,9 @@ void stage_values_add(TestModel *model) {
     Forecast *forecast = &model->forecast;
     const StateGraph *graph = &model->graph;
     model->stage = STAGE_VALUES;
-    model->essential = true;
+    model->essential = TABLE_WORTH;
     add_table(model, test_model_home(model));
-    model->essential = false;
+    model->essential = 0;
     add_table(model, test_model_home(model));
 
     /* From each situation in which a class demands a rule for the first time, and from rest. */

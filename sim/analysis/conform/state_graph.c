@@ -173,6 +173,7 @@ static void try_move(Explorer *self, uint32_t from, uint32_t input_class, Pace p
     forecast_return(forecast, &graph->situations[from].mark);
     forecast_reset_demands(forecast);
     const uint64_t outputs = forecast_output_key(forecast);
+    const bool at_rest = forecast_is_at_rest(forecast);
     if (!forecast_apply(forecast, input_class, pace)) {
         return;
     }
@@ -182,7 +183,12 @@ static void try_move(Explorer *self, uint32_t from, uint32_t input_class, Pace p
                           forecast_state_key(forecast) != graph->situations[from].state_key,
                       .changes_outputs = forecast_output_key(forecast) != outputs};
     note_demands(self, from, &move);
-    move.to = arrive(self, pace == PACE_SETTLED);
+    const Situation *origin = &graph->situations[from];
+    const bool is_state = origin->state != NO_INDEX && graph->states.items[origin->state] == from;
+    graph->effective[input_class] |= is_state && at_rest && forecast_memory_is_certain(forecast) && (move.changes_outputs || forecast_memory_key(forecast) != origin->memory_key);
+    /* States are reached from rest, as they are in service. */
+    const bool too_early = from == 0 && forecast->classes.items[input_class].kind == INPUT_PULSE;
+    move.to = too_early ? NO_INDEX : arrive(self, pace == PACE_SETTLED);
     graph->moves = memory_grow(graph->moves, graph->move_count, sizeof move);
     graph->moves[graph->move_count++] = move;
     graph->situations[from].move_count++;
@@ -209,6 +215,7 @@ static void expand(Explorer *self, uint32_t from) {
 StateGraph state_graph_explore(Forecast *forecast) {
     Explorer self = {.forecast = forecast};
     self.graph.demanded = memory_array(forecast->set->logic->rule_count, sizeof(bool));
+    self.graph.effective = memory_array(forecast->classes.count, sizeof(bool));
     keep(&self, NO_INDEX);
     for (uint32_t next = 0; next < self.graph.count; next++) {
         expand(&self, next);
@@ -273,6 +280,7 @@ void state_graph_release(StateGraph *self) {
     free(self->moves);
     free(self->rule_demands);
     free(self->demanded);
+    free(self->effective);
     u32_vector_release(&self->demands);
     u32_vector_release(&self->states);
     key_table_release(&self->state_numbers);

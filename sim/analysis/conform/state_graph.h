@@ -53,6 +53,7 @@ typedef struct {
     RuleDemand *rule_demands;
     uint32_t rule_demand_count;
     bool *demanded; /* by rule */
+    bool *effective; /* by input class: in some state it leads to another, or to other outputs */
     bool cut;       /* there are more states */
 } StateGraph;
 

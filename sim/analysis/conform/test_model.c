@@ -17,7 +17,8 @@ static uint64_t key_of(const TestSequence *sequence) {
 
 void test_model_add(TestModel *self, const TestSequence *sequence) {
     if (!key_table_add(&self->drafted, key_of(sequence), self->draft_count)) {
-        self->drafts[key_table_find(&self->drafted, key_of(sequence))].essential |= self->essential;
+        DraftTest *same = &self->drafts[key_table_find(&self->drafted, key_of(sequence))];
+        same->essential = (uint32_t)later_of(same->essential, self->essential);
         return;
     }
     const int64_t length_us = self->forecast.start_us + test_sequence_length_us(sequence);
@@ -30,7 +31,7 @@ void test_model_add_identified(TestModel *self, uint32_t most) {
     Forecast *forecast = &self->forecast;
     const IdentifyingSet *set = identifier_find(&self->identifier);
     const uint32_t *moves = set->moves.items;
-    const bool essential = self->essential;
+    const uint32_t essential = self->essential;
     ForecastMark here = {0};
     forecast_mark(forecast, &here);
     for (uint32_t i = 0; i < set->count && i < most; i++) {
@@ -38,7 +39,7 @@ void test_model_add_identified(TestModel *self, uint32_t most) {
         moves = identifier_follow(&self->identifier, moves);
         self->scans += forecast->stand_in.state->scans;
         test_model_add(self, &forecast->steps);
-        self->essential = false;
+        self->essential = 0;
     }
     self->essential = essential;
     forecast_mark_release(&here);

@@ -5,9 +5,9 @@
 
 typedef struct {
     PlannedTest test;
-    /* It is the only kind of test that finds some common fault, so it is not left for last even if
-     * it is slow. */
-    bool essential;
+    /* Above 0 if it is the only kind of test that finds some common faults, so that it is not left
+     * for last even if it is slow. The more of them, the higher. */
+    uint32_t essential;
 } DraftTest;
 
 /* It must not move. */
@@ -22,7 +22,7 @@ struct TestModel {
 
     /* Of the tests that are being added. */
     TestStage stage;
-    bool essential;
+    uint32_t essential;
 };
 
 /* A controller at rest after a cold start. */

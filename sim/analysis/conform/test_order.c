@@ -12,15 +12,17 @@
 /* So many are chosen by their worth, which is more than any default budget has time for. */
 enum { MAX_CHOSEN = 600, MAX_WEIGHED_STEPS = 400 };
 
-/* What it is worth to demand a rule: at all; after a change to some point; in some state; with some
- * class of an input. And to apply a change, in some state or beside another in one scan. */
+/* What each kind of feature is worth. */
 enum {
-    WORTH_RULE = 1000,
-    WORTH_RULE_BY_POINT = 8,
-    WORTH_RULE_IN_STATE = 6,
-    WORTH_RULE_WITH_INPUT = 4,
-    WORTH_CHANGE = 6,
-    WORTH_PAIR = 3
+    WORTH_RULE = 1000,        /* a rule is demanded */
+    WORTH_TEMPTATION = 120,   /* an input that can bring an act comes while that is forbidden; this
+                                 is shared among the conditions that forbid it */
+    WORTH_EFFECT = 4,        /* a change alters the outputs, or does not, beside a flag or count */
+    WORTH_RULE_BY_POINT = 8,  /* a rule is demanded by a change to some point */
+    WORTH_RULE_WITH_INPUT = 7,/* a rule applies, with some class of an input */
+    WORTH_PAIR = 6,           /* two points change in one scan */
+    WORTH_TRANSITION = 5,     /* a change comes in some state */
+    WORTH_RULE_IN_STATE = 2,
 };
 
 typedef struct {
@@ -33,7 +35,9 @@ typedef struct {
     KeyTable numbers;    /* of features */
     U32Vector worths;    /* by feature; 0 once a chosen test has it */
     U32Vector *features; /* by draft */
-    LogicReach *reads;   /* by rule */
+    LogicReach *reads; /* by rule */
+    KeyTable triggers; /* changes that have brought the act of a RULE_WHEN, with that rule */
+    KeyTable effective; /* changes that have altered the outputs or what is remembered */
 } Weigher;
 
 static void note(Weigher *self, U32Vector *features, uint64_t key, uint32_t worth) {
@@ -43,64 +47,130 @@ static void note(Weigher *self, U32Vector *features, uint64_t key, uint32_t wort
     u32_vector_push(features, key_table_find(&self->numbers, key_with(key, worth)));
 }
 
-static uint64_t key_of_change(const Forecast *forecast, InputChange change) {
-    const uint32_t class_ =
-        change.kind == CHANGE_SET
-            ? input_classes_find_value(&forecast->classes, change.slot, change.value)
-            : change.kind + (change.value > 1 ? 8U : 0U);
-    return key_with(key_with(change.slot, change.kind), class_);
+/* The same for all values of a class. */
+static uint64_t key_of_changes(const Forecast *forecast, const TestStep *step) {
+    uint64_t key = 0;
+    for (const InputChange *change = step->changes; change < step->changes + step->change_count; change++) {
+        uint32_t class_ = change->kind == CHANGE_ADD && change->value > 1;
+        if (change->kind == CHANGE_SET) {
+            class_ = input_classes_find_value(&forecast->classes, change->slot, change->value);
+            class_ -= class_ == NO_INDEX && change->value == forecast->state.first_number;
+        }
+        key = key_with(key_with(key_with(key, change->slot), change->kind), class_);
+    }
+    return key;
 }
 
-static void weigh_step(Weigher *self, const TestStep *step, U32Vector *features) {
-    Forecast *forecast = &self->model->forecast;
-    const uint64_t state = forecast_memory_is_certain(forecast) ? forecast_state_key(forecast) : 0;
-    const uint64_t outputs = forecast_output_key(forecast);
-    uint64_t changes = 0;
+/* What is known of one step of a test. */
+typedef struct {
+    uint64_t changes;
+    uint64_t state;   /* before it; 0 if that is none of the graph's */
+    uint32_t slots[2]; /* of its first changes, leaving out a message's data */
+    uint32_t slot_count;
+    bool altered_outputs;
+    U32Vector memory; /* before it: each flag's and count's value, and each output's class */
+} WeighedStep;
+
+static void describe_step(Weigher *self, const TestStep *step, WeighedStep *weighed) {
+    const Forecast *forecast = &self->model->forecast;
+    const Controller *controller = forecast->set->controller;
+    const uint64_t state = forecast_state_key(forecast);
+    const bool certain = forecast_memory_is_certain(forecast);
+    *weighed = (WeighedStep){.changes = key_of_changes(forecast, step), .state = certain ? state : 0, .memory = weighed->memory};
     for (uint32_t i = 0; i < step->change_count; i++) {
-        changes = key_with(changes, key_of_change(forecast, step->changes[i]));
-    }
-    forecast_reset_demands(forecast);
-    test_driver_step(forecast->driver, step, NULL);
-    const bool single =
-        step->change_count == 1 ||
-        (step->change_count > 1 &&
-         point_has(controller_point(forecast->set->controller, step->changes[0].slot),
-                   POINT_MESSAGE_DATA));
-    if (single) {
-        note(self, features,
-             key_with(key_with(state, changes), forecast_output_key(forecast) != outputs),
-             WORTH_CHANGE);
-    } else if (step->change_count == 2) {
-        note(self, features, key_with(step->changes[0].slot, step->changes[1].slot), WORTH_PAIR);
-    }
-    for (uint32_t rule = 0; rule < forecast->set->logic->rule_count; rule++) {
-        if (!forecast_demanded(forecast, rule)) {
-            continue;
+        if (!point_has(controller_point(controller, step->changes[i].slot), POINT_MESSAGE_DATA)) {
+            weighed->slots[weighed->slot_count++ % 2] = step->changes[i].slot;
         }
+    }
+    weighed->memory.count = 0;
+    for (uint32_t i = 0; i < forecast->set->logic->name_count && certain; i++) {
+        if (logic_name_is_memory(&forecast->set->logic->names[i])) {
+            u32_vector_push(&weighed->memory, forecast_evaluator(forecast)->values[i].low);
+        }
+    }
+    for (uint32_t slot = controller->first_output; slot < controller->first_field && certain; slot++) {
+        const PointSpec *point = controller_point(controller, slot);
+        if (point->name != NULL && point->type != POINT_NUMBER && point->type != POINT_COUNTER) {
+            u32_vector_push(&weighed->memory, forecast_point_class(forecast, slot));
+        }
+    }
+}
+
+static void weigh_temptation(Weigher *self, const WeighedStep *step, uint32_t index, U32Vector *features) {
+    const Forecast *forecast = &self->model->forecast;
+    const LogicRule *rule = &forecast->set->logic->rules[index];
+    const uint64_t trigger = key_with(step->changes, index);
+    if (forecast_demanded(forecast, index)) {
+        key_table_add(&self->triggers, trigger, 0);
+        return;
+    }
+    uint32_t forbidding = 0;
+    for (uint32_t i = 0; i < rule->due_count; i++) {
+        forbidding |= (uint32_t)(forecast->judge->recents[rule->first_due + i].until_us != NEVER) << i;
+    }
+    if (forbidding != 0 && step->slot_count == 1 && key_table_find(&self->triggers, trigger) != NO_INDEX) {
+        note(self, features, key_with(index, forbidding), WORTH_TEMPTATION / (uint32_t)__builtin_popcount(forbidding));
+    }
+}
+
+static void weigh_rule(Weigher *self, const WeighedStep *step, uint32_t rule, U32Vector *features) {
+    const Forecast *forecast = &self->model->forecast;
+    const Controller *controller = forecast->set->controller;
+    const bool demanded = forecast_demanded(forecast, rule);
+    if (demanded) {
         note(self, features, rule, WORTH_RULE);
-        note(self, features, key_with(rule, state), WORTH_RULE_IN_STATE);
-        note(self, features, key_with(rule, single ? step->changes[0].slot : NO_INDEX),
-             WORTH_RULE_BY_POINT);
-        for (uint32_t slot = 0; slot < forecast->set->controller->first_output; slot++) {
-            if (self->reads[rule].slots[slot] ||
-                point_has(controller_point(forecast->set->controller, slot),
-                          POINT_LINE_DIRECTION)) {
-                note(self, features,
-                     key_with(key_with(rule, slot), forecast_point_class(forecast, slot)),
-                     WORTH_RULE_WITH_INPUT);
-            }
+        note(self, features, key_with(rule, step->slot_count > 0 ? step->state : 0), WORTH_RULE_IN_STATE);
+        note(self, features, key_with(rule, step->slot_count == 1 ? step->slots[0] : NO_INDEX), WORTH_RULE_BY_POINT);
+    }
+    for (uint32_t slot = 0; slot < controller->first_output && (demanded || forecast->judge->rules[rule].caused); slot++) {
+        if (self->reads[rule].slots[slot] || point_has(controller_point(controller, slot), POINT_LINE_DIRECTION)) {
+            note(self, features, key_with(key_with(key_with(rule, slot), forecast_point_class(forecast, slot)), demanded), WORTH_RULE_WITH_INPUT);
         }
+    }
+    if (forecast->set->logic->rules[rule].form == RULE_WHEN) {
+        weigh_temptation(self, step, rule, features);
+    }
+}
+
+/* A change that never makes a difference is not likely to make a wrong one. */
+static void weigh_changes(Weigher *self, const WeighedStep *step, U32Vector *features) {
+    if (step->slot_count == 2 && step->state != 0) {
+        note(self, features, key_with(key_with(step->slots[0], step->slots[1]), step->altered_outputs), WORTH_PAIR);
+    }
+    if (step->slot_count != 1 || step->state == 0 || key_table_find(&self->effective, step->changes) == NO_INDEX) {
+        return;
+    }
+    note(self, features, key_with(step->state, step->changes), WORTH_TRANSITION);
+    for (uint32_t i = 0; i < step->memory.count; i++) {
+        note(self, features, key_with(key_with(key_with(step->changes, i), step->memory.items[i]), step->altered_outputs), WORTH_EFFECT);
     }
 }
 
 static void weigh(Weigher *self, uint32_t draft) {
-    TestModel *model = self->model;
-    const TestSequence *sequence = &model->drafts[draft].test.sequence;
-    forecast_return(&model->forecast, &model->graph.situations[0].mark);
+    Forecast *forecast = &self->model->forecast;
+    const TestSequence *sequence = &self->model->drafts[draft].test.sequence;
+    U32Vector *features = &self->features[draft];
+    WeighedStep weighed = {0};
+    forecast_return(forecast, &self->model->graph.situations[0].mark);
     for (uint32_t i = 0; i < sequence->count && i < MAX_WEIGHED_STEPS; i++) {
-        weigh_step(self, &sequence->steps[i], &self->features[draft]);
+        const uint64_t outputs = forecast_output_key(forecast);
+        const uint64_t memory = forecast_memory_key(forecast);
+        describe_step(self, &sequence->steps[i], &weighed);
+        const bool at_rest = i > 0 && forecast_is_at_rest(forecast) && key_table_find(&self->model->graph.state_numbers, weighed.state) != NO_INDEX;
+        forecast_reset_demands(forecast);
+        forecast_play(forecast, &sequence->steps[i]);
+        weighed.altered_outputs = forecast_output_key(forecast) != outputs;
+        if (at_rest && forecast_memory_is_certain(forecast) && sequence->steps[i].wait_us < 4 * forecast_lag_us(forecast) &&
+            (weighed.altered_outputs || forecast_memory_key(forecast) != memory)) {
+            key_table_add(&self->effective, weighed.changes, 0);
+        }
+        weigh_changes(self, &weighed, features);
+        for (uint32_t rule = 0; rule < forecast->set->logic->rule_count; rule++) {
+            weigh_rule(self, &weighed, rule, features);
+        }
     }
-    u32_vector_sort(&self->features[draft], 0);
+    u32_vector_sort(features, 0);
+    u32_vector_release(&weighed.memory);
 }
 
 static void weigh_all(Weigher *self) {
@@ -111,13 +181,19 @@ static void weigh_all(Weigher *self) {
         logic_reach_add_rule(&self->reads[rule], &set->logic->rules[rule]);
         logic_reach_follow(&self->reads[rule], false);
     }
+    /* The tests of the rules come first, and show what the triggers and the effective changes are. */
     for (uint32_t i = 0; i < self->model->draft_count; i++) {
+        weigh(self, i);
+    }
+    for (uint32_t i = 0; i < self->model->draft_count && self->model->drafts[i].test.stage == STAGE_RULES; i++) {
         weigh(self, i);
     }
     for (uint32_t rule = 0; rule < set->logic->rule_count; rule++) {
         logic_reach_release(&self->reads[rule]);
     }
     free(self->reads);
+    key_table_release(&self->triggers);
+    key_table_release(&self->effective);
 }
 
 static double worth_per_second(const Weigher *self, uint32_t draft) {
@@ -139,7 +215,7 @@ static uint32_t choose(const Weigher *self, const Ranking *rankings, double *kno
             continue;
         }
         if (essential) {
-            best = best == NO_INDEX || drafts[i].test.length_us < drafts[best].test.length_us
+            best = best == NO_INDEX || drafts[i].test.length_us / drafts[i].essential < drafts[best].test.length_us / drafts[best].essential
                        ? i
                        : best;
         } else if (known[i] > (best != NO_INDEX ? known[best] : 0)) {
