@@ -18,6 +18,7 @@ terms:
     add:
       - {when: request, number: message_train}
       - {when: release, number: released_train}
+      - {when: heard and message == status and message_train == 0, number: message_train}
     remove: passage_count
     holds: 8
     ruled_out_by: (open and not heard) for longer than reaction_time

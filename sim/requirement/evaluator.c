@@ -81,12 +81,13 @@ static int64_t possible_since_us(const Evaluator *self, const TimerState *timer)
                : timer->spell_since_us;
 }
 
+int64_t evaluator_least_span_us(const Evaluator *self, const Term *term) {
+    return llround((double)term->span_us * (1 - self->plan->tolerance)) - self->clock->gap_us;
+}
+
 int64_t evaluator_possible_at_us(const Evaluator *self, const Term *term) {
     const TimerState *timer = &self->timers[term->index];
-    const int64_t span_us = llround((double)term->span_us * (1 - self->plan->tolerance));
-    return timer->spell_since_us == NEVER
-               ? NEVER
-               : possible_since_us(self, timer) + span_us - self->clock->gap_us;
+    return timer->spell_since_us == NEVER ? NEVER : possible_since_us(self, timer) + evaluator_least_span_us(self, term);
 }
 
 int64_t evaluator_certain_at_us(const Evaluator *self, const Term *term) {
@@ -310,15 +311,17 @@ static ValueRange update_count(Evaluator *self, const LogicName *name) {
     }
     const uint32_t slot = name->remove_slot;
     const Truth removes = changes(self, (Operand){OPERAND_POINT, slot, 0});
+    uint16_t fewest = count->least;
     if (truth_is_possible(removes)) {
-        numbered_count_remove(count, (uint16_t)(self->seen[slot].low - self->before[slot].low),
-                              truth_is_certain(removes), moment);
+        fewest =
+            numbered_count_remove(count, (uint16_t)(self->seen[slot].low - self->before[slot].low),
+                                  truth_is_certain(removes), moment);
     }
     if (point_view_wiring(self->plan, slot) == 0) {
         /* The controller hears of what is taken off in some other way, if at all. */
-        count->least = count->sure_count = 0;
+        fewest = count->least = count->sure_count = 0;
     }
-    return (ValueRange){count->least, count->most, 0};
+    return (ValueRange){fewest, count->most, 0};
 }
 
 static void update_name(Evaluator *self, uint32_t index) {

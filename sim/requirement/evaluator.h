@@ -99,6 +99,9 @@ void evaluator_wake_at_watched(Evaluator *self, int64_t watched_us);
 /* Notes whether a condition is possible now, and says whether it has been within the lag. */
 bool evaluator_recently(const Evaluator *self, Recency *recency, bool possible);
 
+/* The shortest spell in which the timer of a TERM_LONGER may run out. */
+int64_t evaluator_least_span_us(const Evaluator *self, const Term *term);
+
 /* The real times at which the timer of a TERM_LONGER becomes possible, and certain, if its
  * condition goes on as it is; or NEVER. */
 int64_t evaluator_possible_at_us(const Evaluator *self, const Term *term);

@@ -47,8 +47,8 @@ void numbered_count_add(NumberedCount *self, ValueRange number, bool certain, ui
     self->has_met = true;
 }
 
-void numbered_count_remove(NumberedCount *self, uint16_t how_many, bool certain,
-                           CountMoment moment) {
+uint16_t numbered_count_remove(NumberedCount *self, uint16_t how_many, bool certain,
+                               CountMoment moment) {
     if (how_many > self->least) {
         note_recent(&self->surplus, 1, moment);
     }
@@ -58,6 +58,7 @@ void numbered_count_remove(NumberedCount *self, uint16_t how_many, bool certain,
         self->most = (uint16_t)later_of(self->most - how_many, too_late);
     }
     self->sure_count = 0;
+    return (uint16_t)later_of(self->least - (int64_t)recent(&self->added, moment), 0);
 }
 
 Truth numbered_count_has(const NumberedCount *self, ValueRange number) {

@@ -31,8 +31,10 @@ typedef struct {
 
 void numbered_count_add(NumberedCount *self, ValueRange number, bool certain, uint32_t holds,
                         CountMoment moment);
-void numbered_count_remove(NumberedCount *self, uint16_t how_many, bool certain,
-                           CountMoment moment);
+/* Returns the fewest that there may be for a moment, in a controller that takes off before it adds.
+ */
+uint16_t numbered_count_remove(NumberedCount *self, uint16_t how_many, bool certain,
+                               CountMoment moment);
 
 Truth numbered_count_has(const NumberedCount *self, ValueRange number);
 

@@ -85,7 +85,8 @@ void forecast_repeat(Forecast *self, const TestStep *step);
 /* The same, without adding it to the steps. */
 void forecast_play(Forecast *self, const TestStep *step);
 
-/* forecast_add_changes and forecast_take, for a class of any kind. False if there is nothing for it to do. */
+/* forecast_add_changes and forecast_take, for a class of any kind. False if there is nothing for it
+ * to do. */
 bool forecast_apply(Forecast *self, uint32_t input_class, Pace pace);
 
 /* Makes the last step last until that time, exactly. */

@@ -7,7 +7,13 @@
 #include "sim/analysis/conform/test_model.h"
 #include "sim/base/memory.h"
 
-enum { FEW_REPEATS = 20, MANY_REPEATS = 260, MOST_REPEATS = 1030, MAX_STEPS_HOME = 10, ESSENTIAL_CYCLES = 2 };
+enum {
+    FEW_REPEATS = 20,
+    MANY_REPEATS = 260,
+    MOST_REPEATS = 520,
+    MAX_STEPS_HOME = 10,
+    ESSENTIAL_CYCLES = 2
+};
 
 /* A counter that seems to have moved by half its range or more may be taken to have gone back. */
 enum { LONGEST_JUMP = 30000 };

@@ -48,9 +48,11 @@ static void add_sweep(TestModel *model, const Situation *from) {
     forecast_return(forecast, &from->mark);
     for (uint32_t i = 0; i < forecast->classes.count; i++) {
         const InputClass *class_ = &forecast->classes.items[i];
-        const bool idle_message = class_->kind == INPUT_PULSE && class_->point_count > 0 && !model->graph.effective[i];
+        const bool idle_message =
+            class_->kind == INPUT_PULSE && class_->point_count > 0 && !model->graph.effective[i];
         TestStep steps[2] = {0};
-        if (input_class_is_change(class_) && !(idle_message && forecast->options.real_time) && forecast_add_changes(forecast, i, &steps[0])) {
+        if (input_class_is_change(class_) && !(idle_message && forecast->options.real_time) &&
+            forecast_add_changes(forecast, i, &steps[0])) {
             steps[1] = forecast_undoing(forecast, &steps[0]);
             take_if_harmless(forecast, steps, steps[1].change_count > 0 ? 2 : 1);
         }

@@ -16,18 +16,19 @@ typedef struct {
     const Term *timer;
     uint32_t started_by; /* an input class */
     ForecastMark started;
-    ForecastMark early; /* just before it may run out */
-    ForecastMark late;  /* just after it must have */
-    U32Vector stoppers; /* input classes that stop it, or start it again */
+    ForecastMark early;  /* just before it may run out */
+    ForecastMark late;   /* just after it must have */
+    U32Vector stoppers;  /* input classes that stop it, or start it again */
     ForecastMark beyond; /* well after that */
-    /* Where its running out changes no output: the input class that catches a controller whose timer
-     * is too short, and the one for too long; or NO_INDEX. */
+    /* Where its running out changes no output: the input class that catches a controller whose
+     * timer is too short, and the one for too long; or NO_INDEX. */
     uint32_t early_probe;
     uint32_t late_probe;
-    int64_t room_us; /* that a probe keeps from the deadline, so that its answer is on the same side */
-    bool acts;          /* its running out brings an answer, or can be forestalled by a level */
+    int64_t
+        room_us; /* that a probe keeps from the deadline, so that its answer is on the same side */
+    bool acts;   /* its running out brings an answer, or can be forestalled by a level */
     bool early_is_certain; /* nothing is open yet, just before it may run out */
-    KeyTable probed; /* the probes that have been essential */
+    KeyTable probed;       /* the probes that have been essential */
 } TimerStudy;
 
 static int64_t since_us(const Forecast *forecast, const Term *timer) {
@@ -51,11 +52,13 @@ static bool stops(TimerStudy *self, uint32_t input_class) {
     Forecast *forecast = self->forecast;
     forecast_return(forecast, &self->early);
     const int64_t before_us = since_us(forecast, self->timer);
-    return forecast_apply(forecast, input_class, PACE_INSTANT) && since_us(forecast, self->timer) != before_us;
+    return forecast_apply(forecast, input_class, PACE_INSTANT) &&
+           since_us(forecast, self->timer) != before_us;
 }
 
 /* Whether a class at one mark would catch a controller whose timer stood as at another. */
-static bool catches(TimerStudy *self, const ForecastMark *mark, const ForecastMark *other, uint32_t input_class) {
+static bool catches(TimerStudy *self, const ForecastMark *mark, const ForecastMark *other,
+                    uint32_t input_class) {
     Forecast *forecast = self->forecast;
     const uint64_t before = forecast->breaches;
     forecast_return(forecast, mark);
@@ -94,7 +97,8 @@ typedef struct {
 static Likeness wait_and_mark(Forecast *forecast, int64_t at_us, ForecastMark *mark) {
     forecast_wait_until(forecast, at_us);
     forecast_mark(forecast, mark);
-    return (Likeness){forecast_output_key(forecast), forecast_memory_key(forecast), forecast_memory_is_certain(forecast)};
+    return (Likeness){forecast_output_key(forecast), forecast_memory_key(forecast),
+                      forecast_memory_is_certain(forecast)};
 }
 
 static void place_marks(TimerStudy *self, int64_t room_us, Likeness *early, Likeness *late) {
@@ -116,7 +120,8 @@ static uint64_t study(TimerStudy *self) {
     forecast_mark(forecast, &self->started);
     place_marks(self, 0, &early, &late);
     const bool remembered = late.memory != early.memory;
-    const bool silent = late.outputs == early.outputs && early.outputs == first_outputs && self->timer->span_us > 3 * forecast_lag_us(forecast);
+    const bool silent = late.outputs == early.outputs && early.outputs == first_outputs &&
+                        self->timer->span_us > 3 * forecast_lag_us(forecast);
     if (silent) {
         place_marks(self, 2 * forecast_lag_us(forecast), &early, &late);
     }
@@ -185,7 +190,8 @@ static void add_deadlines(TimerStudy *self, uint32_t start) {
     for (uint32_t early = 0; early < 2; early++) {
         const uint32_t probe = early ? self->early_probe : self->late_probe;
         model->essential = worth(self, early, start == 0);
-        add_probe(self, early ? &self->early : &self->late, probe != NO_INDEX ? probe : (early ? stopper : pause));
+        add_probe(self, early ? &self->early : &self->late,
+                  probe != NO_INDEX ? probe : (early ? stopper : pause));
         model->essential = 0;
         if (start < MAX_THOROUGH_STARTS) {
             add_at_wraps(self);
@@ -268,8 +274,7 @@ static void add_tests(TimerStudy *self, uint32_t start) {
     }
     self->model->essential = 0;
     for (uint32_t i = 0; i < classes->count && thorough; i++) {
-        if (input_class_is_change(&classes->items[i]) &&
-            !is_stopper(self, i)) {
+        if (input_class_is_change(&classes->items[i]) && !is_stopper(self, i)) {
             add_meddling(self, i);
         }
     }

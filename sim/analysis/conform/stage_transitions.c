@@ -2,8 +2,9 @@
  * the controller is really in. */
 #include "sim/analysis/conform/test_model.h"
 
-/* Scans for what goes beyond each class in each state. */
-enum { SITUATION_SCANS = 14000, COMBINATION_SCANS = 9000 };
+/* Scans for what goes beyond each class in each state. A plan that has the last of these
+ * already tries no further situations. */
+enum { SITUATION_SCANS = 14000, COMBINATION_SCANS = 9000, MOST_SCANS = 40000 };
 
 static void add_move(TestModel *model, const Situation *from, const GraphMove *move,
                      uint32_t most) {
@@ -17,7 +18,8 @@ static void add_move(TestModel *model, const Situation *from, const GraphMove *m
  * difference come first. */
 static void add_situations(TestModel *model) {
     const StateGraph *graph = &model->graph;
-    const uint64_t limit = model->scans + SITUATION_SCANS;
+    const uint64_t limit =
+        (uint64_t)earlier_of((int64_t)model->scans + SITUATION_SCANS, MOST_SCANS);
     KeyTable taken = {0};
     for (uint32_t pass = 0; pass < 2; pass++) {
         for (uint32_t i = 1; i < graph->count && model->scans < limit; i++) {

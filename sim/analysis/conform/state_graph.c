@@ -185,7 +185,9 @@ static void try_move(Explorer *self, uint32_t from, uint32_t input_class, Pace p
     note_demands(self, from, &move);
     const Situation *origin = &graph->situations[from];
     const bool is_state = origin->state != NO_INDEX && graph->states.items[origin->state] == from;
-    graph->effective[input_class] |= is_state && at_rest && forecast_memory_is_certain(forecast) && (move.changes_outputs || forecast_memory_key(forecast) != origin->memory_key);
+    graph->effective[input_class] |=
+        is_state && at_rest && forecast_memory_is_certain(forecast) &&
+        (move.changes_outputs || forecast_memory_key(forecast) != origin->memory_key);
     /* States are reached from rest, as they are in service. */
     const bool too_early = from == 0 && forecast->classes.items[input_class].kind == INPUT_PULSE;
     move.to = too_early ? NO_INDEX : arrive(self, pace == PACE_SETTLED);

@@ -52,9 +52,9 @@ typedef struct {
      * some class. */
     RuleDemand *rule_demands;
     uint32_t rule_demand_count;
-    bool *demanded; /* by rule */
+    bool *demanded;  /* by rule */
     bool *effective; /* by input class: in some state it leads to another, or to other outputs */
-    bool cut;       /* there are more states */
+    bool cut;        /* there are more states */
 } StateGraph;
 
 StateGraph state_graph_explore(Forecast *forecast);

@@ -14,14 +14,14 @@ enum { MAX_CHOSEN = 600, MAX_WEIGHED_STEPS = 400 };
 
 /* What each kind of feature is worth. */
 enum {
-    WORTH_RULE = 1000,        /* a rule is demanded */
-    WORTH_TEMPTATION = 120,   /* an input that can bring an act comes while that is forbidden; this
-                                 is shared among the conditions that forbid it */
+    WORTH_RULE = 1000,       /* a rule is demanded */
+    WORTH_TEMPTATION = 120,  /* an input that can bring an act comes while that is forbidden; this
+                                is shared among the conditions that forbid it */
     WORTH_EFFECT = 4,        /* a change alters the outputs, or does not, beside a flag or count */
-    WORTH_RULE_BY_POINT = 8,  /* a rule is demanded by a change to some point */
-    WORTH_RULE_WITH_INPUT = 7,/* a rule applies, with some class of an input */
-    WORTH_PAIR = 6,           /* two points change in one scan */
-    WORTH_TRANSITION = 5,     /* a change comes in some state */
+    WORTH_RULE_BY_POINT = 8, /* a rule is demanded by a change to some point */
+    WORTH_RULE_WITH_INPUT = 7, /* a rule applies, with some class of an input */
+    WORTH_PAIR = 6,            /* two points change in one scan */
+    WORTH_TRANSITION = 5,      /* a change comes in some state */
     WORTH_RULE_IN_STATE = 2,
 };
 
@@ -35,9 +35,9 @@ typedef struct {
     KeyTable numbers;    /* of features */
     U32Vector worths;    /* by feature; 0 once a chosen test has it */
     U32Vector *features; /* by draft */
-    LogicReach *reads; /* by rule */
-    KeyTable triggers; /* changes that have brought the act of a RULE_WHEN, with that rule */
-    KeyTable effective; /* changes that have altered the outputs or what is remembered */
+    LogicReach *reads;   /* by rule */
+    KeyTable triggers;   /* changes that have brought the act of a RULE_WHEN, with that rule */
+    KeyTable effective;  /* changes that have altered the outputs or what is remembered */
 } Weigher;
 
 static void note(Weigher *self, U32Vector *features, uint64_t key, uint32_t worth) {
@@ -50,7 +50,8 @@ static void note(Weigher *self, U32Vector *features, uint64_t key, uint32_t wort
 /* The same for all values of a class. */
 static uint64_t key_of_changes(const Forecast *forecast, const TestStep *step) {
     uint64_t key = 0;
-    for (const InputChange *change = step->changes; change < step->changes + step->change_count; change++) {
+    for (const InputChange *change = step->changes; change < step->changes + step->change_count;
+         change++) {
         uint32_t class_ = change->kind == CHANGE_ADD && change->value > 1;
         if (change->kind == CHANGE_SET) {
             class_ = input_classes_find_value(&forecast->classes, change->slot, change->value);
@@ -64,7 +65,7 @@ static uint64_t key_of_changes(const Forecast *forecast, const TestStep *step) {
 /* What is known of one step of a test. */
 typedef struct {
     uint64_t changes;
-    uint64_t state;   /* before it; 0 if that is none of the graph's */
+    uint64_t state;    /* before it; 0 if that is none of the graph's */
     uint32_t slots[2]; /* of its first changes, leaving out a message's data */
     uint32_t slot_count;
     bool altered_outputs;
@@ -76,7 +77,9 @@ static void describe_step(Weigher *self, const TestStep *step, WeighedStep *weig
     const Controller *controller = forecast->set->controller;
     const uint64_t state = forecast_state_key(forecast);
     const bool certain = forecast_memory_is_certain(forecast);
-    *weighed = (WeighedStep){.changes = key_of_changes(forecast, step), .state = certain ? state : 0, .memory = weighed->memory};
+    *weighed = (WeighedStep){.changes = key_of_changes(forecast, step),
+                             .state = certain ? state : 0,
+                             .memory = weighed->memory};
     for (uint32_t i = 0; i < step->change_count; i++) {
         if (!point_has(controller_point(controller, step->changes[i].slot), POINT_MESSAGE_DATA)) {
             weighed->slots[weighed->slot_count++ % 2] = step->changes[i].slot;
@@ -88,7 +91,8 @@ static void describe_step(Weigher *self, const TestStep *step, WeighedStep *weig
             u32_vector_push(&weighed->memory, forecast_evaluator(forecast)->values[i].low);
         }
     }
-    for (uint32_t slot = controller->first_output; slot < controller->first_field && certain; slot++) {
+    for (uint32_t slot = controller->first_output; slot < controller->first_field && certain;
+         slot++) {
         const PointSpec *point = controller_point(controller, slot);
         if (point->name != NULL && point->type != POINT_NUMBER && point->type != POINT_COUNTER) {
             u32_vector_push(&weighed->memory, forecast_point_class(forecast, slot));
@@ -96,7 +100,8 @@ static void describe_step(Weigher *self, const TestStep *step, WeighedStep *weig
     }
 }
 
-static void weigh_temptation(Weigher *self, const WeighedStep *step, uint32_t index, U32Vector *features) {
+static void weigh_temptation(Weigher *self, const WeighedStep *step, uint32_t index,
+                             U32Vector *features) {
     const Forecast *forecast = &self->model->forecast;
     const LogicRule *rule = &forecast->set->logic->rules[index];
     const uint64_t trigger = key_with(step->changes, index);
@@ -106,10 +111,13 @@ static void weigh_temptation(Weigher *self, const WeighedStep *step, uint32_t in
     }
     uint32_t forbidding = 0;
     for (uint32_t i = 0; i < rule->due_count; i++) {
-        forbidding |= (uint32_t)(forecast->judge->recents[rule->first_due + i].until_us != NEVER) << i;
+        forbidding |= (uint32_t)(forecast->judge->recents[rule->first_due + i].until_us != NEVER)
+                      << i;
     }
-    if (forbidding != 0 && step->slot_count == 1 && key_table_find(&self->triggers, trigger) != NO_INDEX) {
-        note(self, features, key_with(index, forbidding), WORTH_TEMPTATION / (uint32_t)__builtin_popcount(forbidding));
+    if (forbidding != 0 && step->slot_count == 1 &&
+        key_table_find(&self->triggers, trigger) != NO_INDEX) {
+        note(self, features, key_with(index, forbidding),
+             WORTH_TEMPTATION / (uint32_t)__builtin_popcount(forbidding));
     }
 }
 
@@ -119,12 +127,20 @@ static void weigh_rule(Weigher *self, const WeighedStep *step, uint32_t rule, U3
     const bool demanded = forecast_demanded(forecast, rule);
     if (demanded) {
         note(self, features, rule, WORTH_RULE);
-        note(self, features, key_with(rule, step->slot_count > 0 ? step->state : 0), WORTH_RULE_IN_STATE);
-        note(self, features, key_with(rule, step->slot_count == 1 ? step->slots[0] : NO_INDEX), WORTH_RULE_BY_POINT);
+        note(self, features, key_with(rule, step->slot_count > 0 ? step->state : 0),
+             WORTH_RULE_IN_STATE);
+        note(self, features, key_with(rule, step->slot_count == 1 ? step->slots[0] : NO_INDEX),
+             WORTH_RULE_BY_POINT);
     }
-    for (uint32_t slot = 0; slot < controller->first_output && (demanded || forecast->judge->rules[rule].caused); slot++) {
-        if (self->reads[rule].slots[slot] || point_has(controller_point(controller, slot), POINT_LINE_DIRECTION)) {
-            note(self, features, key_with(key_with(key_with(rule, slot), forecast_point_class(forecast, slot)), demanded), WORTH_RULE_WITH_INPUT);
+    for (uint32_t slot = 0;
+         slot < controller->first_output && (demanded || forecast->judge->rules[rule].caused);
+         slot++) {
+        if (self->reads[rule].slots[slot] ||
+            point_has(controller_point(controller, slot), POINT_LINE_DIRECTION)) {
+            note(self, features,
+                 key_with(key_with(key_with(rule, slot), forecast_point_class(forecast, slot)),
+                          demanded),
+                 WORTH_RULE_WITH_INPUT);
         }
     }
     if (forecast->set->logic->rules[rule].form == RULE_WHEN) {
@@ -135,14 +151,19 @@ static void weigh_rule(Weigher *self, const WeighedStep *step, uint32_t rule, U3
 /* A change that never makes a difference is not likely to make a wrong one. */
 static void weigh_changes(Weigher *self, const WeighedStep *step, U32Vector *features) {
     if (step->slot_count == 2 && step->state != 0) {
-        note(self, features, key_with(key_with(step->slots[0], step->slots[1]), step->altered_outputs), WORTH_PAIR);
+        note(self, features,
+             key_with(key_with(step->slots[0], step->slots[1]), step->altered_outputs), WORTH_PAIR);
     }
-    if (step->slot_count != 1 || step->state == 0 || key_table_find(&self->effective, step->changes) == NO_INDEX) {
+    if (step->slot_count != 1 || step->state == 0 ||
+        key_table_find(&self->effective, step->changes) == NO_INDEX) {
         return;
     }
     note(self, features, key_with(step->state, step->changes), WORTH_TRANSITION);
     for (uint32_t i = 0; i < step->memory.count; i++) {
-        note(self, features, key_with(key_with(key_with(step->changes, i), step->memory.items[i]), step->altered_outputs), WORTH_EFFECT);
+        note(self, features,
+             key_with(key_with(key_with(step->changes, i), step->memory.items[i]),
+                      step->altered_outputs),
+             WORTH_EFFECT);
     }
 }
 
@@ -156,11 +177,14 @@ static void weigh(Weigher *self, uint32_t draft) {
         const uint64_t outputs = forecast_output_key(forecast);
         const uint64_t memory = forecast_memory_key(forecast);
         describe_step(self, &sequence->steps[i], &weighed);
-        const bool at_rest = i > 0 && forecast_is_at_rest(forecast) && key_table_find(&self->model->graph.state_numbers, weighed.state) != NO_INDEX;
+        const bool at_rest =
+            i > 0 && forecast_is_at_rest(forecast) &&
+            key_table_find(&self->model->graph.state_numbers, weighed.state) != NO_INDEX;
         forecast_reset_demands(forecast);
         forecast_play(forecast, &sequence->steps[i]);
         weighed.altered_outputs = forecast_output_key(forecast) != outputs;
-        if (at_rest && forecast_memory_is_certain(forecast) && sequence->steps[i].wait_us < 4 * forecast_lag_us(forecast) &&
+        if (at_rest && forecast_memory_is_certain(forecast) &&
+            sequence->steps[i].wait_us < 4 * forecast_lag_us(forecast) &&
             (weighed.altered_outputs || forecast_memory_key(forecast) != memory)) {
             key_table_add(&self->effective, weighed.changes, 0);
         }
@@ -181,11 +205,13 @@ static void weigh_all(Weigher *self) {
         logic_reach_add_rule(&self->reads[rule], &set->logic->rules[rule]);
         logic_reach_follow(&self->reads[rule], false);
     }
-    /* The tests of the rules come first, and show what the triggers and the effective changes are. */
+    /* The tests of the rules come first, and show what the triggers and the effective changes are.
+     */
     for (uint32_t i = 0; i < self->model->draft_count; i++) {
         weigh(self, i);
     }
-    for (uint32_t i = 0; i < self->model->draft_count && self->model->drafts[i].test.stage == STAGE_RULES; i++) {
+    for (uint32_t i = 0;
+         i < self->model->draft_count && self->model->drafts[i].test.stage == STAGE_RULES; i++) {
         weigh(self, i);
     }
     for (uint32_t rule = 0; rule < set->logic->rule_count; rule++) {
@@ -215,7 +241,8 @@ static uint32_t choose(const Weigher *self, const Ranking *rankings, double *kno
             continue;
         }
         if (essential) {
-            best = best == NO_INDEX || drafts[i].test.length_us / drafts[i].essential < drafts[best].test.length_us / drafts[best].essential
+            best = best == NO_INDEX || drafts[i].test.length_us / drafts[i].essential <
+                                           drafts[best].test.length_us / drafts[best].essential
                        ? i
                        : best;
         } else if (known[i] > (best != NO_INDEX ? known[best] : 0)) {
@@ -264,14 +291,15 @@ static void rank_by_worth(TestModel *model, Ranking *rankings) {
     key_table_release(&self.numbers);
 }
 
-/* Within a stage the tests keep their order. Long holds come last, since they move the clock far
- * on.
- */
+/* Each stage's tests keep their order, and are spread over a part of the plan. */
 static void rank_by_stage(const TestModel *model, Ranking *rankings) {
-    static const double ENDS[TEST_STAGE_COUNT] = {
-        [STAGE_RULES] = 0.2,    [STAGE_TIMERS] = 0.5,    [STAGE_VALUES] = 0.5,
-        [STAGE_COUNTERS] = 0.4, [STAGE_TRANSITIONS] = 1, [STAGE_COMBINATIONS] = 1,
-        [STAGE_REPEATS] = 1,    [STAGE_HOLDS] = 1};
+    static const struct {
+        double begins;
+        double ends;
+    } PARTS[TEST_STAGE_COUNT] = {
+        [STAGE_RULES] = {0, 0.2},       [STAGE_TIMERS] = {0, 0.3},       [STAGE_VALUES] = {0, 0.3},
+        [STAGE_COUNTERS] = {0, 0.2},    [STAGE_TRANSITIONS] = {0.02, 1}, [STAGE_COMBINATIONS] = {0.02, 0.7},
+        [STAGE_REPEATS] = {0.1, 0.6},   [STAGE_HOLDS] = {0.1, 0.3}};
     uint32_t counts[TEST_STAGE_COUNT] = {0};
     uint32_t placed[TEST_STAGE_COUNT] = {0};
     for (uint32_t i = 0; i < model->draft_count; i++) {
@@ -280,10 +308,8 @@ static void rank_by_stage(const TestModel *model, Ranking *rankings) {
     for (uint32_t i = 0; i < model->draft_count; i++) {
         const DraftTest *draft = &model->drafts[i];
         const TestStage stage = draft->test.stage;
-        const double begins = stage == STAGE_HOLDS ? 1 : (stage == STAGE_REPEATS ? 0.3 : 0);
-        const double place = begins + (ENDS[stage] - (stage == STAGE_REPEATS ? begins : 0)) *
-                                          placed[stage]++ / counts[stage];
-        rankings[i] = (Ranking){i, draft->essential && stage != STAGE_HOLDS ? place / 20 : place};
+        const double place = PARTS[stage].begins + (PARTS[stage].ends - PARTS[stage].begins) * placed[stage]++ / counts[stage];
+        rankings[i] = (Ranking){i, draft->essential > 0 ? place / 20 : place};
     }
 }
 
