@@ -87,7 +87,9 @@ int64_t evaluator_least_span_us(const Evaluator *self, const Term *term) {
 
 int64_t evaluator_possible_at_us(const Evaluator *self, const Term *term) {
     const TimerState *timer = &self->timers[term->index];
-    return timer->spell_since_us == NEVER ? NEVER : possible_since_us(self, timer) + evaluator_least_span_us(self, term);
+    return timer->spell_since_us == NEVER
+               ? NEVER
+               : possible_since_us(self, timer) + evaluator_least_span_us(self, term);
 }
 
 int64_t evaluator_certain_at_us(const Evaluator *self, const Term *term) {

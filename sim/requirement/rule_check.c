@@ -239,8 +239,8 @@ static void check_after(const Check *self, bool begins) {
 
 /* ---- Rules that allow an act */
 
-/* How long the controller let the timers of a condition run, unless the condition has allowed the act
- * on other grounds. Says whether there is such a timer. */
+/* How long the controller let the timers of a condition run, unless the condition has allowed the
+ * act on other grounds. Says whether there is such a timer. */
 static bool measure_waits(const Check *self, uint32_t condition, bool allowed) {
     const Evaluator *evaluator = self->evaluator;
     const Conditions *conditions = &evaluator->set->logic->conditions;
@@ -255,7 +255,8 @@ static bool measure_waits(const Check *self, uint32_t condition, bool allowed) {
         const int64_t wait_us =
             running ? evaluator->clock->now_us - timer->spell_since_us : timer->chain_length_us;
         const bool ran_out = wait_us >= evaluator_least_span_us(evaluator, &conditions->terms[i]);
-        if ((running || timer->chain_ended_us == self->watched_us) && (ran_out || !allowed) && wait_us < evaluator->clock->now_us - LONG_AGO / 2) {
+        if ((running || timer->chain_ended_us == self->watched_us) && (ran_out || !allowed) &&
+            wait_us < evaluator->clock->now_us - LONG_AGO / 2) {
             RequirementTally *tally = self->tally;
             measure(&tally->waits, &tally->shortest_wait_us, &tally->longest_wait_us, wait_us);
             timed = true;
@@ -271,7 +272,8 @@ static void check_when(const Check *self, bool begins) {
     for (uint32_t i = self->rule->due_count; i-- > 0;) {
         const uint32_t condition = self->rule->first_due + i;
         const bool possible = truth_is_possible(evaluator_truth(self->evaluator, condition));
-        const bool held = evaluator_recently(self->evaluator, &self->judge->recents[condition], possible);
+        const bool held =
+            evaluator_recently(self->evaluator, &self->judge->recents[condition], possible);
         if (!held) {
             allowed = false;
             state->missing = i;

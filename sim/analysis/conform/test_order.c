@@ -296,10 +296,11 @@ static void rank_by_stage(const TestModel *model, Ranking *rankings) {
     static const struct {
         double begins;
         double ends;
-    } PARTS[TEST_STAGE_COUNT] = {
-        [STAGE_RULES] = {0, 0.2},       [STAGE_TIMERS] = {0, 0.3},       [STAGE_VALUES] = {0, 0.3},
-        [STAGE_COUNTERS] = {0, 0.2},    [STAGE_TRANSITIONS] = {0.02, 1}, [STAGE_COMBINATIONS] = {0.02, 0.7},
-        [STAGE_REPEATS] = {0.1, 0.6},   [STAGE_HOLDS] = {0.1, 0.3}};
+    } STRETCHES[TEST_STAGE_COUNT] = {
+        [STAGE_RULES] = {0, 0.2},        [STAGE_TIMERS] = {0, 0.3},
+        [STAGE_VALUES] = {0, 0.3},       [STAGE_COUNTERS] = {0, 0.2},
+        [STAGE_TRANSITIONS] = {0.02, 1}, [STAGE_COMBINATIONS] = {0.02, 0.7},
+        [STAGE_REPEATS] = {0.1, 0.6},    [STAGE_HOLDS] = {0.1, 0.3}};
     uint32_t counts[TEST_STAGE_COUNT] = {0};
     uint32_t placed[TEST_STAGE_COUNT] = {0};
     for (uint32_t i = 0; i < model->draft_count; i++) {
@@ -308,7 +309,9 @@ static void rank_by_stage(const TestModel *model, Ranking *rankings) {
     for (uint32_t i = 0; i < model->draft_count; i++) {
         const DraftTest *draft = &model->drafts[i];
         const TestStage stage = draft->test.stage;
-        const double place = PARTS[stage].begins + (PARTS[stage].ends - PARTS[stage].begins) * placed[stage]++ / counts[stage];
+        const double place =
+            STRETCHES[stage].begins +
+            (STRETCHES[stage].ends - STRETCHES[stage].begins) * placed[stage]++ / counts[stage];
         rankings[i] = (Ranking){i, draft->essential > 0 ? place / 20 : place};
     }
 }
