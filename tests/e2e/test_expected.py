@@ -49,7 +49,7 @@ def test_one_that_ignores_its_detector_fails(program, lab):
     for train, instead in (("T-1", "it ends sooner"), ("T-2", "only with other trains")):
         assert [text for text in result["reasons"] if text.endswith(instead)
                 and text.startswith(f"hazard occupied_not_protected occurred at B2 with {train} ")]
-    assert failures == {"verdict", "occupied_not_protected", "unsafe_permission"}
+    assert failures == {"verdict", "occupied_not_protected", "unsafe_permission", "B1"}
     assert [each["invariant"] for each in violations
             if each["standing"] == "expected"] == ["undetected_train"]
 

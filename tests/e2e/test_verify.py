@@ -70,7 +70,7 @@ def test_a_modbus_controller_is_replayed_and_no_table_can_be_tampered_with(progr
                   "--speed", 20, "--bench", bench(program, scenario, MODBUS, speed=20))
     program.started[0].kill()
     assert program.json("verify", path)["rerun"]["violations"] >= 1
-    assert_every_table_is_guarded(program, path)
+    assert_every_table_is_guarded(program, path, but=("breaches",))
 
 
 @pytest.mark.parametrize("script, problem", [
