@@ -5,8 +5,8 @@
 
 #include "sim/base/memory.h"
 
-const char *const WATCH_MARK_NAMES[] = {"end",  "gap",        "stall_begins", "break_begins",
-                                        "pace", "break_ends", "stall_ends",   NULL};
+const char *const WATCH_MARK_NAMES[] = {"end",  "gap",          "break_begins", "stall_ends",
+                                        "pace", "stall_begins", "break_ends",   NULL};
 
 void judge_feed_open(JudgeFeed *self, const RequirementSet *set, JudgePlan plan, JudgeHost host) {
     const uint32_t slots = set->controller->slot_count;
@@ -121,7 +121,7 @@ static void change_watch(JudgeFeed *self, WatchMarkKind kind, int64_t judged_us)
     const bool was_stalled = self->stalls > 0;
     uint32_t *open =
         kind == WATCH_STALL_BEGINS || kind == WATCH_STALL_ENDS ? &self->stalls : &self->breaks;
-    if (kind < WATCH_PACE) {
+    if (kind == WATCH_STALL_BEGINS || kind == WATCH_BREAK_BEGINS) {
         (*open)++;
     } else if (*open > 0) {
         (*open)--;
@@ -165,7 +165,7 @@ static void take_mark(JudgeFeed *self) {
 void judge_feed_until(JudgeFeed *self, int64_t until_us) {
     while (!self->ended) {
         const WatchMark change = {
-            .kind = WATCH_PACE,
+            .kind = WATCH_STALL_ENDS,
             .at_us = self->first < self->end ? self->change_times_us[self->first] : NEVER};
         const WatchMark *mark =
             self->marks_taken < self->mark_count ? &self->marks[self->marks_taken] : NULL;

@@ -178,6 +178,7 @@ static void write_remark(const JudgedController *judged, uint32_t index,
         return;
     }
     const uint32_t unwired = judge_name_unwired(judged->feed.judge, index, &out);
+    result->lacks_points = unwired > 0;
     if (unwired > 0) {
         phrase_add(&out, " %s not wired", unwired > 1 ? "are" : "is");
     } else if (result->tally.status == STATUS_NOT_TESTED) {

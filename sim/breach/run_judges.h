@@ -47,6 +47,7 @@ typedef struct {
     const char *device;
     const Requirement *requirement;
     RequirementTally tally;
+    bool lacks_points;                /* some that it reads are not wired */
     char remark[BREACH_MESSAGE_SIZE]; /* why it is waived, or what it lacked; may be empty */
 } RequirementResult;
 

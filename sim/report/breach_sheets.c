@@ -7,7 +7,7 @@
 // clang-format off
 const Sheet BREACHES_SHEET = {"breaches", "Breaches",
   "A controller on the bench broke a requirement on its own inputs and outputs. A safety breach fails the run, whatever the scenario expects.",
-  .from = "breaches ORDER BY at_us, id",
+  .empty = "No breach of a requirement was recorded.", .from = "breaches ORDER BY at_us, id",
   .columns = (const Column[]){
     {"at_s", "From (s)", 12, COLUMN_SECONDS, "at_us / 1e6"},
     {"controller", "Controller", 12, .flags = COLUMN_CHOICE}, {"device", "Device", 12, .flags = COLUMN_OFF_PAGE},

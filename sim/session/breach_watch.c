@@ -31,6 +31,9 @@ static int64_t known_until_us(const DeviceWatchLog *watch) {
 }
 
 static void tell_stall(AttachedBench *attached, uint32_t device, Interval stall) {
+    if (stall.to_us <= attached->breach_watch.devices[device].judged_us) {
+        return;
+    }
     tell(attached, (WatchMark){WATCH_STALL_BEGINS, device, .at_us = stall.from_us});
     tell(attached, (WatchMark){WATCH_STALL_ENDS, device, .at_us = stall.to_us});
 }

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from conftest import PATIENCE_S
-from evidence_lab import junit, problems, query, rechain, report, tampered
+from evidence_lab import MODBUS, bench, junit, problems, query, rechain, report, tampered
 from live import Live
 from peers import freedoms, line, links, seeding
 from peers.bench import bench_text
@@ -118,7 +118,8 @@ def test_a_breach_names_the_requirement_the_device_the_time_the_inputs_and_what_
 def test_it_is_announced_and_summed_up_in_the_text(program):
     with in_lock_step(program, IGNORES_UNSURE, UNSURE, waive={"B13": "Not fitted"}) as files:
         done = program("run", *files, "--no-record")
-    assert done.returncode == 1 and done.stdout.startswith("BREACH of B1 by B2\n  B2 on device")
+    assert done.returncode == 1
+    assert done.stdout.startswith("BREACH of requirement B1 by controller B2\n  B2 on device")
     assert "1 BROKEN (B1)" in done.stdout and "Waived:        B13 of B2: Not fitted" in done.stdout
 
 
@@ -350,3 +351,28 @@ def test_a_timer_that_keeps_real_time_at_another_speed_is_neither_late_nor_early
         result = finish(program, Live(program, *files, "--speed", speed))
     assert broken(result) == [] and standing(result, "X1")["demands"] > 0
     assert any("checked only to within 76 %" in text for text in result["warnings"])
+
+
+def test_what_is_not_wired_is_not_tested_or_only_in_part(program):
+    scenario = program.write("line.yaml", UNSURE.replace("10 s", "16 s") + "duration: 19 s\n")
+    points = "points: {B2.detector: holding 0, B2.aspect_forward: holding 10}"
+    done = program("run", scenario, "--out", "run.sqlite", "--speed", 10, "--bench",
+                   bench(program, scenario, f"{MODBUS}, {points}", speed=10))
+    assert "B1" in done.stdout.split(" only as far as wired)")[0].split(" held (")[1]
+    assert query(program.folder / "run.sqlite",
+                 "SELECT status, remark FROM requirements WHERE requirement = 'C2'") == [
+        ("not_tested", "restart_count and restart_ack are not wired")]
+
+
+def test_an_emulator_needs_no_requirement_file_and_its_copy_of_the_bench_still_finds_it(program):
+    scenario = program.write("line.yaml", OPEN_CABINET)
+    (program.folder / "lab").mkdir()
+    plan = program.write("lab/bench.yaml", bench_text(
+        ["B2"], {"zmq": "tcp://127.0.0.1:5555", "requirements": ["own.yaml"]}))
+    device = program.start("emulate", scenario, "--bench", plan, "--any-port", "copy.yaml")
+    assert device.stdout.readline().startswith("ready")
+    refused = program("check", scenario, "--bench", plan)
+    assert refused.returncode == 2 and "own.yaml: cannot open it" in refused.stderr
+    program.write("lab/own.yaml", OWN.format(class_="safety"))
+    assert broken(program.json("run", scenario, "--bench", "copy.yaml", "--no-record",
+                               status=1)) == ["SRS-1"]

@@ -10,7 +10,7 @@ import pytest
 
 import desktop as seen
 from desktop import Desktop, Picture, wait_for
-from evidence_lab import MODBUS, bench
+from evidence_lab import LOCK_STEP, MODBUS, bench
 
 SCENARIO = """\
 format: 1
@@ -198,6 +198,25 @@ def test_with_a_modbus_device_it_pauses_once_the_violation_can_be_shown(program,
         ("violation", "pause")]
     assert query(program.folder / "run.db", "SELECT invariant, doubtful FROM violations") == [
         ("Stays", 0)]
+
+
+def test_a_safety_breach_is_shown_pauses_the_run_and_is_replayed(program, desktop):
+    scenario = program.write("line.yaml",
+                             SCENARIO + "script: [{at: 2 s, do: force B2.cabinet_cool 0}]")
+    program.write("own.yaml", """{format: 1, kind: block, requirements: [
+        {id: Stop, class: safety, text: Fire gives stop., rules: &rules [
+            {while: not cabinet_cool, must: aspect_forward == S1}]},
+        {id: Also, class: function, text: The same., rules: *rules}]}""")
+    link = f"{LOCK_STEP}, requirements: own.yaml"
+    run = program.start("run", scenario, "--view", "--pause-on-violation", "--speed", 20, "--out",
+                        "run.db", "--bench", bench(program, scenario, link), env=desktop.env)
+    desktop.see(seen.VIOLATION)
+    wait_for(lambda: query(program.folder / "run.db", "SELECT * FROM interventions"), "the pause")
+    desktop.key("ctrl+q")
+    assert finish(run)[0] == 3
+    assert query(program.folder / "run.db", "SELECT count(*) FROM violations") == [(0,)]
+    done = program("replay", "run.db", "--screenshot", "shot.png")
+    assert done.stdout == "shot.png shows the run at 2 s\n"
 
 
 def test_changed_evidence_is_not_shown(program, evidence):

@@ -74,20 +74,24 @@ json_t *breach_output_controllers_json(const Layout *layout, const RequirementRe
     return controllers;
 }
 
-/* Names them, unless they held. */
+/* Of those that held, only the ones that lacked points are named. */
 static void print_status(const RequirementResults *own, RequirementStatus status) {
     static const char *const WORDS[STATUS_COUNT] = {"held", "BROKEN", "not tested", "waived"};
+    const bool held = status == STATUS_HELD;
     const uint32_t count = count_with(own, status);
-    if (count == 0 && status != STATUS_HELD) {
+    if (count == 0 && !held) {
         return;
     }
-    printf("%s%u %s", status == STATUS_HELD ? "" : ", ", count, WORDS[status]);
-    for (uint32_t i = 0, named = 0; status != STATUS_HELD && i < own->count; i++) {
-        if (own->items[i].tally.status == status) {
-            named++;
-            printf("%s%s%s", named == 1 ? " (" : ", ", own->items[i].requirement->id,
-                   named == count ? ")" : "");
+    printf("%s%u %s", held ? "" : ", ", count, WORDS[status]);
+    bool named = false;
+    for (const RequirementResult *each = own->items; each < own->items + own->count; each++) {
+        if (each->tally.status == status && (!held || each->lacks_points)) {
+            printf("%s%s", named ? ", " : " (", each->requirement->id);
+            named = true;
         }
+    }
+    if (named) {
+        printf("%s)", held ? " only as far as wired" : "");
     }
 }
 

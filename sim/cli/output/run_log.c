@@ -66,8 +66,9 @@ void run_log_breach(const RunLog *self, const BreachReport *breach) {
     const char *heading = breach_report_fails(breach) ? "BREACH" : "breach";
     const char *controller = layout_name(&self->scenario->experiment.layout, breach->controller);
     if (breach->number <= PRINTED_BREACHES + 1) {
-        fprintf(to, "%s%s of %s by %s%s%s\n", breach->doubtful ? "DOUBTFUL " : "", heading,
-                breach->requirement, controller, breach->number <= PRINTED_BREACHES ? "\n  " : ": ",
+        fprintf(to, "%s%s of requirement %s by controller %s%s%s\n",
+                breach->doubtful ? "DOUBTFUL " : "", heading, breach->requirement, controller,
+                breach->number <= PRINTED_BREACHES ? "\n  " : ": ",
                 breach->number <= PRINTED_BREACHES ? breach->message
                                                    : "further ones are counted, and not printed.");
         fflush(to);
