@@ -333,12 +333,27 @@ static bool read_atom(const ClauseReader *self, WordReader *words, Atom *atom) {
                          : read_comparison(self, words, first.type, atom);
 }
 
+static uint64_t slots_of(const Atom *atom) {
+    const Operand operands[] = {atom->left, atom->right};
+    uint64_t slots = 0;
+    for (size_t i = 0; i < COUNT_OF(operands); i++) {
+        if (operands[i].kind == OPERAND_NAME || atom->kind > ATOM_AMONG) {
+            return 0;
+        }
+        slots |= (uint64_t)(operands[i].kind != OPERAND_CONSTANT) << operands[i].index % 64;
+    }
+    return slots;
+}
+
 static bool read_clause(void *context, WordReader *words, uint32_t *index) {
     const ClauseReader *self = context;
     RequirementLogic *logic = self->set->logic;
     logic->atoms = memory_grow(logic->atoms, logic->atom_count, sizeof(Atom));
     *index = logic->atom_count++;
-    return read_atom(self, words, &logic->atoms[*index]);
+    Atom *atom = &logic->atoms[*index];
+    const bool read = read_atom(self, words, atom);
+    atom->slots = slots_of(atom);
+    return read;
 }
 
 /* ---- Times */

@@ -11,6 +11,7 @@ void evaluator_carve(Evaluator *self, const RequirementSet *set, const JudgePlan
     self->clock = arena_take(state, 1, sizeof *self->clock);
     self->seen = arena_take(state, set->controller->first_field, sizeof *self->seen);
     self->before = arena_take(state, set->controller->first_field, sizeof *self->before);
+    self->evaluated = arena_take(state, set->controller->first_field, sizeof *self->evaluated);
     self->truths = arena_take(state, logic->conditions.term_count, sizeof *self->truths);
     self->values = arena_take(state, logic->name_count, sizeof *self->values);
     self->marks = arena_take(state, logic->name_count, sizeof *self->marks);
@@ -147,7 +148,8 @@ static ValueRange bit_of(const Evaluator *self, const ValueRange *points, Operan
     return known ? range_of(whole.low >> bit.bit & 1U) : (ValueRange){0, 1, 0};
 }
 
-static ValueRange value_in(const Evaluator *self, const ValueRange *points, Operand operand) {
+static inline ValueRange value_in(const Evaluator *self, const ValueRange *points,
+                                  Operand operand) {
     switch (operand.kind) {
     case OPERAND_POINT:
         return points[operand.index];
@@ -234,22 +236,36 @@ static Truth truth_of_atom(Evaluator *self, const Atom *atom) {
     }
 }
 
-static Truth truth_of_term(Evaluator *self, const Term *term) {
-    switch (term->kind) {
-    case TERM_NOT:
-        return truth_not(self->truths[term->left]);
-    case TERM_AND:
-        return truth_and(self->truths[term->left], self->truths[term->right]);
-    case TERM_OR:
-        return truth_or(self->truths[term->left], self->truths[term->right]);
-    case TERM_LONGER:
-        return run_timer(self, term, self->truths[term->left]);
-    default: {
-        const Atom *atom = &self->set->logic->atoms[term->index];
-        const Truth truth =
-            truth_of_atom(self, atom) | marks_of(self, atom->left) | marks_of(self, atom->right);
-        return atom->negated ? truth_not(truth) : truth;
+/* Most clauses are plain names, or about points that have not changed. */
+static Truth truth_of_clause(Evaluator *self, const Atom *atom, Truth old) {
+    if (atom->slots != 0 && (atom->slots & self->new_slots) == 0) {
+        return old & (Truth)~TRUTH_NEW_QUESTION;
     }
+    if (atom->kind == ATOM_TRUE && atom->left.kind == OPERAND_NAME) {
+        return is_nonzero(self->values[atom->left.index]) | self->marks[atom->left.index];
+    }
+    const Truth truth =
+        truth_of_atom(self, atom) | marks_of(self, atom->left) | marks_of(self, atom->right);
+    return atom->negated ? truth_not(truth) : truth;
+}
+
+static void evaluate_terms(Evaluator *self, uint32_t first, uint32_t end) {
+    const Atom *atoms = self->set->logic->atoms;
+    const Term *terms = self->set->logic->conditions.terms;
+    Truth *truths = self->truths;
+    for (uint32_t i = first; i < end; i++) {
+        const Term *term = &terms[i];
+        if (term->kind == TERM_CLAUSE) {
+            truths[i] = truth_of_clause(self, &atoms[term->index], truths[i]);
+        } else if (term->kind == TERM_AND) {
+            truths[i] = truth_and(truths[term->left], truths[term->right]);
+        } else if (term->kind == TERM_NOT) {
+            truths[i] = truth_not(truths[term->left]);
+        } else if (term->kind == TERM_OR) {
+            truths[i] = truth_or(truths[term->left], truths[term->right]);
+        } else {
+            truths[i] = run_timer(self, term, truths[term->left]);
+        }
     }
 }
 
@@ -345,19 +361,19 @@ static void update_name(Evaluator *self, uint32_t index) {
 
 void evaluator_pass(Evaluator *self, PassKind kind) {
     const RequirementLogic *logic = self->set->logic;
-    const Term *terms = logic->conditions.terms;
     self->pass = kind;
     self->saw_event = false;
     self->clock->wake_us = NEVER;
-    uint32_t term = 0;
-    for (uint32_t name = 0; name <= logic->name_count; name++) {
-        const bool last = name == logic->name_count;
-        for (const uint32_t end = last ? logic->conditions.term_count : logic->names[name].end_term;
-             term < end; term++) {
-            self->truths[term] = truth_of_term(self, &terms[term]);
-        }
-        if (!last) {
-            update_name(self, name);
-        }
+    self->new_slots = self->clock->passes++ == 0 ? UINT64_MAX : 0;
+    for (uint32_t slot = 0; slot < self->set->controller->first_field; slot++) {
+        self->new_slots |= (uint64_t)!is_same(self->seen[slot], self->evaluated[slot]) << slot % 64;
+        self->evaluated[slot] = self->seen[slot];
     }
+    uint32_t term = 0;
+    for (uint32_t name = 0; name < logic->name_count; name++) {
+        evaluate_terms(self, term, logic->names[name].end_term);
+        term = logic->names[name].end_term;
+        update_name(self, name);
+    }
+    evaluate_terms(self, term, logic->conditions.term_count);
 }

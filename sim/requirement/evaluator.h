@@ -17,6 +17,7 @@ typedef struct {
     int64_t unwatched_since_us; /* or NEVER */
     int64_t gap_us;
     int64_t wake_us; /* when a condition next changes by itself, or NEVER */
+    uint64_t passes;
 } EvaluatorClock;
 
 /* Of one "for longer than". A spell is a time in which its condition is possible. A controller may
@@ -51,15 +52,17 @@ typedef struct {
     EvaluatorClock *clock;
     ValueRange *seen; /* by slot, as is the next */
     ValueRange *before;
-    Truth *truths;      /* by term */
-    ValueRange *values; /* by name; a truth is 0, 1 or both */
-    Truth *marks;       /* by name */
+    ValueRange *evaluated; /* `seen`, as it was in the last pass */
+    Truth *truths;         /* by term */
+    ValueRange *values;    /* by name; a truth is 0, 1 or both */
+    Truth *marks;          /* by name */
     TimerState *timers;
     Recency *recents;
     NumberedCount *counts;
 
     PassKind pass;
-    bool saw_event; /* in the last pass */
+    uint64_t new_slots; /* those that differ from `evaluated`, as in Atom.slots */
+    bool saw_event;     /* in the last pass */
 } Evaluator;
 
 void evaluator_carve(Evaluator *self, const RequirementSet *set, const JudgePlan *plan,

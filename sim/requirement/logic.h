@@ -37,6 +37,9 @@ typedef struct {
     uint32_t among;
     uint32_t recent; /* of an ATOM_RECENTLY: its number among those */
     bool negated;
+    /* If its truth follows from the present values of points alone: a bit for each of their slots,
+     * modulo 64. Otherwise 0. */
+    uint64_t slots;
 } Atom;
 
 typedef enum { NAME_CONDITION, NAME_CHOICE, NAME_FLAG, NAME_COUNT } NameKind;

@@ -42,16 +42,19 @@ static bool take_if_harmless(Forecast *forecast, const TestStep *steps, uint32_t
     return harmless;
 }
 
-/* Whatever should leave the state as it is, one after the other; and then which state it is. */
+/* Whatever should leave the state as it is, one after the other; and then which state it is.
+ * Messages come twice, to show what the others have made the controller forget of them. */
 static void add_sweep(TestModel *model, const Situation *from) {
     Forecast *forecast = &model->forecast;
     forecast_return(forecast, &from->mark);
-    for (uint32_t i = 0; i < forecast->classes.count; i++) {
+    for (uint32_t turn = 0; turn < 2 * forecast->classes.count; turn++) {
+        const uint32_t i = turn % forecast->classes.count;
         const InputClass *class_ = &forecast->classes.items[i];
-        const bool idle_message =
-            class_->kind == INPUT_PULSE && class_->point_count > 0 && !model->graph.effective[i];
+        const bool is_message = class_->kind == INPUT_PULSE && class_->point_count > 0;
+        const bool spared =
+            is_message ? forecast->options.real_time && !model->graph.effective[i] : turn != i;
         TestStep steps[2] = {0};
-        if (input_class_is_change(class_) && !(idle_message && forecast->options.real_time) &&
+        if (input_class_is_change(class_) && !spared &&
             forecast_add_changes(forecast, i, &steps[0])) {
             steps[1] = forecast_undoing(forecast, &steps[0]);
             take_if_harmless(forecast, steps, steps[1].change_count > 0 ? 2 : 1);
