@@ -13,17 +13,17 @@ DEVICE = """
 import sys
 sys.path.insert(0, sys.argv[2])
 import block
-value, right, last = int(sys.argv[3]), block.scan, {}
-def scan(settings, inputs):
+value, right, last = int(sys.argv[3]), block.Block.scan, {}
+def scan(self, inputs, now_us):
     facing = "aspect_reverse" if inputs["direction"] == 2 else "aspect_forward"
     if last.get(facing) == value and last["direction"] == inputs["direction"]:
         print(inputs["shown_aspect"], file=sys.stderr, flush=True)
     outputs = {name: value if name.startswith("aspect") and output == 1 else output
-               for name, output in right(settings, inputs).items()}
+               for name, output in right(self, inputs, now_us).items()}
     last.clear()
     last.update(outputs, direction=inputs["direction"])
     return outputs
-block.scan = scan
+block.Block.scan = scan
 block.main()
 """
 
@@ -36,14 +36,17 @@ def test_they_agree_on_a_command_that_is_no_aspect(program, lab, command, lit, v
     scenario = write_scenario(program, line={"direction": direction},
                               trains=[{**TRAIN, "from": origin}])
     address = f"ipc://{program.folder}/socket"
-    bench = lab.bench({"name": "model", "controls": ["B2"], "zmq": address, "timeout": "20 s"})
+    waivers = dict.fromkeys(["C1", "C2", *(f"B{n}" for n in range(1, 14))], "Not at issue")
+    bench = lab.bench({"name": "model", "controls": ["B2"], "zmq": address, "timeout": "20 s",
+                       "waive": waivers})
     device = lab.spawn(sys.executable, "-Bc", DEVICE, address, ROOT / "scenarios" / "zmq", command)
 
     ran = json.loads(program("run", scenario, "--bench", bench, "--out", "run.db", "--json").stdout)
     assert (lit,) in query(program.folder / "run.db", "SELECT meaning FROM io_changes WHERE"
                            f" controller = 'B2' AND point = 'lamp_{direction}'")
     in_run = device.errors()
-    driven = json.loads(program("conform", scenario, "--bench", bench, "--json").stdout)
+    driven = json.loads(program("conform", scenario, "--bench", bench, "--process", "SPEC",
+                                "--json").stdout)
     recorded = json.loads(program("conform", "run.db", "--block", "B2", "--json").stdout)
     assert ran["verdict"] == driven["verdict"] == recorded["verdict"] == verdict
     if verdict == "fail":

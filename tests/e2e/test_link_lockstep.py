@@ -31,6 +31,18 @@ def test_the_python_example_gives_the_digest_of_a_run_in_process(lab):
         assert at_the_desk(lab, "--bench", bench)["digest"] == digest
 
 
+def test_the_python_example_meets_every_requirement(lab, program):
+    scenario = program.write("line.yaml", """format: 1
+line: {stations: [West, East], aspects: 3, stop_behind_dark: true,
+       blocks: [{count: 3, length: 1 km}]}
+""")
+    address = f"ipc://{lab.folder}/socket"
+    lab.spawn(sys.executable, EXAMPLE / "block.py", address)
+    tested, = program.json("conform", scenario, "--bench",
+                           lab.bench(model(["B1"], address)))["controllers"]
+    assert [each["status"] for each in tested["requirements"]] == ["held"] * 15
+
+
 def test_every_controller_outside_gives_the_same_digest_in_either_role_and_with_curve(lab):
     lab.scenario = lab.write("both.yaml", BOTH_WAYS)
     for name in ("server", "client"):

@@ -6,6 +6,7 @@
 #   railhil emulate scenario.yaml --bench bench.yaml    plays the device, until you have one
 #   railhil probe scenario.yaml --bench bench.yaml      does it answer?
 #   railhil run scenario.yaml --bench bench.yaml
+#   railhil conform scenario.yaml --bench bench.yaml    does it meet its requirements?
 format: 1
 devices:
   - name: plc1
