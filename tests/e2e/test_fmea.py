@@ -292,3 +292,12 @@ def test_bad_options_are_refused_before_anything_is_written(program, words, mess
 
 def test_a_scenario_without_faults_needs_all(program):
     assert "give --all" in refusal(program, "fmea", write_scenario(program), "--out", "e.sqlite")
+
+
+def test_worst_cases_that_cannot_be_saved_give_one_verdict_in_text_json_and_status(program):
+    words = ["fmea", write_scenario(program, [fault("DV1", "B2.detector:false_clear")]),
+             "--search-runs", 1, "--worst-cases", "/dev/null/cases"]
+    done = program(*words, "--out", "text.db")
+    assert done.returncode == 3 and "Verdict:       inconclusive\n" in done.stdout
+    assert "cannot write the worst case" in done.stderr
+    assert program.json(*words, "--out", "json.db", status=3)["verdict"] == "inconclusive"

@@ -26,10 +26,13 @@ void campaign_print_ending(const CampaignResult *self, const CampaignEnding *end
     if (ending->evidence_path != NULL) {
         printf("Evidence:      %s\nSeal:          %s\n", ending->evidence_path, self->seal.text);
     }
-    printf("Verdict:       %s%s\n", VERDICT_NAMES[self->recorded_verdict],
-           self->recorded_verdict == VERDICT_PASS
-               ? " (the analysis is complete; its findings are above)"
-               : "");
+    printf("Verdict:       %s%s\n", VERDICT_NAMES[self->verdict],
+           self->verdict == VERDICT_PASS ? " (the analysis is complete; its findings are above)"
+                                         : "");
+    if (self->verdict != self->recorded_verdict) {
+        printf("  the analysis is complete, but a part of its result could not be read, or saved "
+               "where asked\n");
+    }
     const char *why = why_unfinished(self, ending);
     if (why != NULL) {
         printf("  not finished: %s\n", why);
@@ -39,10 +42,10 @@ void campaign_print_ending(const CampaignResult *self, const CampaignEnding *end
 json_t *campaign_json(const CampaignResult *self, const CampaignEnding *ending, json_t *details) {
     const Shard shard = self->shard;
     json_t *result = json_pack(
-        "{ss so sI sb so so so ss? so}", "verdict", VERDICT_NAMES[self->recorded_verdict],
-        "scenario", command_json_text(self->scenario_name), "seed", (json_int_t)self->seed,
-        "complete", self->complete, "stopped",
-        command_json_optional_text(why_unfinished(self, ending)), "shard",
+        "{ss so sI sb so so so ss? so}", "verdict", VERDICT_NAMES[self->verdict], "scenario",
+        command_json_text(self->scenario_name), "seed", (json_int_t)self->seed, "complete",
+        self->complete, "stopped", command_json_optional_text(why_unfinished(self, ending)),
+        "shard",
         shard.count > 0 ? json_pack("[II]", (json_int_t)shard.number, (json_int_t)shard.count)
                         : json_null(),
         "evidence", command_json_optional_text(ending->evidence_path), "seal",
