@@ -57,6 +57,7 @@ void evaluator_lose_track(Evaluator *self) {
 static void wake_at(Evaluator *self, int64_t at_us) {
     if (at_us > self->clock->now_us) {
         self->clock->wake_us = earlier_of(self->clock->wake_us, at_us);
+        self->clock->timer_us = earlier_of(self->clock->timer_us, at_us);
     }
 }
 
@@ -64,6 +65,12 @@ void evaluator_wake_at_watched(Evaluator *self, int64_t watched_us) {
     if (evaluator_is_watched(self)) {
         wake_at(self, watched_us + self->clock->unwatched_us);
     }
+}
+
+void evaluator_wake_to_count(Evaluator *self, int64_t watched_us) {
+    const int64_t timer_us = self->clock->timer_us;
+    evaluator_wake_at_watched(self, watched_us);
+    self->clock->timer_us = timer_us;
 }
 
 bool evaluator_recently(const Evaluator *self, Recency *recency, bool possible) {
@@ -363,7 +370,7 @@ void evaluator_pass(Evaluator *self, PassKind kind) {
     const RequirementLogic *logic = self->set->logic;
     self->pass = kind;
     self->saw_event = false;
-    self->clock->wake_us = NEVER;
+    self->clock->wake_us = self->clock->timer_us = NEVER;
     self->new_slots = self->clock->passes++ == 0 ? UINT64_MAX : 0;
     for (uint32_t slot = 0; slot < self->set->controller->first_field; slot++) {
         self->new_slots |= (uint64_t)!is_same(self->seen[slot], self->evaluated[slot]) << slot % 64;

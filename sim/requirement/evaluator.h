@@ -16,7 +16,8 @@ typedef struct {
     int64_t unwatched_us;       /* in all, before the present spell */
     int64_t unwatched_since_us; /* or NEVER */
     int64_t gap_us;
-    int64_t wake_us; /* when a condition next changes by itself, or NEVER */
+    int64_t wake_us;  /* when a condition next changes by itself, or NEVER */
+    int64_t timer_us; /* the same, without the passes that only count a demand as met */
     uint64_t passes;
 } EvaluatorClock;
 
@@ -98,6 +99,9 @@ static inline int64_t evaluator_lag_us(const Evaluator *self) {
 
 /* Asks for a pass at that time of the watched clock. */
 void evaluator_wake_at_watched(Evaluator *self, int64_t watched_us);
+
+/* The same for a pass that only counts a demand as met. */
+void evaluator_wake_to_count(Evaluator *self, int64_t watched_us);
 
 /* Notes whether a condition is possible now, and says whether it has been within the lag. */
 bool evaluator_recently(const Evaluator *self, Recency *recency, bool possible);

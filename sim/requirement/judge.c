@@ -61,8 +61,8 @@ Judge *judge_new(const RequirementSet *set, JudgePlan plan, JudgeHost host) {
         }
     }
     logic_reach_follow(&self->while_causes, false);
-    *self->evaluator.clock =
-        (EvaluatorClock){.unwatched_since_us = NEVER, .gap_us = plan.gap_us, .wake_us = NEVER};
+    *self->evaluator.clock = (EvaluatorClock){
+        .unwatched_since_us = NEVER, .gap_us = plan.gap_us, .wake_us = NEVER, .timer_us = NEVER};
     *self->state = (JudgeState){
         .unstarted_until_us = LONG_AGO, .suspended_until_us = LONG_AGO, .stall_since_us = NEVER};
     evaluator_forget(&self->evaluator);
@@ -298,6 +298,10 @@ void judge_conclude(Judge *self) {
 
 int64_t judge_next_us(const Judge *self) {
     return self->evaluator.clock->wake_us;
+}
+
+int64_t judge_next_timer_us(const Judge *self) {
+    return self->evaluator.clock->timer_us;
 }
 
 bool judge_awaits_answer(const Judge *self) {

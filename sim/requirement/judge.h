@@ -103,6 +103,9 @@ void judge_conclude(Judge *self);
 /* The next time at which something changes with no new values, or NEVER. */
 int64_t judge_next_us(const Judge *self);
 
+/* The same, without the times at which it only counts a demand as met. */
+int64_t judge_next_timer_us(const Judge *self);
+
 /* Whether something is due that has not come yet, and still has time. */
 bool judge_awaits_answer(const Judge *self);
 

@@ -204,7 +204,7 @@ static void check_while(const Check *self, bool caused) {
     } else if (truth_is_certain(due) && self->watched_us >= proved_us) {
         count_demand(self);
     } else if (!state->counted) {
-        evaluator_wake_at_watched(self->evaluator, proved_us);
+        evaluator_wake_to_count(self->evaluator, proved_us);
     }
     end_lapse(self);
     if (truth_is_certain(due)) {
