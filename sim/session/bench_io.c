@@ -5,6 +5,17 @@
 #include "sim/session/blame.h"
 #include "sim/session/delays.h"
 
+static void tell_listeners(const Session *session, uint32_t controller, const uint16_t *in,
+                           const uint16_t *out, int64_t wake_us) {
+    for (size_t i = 0; i < SESSION_LISTENERS; i++) {
+        const SessionListener *listener = &session->plan.listeners[i];
+        if (listener->exchange != NULL) {
+            listener->exchange(listener->context, controller, engine_now_us(session->engine), in,
+                               out, wake_us);
+        }
+    }
+}
+
 static void record_outputs(AttachedBench *self, uint32_t controller, const uint16_t *out,
                            bool is_scan, int64_t wake_us) {
     const Engine *engine = self->session->engine;
@@ -13,6 +24,7 @@ static void record_outputs(AttachedBench *self, uint32_t controller, const uint1
     recorder_stimulus(self->session->recorder, &stimulus,
                       layout_controller(self->layout, controller)->first_field);
     breach_watch_note(self, controller, FLOW_OUTPUTS, out);
+    tell_listeners(self->session, controller, NULL, out, wake_us);
 }
 
 static void lose(AttachedBench *self, uint32_t device, const char *reason) {
@@ -61,6 +73,7 @@ bool bench_io_scan(AttachedBench *self, uint32_t controller, const uint16_t *in,
     }
     const int64_t now_us = engine_now_us(self->session->engine);
     breach_watch_note(self, controller, FLOW_INPUTS, in);
+    tell_listeners(self->session, controller, in, NULL, NEVER);
     if (bench_device_is_real_time(self->bench, remote->device)) {
         /* Its outputs are recorded when they come. */
         note_inputs(self, controller, in);
@@ -78,10 +91,11 @@ bool bench_io_scan(AttachedBench *self, uint32_t controller, const uint16_t *in,
 static void cut(AttachedBench *self, uint32_t device, bool is_cut) {
     breach_watch_note_cut(self, device);
     port_cut(self->port, device, is_cut);
-    watch_log_cut(&self->watch, device, is_cut,
-                  self->closing ? delays_simulated_us(self, monotonic_us())
-                                : engine_now_us(self->session->engine));
-    note_input_sent(self, device, NO_INDEX, 0, 0);
+    const int64_t at_us = self->closing ? delays_simulated_us(self, monotonic_us())
+                                        : engine_now_us(self->session->engine);
+    watch_log_cut(&self->watch, device, is_cut, at_us);
+    watch_log_input_sent(&self->watch, device,
+                         (SentInput){self->step + 1, at_us, NO_INDEX, 0, NEVER}, 0);
     self->devices[device].recovering = true;
     self->devices[device].restored_step = self->step + 1;
     session_note(self->session, RUN_NOTE_BENCH, self->bench->devices[device].name, NULL, "%s",

@@ -4,6 +4,7 @@
 #include "sim/session/bench_end.h"
 #include "sim/session/bench_io.h"
 #include "sim/session/delays.h"
+#include "sim/session/rests.h"
 
 /* The longest sleep, so that a stall of this process is noticed and the window stays fresh. */
 #define TICK_US BENCH_MARK_US
@@ -89,6 +90,7 @@ static bool is_over(const PacedLoop *self) {
         return false;
     }
     return !session_has_hardware(session) || session->now_us > engine_patience_us(engine) ||
+           (engine_next_us(engine) == NEVER && rests_have_begun(session)) ||
            (self->wall_us - self->active_us >= bench_end_settle_us(session->attached) &&
             !breach_watch_is_busy(session->attached));
 }
@@ -150,6 +152,9 @@ void session_loop(Session *self) {
         flush_and_tick(&loop);
         if (caught_up && !session_must_stop(self) && is_over(&loop)) {
             return;
+        }
+        if (caught_up) {
+            rests_leap(self);
         }
         loop.deadline_us = next_deadline_us(&loop);
         if (caught_up && loop.deadline_us > loop.wall_us) {

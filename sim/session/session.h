@@ -21,7 +21,17 @@ typedef struct {
     bool (*halts)(void *context);
     /* As soon as it is found, before it is known whether the bench is to blame. */
     void (*finding)(void *context, const Finding *finding);
+    /* A controller on a device has been handed inputs, or has given outputs; by slot. The other is
+     * NULL. `wake_us` comes with a lock-step device's outputs, and is otherwise NEVER. */
+    void (*exchange)(void *context, uint32_t controller, int64_t at_us, const uint16_t *in,
+                     const uint16_t *out, int64_t wake_us);
 } SessionListener;
+
+/* Says from when no device has anything to do, if nothing more changes; or NEVER. See rests.h. */
+typedef struct {
+    void *context;
+    int64_t (*rest_us)(void *context, int64_t now_us);
+} RestFinder;
 
 enum { SESSION_LISTENERS = 2, ANSWER_SIZE = 1024 };
 
@@ -35,6 +45,7 @@ typedef struct {
     bool hold;    /* when nothing more can happen, wait for the operator */
     RecorderListener recorder_listener;
     SessionListener listeners[SESSION_LISTENERS];
+    RestFinder rest_finder; /* all zero leaves nothing out */
 } SessionPlan;
 
 /* Other threads may use only session_submit, session_interrupt and engine_mailbox_call on
@@ -52,6 +63,7 @@ struct Session {
     bool halting;   /* on a listener's, once the present instant is over */
     atomic_bool interrupted;
     bool cut_short;
+    int64_t left_out_us;        /* of simulated time, in rests */
     uint32_t pauses;            /* with a Modbus device attached, whose timers ran on */
     bool off_speed;             /* the speed was other than 1 with such a device attached */
     uint32_t interventions;     /* the operator's orders that were carried out */
