@@ -7,6 +7,7 @@
 #include "sim/analysis/shard.h"
 #include "sim/base/memory.h"
 #include "sim/base/phrase.h"
+#include "sim/evidence/bench_cases.h"
 #include "sim/evidence/bench_runs.h"
 
 /* What all shards of a campaign have in common. */
@@ -164,6 +165,16 @@ static bool begin_whole(Campaign *whole, const char *path, Campaign *first, cons
     return created;
 }
 
+static void add_bench_cases(Sql *whole, Sql *shard) {
+    bench_cases_create(whole);
+    copy_rows(whole, shard, "SELECT * FROM bench_rows",
+              "INSERT INTO bench_rows VALUES (?,?,?,?,?,?,?,?,?)");
+    copy_rows(whole, shard, "SELECT * FROM bench_cases ORDER BY id",
+              "INSERT INTO bench_cases VALUES (NULL,?2,?3,?4,?5,?6,?7,?8)");
+    copy_rows(whole, shard, "SELECT * FROM case_breaches ORDER BY id",
+              "INSERT INTO case_breaches VALUES (NULL,?2,?3,?4,?5,?6,?7,?8,?9)");
+}
+
 static void add_shard(Sql *whole, Sql *shard, uint32_t number, const ShardFile *file) {
     sql_run(whole, "INSERT INTO shards VALUES (?, ?, ?)", "uss", number, file->path,
             file->seal.text);
@@ -181,6 +192,9 @@ static void add_shard(Sql *whole, Sql *shard, uint32_t number, const ShardFile *
         sql_script(whole, BENCH_RUNS_TABLE);
         copy_rows(whole, shard, "SELECT name, file, seal FROM runs ORDER BY id",
                   "INSERT INTO runs VALUES (NULL, ?, ?, ?)");
+    }
+    if (bench_cases_are_listed(shard)) {
+        add_bench_cases(whole, shard);
     }
     copy_rows(whole, shard, "SELECT * FROM tallies",
               "INSERT INTO tallies VALUES (?, ?, ?)"

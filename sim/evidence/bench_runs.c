@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "sim/base/memory.h"
+#include "sim/evidence/bench_cases.h"
 
 /* From the best to the worst that a search can come to. */
 typedef enum { RUN_IN_ORDER, RUN_ALTERED, RUN_FOREIGN, RUN_MISSING, RUN_STATE_COUNT } RunState;
@@ -136,6 +137,11 @@ static void look_for_each(RunSearch *self, Sql *sql, const char *query) {
 static const char LISTED[] = "SELECT file, seal, '' FROM runs ORDER BY id";
 static const char NOT_LISTED[] =
     CASE_NAMES " AND outcome != 'not_activated' AND name NOT IN (SELECT name FROM runs)";
+/* A case that was inferred needs the run that it was inferred from. */
+static const char NOT_LISTED_OF_BASES[] =
+    "SELECT DISTINCT coalesce(run, printf('row-%d-case-%d', row, number)) AS name, '', ''"
+    " FROM cases LEFT JOIN bench_cases USING (row, number) WHERE outcome != 'inconclusive' AND"
+    " (outcome != 'not_activated' OR run NOT NULL) AND name NOT IN (SELECT name FROM runs)";
 static const char WITHOUT_A_LIST[] =
     "SELECT 'baseline', '', '' WHERE EXISTS (SELECT * FROM cases) UNION ALL " CASE_NAMES;
 
@@ -168,7 +174,7 @@ int64_t bench_runs_check(Store *campaign, Flaws *flaws) {
     find_folders(&search, campaign);
     if (bench_runs_are_listed(sql)) {
         look_for_each(&search, sql, LISTED);
-        look_for_each(&search, sql, NOT_LISTED);
+        look_for_each(&search, sql, bench_cases_are_listed(sql) ? NOT_LISTED_OF_BASES : NOT_LISTED);
     } else {
         look_for_each(&search, sql, WITHOUT_A_LIST);
     }

@@ -11,8 +11,8 @@
     "CREATE TABLE IF NOT EXISTS runs (id INTEGER PRIMARY KEY, name TEXT NOT NULL,"                 \
     " file TEXT NOT NULL, seal TEXT NOT NULL)"
 
-/* Records a run that has ended, unless it could not be sealed. `name` is "baseline" or
- * "row-R-case-N", and is the same for each attempt. */
+/* Records a run that has ended, unless it could not be sealed. `name` is "baseline", "row-R-case-N"
+ * or that and "-shortened", and is the same for each attempt. */
 void bench_runs_add(Campaign *campaign, const char *name, const Evidence *run);
 
 /* Whether the campaign has that table. The earliest evidence does not. */

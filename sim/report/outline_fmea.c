@@ -1,8 +1,9 @@
 /* The report on an FMEA: a campaign on a railway, or a fault study of a CSP model. */
 #include <inttypes.h>
 
-#include "sim/evidence/campaign.h"
+#include "sim/evidence/bench_cases.h"
 #include "sim/report/decisions.h"
+#include "sim/report/fmea_bench_tables.h"
 #include "sim/report/incident.h"
 #include "sim/report/outline_campaign.h"
 
@@ -10,13 +11,14 @@
 static const char TABLES[] =
     "CREATE TEMP VIEW worksheet AS SELECT r.*, d.cause AS own_cause, justification, decision, "
     "d.reason AS own_reason, c.text AS coverage, cut_short, inconclusive_cases, unseen_cases,"
+    " hazard_origin, device_hazards, basis, breaches, breach_messages, breaks_safety,"
     " d.outcome || coalesce(', criticality ' || d.criticality, '') || coalesce(': ' || d.hazards, "
     "'') AS decided_on,"
     " CASE WHEN decision IS NULL THEN 'undecided' WHEN d.outcome != r.outcome"
     "  OR coalesce(d.criticality, r.criticality) IS NOT r.criticality OR sorted(coalesce("
     "d.hazards, r.hazards), ', ') IS NOT sorted(r.hazards, ', ')"
     "  THEN 'changed' ELSE 'current' END AS standing FROM rows r LEFT JOIN temp.decisions d USING "
-    "(fault) LEFT JOIN coverage c ON c.row = r.id;"
+    "(fault) LEFT JOIN coverage c ON c.row = r.id JOIN temp.bench_facts USING (id);"
     "CREATE TEMP TABLE row_hazards AS WITH RECURSIVE split (id, rule, rest) AS ("
     " SELECT id, NULL, hazards || ', ' FROM rows WHERE hazards != '' UNION ALL"
     " SELECT id, substr(rest, 1, instr(rest, ', ') - 1), substr(rest, instr(rest, ', ') + 2) FROM "
@@ -61,7 +63,8 @@ static const Column WORKSHEET_COLUMNS[] = {
   {"final_effect", "Final effect", 48, .flags = COLUMN_OFF_PAGE},
   {"effects", "Effects", 0, COLUMN_PAGE_ONLY, "coalesce('Local: ' || local_effect || char(10), '') || coalesce('Secondary: ' ||"
                                               " secondary_effect || char(10), '') || coalesce('Final: ' || final_effect, '')"
-   " || coalesce(char(10) || 'Broken in its cases: ' || hazards, '') || coalesce(char(10) || 'Safe state: ' || safe_state_exit, '')"},
+   " || coalesce(char(10) || 'Broken in its cases: ' || hazards, '') || coalesce(char(10) || 'Safe state: ' || safe_state_exit, '')"
+   " || coalesce(char(10) || 'Requirements broken: ' || breaches, '')"},
   {"detection", "Detection", 30, .flags = COLUMN_OFF_PAGE},
   {"detection_s", "Detected after (s)", 11, COLUMN_SECONDS | COLUMN_OFF_PAGE, "detection_us / 1e6"},
   {"reaction", "Safety reaction", 30, .flags = COLUMN_OFF_PAGE},
@@ -82,8 +85,11 @@ static const Column WORKSHEET_COLUMNS[] = {
   {"advice", "Follow-up", 0, COLUMN_PAGE_ONLY,
    "coalesce('Decided: ' || decision || '. ' || own_reason || char(10), '') || iif(standing = 'changed', 'That was on: ' || decided_on || char(10), '')"
    " || coalesce('Justification: ' || justification || char(10), '') || 'Proposed: ' || follow_up || coalesce('. ' || reason, '')"
-   " || coalesce(char(10) || 'Covered: ' || coverage, '')"},
+   " || coalesce(char(10) || 'Covered: ' || coverage, '') || coalesce(char(10) || 'On the bench: ' || basis, '')"},
   {"standing", "Decision is", 11, .flags = COLUMN_TONE | COLUMN_CHOICE},
+  {"hazard_origin", "Hazard comes from", 11, .flags = COLUMN_OFF_PAGE},
+  {"breaches", "Requirements broken", 28, .flags = COLUMN_OFF_PAGE},
+  {"bench", "Run on the device, or inferred", 48, COLUMN_OFF_PAGE, "basis"},
   {0}};
 
 static const Sheet WORKSHEET = {"rows", "FMEA",
@@ -114,7 +120,10 @@ static const Sheet CHANGED = {"changed_decisions", "Decisions to review",
     {"now", "Now", 36, .expression = "w.outcome || coalesce(', criticality ' || w.criticality, '') || coalesce(': ' || w.hazards, '')"},
     {"standing", "Decision is", 12, COLUMN_TONE, "coalesce(standing, 'without a row')"}, {0}}};
 
-static const Sheet HAZARD_LOG = {"hazard_log", "Hazard log", "A hazard is open until each fault that reaches it has a current decision to accept it.",
+/* A decision is about the design, and does not cover what one device adds to it. */
+#define IS_ACCEPTED "standing = 'current' AND decision = 'accept' AND NOT instr(', ' || ifnull(device_hazards, '') || ', ', ', ' || rule || ', ')"
+
+static const Sheet HAZARD_LOG = {"hazard_log", "Hazard log", "A hazard is open until each fault that reaches it has a current decision to accept it, and while it comes from a device.",
   "No fault of this campaign reaches a hazard.",
   .from = "temp.row_hazards h JOIN temp.worksheet w USING (id) LEFT JOIN temp.demands USING (rule) GROUP BY rule ORDER BY count(*) DESC, rule",
   .columns = (const Column[]){
@@ -122,8 +131,8 @@ static const Sheet HAZARD_LOG = {"hazard_log", "Hazard log", "A hazard is open u
     {"meaning", "Meaning", 50, .expression = "coalesce(meaning, (SELECT 'this does not hold: ' || value FROM settings WHERE name = rule))"},
     {"count", "Faults", 8, COLUMN_NUMBER, "count(*)"},
     {"criticality", "Worst criticality", 11, COLUMN_NUMBER | COLUMN_TONE, "max(criticality)"},
-    {"accepted", "Accepted", 10, COLUMN_NUMBER, "sum(standing = 'current' AND decision = 'accept')"},
-    {"status", "Status", 10, COLUMN_TONE, "iif(min(standing = 'current' AND decision = 'accept'), 'accepted', 'open')"},
+    {"accepted", "Accepted", 10, COLUMN_NUMBER, "sum(" IS_ACCEPTED ")"},
+    {"status", "Status", 10, COLUMN_TONE, "iif(min(" IS_ACCEPTED "), 'accepted', 'open')"},
     {"faults", "Which faults", 90, COLUMN_OFF_PAGE, "group_concat(fault, ', ')"}, {0}}};
 
 static const Sheet INVENTORY = {"inventory", "Fault inventory", .flags = SHEET_OFF_PAGE, .empty = "None.",
@@ -150,16 +159,16 @@ static const Sheet FAILURE_MODES = {"failure_modes", "Failure modes", .flags = S
     {"status", "Status", 15, COLUMN_TONE | COLUMN_CHOICE,
      "CASE count(criticality) WHEN 0 THEN 'not exercised' WHEN count(r.id) THEN 'exercised' ELSE 'partly' END"}, {0}}};
 
-/* A hazard that the engineer has accepted is skipped, never passed. */
-static const char CHECKS[] = CAMPAIGN_CHECK
+/* A hazard that the engineer has accepted is skipped, never passed. No decision covers a device's own. */
+static const char CHECKS[] = CAMPAIGN_CHECK " UNION ALL " FMEA_BREACH_CHECKS
   " UNION ALL SELECT * FROM (SELECT component, fault, CASE"
-  "  WHEN standing = 'changed' OR decision = 'redesign' THEN 'failure' WHEN outcome = 'inconclusive' THEN 'error'"
+  "  WHEN standing = 'changed' OR decision = 'redesign' OR breaks_safety OR device_hazards NOT NULL THEN 'failure' WHEN outcome = 'inconclusive' THEN 'error'"
   "  WHEN follow_up = 'redesign' THEN iif(decision = 'accept', 'skipped', 'failure')"
   "  WHEN follow_up = 'investigate' OR id IN (SELECT row FROM cases WHERE outcome = 'inconclusive') THEN 'skipped' ELSE 'passed' END,"
   " iif(standing = 'changed', 'The decision was made on another result. ', '') || coalesce('Decided: ' || decision || '. ' || own_reason || ' ', '')"
   " || outcome || coalesce(': ' || final_effect, '')"
-  " || iif(follow_up = 'investigate' OR inconclusive_cases OR unseen_cases, iif(final_effect IS NULL, ': ', ' ') || reason, '')"
-  " || iif(cut_short, ' ' || coverage, '') FROM temp.worksheet ORDER BY id)";
+  " || iif(follow_up = 'investigate' OR inconclusive_cases OR unseen_cases OR (basis NOT NULL AND coalesce(hazard_origin, breaches) NOT NULL), iif(final_effect IS NULL, ': ', ' ') || reason, '')"
+  " || coalesce(' ' || breach_messages, '') || iif(cut_short, ' ' || coverage, '') || coalesce(' ' || basis, '') FROM temp.worksheet ORDER BY id)";
 // clang-format on
 
 /* Finds each single fault's mode in the catalogue, from what its component is. */
@@ -210,7 +219,14 @@ static void judge(Report *self) {
                          "follow_up != 'accept'")) {
         self->tone = TONE_GOOD;
     }
-    if (failed && rows == 0) {
+    if (bench_cases_break_safety(sql)) {
+        self->finding = "Fail";
+        self->tone = TONE_BAD;
+        fmea_bench_narrate_safety_breaches(&out, sql);
+    }
+    if (failed && rows == 0 &&
+        sql_number(sql,
+                   "SELECT status = 'finished' AND ifnull(shard, 1) <= planned FROM campaign")) {
         phrase_add(&out, "The run without any fault reaches a hazard, so no fault was studied.");
         return;
     }
@@ -236,8 +252,13 @@ static bool prepare(Report *self, Diagnostic *diagnostic) {
     }
     campaign_describe(self, true);
     campaign_supply_coverage(self->sql);
+    fmea_bench_tabulate(self->sql);
     sql_script(self->sql, TABLES);
-    report_fact(self, "Cases run", "SELECT CAST(nullif(sum(cases), 0) AS TEXT) FROM rows");
+    report_fact(self, "Cases run",
+                "SELECT CAST(nullif(sum(cases - ifnull(inferred + unreached, 0)), 0) AS TEXT)"
+                " FROM rows LEFT JOIN bench_rows ON row = id");
+    report_fact(self, "Cases inferred",
+                "SELECT CAST(nullif(sum(inferred + unreached), 0) AS TEXT) FROM bench_rows");
     report_fact(self, "Decisions",
                 "coalesce(%Q || ', which the seal does not cover', 'no file of them was found')",
                 self->decisions_path);
@@ -295,11 +316,13 @@ const ReportOutline FMEA_OUTLINE = {
         (const ReportSection[]){
             {"What was tested", .sheet = &SUBJECT_SHEET},
             {"Outcomes", .sheet = &OUTCOMES},
+            {.sheet = &FMEA_BREACHES_SHEET},
             {.sheet = &CHANGED},
             {"Hazard log", .sheet = &HAZARD_LOG},
             {"FMEA", .sheet = &WORKSHEET},
             {.sheet = &DATA_TABLE},
             {.sheet = &EVENT_TABLE},
+            {.sheet = &FMEA_BENCH_CASES_SHEET},
             {"Examples", .draw = draw_examples},
             {"Coverage", .draw = explain_coverage},
             {.sheet = &REQUIREMENTS_SHEET},

@@ -10,10 +10,12 @@
 
 #include "sim/base/memory.h"
 #include "sim/base/phrase.h"
-#include "sim/evidence/campaign.h"
+#include "sim/evidence/bench_cases.h"
 #include "sim/report/comparison.h"
 
 #define LIST_SEPARATOR ", "
+
+enum { ITEM_SIZE = 3 * NAME_SIZE };
 
 typedef struct {
     char *moment; /* with its times */
@@ -26,6 +28,8 @@ typedef struct {
     char *fault;
     char *words;
     char *hazards; /* sorted */
+    char *device_hazards;
+    char *breaches; /* such as "B1 by B2" */
     int64_t id;
     FaultOutcome outcome;
     int64_t criticality; /* 0 if it was not tested */
@@ -45,12 +49,19 @@ typedef struct {
     uint32_t count;
 } RowResults;
 
+/* The runs without faults are a row 0, which has only breaches. */
 static const char ROWS[] =
-    "SELECT sorted(fault, ' + '), fault, outcome || coalesce(', criticality ' || criticality, '')"
+    "WITH broken AS (SELECT row AS id, group_concat(requirement || ' by ' || controller, ', ') AS"
+    " breaches FROM temp.row_breaches GROUP BY row)"
+    " SELECT sorted(fault, ' + '), fault, outcome || coalesce(', criticality ' || criticality, '')"
     " || coalesce(': ' || hazards, '') || iif(safe_state_exit IS NULL, '', '; it leaves the safe"
-    " state'), sorted(hazards, '" LIST_SEPARATOR "'), id, outcome, criticality, worst_case,"
-    " detection, substr(reaction, 1, 4) != 'None', overrun NOT NULL, safe_state_exit NOT NULL"
-    " FROM rows ORDER BY id";
+    " state') || coalesce('; from the device: ' || device_hazards, '') || coalesce('; broken: ' ||"
+    " breaches, ''), sorted(hazards, '" LIST_SEPARATOR "'), id, outcome, criticality, worst_case,"
+    " detection, substr(reaction, 1, 4) != 'None', overrun NOT NULL, safe_state_exit NOT NULL,"
+    " device_hazards, breaches FROM rows LEFT JOIN bench_rows ON row = id LEFT JOIN broken USING"
+    " (id) UNION ALL SELECT '', 'No fault', coalesce('broken: ' || breaches, 'nothing is broken'),"
+    " NULL, 0, 'no_effect', 0, 0, NULL, 0, 0, 0, NULL, breaches FROM (SELECT 0 AS id) LEFT JOIN"
+    " broken USING (id) ORDER BY 5";
 
 static const char CASES[] =
     "SELECT row, printf('%s|%d|%d|%d', moment, onset_us, for_us, second_onset_us) AS key, outcome,"
@@ -97,6 +108,7 @@ static int compare_keys(const void *one, const void *other) {
 
 static RowResults read_rows(Sql *sql) {
     RowResults self = {memory_grow(NULL, 0, sizeof(RowResult)), 0};
+    bench_cases_supply(sql);
     sqlite3_stmt *rows = sql_statement(sql, ROWS);
     while (sql_step(sql, rows)) {
         self.rows[self.count++] = (RowResult){.key = memory_text(sql_text_at(rows, 0)),
@@ -110,7 +122,9 @@ static RowResults read_rows(Sql *sql) {
                                               .alarms = alarms_named(sql_text_at(rows, 8)),
                                               .reacts = sqlite3_column_int(rows, 9),
                                               .overruns = sqlite3_column_int(rows, 10),
-                                              .leaves_safe_state = sqlite3_column_int(rows, 11)};
+                                              .leaves_safe_state = sqlite3_column_int(rows, 11),
+                                              .device_hazards = memory_text(sql_text_at(rows, 12)),
+                                              .breaches = memory_text(sql_text_at(rows, 13))};
         self.rows = memory_grow(self.rows, self.count, sizeof(RowResult));
     }
     read_cases(&self, sql);
@@ -128,33 +142,35 @@ static void release_rows(RowResults *self) {
         free(row->fault);
         free(row->words);
         free(row->hazards);
+        free(row->device_hazards);
+        free(row->breaches);
     }
     free(self->rows);
 }
 
 /* Takes the next item of a list. False after the last. */
-static bool next_hazard(const char **list, char hazard[NAME_SIZE]) {
+static bool next_item(const char **list, char item[ITEM_SIZE]) {
     const size_t length = strcspn(*list, ",");
-    snprintf(hazard, NAME_SIZE, "%.*s", (int)length, *list);
+    snprintf(item, ITEM_SIZE, "%.*s", (int)length, *list);
     *list += length + strspn(*list + length, LIST_SEPARATOR);
     return length > 0;
 }
 
-static bool lists_hazard(const char *list, const char *wanted) {
-    char hazard[NAME_SIZE];
-    while (next_hazard(&list, hazard)) {
-        if (strcmp(hazard, wanted) == 0) {
+static bool has_item(const char *list, const char *wanted) {
+    char item[ITEM_SIZE];
+    while (next_item(&list, item)) {
+        if (strcmp(item, wanted) == 0) {
             return true;
         }
     }
     return false;
 }
 
-static bool has_new_hazard(const RowResult *was, const RowResult *now) {
-    char hazard[NAME_SIZE];
+static bool has_new_item(const char *was, const char *now) {
+    char item[ITEM_SIZE];
     bool found = false;
-    for (const char *list = now->hazards; next_hazard(&list, hazard);) {
-        found = found || !lists_hazard(was->hazards, hazard);
+    while (next_item(&now, item)) {
+        found = found || !has_item(was, item);
     }
     return found;
 }
@@ -244,7 +260,9 @@ static void add_losses(Phrase *out, const RowResult *was, const RowResult *now,
 /* To be stopped with an alarm is no worse than to run on with the fault unknown. */
 static bool has_worse_words(const RowResult *was, const RowResult *now) {
     const bool is_noticed = now->outcome != OUTCOME_HAZARD && now->detected > was->detected;
-    return has_new_hazard(was, now) ||
+    return has_new_item(was->hazards, now->hazards) ||
+           has_new_item(was->device_hazards, now->device_hazards) ||
+           has_new_item(was->breaches, now->breaches) ||
            (is_tested(was->outcome) && now->leaves_safe_state && !was->leaves_safe_state) ||
            (was->criticality > 0 && now->criticality > was->criticality && !is_noticed);
 }
@@ -271,13 +289,28 @@ static bool is_still_checked(Store stores[2], const char *hazard) {
                       hazard, assertion, hazard);
 }
 
+/* A breach also goes if its requirement is waived, rewritten or no longer wired. */
+static bool is_judged_alike(Store stores[2]) {
+    static const char TEXTS[] = "SELECT text FROM sources WHERE role != 'scenario' ORDER BY id";
+    return strcmp(comparison_hash_of(&stores[0].sql, TEXTS).text,
+                  comparison_hash_of(&stores[1].sql, TEXTS).text) == 0;
+}
+
+static bool has_run_without_faults(Store *store) {
+    return sql_number(&store->sql, "SELECT EXISTS (SELECT * FROM cases)");
+}
+
 static bool shows_a_fix(Store stores[2], const RowResult *was, const RowResult *now) {
     const bool is_picked = sql_number(
         &stores[1].sql, "SELECT count(*) FROM settings WHERE name = 'pick' AND value != 'all'");
     bool shows = !is_less_tested(was, now) && (now->detected > 0 || was->detected == 0) &&
                  !(is_picked && now->case_count < was->case_count);
-    char hazard[NAME_SIZE];
-    for (const char *list = was->hazards; shows && next_hazard(&list, hazard);) {
+    if (has_new_item(now->breaches, was->breaches)) {
+        shows = shows && is_judged_alike(stores) &&
+                (was->id != 0 || has_run_without_faults(&stores[1]));
+    }
+    char hazard[ITEM_SIZE];
+    for (const char *list = was->hazards; shows && next_item(&list, hazard);) {
         shows = is_still_checked(stores, hazard);
     }
     return shows;

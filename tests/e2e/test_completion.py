@@ -96,7 +96,7 @@ def fish_offers(home, lines):
     ("run line.yaml --bench=my", "run line.yaml --bench=my\\ bench.yaml"),
     ("run line.yaml --speed m", "run line.yaml --speed max"),
     ("run line.yaml --seed li", "run line.yaml --seed li"),
-    ("fmea --pick d", "fmea --pick distinct"),
+    ("fmea --pick di", "fmea --pick distinct"),
     ("faults li", "faults line.yaml"),
     ("merge ru", "merge run.sqlite"),
     ("init fu", "init functions/"),

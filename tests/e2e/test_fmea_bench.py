@@ -17,6 +17,7 @@ from test_verdicts import Controller, write_bench
 # Long ids make long lines of progress, which soon fill a pipe.
 FAULTS = [fault("Clear" + "_" * 55, "B2.detector:false_clear"),
           fault("Test" + "_" * 55, "B2.controller:self_test_fails", chart="transient")]
+REASON = 17  # Its column in the table of rows
 
 
 class LockStep:
@@ -75,6 +76,9 @@ def test_a_killed_campaign_resumes_and_gives_what_a_desk_gives(program, lock_ste
     on_bench, at_desk = findings(lock_step.evidence), findings(program.folder / "desk.db")
     for (_, said, *figures), (_, searched, *wanted) in zip(on_bench.pop(2), at_desk.pop(2)):
         assert said.endswith(searched) and "reference controllers" in said and figures == wanted
+    for row, wanted in zip(on_bench.pop(0), at_desk.pop(0)):
+        assert row[:REASON] + row[REASON + 1:] == wanted[:REASON] + wanted[REASON + 1:]
+        assert row[REASON].startswith(wanted[REASON])
     assert on_bench == at_desk
     assert program("verify", "bench.db").returncode == 0
     assert program("verify", "bench.db.runs/row-1-case-1.sqlite").returncode == 0
@@ -192,7 +196,8 @@ def test_nor_on_one_whose_trains_never_come_to_the_faults(program, lab):
     bench = lab.bench({"name": "model", "controls": ["X1"], "zmq": address, "timeout": "20 s"})
     scenario = write_scenario(program, FAULTS, line={
         "blocks": [{"count": 3, "length": "1500 m"}], "crossings": [{"at": "1000 m"}]})
-    result = program.json("fmea", scenario, "--bench", bench, "--out", "e.db", status=3)
+    result = program.json("fmea", scenario, "--bench", bench, "--out", "e.db", status=1)
+    assert "X1" in [breach["requirement"] for breach in result["breaches"]]
     assert "even without a fault T1 passes only 1 of the 4 signals" in result["stopped"]
     assert (result["complete"], result["cases"]) == (False, 0)
 

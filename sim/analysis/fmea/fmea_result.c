@@ -16,6 +16,7 @@
 static const char *const CONDITIONS[FMEA_QUESTION_COUNT] = {
     [FMEA_SINGLE_HAZARDS] = "outcome = 'hazard' AND " IS_SINGLE,
     [FMEA_SAFE_STATE_EXITS] = "safe_state_exit NOT NULL",
+    [FMEA_DEVICE_HAZARDS] = "id IN (SELECT row FROM bench_rows WHERE device_hazards NOT NULL)",
     [FMEA_PAIR_HAZARDS] =
         "outcome = 'hazard' AND " IS_PAIR " AND NOT EXISTS (SELECT 1 FROM rows one WHERE one.id <"
         " (SELECT min(id) FROM rows WHERE " IS_PAIR ") AND one.outcome = 'hazard' AND"
@@ -59,6 +60,32 @@ static void read_totals(FmeaResult *self, Sql *sql) {
     self->search_states = count_of(sql, "SELECT sum(states) FROM coverage");
 }
 
+static void read_bases(FmeaResult *self, Sql *sql) {
+    self->has_bases = bench_cases_are_listed(sql);
+    for (CaseBasis basis = 0; basis < BASIS_COUNT; basis++) {
+        self->bases[basis] = (uint64_t)sql_number(
+            sql, "SELECT count(*) FROM bench_cases WHERE basis = %Q", BASIS_NAMES[basis]);
+    }
+    self->bench_us = sql_number(sql, "SELECT sum(bench_us) FROM bench_cases");
+}
+
+/* Of a row, or with NO_INDEX of the campaign. */
+static FmeaBreaches read_breaches(CampaignResult *result, Sql *sql, uint32_t row) {
+    FmeaBreaches list = {0};
+    sqlite3_stmt *next = bench_cases_breaches(sql, row);
+    for (CaseBreach breach; bench_cases_next_breach(sql, next, &breach);) {
+        const char **texts[] = {&breach.run, &breach.requirement, &breach.class_,
+                                &breach.controller, &breach.message};
+        for (size_t i = 0; i < COUNT_OF(texts); i++) {
+            *texts[i] = campaign_result_keep(result, *texts[i]);
+        }
+        list.items = stable_memory_grow(&result->memory, list.items, list.count, sizeof breach);
+        list.items[list.count++] = breach;
+    }
+    sqlite3_finalize(next);
+    return list;
+}
+
 static FmeaAnswer read_answer(CampaignResult *result, Sql *sql, FmeaQuestion question) {
     FmeaAnswer answer = {0};
     sqlite3_stmt *next = sql_prepare(
@@ -77,12 +104,27 @@ static FmeaAnswer read_answer(CampaignResult *result, Sql *sql, FmeaQuestion que
 /* `item` points to texts that last only until the next row is read. */
 static void keep_row(FmeaResult *self, FmeaResultRow item) {
     CampaignRow *row = &item.row;
-    const char **texts[] = {
-        &row->fault,         &row->sheet,          &row->component,        &row->mode,
-        &row->cause,         &row->local_effect,   &row->secondary_effect, &row->final_effect,
-        &row->detection,     &row->reaction,       &row->hazards,          &row->overrun,
-        &row->follow_up,     &row->reason,         &row->safe_state_exit,  &row->scenario,
-        &item.coverage.text, &item.worst_case_path};
+    const char **texts[] = {&row->fault,
+                            &row->sheet,
+                            &row->component,
+                            &row->mode,
+                            &row->cause,
+                            &row->local_effect,
+                            &row->secondary_effect,
+                            &row->final_effect,
+                            &row->detection,
+                            &row->reaction,
+                            &row->hazards,
+                            &row->overrun,
+                            &row->follow_up,
+                            &row->reason,
+                            &row->safe_state_exit,
+                            &row->scenario,
+                            &item.coverage.text,
+                            &item.worst_case_path,
+                            &item.bench.text,
+                            &item.bench.hazard_origin,
+                            &item.bench.device_hazards};
     for (size_t i = 0; i < COUNT_OF(texts); i++) {
         *texts[i] = campaign_result_keep(&self->campaign, *texts[i]);
     }
@@ -108,6 +150,7 @@ static bool save_worst_case(const CampaignRow *row, FmeaResultOptions options,
 
 static void read_rows(FmeaResult *self, Campaign *campaign, FmeaResultOptions options) {
     const bool keeps = self->finished_rows <= options.most_rows;
+    const bool at_desk = !campaign_has_bench(&campaign->sql);
     bool saves = options.worst_case_folder != NULL;
     for (CampaignRow row; campaign_next_row(campaign, &row);) {
         char path[PATH_MAX];
@@ -116,7 +159,13 @@ static void read_rows(FmeaResult *self, Campaign *campaign, FmeaResultOptions op
             saves = false;
         }
         if (keeps) {
-            keep_row(self, (FmeaResultRow){row, campaign_row_coverage(campaign, row.id),
+            BenchRow bench = bench_cases_row(&campaign->sql, row.id);
+            if (at_desk && row.hazards != NULL) {
+                bench.hazard_origin = "design";
+            }
+            keep_row(self, (FmeaResultRow){row, bench,
+                                           read_breaches(&self->campaign, &campaign->sql, row.id),
+                                           campaign_row_coverage(campaign, row.id),
                                            saves && row.scenario != NULL ? path : NULL});
         }
     }
@@ -129,7 +178,10 @@ bool fmea_result_read(FmeaResult *self, Campaign *campaign, FmeaResultOptions op
         return false;
     }
     campaign_supply_coverage(sql);
+    bench_cases_supply(sql);
     read_totals(self, sql);
+    read_bases(self, sql);
+    self->breaches = read_breaches(&self->campaign, sql, NO_INDEX);
     read_rows(self, campaign, options);
     for (FmeaQuestion question = 0; question < FMEA_QUESTION_COUNT; question++) {
         self->answers[question] = read_answer(&self->campaign, sql, question);

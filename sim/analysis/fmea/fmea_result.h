@@ -2,13 +2,15 @@
 #pragma once
 
 #include "sim/analysis/campaign_result.h"
+#include "sim/evidence/bench_cases.h"
 
 /* What a safety case asks of the rows. */
 typedef enum {
     FMEA_SINGLE_HAZARDS,
     FMEA_SAFE_STATE_EXITS,
-    FMEA_PAIR_HAZARDS, /* where neither fault reaches one alone */
-    FMEA_OVERRUNS,     /* that were not counted as hazards */
+    FMEA_DEVICE_HAZARDS, /* which the reference controllers do not reach in the same case */
+    FMEA_PAIR_HAZARDS,   /* where neither fault reaches one alone */
+    FMEA_OVERRUNS,       /* that were not counted as hazards */
     FMEA_WRONG_SIDE,
     FMEA_NOT_ACTIVATED,
     FMEA_UNWIRED, /* no device saw the fault, in some cases or all */
@@ -29,8 +31,16 @@ typedef struct {
     uint32_t count;
 } FmeaAnswer;
 
+/* The first of each requirement by each controller; safety comes first. */
+typedef struct {
+    CaseBreach *items;
+    uint32_t count;
+} FmeaBreaches;
+
 typedef struct {
     CampaignRow row;
+    BenchRow bench; /* with NULL for its text at a desk, where each hazard is the design's */
+    FmeaBreaches breaches;
     CampaignCoverage coverage;   /* with NULL for its text if the evidence has none */
     const char *worst_case_path; /* where that was saved, or NULL */
 } FmeaResultRow;
@@ -47,6 +57,10 @@ typedef struct {
     uint64_t searched_rows;       /* these three are 0 for evidence from before the search */
     uint64_t search_runs;
     uint64_t search_states;
+    bool has_bases; /* it was made on a bench, and says what its cases rest on */
+    uint64_t bases[BASIS_COUNT];
+    int64_t bench_us;      /* that the devices spent on those cases */
+    FmeaBreaches breaches; /* in any run, with faults or without */
     FmeaAnswer answers[FMEA_QUESTION_COUNT];
     FmeaResultRow *rows;
     uint32_t row_count; /* all that are finished, or none */

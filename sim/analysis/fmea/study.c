@@ -7,6 +7,7 @@
 #include "sim/analysis/fmea/case_search.h"
 #include "sim/analysis/work_pool.h"
 #include "sim/base/memory.h"
+#include "sim/evidence/bench_cases.h"
 #include "sim/wording/narration.h"
 
 #define MAX_ROWS 100000000
@@ -255,8 +256,9 @@ void fmea_remark_on_scope(FmeaStudy *self, const Observation *baseline) {
 void fmea_finish(FmeaStudy *self, bool complete) {
     Sql *sql = &self->campaign.sql;
     Verdict verdict = VERDICT_PASS;
-    if (self->plan.fail_on_hazard && complete &&
-        sql_number(sql, "SELECT count(*) FROM rows WHERE follow_up = 'redesign'") > 0) {
+    if (bench_cases_break_safety(sql) ||
+        (self->plan.fail_on_hazard && complete &&
+         sql_number(sql, "SELECT count(*) FROM rows WHERE follow_up = 'redesign'") > 0)) {
         verdict = VERDICT_FAIL;
     } else if (!complete ||
                sql_number(sql, "SELECT EXISTS (SELECT 1 FROM rows WHERE outcome = 'inconclusive')"

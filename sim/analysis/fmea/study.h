@@ -75,5 +75,5 @@ Verdict fmea_judge_baseline(FmeaStudy *self, const Observation *baseline);
 /* Adds the remarks on what the study can and cannot show. */
 void fmea_remark_on_scope(FmeaStudy *self, const Observation *baseline);
 
-/* Ends the evidence with the verdict that its rows give. */
+/* Ends the evidence with the verdict that its rows and the breaches of requirements give. */
 void fmea_finish(FmeaStudy *self, bool complete);

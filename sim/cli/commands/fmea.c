@@ -2,10 +2,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "sim/analysis/fmea/bench/bench_campaign.h"
 #include "sim/cli/options/campaign_options.h"
 #include "sim/cli/options/inputs.h"
 #include "sim/cli/options/option_values.h"
+#include "sim/cli/output/fmea_bench_output.h"
 #include "sim/cli/output/fmea_output.h"
 #include "sim/cli/output/progress_meter.h"
 #include "sim/cli/stop_signals.h"
@@ -83,7 +83,7 @@ static ExitStatus run_or_list(Fmea *self) {
                    ? fmea_output(&self->study.campaign, arguments, NULL)
                    : command_refuse(diagnostic);
     }
-    if (!bench_plan_make(&on_bench->bench_plan, &self->study, on_bench->pick, diagnostic)) {
+    if (!bench_campaign_plan(on_bench, diagnostic)) {
         return diagnostic->inconclusive
                    ? command_error(arguments, EXIT_INCONCLUSIVE, "%s", diagnostic->text)
                    : command_refuse(diagnostic);
@@ -91,8 +91,8 @@ static ExitStatus run_or_list(Fmea *self) {
     if (!lists) {
         return run_on_bench(self);
     }
-    const BenchForecast forecast = bench_campaign_forecast(on_bench);
-    fmea_output_forecast(&forecast, arguments_flag(arguments, "json"));
+    const BenchForecast forecast = bench_forecast_of_all(on_bench);
+    fmea_bench_print_forecast(&forecast, arguments_flag(arguments, "json"));
     free(forecast.rows);
     return EXIT_PASS;
 }
@@ -113,7 +113,7 @@ static ExitStatus fmea(const Arguments *arguments) {
     }
     const ExitStatus status =
         prepare(&self) ? run_or_list(&self) : command_refuse(&self.diagnostic);
-    bench_plan_release(&self.on_bench.bench_plan);
+    bench_campaign_release(&self.on_bench);
     fmea_release(&self.study);
     inputs_release(&self.inputs);
     return status;
@@ -137,8 +137,9 @@ static const Option OPTIONS[] = {
     {"fail-on-hazard", .help = "exit 1 if any row's follow-up is 'redesign'"},
     {"worst-cases", "DIR", .help = "write each row's worst case there, as row-N.yaml"},
     {"bench", "FILE", .help = "use the controllers on this bench; the rest stay emulated"},
-    {"pick", "all|distinct|worst",
-     .help = "the cases to run there, by their outcome at a desk (all)"},
+    {"pick", "all|distinct|worst|device",
+     .help =
+         "the cases to run there: by their outcome at a desk, or those new to the device (all)"},
     {"speed", "N|max", .help = "on the bench (1 with Modbus, else max)"},
     CAMPAIGN_OPTIONS,
     {0},
@@ -151,8 +152,10 @@ const Command FMEA_COMMAND = {
     .max_operands = 1,
     .summary = "Inject each fault at each moment that matters, and fill in the FMEA",
     .description =
-        "Exit status: 0 complete, whatever the faults led to; 1 a hazard without any fault;\n"
-        "2 bad usage or input; 3 a case is inconclusive, or the campaign was cut short.",
+        "Exit status: 0 complete, whatever the faults led to; 1 a hazard without any fault, or a\n"
+        "device broke a safety requirement; 2 bad usage or input; 3 a case is inconclusive, or "
+        "the\n"
+        "campaign was cut short.",
     .example = "railhil fmea scenarios/normal-traffic.yaml --all --out fmea.sqlite",
     .options = OPTIONS,
     .run = fmea,

@@ -9,6 +9,7 @@
 #include "sim/base/memory.h"
 #include "sim/cli/output/campaign_output.h"
 #include "sim/cli/output/columns.h"
+#include "sim/cli/output/fmea_bench_output.h"
 #include "sim/cli/output/progress_meter.h"
 
 /* The text is for a screen; --json and `report` have everything. */
@@ -21,6 +22,10 @@ static const struct {
 } QUESTIONS[FMEA_QUESTION_COUNT] = {
     [FMEA_SINGLE_HAZARDS] = {"single_hazards", "Single faults that reach a hazard", true},
     [FMEA_SAFE_STATE_EXITS] = {"safe_state_exits", "Faults that lead out of the safe state", true},
+    [FMEA_DEVICE_HAZARDS] = {"device_hazards",
+                             "Faults that reach a hazard with this device, and in the same case "
+                             "not with the reference controllers",
+                             false},
     [FMEA_PAIR_HAZARDS] = {"pair_hazards",
                            "Pairs that reach a hazard, though neither fault does alone", false},
     [FMEA_OVERRUNS] =
@@ -82,6 +87,9 @@ static json_t *row_json(const FmeaResultRow *item) {
         {"outcome", command_json_optional_text(OUTCOME_NAMES[row->outcome])},
         {"criticality", number_json(row->criticality)},
         {"hazards", list_json(row->hazards)},
+        {"hazard_origin", command_json_optional_text(item->bench.hazard_origin)},
+        {"device_hazards", list_json(item->bench.device_hazards)},
+        {"breaches", fmea_breaches_json(&item->breaches)},
         {"sheet", command_json_optional_text(row->sheet)},
         {"component", command_json_optional_text(row->component)},
         {"mode", command_json_optional_text(row->mode)},
@@ -98,6 +106,7 @@ static json_t *row_json(const FmeaResultRow *item) {
         {"reason", command_json_optional_text(row->reason)},
         {"cases", number_json(row->cases)},
         {"coverage", coverage_json(&item->coverage)},
+        {"bench", fmea_bench_row_json(&item->bench)},
         {"worst_case", number_json(row->worst_case)},
         {"scenario", command_json_optional_text(row->scenario)},
         {"scenario_path", command_json_optional_text(item->worst_case_path)},
@@ -128,6 +137,8 @@ static json_t *result_json(const FmeaResult *self, const CampaignEnding *ending)
         }
         json_object_set_new(result, QUESTIONS[question].key, faults);
     }
+    json_object_set_new(result, "bench", fmea_bench_totals_json(self));
+    json_object_set_new(result, "breaches", fmea_breaches_json(&self->breaches));
     json_t *rows = json_array();
     for (uint32_t i = 0; i < self->row_count; i++) {
         json_array_append_new(rows, row_json(&self->rows[i]));
@@ -136,16 +147,24 @@ static json_t *result_json(const FmeaResult *self, const CampaignEnding *ending)
     return campaign_json(&self->campaign, ending, result);
 }
 
-static void add_line(Columns *columns, const CampaignRow *row, const CampaignCoverage *coverage) {
+static void add_line(Columns *columns, const FmeaResultRow *item) {
+    const CampaignRow *row = &item->row;
+    const CampaignCoverage *coverage = &item->coverage;
     if (columns->count == 0) {
         columns_add(columns, (const char *[]){"Row", "Fault", "Outcome", "Criticality",
                                               "Alarm after", "Cases", "Hazards"});
     }
-    char texts[3][16];
+    char texts[3][NAME_SIZE];
     snprintf(texts[0], sizeof texts[0], "%u", row->id);
     snprintf(texts[1], sizeof texts[1], row->criticality != NO_INDEX ? "%u" : "-",
              row->criticality);
-    snprintf(texts[2], sizeof texts[2], "%u", row->cases);
+    Phrase cases = phrase_in(texts[2], sizeof texts[2]);
+    phrase_add(&cases, "%u", row->cases);
+    const uint32_t inferred =
+        item->bench.cases[BASIS_INFERRED] + item->bench.cases[BASIS_UNREACHED];
+    if (inferred > 0) {
+        phrase_add(&cases, " (%u run, %u inferred)", row->cases - inferred, inferred);
+    }
     const Seconds delay =
         row->detection_us != NEVER ? phrase_seconds(row->detection_us) : (Seconds){"-"};
     char alarm[NAME_SIZE];
@@ -157,6 +176,7 @@ static void add_line(Columns *columns, const CampaignRow *row, const CampaignCov
     Phrase rest = phrase_in(notes, sizeof notes);
     const char *overrun = row->overrun != NULL ? "(an overrun, not counted)" : "";
     phrase_add(&rest, "%s", row->hazards != NULL ? row->hazards : overrun);
+    fmea_bench_add_notes(&rest, item);
     if (coverage->unseen_cases > 0) {
         phrase_add(&rest, "%s(the device never saw it%s)", rest.length > 0 ? " " : "",
                    row->outcome == OUTCOME_NOT_ACTIVATED ? "" : " in some cases");
@@ -217,6 +237,7 @@ static void print_totals(const FmeaResult *self) {
     printf("\nCases:         %" PRIu64 "; %" PRIu64 " of %" PRIu64
            " faults were also tried with the line in its safe state\n",
            self->cases, self->tried_in_safe_state, self->single_faults);
+    fmea_bench_print_totals(self);
     if (self->searched_rows > 0) {
         printf("Search:        %" PRIu64 " runs and %" PRIu64
                " states between the moments of %" PRIu64
@@ -230,13 +251,14 @@ static void print_text(const FmeaResult *self, const CampaignEnding *ending) {
     print_totals(self);
     Columns columns = {.width = 7};
     for (uint32_t i = 0; i < self->row_count; i++) {
-        add_line(&columns, &self->rows[i].row, &self->rows[i].coverage);
+        add_line(&columns, &self->rows[i]);
     }
     columns_print(&columns);
     for (FmeaQuestion question = 0; question < FMEA_QUESTION_COUNT && self->finished_rows > 0;
          question++) {
         print_answer(self, question);
     }
+    fmea_bench_print_breaches(&self->breaches);
     campaign_print_ending(&self->campaign, ending);
 }
 
@@ -258,41 +280,4 @@ ExitStatus fmea_output(Campaign *campaign, const Arguments *arguments, const cha
     const ExitStatus status = exit_status_of(result.campaign.verdict);
     campaign_result_release(&result.campaign);
     return status;
-}
-
-static void print_forecast_json(const BenchForecast *self) {
-    json_t *rows = json_array();
-    for (uint32_t i = 0; i < self->row_count; i++) {
-        const RowForecast *row = &self->rows[i];
-        json_array_append_new(rows, json_pack("{sI ss sI sf}", "id", (json_int_t)row->id, "fault",
-                                              row->fault, "cases", (json_int_t)row->cases, "time_s",
-                                              row->time_s));
-    }
-    command_print_json(json_pack("{sI sf so}", "cases", (json_int_t)self->cases, "time_s",
-                                 self->time_s, "rows", rows));
-}
-
-static void print_forecast_text(const BenchForecast *self) {
-    Columns columns = {.width = 4};
-    columns_add(&columns,
-                (const char *[]){"Row", "Fault", "Cases", self->time_s > 0 ? "Time" : ""});
-    for (uint32_t i = 0; i < self->row_count; i++) {
-        const RowForecast *row = &self->rows[i];
-        char id[16];
-        char cases[16];
-        snprintf(id, sizeof id, "%u", row->id);
-        snprintf(cases, sizeof cases, "%u", row->cases);
-        const Seconds time = row->time_s > 0 ? phrase_rough_span(row->time_s) : (Seconds){""};
-        columns_add(&columns, (const char *[]){id, row->fault, cases, time.text});
-    }
-    columns_print(&columns);
-    printf("%" PRIu64 " cases in %u rows", self->cases, self->row_count);
-    if (self->time_s > 0) {
-        printf(", about %s on the bench", phrase_rough_span(self->time_s).text);
-    }
-    putchar('\n');
-}
-
-void fmea_output_forecast(const BenchForecast *forecast, bool json) {
-    (json ? print_forecast_json : print_forecast_text)(forecast);
 }

@@ -3,114 +3,57 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <limits.h>
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "bridge/bench/transport.h"
+#include "sim/analysis/fmea/bench/bench_case.h"
+#include "sim/analysis/fmea/bench/bench_forecast.h"
 #include "sim/analysis/fmea/bench/resume.h"
-#include "sim/base/memory.h"
+#include "sim/analysis/fmea/device/hazard_origin.h"
 #include "sim/evidence/bench_runs.h"
 
-/* For a check of the bench, and for a case that the bench spoils. */
-#define ATTEMPTS 3
+/* The row in hand. */
+typedef struct {
+    const PlannedRow *planned;
+    const CaseCriteria *criteria;
+    RowRunners runners;
+    Worksheet worksheet;
+    Observation observation;
+} RowInWork;
 
-/* By the wall clock, for the fault-free run and the cases that are not done. */
-static double time_left_s(const BenchCampaign *self) {
-    double cost_s = self->done == 0
-                        ? bench_runner_cost_s(&self->bench_runner, self->study->baseline.ended_us)
-                        : 0;
-    uint64_t number = 0;
-    for (uint32_t i = 0; i < self->bench_plan.row_count; i++) {
-        const PlannedRow *row = &self->bench_plan.rows[i];
-        for (uint32_t k = 0; k < row->case_count; k++, number++) {
-            cost_s += number >= self->done
-                          ? bench_runner_cost_s(&self->bench_runner, row->cases[k].length_us)
-                          : 0;
-        }
+bool bench_campaign_plan(BenchCampaign *self, Diagnostic *diagnostic) {
+    const BenchRunner *runner = &self->bench_runner;
+    if (self->pick == PICK_DEVICE) {
+        self->inference = inference_new(self->study->plan.scenario, runner->bench,
+                                        runner->requirements, bench_runner_link_us(runner));
     }
-    return cost_s;
+    return bench_plan_make(&self->bench_plan, self->study, self->pick, diagnostic);
 }
 
-static RowForecast forecast_row(const BenchCampaign *self, const PlannedRow *row) {
-    const StudiedFault *studied_faults[CASE_FAULTS];
-    fmea_row_faults(self->study, row->row, studied_faults);
-    RowForecast forecast = {.id = row->row + 1, .cases = row->case_count};
-    snprintf(forecast.fault, sizeof forecast.fault, "%s%s%s", studied_faults[0]->spec.id,
-             studied_faults[1] ? " + " : "", studied_faults[1] ? studied_faults[1]->spec.id : "");
-    for (uint32_t i = 0; i < row->case_count; i++) {
-        forecast.time_s += bench_runner_cost_s(&self->bench_runner, row->cases[i].length_us);
-    }
-    return forecast;
+void bench_campaign_release(BenchCampaign *self) {
+    known_traces_release(&self->known);
+    known_traces_release(&self->unassumed);
+    inference_release(&self->inference);
+    bench_plan_release(&self->bench_plan);
 }
 
-BenchForecast bench_campaign_forecast(const BenchCampaign *self) {
-    const BenchPlan *plan = &self->bench_plan;
-    RowForecast *rows = memory_array(plan->row_count, sizeof *rows);
-    for (uint32_t i = 0; i < plan->row_count; i++) {
-        rows[i] = forecast_row(self, &plan->rows[i]);
-    }
-    return (BenchForecast){rows, plan->row_count, plan->case_count, time_left_s(self)};
-}
-
-static bool must_stop(BenchCampaign *self) {
+bool bench_campaign_must_stop(BenchCampaign *self) {
     if (self->stopped[0] == '\0' && work_host_interrupted(self->study->plan.host)) {
         snprintf(self->stopped, sizeof self->stopped, "interrupted");
     }
     return self->stopped[0] != '\0' || !sql_ok(&self->study->campaign.sql);
 }
 
-static bool await_health(BenchCampaign *self) {
-    char why[REASON_BYTES];
-    for (uint32_t attempt = 1; !bench_runner_is_healthy(&self->bench_runner, why); attempt++) {
-        if (must_stop(self)) {
-            return false;
-        }
-        if (attempt == ATTEMPTS) {
-            snprintf(self->stopped, sizeof self->stopped, "the bench is not healthy: %s", why);
-            return false;
-        }
-        work_host_say(self->study->plan.host, "The bench is not healthy, and is checked again: %s",
-                      why);
-    }
-    return true;
-}
-
-static bool saw_hazard(const Observation *observation) {
-    bool seen = false;
-    for (uint32_t i = 0; i < observation->finding_count; i++) {
-        seen |= rule_is_hazard(observation->findings[i].finding.rule);
-    }
-    return seen;
-}
-
-/* False if the campaign must stop, and the case is still to do. A spoiled run stands only if the
- * bench is healthy after it, and is not repeated if that might hide a hazard. */
-static bool run_case(BenchCampaign *self, const CaseRunner *case_runner,
-                     const FaultPresence *presences, const char *stem, Observation *observation) {
-    if (must_stop(self) || !await_health(self)) {
-        return false;
-    }
-    for (uint32_t attempt = 1;; attempt++) {
-        bench_runner_run(&self->bench_runner, case_runner, presences, stem, observation);
-        if (observation->trouble[0] == '\0') {
-            return true;
-        }
-        if (must_stop(self)) {
-            return false;
-        }
-        work_host_say(self->study->plan.host, "%s was spoiled: %s", stem, observation->trouble);
-        if (saw_hazard(observation)) {
-            return true;
-        }
-        if (!await_health(self)) {
-            return false;
-        }
-        if (attempt == ATTEMPTS) {
-            return true;
-        }
-    }
+CaseCriteria bench_campaign_criteria(const BenchCampaign *self, const Observation *baseline) {
+    const FmeaPlan *plan = &self->study->plan;
+    const Bench *bench = self->bench_runner.bench;
+    /* Polling makes no two runs alike, and the more so the faster they go. */
+    const int64_t tolerance_us =
+        later_of(plan->scenario->experiment.rulebook.reaction_us, SECOND_US);
+    return (CaseCriteria){baseline, plan->count_overruns,
+                          bench_is_real_time(bench) ? tolerance_us : 0, bench};
 }
 
 static void tell_of_case(const BenchCampaign *self, const JudgedCase *seen) {
@@ -118,7 +61,7 @@ static void tell_of_case(const BenchCampaign *self, const JudgedCase *seen) {
     Phrase phrase = phrase_in(text, sizeof text);
     write_injections(&phrase, seen);
     char left[NAME_SIZE] = "";
-    const double left_s = time_left_s(self);
+    const double left_s = bench_forecast_of_rest(self).time_s;
     if (left_s > 0) {
         snprintf(left, sizeof left, "; about %s left", phrase_rough_span(left_s).text);
     }
@@ -126,65 +69,83 @@ static void tell_of_case(const BenchCampaign *self, const JudgedCase *seen) {
                   self->bench_plan.case_count, text, OUTCOME_NAMES[seen->assessment.outcome], left);
 }
 
-/* Runs the row's next case, and puts it on the disk with the row or with its draft. */
-static void advance_row(BenchCampaign *self, const PlannedRow *row, const CaseCriteria *criteria,
-                        Worksheet *worksheet) {
-    FmeaStudy *study = self->study;
-    const Scenario *scenario = study->plan.scenario;
-    const uint32_t number = (uint32_t)worksheet->figures[FIGURE_CASES] + 1;
-    const FaultCase *item = &row->cases[number - 1].item;
-    const StudiedFault *studied_faults[CASE_FAULTS];
-    fmea_row_faults(study, row->row, studied_faults);
-    const StudiedFault primer = fault_list_primer(&scenario->experiment.layout, studied_faults[0]);
-    const bool primed = fault_case_is_primed(item);
-    char stem[NAME_SIZE];
-    snprintf(stem, sizeof stem, "row-%u-case-%u", worksheet->id, number);
-    CaseRunner case_runner;
-    Observation observation = {0};
-    Diagnostic diagnostic;
-    if (!case_runner_open(&case_runner, scenario, primed ? &primer : studied_faults[0],
-                          studied_faults[!primed], &diagnostic)) {
-        snprintf(self->stopped, sizeof self->stopped, "%s", diagnostic.text);
-    } else if (run_case(self, &case_runner, item->presences, stem, &observation)) {
-        const JudgedCase seen = {criteria, &case_runner, item, &observation,
-                                 assess(criteria, &case_runner, item, &observation)};
-        worksheet_add(worksheet, &seen);
-        worksheet_write_cases(worksheet, &study->campaign);
-        if (number == row->case_count) {
-            fmea_write_row(study, worksheet, &row->coverage, self->bench_runner.bench);
-        }
-        draft_save(&study->campaign, number < row->case_count ? worksheet : NULL);
-        if (campaign_commit(&study->campaign)) {
-            self->done++;
-            tell_of_case(self, &seen);
-        }
+static void record_basis(const BenchCampaign *self, const CaseInHand *hand,
+                         const JudgedCase *seen) {
+    HazardOrigins origins;
+    hazard_origins_find(&origins, seen, hand->case_runner,
+                        bench_runner_link_us(&self->bench_runner));
+    bench_cases_add(&self->study->campaign.sql,
+                    &(BenchCase){hand->place, hand->basis, hand->run, hand->bench_us,
+                                 origins.design[0] != '\0' ? origins.design : NULL,
+                                 origins.device[0] != '\0' ? origins.device : NULL});
+}
+
+/* What is assumed of the devices may have changed, and with it the time that is left. */
+static void reconsider(BenchCampaign *self, const CaseInHand *hand) {
+    if (hand->surprised && self->bench_runner.speed != 0) {
+        bench_forecast_update(self);
     }
-    observation_release(&observation);
-    case_runner_close(&case_runner);
+}
+
+/* Settles the row's next case, and adds it to the evidence with the row or with its draft. One that
+ * was inferred is quickly inferred again, so it goes to the disk only with the next that ran. */
+static void advance_row(BenchCampaign *self, RowInWork *row) {
+    FmeaStudy *study = self->study;
+    Worksheet *worksheet = &row->worksheet;
+    const uint32_t number = (uint32_t)worksheet->figures[FIGURE_CASES] + 1;
+    const FaultCase *item = &row->planned->cases[number - 1].item;
+    Diagnostic diagnostic;
+    CaseInHand hand = {.place = {worksheet->id, number},
+                       .case_runner = row_runners_for(&row->runners, item, &diagnostic),
+                       .item = item,
+                       .criteria = row->criteria,
+                       .observation = &row->observation};
+    if (hand.case_runner == NULL) {
+        snprintf(self->stopped, sizeof self->stopped, "%s", diagnostic.text);
+        return;
+    }
+    if (!bench_case_settle(self, &hand)) {
+        return;
+    }
+    const JudgedCase seen = {row->criteria, hand.case_runner, item, hand.observation,
+                             assess(row->criteria, hand.case_runner, item, hand.observation)};
+    record_basis(self, &hand, &seen);
+    worksheet_add(worksheet, &seen);
+    worksheet_write_cases(worksheet, &study->campaign);
+    if (number == row->planned->case_count) {
+        fmea_write_row(study, worksheet, &row->planned->coverage, self->bench_runner.bench);
+    }
+    draft_save(&study->campaign, number < row->planned->case_count ? worksheet : NULL);
+    if (hand.basis == BASIS_INFERRED || hand.basis == BASIS_UNREACHED) {
+        self->done++;
+    } else if (campaign_commit(&study->campaign)) {
+        self->done++;
+        reconsider(self, &hand);
+        tell_of_case(self, &seen);
+    }
 }
 
 static void run_rows(BenchCampaign *self, const Observation *baseline) {
-    const BenchRunner *bench_runner = &self->bench_runner;
-    const int64_t reaction_us = self->study->plan.scenario->experiment.rulebook.reaction_us;
-    /* Polling makes no two runs alike, and the more so the faster they go. */
-    const double tolerance_us = (double)(reaction_us > SECOND_US ? reaction_us : SECOND_US);
-    const CaseCriteria criteria = {
-        baseline, self->study->plan.count_overruns,
-        bench_is_real_time(bench_runner->bench) ? llround(tolerance_us) : 0, bench_runner->bench};
+    const CaseCriteria criteria = bench_campaign_criteria(self, baseline);
     uint64_t end = 0;
-    for (uint32_t i = 0; i < self->bench_plan.row_count && !must_stop(self); i++) {
-        const PlannedRow *row = &self->bench_plan.rows[i];
+    for (uint32_t i = 0; i < self->bench_plan.row_count && !bench_campaign_must_stop(self); i++) {
+        const PlannedRow *planned = &self->bench_plan.rows[i];
         const uint64_t start = end;
-        end += row->case_count;
-        Worksheet worksheet = {.id = row->row + 1};
+        end += planned->case_count;
+        RowInWork row = {.planned = planned,
+                         .criteria = &criteria,
+                         .runners = {.study = self->study, .row = planned->row},
+                         .worksheet = {.id = planned->row + 1}};
         if (self->done > start && self->done < end) {
-            draft_load(&self->study->campaign, &worksheet);
-            worksheet.figures[FIGURE_CASES] = (int64_t)(self->done - start);
+            draft_load(&self->study->campaign, &row.worksheet);
+            row.worksheet.figures[FIGURE_CASES] = (int64_t)(self->done - start);
         }
-        while (self->done < end && !must_stop(self)) {
-            advance_row(self, row, &criteria, &worksheet);
+        while (self->done < end && !bench_campaign_must_stop(self)) {
+            advance_row(self, &row);
         }
-        worksheet_release(&worksheet);
+        observation_release(&row.observation);
+        worksheet_release(&row.worksheet);
+        row_runners_close(&row.runners);
     }
 }
 
@@ -210,10 +171,12 @@ static Verdict run_baseline(BenchCampaign *self, Observation *baseline) {
     FmeaStudy *study = self->study;
     CaseRunner case_runner;
     Diagnostic diagnostic;
+    CaseInHand hand = {.case_runner = &case_runner, .observation = baseline};
     Verdict verdict = VERDICT_PASS;
     if (!case_runner_open(&case_runner, study->plan.scenario, NULL, NULL, &diagnostic)) {
         snprintf(self->stopped, sizeof self->stopped, "%s", diagnostic.text);
-    } else if (run_case(self, &case_runner, NULL, "baseline", baseline)) {
+    } else if (bench_case_settle(self, &hand)) {
+        reconsider(self, &hand);
         if (baseline->trouble[0] != '\0') {
             snprintf(self->stopped, sizeof self->stopped, "the run without faults was spoiled: %s",
                      baseline->trouble);
@@ -228,24 +191,44 @@ static Verdict run_baseline(BenchCampaign *self, Observation *baseline) {
     return verdict;
 }
 
+static void tell_of_plan(BenchCampaign *self) {
+    bench_forecast_update(self);
+    const BenchForecast rest = bench_forecast_of_rest(self);
+    const double cost_s =
+        rest.time_s + bench_runner_cost_s(&self->bench_runner, self->study->baseline.ended_us);
+    char text[4 * NAME_SIZE];
+    Phrase phrase = phrase_in(text, sizeof text);
+    phrase_add(&phrase, "%" PRIu64 " case%s to run", rest.on_device,
+               rest.on_device == 1 ? "" : "s");
+    if (rest.infers) {
+        phrase_add(&phrase, " and %" PRIu64 " to infer", rest.cases - rest.on_device);
+    }
+    if (cost_s > 0) {
+        phrase_add(&phrase, ", in about %s", phrase_rough_span(cost_s).text);
+    }
+    work_host_say(self->study->plan.host, "%s%s", text,
+                  rest.infers ? ", if the device answers as assumed" : "");
+}
+
 static void run_campaign(BenchCampaign *self) {
     FmeaStudy *study = self->study;
     Observation baseline = {0};
+    bench_cases_create(&study->campaign.sql);
+    if (self->pick == PICK_DEVICE) {
+        known_traces_load(&self->known, &study->campaign.sql);
+    }
     Verdict verdict = fmea_judge_baseline(study, &study->baseline);
     if (verdict == VERDICT_PASS) {
-        const uint64_t left = self->bench_plan.case_count - self->done;
-        const double cost_s = time_left_s(self);
-        work_host_say(study->plan.host, "%" PRIu64 " case%s to run%s%s", left, left == 1 ? "" : "s",
-                      cost_s > 0 ? ", in about " : "",
-                      cost_s > 0 ? phrase_rough_span(cost_s).text : "");
+        tell_of_plan(self);
         verdict = run_baseline(self, &baseline);
     }
     if (verdict != VERDICT_PASS) {
         campaign_finish(&study->campaign, verdict, true);
     } else {
-        if (!must_stop(self)) {
+        if (!bench_campaign_must_stop(self)) {
             fmea_remark_on_scope(study, &baseline);
         }
+        campaign_commit(&study->campaign);
         run_rows(self, &baseline);
         fmea_finish(study, self->done == self->bench_plan.case_count);
     }

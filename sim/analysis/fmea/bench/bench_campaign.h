@@ -1,10 +1,12 @@
-/* An FMEA against physical controllers. Each finished case goes to the disk at once, and the same
- * command goes on from there after any interruption. */
+/* An FMEA against physical controllers. Each case that ran on them goes to the disk at once, and
+ * the same command goes on from there after any interruption. */
 #pragma once
 
 #include "sim/analysis/fmea/bench/bench_plan.h"
 #include "sim/analysis/fmea/bench/bench_runner.h"
+#include "sim/analysis/fmea/device/inference.h"
 
+/* All zero but its first three members is one that has no plan yet. */
 typedef struct {
     FmeaStudy *study;
     BenchRunner bench_runner; /* its folder is set here */
@@ -12,26 +14,26 @@ typedef struct {
     BenchPlan bench_plan;
     uint64_t done;                  /* cases, in the order of the plan */
     char stopped[2 * REASON_BYTES]; /* why it did not come to its end, or empty */
+
+    /* For PICK_DEVICE */
+    Inference inference;
+    KnownTraces known;        /* answered as was assumed */
+    KnownTraces unassumed;    /* answered otherwise in lock-step, and within the requirements */
+    bool answered_as_assumed; /* in the latest run */
 } BenchCampaign;
 
-typedef struct {
-    uint32_t id;
-    char fault[5 * NAME_SIZE]; /* "A + B" for a pair */
-    uint32_t cases;
-    double time_s;
-} RowForecast;
+/* Makes the plan. Fails as bench_plan_make does. */
+bool bench_campaign_plan(BenchCampaign *self, Diagnostic *diagnostic);
 
-/* What a campaign will take. Times are by the wall clock, and 0 if it is not paced. */
-typedef struct {
-    RowForecast *rows; /* to be freed */
-    uint32_t row_count;
-    uint64_t cases;
-    double time_s; /* with the fault-free run */
-} BenchForecast;
-
-/* For a campaign that has its plan, and has not been run. */
-BenchForecast bench_campaign_forecast(const BenchCampaign *self);
-
-/* Creates the evidence or takes it up again, and runs what is left. Tells the host of each case.
- * Fails only for a file that cannot be used. */
+/* Creates the evidence or takes it up again, and runs what is left. Tells the host of each case
+ * that runs. Fails only for a file that cannot be used. */
 bool bench_campaign_run(BenchCampaign *self, const char *path, Diagnostic *diagnostic);
+
+void bench_campaign_release(BenchCampaign *self);
+
+/* ---- Between this folder's files */
+
+/* Whether it has stopped, is interrupted, or cannot write its evidence. */
+bool bench_campaign_must_stop(BenchCampaign *self);
+
+CaseCriteria bench_campaign_criteria(const BenchCampaign *self, const Observation *baseline);

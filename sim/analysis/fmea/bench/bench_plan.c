@@ -5,7 +5,7 @@
 #include "sim/analysis/work_pool.h"
 #include "sim/base/memory.h"
 
-const char *const PICK_NAMES[] = {"all", "distinct", "worst", NULL};
+const char *const PICK_NAMES[] = {"all", "distinct", "worst", "device", NULL};
 
 typedef struct {
     BenchPlan *bench_plan;
@@ -23,17 +23,6 @@ typedef struct {
     Diagnostic diagnostic;
 } RowInHand;
 
-static uint64_t sort_of(const Assessment *assessment, const FaultCase *item,
-                        const Observation *observation) {
-    uint64_t hazards = 0;
-    for (uint32_t i = 0; i < observation->finding_count; i++) {
-        const uint32_t rule = observation->findings[i].finding.rule;
-        hazards |= (uint64_t)rule_is_hazard(rule) << (rule % 48);
-    }
-    return hazards << 16 | (uint64_t)fault_case_is_primed(item) << 12 |
-           (uint64_t)assessment->outcome << 8 | (assessment->criticality & 0xFFU);
-}
-
 static void take_case(void *context, const JudgedCase *seen) {
     const FaultCase *item = seen->item;
     const Observation *observation = seen->observation;
@@ -43,11 +32,11 @@ static void take_case(void *context, const JudgedCase *seen) {
     if (pick == PICK_WORST && fault_case_is_primed(item)) {
         return;
     }
-    const PlannedCase planned = {
-        *item, observation->ended_us,
-        pick == PICK_DISTINCT ? sort_of(&seen->assessment, item, observation) : 0,
-        seen->assessment.rank};
-    for (uint32_t i = 0; i < row->case_count && pick != PICK_ALL; i++) {
+    const PlannedCase planned = {.item = *item,
+                                 .length_us = observation->ended_us,
+                                 .sort = pick == PICK_DISTINCT ? judged_case_sort(seen) : 0,
+                                 .rank = seen->assessment.rank};
+    for (uint32_t i = 0; i < row->case_count && !case_pick_keeps_all(pick); i++) {
         if (row->cases[i].sort == planned.sort) {
             row->cases[i] = planned.rank > row->cases[i].rank ? planned : row->cases[i];
             return;
@@ -108,4 +97,26 @@ void bench_plan_release(BenchPlan *self) {
     }
     free(self->rows);
     *self = (BenchPlan){0};
+}
+
+CaseRunner *row_runners_for(RowRunners *self, const FaultCase *item, Diagnostic *diagnostic) {
+    const bool primed = fault_case_is_primed(item);
+    CaseRunner *runner = &self->runners[primed];
+    if (runner->engine != NULL) {
+        return runner;
+    }
+    const Scenario *scenario = self->study->plan.scenario;
+    const StudiedFault *faults[CASE_FAULTS];
+    fmea_row_faults(self->study, self->row, faults);
+    const StudiedFault primer = fault_list_primer(&scenario->experiment.layout, faults[0]);
+    return case_runner_open(runner, scenario, primed ? &primer : faults[0], faults[!primed],
+                            diagnostic)
+               ? runner
+               : NULL;
+}
+
+void row_runners_close(RowRunners *self) {
+    for (size_t i = 0; i < COUNT_OF(self->runners); i++) {
+        case_runner_close(&self->runners[i]);
+    }
 }

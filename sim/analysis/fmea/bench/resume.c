@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "sim/base/memory.h"
+#include "sim/evidence/recorded_bench.h"
 
 enum { SETTING_TOTAL = FMEA_SETTINGS + 3 };
 
@@ -58,7 +59,14 @@ bool bench_campaign_create(BenchCampaign *self, const char *path, Diagnostic *di
             campaign_add_source(campaign, "io_list", device->io_list_path, device->io_list_text);
         }
     }
-    if (self->pick != PICK_ALL) {
+    recorded_bench_write_requirements(&campaign->sql, bench_runner->requirements);
+    if (self->pick == PICK_DEVICE) {
+        campaign_add_remark(campaign,
+                            "Cases that look the same to the device were run once, and the others "
+                            "inferred; each row says which. That assumes that the device has no "
+                            "timer but those that its kind and its requirements know of, and "
+                            "answers alike each time; --pick all runs every case whole.");
+    } else if (self->pick != PICK_ALL) {
         campaign_add_remark(campaign,
                             "Only cases picked by their outcome with emulated controllers "
                             "were run; --pick all runs every one.");
@@ -82,6 +90,11 @@ static const char *find_change(const BenchCampaign *self, Sql *sql) {
     for (uint32_t i = 0; i < bench->device_count; i++) {
         same_lists &= has_source(sql, bench->devices[i].io_list_text);
     }
+    const BenchRequirements *requirements = self->bench_runner.requirements;
+    bool same_requirements = true;
+    for (uint32_t i = 0; i < requirements->source_count; i++) {
+        same_requirements &= has_source(sql, requirements->sources[i].file.text);
+    }
     const struct {
         const char *name;
         bool same;
@@ -90,6 +103,7 @@ static const char *find_change(const BenchCampaign *self, Sql *sql) {
         {"bench file", has_source(sql, self->bench_runner.bench_file->text)},
         {"I/O list", same_lists},
         {"version of railhil", sql_number(sql, "SELECT version = %Q FROM campaign", plan->version)},
+        {"set of requirements", same_requirements},
         {"shard", sql_number(sql,
                              "SELECT ifnull(shard, 0) = %u AND ifnull(shards, 0) = %u"
                              " FROM campaign",

@@ -90,23 +90,31 @@ static void set_entries(CaseRunner *self, uint32_t which, FaultPresence presence
     }
 }
 
-static void begin(CaseRunner *self, const FaultPresence presences[CASE_FAULTS],
+static EngineHost host_of(Observation *observation) {
+    return (EngineHost){
+        .context = observation, .event = observation_event, .finding = observation_finding};
+}
+
+static void begin(CaseRunner *self, const FaultPresence presences[CASE_FAULTS], EngineHost host,
                   Observation *observation) {
     for (uint32_t i = 0; i < self->count; i++) {
         set_entries(self, i, presences[i]);
     }
-    engine_set_host(self->engine, (EngineHost){.context = observation,
-                                               .event = observation_event,
-                                               .finding = observation_finding});
+    engine_set_host(self->engine, host);
     observation_begin(observation, self->engine, self->faults);
+}
+
+void case_runner_run_with(CaseRunner *self, const FaultPresence presences[CASE_FAULTS],
+                          EngineHost host, Observation *observation) {
+    begin(self, presences, host, observation);
+    engine_start(self->engine, self->scenario.experiment.seed);
+    engine_run(self->engine);
+    observation_end(observation, &self->scenario, NULL);
 }
 
 void case_runner_run(CaseRunner *self, const FaultPresence presences[CASE_FAULTS],
                      Observation *observation) {
-    begin(self, presences, observation);
-    engine_start(self->engine, self->scenario.experiment.seed);
-    engine_run(self->engine);
-    observation_end(observation, &self->scenario, NULL);
+    case_runner_run_with(self, presences, host_of(observation), observation);
 }
 
 /* Brings the run without the fault up to `at_us`. False if it jams on the way. */
@@ -146,7 +154,7 @@ static bool coincide(FaultPresence a, FaultPresence b) {
 void case_runner_run_on(CaseRunner *self, const FaultPresence presences[CASE_FAULTS],
                         uint32_t which, Checkpoint *checkpoint, Observation *observation) {
     const FaultPresence presence = presences[which];
-    begin(self, presences, observation);
+    begin(self, presences, host_of(observation), observation);
     set_entries(self, which, presence_of(NEVER, NEVER));
     if (presence.onset_us == 0 || (which == 0 && coincide(presence, presences[1])) ||
         !approach(self, presence.onset_us - 1, checkpoint, observation)) {

@@ -52,6 +52,10 @@ void case_runner_close(CaseRunner *self);
 void case_runner_run(CaseRunner *self, const FaultPresence presences[CASE_FAULTS],
                      Observation *observation);
 
+/* The same with another host, which passes every event and finding on to the observation. */
+void case_runner_run_with(CaseRunner *self, const FaultPresence presences[CASE_FAULTS],
+                          EngineHost host, Observation *observation);
+
 /* The run up to just before a fault comes, which later cases need not repeat. */
 typedef struct {
     char *state;   /* the engine's */

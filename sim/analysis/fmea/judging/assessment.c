@@ -192,6 +192,16 @@ Assessment assess(const CaseCriteria *criteria, const CaseRunner *case_runner,
     return self;
 }
 
+uint64_t judged_case_sort(const JudgedCase *self) {
+    uint64_t hazards = 0;
+    for (uint32_t i = 0; i < self->observation->finding_count; i++) {
+        const uint32_t rule = self->observation->findings[i].finding.rule;
+        hazards |= (uint64_t)rule_is_hazard(rule) << (rule % 48);
+    }
+    return hazards << 16 | (uint64_t)fault_case_is_primed(self->item) << 12 |
+           (uint64_t)self->assessment.outcome << 8 | (self->assessment.criticality & 0xFFU);
+}
+
 /* In the safe state no train leaves a station, commands are ignored, and the faulty block is
  * protected. */
 static bool breaks_safe_state(const Layout *layout, const Event *event, uint32_t faulty_block) {

@@ -48,6 +48,9 @@ typedef struct {
 
 typedef void JudgedCaseTaker(void *context, const JudgedCase *seen);
 
+/* A number that is the same for cases with one outcome, criticality and set of hazards. */
+uint64_t judged_case_sort(const JudgedCase *self);
+
 /* Whether the bench's devices never saw the fault, so that the case did not test them. */
 static inline bool assessment_is_unseen(const Assessment *self) {
     return self->lacking.unwired_count > 0;

@@ -3,7 +3,10 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "sim/analysis/fmea/rows/bench_row.h"
 #include "sim/analysis/fmea/rows/wrong_side.h"
+
+static const char *const FOLLOW_UP_NAMES[] = {"accept", "investigate", "redesign"};
 
 static void begin_sentence(Phrase *out) {
     phrase_add(out, "%s", out->length > 0 ? " " : "");
@@ -127,7 +130,7 @@ static void add_inconclusive(Phrase *out, const Worksheet *sheet) {
 }
 
 /* Returns the follow-up, and adds the reason for it. */
-static const char *advise(Phrase *out, const Worksheet *sheet, const RowSubject *subject) {
+static FollowUp advise(Phrase *out, const Worksheet *sheet, const RowSubject *subject) {
     const int64_t *figures = sheet->figures;
     const FaultOutcome outcome = (FaultOutcome)figures[FIGURE_OUTCOME];
     const bool pair = subject->studied_faults[1] != NULL;
@@ -136,46 +139,48 @@ static const char *advise(Phrase *out, const Worksheet *sheet, const RowSubject 
                              figures[FIGURE_OUTCOMES + OUTCOME_NO_EFFECT] == 0;
     const struct {
         bool applies;
-        const char *follow_up;
+        FollowUp follow_up;
         const char *reason;
     } advice[] = {
-        {outcome == OUTCOME_HAZARD && pair, "redesign", "The two faults reach a hazard."},
-        {outcome == OUTCOME_HAZARD, "redesign", "A single fault reaches a hazard."},
-        {sheet->cells[CELL_SAFE_STATE_EXIT] != NULL, "redesign", "It leads out of the safe state."},
-        {outcome == OUTCOME_INCONCLUSIVE, "investigate", "A hazard is not ruled out."},
-        {outcome == OUTCOME_NOT_ACTIVATED && figures[FIGURE_UNSEEN] > 0, "investigate", ""},
-        {outcome == OUTCOME_NOT_ACTIVATED && pair, "investigate",
+        {outcome == OUTCOME_HAZARD && pair, FOLLOW_UP_REDESIGN, "The two faults reach a hazard."},
+        {outcome == OUTCOME_HAZARD, FOLLOW_UP_REDESIGN, "A single fault reaches a hazard."},
+        {sheet->cells[CELL_SAFE_STATE_EXIT] != NULL, FOLLOW_UP_REDESIGN,
+         "It leads out of the safe state."},
+        {outcome == OUTCOME_INCONCLUSIVE, FOLLOW_UP_INVESTIGATE, "A hazard is not ruled out."},
+        {outcome == OUTCOME_NOT_ACTIVATED && figures[FIGURE_UNSEEN] > 0, FOLLOW_UP_INVESTIGATE, ""},
+        {outcome == OUTCOME_NOT_ACTIVATED && pair, FOLLOW_UP_INVESTIGATE,
          "In no case did both make a difference, so they were not tested together."},
-        {outcome == OUTCOME_NOT_ACTIVATED, "investigate",
+        {outcome == OUTCOME_NOT_ACTIVATED, FOLLOW_UP_INVESTIGATE,
          "It never made a difference, so it was not tested; that takes a scenario which calls on "
          "the function that fails."},
-        {sheet->cells[CELL_WRONG_SIDE] != NULL, "investigate", WRONG_SIDE_REASON},
-        {figures[FIGURE_UNSEEN] > 0, "investigate", "It was tested only in part."},
-        {figures[FIGURE_INCONCLUSIVE] > 0, "investigate",
+        {sheet->cells[CELL_WRONG_SIDE] != NULL, FOLLOW_UP_INVESTIGATE, WRONG_SIDE_REASON},
+        {figures[FIGURE_UNSEEN] > 0, FOLLOW_UP_INVESTIGATE, "It was tested only in part."},
+        {figures[FIGURE_INCONCLUSIVE] > 0, FOLLOW_UP_INVESTIGATE,
          "That it keeps the safe state was not shown."},
-        {sheet->cells[CELL_OVERRUN] != NULL && figures[FIGURE_SILENT] > 0, "accept",
+        {sheet->cells[CELL_OVERRUN] != NULL && figures[FIGURE_SILENT] > 0, FOLLOW_UP_ACCEPT,
          "It can put a signal to stop so close to a train that the train passes it, and it can "
          "have "
          "an effect with no alarm. Accept it only if both are tolerable."},
-        {sheet->cells[CELL_OVERRUN] != NULL, "accept",
+        {sheet->cells[CELL_OVERRUN] != NULL, FOLLOW_UP_ACCEPT,
          "It can put a signal to stop so close to a train that the train passes it. Accept it only "
          "if such an overrun is tolerable."},
-        {outcome == OUTCOME_SAFE_STATE && always_safe, "accept",
+        {outcome == OUTCOME_SAFE_STATE && always_safe, FOLLOW_UP_ACCEPT,
          "The line goes to its safe state."},
-        {outcome == OUTCOME_SAFE_STATE && figures[FIGURE_SILENT] == 0, "accept",
+        {outcome == OUTCOME_SAFE_STATE && figures[FIGURE_SILENT] == 0, FOLLOW_UP_ACCEPT,
          "No invariant is broken. Whenever anything follows, the line goes to its safe state or "
          "the operator has an alarm."},
-        {outcome == OUTCOME_SAFE_STATE, "accept",
+        {outcome == OUTCOME_SAFE_STATE, FOLLOW_UP_ACCEPT,
          "No invariant is broken. The line goes to its safe state in some cases, but others have "
          "an effect and no alarm: check that this is tolerable."},
-        {outcome == OUTCOME_DEGRADED && figures[FIGURE_SILENT] == 0, "accept",
+        {outcome == OUTCOME_DEGRADED && figures[FIGURE_SILENT] == 0, FOLLOW_UP_ACCEPT,
          "No invariant is broken, and the operator has an alarm."},
-        {outcome == OUTCOME_DEGRADED && alarmed, "accept",
+        {outcome == OUTCOME_DEGRADED && alarmed, FOLLOW_UP_ACCEPT,
          "No invariant is broken, but some cases have an effect and no alarm: check that this is "
          "tolerable."},
-        {outcome == OUTCOME_DEGRADED, "accept",
+        {outcome == OUTCOME_DEGRADED, FOLLOW_UP_ACCEPT,
          "No invariant is broken, but there is no alarm: check that the effect is tolerable."},
-        {true, "accept", "Nothing follows. With no alarm it can lie hidden until another comes."},
+        {true, FOLLOW_UP_ACCEPT,
+         "Nothing follows. With no alarm it can lie hidden until another comes."},
     };
     size_t i = 0;
     while (!advice[i].applies) {
@@ -249,6 +254,11 @@ void row_write(const Worksheet *worksheet, const RowSubject *subject, Campaign *
     const int64_t *figures = worksheet->figures;
     char texts[5][CELL_SIZE];
     Phrase reason = phrase_in(texts[4], CELL_SIZE);
+    FollowUp follow_up = advise(&reason, worksheet, subject);
+    if (subject->bench != NULL) {
+        const FollowUp least = bench_row_write(worksheet, &campaign->sql, &reason);
+        follow_up = least > follow_up ? least : follow_up;
+    }
     campaign_add_row(
         campaign,
         &(CampaignRow){
@@ -269,7 +279,7 @@ void row_write(const Worksheet *worksheet, const RowSubject *subject, Campaign *
             .criticality = (uint32_t)figures[FIGURE_CRITICALITY],
             .hazards = cells[CELL_HAZARDS],
             .overrun = cells[CELL_OVERRUN],
-            .follow_up = advise(&reason, worksheet, subject),
+            .follow_up = FOLLOW_UP_NAMES[follow_up],
             .reason = reason.text,
             .safe_state_exit = cells[CELL_SAFE_STATE_EXIT],
             .cases = (uint32_t)figures[FIGURE_CASES],

@@ -23,8 +23,7 @@ static char *text_from(ColumnWriter *write, const JudgedCase *seen) {
     return memory_text(text);
 }
 
-/* Adds a name to a list joined by ", ", which may be NULL, unless it is there. */
-static void enlist(char **list, const char *name) {
+void name_list_add(char **list, const char *name) {
     const size_t length = strlen(name);
     for (const char *at = *list; at != NULL; at = strchr(at, ',') ? strchr(at, ',') + 2 : NULL) {
         if (strncmp(at, name, length) == 0 && (at[length] == ',' || at[length] == '\0')) {
@@ -41,8 +40,8 @@ static void enlist_hazards(char **list, const JudgedCase *seen) {
     const Observation *observation = seen->observation;
     for (uint32_t i = 0; i < observation->finding_count; i++) {
         if (observed_finding_is_hazard(&observation->findings[i], seen->criteria)) {
-            enlist(list, rulebook_id(&seen->case_runner->scenario.experiment.rulebook,
-                                     observation->findings[i].finding.rule));
+            name_list_add(list, rulebook_id(&seen->case_runner->scenario.experiment.rulebook,
+                                            observation->findings[i].finding.rule));
         }
     }
 }

@@ -60,6 +60,12 @@ typedef struct {
     uint32_t case_count;
 } Worksheet;
 
+/* From the mildest. */
+typedef enum { FOLLOW_UP_ACCEPT, FOLLOW_UP_INVESTIGATE, FOLLOW_UP_REDESIGN } FollowUp;
+
+/* Adds a name to a list joined by ", ", which may be NULL, unless it is there. */
+void name_list_add(char **list, const char *name);
+
 void worksheet_add(Worksheet *self, const JudgedCase *seen);
 
 /* Makes the row inconclusive, unless it has a hazard, because cases could not be run. */
