@@ -240,6 +240,10 @@ static void scan(Harness *self) {
                    &self->wake_us)) {
         lose(self, device, port_device(self->port, device)->reason.text);
     }
+    if (values[controller_common_slot(self->held.controller, COMMON_RUN)] != 0) {
+        const int64_t sleep_us = self->wake_us != NEVER ? self->wake_us - self->virtual_us : NEVER;
+        self->held.longest_sleep_us = later_of(self->held.longest_sleep_us, sleep_us);
+    }
     if (++self->held.scans % SCANS_BETWEEN_LOOKS == 0 && self->bench->device_count > 0) {
         take_events(self);
     }

@@ -22,6 +22,8 @@ typedef struct {
     int64_t gap_us;         /* the longest between two reads that is no stall; 0 in virtual time */
     const uint16_t *values; /* by slot: its inputs as last given, and its outputs as last read */
     uint64_t scans;         /* in virtual time, since it was taken in hand */
+    /* The longest that it has asked to be left alone while it ran: NEVER, unless it is cyclic. */
+    int64_t longest_sleep_us;
 } HeldController;
 
 /* Starts the bench's devices, and waits for them. Raising `stop`, which may be NULL, is trouble. */

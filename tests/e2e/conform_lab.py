@@ -29,6 +29,34 @@ requirements:
     rules: [{while: not cabinet_closed, must: aspect_forward != S2}]
 """
 
+# In place of the built-in ones, these make a plan that is soon run.
+FEW_REQUIREMENTS = """
+format: 1
+kind: block
+replaces_built_in: true
+requirements:
+  - id: C2
+    class: function
+    text: A restart is acknowledged.
+    rules: [{after: restart_count changes, must: restart_ack == restart_count}]
+  - id: B1
+    class: safety
+    text: Unless the detector says OUT, the report does not permit.
+    rules: [{while: detector != OUT, must: "report not in (S2, S3, S4, S5)"}]
+  - id: B11
+    class: safety
+    text: A neighbour's S6 is reported backwards.
+    rules: [{while: next_aspect == S6, must: report == S6}]
+  - id: B13
+    class: function
+    text: An open cabinet raises its alarm.
+    rules: [{while: not cabinet_closed, must: alarms.cabinet_open}]
+"""
+
+
+def few_requirements(program):
+    return "--requirements", program.write("few.yaml", FEW_REQUIREMENTS)
+
 
 def by_id(controller):
     return {each["id"]: each for each in controller["requirements"]}

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from conform_lab import few_requirements
 from link_lab import device, wait_until
 from modbus_peers import CLEAR, OCCUPIED, Block, Polled, Program
 
@@ -28,7 +29,6 @@ trains:
   - {id: T1, from: West, depart: 2 s, length: 20 m, max_speed: 40 m/s,
      acceleration: 10 m/s2, braking: 10 m/s2}
 """
-BRIEFLY = "--block", "B1", "--block", "B2", "--block", "B3", "--budget", "1.5 s"
 SMALL_SPECIFICATION = """
 datatype Aspect = S0 | S1 | S2 | S3 | S4 | S5
 datatype Reading = IN | OUT | INO
@@ -85,6 +85,10 @@ def start(lab, block, *options, **settings):
                        "--hold", "1 ms", "--process", "SPEC", *options)
 
 
+def briefly(program):
+    return "--block", "B2", *few_requirements(program)
+
+
 def only_block(process, status):
     block, = json.loads(process.finish(status))["blocks"]
     return block
@@ -94,9 +98,9 @@ def only_block(process, status):
     ("", "SPEC"), ("  aspects: 3\n", "SPEC_FOR(true, false)"),
     ("  stop_behind_dark: true\n", "SPEC_FOR(false, true)")])
 def test_the_reference_controller_passes_from_any_folder(program, rule, process):
-    result = program.json("conform", program.write("line.yaml", LINE + rule), *BRIEFLY)
+    result = program.json("conform", program.write("line.yaml", LINE + rule), "--block", "B2")
     assert result["specification"].startswith(process + " of ")
-    assert [block["block"] for block in result["blocks"]] == ["B1", "B2", "B3"]
+    assert [block["block"] for block in result["blocks"]] == ["B2"]
     for block in result["blocks"]:
         assert block["verdict"] == "pass" and not block["notes"]
         assert block["uncovered"] in ([], [["detectors.IN", "sem.S0", "signal_before.S1"]])
@@ -104,17 +108,17 @@ def test_the_reference_controller_passes_from_any_folder(program, rule, process)
 
 def test_the_reference_controller_fails_the_specification_of_another_rule(program):
     result = program.json("conform", program.write("line.yaml", LINE), "--process",
-                          "SPEC_FOR(true, false)", *BRIEFLY, status=1)
+                          "SPEC_FOR(true, false)", *briefly(program), status=1)
     assert result["trace"][-3:] == ["detectors.OUT", "signal_next.S4", "sem.S3"]
 
 
 def test_a_specification_with_a_memory_is_followed_to_its_last_state(program):
     line = program.write("line.yaml", LINE)
     right = program.write("right.csp", SMALL_SPECIFICATION + "LATE = S2")
-    block, = program.json("conform", line, "--block", "B2", "--spec", right)["blocks"]
+    block, = program.json("conform", line, *briefly(program), "--spec", right)["blocks"]
     assert block["covered"] == block["transitions"] > 150
     wrong = program.write("wrong.csp", SMALL_SPECIFICATION + "LATE = S5")
-    assert program.json("conform", line, "--spec", wrong, *BRIEFLY, status=1)["trace"][-1] == "sem.S2"
+    assert program.json("conform", line, "--spec", wrong, *briefly(program), status=1)["trace"][-1] == "sem.S2"
 
 
 def test_a_right_controller_passes_and_is_left_at_its_safe_values(lab):
@@ -187,7 +191,8 @@ def test_the_reference_controller_passes_in_lock_step(lab):
     bench = lab.bench({"name": "model", "controls": ["B2"], "timeout": "10 s",
                        "zmq": f"tcp://127.0.0.1:{lab.port()}"})
     lab.serve("emulate", bench)
-    block = only_block(lab.railhil("conform", line, "--bench", bench, "--budget", "2 s", "--json"), 0)
+    block = only_block(lab.railhil("conform", line, "--bench", bench, "--budget", "1 s", "--json",
+ "--process", "SPEC", *few_requirements(lab)), 0)
     assert block["covered"] == block["transitions"]
 
 

@@ -6,20 +6,19 @@ import openpyxl
 import pytest
 
 from campaign_lab import refusal
-from conform_lab import LINE, OWN_REQUIREMENT, SmallBlock, by_id, lock_step, over_modbus
+from conform_lab import LINE, OWN_REQUIREMENT, SmallBlock, by_id, few_requirements, lock_step, over_modbus
 from conftest import Program, small_disk
 from evidence_lab import (assert_every_table_is_guarded, junit, problems, query, rechain, report,
                           tampered)
 from link_lab import wait_until
 
 WAIVER = "Watched by <another> system"
-IN_BRIEF = "--budget", "1 s"
 
 
 def record(program, name, flaw):
     with lock_step(program, flaw, waive={"B13": WAIVER}) as files:
         return program.json("conform", *files, "--out", name, "--operator", "Bench 2", "--sign",
-                            "lab.key", *IN_BRIEF, status=1)
+                            "lab.key", *few_requirements(program), "--process", "SPEC", "--budget", "1 s", status=1)
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +37,8 @@ def test_it_is_sealed_and_signed_and_its_breach_is_reproduced(recorded):
     assert (verified["kind"], verified["recorded_verdict"]) == ("conform", "fail")
     assert verified["operator"] == "Bench 2" and verified["rerun"]["breaches"] == 1
     controller, = recorded.result["controllers"]
+    assert [it["status"] for it in controller["requirements"]] == ["broken", "held", "held", "waived"]
+    assert by_id(controller)["C2"]["counterexample"]["caught_after_tests"] < controller["tests"]
     assert query(recorded.folder / "old.db", "SELECT name, status, demands FROM requirements") == [
         (it["id"], it["status"], it["demands"]) for it in controller["requirements"]]
     assert_every_table_is_guarded(recorded, recorded.folder / "old.db", but=(
@@ -65,7 +66,7 @@ def test_an_edit_under_a_new_chain_is_found(recorded, script, problem):
 def test_every_format_of_its_report(recorded):
     example = by_id(recorded.result["controllers"][0])["C2"]["counterexample"]
     whole = report(recorded, "old.db")
-    assert "13 held, 1 broken, 0 not tested, 1 waived" in whole["headline"]
+    assert "2 held, 1 broken, 0 not tested, 1 waived" in whole["headline"]
     assert by_id(whole)["B13"]["reason"] == WAIVER
     assert whole["counterexamples"][0]["replay"] == example["replay"]
     assert whole["timelines"][-1]["remark"].startswith("C2 is broken")
@@ -76,7 +77,7 @@ def test_every_format_of_its_report(recorded):
     page = (recorded.folder / "r.html").read_text()
     assert "B2 broke C2" in page and "&lt;another&gt;" in page and "restart_count 1" in page
     assert "Counterexamples" in openpyxl.load_workbook(recorded.folder / "r.xlsx").sheetnames
-    assert (recorded.folder / "r.csv").read_text().count("\n") == 16
+    assert (recorded.folder / "r.csv").read_text().count("\n") == 5
 
 
 def test_diff_says_what_a_new_firmware_fixed_and_broke(recorded):

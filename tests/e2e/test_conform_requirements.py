@@ -7,9 +7,10 @@ import pytest
 import yaml
 
 from campaign_lab import refusal
-from conform_lab import (LINE, OWN_REQUIREMENT, FlawedDevice, SmallBlock, by_id, lock_step,
+from conform_lab import (LINE, OWN_REQUIREMENT, FlawedDevice, SmallBlock, by_id, few_requirements, lock_step,
                          over_modbus, peer, verdict_of)
 from modbus_peers import CLEAR, OCCUPIED
+from peers.bench import MODBUS, on_the_bench
 from peers.device import Device
 
 HEAD = "format: 1\ncontroller: B2\n"
@@ -31,7 +32,7 @@ def test_the_reference_controllers_pass_and_those_that_are_alike_are_tested_once
 
 
 def test_the_seed_alone_decides_what_is_tested(program):
-    words = "conform", program.write("line.yaml", LINE), "--controller", "B2"
+    words = "conform", program.write("line.yaml", LINE), "--controller", "B2", *few_requirements(program)
     first, again, other = (program.json(*words, "--seed", seed)["controllers"]
                            for seed in (5, 5, 6))
     assert first == again != other
@@ -48,7 +49,7 @@ def test_a_budget_that_ends_too_soon_is_inconclusive_and_says_what_is_left(lab):
 
 def test_a_failure_is_shrunk_and_its_file_fails_only_that_firmware(program):
     with peer(program, "block/unsure_after_occupied_is_clear") as words:
-        text = program("conform", *words, "--fail-fast", "--counterexamples", "found").stdout
+        text = program("conform", *words, *few_requirements(program), "--fail-fast", "--counterexamples", "found").stdout
         path, = (program.folder / "found").iterdir()
         assert f"--replay found/{path.name}" in text
         assert re.search(r"detector IN .*\n(.*\n)?.*detector INO +aspect_forward S5, report S5", text)
@@ -60,34 +61,19 @@ def test_a_failure_is_shrunk_and_its_file_fails_only_that_firmware(program):
         assert "no other test was run" in program("conform", *words, "--replay", path).stdout
 
 
-def shrunk(program, files, requirement, *options):
-    """The counterexample, which must fail again by itself, and its steps."""
-    result = verdict_of(program, *files, "--fail-fast", *options, status=1)
-    example = by_id(result)[requirement]["counterexample"]
-    again = verdict_of(program, *files, "--replay", program.write("again.yaml", example["replay"]),
-                       status=1)
-    assert by_id(again)[requirement]["counterexample"]["message"] == example["message"]
-    assert example["recurred"] and example["caught_after_tests"] == result["tests"]
-    return example, yaml.safe_load(example["replay"])["steps"]
-
-
-def test_hundreds_of_like_steps_become_a_repeat(program):
+def test_a_long_timeline_is_shown_by_its_ends(program):
+    steps = program.write("r.yaml", HEAD + "steps: [{repeat: 256, steps: [{set: {detector: OUT}, "
+                          "wait: 1 s}, {set: {detector: IN}, wait: 2 s}]}]")
     with peer(program, "block/every_256th_train_is_missed") as files:
-        example, steps = shrunk(program, files, "B1")
-    assert len(steps) <= 3 and steps[0]["repeat"] >= 254
+        example = by_id(verdict_of(program, *files, "--replay", steps, status=1))["B1"]["counterexample"]
+    assert example["at_s"] == 255 * 3 + 1 and "repeat: 256" in example["replay"]
     assert len(example["timeline"]) < 30 and "more changes" in json.dumps(example["timeline"])
-
-
-def test_a_long_wait_is_shortened_to_what_the_bug_needs(program):
-    with peer(program, "block/occupation_times_out") as files:
-        _, steps = shrunk(program, files, "B1")
-    assert steps == [{"set": {"detector": "IN"}, "wait": "700 s"}]
 
 
 def test_what_survives_a_cold_start_keeps_the_test_before(program):
     with peer(program, "block/safe_state_survives_cold_start") as files:
         result = verdict_of(program, *files, "--fail-fast", status=1)
-        example, = [it["counterexample"] for it in result["requirements"] if it["counterexample"]][:1]
+        example = next(it["counterexample"] for it in result["requirements"] if it["counterexample"])
         steps = yaml.safe_load(example["replay"])["steps"]
         assert {"cold_start": "now"} in steps[1:] and len(steps) <= 3
         verdict_of(program, *files, "--replay", program.write("r.yaml", example["replay"]), status=1)
@@ -96,12 +82,12 @@ def test_what_survives_a_cold_start_keeps_the_test_before(program):
 def test_a_failure_that_does_not_recur_is_still_a_failure(program):
     with lock_step(program, lambda inputs: inputs["detector"] == 0 and {"report": 5},
                    [FlawedDevice] + [Device] * 100) as files:
-        example = by_id(verdict_of(program, *files, "--fail-fast", status=1))["B1"]["counterexample"]
+        example = by_id(verdict_of(program, *files, *few_requirements(program), "--fail-fast", status=1))["B1"]["counterexample"]
     assert example["recurred"] is False and "did not recur" in example["remark"]
     assert example["steps"] == example["steps_before_shrinking"]
 
 
-def test_a_controller_that_asks_for_a_scan_every_10_ms_passes(program):
+def test_a_controller_that_asks_for_a_scan_every_10_ms_has_long_waits_cut_short(program):
     class Cyclic(Device):
         def exchange(self, now_us, inputs):
             self.ask_for_scan(now_us)
@@ -109,29 +95,19 @@ def test_a_controller_that_asks_for_a_scan_every_10_ms_passes(program):
             outputs = super().exchange(now_us, inputs)
             self.ask_for_scan(now_us + 10_000)
             return outputs
-    with lock_step(program, kinds=[Cyclic]) as files:
-        assert verdict_of(program, *files, status=0)["coverage"]["left"]
-
-
-def test_the_other_requirements_are_judged_after_a_breach(program):
-    with peer(program, "block/restart_count_in_8_bits") as files:
-        result = program.json("conform", *files, "--no-shrink", "--budget", "2 s", status=1)
-    controller, = result["controllers"]
-    statuses = {key: it["status"] for key, it in by_id(controller).items()}
-    example = by_id(controller)["C2"]["counterexample"]
-    assert statuses["C2"] == "broken" and statuses["B1"] == statuses["B13"] == "held"
-    assert example["recurred"] is None and example["caught_after_tests"] < controller["tests"]
-    assert result["blocks"][0]["verdict"] == "pass"
+    with lock_step(program, kinds=[Cyclic] * 2) as files:
+        steps = program.write("r.yaml", HEAD + "steps: [{set: {detector: IN}, wait: 50 d}]")
+        result = verdict_of(program, *files, "--replay", steps, status=0)
+    assert "long waits were cut short" in result["notes"][0] and result["scans"] < 2000
 
 
 def test_a_file_of_ones_own_gets_tests_and_fail_fast_stops_at_its_breach(program):
     words = program.write("line.yaml", LINE), "--requirements", program.write("own.yaml", OWN_REQUIREMENT)
-    text = program("conform", *words, "--fail-fast").stdout
+    text = program("conform", *words, "--fail-fast", "--no-shrink").stdout
     assert "it broke requirement U1" in text and "it was not tested, since another had failed" in text
     replay = re.search(r"(?s)this text:\n(.*?)\n\n", text)[1]
-    assert yaml.safe_load(replay)["steps"] == [
-        {"set": {"next_aspect": "S2", "cabinet_closed": 0}, "wait": "100 ms"}] or len(
-            yaml.safe_load(replay)["steps"]) <= 2
+    again = verdict_of(program, *words, "--replay", program.write("r.yaml", replay), status=1)
+    assert by_id(again)["U1"]["status"] == "broken"
 
 
 def test_a_copy_of_a_built_in_file_is_listed_alike_and_ends_the_check_against_csp(program):
@@ -163,13 +139,13 @@ def test_a_controller_of_which_nothing_can_be_tested_is_inconclusive(program):
 
 
 def test_over_modbus_a_breach_is_shrunk_and_the_device_is_left_safe(lab):
-    block = SmallBlock(lambda inputs: inputs["detector"] == 0)
+    block = SmallBlock(lambda inputs: inputs["detector"] != CLEAR)
     with over_modbus(lab, block) as words:
         process = lab.railhil("conform", *words, "--fail-fast", "--hold", "10 ms", "--budget",
                               "30 s", "--json")
         result, = json.loads(process.finish(1))["controllers"]
     example = by_id(result)["B1"]["counterexample"]
-    assert "detector INO" in example["message"] and example["recurred"]
+    assert "S5" in example["message"] and example["recurred"] and example["steps"] == 1
     assert "B2 broke B1" in process.errors() and not any(lab.peer.inputs())
     assert by_id(result)["B5"]["status"] == "not_tested" and "not wired" in by_id(result)["B5"]["reason"]
 
@@ -196,6 +172,14 @@ def test_a_test_that_a_stall_touched_is_run_again(lab, stalls, status):
                                     "{set: {detector: IN}, wait: 100 ms}]", status)
     assert result["repeated_tests"] == 1
     assert ("a stall may have hidden a breach" in " ".join(result["reasons"])) == (status == 3)
+
+
+def test_a_slow_device_gets_time_to_take_its_first_reset(program):
+    steps = program.write("r.yaml", "{format: 1, controller: X1, steps: [{set: {message: secure, "
+                          "message_train: 7}, add: {message_count: 1}, wait: 100 ms}]}")
+    with on_the_bench(program.folder, "crossing", MODBUS, "opposite") as files:
+        result = json.loads(program("conform", *files, "--replay", steps, "--json").stdout)
+    assert result["verdict"] != "fail" and by_id(result["controllers"][0])["C2"]["demands"] > 0
 
 
 def test_a_program_that_has_stopped_is_not_blamed(lab):

@@ -196,7 +196,8 @@ static BlockTestPlan block_plan_of(const Conform *self, const TestSubject *subje
                                               : subject->hold_us,
                            .hold_scans = lingers ? HOLD_SCANS : UINT64_MAX,
                            .pairs = self->plan.pairs || !subject->held->real_time,
-                           .faults = true};
+                           .faults = true,
+                           .ends_us = NEVER};
 }
 
 /* Leaves out of the check what would crowd out the tests of the requirements. Returns how much of
@@ -260,6 +261,7 @@ static void test_block(Conform *self, ControllerResult *result, const TestSubjec
     if (!check.faults) {
         text_list_add(&follower->notes, "faults were left to the tests of the requirements");
     }
+    const int64_t ends_us = later_by(monotonic_us(), options.budget.wall_us);
     if (!comes_first) {
         options.reserved_us = length_us;
         requirement_tests_run(result, subject, &options);
@@ -273,8 +275,13 @@ static void test_block(Conform *self, ControllerResult *result, const TestSubjec
             options.host, "checking %s against the specification, for about %s", result->name,
             phrase_rough_span(seconds_of(block_test_length_us(&check, subject->held))).text);
     }
+    if (subject->held->real_time && !asks_for_specification(&self->plan) && !self->plan.pairs) {
+        check.ends_us = ends_us + result->planning_us;
+    }
+    const int64_t began_us = monotonic_us();
     block_test_run(&check, subject->harness, subject->held, follower);
     if (comes_first) {
+        options.spent_us = earlier_of(monotonic_us() - began_us, length_us);
         harness_take_in_hand(subject->harness, result->number);
         requirement_tests_run(result, subject, &options);
     }
@@ -316,7 +323,7 @@ static void judge_controller(const Conform *self, ControllerResult *result, cons
 }
 
 static void test_controller(Conform *self, Harness *harness, ControllerResult *result,
-                            const BudgetPlan *budgets, const WorkHost *host) {
+                            BudgetPlan *budgets, const WorkHost *host) {
     const ControllerRequirements *held_to =
         bench_requirements_of(self->plan.requirements, result->number);
     const HeldController *held = harness_take_in_hand(harness, result->number);
@@ -327,7 +334,6 @@ static void test_controller(Conform *self, Harness *harness, ControllerResult *r
                                  .hold_us = hold_us_of(self, held)};
     const RequirementTestOptions options = {.seed = self->plan.scenario->experiment.seed,
                                             .budget = test_budget_for(budgets, result->number),
-                                            .started_us = monotonic_us(),
                                             .fail_fast = self->plan.fail_fast,
                                             .shrinks = self->plan.shrinks,
                                             .host = host};
@@ -341,6 +347,7 @@ static void test_controller(Conform *self, Harness *harness, ControllerResult *r
     } else {
         requirement_tests_run(result, &subject, &options);
     }
+    budgets->ends_us = later_by(budgets->ends_us, result->planning_us);
     budgets->scans[result->number] = held->scans;
     judge_controller(self, result, harness_trouble(harness));
 }
@@ -367,10 +374,9 @@ void conform_run(Conform *self, const WorkHost *host, ConformListener listener) 
     Harness *harness =
         harness_open(layout_of(self), plan->bench, plan->scenario->experiment.rulebook.reaction_us,
                      work_host_stop_flag(host));
-    const BudgetPlan budgets = {
-        layout_of(self), plan->bench, plan->choice->tested,
-        memory_array(layout_controller_count(layout_of(self)), sizeof(uint64_t)),
-        later_by(monotonic_us(), plan->budget_us)};
+    BudgetPlan budgets = {layout_of(self), plan->bench, plan->choice->tested,
+                          memory_array(layout_controller_count(layout_of(self)), sizeof(uint64_t)),
+                          later_by(monotonic_us(), plan->budget_us)};
     self->verdict = self->count > 0 ? VERDICT_PASS : VERDICT_INCONCLUSIVE;
     for (uint32_t i = 0; i < self->count; i++) {
         ControllerResult *result = &self->controllers[i];

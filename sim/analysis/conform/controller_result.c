@@ -117,7 +117,10 @@ void controller_result_judge(ControllerResult *self, bool needs_all) {
     }
     if (needs_all && self->verdict != VERDICT_FAIL && list_ids(self, is_missed, ids) > 0) {
         controller_result_add_reason(self, VERDICT_INCONCLUSIVE,
-                                     "the budget ended before there was a demand on %s", ids);
+                                     self->left != NULL
+                                         ? "the budget ended before there was a demand on %s"
+                                         : "no test brought a demand on %s",
+                                     ids);
     }
 }
 
@@ -175,7 +178,7 @@ void controller_result_describe_coverage(ControllerResult *self) {
 const char *requirement_result_remark(const RequirementResult *self, char text[REASON_BYTES]) {
     Phrase out = phrase_in(text, REASON_BYTES);
     if (self->status == STATUS_HELD && self->unwired != NULL) {
-        phrase_add(&out, "only as far as it is wired; not wired: %s", self->unwired);
+        phrase_add(&out, "in part; not wired: %s", self->unwired);
         return text;
     }
     if (self->status != STATUS_NOT_TESTED) {

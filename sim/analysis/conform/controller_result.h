@@ -45,10 +45,11 @@ typedef struct {
 
     bool real_time;
     int64_t gap_us;
-    uint32_t tests;    /* that were run, to their end or to a breach; repeats do not count */
-    uint32_t repeated; /* tests that were run again after a stall */
-    uint64_t scans;    /* in virtual time */
-    int64_t bench_us;  /* that those took, by the controller's clock */
+    uint32_t tests;      /* that were run, to their end or to a breach; repeats do not count */
+    uint32_t repeated;   /* tests that were run again after a stall */
+    uint64_t scans;      /* in virtual time */
+    int64_t bench_us;    /* that those took, by the controller's clock */
+    int64_t planning_us; /* by the wall clock */
     StageResult stages[TEST_STAGE_COUNT];
     uint32_t state_count;
     uint32_t input_class_count;

@@ -1,5 +1,6 @@
 #include "sim/analysis/conform/requirement_tests.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "sim/analysis/conform/replay_file.h"
@@ -18,6 +19,9 @@ enum { SCAN_EXTENSION = 5 };
 
 /* Random tests fill a budget of scans up to this part, or add so many to the planned ones. */
 enum { RANDOM_PARTS = 2, FEWEST_RANDOM_SCANS = 5000, MOST_MISFITS = 50 };
+
+/* The waits of one test may take this part of a budget of scans. */
+enum { ONE_TEST_PARTS = 16 };
 
 #define SHRINKING_SCANS 30000
 #define SHORTEST_SHRINKING_US (2 * SECOND_US)
@@ -71,13 +75,26 @@ static bool goes_on(const Runner *self) {
         budget.wall_us == NEVER
             ? scans_used(self) >= (self->broken > 0 ? budget.scans / 2 : budget.scans)
             : self->broken > 0 && self->subject.held->real_time &&
-                  monotonic_us() - self->options->started_us > budget.wall_us / AFTER_FAILURE_PARTS;
+                  monotonic_us() - self->progress.started_us > budget.wall_us / AFTER_FAILURE_PARTS;
     return !has_had_enough || !all_demanded(self);
+}
+
+/* The scans that a cyclic controller spends on the test's waits. */
+static double waiting_scans(const Runner *self, const PlannedTest *test) {
+    const int64_t sleep_us = self->subject.held->longest_sleep_us;
+    double scans = 0;
+    for (uint32_t i = 0; sleep_us > 0 && sleep_us != NEVER && i < test->sequence.count; i++) {
+        const int64_t wait_us = test->sequence.steps[i].wait_us;
+        const double whole = (double)wait_us / (double)sleep_us;
+        scans += wait_us >= LONG_WAIT_US ? fmin(whole, MAX_SCANS_IN_LONG_WAIT) : whole;
+    }
+    return scans;
 }
 
 /* The time that it takes is in proportion to this. */
 static double size_of(const Runner *self, const PlannedTest *test) {
-    return self->subject.held->real_time ? (double)test->length_us : test->sequence.count + 1.0;
+    return self->subject.held->real_time ? (double)test->length_us
+                                         : test->sequence.count + 1 + waiting_scans(self, test);
 }
 
 static int64_t wall_time_us(const Runner *self, const PlannedTest *test) {
@@ -88,8 +105,9 @@ static int64_t wall_time_us(const Runner *self, const PlannedTest *test) {
 }
 
 static bool fits(const Runner *self, const PlannedTest *test) {
-    return !self->subject.held->real_time ||
-           wall_time_us(self, test) <= self->ends_us - monotonic_us();
+    const uint64_t scans = self->options->budget.scans;
+    return scans > 0 ? waiting_scans(self, test) <= (double)scans / ONE_TEST_PARTS
+                     : wall_time_us(self, test) <= self->ends_us - monotonic_us();
 }
 
 static void take_breaches(Runner *self, const TestScript *script, const char *stage,
@@ -183,6 +201,11 @@ static void run_planned_tests(Runner *self) {
         const PlannedTest *test = &self->plan.tests[i];
         was_run[i] = fits(self, test) && run_test(self, test);
     }
+    /* Scans that are left go to the tests that seemed too long. */
+    for (uint32_t i = 0; self->options->budget.scans > 0 && i < self->plan.count && goes_on(self);
+         i++) {
+        was_run[i] = was_run[i] || run_test(self, &self->plan.tests[i]);
+    }
     for (uint32_t i = 0; i < self->plan.count; i++) {
         const PlannedTest *test = &self->plan.tests[i];
         StageResult *stage = &self->result->stages[test->stage];
@@ -197,9 +220,8 @@ static void run_random_tests(Runner *self) {
     const uint64_t scans = self->options->budget.scans;
     const uint64_t last_scan = (uint64_t)later_of(
         (int64_t)(scans / RANDOM_PARTS), (int64_t)(scans_used(self) + FEWEST_RANDOM_SCANS));
-    for (uint32_t misfits = 0;
-         self->broken == 0 && misfits < MOST_MISFITS && goes_on(self) &&
-         (scans == 0 || scans_used(self) < last_scan || !all_demanded(self));) {
+    for (uint32_t misfits = 0; self->broken == 0 && misfits < MOST_MISFITS && goes_on(self) &&
+                               (scans == 0 || scans_used(self) < last_scan);) {
         PlannedTest test = test_plan_random(&self->plan);
         misfits = fits(self, &test) && run_test(self, &test) ? 0 : misfits + 1;
         test_sequence_release(&test.sequence);
@@ -305,22 +327,26 @@ static bool take_plan(Runner *self) {
     return any;
 }
 
+static void start_budget(Runner *self) {
+    const TestBudget budget = self->options->budget;
+    self->progress =
+        budget.wall_us != NEVER
+            ? work_count_start("seconds", (uint64_t)((budget.wall_us + SECOND_US - 1) / SECOND_US))
+            : work_count_start("scans", budget.scans);
+    self->progress.started_us -= self->options->spent_us;
+    self->ends_us =
+        later_by(self->progress.started_us - self->options->reserved_us, budget.wall_us);
+    self->subject.tick = show_progress;
+    self->subject.context = self;
+}
+
 void requirement_tests_run(ControllerResult *result, const TestSubject *subject,
                            const RequirementTestOptions *options) {
-    const TestBudget budget = options->budget;
-    Runner self = {
-        .result = result,
-        .subject = *subject,
-        .options = options,
-        .ends_us = later_by(options->started_us - options->reserved_us, budget.wall_us),
-        .progress = budget.wall_us != NEVER
-                        ? work_count_start("seconds",
-                                           (uint64_t)((budget.wall_us + SECOND_US - 1) / SECOND_US))
-                        : work_count_start("scans", budget.scans)};
-    self.progress.started_us = options->started_us;
-    self.subject.tick = show_progress;
-    self.subject.context = &self;
+    Runner self = {.result = result, .subject = *subject, .options = options};
+    const int64_t called_us = monotonic_us();
     if (take_plan(&self)) {
+        result->planning_us = monotonic_us() - called_us;
+        start_budget(&self);
         open_run(&self, options->fail_fast ? STOP_AT_ANY : STOP_AT_NONE);
         run_planned_tests(&self);
         run_random_tests(&self);

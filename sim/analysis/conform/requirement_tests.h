@@ -8,14 +8,15 @@
 typedef struct {
     uint64_t seed;
     TestBudget budget;
-    int64_t started_us;  /* when the budget began to run, on the monotonic clock */
-    int64_t reserved_us; /* of it, for what is done afterwards */
+    int64_t spent_us;    /* of a budget by the wall clock, on what was done before */
+    int64_t reserved_us; /* and for what is done afterwards */
     bool fail_fast;      /* stop at the first breach */
     bool shrinks;
     const WorkHost *host; /* or NULL */
 } RequirementTestOptions;
 
-/* The planned tests in order, and then random ones. The result must have begun. */
+/* The planned tests in order, and then random ones. Planning is not counted against the
+ * budget. The result must have begun. */
 void requirement_tests_run(ControllerResult *result, const TestSubject *subject,
                            const RequirementTestOptions *options);
 

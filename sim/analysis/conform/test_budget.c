@@ -3,9 +3,9 @@
 #include "bridge/bench/transport.h"
 #include "sim/base/monotonic.h"
 
-/* Shrinking may add a tenth, which keeps these within 5 and 30 minutes. */
-#define REAL_TIME_US (265 * SECOND_US)
-#define CROSSING_REAL_TIME_US (27 * MINUTE_US)
+/* Planning, and a tenth more for shrinking, keep these within 5 and 30 minutes. */
+#define REAL_TIME_US (255 * SECOND_US)
+#define CROSSING_REAL_TIME_US (26 * MINUTE_US + 30 * SECOND_US)
 
 /* Scans in virtual time: for one controller, which is enough for the whole plan of each built-in
  * kind; for all of one kind on one device, or that are emulated; and the fewest. */

@@ -10,10 +10,6 @@
 /* A controller that answers its own read-back more often than this in one instant is left to it. */
 enum { MAX_ECHOES = 8 };
 
-/* A wait of this length is cut short after so many scans. */
-#define LONG_WAIT_US (30 * MINUTE_US)
-enum { MAX_SCANS_IN_LONG_WAIT = 1000 };
-
 /* Without a cold start the controller is brought to rest by counting out so many, and each test
  * takes other numbers than the last. */
 enum { COUNTED_OUT = 100, NUMBERS_APART = 1009 };
@@ -243,6 +239,8 @@ static void start_cold(TestDriver *self, uint32_t run, bool at_clock_wrap) {
     self->values[run] = 0;
     if (first) {
         give(self);
+        /* Nobody has watched what a device was doing, or what it still has on the way. */
+        wait_for(self, always, self->target.real_time ? lag_us(self) : 0);
     }
     wait_for(self, awaits_reset, 3 * lag_us(self));
     if (at_clock_wrap && !self->target.real_time) {
@@ -278,6 +276,10 @@ static void bring_to_rest(TestDriver *self) {
 
 bool test_driver_start(TestDriver *self, bool at_clock_wrap) {
     const uint32_t run = controller_common_slot(self->set->controller, COMMON_RUN);
+    /* What a device shows from before is no change. */
+    if (self->target.real_time && self->judge->state->power == POWER_UNSEEN) {
+        self->ended = self->target.read(self->target.context, NEVER, self->values).ended;
+    }
     if (point_view_wiring(self->plan, run) != 0) {
         start_cold(self, run, at_clock_wrap);
         self->state->message_us = LONG_AGO;

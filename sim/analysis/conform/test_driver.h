@@ -5,6 +5,10 @@
 #include "sim/analysis/conform/test_sequence.h"
 #include "sim/requirement/judge.h"
 
+/* A wait of this length is cut short after so many scans. */
+#define LONG_WAIT_US (30 * MINUTE_US)
+enum { MAX_SCANS_IN_LONG_WAIT = 1000 };
+
 /* What a target has learnt of its controller. Times are the target's own, and never go back. */
 typedef struct {
     int64_t at_us;             /* the outputs are as of this time */

@@ -256,16 +256,25 @@ static bool mentions(const BlockTest *self, SpecChannel channel, Aspect aspect) 
     return node < spec->node_count;
 }
 
+static bool has_time(const BlockTest *self) {
+    static const char NOTE[] = "the budget ended before every fault was tried";
+    const bool in_time = self->plan->ends_us == NEVER || monotonic_us() < self->plan->ends_us;
+    if (!in_time && !text_list_has(&self->follower->notes, NOTE)) {
+        text_list_add(&self->follower->notes, NOTE);
+    }
+    return in_time;
+}
+
 /* Only faults that the specification provides for are injected. */
 static void try_faults(BlockTest *self) {
     const bool has_safe_state = mentions(self, SPEC_SIGNAL_BEFORE, ASPECT_S6);
     const bool darkens = is_wired(self, BLOCK_SHOWN_ASPECT) && mentions(self, SPEC_SEM, ASPECT_S0);
-    if (darkens) {
+    if (darkens && has_time(self)) {
         try_dark_red(self);
     }
     for (size_t i = 0; has_safe_state && i < COUNT_OF(PROVOCATIONS) && goes_on(self); i++) {
         if (is_wired(self, PROVOCATIONS[i].slot) &&
-            (darkens || PROVOCATIONS[i].lamps != LAMPS_RED_OUT)) {
+            (darkens || PROVOCATIONS[i].lamps != LAMPS_RED_OUT) && has_time(self)) {
             provoke(self, i);
         }
     }

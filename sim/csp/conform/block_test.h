@@ -13,6 +13,7 @@ typedef struct {
     uint64_t hold_scans; /* or for so many scans in virtual time, if those come first */
     bool pairs;          /* every input after every other */
     bool faults;         /* a dark lamp, and each cause of the safe state */
+    int64_t ends_us;     /* by the wall clock: after this no further fault is tried; or NEVER */
 } BlockTestPlan;
 
 /* Fails unless enough of the block's points are wired for a test. */
