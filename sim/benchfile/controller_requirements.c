@@ -40,6 +40,9 @@ static uint32_t find_source(const RequirementSource *sources, uint32_t count,
 /* NULL if the record has no such text. */
 static const char *recorded_text(const RequirementsRequest *request, RequirementSourceKind kind,
                                  const char *path) {
+    if (request->recorded == NULL) {
+        return NULL;
+    }
     const uint32_t index = find_source(request->recorded, request->recorded_count, kind, path);
     return index != NO_INDEX ? request->recorded[index].file.text : NULL;
 }

@@ -103,8 +103,8 @@ bool breach_rerun_compare(BreachRerun *self, bool was_killed, Flaws *flaws) {
     if (!has_same_breaches(self, was_killed, flaws)) {
         return false;
     }
-    RequirementResults results =
-        was_killed ? (RequirementResults){0} : run_judges_results(self->judges);
+    RequirementResults results = run_judges_results(self->judges);
+    results.count = was_killed ? 0 : results.count; /* they are written with the verdict */
     const bool same =
         breach_tables_have_results(self->sql, &self->replay->scenario.experiment.layout, &results);
     const bool throughout = was_judged_throughout(self);
