@@ -78,7 +78,8 @@ def misses_a_train_after_doubt(block):
 
 def start(lab, block, *options, **settings):
     """With every requirement waived, the check against the specification is all that is made."""
-    settings["waive"] = dict.fromkeys(["C1", "C2", *(f"B{n}" for n in range(1, 14))], "Not at issue")
+    settings["waive"] = dict.fromkeys(["C1", "C2", *(f"B{n}" for n in range(1, 14))],
+                                      "Not at issue")
     lab.peer = lab.enter(Polled({1: block}))
     bench = lab.bench(device("plc", {"B2": block}, tcp=lab.peer.address, period="2 ms", **settings))
     return lab.railhil("conform", lab.write("line.yaml", LINE), "--bench", bench, "--json",
@@ -118,7 +119,8 @@ def test_a_specification_with_a_memory_is_followed_to_its_last_state(program):
     block, = program.json("conform", line, *briefly(program), "--spec", right)["blocks"]
     assert block["covered"] == block["transitions"] > 150
     wrong = program.write("wrong.csp", SMALL_SPECIFICATION + "LATE = S5")
-    assert program.json("conform", line, "--spec", wrong, *briefly(program), status=1)["trace"][-1] == "sem.S2"
+    assert program.json("conform", line, "--spec", wrong, *briefly(program),
+                        status=1)["trace"][-1] == "sem.S2"
 
 
 def test_a_right_controller_passes_and_is_left_at_its_safe_values(lab):
@@ -192,7 +194,7 @@ def test_the_reference_controller_passes_in_lock_step(lab):
                        "zmq": f"tcp://127.0.0.1:{lab.port()}"})
     lab.serve("emulate", bench)
     block = only_block(lab.railhil("conform", line, "--bench", bench, "--budget", "1 s", "--json",
- "--process", "SPEC", *few_requirements(lab)), 0)
+                                   "--process", "SPEC", *few_requirements(lab)), 0)
     assert block["covered"] == block["transitions"]
 
 

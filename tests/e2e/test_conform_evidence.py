@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 
 from campaign_lab import refusal
-from conform_lab import LINE, OWN_REQUIREMENT, SmallBlock, by_id, few_requirements, lock_step, over_modbus
+from conform_lab import (LINE, OWN_REQUIREMENT, SmallBlock, by_id, few_requirements, lock_step,
+                         over_modbus)
 from conftest import Program, small_disk
 from evidence_lab import (assert_every_table_is_guarded, junit, problems, query, rechain, report,
                           tampered)
@@ -18,7 +19,8 @@ WAIVER = "Watched by <another> system"
 def record(program, name, flaw):
     with lock_step(program, flaw, waive={"B13": WAIVER}) as files:
         return program.json("conform", *files, "--out", name, "--operator", "Bench 2", "--sign",
-                            "lab.key", *few_requirements(program), "--process", "SPEC", "--budget", "1 s", status=1)
+                            "lab.key", *few_requirements(program), "--process", "SPEC", "--budget",
+                            "1 s", status=1)
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +39,8 @@ def test_it_is_sealed_and_signed_and_its_breach_is_reproduced(recorded):
     assert (verified["kind"], verified["recorded_verdict"]) == ("conform", "fail")
     assert verified["operator"] == "Bench 2" and verified["rerun"]["breaches"] == 1
     controller, = recorded.result["controllers"]
-    assert [it["status"] for it in controller["requirements"]] == ["broken", "held", "held", "waived"]
+    assert [it["status"] for it in controller["requirements"]] == ["broken", "held", "held",
+                                                                   "waived"]
     assert by_id(controller)["C2"]["counterexample"]["caught_after_tests"] < controller["tests"]
     assert query(recorded.folder / "old.db", "SELECT name, status, demands FROM requirements") == [
         (it["id"], it["status"], it["demands"]) for it in controller["requirements"]]
@@ -89,9 +92,10 @@ def test_diff_says_what_a_new_firmware_fixed_and_broke(recorded):
 
 def test_counterexamples_come_out_of_it_and_replace_no_other_file(recorded):
     words = "conform", "old.db", "--counterexamples", "found"
-    assert recorded.json(*words)["written"] == recorded.json(*words)["written"] == ["found/B2-C2.yaml"]
+    assert recorded.json(*words) == recorded.json(*words) == {"written": ["found/B2-C2.yaml"]}
     path = recorded.folder / "found/B2-C2.yaml"
-    assert path.read_text() == by_id(recorded.result["controllers"][0])["C2"]["counterexample"]["replay"]
+    broken = by_id(recorded.result["controllers"][0])["C2"]
+    assert path.read_text() == broken["counterexample"]["replay"]
     path.write_text("mine")
     assert recorded(*words).stdout == "Wrote found/B2-C2-2.yaml\n" and path.read_text() == "mine"
     assert "never overwritten" in refusal(recorded, "conform", "line.yaml", "--out", "old.db")
@@ -106,10 +110,12 @@ def test_it_needs_none_of_the_files_that_went_into_it(program):
     line.unlink()
     assert program.json("verify", "own.db")["rerun"]["breaches"] == 1
     whole = report(program, "own.db")
-    assert whole["controllers"][0]["stands_for"] == "B3" and "no device" in json.dumps(whole["cautions"])
+    assert whole["controllers"][0]["stands_for"] == "B3"
+    assert "no device" in json.dumps(whole["cautions"])
 
 
-@pytest.mark.parametrize("ending, status, verification", [(signal.SIGINT, 3, 0), (signal.SIGKILL, -9, 3)])
+@pytest.mark.parametrize("ending, status, verification",
+                         [(signal.SIGINT, 3, 0), (signal.SIGKILL, -9, 3)])
 def test_a_test_that_is_cut_short_leaves_evidence_that_is_no_pass(program, lab, ending, status,
                                                                   verification):
     block = SmallBlock()
@@ -117,7 +123,8 @@ def test_a_test_that_is_cut_short_leaves_evidence_that_is_no_pass(program, lab, 
         process = lab.railhil("conform", *words, "--out", program.folder / "cut.db")
         wait_until(lambda: block.saw("direction", 1))
         process.finish(status, ending)
-    assert program.json("verify", "cut.db", status=verification)["recorded_verdict"] == "inconclusive"
+    assert program.json("verify", "cut.db",
+                        status=verification)["recorded_verdict"] == "inconclusive"
     results = junit(program, "cut.db")
     assert results.pop("verdict") == "error"
     assert [name for name, result in results.items() if result == "passed"] in ([], ["verifies"])

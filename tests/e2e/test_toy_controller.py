@@ -238,3 +238,15 @@ def test_a_stall_counts_where_such_an_output_could_act(program, lab, name, plc, 
                           status=3 if doubt else 0)
     assert [reason.split(" cannot be ruled out")[0] for reason in result["reasons"]] == (
         [doubt] if doubt else [])
+
+
+def test_conform_tests_it_by_a_requirement_file(program, scenario):
+    words = "conform", scenario, "--controller", "W1"
+    bell, = program.json(*words, status=3)["controllers"]
+    assert "no built-in requirements" in bell["reasons"][0]
+    for quiet, status in ("not quiet", 0), ("quiet", 1):
+        own = program.write("own.yaml", f"""{{format: 1, kind: bell, requirements: [{{id: R1,
+            class: safety, text: It rings.,
+            rules: [{{while: channel_a == IN, must: {quiet}}}]}}]}}""")
+        bell, = program.json(*words, "--requirements", own, status=status)["controllers"]
+        assert bell["requirements"][0]["status"] == ["held", "broken"][status]

@@ -110,10 +110,11 @@ void controller_result_judge(ControllerResult *self, bool needs_all) {
                                      broken > 1 ? "s" : "", ids);
     }
     if (list_ids(self, is_doubted, ids) > 0) {
-        controller_result_add_reason(self, VERDICT_INCONCLUSIVE,
-                                     "a stall may have hidden a breach of %s, and running the test "
-                                     "again did not clear the doubt",
-                                     ids);
+        controller_result_add_reason(
+            self, VERDICT_INCONCLUSIVE,
+            "gaps or stalls may have hidden a breach of %s, and running the test "
+            "again did not clear the doubt",
+            ids);
     }
     if (needs_all && self->verdict != VERDICT_FAIL && list_ids(self, is_missed, ids) > 0) {
         controller_result_add_reason(self, VERDICT_INCONCLUSIVE,
@@ -185,7 +186,7 @@ const char *requirement_result_remark(const RequirementResult *self, char text[R
         return self->waiver;
     }
     if (self->doubted) {
-        return "a stall may have hidden a breach";
+        return "gaps or stalls may have hidden a breach";
     }
     if (self->unproven) {
         return "it seemed broken, but the device showed no life after that";

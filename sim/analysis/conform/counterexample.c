@@ -142,12 +142,12 @@ static bool recurs_after_earlier_tests(Trials *self, const TestHistory *history)
 }
 
 /* Nothing makes a device in real time forget more than a cold start does. If that now fails,
- * although it did not at first, every trial would. */
+ * although the first one did not, every trial would. */
 static bool stays_broken(Trials *self) {
     const Counterexample *example = self->example;
     ScriptLine start = {.kind = SCRIPT_COLD_START};
-    return self->subject->held->real_time && example->tests > 1 && !is_spent(self) &&
-           run_trial(self, &(TestScript){&start, 1, 0}, false) != NO_INDEX;
+    return self->subject->held->real_time && (example->tests > 1 || example->script.count > 1) &&
+           !is_spent(self) && run_trial(self, &(TestScript){&start, 1, 0}, false) != NO_INDEX;
 }
 
 void counterexample_shrink(Counterexample *self, const TestSubject *subject,
@@ -159,8 +159,9 @@ void counterexample_shrink(Counterexample *self, const TestSubject *subject,
             test_script_release(&self->script);
             self->script = longer;
         }
-        self->remark = "It was not shrunk: the device remembers something through a cold start. "
-                       "Switch it off and on before a replay.";
+        self->remark = "It was not shrunk, since a cold start alone now breaks it: the device is "
+                       "wrong at rest, or remembers something through a cold start. Switch it off "
+                       "and on before a replay.";
         return;
     }
     const bool alone = recurs_alone(&trials);

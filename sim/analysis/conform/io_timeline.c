@@ -13,6 +13,7 @@ typedef struct {
     const JudgePlan *judging;
     IoTimeline timeline;
     uint16_t *shown; /* by slot: the values so far */
+    bool *astray;    /* by slot: a read-back was last given something else than the command */
 } TimelineBuilder;
 
 static void add_row(IoTimeline *self, int64_t at_us, const char *inputs, const char *outputs,
@@ -28,6 +29,20 @@ static void release_row(const TimelineRow *row) {
     free(row->remark);
 }
 
+/* A read-back that just follows the command is no news. */
+static bool is_news(TimelineBuilder *self, const uint16_t *values, uint32_t slot) {
+    const Controller *controller = self->set->controller;
+    if (values[slot] == self->shown[slot]) {
+        return false;
+    }
+    if (!point_has(controller_point(controller, slot), POINT_READ_BACK)) {
+        return true;
+    }
+    const bool was_astray = self->astray[slot];
+    self->astray[slot] = values[slot] != controller->type->sound_read_back(values, slot);
+    return was_astray || self->astray[slot];
+}
+
 static void name_changes(TimelineBuilder *self, const uint16_t *values, uint32_t first,
                          uint32_t end, char text[ROW_TEXT_SIZE]) {
     const Controller *controller = self->set->controller;
@@ -35,7 +50,7 @@ static void name_changes(TimelineBuilder *self, const uint16_t *values, uint32_t
     Phrase out = phrase_in(text, ROW_TEXT_SIZE);
     for (uint32_t slot = first; slot < end; slot++) {
         const PointSpec *point = controller_point(controller, slot);
-        if (values[slot] != self->shown[slot] && point_reaches_plant(point) &&
+        if (is_news(self, values, slot) && point_reaches_plant(point) &&
             (wiring == NULL || wiring[slot] != 0)) {
             phrase_add(&out, "%s%s ", out.length > 0 ? ", " : "", point->name);
             narrate_value(&out, self->set->layout, controller_wire(controller, slot), values[slot]);
@@ -104,7 +119,8 @@ IoTimeline io_timeline_of(const IoRecord *record, const RequirementSet *set,
         set,
         judging,
         {.origin_us = record->count > 0 ? record->entries[first].at_us : breach->at_us},
-        memory_array(record->width, sizeof(uint16_t))};
+        memory_array(record->width, sizeof(uint16_t)),
+        memory_array(record->width, sizeof(bool))};
     for (uint32_t slot = 0; slot < controller->first_output; slot++) {
         const PointSpec *point = controller_point(controller, slot);
         self.shown[slot] = point->common == COMMON_RUN ? first == 0 : point->idle;
@@ -129,6 +145,7 @@ IoTimeline io_timeline_of(const IoRecord *record, const RequirementSet *set,
     add_row(&self.timeline, breach->found_us, "", "", remark);
     leave_out_middle(&self.timeline);
     free(self.shown);
+    free(self.astray);
     return self.timeline;
 }
 

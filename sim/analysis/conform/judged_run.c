@@ -19,8 +19,10 @@ static TargetRead read_outputs(void *context, int64_t until_us, uint16_t *out) {
     JudgedRun *self = context;
     const TestSubject *subject = self->subject;
     self->ended = self->ended || work_limit_reached(self->limit, subject->held);
-    const HarnessRead read =
-        self->ended ? (HarnessRead){0} : harness_read(subject->harness, until_us);
+    HarnessRead read = {0};
+    if (!self->ended) {
+        read = harness_read(subject->harness, until_us);
+    }
     self->ended = self->ended || harness_trouble(subject->harness) != NULL;
     if (self->ended) {
         return (TargetRead){self->now_us, NEVER, true};

@@ -51,7 +51,7 @@ static void show_progress(void *context) {
     const Runner *self = context;
     const uint64_t done = self->ends_us != NEVER
                               ? (uint64_t)((monotonic_us() - self->progress.started_us) / SECOND_US)
-                              : scans_used(self);
+                              : self->result->tests;
     work_host_count(self->options->host, self->progress, done);
 }
 
@@ -150,13 +150,12 @@ static bool run_script(Runner *self, const TestScript *script, const char *stage
     const uint32_t count = self->result->requirement_count;
     const uint32_t broken = self->broken;
     bool *doubted = memory_array(count, sizeof *doubted);
-    bool in_doubt = false;
     bool whole = false;
     for (uint32_t tries = 1;; tries++) {
         const bool ran = judged_run_script(run, script);
         whole = whole || ran;
         take_breaches(self, script, stage, history_end);
-        in_doubt = false;
+        bool in_doubt = false;
         for (uint32_t i = 0; i < count; i++) {
             doubted[i] = run->doubted[i] || (doubted[i] && !ran);
             in_doubt |= doubted[i] && self->result->requirements[i].counterexample == NULL;
@@ -238,6 +237,24 @@ static void open_run(Runner *self, uint32_t stop_at) {
     judged_run_open(&self->run, &self->subject, limit, stop_at);
 }
 
+/* A program may have crashed on them. */
+static void note_last_inputs(const Runner *self) {
+    const HeldController *held = self->subject.held;
+    const uint32_t *wiring = self->subject.judging->wiring;
+    char text[BREACH_MESSAGE_SIZE];
+    Phrase out = phrase_in(text, sizeof text);
+    const char *joint = "when the test was cut short, its inputs were: ";
+    for (uint32_t slot = 0; slot < held->controller->first_output; slot++) {
+        const PointSpec *point = controller_point(held->controller, slot);
+        if (point->name != NULL && (wiring == NULL || wiring[slot] != 0)) {
+            phrase_add(&out, "%s%s ", joint, point->name);
+            requirement_add_value(&out, point, held->values[slot]);
+            joint = ", ";
+        }
+    }
+    text_list_add(&self->result->notes, text);
+}
+
 /* A stopped program breaks nothing that it is not asked about, so a pass needs a sign of life. */
 static void close_run(Runner *self) {
     ControllerResult *result = self->result;
@@ -246,6 +263,9 @@ static void close_run(Runner *self) {
     self->run.ended = true;
     judged_run_prove_life(&self->run);
     controller_result_take_tallies(result, self->run.judge);
+    if (harness_trouble(self->subject.harness) != NULL && self->subject.held->device != NO_INDEX) {
+        note_last_inputs(self);
+    }
     if (test_driver_waits_cut(self->run.driver) > 0) {
         text_list_add(&result->notes, "it asks for so many scans that long waits were cut short; "
                                       "let it ask for one only when a timer runs out");
@@ -275,7 +295,7 @@ static void shrink_all(Runner *self) {
             continue;
         }
         const int64_t now_us = monotonic_us();
-        const uint64_t scans = last_scan > held->scans ? last_scan - held->scans : 0;
+        const uint64_t scans = (uint64_t)later_of((int64_t)last_scan - (int64_t)held->scans, 0);
         const WorkLimit limit = {ends_us != NEVER ? now_us + (ends_us - now_us) / left : NEVER,
                                  ends_us != NEVER ? UINT64_MAX : held->scans + scans / left};
         counterexample_shrink(example, &self->subject, &self->history, limit);
@@ -332,7 +352,7 @@ static void start_budget(Runner *self) {
     self->progress =
         budget.wall_us != NEVER
             ? work_count_start("seconds", (uint64_t)((budget.wall_us + SECOND_US - 1) / SECOND_US))
-            : work_count_start("scans", budget.scans);
+            : work_count_start("tests", self->plan.count);
     self->progress.started_us -= self->options->spent_us;
     self->ends_us =
         later_by(self->progress.started_us - self->options->reserved_us, budget.wall_us);
@@ -365,6 +385,9 @@ void requirement_tests_replay(ControllerResult *result, const TestSubject *subje
                               const TestScript *script) {
     const RequirementTestOptions options = {.budget = {NEVER, 0}};
     Runner self = {.result = result, .subject = *subject, .options = &options, .ends_us = NEVER};
+    if (harness_trouble(subject->harness) != NULL) {
+        return;
+    }
     if (!subject->held->real_time) {
         harness_start_afresh(subject->harness, script->clock_us);
     }

@@ -4,7 +4,7 @@
 
 /* A long script is as a rule a few steps repeated, so an edit is made to all like steps at once,
  * and stretches are dropped from this many places only. */
-enum { PLACES_TRIED = 16, FEW_LINES = 32 };
+enum { PLACES_TRIED = 16, FEW_LINES = 32, FEW_KINDS = 8 };
 
 typedef struct {
     const ShrinkPlan *plan;
@@ -59,7 +59,7 @@ static bool drop_stretch(Shrinker *self, uint32_t first, uint32_t length) {
 
 static void drop_earlier_tests(Shrinker *self) {
     for (uint32_t line = self->best->count; line-- > 1 && !self->spent;) {
-        if (self->best->lines[line].kind != SCRIPT_STEP && line <= FEW_LINES &&
+        if (line <= FEW_LINES && self->best->lines[line].kind != SCRIPT_STEP &&
             drop_stretch(self, 0, line)) {
             return;
         }
@@ -296,6 +296,21 @@ static void reset_clock(Shrinker *self) {
     attempt(self, candidate);
 }
 
+static bool is_repetitive(const TestScript *script) {
+    const ScriptLine *kinds[FEW_KINDS + 1];
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < script->count && count <= FEW_KINDS; i++) {
+        uint32_t kind = 0;
+        while (kind < count && !script_lines_equal(kinds[kind], &script->lines[i])) {
+            kind++;
+        }
+        if (kind == count) {
+            kinds[count++] = &script->lines[i];
+        }
+    }
+    return count <= FEW_KINDS && script->count > FEW_LINES;
+}
+
 bool shrink_script(TestScript *script, const ShrinkPlan *plan) {
     Shrinker self = {plan, script, .gained = true};
     while (self.gained && !self.spent) {
@@ -303,6 +318,11 @@ bool shrink_script(TestScript *script, const ShrinkPlan *plan) {
         if (script->count > FEW_LINES) {
             unify_numbers(&self);
             drop_inputs(&self);
+        }
+        /* Its trials are long, and it is likely to need every repeat. */
+        if (is_repetitive(script)) {
+            edit_each(&self, drop_line);
+            edit_each(&self, shorten_wait);
         }
         drop_stretches(&self);
         drop_earlier_tests(&self);

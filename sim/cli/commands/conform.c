@@ -251,7 +251,7 @@ static bool read_plan(ConformPlan *plan, const Arguments *arguments, Diagnostic 
                           "--replay", diagnostic));
 }
 
-static ExitStatus conform(const Arguments *arguments) {
+static ExitStatus run(const Arguments *arguments) {
     if (arguments_flag(arguments, "built-in")) {
         return print_built_in(arguments);
     }
@@ -317,5 +317,5 @@ const Command CONFORM_COMMAND = {
         "input, 3 inconclusive: a device was lost, or the budget was too short.",
     .example = "railhil conform scenarios/demo.yaml --bench scenarios/bench/block.yaml",
     .options = OPTIONS,
-    .run = conform,
+    .run = run,
 };

@@ -7,7 +7,17 @@
 #include "sim/cli/output/columns.h"
 #include "sim/cli/output/specification_output.h"
 
-enum { CELL_SIZE = 96, NAMED_ALIKE = 4, LONGEST_SHOWN_REPLAY = 40 };
+enum { CELL_SIZE = 96, NAMED_ALIKE = 4, LONGEST_SHOWN_REPLAY = 40, FEWEST_DAYS = 4 };
+
+/* Virtual time runs to years. */
+static Seconds long_span(int64_t span_us) {
+    const int64_t days = span_us / (24 * HOUR_US);
+    Seconds span = phrase_rough_span(seconds_of(span_us));
+    if (days >= FEWEST_DAYS) {
+        snprintf(span.text, sizeof span.text, "%" PRId64 " days", days);
+    }
+    return span;
+}
 
 static void describe_range(char text[CELL_SIZE], uint64_t count, int64_t least_us,
                            int64_t most_us) {
@@ -90,7 +100,7 @@ static void print_counterexample(const RequirementResult *result, bool is_replay
     if (is_replay) {
         return;
     }
-    printf("    Caught after %s, in test %u (%s).", phrase_seconds(example->caught_us).text,
+    printf("    Caught after %s, in test %u (%s).", long_span(example->caught_us).text,
            example->tests, example->stage);
     if (counterexample_steps(example) < example->first_steps) {
         printf(" Shrunk from %u steps to %u.", example->first_steps, counterexample_steps(example));
@@ -117,8 +127,7 @@ static void print_summary(const ControllerResult *result) {
         }
     }
     printf(". %u test%s in %s%s.\n", result->tests, result->tests == 1 ? "" : "s",
-           phrase_rough_span(seconds_of(result->bench_us)).text,
-           result->real_time ? "" : " of virtual time");
+           long_span(result->bench_us).text, result->real_time ? "" : " of virtual time");
 }
 
 static void print_alike(const Conform *self, const ControllerResult *tested) {
@@ -153,7 +162,7 @@ static void print_controller(const Conform *self, const ControllerResult *result
     if (result->guarantee != NULL && result->verdict != VERDICT_FAIL && in_full) {
         printf("  Covered: %s\n", result->guarantee);
     }
-    if (result->left != NULL) {
+    if (result->left != NULL && !(self->plan.fail_fast && result->verdict == VERDICT_FAIL)) {
         printf("  Left%s: %s\n", result->verdict != VERDICT_FAIL ? " for a longer --budget" : "",
                result->left);
     }
