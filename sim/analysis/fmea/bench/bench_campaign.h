@@ -18,7 +18,7 @@ typedef struct {
     /* For PICK_DEVICE */
     Inference inference;
     KnownTraces known;        /* answered as was assumed */
-    KnownTraces unassumed;    /* answered otherwise in lock-step, and within the requirements */
+    KnownTraces unassumed;    /* answered otherwise, and within the requirements */
     bool answered_as_assumed; /* in the latest run */
 } BenchCampaign;
 

@@ -97,19 +97,32 @@ static uint64_t reference_hash(BenchCampaign *self, const CaseInHand *hand) {
     return inference_reference_hash(&self->inference, hand->case_runner, presences_of(hand));
 }
 
-/* What a whole run has shown of the devices is assumed of them from then on. */
-static void learn_from(BenchCampaign *self, CaseInHand *hand, const BenchRun *run) {
-    hand->surprised = hand->surprised || !confirm(self, hand, run);
-    if (!hand->surprised) {
-        return;
-    }
-    Observation assumed = {0};
-    assume(self, hand, &assumed);
-    observation_release(&assumed);
-    confirm(self, hand, run);
-    if (is_beyond_reproach(hand, run) && !bench_is_real_time(self->bench_runner.bench)) {
+static void keep_for_replay(BenchCampaign *self, const CaseInHand *hand, const BenchRun *run) {
+    if (is_beyond_reproach(hand, run)) {
         known_traces_add_instead(&self->unassumed, reference_hash(self, hand), run->trace,
                                  hand->run);
+    }
+}
+
+/* What a whole run has shown of the devices is assumed of them from then on. */
+static void learn_from_whole(BenchCampaign *self, CaseInHand *hand, const BenchRun *run) {
+    hand->surprised = hand->surprised || !confirm(self, hand, run);
+    if (hand->surprised) {
+        Observation assumed = {0};
+        assume(self, hand, &assumed);
+        observation_release(&assumed);
+        confirm(self, hand, run);
+        keep_for_replay(self, hand, run);
+    }
+}
+
+static void learn_from_shortened(BenchCampaign *self, CaseInHand *hand, const BenchRun *run) {
+    if (confirm(self, hand, run)) {
+        return;
+    }
+    hand->surprised = run->breached || !inference_answers_hold(&self->inference, run->trace);
+    if (!hand->surprised) {
+        keep_for_replay(self, hand, run);
     }
 }
 
@@ -136,10 +149,9 @@ static bool run_on_bench(BenchCampaign *self, CaseInHand *hand, CaseBasis basis)
     }
     const bool ran = run_until_unspoiled(self, hand, &run);
     if (ran && run.shortened) {
-        hand->surprised = !confirm(self, hand, &run) &&
-                          (run.breached || !inference_answers_hold(&self->inference, &trace));
+        learn_from_shortened(self, hand, &run);
     } else if (ran && infers) {
-        learn_from(self, hand, &run);
+        learn_from_whole(self, hand, &run);
     }
     device_trace_release(&trace);
     return ran;

@@ -76,6 +76,12 @@ static int64_t answer_as_assumed(AssumedRun *self, const Controller *controller,
     return earlier_of(wake_us, deliver(&self->late[controller->number], now_us, out));
 }
 
+/* A Modbus device's answers come by the clock, and not in turn with its inputs. */
+static bool is_passed_over(const AssumedRun *self, const TraceChange *change) {
+    return wire_is_input(self->engine->plant.layout, change->wire) &&
+           bench_is_real_time(self->devices.bench);
+}
+
 /* When the controller's next recorded change is due, if that is an output; or NEVER. Controllers
  * that answer at one instant take turns as they did then. */
 static int64_t next_recorded_answer_us(AssumedRun *self, const Controller *controller) {
@@ -83,7 +89,7 @@ static int64_t next_recorded_answer_us(AssumedRun *self, const Controller *contr
     for (uint32_t i = self->replayed; i < recorded->change_count; i++) {
         const TraceChange *change = &recorded->changes[i];
         const uint32_t slot = change->wire - controller->first_wire;
-        if (slot < controller->first_field) {
+        if (slot < controller->first_field && !is_passed_over(self, change)) {
             self->waits += change->at_us <= engine_now_us(self->engine);
             const bool gives_up = self->waits > layout_controller_count(self->engine->plant.layout);
             return controller_is_input(controller, slot) || gives_up ? NEVER : change->at_us;
@@ -101,6 +107,9 @@ static int64_t answer_as_recorded(AssumedRun *self, const Controller *controller
     for (; self->replayed < recorded->change_count; self->replayed++) {
         const TraceChange *change = &recorded->changes[self->replayed];
         const uint32_t slot = change->wire - controller->first_wire;
+        if (is_passed_over(self, change)) {
+            continue;
+        }
         if (slot >= controller->first_field || change->at_us > engine_now_us(self->engine) ||
             (controller_is_input(controller, slot) && in[slot] != change->value)) {
             break;

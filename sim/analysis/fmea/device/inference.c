@@ -49,9 +49,11 @@ bool inference_replay(Inference *self, const DeviceTrace *recorded, CaseRunner *
     trace_recorder_begin(self->recorder, &trace, NULL);
     assumed_run((AssumedDevices){self->bench, &self->reference, NULL, recorded, 0, self->recorder},
                 case_runner, presences, observation);
-    const bool same = observation->trouble[0] == '\0' && device_trace_equals(&trace, recorded);
+    const bool same = bench_is_real_time(self->bench)
+                          ? device_trace_offset_us(&trace, recorded, self->reference.layout, 0) == 0
+                          : device_trace_equals(&trace, recorded);
     device_trace_release(&trace);
-    return same;
+    return same && observation->trouble[0] == '\0';
 }
 
 /* What a case adds to its row, but for words and times. */

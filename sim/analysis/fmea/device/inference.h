@@ -36,7 +36,7 @@ void inference_assume(Inference *self, CaseRunner *case_runner, const FaultPrese
 uint64_t inference_reference_hash(Inference *self, CaseRunner *case_runner,
                                   const FaultPresence *presences);
 
-/* Runs a case with the answers in the trace of a lock-step run. Returns whether the devices get
+/* Runs a case with the answers in the trace of a run on the bench. Returns whether the devices get
  * just what they got in that, at the same times. */
 bool inference_replay(Inference *self, const DeviceTrace *recorded, CaseRunner *case_runner,
                       const FaultPresence *presences, Observation *observation);
