@@ -110,6 +110,20 @@ def test_on_the_shipped_campaign_it_needs_a_twentieth_of_the_time_of_distinct(pr
     assert device["cases"] > 10 * distinct["cases"] and device["time_s"] < distinct["time_s"] / 20
 
 
+class TimedResets:
+    """A device that notes for how long `run` was at 0 before each cold start but the first."""
+
+    def __init__(self, device):
+        self.device, self.cycle_us = device, device.cycle_us
+        self.ran_us, self.resets_us = None, []
+
+    def exchange(self, now_us, inputs):
+        if inputs["run"] and not self.device.inputs["run"] and self.ran_us is not None:
+            self.resets_us.append(now_us - self.ran_us)
+        self.ran_us = now_us if inputs["run"] else self.ran_us
+        return self.device.exchange(now_us, inputs)
+
+
 def test_over_modbus_waits_are_cut_and_a_case_that_is_answered_otherwise_runs_whole(program):
     """The device shows red against the traffic, which the run without faults teaches. It keeps an
     alarm after its cause has gone, which only the second fault shows."""
@@ -119,8 +133,8 @@ def test_over_modbus_waits_are_cut_and_a_case_that_is_answered_otherwise_runs_wh
                   fault("Again", "B2.controller:cabinet_open", **{"for": "4 s"})],
         trains=[], reaction_time="600 ms",
         line={"supervision_time": "200 ms", "blocks": [{"count": 2, "length": "100 m"}]})
-    device = Firmware(None, Freedoms(red_against_traffic=True, alarms_latch=True))(
-        None, settings_of("block", {"last": True, "supervision_us": 200_000}))
+    device = TimedResets(Firmware(None, Freedoms(red_against_traffic=True, alarms_latch=True))(
+        None, settings_of("block", {"last": True, "supervision_us": 200_000})))
     with links.over_modbus("block", device) as link:
         bench = write_bench(program, ["B2"], link, {"settle": "200 ms", "overrun": "500 ms"},
                             timeout="10 s", heartbeat_timeout="10 s")
@@ -130,6 +144,8 @@ def test_over_modbus_waits_are_cut_and_a_case_that_is_answered_otherwise_runs_wh
                               "SELECT basis, run, bench_us FROM bench_cases WHERE number = 1")
     assert long[0] == "shortened" and long[2] < 15e6
     assert (door[0], again[:2]) == ("whole", ("inferred", door[1]))
+    # A slow device must have cleared its outputs before the run without faults begins.
+    assert device.resets_us[0] >= 600_000
     shortened = f"device.db.runs/{long[1]}.sqlite"
     assert "are left out" in str(query(program.folder / shortened, "SELECT text FROM notes"))
     assert [program("verify", name).returncode for name in ("device.db", shortened)] == [0, 0]

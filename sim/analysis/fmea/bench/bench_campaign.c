@@ -82,7 +82,7 @@ static void record_basis(const BenchCampaign *self, const CaseInHand *hand,
 
 /* What is assumed of the devices may have changed, and with it the time that is left. */
 static void reconsider(BenchCampaign *self, const CaseInHand *hand) {
-    if (hand->surprised && self->bench_runner.speed != 0) {
+    if (hand->surprised && bench_is_real_time(self->bench_runner.bench)) {
         bench_forecast_update(self);
     }
 }

@@ -19,6 +19,7 @@ typedef struct {
     Inference inference;
     KnownTraces known;        /* answered as was assumed */
     KnownTraces unassumed;    /* answered otherwise, and within the requirements */
+    int64_t slowest_us;       /* the most by which a run has been off its assumed trace */
     bool answered_as_assumed; /* in the latest run */
 } BenchCampaign;
 

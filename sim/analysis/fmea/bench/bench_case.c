@@ -82,6 +82,7 @@ static bool confirm(BenchCampaign *self, const CaseInHand *hand, const BenchRun 
     }
     const int64_t offset_us = inference_offset_us(&self->inference, run->trace);
     if (offset_us != NEVER) {
+        self->slowest_us = later_of(self->slowest_us, offset_us);
         known_traces_add(&self->known, &self->inference.assumed, hand->run, offset_us,
                          &self->study->campaign.sql);
     }
@@ -134,6 +135,7 @@ static bool run_on_bench(BenchCampaign *self, CaseInHand *hand, CaseBasis basis)
                     .shortened = basis == BASIS_SHORTENED,
                     .recorder = infers ? self->inference.recorder : NULL,
                     .trace = &trace,
+                    .slowest_us = basis == BASIS_SHORTENED ? self->slowest_us : 0,
                     .answers = basis == BASIS_WHOLE ? &self->inference.answers : NULL};
     const DeviceTrace *assumed = &self->inference.assumed;
     const uint32_t known_legs = known_traces_count_legs(&self->known, assumed);

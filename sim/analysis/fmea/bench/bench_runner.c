@@ -9,6 +9,7 @@
 
 #include "bridge/bench/transport.h"
 #include "sim/base/memory.h"
+#include "sim/base/monotonic.h"
 #include "sim/benchfile/polling.h"
 #include "sim/benchfile/unwired.h"
 #include "sim/evidence/bench_runs.h"
@@ -132,11 +133,36 @@ static void keep_breaches(const BenchRunner *self, const Session *session, Bench
     }
 }
 
+/* A run ends with `run` at 0. A slow device needs its time to notice that and to clear its outputs,
+ * or it would be blamed in the next run for what is left of the last. */
+static int64_t reset_length_us(const BenchRunner *self, int64_t slowest_us) {
+    const Layout *layout = &self->plan->scenario->experiment.layout;
+    const int64_t reaction_us = self->plan->scenario->experiment.rulebook.reaction_us;
+    bool resets = false;
+    for (uint32_t i = 0; i < layout_controller_count(layout); i++) {
+        resets |= bench_device_is_real_time(self->bench, bench_device_of(self->bench, i)) &&
+                  !bench_leaves_unwired(self->bench, wire_of_common(layout, i, COMMON_RUN));
+    }
+    if (!resets) {
+        return 0;
+    }
+    return slowest_us > 0 ? earlier_of(2 * slowest_us, reaction_us) : reaction_us;
+}
+
+static void await_reset(const BenchRunner *self, const BenchRun *run) {
+    const int64_t until_us = (self->reset_us != 0 ? self->reset_us : monotonic_us()) +
+                             reset_length_us(self, run->slowest_us);
+    while (monotonic_us() < until_us && !work_host_interrupted(self->plan->host)) {
+        monotonic_poll(NULL, 0, until_us);
+    }
+}
+
 /* Returns the session, finished. */
-static Session *run_session(const BenchRunner *self, Scenario *scenario, Evidence *evidence,
+static Session *run_session(BenchRunner *self, Scenario *scenario, Evidence *evidence,
                             const uint32_t faults[CASE_FAULTS], BenchRun *run,
                             Observation *observation) {
     RunWatcher watcher = {run, observation, &scenario->experiment.layout, false};
+    await_reset(self, run);
     Session *session = new_session(self, scenario, evidence, &watcher);
     observation_begin(observation, session->engine, faults);
     StopFlag *stop = work_host_stop_flag(self->plan->host);
@@ -144,6 +170,7 @@ static Session *run_session(const BenchRunner *self, Scenario *scenario, Evidenc
     stop_flag_set_hook(stop, &hook);
     session_run(session);
     stop_flag_set_hook(stop, NULL);
+    self->reset_us = monotonic_us();
     const char *trouble = trouble_of(session);
     observation_end(observation, scenario, trouble);
     if (trouble != NULL && !watcher.blamed) {
@@ -176,7 +203,7 @@ static bool create_evidence(const BenchRunner *self, const Scenario *scenario, c
                            diagnostic);
 }
 
-void bench_runner_run(const BenchRunner *self, const CaseRunner *case_runner,
+void bench_runner_run(BenchRunner *self, const CaseRunner *case_runner,
                       const FaultPresence presences[CASE_FAULTS], BenchRun *run,
                       Observation *observation) {
     Scenario scenario = {0};
@@ -279,7 +306,7 @@ static void find_ill_health(Phrase *out, const Session *session, const Observati
     }
 }
 
-bool bench_runner_is_healthy(const BenchRunner *self, char why[REASON_BYTES]) {
+bool bench_runner_is_healthy(BenchRunner *self, char why[REASON_BYTES]) {
     Phrase phrase = phrase_in(why, REASON_BYTES);
     Scenario scenario = {0};
     Diagnostic diagnostic;
@@ -308,7 +335,8 @@ double bench_runner_cost_s(const BenchRunner *self, int64_t length_us) {
         bench_device_of(self->bench, layout_station(layout, SIDE_SECOND)) != NO_INDEX;
     const int64_t settle_us =
         self->bench->timing.settle_us + (has_station ? RESTART_SPAN : 1) * layout->supervision_us;
-    return seconds_of(check_length_us(self) + length_us) / self->speed + seconds_of(settle_us);
+    return seconds_of(check_length_us(self) + length_us) / self->speed +
+           seconds_of(settle_us + 2 * reset_length_us(self, 0));
 }
 
 /* The longest of any device, by the wall clock. */
@@ -335,7 +363,8 @@ double bench_runner_shortened_cost_s(const BenchRunner *self, const DeviceTrace 
         length_us += i < known_legs ? trace->legs[i].repeated_us : trace->legs[i].length_us;
     }
     return seconds_of(length_us) / self->speed +
-           seconds_of(START_AND_END_US + polls * poll_gap_us(self)) +
+           seconds_of(START_AND_END_US + polls * poll_gap_us(self) +
+                      reset_length_us(self, poll_gap_us(self))) +
            (bench_runner_starts_cold(self) ? 0 : bench_runner_cost_s(self, 0));
 }
 

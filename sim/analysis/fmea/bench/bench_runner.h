@@ -13,6 +13,7 @@ typedef struct {
     double speed;       /* 0 for as fast as possible */
     const char *folder; /* for each run's own evidence */
     Campaign *campaign; /* which lists them */
+    int64_t reset_us; /* by the wall clock: since when the devices have been held in reset, or 0 */
 } BenchRunner;
 
 typedef struct {
@@ -24,6 +25,7 @@ typedef struct {
     AnswerTable *answers;
     const TraceLeg *repeats; /* or NULL; this and the next are as for trace_recorder_repeat */
     int64_t offset_us;
+    int64_t slowest_us; /* that the devices have been seen to answer, or 0 if that is not known */
 
     /* What came of it */
     int64_t bench_us; /* simulated time that was not left out */
@@ -33,13 +35,13 @@ typedef struct {
 /* Runs a case from a cold start, with its evidence in the folder under a new name that starts with
  * the run's. Adds its breaches to the campaign. If it is spoiled, the observation keeps only the
  * hazards that the bench is not to blame for. */
-void bench_runner_run(const BenchRunner *self, const CaseRunner *case_runner,
+void bench_runner_run(BenchRunner *self, const CaseRunner *case_runner,
                       const FaultPresence presences[CASE_FAULTS], BenchRun *run,
                       Observation *observation);
 
 /* Resets the controllers, by a cold start and the operator's restart, and watches the empty line
  * for a moment. False, with the reason, unless every device answers and all is at rest. */
-bool bench_runner_is_healthy(const BenchRunner *self, char why[REASON_BYTES]);
+bool bench_runner_is_healthy(BenchRunner *self, char why[REASON_BYTES]);
 
 /* The wall-clock time for that check and a run of this length. */
 double bench_runner_cost_s(const BenchRunner *self, int64_t length_us);
