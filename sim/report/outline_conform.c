@@ -105,7 +105,7 @@ static const char CAUTIONS[] =
   " WHERE NOT EXISTS (SELECT * FROM sources WHERE role = 'bench')";
 
 static const char HEADLINE[] =
-  "SELECT printf('%%d controller%%s tested. Requirements: %%d held, %%d broken, %%d not tested, %%d waived.', n, iif(n = 1, ' was', 's were'),"
+  "SELECT printf('%%d controller%%s. Requirements: %%d held, %%d broken, %%d not tested, %%d waived.', n, iif(n = 1, '', 's'),"
   " total(status = 'held'), total(status = 'broken'), total(status = 'not_tested'), total(status = 'waived'))"
   " FROM (SELECT count(*) AS n FROM controllers WHERE same_as IS NULL) LEFT JOIN requirements";
 // clang-format on
