@@ -9,6 +9,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/evidence/bench_cases.h"
+#include "sim/evidence/verification.h"
 
 /* From the best to the worst that a search can come to. */
 typedef enum { RUN_IN_ORDER, RUN_ALTERED, RUN_FOREIGN, RUN_MISSING, RUN_STATE_COUNT } RunState;
@@ -165,6 +166,47 @@ static void add_flaws(const RunSearch *self, Store *store, Flaws *flaws) {
     }
 }
 
+static bool run_shows_breach(const char *path, const char *seal, const char *message) {
+    if (state_of(path, &(WantedRun){"", seal, ""}) != RUN_IN_ORDER) {
+        return false;
+    }
+    Store store;
+    Diagnostic ignored;
+    Flaws flaws = {0};
+    const bool shows =
+        store_open(&store, path, &ignored) && rerun_run(&store, &flaws).same &&
+        sql_number(&store.sql, "SELECT count(*) FROM breaches WHERE message = %Q", message) > 0;
+    store_close(&store);
+    return shows;
+}
+
+/* It may be in any of the run's attempts. */
+static bool is_reproduced(const RunSearch *self, Sql *sql, const CaseBreach *breach) {
+    bool found = false;
+    sqlite3_stmt *runs =
+        sql_prepare(sql, "SELECT file, seal FROM runs WHERE name = %Q", breach->run);
+    while (!found && sql_step(sql, runs)) {
+        for (uint32_t i = 0; i < self->folder_count && !found; i++) {
+            char path[PATH_MAX];
+            snprintf(path, sizeof path, "%s/%s", self->folders[i], basename(sql_text_at(runs, 0)));
+            found = run_shows_breach(path, sql_text_at(runs, 1), breach->message);
+        }
+    }
+    sqlite3_finalize(runs);
+    return found;
+}
+
+static void reproduce_breaches(const RunSearch *self, Sql *sql, Flaws *flaws) {
+    sqlite3_stmt *breaches = bench_cases_breaches(sql, NO_INDEX);
+    for (CaseBreach breach; bench_cases_next_breach(sql, breaches, &breach);) {
+        if (strcmp(breach.run, CHECK_RUN) != 0 && !is_reproduced(self, sql, &breach)) {
+            flaws_add(flaws, "running %s again does not give the recorded breach of %s by %s",
+                      breach.run, breach.requirement, breach.controller);
+        }
+    }
+    sqlite3_finalize(breaches);
+}
+
 int64_t bench_runs_check(Store *campaign, Flaws *flaws) {
     Sql *sql = &campaign->sql;
     if (!campaign_has_bench(sql)) {
@@ -179,6 +221,9 @@ int64_t bench_runs_check(Store *campaign, Flaws *flaws) {
         look_for_each(&search, sql, WITHOUT_A_LIST);
     }
     add_flaws(&search, campaign, flaws);
+    if (flaws->count == 0 && bench_runs_are_listed(sql) && bench_cases_are_listed(sql)) {
+        reproduce_breaches(&search, sql, flaws);
+    }
     for (uint32_t i = 0; i < search.folder_count; i++) {
         free(search.folders[i]);
     }

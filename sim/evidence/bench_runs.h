@@ -18,6 +18,7 @@ void bench_runs_add(Campaign *campaign, const char *name, const Evidence *run);
 /* Whether the campaign has that table. The earliest evidence does not. */
 bool bench_runs_are_listed(Sql *sql);
 
-/* Adds a flaw for runs that are missing, altered or not the campaign's own. Returns how many are in
- * order. */
+/* Adds a flaw for runs that are missing, altered or not the campaign's own, and for a requirement
+ * whose first breach does not come again when its run is run again. Returns how many are in order.
+ */
 int64_t bench_runs_check(Store *campaign, Flaws *flaws);

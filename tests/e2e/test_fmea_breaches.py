@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import openpyxl
 
 from campaign_lab import CROSSING, fault, query, refusal, write_scenario
+from evidence_lab import edit, problems, rechain
 from fmea_bench_lab import Firmware, lock_step_bench, words_for
 
 CLEAR = fault("Clear", "B2.detector:false_clear")
@@ -73,6 +74,10 @@ def test_a_crossing_that_releases_with_its_barriers_up_fails_the_campaign(progra
     checks = junit(program, "e.db")
     assert checks["X1 X4"][0] == checks["Up"][0] == checks["verdict"][0] == "failure"
     assert breach["message"] in checks["Up"][1]
+
+    edit(program.folder / "e.db", "UPDATE case_breaches SET message = 'Another.'")
+    rechain(program.folder / "e.db")
+    assert "does not give the recorded breach of X4 by X1" in problems(program, "e.db")
 
 
 def test_a_hazard_of_the_design_breaks_nothing_and_a_breach_shows_in_diff_and_merge(program):
