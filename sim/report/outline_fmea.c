@@ -64,7 +64,7 @@ static const Column WORKSHEET_COLUMNS[] = {
   {"effects", "Effects", 0, COLUMN_PAGE_ONLY, "coalesce('Local: ' || local_effect || char(10), '') || coalesce('Secondary: ' ||"
                                               " secondary_effect || char(10), '') || coalesce('Final: ' || final_effect, '')"
    " || coalesce(char(10) || 'Broken in its cases: ' || hazards, '') || coalesce(char(10) || 'Safe state: ' || safe_state_exit, '')"
-   " || coalesce(char(10) || 'Requirements broken: ' || breaches, '')"},
+   " || coalesce(char(10) || 'Requirements broken: ' || breaches, '') || coalesce(char(10) || 'On the bench: ' || basis, '')"},
   {"detection", "Detection", 30, .flags = COLUMN_OFF_PAGE},
   {"detection_s", "Detected after (s)", 11, COLUMN_SECONDS | COLUMN_OFF_PAGE, "detection_us / 1e6"},
   {"reaction", "Safety reaction", 30, .flags = COLUMN_OFF_PAGE},
@@ -85,7 +85,7 @@ static const Column WORKSHEET_COLUMNS[] = {
   {"advice", "Follow-up", 0, COLUMN_PAGE_ONLY,
    "coalesce('Decided: ' || decision || '. ' || own_reason || char(10), '') || iif(standing = 'changed', 'That was on: ' || decided_on || char(10), '')"
    " || coalesce('Justification: ' || justification || char(10), '') || 'Proposed: ' || follow_up || coalesce('. ' || reason, '')"
-   " || coalesce(char(10) || 'Covered: ' || coverage, '') || coalesce(char(10) || 'On the bench: ' || basis, '')"},
+   " || coalesce(char(10) || 'Covered: ' || coverage, '')"},
   {"standing", "Decision is", 11, .flags = COLUMN_TONE | COLUMN_CHOICE},
   {"hazard_origin", "Hazard comes from", 11, .flags = COLUMN_OFF_PAGE},
   {"breaches", "Requirements broken", 28, .flags = COLUMN_OFF_PAGE},
