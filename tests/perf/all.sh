@@ -11,6 +11,9 @@ measure() {
 for name in simulation dcca campaigns csp reports sabotage; do
     measure /usr/bin/python3 -B -u "tests/perf/$name.py" build/railhil
 done
+measure /usr/bin/python3 -B -u tests/perf/peer_runs.py build/railhil --runs 100
+measure /usr/bin/python3 -B -u tests/perf/seeded_bugs.py build/railhil
+measure /usr/bin/python3 -B -u tests/perf/seeded_bugs.py build/railhil --correct
 measure xvfb-run -a -s '-noreset -screen 0 3840x2160x24' build/perf_display
 measure build/perf_bridge
 measure build/perf_sabotage

@@ -87,8 +87,8 @@ def spread(values, show=duration):
 
 
 def summarise_bugs(rows):
-    print("\n| Kind | Bugs | Caught | Bench time to the catch, median / worst | Tests | Wall clock |"
-          "\n|---|---|---|---|---|---|")
+    print("\n| Kind | Bugs | Caught | Bench time to the catch, median / worst | Tests "
+          "| Wall clock |\n|---|---|---|---|---|---|")
     for kind, own in by_kind(rows):
         caught = [row for row in own if row["broken"]]
         print(f"| {kind} | {len(own)} | {len(caught)}, {100 * len(caught) / len(own):.0f} % "
