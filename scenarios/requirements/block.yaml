@@ -6,6 +6,7 @@ replaces_built_in: true
 
 terms:
   restart: restart_count changes
+  started: true for longer than reaction_time
   has_direction: direction in (forward, reverse)
   is_exit: direction == forward and first or direction == reverse and last
   forward_permits: aspect_forward in (S2, S3, S4, S5)
@@ -146,7 +147,7 @@ requirements:
     text: Trouble that lasts less than half of the supervision time is ridden out, and so is a dark signal.
     free: A failed self-test acts at once.
     rules:
-      - {when: report becomes S6, only_if: safe or neighbour_safe}
+      - {when: report becomes S6 and started, only_if: safe or neighbour_safe}
       - {while: stays_dark and not safe and not neighbour_safe, must: report != S6}
 
   - id: B9
@@ -187,13 +188,13 @@ requirements:
     free: When an alarm clears once its cause has gone, up to the next restart. Further causes beside the first.
     rules:
       - {while: safe, must: alarms.safe_state}
-      - after: report becomes S6 and trouble and not neighbour_safe recently
+      - after: report becomes S6 and started and trouble and not neighbour_safe recently
         must: alarms.self_test or alarms.detector_silent or alarms.neighbour_silent or alarms.lamp
         unless: not trouble or restart
       - {while: stays_dark and not safe, must: alarms.lamp}
       - {while: not cabinet_closed, must: alarms.cabinet_open}
       - {while: not cabinet_cool, must: alarms.cabinet_fire}
-      - {when: alarms.safe_state becomes 1, only_if: safe}
+      - {while: not safe, must: not alarms.safe_state}
       - {when: alarms.self_test becomes 1, only_if: not self_test_ok}
       - {when: alarms.detector_silent becomes 1, only_if: not detector_alive}
       - {when: alarms.neighbour_silent becomes 1, only_if: not neighbour_alive}

@@ -8,6 +8,7 @@ terms:
   repair: repair_count changes or restart_count changes
   heard: message_count changes
   request: heard and message in (secure, by_hand)
+  garbled: not heard and (message changes or message_train changes)
   release: released_train != 0 and (message_ack changes or released_train changes)
   sensed_up: barrier == up
   sensed_down: barrier == down
@@ -66,8 +67,9 @@ terms:
   in_time:
     set: renewal
     clear: not wanted or not renewal for longer than secured
+  may_renew: request or repair_count changes or restart_count changes and alarms.barrier
   time_over: >
-    not (request or repair) for longer than yellow + red + lowering + secured and
+    not may_renew for longer than yellow + red + lowering + secured and
     not barrier becomes down for longer than secured
   is_secured: wanted and not barrier_up and sensed_down and in_time and not defect and not disturbed and not repair
 
@@ -139,17 +141,13 @@ requirements:
       A release goes only to the train that asked for the status, and only with the barriers commanded and sensed down,
       no defect standing, and the secured time not over.
     free: >
-      Whether that time runs from the last request or from the barriers coming down. Whether by_hand, a repair or a
-      restart renews it.
+      Whether that time runs from the last request or from the barriers coming down. Whether by_hand or a repair
+      renews it, or a restart that clears the alarm.
     rules:
+      - when: release and (message_ack == message_count or not message_ack changes) and not garbled recently
+        must: [message == status, released_train == message_train]
       - when: release
-        only_if:
-          - message == status
-          - released_train == message_train
-          - not barrier_up
-          - sensed_down
-          - not defect
-          - not time_over
+        only_if: [not barrier_up, sensed_down, not defect, not time_over]
 
   - id: X5
     class: function

@@ -6,6 +6,8 @@ replaces_built_in: true
 
 terms:
   restart: restart_count changes
+  garbled: command changes and not command_count changes
+  commanded: {set: command_count changes}
   known_direction: direction in (none, forward, reverse)
   sending: first and direction == forward or not first and direction == reverse
   peer_may_decide: direction == none or sending
@@ -62,6 +64,7 @@ requirements:
           - alarms == 0
           - command_ack == 0
           - restart_ack == 0
+      - {while: not commanded, must: proposal == nothing}
 
   - id: C2
     class: function
@@ -116,8 +119,8 @@ requirements:
     text: The sending station refuses commands. So does a station that is out of service.
     free: Refused or ignored.
     rules:
-      - when: command_ack changes and command_result == accepted
-        only_if: [not sending or not asks_change, in_service or not asks_change]
+      - when: command_ack changes and command_ack == command_count and command_result == accepted and asks_change
+        only_if: [not sending or direction changes or garbled, in_service or direction changes or garbled]
       - when: proposal changes and proposes_change
         only_if: [not sending or direction changes, in_service]
 

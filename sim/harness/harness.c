@@ -21,7 +21,7 @@ enum { DATED_STEPS = 4096 };
 struct Harness {
     const Layout *layout;
     const Bench *bench;
-    int64_t reaction_us;
+
     Port *port; /* NULL if the bench could not be opened */
     StopFlag *stop;
     StopHook hook;
@@ -125,12 +125,11 @@ static void make_readable(void *descriptor) {
     eventfd_write(*(const int *)descriptor, 1);
 }
 
-Harness *harness_open(const Layout *layout, const Bench *bench, int64_t reaction_us,
-                      StopFlag *stop) {
+Harness *harness_open(const Layout *layout, const Bench *bench, StopFlag *stop) {
     Harness *self = memory_array(1, sizeof *self);
     self->layout = layout;
     self->bench = bench;
-    self->reaction_us = reaction_us;
+
     self->wires = memory_array(layout->wire_count, sizeof *self->wires);
     self->stop_descriptor = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     if (self->stop_descriptor < 0) {
@@ -196,7 +195,9 @@ static int64_t sound_gap_us(const Harness *self) {
     }
     const int64_t gap_us = polling_gap_us(&polling, self->held.device);
     polling_release(&polling);
-    return gap_us + watch_log_jitter_us(self->reaction_us, 1);
+    /* The least jitter, since short tests need the resolution. A longer gap is told as unwatched.
+     */
+    return gap_us + watch_log_jitter_us(0, 1);
 }
 
 /* The time before now is no gap. */

@@ -27,8 +27,7 @@ typedef struct {
 } HeldController;
 
 /* Starts the bench's devices, and waits for them. Raising `stop`, which may be NULL, is trouble. */
-Harness *harness_open(const Layout *layout, const Bench *bench, int64_t reaction_us,
-                      StopFlag *stop);
+Harness *harness_open(const Layout *layout, const Bench *bench, StopFlag *stop);
 
 /* Drives the devices to their safe values, and frees it. False, with the reason, if one did not
  * take them. */

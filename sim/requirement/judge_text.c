@@ -36,7 +36,7 @@ static void add_cause(const RequirementSet *set, const LogicRule *rule, Phrase *
 void requirement_describe_rule(const RequirementSet *set, uint32_t index, Phrase *out) {
     const LogicRule *rule = &set->logic->rules[index];
     add_cause(set, rule, out);
-    phrase_add(out, rule->form == RULE_WHEN ? ", only if " : ", must ");
+    phrase_add(out, rule->form == RULE_WHEN && !rule->at_once ? ", only if " : ", must ");
     for (uint32_t i = 0; i < rule->due_count; i++) {
         phrase_add_separator(out, i, rule->due_count, " and ");
         phrase_add(out, "'%s'", set->logic->texts[rule->first_due + i]);

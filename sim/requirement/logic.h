@@ -90,6 +90,7 @@ typedef struct {
     uint32_t unless;    /* or NO_INDEX */
     uint32_t due_count;
     int64_t within_us;
+    bool at_once; /* a RULE_WHEN whose conditions must hold at the very instant */
 } LogicRule;
 
 struct RequirementLogic {

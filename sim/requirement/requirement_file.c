@@ -247,8 +247,9 @@ static bool choose_form(const RuleEntry *entry, RuleForm *form) {
         }
     }
     const bool permits = *form == RULE_WHEN;
-    return causes == 1 && (entry->must == NULL) == permits && (entry->only_if != NULL) == permits &&
-           (entry->unless == NULL || *form == RULE_AFTER) && (entry->within == NULL || !permits);
+    return causes == 1 && (entry->must == NULL) != (entry->only_if == NULL) &&
+           (entry->only_if == NULL || permits) && (entry->unless == NULL || *form == RULE_AFTER) &&
+           (entry->within == NULL || !permits);
 }
 
 static bool read_rule(ClauseReader *reader, const Node *map, uint32_t requirement) {
@@ -261,15 +262,16 @@ static bool read_rule(ClauseReader *reader, const Node *map, uint32_t requiremen
     if (!choose_form(&entry, &rule.form)) {
         return diagnostic_fail(
             reader->diagnostic, map->place,
-            "a rule has 'while' and 'must', or 'after' and 'must', or 'when' and "
-            "'only_if'; 'within' goes with 'must', and 'unless' with 'after'");
+            "a rule has 'while', 'after' or 'when' with 'must', or 'when' with 'only_if'; 'within' "
+            "goes with the first two, and 'unless' with 'after'");
     }
+    rule.at_once = rule.form == RULE_WHEN && entry.must != NULL;
     if (logic->rule_count == REQUIREMENT_MAX_RULES) {
         return diagnostic_fail(reader->diagnostic, map->place, "a controller may have %d rules",
                                REQUIREMENT_MAX_RULES);
     }
     if (!clause_reader_condition(reader, entry.causes[rule.form], &rule.cause) ||
-        !read_due(reader, rule.form == RULE_WHEN ? entry.only_if : entry.must, &rule) ||
+        !read_due(reader, entry.must != NULL ? entry.must : entry.only_if, &rule) ||
         !clause_reader_condition(reader, entry.unless, &rule.unless) ||
         (entry.within != NULL && !clause_reader_time(reader, entry.within, &rule.within_us)) ||
         !check_outputs(reader, &rule, &entry)) {

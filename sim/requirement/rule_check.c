@@ -273,7 +273,8 @@ static void check_when(const Check *self, bool begins) {
         const uint32_t condition = self->rule->first_due + i;
         const bool possible = truth_is_possible(evaluator_truth(self->evaluator, condition));
         const bool held =
-            evaluator_recently(self->evaluator, &self->judge->recents[condition], possible);
+            evaluator_recently(self->evaluator, &self->judge->recents[condition], possible) &&
+            (possible || !self->rule->at_once);
         if (!held) {
             allowed = false;
             state->missing = i;

@@ -371,9 +371,7 @@ static void announce(void *context) {
 
 void conform_run(Conform *self, const WorkHost *host, ConformListener listener) {
     const ConformPlan *plan = &self->plan;
-    Harness *harness =
-        harness_open(layout_of(self), plan->bench, plan->scenario->experiment.rulebook.reaction_us,
-                     work_host_stop_flag(host));
+    Harness *harness = harness_open(layout_of(self), plan->bench, work_host_stop_flag(host));
     BudgetPlan budgets = {layout_of(self), plan->bench, plan->choice->tested,
                           memory_array(layout_controller_count(layout_of(self)), sizeof(uint64_t)),
                           later_by(monotonic_us(), plan->budget_us)};

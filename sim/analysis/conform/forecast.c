@@ -123,7 +123,8 @@ void forecast_mark_release(ForecastMark *self) {
     self->snapshot = NULL;
 }
 
-uint32_t forecast_memory_distance(const Forecast *self, const ForecastMark *mark) {
+uint32_t forecast_memory_distance(const Forecast *self, const ForecastMark *mark,
+                                  bool lasting_too) {
     const RequirementLogic *logic = self->set->logic;
     const ValueRange *own = forecast_evaluator(self)->values;
     const char *marked =
@@ -132,7 +133,9 @@ uint32_t forecast_memory_distance(const Forecast *self, const ForecastMark *mark
     for (uint32_t i = 0; i < logic->name_count; i++) {
         ValueRange other;
         memcpy(&other, marked + i * sizeof other, sizeof other);
-        if (logic_name_is_memory(&logic->names[i])) {
+        const LogicName *name = &logic->names[i];
+        if (name->kind == NAME_COUNT ||
+            (name->kind == NAME_FLAG && (lasting_too || name->roles[ROLE_CLEAR] != NO_INDEX))) {
             distance += (uint32_t)(abs(own[i].low - other.low) + abs(own[i].high - other.high));
         }
     }
@@ -441,6 +444,13 @@ uint64_t forecast_state_key(const Forecast *self) {
     for (uint32_t i = 0; i < self->sequencing.count; i++) {
         const TimerPhase phase = forecast_timer_phase(self, &terms[self->sequencing.items[i]]);
         key = key_with(key, phase == TIMER_IDLE);
+    }
+    const RequirementLogic *logic = self->set->logic;
+    for (const LogicName *name = logic->names; name < logic->names + logic->name_count; name++) {
+        if (name->kind == NAME_FLAG) {
+            key = key_with(key, truth_is_possible(evaluator_truth(forecast_evaluator(self),
+                                                                  name->roles[ROLE_SET])));
+        }
     }
     return key_with(key, judge_next_us(self->judge) == NEVER);
 }

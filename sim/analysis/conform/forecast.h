@@ -60,9 +60,8 @@ void forecast_return(Forecast *self, const ForecastMark *mark);
 void forecast_mark_release(ForecastMark *self);
 
 /* How far the flags and counts are from those at a mark. One that is open is nearer than a wrong
- * one.
- */
-uint32_t forecast_memory_distance(const Forecast *self, const ForecastMark *mark);
+ * one. Flags that only a cold start clears count only with `lasting_too`. */
+uint32_t forecast_memory_distance(const Forecast *self, const ForecastMark *mark, bool lasting_too);
 
 /* A number below `count`, from the seed. */
 uint32_t forecast_draw(Forecast *self, uint32_t count);
@@ -123,9 +122,9 @@ bool forecast_times_controller(const Forecast *self, const Term *timer);
 /* Whether no flag or count is open. */
 bool forecast_memory_is_certain(const Forecast *self);
 
-/* Hashes: of the flags and counts; of the state of the requirements, which is those, which of the
- * `sequencing` timers run, and whether all timers have run out; of the classes of the inputs; and
- * of the outputs but for counters. */
+/* Hashes: of the flags and counts; of the state of the requirements, which is those, whether each
+ * flag's cause still stands, which of the `sequencing` timers run, and whether all timers have run
+ * out; of the classes of the inputs; and of the outputs but for counters. */
 uint64_t forecast_memory_key(const Forecast *self);
 uint64_t forecast_state_key(const Forecast *self);
 uint64_t forecast_input_key(const Forecast *self);

@@ -25,7 +25,7 @@ static uint32_t nearest_situation(const Identifier *self) {
     uint32_t least = UINT32_MAX;
     for (uint32_t i = 0; i < graph->states.count; i++) {
         const Situation *other = &graph->situations[graph->states.items[i]];
-        const uint32_t distance = forecast_memory_distance(self->forecast, &other->mark);
+        const uint32_t distance = forecast_memory_distance(self->forecast, &other->mark, true);
         if (distance < least) {
             least = distance;
             nearest = graph->states.items[i];

@@ -5,6 +5,9 @@
 
 #include "sim/base/memory.h"
 
+/* A gap spoils a test if it is longer than usual by this part of the reaction time. */
+enum { STALL_PARTS = 10 };
+
 bool work_limit_reached(WorkLimit self, const HeldController *held) {
     return held->scans >= self.scans || (self.wall_us != NEVER && monotonic_us() >= self.wall_us);
 }
@@ -43,7 +46,9 @@ static void note_observed(void *context, int64_t at_us, const uint16_t *values) 
 
 static void note_unwatched(void *context, int64_t at_us, bool begins) {
     JudgedRun *self = context;
-    self->stalled = true;
+    self->unwatched_since_us = begins ? at_us : self->unwatched_since_us;
+    self->stalled |= at_us - self->unwatched_since_us >
+                     self->subject->held->gap_us + self->subject->set->reaction_us / STALL_PARTS;
     io_record_add(&self->record, (IoEntry){at_us, begins ? IO_UNWATCHED : IO_WATCHED}, NULL);
 }
 

@@ -53,6 +53,7 @@ typedef struct {
     uint32_t breach_count;
     bool *doubted; /* by requirement */
     bool stalled;
+    int64_t unwatched_since_us;
     uint32_t line;
     IoRecord earlier_record; /* of the script before */
 } JudgedRun;

@@ -55,30 +55,21 @@ static void show_progress(void *context) {
     work_host_count(self->options->host, self->progress, done);
 }
 
+static bool lacks_demand(const Runner *self, uint32_t requirement) {
+    const RequirementResult *result = &self->result->requirements[requirement];
+    return result->needed && result->counterexample == NULL &&
+           judge_tally(self->run.judge, requirement).demands == 0;
+}
+
 static bool all_demanded(const Runner *self) {
     for (uint32_t i = 0; i < self->result->requirement_count; i++) {
-        const RequirementResult *each = &self->result->requirements[i];
-        if (each->needed && each->counterexample == NULL &&
-            judge_tally(self->run.judge, i).demands == 0) {
+        if (lacks_demand(self, i)) {
             return false;
         }
     }
     return true;
 }
 
-/* How much of its share the controller has had; 1 is all. One that has failed has a smaller share.
- */
-static double share_used(const Runner *self) {
-    const TestBudget budget = self->options->budget;
-    if (budget.wall_us == NEVER) {
-        return (double)scans_used(self) / (double)budget.scans * (self->broken > 0 ? 2 : 1);
-    }
-    const double used =
-        (double)(monotonic_us() - self->progress.started_us) / (double)budget.wall_us;
-    return self->broken > 0 && self->subject.held->real_time ? used * AFTER_FAILURE_PARTS : used;
-}
-
-/* It gets more than its share while a requirement has had no demand. */
 static bool goes_on(const Runner *self) {
     if (self->run.ended || (self->ends_us != NEVER && monotonic_us() >= self->ends_us)) {
         return false;
@@ -202,10 +193,28 @@ static bool run_test(Runner *self, const PlannedTest *test) {
     return whole;
 }
 
+/* Tests in real time are cut close, and a device that answers late may meet no demand in them. */
+static void run_patient_tests(Runner *self) {
+    for (uint32_t i = 0; i < self->result->requirement_count && goes_on(self); i++) {
+        PlannedTest test =
+            lacks_demand(self, i) ? test_plan_patient(&self->plan, i) : (PlannedTest){0};
+        if (test.sequence.count > 0 && fits(self, &test)) {
+            self->result->stages[test.stage].planned += run_test(self, &test);
+        }
+        test_sequence_release(&test.sequence);
+    }
+}
+
 static void run_planned_tests(Runner *self) {
+    int64_t halfway_us =
+        self->subject.held->real_time ? monotonic_us() / 2 + self->ends_us / 2 : NEVER;
     bool *was_run = memory_array(self->plan.count, sizeof *was_run);
     for (uint32_t i = 0; i < self->plan.count && goes_on(self); i++) {
         const PlannedTest *test = &self->plan.tests[i];
+        if (monotonic_us() >= halfway_us) {
+            halfway_us = NEVER;
+            run_patient_tests(self);
+        }
         was_run[i] = fits(self, test) && run_test(self, test);
     }
     /* Scans that are left go to the tests that seemed too long. */

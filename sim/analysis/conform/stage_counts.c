@@ -10,6 +10,9 @@ static const struct {
                    {252, 1},   {3, 8},    {5, 32},    {7, 4096}, {9, 32768 + 1024},
                    {10, 10},   {11, 100}, {2, 32768}};
 
+/* Where the counter that takes off begins, so that it wraps while the count is emptied. */
+static const uint16_t REMOVER_STARTS[] = {65533, 0, 253, 32765};
+
 typedef struct {
     TestModel *model;
     Forecast *forecast;
@@ -37,11 +40,21 @@ static void take_off(const CountStudy *self, uint16_t how_many, bool at_once) {
     }
 }
 
+/* Brings the counter that takes off to that value, if there is nothing to take off. */
+static void run_up(const CountStudy *self, uint16_t value) {
+    for (uint16_t left = value; left > 0 && self->count->most == 0;) {
+        const uint16_t part = (uint16_t)earlier_of(left, LONGEST_COUNTER_JUMP);
+        left -= part;
+        take_off(self, part, left > 0);
+    }
+}
+
 /* Some runs have each number come twice, and some have most taken off in one step. */
 static void add_run(const CountStudy *self, const Situation *from, uint32_t input_class,
                     uint32_t run) {
     Forecast *forecast = self->forecast;
     forecast_return(forecast, &from->mark);
+    run_up(self, REMOVER_STARTS[run % COUNT_OF(REMOVER_STARTS)]);
     const int32_t room = (int32_t)self->name->holds - self->count->most;
     for (uint32_t round = 0; round < (run % 2 == 0 ? 2U : 1U); round++) {
         for (int32_t i = 0; i < room; i++) {

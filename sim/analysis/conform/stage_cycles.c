@@ -10,13 +10,13 @@
 enum {
     FEW_REPEATS = 20,
     MANY_REPEATS = 260,
-    MOST_REPEATS = 520,
+
     MAX_STEPS_HOME = 10,
     ESSENTIAL_CYCLES = 2
 };
 
-/* A counter that seems to have moved by half its range or more may be taken to have gone back. */
-enum { LONGEST_JUMP = 30000 };
+/* The first cycle is repeated twice as often, and so is one that takes no more scans than this. */
+enum { QUICK_CYCLE_SCANS = 11 };
 
 /* Each round has other numbers than the last by this much. */
 enum { NUMBERS_APART = 131 };
@@ -26,10 +26,9 @@ static const uint16_t COUNTER_JUMPS[] = {2, 256, 100, 4096};
 
 static uint32_t distance_home(const TestModel *model, const uint32_t *home_classes) {
     const Forecast *forecast = &model->forecast;
-    uint32_t distance = forecast_memory_distance(forecast, &test_model_home(model)->mark);
-    for (uint32_t slot = 0; slot < forecast->set->controller->first_field; slot++) {
-        const bool is_input = controller_is_input(forecast->set->controller, slot);
-        distance += is_input && forecast_point_class(forecast, slot) != home_classes[slot] ? 3 : 0;
+    uint32_t distance = forecast_memory_distance(forecast, &test_model_home(model)->mark, false);
+    for (uint32_t slot = 0; slot < forecast->set->controller->first_output; slot++) {
+        distance += forecast_point_class(forecast, slot) != home_classes[slot] ? 3 : 0;
     }
     return distance;
 }
@@ -118,7 +117,7 @@ static bool append_run_up(const Forecast *forecast, const TestSequence *cycle, u
         }
     }
     for (uint16_t left = value; left > 0 && jump.change_count > 0;) {
-        const uint16_t part = (uint16_t)earlier_of(left, LONGEST_JUMP);
+        const uint16_t part = (uint16_t)earlier_of(left, LONGEST_COUNTER_JUMP);
         for (uint32_t i = 0; i < jump.change_count; i++) {
             jump.changes[i].value = part;
         }
@@ -159,7 +158,8 @@ static void add_cycle(TestModel *model, uint32_t rank) {
     add_repeats(model, &cycle, 2, false);
     add_repeats(model, &cycle, FEW_REPEATS, true);
     model->essential = 0;
-    add_repeats(model, &cycle, rank == 0 ? MOST_REPEATS : MANY_REPEATS, false);
+    const bool quick = forecast->stand_in.state->scans <= QUICK_CYCLE_SCANS;
+    add_repeats(model, &cycle, (uint32_t)MANY_REPEATS << (quick + (rank == 0)), false);
     if (forecast->options.real_time) {
         add_repeats(model, &cycle, MANY_REPEATS, true);
     }

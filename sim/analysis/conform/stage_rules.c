@@ -7,8 +7,8 @@
 /* Combinations of values in one test: in real time, and in virtual time. */
 enum { FEW_COMBINATIONS = 200, MANY_COMBINATIONS = 1500 };
 
-/* A table finds as many common faults as so many other essential tests. */
-enum { TABLE_WORTH = 20 };
+/* See DraftTest.essential. */
+enum { TABLE_WORTH = 20, SWEEP_WORTH = 4, ESSENTIAL_SWEEPS = 7 };
 
 /* In real time an answer stands for the hold. Virtual time is free, so there it stands for longer
  * than any answer may take, unless a timer of the controller's is running. */
@@ -51,8 +51,7 @@ static void add_sweep(TestModel *model, const Situation *from) {
         const uint32_t i = turn % forecast->classes.count;
         const InputClass *class_ = &forecast->classes.items[i];
         const bool is_message = class_->kind == INPUT_PULSE && class_->point_count > 0;
-        const bool spared =
-            is_message ? forecast->options.real_time && !model->graph.effective[i] : turn != i;
+        const bool spared = turn != i && !(is_message && model->graph.effective[i]);
         TestStep steps[2] = {0};
         if (input_class_is_change(class_) && !spared &&
             forecast_add_changes(forecast, i, &steps[0])) {
@@ -85,12 +84,18 @@ void stage_rules_add(TestModel *model) {
         }
     }
     KeyTable swept = {0};
+    uint32_t essentials = 0;
     for (const Situation *each = graph->situations; each < graph->situations + graph->count;
          each++) {
         forecast_return(&model->forecast, &each->mark);
         if (each->state != NO_INDEX &&
             key_table_add(&swept, key_with(each->state_key, direction_key(&model->forecast)), 0)) {
+            const bool is_first = graph->states.items[each->state] == each - graph->situations;
+            const bool essential = is_first && forecast_is_at_rest(&model->forecast) &&
+                                   essentials++ < ESSENTIAL_SWEEPS;
+            model->essential = essential ? SWEEP_WORTH : 0;
             add_sweep(model, each);
+            model->essential = 0;
         }
     }
     key_table_release(&swept);
@@ -213,7 +218,10 @@ static void add_each_value(TestModel *model, const Situation *from, uint32_t inp
             forecast_return(forecast, &shared);
         }
     }
+    model->essential = from == test_model_home(model) && values->count > 4 &&
+                       forecast->classes.items[input_class].kind == INPUT_LEVEL;
     test_model_add_identified(model, 1);
+    model->essential = 0;
     forecast_mark_release(&shared);
 }
 

@@ -183,6 +183,31 @@ static uint32_t worth(TimerStudy *self, bool early, bool is_first) {
     return is_first && !is_probed(self) && (!early || self->early_is_certain);
 }
 
+/* The wait for a probe is long, so all that has no bearing on the timer comes once, near its end.
+ */
+static void add_busy_probe(TimerStudy *self, bool early, uint32_t probe) {
+    Forecast *forecast = self->forecast;
+    ForecastMark before = {0};
+    forecast_return(forecast, &self->started);
+    const int64_t began_us = since_us(forecast, self->timer);
+    const int64_t probe_us = early ? early_us(self) : late_us(self);
+    forecast_wait_until(forecast, began_us + (early_us(self) - began_us) * 4 / 5);
+    const uint64_t memory = forecast_memory_key(forecast);
+    for (uint32_t i = 0; i < forecast->classes.count; i++) {
+        forecast_mark(forecast, &before);
+        if (forecast->classes.items[i].kind != INPUT_PULSE ||
+            !forecast_apply(forecast, i, PACE_BRIEF) || forecast_memory_key(forecast) != memory ||
+            since_us(forecast, self->timer) != began_us ||
+            forecast_now_us(forecast) + forecast_lag_us(forecast) > probe_us) {
+            forecast_return(forecast, &before);
+        }
+    }
+    forecast_mark_release(&before);
+    forecast_wait_until(forecast, probe_us);
+    forecast_apply(forecast, probe, PACE_SETTLED);
+    test_model_add_identified(self->model, 1);
+}
+
 static void add_deadlines(TimerStudy *self, uint32_t start) {
     TestModel *model = self->model;
     const uint32_t pause = self->forecast->classes.pause;
@@ -190,6 +215,10 @@ static void add_deadlines(TimerStudy *self, uint32_t start) {
     for (uint32_t early = 0; early < 2; early++) {
         const uint32_t probe = early ? self->early_probe : self->late_probe;
         model->essential = worth(self, early, start == 0);
+        if (probe != NO_INDEX) {
+            add_busy_probe(self, early, probe);
+            model->essential = 0;
+        }
         add_probe(self, early ? &self->early : &self->late,
                   probe != NO_INDEX ? probe : (early ? stopper : pause));
         model->essential = 0;

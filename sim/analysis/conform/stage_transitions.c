@@ -4,7 +4,12 @@
 
 /* Scans for what goes beyond each class in each state. A plan that has the last of these
  * already tries no further situations. */
-enum { SITUATION_SCANS = 14000, COMBINATION_SCANS = 9000, MOST_SCANS = 40000 };
+enum {
+    SITUATION_SCANS = 14000,
+
+    COMBINATION_SCANS = 9000,
+    MOST_SCANS = 40000
+};
 
 static void add_move(TestModel *model, const Situation *from, const GraphMove *move,
                      uint32_t most) {

@@ -154,7 +154,12 @@ static void note_demands(Explorer *self, uint32_t from, GraphMove *move) {
         if (forecast_demanded(forecast, rule)) {
             u32_vector_push(&graph->demands, rule);
             move->demand_count++;
-            demand.is_first |= !graph->demanded[rule];
+            /* A demand tells more if the outputs must change to meet it. */
+            const bool first_answer =
+                move->changes_outputs &&
+                add_pair(&self->demand_pairs, feature(FEATURE_RULE, rule, 1), 0);
+            demand.is_first |= !graph->demanded[rule] || first_answer;
+            is_new |= first_answer;
             graph->demanded[rule] = true;
             is_new |= is_new_demand(self, rule, &graph->situations[from], move->input_class);
         }

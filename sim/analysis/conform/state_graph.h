@@ -37,7 +37,7 @@ typedef struct {
     TestSequence steps;
     uint32_t from; /* the situation, and the move from there */
     uint32_t move;
-    bool is_first; /* for some rule */
+    bool is_first; /* for some rule, or the first that changes the outputs */
 } RuleDemand;
 
 typedef struct {

@@ -33,6 +33,9 @@ static inline const Situation *test_model_home(const TestModel *self) {
 /* Adds a copy, unless there is such a test already. */
 void test_model_add(TestModel *self, const TestSequence *sequence);
 
+/* A counter that seems to have moved by half its range or more may be taken to have gone back. */
+enum { LONGEST_COUNTER_JUMP = 30000 };
+
 enum { ALL_SEQUENCES = UINT16_MAX };
 
 /* Adds the forecast's steps, each time followed by one of the sequences that identify its state, up
@@ -43,18 +46,23 @@ void test_model_add_identified(TestModel *self, uint32_t most);
 void test_model_add_at_wrap(TestModel *self, const TestSequence *sequence, int64_t at_us,
                             int64_t wrap_us);
 
-/* In the files of these names. */
+/* Each adds the tests of one kind. */
 void stage_rules_add(TestModel *model);
 void stage_values_add(TestModel *model);
 void stage_timers_add(TestModel *model);
 void stage_cycles_add(TestModel *model);
 void stage_counts_add(TestModel *model);
 void stage_transitions_add(TestModel *model);
+void stage_contexts_add(TestModel *model);
+void stage_temptations_add(TestModel *model);
 void stage_combinations_add(TestModel *model);
 void stage_holds_add(TestModel *model);
 
 /* Leaves the test in the forecast. */
 void stage_random_make(TestModel *model);
+
+/* In test_trim.c. */
+void test_trim_all(TestModel *model);
 
 /* In test_order.c: sorts the drafts into the order in which to run them. */
 void test_order_sort(TestModel *model);

@@ -1,8 +1,8 @@
 /* Puts tests into the order in which failures are likeliest to come soon.
  *
- * In virtual time the stages take turns. In real time a test must earn its place: half of the time
- * goes to the essential ones, the quickest first, and half to whichever tries most that is new for
- * each second that it takes. */
+ * In virtual time the stages take turns. In real time a test must earn its place: a third of the
+ * time goes to the essential ones, the quickest first, and the rest to whichever tries most that is
+ * new for each second that it takes. */
 #include <stdlib.h>
 
 #include "sim/analysis/conform/test_model.h"
@@ -12,18 +12,24 @@
 /* So many are chosen by their worth, which is more than any default budget has time for. */
 enum { MAX_CHOSEN = 600, MAX_WEIGHED_STEPS = 400 };
 
-/* What each kind of feature is worth. */
+/* What each kind of feature is worth. A rule is answered if it comes to apply and the outputs
+ * change. */
 enum {
-    WORTH_RULE = 1000,       /* a rule is demanded */
-    WORTH_TEMPTATION = 120,  /* an input that can bring an act comes while that is forbidden; this
-                                is shared among the conditions that forbid it */
-    WORTH_EFFECT = 4,        /* a change alters the outputs, or does not, beside a flag or count */
-    WORTH_RULE_BY_POINT = 8, /* a rule is demanded by a change to some point */
-    WORTH_RULE_WITH_INPUT = 7, /* a rule applies, with some class of an input */
-    WORTH_PAIR = 6,            /* two points change in one scan */
-    WORTH_TRANSITION = 5,      /* a change comes in some state */
-    WORTH_RULE_IN_STATE = 2,
+    WORTH_RULE = 1000,      /* a rule is demanded */
+    WORTH_ANSWER = 100,     /* a rule is answered */
+    WORTH_TEMPTATION = 120, /* an input that can bring an act comes while that is forbidden; this is
+                               shared among the conditions that forbid it */
+    WORTH_HOLD = 12,        /* a safety rule applies for long */
+    WORTH_ANSWER_BY = 8,    /* a rule is answered after some change, or from some output */
+    WORTH_PAIR = 6,         /* two points change in one scan */
+    WORTH_TRANSITION = 6,   /* a change comes in some state */
+    WORTH_ANSWER_WITH = 4,  /* a rule is answered beside some class of an input */
+    WORTH_EFFECT = 3,    /* a change alters the outputs, or does not, beside a flag or an output */
+    WORTH_RULE_WITH = 1, /* a rule applies, with some class of an input that it reads */
 };
+
+/* A step of so many lags is a hold. */
+enum { HOLD_LAGS = 8 };
 
 typedef struct {
     uint32_t draft;
@@ -35,7 +41,8 @@ typedef struct {
     KeyTable numbers;    /* of features */
     U32Vector worths;    /* by feature; 0 once a chosen test has it */
     U32Vector *features; /* by draft */
-    LogicReach *reads;   /* by rule */
+    LogicReach *reads;   /* by rule, as is the next */
+    bool *applied;       /* after the last step */
     KeyTable triggers;   /* changes that have brought the act of a RULE_WHEN, with that rule */
     KeyTable effective;  /* changes that have altered the outputs or what is remembered */
 } Weigher;
@@ -69,7 +76,9 @@ typedef struct {
     uint32_t slots[2]; /* of its first changes, leaving out a message's data */
     uint32_t slot_count;
     bool altered_outputs;
-    U32Vector memory; /* before it: each flag's and count's value, and each output's class */
+    bool is_hold;
+    uint32_t first_output; /* in `memory` */
+    U32Vector memory;      /* before it: each flag's and count's value, and each output's class */
 } WeighedStep;
 
 static void describe_step(Weigher *self, const TestStep *step, WeighedStep *weighed) {
@@ -91,6 +100,8 @@ static void describe_step(Weigher *self, const TestStep *step, WeighedStep *weig
             u32_vector_push(&weighed->memory, forecast_evaluator(forecast)->values[i].low);
         }
     }
+    weighed->first_output = weighed->memory.count;
+    weighed->is_hold = step->wait_us >= HOLD_LAGS * forecast_lag_us(forecast);
     for (uint32_t slot = controller->first_output; slot < controller->first_field && certain;
          slot++) {
         const PointSpec *point = controller_point(controller, slot);
@@ -121,31 +132,53 @@ static void weigh_temptation(Weigher *self, const WeighedStep *step, uint32_t in
     }
 }
 
-static void weigh_rule(Weigher *self, const WeighedStep *step, uint32_t rule, U32Vector *features) {
+static void weigh_answer(Weigher *self, const WeighedStep *step, uint32_t rule,
+                         U32Vector *features) {
     const Forecast *forecast = &self->model->forecast;
     const Controller *controller = forecast->set->controller;
+    note(self, features, rule, WORTH_ANSWER);
+    if (step->slot_count == 1) {
+        note(self, features, key_with(rule, step->changes), WORTH_ANSWER_BY);
+    }
+    for (uint32_t i = step->first_output; i < step->memory.count; i++) {
+        note(self, features, key_with(key_with(rule, i), step->memory.items[i]), WORTH_ANSWER_BY);
+    }
+    for (uint32_t slot = 0; slot < controller->first_output; slot++) {
+        const bool is_direction =
+            point_has(controller_point(controller, slot), POINT_LINE_DIRECTION);
+        note(self, features, key_with(key_with(rule, slot), forecast_point_class(forecast, slot)),
+             is_direction ? 3 * WORTH_ANSWER_WITH : WORTH_ANSWER_WITH);
+    }
+}
+
+static void weigh_rule(Weigher *self, const WeighedStep *step, uint32_t rule, U32Vector *features) {
+    const Forecast *forecast = &self->model->forecast;
+    const RequirementSet *set = forecast->set;
+    const RuleForm form = set->logic->rules[rule].form;
     const bool demanded = forecast_demanded(forecast, rule);
+    const bool applies = form == RULE_WHILE ? forecast->judge->rules[rule].caused : demanded;
+    const bool is_safety =
+        set->requirements[set->logic->rules[rule].requirement].class_ == REQUIREMENT_SAFETY;
     if (demanded) {
         note(self, features, rule, WORTH_RULE);
-        note(self, features, key_with(rule, step->slot_count > 0 ? step->state : 0),
-             WORTH_RULE_IN_STATE);
-        note(self, features, key_with(rule, step->slot_count == 1 ? step->slots[0] : NO_INDEX),
-             WORTH_RULE_BY_POINT);
     }
-    for (uint32_t slot = 0;
-         slot < controller->first_output && (demanded || forecast->judge->rules[rule].caused);
-         slot++) {
-        if (self->reads[rule].slots[slot] ||
-            point_has(controller_point(controller, slot), POINT_LINE_DIRECTION)) {
+    if (applies && step->altered_outputs && !self->applied[rule]) {
+        weigh_answer(self, step, rule, features);
+    }
+    if (applies && step->is_hold && is_safety) {
+        note(self, features, rule, WORTH_HOLD);
+    }
+    for (uint32_t slot = 0; slot < set->controller->first_output && applies; slot++) {
+        if (self->reads[rule].slots[slot]) {
             note(self, features,
-                 key_with(key_with(key_with(rule, slot), forecast_point_class(forecast, slot)),
-                          demanded),
-                 WORTH_RULE_WITH_INPUT);
+                 key_with(key_with(rule, slot), forecast_point_class(forecast, slot)),
+                 WORTH_RULE_WITH);
         }
     }
-    if (forecast->set->logic->rules[rule].form == RULE_WHEN) {
+    if (form == RULE_WHEN) {
         weigh_temptation(self, step, rule, features);
     }
+    self->applied[rule] = applies && form == RULE_WHILE;
 }
 
 /* A change that never makes a difference is not likely to make a wrong one. */
@@ -173,6 +206,9 @@ static void weigh(Weigher *self, uint32_t draft) {
     U32Vector *features = &self->features[draft];
     WeighedStep weighed = {0};
     forecast_return(forecast, &self->model->graph.situations[0].mark);
+    for (uint32_t rule = 0; rule < forecast->set->logic->rule_count; rule++) {
+        self->applied[rule] = forecast->judge->rules[rule].caused;
+    }
     for (uint32_t i = 0; i < sequence->count && i < MAX_WEIGHED_STEPS; i++) {
         const uint64_t outputs = forecast_output_key(forecast);
         const uint64_t memory = forecast_memory_key(forecast);
@@ -199,6 +235,7 @@ static void weigh(Weigher *self, uint32_t draft) {
 
 static void weigh_all(Weigher *self) {
     const RequirementSet *set = self->model->forecast.set;
+    self->applied = memory_array(set->logic->rule_count, sizeof *self->applied);
     self->reads = memory_array(set->logic->rule_count, sizeof *self->reads);
     for (uint32_t rule = 0; rule < set->logic->rule_count; rule++) {
         self->reads[rule] = logic_reach_new(set);
@@ -218,6 +255,7 @@ static void weigh_all(Weigher *self) {
         logic_reach_release(&self->reads[rule]);
     }
     free(self->reads);
+    free(self->applied);
     key_table_release(&self->triggers);
     key_table_release(&self->effective);
 }
@@ -273,7 +311,7 @@ static void rank_by_worth(TestModel *model, Ranking *rankings) {
         if (next == NO_INDEX) {
             break;
         }
-        owed_us += (essential ? -1 : 1) * model->drafts[next].test.length_us;
+        owed_us += (essential ? -2 : 1) * model->drafts[next].test.length_us;
         rankings[next].place = (double)chosen - MAX_CHOSEN;
         bool new_rule = false;
         for (uint32_t i = 0; i < self.features[next].count; i++) {

@@ -69,13 +69,18 @@ TestPlan test_plan_make(const RequirementSet *set, const JudgePlan *judging,
     model->graph = state_graph_explore(&model->forecast);
     model->identifier = (Identifier){.forecast = &model->forecast, .graph = &model->graph};
     stage_rules_add(model);
+    stage_temptations_add(model);
     stage_values_add(model);
     stage_timers_add(model);
     stage_counts_add(model);
     stage_cycles_add(model);
     stage_transitions_add(model);
+    stage_contexts_add(model);
     stage_combinations_add(model);
     stage_holds_add(model);
+    if (options.real_time) {
+        test_trim_all(model);
+    }
     test_order_sort(model);
 
     TestPlan self = {.tests = memory_array(model->draft_count, sizeof *self.tests),
@@ -93,6 +98,38 @@ TestPlan test_plan_make(const RequirementSet *set, const JudgePlan *judging,
     model->draft_count = 0;
     key_table_release(&model->drafted);
     return self;
+}
+
+static const RuleDemand *find_demand(const TestModel *model, uint32_t requirement) {
+    const StateGraph *graph = &model->graph;
+    const LogicRule *rules = model->forecast.set->logic->rules;
+    for (const RuleDemand *demand = graph->rule_demands;
+         demand < graph->rule_demands + graph->rule_demand_count; demand++) {
+        const GraphMove *move = &graph->moves[demand->move];
+        for (uint32_t i = 0; i < move->demand_count && move->pace == PACE_SETTLED; i++) {
+            if (rules[graph->demands.items[move->first_demand + i]].requirement == requirement) {
+                return demand;
+            }
+        }
+    }
+    return NULL;
+}
+
+PlannedTest test_plan_patient(const TestPlan *self, uint32_t requirement) {
+    const Forecast *forecast = &self->model->forecast;
+    const RuleDemand *demand = find_demand(self->model, requirement);
+    PlannedTest test = {.stage = STAGE_RULES};
+    if (demand != NULL) {
+        test.sequence = test_sequence_copy(&demand->steps);
+        for (uint32_t i = 0; i < test.sequence.count; i++) {
+            TestStep *step = &test.sequence.steps[i];
+            step->wait_us +=
+                step->wait_us > forecast_lag_us(forecast) ? forecast_lag_us(forecast) : 0;
+        }
+        test.sequence.steps[test.sequence.count - 1].wait_us += forecast_lag_us(forecast);
+    }
+    test.length_us = forecast->start_us + test_sequence_length_us(&test.sequence);
+    return test;
 }
 
 PlannedTest test_plan_random(TestPlan *self) {

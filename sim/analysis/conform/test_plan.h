@@ -59,6 +59,10 @@ typedef struct {
 TestPlan test_plan_make(const RequirementSet *set, const JudgePlan *judging,
                         TestPlanOptions options);
 
+/* A test that demands a requirement even of a device that answers late, for when the planned ones
+ * have not. It has no steps if none is known. Release its sequence. */
+PlannedTest test_plan_patient(const TestPlan *self, uint32_t requirement);
+
 /* The next random test, of which there is no end. Release its sequence. */
 PlannedTest test_plan_random(TestPlan *self);
 

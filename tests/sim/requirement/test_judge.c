@@ -61,7 +61,7 @@ Test(judge, a_timer_has_a_window_and_its_tolerance) {
     static const struct {
         double safe_s;
         const char *found;
-    } CASES[] = {{10.23, "B8 B13"}, {10.24, ""}, {11.52, ""}, {11.53, "B6"}};
+    } CASES[] = {{10.23, "B8"}, {10.24, ""}, {11.52, ""}, {11.53, "B6"}};
     for (size_t i = 0; i < COUNT_OF(CASES); i++) {
         Judged *self = new_block();
         judged_at(self, 10, "detector_alive=0");
@@ -92,7 +92,7 @@ Test(judge, two_short_troubles_may_be_taken_for_one_only_across_a_short_break) {
         judged_at(self, again_s, "neighbour_alive=0");
         judged_at(self, again_s + 0.1, GOES_SAFE("65"));
         judged_at(self, again_s + 0.2, "");
-        EXPECT_TEXT(self->found, long_break ? "B8 B13" : "");
+        EXPECT_TEXT(self->found, long_break ? "B8" : "");
         judged_end(self);
     }
 }
@@ -113,7 +113,7 @@ Test(judge, a_cold_start_forgets_and_a_reset_that_may_have_been_missed_proves_no
         judged_at(self, 15, noticed ? "run=0; aspect_forward=S0 report=S0 alarms=0" : "run=0");
         judged_at(self, 15.2, "run=1;" GOES_SAFE("1"));
         judged_at(self, 20, "");
-        cr_expect_eq(judged_tally(self, "B8").status == STATUS_BROKEN, noticed);
+        cr_expect_eq(judged_tally(self, "B3").status == STATUS_BROKEN, noticed);
         cr_expect_eq(self->found[0] != '\0', noticed);
         judged_end(self);
     }
@@ -219,6 +219,28 @@ Test(judge, the_secured_time_runs_from_the_request_or_from_the_barriers) {
                                     : MESSAGE("status", "7", "2"));
         expect_and_end(self, 400, CASES[i].found);
     }
+}
+
+Test(judge, a_release_answers_its_own_message_and_not_the_one_before) {
+    static const char *const NEXT[][2] = {{MESSAGE("status", "7", "3"), ""},
+                                          {MESSAGE("status", "8", "3"), "X4"},
+                                          {MESSAGE("secure", "7", "3"), "X4"},
+                                          {MESSAGE("secure", "8", "3") " released_train=0", ""}};
+    for (size_t i = 0; i < COUNT_OF(NEXT); i++) {
+        Judged *self = new_closed_crossing();
+        judged_at(self, 40, MESSAGE("status", "7", "2") " released_train=7");
+        judged_at(self, 50, NEXT[i][0]);
+        expect_and_end(self, 50.5, NEXT[i][1]);
+    }
+}
+
+Test(judge, a_command_is_judged_by_itself_and_not_by_the_one_before) {
+    Judged *self = judged_new("West", NULL);
+    judged_at(self, 0, "peer_vote=forward; vote=forward in_service=1 exit_release=1");
+    judged_at(self, 10, "command=forward command_count=1; command_result=accepted command_ack=1");
+    EXPECT_TEXT(self->found, "");
+    judged_at(self, 20, "command=reverse command_count=2; command_ack=2");
+    expect_and_end(self, 30, "T4");
 }
 
 Test(judge, each_train_counts_once) {
