@@ -70,6 +70,19 @@ static bool all_demanded(const Runner *self) {
     return true;
 }
 
+/* How much of its share the controller has had; 1 is all. One that has failed has a smaller share.
+ */
+static double share_used(const Runner *self) {
+    const TestBudget budget = self->options->budget;
+    if (budget.wall_us == NEVER) {
+        return (double)scans_used(self) / (double)budget.scans * (self->broken > 0 ? 2 : 1);
+    }
+    const double used =
+        (double)(monotonic_us() - self->progress.started_us) / (double)budget.wall_us;
+    return self->broken > 0 && self->subject.held->real_time ? used * AFTER_FAILURE_PARTS : used;
+}
+
+/* It gets more than its share while a requirement has had no demand. */
 static bool goes_on(const Runner *self) {
     if (self->run.ended || (self->ends_us != NEVER && monotonic_us() >= self->ends_us)) {
         return false;
