@@ -56,6 +56,10 @@ def run(job):
                     key=lambda example: example["caught_after_s"])
         row.update(bench_s=first["caught_after_s"], tests=first["caught_after_tests"],
                    stage=first["stage"], reason=first["message"])
+    elif controller["verdict"] == "fail":
+        # The CSP check gives no time of its own, but over Modbus the wall clock bounds it.
+        row.update(broken=["CSP"], tests=controller["tests"], stage="the CSP check",
+                   bench_s=row["wall_s"] if test.link == MODBUS else row["bench_s"])
     return row
 
 
