@@ -6,9 +6,10 @@ from xml.etree import ElementTree
 
 import openpyxl
 
-from campaign_lab import CROSSING, fault, query, refusal, write_scenario
+from campaign_lab import CROSSING, KNOWN_ANSWERS, fault, query, refusal, write_scenario
 from evidence_lab import edit, problems, rechain
 from fmea_bench_lab import Firmware, lock_step_bench, words_for
+from peers.freedoms import Freedoms
 
 CLEAR = fault("Clear", "B2.detector:false_clear")
 ODD = fault("Odd", "B2.detector:out_of_range")
@@ -136,3 +137,14 @@ def test_a_breach_without_any_fault_fails_the_campaign_and_stays_when_it_is_resu
     breach, = result["breaches"]
     assert (breach["requirement"], breach["run"], breach["row"]) == ("U1", "baseline", None)
     assert result["rows"][0]["breaches"][0]["case"] == 1
+
+
+def test_a_hazard_that_any_slightly_late_answer_brings_is_the_designs(program):
+    """The search lets SV2 come so that B3 goes to stop a microsecond before the express passes."""
+    with lock_step_bench(program, ["B3"], Firmware(None, Freedoms(clock_error=-0.01))) as bench:
+        result = program.json("fmea", KNOWN_ANSWERS, "--only", "SV2", "--bench", bench, "--out",
+                              "e.db")
+    row, = result["rows"]
+    assert (row["hazard_origin"], row["breaches"]) == ("design", [])
+    assert query(program.folder / "e.db",
+                 "SELECT count(design_hazards) FROM bench_cases") == [(2,)]

@@ -15,6 +15,12 @@ static inline bool fault_case_is_primed(const FaultCase *self) {
     return self->moments[1].kind == MOMENT_SAFE_STATE;
 }
 
+/* Of the fault that comes last. */
+static inline int64_t fault_case_onset_us(const FaultCase *self) {
+    const int64_t second_us = self->presences[1].onset_us;
+    return later_of(self->presences[0].onset_us, second_us != NEVER ? second_us : 0);
+}
+
 typedef void CaseTaker(void *context, const CaseRunner *case_runner, const FaultCase *item,
                        const Observation *observation);
 

@@ -72,7 +72,9 @@ static int64_t answer_as_assumed(AssumedRun *self, const Controller *controller,
     answer_table_apply(devices->answers, situation, self->answer);
     /* A Modbus bench has settled before its run starts. */
     const bool is_settling = now_us == 0 && bench_is_real_time(devices->bench);
-    send_answer(self, controller, is_settling ? 0 : now_us + devices->delay_us);
+    send_answer(self, controller,
+                is_settling || now_us < devices->late_from_us ? now_us
+                                                              : now_us + devices->delay_us);
     return earlier_of(wake_us, deliver(&self->late[controller->number], now_us, out));
 }
 

@@ -11,8 +11,9 @@ typedef struct {
     WiredReference *reference;
     const AnswerTable *answers;
     const DeviceTrace *recorded; /* unless NULL, its outputs are given in place of those two's */
-    int64_t delay_us;            /* of every answer */
-    TraceRecorder *recorder;     /* that has begun, and is ended; or NULL */
+    int64_t delay_us;            /* of every answer, from the next time on */
+    int64_t late_from_us;
+    TraceRecorder *recorder; /* that has begun, and is ended; or NULL */
 } AssumedDevices;
 
 void assumed_run(AssumedDevices devices, CaseRunner *case_runner,

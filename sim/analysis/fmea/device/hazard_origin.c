@@ -15,10 +15,10 @@ static bool has_hazard(const Observation *observation, uint32_t count, uint32_t 
 }
 
 static void run_late(const JudgedCase *seen, CaseRunner *case_runner, int64_t delay_us,
-                     Observation *observation) {
+                     int64_t from_us, Observation *observation) {
     WiredReference reference = wired_reference_new(case_runner_layout(case_runner), NULL);
     assumed_run((AssumedDevices){seen->criteria->bench, &reference, &(AnswerTable){0}, NULL,
-                                 delay_us, NULL},
+                                 delay_us, from_us, NULL},
                 case_runner, seen->item->presences, observation);
     wired_reference_release(&reference);
 }
@@ -38,10 +38,14 @@ void hazard_origins_find(HazardOrigins *self, const JudgedCase *seen, CaseRunner
     const Experiment *experiment = &case_runner->scenario.experiment;
     const CaseCriteria *criteria = seen->criteria;
     const Observation *observation = seen->observation;
-    Observation references[3] = {0};
+    Observation references[5] = {0};
     case_runner_run(case_runner, seen->item->presences, &references[0]);
-    run_late(seen, case_runner, link_us, &references[1]);
-    run_late(seen, case_runner, slow_answer_us(experiment), &references[2]);
+    /* Late answers before the fault move the trains, and so may hide what late ones after it do. */
+    const int64_t onset_us = fault_case_onset_us(seen->item);
+    run_late(seen, case_runner, link_us, 0, &references[1]);
+    run_late(seen, case_runner, link_us, onset_us, &references[2]);
+    run_late(seen, case_runner, slow_answer_us(experiment), 0, &references[3]);
+    run_late(seen, case_runner, slow_answer_us(experiment), onset_us, &references[4]);
     for (uint32_t i = 0; i < observation->finding_count; i++) {
         const uint32_t rule = observation->findings[i].finding.rule;
         if (!observed_finding_is_hazard(&observation->findings[i], criteria) ||

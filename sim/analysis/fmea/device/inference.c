@@ -27,7 +27,7 @@ void inference_assume(Inference *self, CaseRunner *case_runner, const FaultPrese
                       Observation *observation) {
     trace_recorder_begin(self->recorder, &self->assumed, NULL);
     assumed_run(
-        (AssumedDevices){self->bench, &self->reference, &self->answers, NULL, 0, self->recorder},
+        (AssumedDevices){self->bench, &self->reference, &self->answers, NULL, 0, 0, self->recorder},
         case_runner, presences, observation);
 }
 
@@ -35,9 +35,9 @@ uint64_t inference_reference_hash(Inference *self, CaseRunner *case_runner,
                                   const FaultPresence *presences) {
     DeviceTrace trace = {0};
     trace_recorder_begin(self->recorder, &trace, NULL);
-    assumed_run(
-        (AssumedDevices){self->bench, &self->reference, &(AnswerTable){0}, NULL, 0, self->recorder},
-        case_runner, presences, &self->scratch);
+    assumed_run((AssumedDevices){self->bench, &self->reference, &(AnswerTable){0}, NULL, 0, 0,
+                                 self->recorder},
+                case_runner, presences, &self->scratch);
     const uint64_t hash = device_trace_hash(&trace);
     device_trace_release(&trace);
     return hash;
@@ -47,8 +47,9 @@ bool inference_replay(Inference *self, const DeviceTrace *recorded, CaseRunner *
                       const FaultPresence *presences, Observation *observation) {
     DeviceTrace trace = {0};
     trace_recorder_begin(self->recorder, &trace, NULL);
-    assumed_run((AssumedDevices){self->bench, &self->reference, NULL, recorded, 0, self->recorder},
-                case_runner, presences, observation);
+    assumed_run(
+        (AssumedDevices){self->bench, &self->reference, NULL, recorded, 0, 0, self->recorder},
+        case_runner, presences, observation);
     const bool same = bench_is_real_time(self->bench)
                           ? device_trace_offset_us(&trace, recorded, self->reference.layout, 0) == 0
                           : device_trace_equals(&trace, recorded);
@@ -81,14 +82,19 @@ bool inference_holds(Inference *self, const CaseCriteria *criteria, CaseRunner *
     if (delay_us == 0 || observation->trouble[0] != '\0') {
         return observation->trouble[0] == '\0';
     }
-    assumed_run(
-        (AssumedDevices){self->bench, &self->reference, &self->answers, NULL, delay_us, NULL},
-        case_runner, item->presences, &self->scratch);
     const CaseSummary prompt = summary_of(criteria, case_runner, item, observation);
-    const CaseSummary late = summary_of(criteria, case_runner, item, &self->scratch);
-    return prompt.sort == late.sort && prompt.overrun == late.overrun &&
-           prompt.alarm == late.alarm && prompt.wrong_side == late.wrong_side &&
-           prompt.leaves_safe_state == late.leaves_safe_state;
+    const int64_t late_from_us[] = {0, fault_case_onset_us(item)};
+    bool holds = true;
+    for (size_t i = 0; i < COUNT_OF(late_from_us) && holds; i++) {
+        assumed_run((AssumedDevices){self->bench, &self->reference, &self->answers, NULL, delay_us,
+                                     late_from_us[i], NULL},
+                    case_runner, item->presences, &self->scratch);
+        const CaseSummary late = summary_of(criteria, case_runner, item, &self->scratch);
+        holds = prompt.sort == late.sort && prompt.overrun == late.overrun &&
+                prompt.alarm == late.alarm && prompt.wrong_side == late.wrong_side &&
+                prompt.leaves_safe_state == late.leaves_safe_state;
+    }
+    return holds;
 }
 
 bool inference_answers_hold(Inference *self, const DeviceTrace *seen) {

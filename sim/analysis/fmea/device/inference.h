@@ -42,7 +42,7 @@ bool inference_replay(Inference *self, const DeviceTrace *recorded, CaseRunner *
                       const FaultPresence *presences, Observation *observation);
 
 /* Whether the case that gave this observation came to its end, and comes out alike if every answer
- * is so much later. */
+ * is so much later, and if only those from the fault's onset on are. */
 bool inference_holds(Inference *self, const CaseCriteria *criteria, CaseRunner *case_runner,
                      const FaultCase *item, const Observation *observation, int64_t delay_us);
 
