@@ -33,11 +33,11 @@ typedef struct {
     Activation activations[CASE_FAULTS];
     uint32_t just_activated; /* by the latest event: an index into those, or NO_INDEX */
 
+    uint32_t finding_count;
+    ObservedFinding *findings;
     Event *events;
     size_t event_count;
     size_t event_room;
-    ObservedFinding *findings;
-    uint32_t finding_count;
 
     /* Known at the end. */
     uint32_t *counts;       /* findings, by rule */
