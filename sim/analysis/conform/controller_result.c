@@ -144,7 +144,8 @@ static void describe_guarantee(const ControllerResult *self, Phrase *out) {
                    ? "The requirements have more states than these, so a wrong output or a wrong "
                      "next state may have been missed."
                    : "So any wrong output or wrong next state is found, provided that the "
-                     "controller has no further states and treats the values of a class alike.");
+                     "controller has no further states, treats the values of a class alike, and "
+                     "does in each state the same whichever other inputs stand.");
 }
 
 static void describe_left(const ControllerResult *self, Phrase *out) {

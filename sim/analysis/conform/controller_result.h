@@ -2,7 +2,7 @@
 #pragma once
 
 #include "sim/analysis/conform/counterexample.h"
-#include "sim/analysis/conform/test_plan.h"
+#include "sim/analysis/conform/plan/test_plan.h"
 #include "sim/scenario/verdict.h"
 
 typedef struct {

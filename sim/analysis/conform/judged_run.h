@@ -2,7 +2,7 @@
  * the latest. */
 #pragma once
 
-#include "sim/analysis/conform/test_driver.h"
+#include "sim/analysis/conform/driver/test_driver.h"
 #include "sim/analysis/conform/test_script.h"
 #include "sim/evidence/io_record.h"
 #include "sim/harness/harness.h"

@@ -2,7 +2,7 @@
  * and what a replay file holds. */
 #pragma once
 
-#include "sim/analysis/conform/test_sequence.h"
+#include "sim/analysis/conform/driver/test_sequence.h"
 
 typedef enum { SCRIPT_STEP, SCRIPT_COLD_START, SCRIPT_COLD_START_AT_WRAP } ScriptLineKind;
 

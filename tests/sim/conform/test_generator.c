@@ -3,8 +3,8 @@
 
 #include "plant/controllers/block/slots.h"
 #include "plant/controllers/crossing/reference.h"
-#include "sim/analysis/conform/stand_in.h"
-#include "sim/analysis/conform/test_plan.h"
+#include "sim/analysis/conform/plan/stand_in.h"
+#include "sim/analysis/conform/plan/test_plan.h"
 #include "tests/sim/requirement/judged.h"
 
 /* Called before the controller gets its inputs, and again after. */

@@ -1,4 +1,4 @@
-#include "sim/analysis/conform/test_driver.h"
+#include "sim/analysis/conform/driver/test_driver.h"
 
 #include <stdlib.h>
 #include <string.h>

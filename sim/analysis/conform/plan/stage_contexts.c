@@ -1,7 +1,7 @@
 /* Tests that take a move which matters again, with other things standing at the inputs. */
 #include <stdlib.h>
 
-#include "sim/analysis/conform/test_model.h"
+#include "sim/analysis/conform/plan/test_model.h"
 #include "sim/base/memory.h"
 
 enum { CONTEXT_SCANS = 12000, MIXED_CONTEXTS = 4 };

@@ -1,5 +1,5 @@
 /* Tests that fill each count as full as it must hold, and empty it again. */
-#include "sim/analysis/conform/test_model.h"
+#include "sim/analysis/conform/plan/test_model.h"
 
 /* Runs of numbers: neighbours, runs across the wraps, and numbers that agree in their lowest bits.
  */

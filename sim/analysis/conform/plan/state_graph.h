@@ -6,8 +6,8 @@
  * with an input or a rule with a state. */
 #pragma once
 
-#include "sim/analysis/conform/forecast.h"
-#include "sim/analysis/conform/key_table.h"
+#include "sim/analysis/conform/plan/forecast.h"
+#include "sim/analysis/conform/plan/key_table.h"
 #include "sim/base/u32_vector.h"
 
 /* Counts are explored up to this. */

@@ -2,10 +2,10 @@
  * planner always knows what the requirements will be remembering, timing and demanding. */
 #pragma once
 
-#include "sim/analysis/conform/input_classes.h"
-#include "sim/analysis/conform/key_table.h"
-#include "sim/analysis/conform/stand_in.h"
-#include "sim/analysis/conform/test_plan.h"
+#include "sim/analysis/conform/plan/input_classes.h"
+#include "sim/analysis/conform/plan/key_table.h"
+#include "sim/analysis/conform/plan/stand_in.h"
+#include "sim/analysis/conform/plan/test_plan.h"
 #include "sim/base/u32_vector.h"
 #include "sim/requirement/judge_state.h"
 
@@ -129,6 +129,9 @@ uint64_t forecast_memory_key(const Forecast *self);
 uint64_t forecast_state_key(const Forecast *self);
 uint64_t forecast_input_key(const Forecast *self);
 uint64_t forecast_output_key(const Forecast *self);
+
+/* Whether a point keeps its meaning while it stands, unlike a counter and its data. */
+bool forecast_is_level(const Forecast *self, uint32_t slot);
 
 /* What class a point's value is in, as a small number. Always 0 for a counter and its data. */
 uint32_t forecast_point_class(const Forecast *self, uint32_t slot);

@@ -5,7 +5,7 @@
  * judge's back, so a difference that the requirements leave free tells nothing. */
 #pragma once
 
-#include "sim/analysis/conform/state_graph.h"
+#include "sim/analysis/conform/plan/state_graph.h"
 
 /* Sequences that together tell one state from each rival that can be told from it. Each is a list
  * of moves that ends in NO_INDEX, and the one that tells most rivals comes first. */

@@ -1,4 +1,4 @@
-#include "sim/analysis/conform/state_graph.h"
+#include "sim/analysis/conform/plan/state_graph.h"
 
 #include <stdlib.h>
 

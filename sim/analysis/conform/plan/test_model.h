@@ -1,7 +1,7 @@
 /* What the stages of a plan share while they generate their tests. */
 #pragma once
 
-#include "sim/analysis/conform/identification.h"
+#include "sim/analysis/conform/plan/identification.h"
 
 typedef struct {
     PlannedTest test;

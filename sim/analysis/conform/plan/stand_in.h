@@ -3,7 +3,7 @@
 #pragma once
 
 #include "plant/core/arena.h"
-#include "sim/analysis/conform/test_driver.h"
+#include "sim/analysis/conform/driver/test_driver.h"
 
 typedef struct {
     int64_t now_us;

@@ -1,4 +1,4 @@
-#include "sim/analysis/conform/test_model.h"
+#include "sim/analysis/conform/plan/test_model.h"
 
 #include "sim/base/memory.h"
 

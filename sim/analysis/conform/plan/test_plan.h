@@ -1,7 +1,7 @@
 /* The tests for one controller, generated from its requirements. */
 #pragma once
 
-#include "sim/analysis/conform/test_sequence.h"
+#include "sim/analysis/conform/driver/test_sequence.h"
 #include "sim/requirement/judge.h"
 
 /* What a test is for. */

@@ -1,6 +1,6 @@
 /* Shortens the waits of tests that are to run in real time, as far as that changes nothing that the
  * test is for. A wrong answer is still waited out, since a step goes on while one is due. */
-#include "sim/analysis/conform/test_model.h"
+#include "sim/analysis/conform/plan/test_model.h"
 
 enum { MAX_TRIMMED_STEPS = 12, SETTLING_LAGS = 4 };
 

@@ -1,4 +1,4 @@
-#include "sim/analysis/conform/input_classes.h"
+#include "sim/analysis/conform/plan/input_classes.h"
 
 #include <stdlib.h>
 

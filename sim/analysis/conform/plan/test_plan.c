@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "sim/analysis/conform/test_model.h"
+#include "sim/analysis/conform/plan/test_model.h"
 #include "sim/base/memory.h"
 
 const TestStageSpec TEST_STAGES[TEST_STAGE_COUNT] = {

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "sim/analysis/conform/test_sequence.h"
+#include "sim/analysis/conform/driver/test_sequence.h"
 #include "sim/requirement/judge.h"
 
 /* A wait of this length is cut short after so many scans. */

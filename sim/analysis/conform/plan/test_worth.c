@@ -1,16 +1,10 @@
-/* Puts tests into the order in which failures are likeliest to come soon.
- *
- * In virtual time the stages take turns. In real time a test must earn its place: a third of the
- * time goes to the essential ones, the quickest first, and the rest to whichever tries most that is
- * new for each second that it takes. */
+#include "sim/analysis/conform/plan/test_worth.h"
+
 #include <stdlib.h>
 
-#include "sim/analysis/conform/test_model.h"
 #include "sim/base/memory.h"
-#include "sim/requirement/point_view.h"
 
-/* So many are chosen by their worth, which is more than any default budget has time for. */
-enum { MAX_CHOSEN = 600, MAX_WEIGHED_STEPS = 400 };
+enum { MAX_WEIGHED_STEPS = 400 };
 
 /* What each kind of feature is worth. A rule is answered if it comes to apply and the outputs
  * change. */
@@ -32,24 +26,18 @@ enum {
 enum { HOLD_LAGS = 8 };
 
 typedef struct {
-    uint32_t draft;
-    double place;
-} Ranking;
-
-typedef struct {
     TestModel *model;
-    KeyTable numbers;    /* of features */
-    U32Vector worths;    /* by feature; 0 once a chosen test has it */
-    U32Vector *features; /* by draft */
-    LogicReach *reads;   /* by rule, as is the next */
-    bool *applied;       /* after the last step */
-    KeyTable triggers;   /* changes that have brought the act of a RULE_WHEN, with that rule */
-    KeyTable effective;  /* changes that have altered the outputs or what is remembered */
+    TestWorths *result;
+    KeyTable numbers;   /* of features */
+    LogicReach *reads;  /* by rule, as is the next */
+    bool *applied;      /* after the last step */
+    KeyTable triggers;  /* changes that have brought the act of a RULE_WHEN, with that rule */
+    KeyTable effective; /* changes that have altered the outputs or what is remembered */
 } Weigher;
 
 static void note(Weigher *self, U32Vector *features, uint64_t key, uint32_t worth) {
-    if (key_table_add(&self->numbers, key_with(key, worth), self->worths.count)) {
-        u32_vector_push(&self->worths, worth);
+    if (key_table_add(&self->numbers, key_with(key, worth), self->result->worths.count)) {
+        u32_vector_push(&self->result->worths, worth);
     }
     u32_vector_push(features, key_table_find(&self->numbers, key_with(key, worth)));
 }
@@ -203,7 +191,7 @@ static void weigh_changes(Weigher *self, const WeighedStep *step, U32Vector *fea
 static void weigh(Weigher *self, uint32_t draft) {
     Forecast *forecast = &self->model->forecast;
     const TestSequence *sequence = &self->model->drafts[draft].test.sequence;
-    U32Vector *features = &self->features[draft];
+    U32Vector *features = &self->result->features[draft];
     WeighedStep weighed = {0};
     forecast_return(forecast, &self->model->graph.situations[0].mark);
     for (uint32_t rule = 0; rule < forecast->set->logic->rule_count; rule++) {
@@ -260,146 +248,38 @@ static void weigh_all(Weigher *self) {
     key_table_release(&self->effective);
 }
 
-static double worth_per_second(const Weigher *self, uint32_t draft) {
+TestWorths test_worths_of(TestModel *model) {
+    TestWorths self = {.features = memory_array(model->draft_count, sizeof(U32Vector)),
+                       .count = model->draft_count};
+    Weigher weigher = {.model = model, .result = &self};
+    weigh_all(&weigher);
+    key_table_release(&weigher.numbers);
+    return self;
+}
+
+uint64_t test_worths_left(const TestWorths *self, uint32_t draft) {
     const U32Vector *features = &self->features[draft];
     uint64_t worth = 0;
     for (uint32_t i = 0; i < features->count; i++) {
         worth += self->worths.items[features->items[i]];
     }
-    return (double)worth / seconds_of(self->model->drafts[draft].test.length_us + 1);
+    return worth;
 }
 
-/* A test's worth only falls, so one whose last known worth is too low need not be weighed again. */
-static uint32_t choose(const Weigher *self, const Ranking *rankings, double *known,
-                       bool essential) {
-    const DraftTest *drafts = self->model->drafts;
-    uint32_t best = NO_INDEX;
-    for (uint32_t i = 0; i < self->model->draft_count; i++) {
-        if (rankings[i].place < 0 || (essential && !drafts[i].essential)) {
-            continue;
-        }
-        if (essential) {
-            best = best == NO_INDEX || drafts[i].test.length_us / drafts[i].essential <
-                                           drafts[best].test.length_us / drafts[best].essential
-                       ? i
-                       : best;
-        } else if (known[i] > (best != NO_INDEX ? known[best] : 0)) {
-            known[i] = worth_per_second(self, i);
-            best = known[i] > (best != NO_INDEX ? known[best] : 0) ? i : best;
-        }
+bool test_worths_take(TestWorths *self, uint32_t draft) {
+    const U32Vector *features = &self->features[draft];
+    bool new_rule = false;
+    for (uint32_t i = 0; i < features->count; i++) {
+        new_rule |= self->worths.items[features->items[i]] == WORTH_RULE;
+        self->worths.items[features->items[i]] = 0;
     }
-    return best;
+    return new_rule;
 }
 
-/* Gives the chosen ones places below zero. Until every rule has been demanded, worth alone counts.
- */
-static void rank_by_worth(TestModel *model, Ranking *rankings) {
-    const uint32_t count = model->draft_count;
-    Weigher self = {.model = model, .features = memory_array(count, sizeof(U32Vector))};
-    double *known = memory_array(count, sizeof *known);
-    weigh_all(&self);
-    for (uint32_t i = 0; i < count; i++) {
-        known[i] = worth_per_second(&self, i);
+void test_worths_release(TestWorths *self) {
+    for (uint32_t i = 0; i < self->count; i++) {
+        u32_vector_release(&self->features[i]);
     }
-    int64_t owed_us = 0; /* to the essential ones */
-    bool rules_left = true;
-    for (uint32_t chosen = 0; chosen < MAX_CHOSEN; chosen++) {
-        uint32_t next =
-            owed_us > 0 && !rules_left ? choose(&self, rankings, known, true) : NO_INDEX;
-        const bool essential = next != NO_INDEX;
-        next = essential ? next : choose(&self, rankings, known, false);
-        if (next == NO_INDEX) {
-            break;
-        }
-        owed_us += (essential ? -2 : 1) * model->drafts[next].test.length_us;
-        rankings[next].place = (double)chosen - MAX_CHOSEN;
-        bool new_rule = false;
-        for (uint32_t i = 0; i < self.features[next].count; i++) {
-            new_rule |= self.worths.items[self.features[next].items[i]] == WORTH_RULE;
-            self.worths.items[self.features[next].items[i]] = 0;
-        }
-        rules_left = rules_left && new_rule;
-    }
-    for (uint32_t i = 0; i < count; i++) {
-        u32_vector_release(&self.features[i]);
-    }
-    free(self.features);
-    free(known);
-    u32_vector_release(&self.worths);
-    key_table_release(&self.numbers);
-}
-
-/* Each stage's tests keep their order, and are spread over a part of the plan. */
-static void rank_by_stage(const TestModel *model, Ranking *rankings) {
-    static const struct {
-        double begins;
-        double ends;
-    } STRETCHES[TEST_STAGE_COUNT] = {
-        [STAGE_RULES] = {0, 0.2},        [STAGE_TIMERS] = {0, 0.3},
-        [STAGE_VALUES] = {0, 0.3},       [STAGE_COUNTERS] = {0, 0.2},
-        [STAGE_TRANSITIONS] = {0.02, 1}, [STAGE_COMBINATIONS] = {0.02, 0.7},
-        [STAGE_REPEATS] = {0.1, 0.6},    [STAGE_HOLDS] = {0.1, 0.3}};
-    uint32_t counts[TEST_STAGE_COUNT] = {0};
-    uint32_t placed[TEST_STAGE_COUNT] = {0};
-    for (uint32_t i = 0; i < model->draft_count; i++) {
-        counts[model->drafts[i].test.stage]++;
-    }
-    for (uint32_t i = 0; i < model->draft_count; i++) {
-        const DraftTest *draft = &model->drafts[i];
-        const TestStage stage = draft->test.stage;
-        const double place =
-            STRETCHES[stage].begins +
-            (STRETCHES[stage].ends - STRETCHES[stage].begins) * placed[stage]++ / counts[stage];
-        rankings[i] = (Ranking){i, draft->essential > 0 ? place / 20 : place};
-    }
-}
-
-/* A controller that can be neither reset nor restarted may never come back from such a test. */
-static void put_latching_last(TestModel *model, Ranking *rankings) {
-    Forecast *forecast = &model->forecast;
-    const Controller *controller = forecast->set->controller;
-    if (point_view_wiring(forecast->judging, controller_common_slot(controller, COMMON_RUN)) != 0 ||
-        point_view_wiring(forecast->judging,
-                          controller_common_slot(controller, COMMON_RESTART_COUNT)) != 0) {
-        return;
-    }
-    for (uint32_t i = 0; i < model->draft_count; i++) {
-        const TestSequence *sequence = &model->drafts[i].test.sequence;
-        forecast_return(forecast, &model->graph.situations[0].mark);
-        for (uint32_t k = 0; k < sequence->count; k++) {
-            test_driver_step(forecast->driver, &sequence->steps[k], NULL);
-        }
-        test_driver_start(forecast->driver, false);
-        forecast_apply(forecast, forecast->classes.pause, PACE_SETTLED);
-        if (forecast_memory_key(forecast) != test_model_home(model)->memory_key) {
-            rankings[i].place += rankings[i].place < 0 ? MAX_CHOSEN / 40.0 : 2;
-        }
-    }
-}
-
-static int compare_rankings(const void *a, const void *b) {
-    const Ranking *first = a;
-    const Ranking *second = b;
-    if (first->place != second->place) {
-        return first->place < second->place ? -1 : 1;
-    }
-    return first->draft < second->draft ? -1 : 1;
-}
-
-void test_order_sort(TestModel *model) {
-    const uint32_t count = model->draft_count;
-    Ranking *rankings = memory_array(count, sizeof *rankings);
-    DraftTest *sorted = memory_array(count, sizeof *sorted);
-    rank_by_stage(model, rankings);
-    if (model->forecast.options.real_time) {
-        rank_by_worth(model, rankings);
-    }
-    put_latching_last(model, rankings);
-    qsort(rankings, count, sizeof *rankings, compare_rankings);
-    for (uint32_t i = 0; i < count; i++) {
-        sorted[i] = model->drafts[rankings[i].draft];
-    }
-    free(model->drafts);
-    model->drafts = sorted;
-    free(rankings);
+    free(self->features);
+    u32_vector_release(&self->worths);
 }

@@ -1,6 +1,6 @@
 /* Random tests: from any situation, a walk that favours inputs which make a difference and waits
  * that end near a deadline. */
-#include "sim/analysis/conform/test_model.h"
+#include "sim/analysis/conform/plan/test_model.h"
 #include "sim/requirement/point_view.h"
 
 enum { FEWEST_STEPS = 4, MOST_STEPS = 24, LONGEST_JUMP = 300 };

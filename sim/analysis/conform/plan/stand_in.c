@@ -1,9 +1,9 @@
-#include "sim/analysis/conform/stand_in.h"
+#include "sim/analysis/conform/plan/stand_in.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/analysis/conform/key_table.h"
+#include "sim/analysis/conform/plan/key_table.h"
 #include "sim/base/memory.h"
 
 static void carve(StandIn *self) {

@@ -1,7 +1,7 @@
 /* Tests that leave the inputs standing for long, and then find out which state the controller is
  * in.
  */
-#include "sim/analysis/conform/test_model.h"
+#include "sim/analysis/conform/plan/test_model.h"
 
 /* Each is a little longer than some clock lasts: 16 bits of milliseconds, of tenths of a second,
  * and 31 and 32 bits of milliseconds. A timer that has wrapped then seems to be running again. */

@@ -1,6 +1,6 @@
 /* Tests that take a transition, by one input class or two at once, and then find out which state
  * the controller is really in. */
-#include "sim/analysis/conform/test_model.h"
+#include "sim/analysis/conform/plan/test_model.h"
 
 /* Scans for what goes beyond each class in each state. A plan that has the last of these
  * already tries no further situations. */

@@ -1,4 +1,4 @@
-#include "sim/analysis/conform/key_table.h"
+#include "sim/analysis/conform/plan/key_table.h"
 
 #include <stdlib.h>
 

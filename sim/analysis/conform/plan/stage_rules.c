@@ -1,7 +1,7 @@
 /* Tests that demand each rule, and tests that try all values. */
 #include <stdlib.h>
 
-#include "sim/analysis/conform/test_model.h"
+#include "sim/analysis/conform/plan/test_model.h"
 #include "sim/base/memory.h"
 
 /* Combinations of values in one test: in real time, and in virtual time. */

@@ -1,4 +1,4 @@
-#include "sim/analysis/conform/test_sequence.h"
+#include "sim/analysis/conform/driver/test_sequence.h"
 
 #include <stdlib.h>
 

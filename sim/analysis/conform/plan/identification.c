@@ -1,4 +1,4 @@
-#include "sim/analysis/conform/identification.h"
+#include "sim/analysis/conform/plan/identification.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
  * between, stopped and started again, and across the wraps of a controller's clock. */
 #include <math.h>
 
-#include "sim/analysis/conform/test_model.h"
+#include "sim/analysis/conform/plan/test_model.h"
 
 /* For one timer: ways to start it that are probed, and how many of those get every kind of test. */
 enum { MAX_STARTS = 6, MAX_THOROUGH_STARTS = 2, MAX_STOPPERS = 5, MAX_MEDDLINGS = 12 };
