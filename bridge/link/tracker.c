@@ -7,6 +7,9 @@
 
 #define SHORTEST_HOLD_US (100 * MILLISECOND_US)
 
+/* For a slow device to clear its outputs. One that never does is then started all the same. */
+#define LONGEST_RESET_US SECOND_US
+
 static void enter(DeviceTracker *self, DevicePhase phase, const char *reason) {
     if (phase != self->report.phase || strcmp(reason, self->reason.text) != 0) {
         self->report.phase = phase;
@@ -116,9 +119,26 @@ static void confirm(DeviceTracker *self, int64_t answers_us, int64_t beat_us, in
     }
 }
 
+/* Whether some controller that is told of resets has yet to show that it is in one. */
+static bool shows_old_outputs(const DeviceTracker *self) {
+    for (uint32_t i = 0; i < self->device->controller_count; i++) {
+        const Controller *played = &self->device->controllers[i];
+        const bool resets =
+            pointmap_is_wired(self->device, controller_common_wire(played, COMMON_RUN));
+        for (uint32_t slot = played->first_output;
+             resets && slot < controller_heartbeat_slot(played); slot++) {
+            if (self->controllers[i].outputs[slot] != 0) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 static bool has_held(const DeviceTracker *self, int64_t now_us) {
     const int64_t two_periods_us = 2 * self->device->period_us;
-    const int64_t hold_us = later_of(two_periods_us, SHORTEST_HOLD_US);
+    const bool is_slow = self->report.phase == DEVICE_PHASE_RESETTING && shows_old_outputs(self);
+    const int64_t hold_us = later_of(two_periods_us, is_slow ? LONGEST_RESET_US : SHORTEST_HOLD_US);
     return now_us >= later_by(self->steady_us, hold_us);
 }
 

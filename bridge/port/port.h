@@ -8,7 +8,8 @@
  * A run starts in three phases, during which every device is DEVICE_WAITING and one that does not
  * answer is tried again for ever:
  *   1. All inputs are held at zero, so that `run` resets each controller, until every device has
- *      seen that for two of its periods and at least 100 ms.
+ *      seen that for two of its periods and at least 100 ms; for up to 1 s while a device that has
+ *      `run` still shows outputs.
  *   2. The inputs of the latest port_flush go to all devices together, and as long again is left
  *      for their programs to start. A heartbeat, where wired, must move.
  *      Outputs are told from here on, since a controller soon wants to see its lamps lit.

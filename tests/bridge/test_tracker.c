@@ -52,6 +52,23 @@ Test(tracker, zeros_are_held_for_100_ms_without_a_break) {
     cr_assert_eq(tracker_step(&tracker), 1);
 }
 
+Test(tracker, zeros_are_held_until_a_slow_device_has_cleared_its_outputs) {
+    loopback.outputs[BLOCK_REPORT] = ASPECT_S2;
+    order(1);
+    exchange(50, false);
+    cr_assert_eq(tracker_step(&tracker), 0);
+    loopback.outputs[BLOCK_REPORT] = 0;
+    exchange(1, false);
+    cr_assert_eq(tracker_step(&tracker), 1);
+}
+
+Test(tracker, a_device_that_never_clears_its_outputs_is_started_after_a_second) {
+    loopback.outputs[BLOCK_REPORT] = ASPECT_S2;
+    order(1);
+    exchange(101, false);
+    cr_assert_eq(tracker_step(&tracker), 1);
+}
+
 Test(tracker, a_heartbeat_that_stands_still_at_some_value_never_starts) {
     loopback.outputs[BLOCK_HEARTBEAT] = 77;
     order(1);
