@@ -168,7 +168,7 @@ static void follow_ripple(Monitor *self, uint32_t block, const Judgement *judgem
         return;
     }
     const Breach *breach = &judgement->breaches[RULE_ASPECT_NOT_BY_RULE];
-    if (breach->shown < ASPECT_COUNT && ((watch->were_due >> breach->shown) & 1U)) {
+    if (breach->shown < ASPECT_COUNT && ((uint32_t)watch->were_due >> breach->shown & 1U)) {
         watch->since_us[RULE_ASPECT_NOT_BY_RULE] = NEVER;
         watch->were_due &= (uint8_t) ~(1U << breach->shown);
     }

@@ -29,23 +29,22 @@ static json_t *term_schema(void) {
 
 static void refine_rule(json_t *rule) {
     static const char *const FORMS[] = {"while", "after", "when", NULL};
-    static const char *const DUES[] = {"must", "only_if"};
+    static const char *const DUES[] = {"must", "only_if", NULL};
     jsonschema_demand_one(rule, FORMS);
     for (const char *const *form = FORMS; *form != NULL; form++) {
         jsonschema_add(jsonschema_at(rule, *form), condition_schema());
     }
     jsonschema_add(jsonschema_at(rule, "unless"), condition_schema());
-    for (size_t i = 0; i < COUNT_OF(DUES); i++) {
+    for (size_t i = 0; DUES[i] != NULL; i++) {
         json_t *due = jsonschema_at(rule, DUES[i]);
         jsonschema_add(due, json_pack("{s[sss] so ss}", "type", "string", "boolean", "array",
                                       "items", condition_schema(), "description",
                                       "a condition, or a list of conditions that all hold"));
         jsonschema_add(due, list_limits(LOGIC_MAX_LIST));
     }
-    jsonschema_add(rule, json_pack("{s{s[s] s[s] s[s] s[s] s[s] s[s] s{s{s[s]}}}}", "dependencies",
-                                   "while", "must", "after", "must", "when", "only_if", "only_if",
-                                   "when", "unless", "after", "within", "must", "must", "not",
-                                   "required", "when"));
+    jsonschema_demand_one(rule, DUES);
+    jsonschema_add(rule, json_pack("{s{s[s] s[s] s{s{s[s]}}}}", "dependencies", "only_if", "when",
+                                   "unless", "after", "within", "not", "required", "when"));
 }
 
 json_t *jsonschema_of_requirements(void) {
