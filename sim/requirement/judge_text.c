@@ -5,7 +5,7 @@
 static void add_bits(Phrase *out, const char *const *names, uint16_t value) {
     const char *separator = "";
     for (uint32_t bit = 0; bit < 16 && names[bit] != NULL; bit++) {
-        if ((value >> bit & 1U) != 0) {
+        if (((uint32_t)value >> bit & 1U) != 0) {
             phrase_add(out, "%s%s", separator, names[bit]);
             separator = "+";
             value &= (uint16_t) ~(1U << bit);

@@ -199,7 +199,7 @@ static void check_while(const Check *self, bool caused) {
         return;
     }
     const int64_t proved_us = state->since_us + allowed_us(self) + 1;
-    if (truth_is_certain(due) && state->lapse_since_us != NEVER) {
+    if (truth_is_certain(due) && (state->lapse_since_us != NEVER || state->lapsed_us > 0)) {
         count_answer(self);
     } else if (truth_is_certain(due) && self->watched_us >= proved_us) {
         count_demand(self);
@@ -239,8 +239,8 @@ static void check_after(const Check *self, bool begins) {
 
 /* ---- Rules that allow an act */
 
-/* How long the controller let the timers of a condition run, unless the condition has allowed the
- * act on other grounds. Says whether there is such a timer. */
+/* How long the controller let the timers of a condition run, unless the act is allowed on other
+ * grounds, or comes long after. Says whether there is such a timer. */
 static bool measure_waits(const Check *self, uint32_t condition, bool allowed) {
     const Evaluator *evaluator = self->evaluator;
     const Conditions *conditions = &evaluator->set->logic->conditions;
@@ -256,7 +256,7 @@ static bool measure_waits(const Check *self, uint32_t condition, bool allowed) {
             running ? evaluator->clock->now_us - timer->spell_since_us : timer->chain_length_us;
         const bool ran_out = wait_us >= evaluator_least_span_us(evaluator, &conditions->terms[i]);
         if ((running || timer->chain_ended_us == self->watched_us) && (ran_out || !allowed) &&
-            wait_us < evaluator->clock->now_us - LONG_AGO / 2) {
+            wait_us < 2 * (conditions->terms[i].span_us + evaluator_lag_us(evaluator))) {
             RequirementTally *tally = self->tally;
             measure(&tally->waits, &tally->shortest_wait_us, &tally->longest_wait_us, wait_us);
             timed = true;

@@ -100,8 +100,8 @@ static void print_counterexample(const RequirementResult *result, bool is_replay
     if (is_replay) {
         return;
     }
-    printf("    Caught after %s, in test %u (%s).", long_span(example->caught_us).text,
-           example->tests, example->stage);
+    printf("    Caught in test %u (%s), when all tests had taken %s.", example->tests,
+           example->stage, long_span(example->caught_us).text);
     if (counterexample_steps(example) < example->first_steps) {
         printf(" Shrunk from %u steps to %u.", example->first_steps, counterexample_steps(example));
     }

@@ -171,12 +171,39 @@ static void add_cycle(TestModel *model, uint32_t rank) {
     test_sequence_release(&cycle);
 }
 
-static uint32_t count_new_demands(const Forecast *forecast, bool *cycled, bool note) {
+/* By rule: whether a cycle has demanded it, and whether one has had it answered by a change. */
+typedef struct {
+    bool demanded;
+    bool answered;
+} Cycled;
+
+/* Goes round twice, since only what the second round demands is repeated. */
+static uint32_t count_new_demands(Forecast *forecast, const TestSequence *cycle, Cycled *cycled,
+                                  bool note) {
+    TestSequence again = {0};
     uint32_t count = 0;
-    for (uint32_t rule = 0; rule < forecast->set->logic->rule_count; rule++) {
-        count += forecast_demanded(forecast, rule) && !cycled[rule];
-        cycled[rule] |= note && forecast_demanded(forecast, rule);
+    append_round(forecast, cycle, (Round){NUMBERS_APART, 1, false}, &again);
+    for (uint32_t i = 0; i < again.count; i++) {
+        const uint64_t outputs = forecast_output_key(forecast);
+        forecast_reset_demands(forecast);
+
+        TestStep at_once = again.steps[i];
+        at_once.wait_us = 0;
+        at_once.exact = true;
+        forecast_play(forecast, &at_once);
+        const bool answered = forecast_output_key(forecast) != outputs;
+        for (uint32_t pass = 0; pass < 2; pass++) {
+            for (uint32_t rule = 0; rule < forecast->set->logic->rule_count; rule++) {
+                bool *known = pass == 0 ? &cycled[rule].answered : &cycled[rule].demanded;
+                const bool is_new =
+                    forecast_demanded(forecast, rule) && !*known && (answered || pass > 0);
+                count += is_new;
+                *known |= note && is_new;
+            }
+            forecast_play(forecast, &(TestStep){.wait_us = pass == 0 ? again.steps[i].wait_us : 0});
+        }
     }
+    test_sequence_release(&again);
     return count;
 }
 
@@ -186,6 +213,36 @@ static void go_round(Forecast *forecast, const StateGraph *graph, const TestSequ
     for (uint32_t i = 0; i < steps->count; i++) {
         forecast_repeat(forecast, &steps->steps[i]);
     }
+}
+
+/* The stand-in may give up by itself what the last step has begun, where a device need not. This
+ * finds a level that makes it give that up at once, or NO_INDEX. */
+static uint32_t find_cancelling(Forecast *forecast, const StateGraph *graph,
+                                const TestSequence *steps) {
+    TestSequence brief = test_sequence_copy(steps);
+    ForecastMark begun = {0};
+    uint32_t found = NO_INDEX;
+    for (uint32_t last = brief.count; last > 0 && found == NO_INDEX; last--) {
+        brief.count = last;
+        brief.steps[last - 1].wait_us =
+            earlier_of(brief.steps[last - 1].wait_us, forecast->brief_us);
+        go_round(forecast, graph, &brief);
+        const uint64_t memory = forecast_memory_key(forecast);
+        const bool busy = !forecast_is_at_rest(forecast);
+        forecast_mark(forecast, &begun);
+        for (uint32_t i = 0; i < forecast->classes.count && busy && found == NO_INDEX; i++) {
+            forecast_return(forecast, &begun);
+            if (input_class_is_level(&forecast->classes.items[i]) &&
+                forecast_apply(forecast, i, PACE_BRIEF) && forecast_is_at_rest(forecast) &&
+                forecast_apply(forecast, forecast->classes.pause, PACE_SETTLED) &&
+                forecast_memory_key(forecast) == memory) {
+                found = i;
+            }
+        }
+    }
+    forecast_mark_release(&begun);
+    test_sequence_release(&brief);
+    return found;
 }
 
 /* A pulse that leaves the state as it is, hundreds of times in each state in which it gets an
@@ -223,7 +280,7 @@ void stage_cycles_add(TestModel *model) {
     Forecast *forecast = &model->forecast;
     const StateGraph *graph = &model->graph;
     uint32_t *home_classes = memory_array(forecast->set->controller->first_field, sizeof(uint32_t));
-    bool *cycled = memory_array(forecast->set->logic->rule_count, sizeof *cycled);
+    Cycled *cycled = memory_array(forecast->set->logic->rule_count, sizeof *cycled);
     TestSequence *cycles = memory_array(graph->rule_demand_count, sizeof *cycles);
     uint32_t count = 0;
     forecast_return(forecast, &test_model_home(model)->mark);
@@ -234,7 +291,11 @@ void stage_cycles_add(TestModel *model) {
          demand < graph->rule_demands + graph->rule_demand_count; demand++) {
         const InputKind kind = forecast->classes.items[graph->moves[demand->move].input_class].kind;
         if (demand->is_first && kind != INPUT_COLD_START && kind != INPUT_RESET) {
+            const uint32_t cancelling = find_cancelling(forecast, graph, &demand->steps);
             go_round(forecast, graph, &demand->steps);
+            if (cancelling != NO_INDEX) {
+                forecast_apply(forecast, cancelling, PACE_SETTLED);
+            }
             if (go_home(model, home_classes)) {
                 cycles[count++] = test_sequence_copy(&forecast->steps);
             }
@@ -246,8 +307,9 @@ void stage_cycles_add(TestModel *model) {
         uint32_t most = 0;
         for (uint32_t i = 0; i < count; i++) {
             go_round(forecast, graph, &cycles[i]);
-            if (count_new_demands(forecast, cycled, false) > most) {
-                most = count_new_demands(forecast, cycled, false);
+            const uint32_t news = count_new_demands(forecast, &cycles[i], cycled, false);
+            if (news > most) {
+                most = news;
                 best = i;
             }
         }
@@ -255,7 +317,8 @@ void stage_cycles_add(TestModel *model) {
             break;
         }
         go_round(forecast, graph, &cycles[best]);
-        count_new_demands(forecast, cycled, true);
+        count_new_demands(forecast, &cycles[best], cycled, true);
+        go_round(forecast, graph, &cycles[best]);
         add_cycle(model, rank);
     }
     add_repeated_pulses(model);

@@ -140,8 +140,8 @@ static bool scan(void *context, uint32_t number, const uint16_t *in, uint16_t *o
     return true;
 }
 
-void assumed_run(AssumedDevices devices, CaseRunner *case_runner,
-                 const FaultPresence presences[CASE_FAULTS], Observation *observation) {
+void assumed_run(AssumedDevices devices, CaseRunner *case_runner, const FaultPresence *presences,
+                 Observation *observation) {
     const Layout *layout = case_runner_layout(case_runner);
     const uint32_t count = layout_controller_count(layout);
     AssumedRun self = {.devices = devices,

@@ -16,5 +16,5 @@ typedef struct {
     TraceRecorder *recorder; /* that has begun, and is ended; or NULL */
 } AssumedDevices;
 
-void assumed_run(AssumedDevices devices, CaseRunner *case_runner,
-                 const FaultPresence presences[CASE_FAULTS], Observation *observation);
+void assumed_run(AssumedDevices devices, CaseRunner *case_runner, const FaultPresence *presences,
+                 Observation *observation);
