@@ -7,6 +7,14 @@
 #include "sim/analysis/conform/plan/test_plan.h"
 #include "tests/sim/requirement/judged.h"
 
+/* Under the sanitizers a plan takes ten times as long, so there only one case in so many is tried.
+ */
+#ifdef __SANITIZE_ADDRESS__
+enum { STRIDE = 16 };
+#else
+enum { STRIDE = 1 };
+#endif
+
 /* Called before the controller gets its inputs, and again after. */
 typedef void Sabotage(StandIn *controller, const uint16_t *before, const uint16_t *in, bool scanned,
                       int variant);
@@ -98,7 +106,7 @@ Test(generator, the_first_minutes_in_real_time_demand_every_requirement) {
                  {"West", 8, MINUTE_US},
                  {"East", 9, MINUTE_US},
                  {"X1", 11, 3 * MINUTE_US}};
-    for (size_t i = 0; i < COUNT_OF(CASES); i++) {
+    for (size_t i = 0; i < COUNT_OF(CASES); i += STRIDE) {
         Judged *judged = judged_new(CASES[i].controller, NULL);
         judged->plan.gap_us = 35 * MILLISECOND_US;
         TestPlan plan = plan_for(judged, 1, true);
@@ -126,10 +134,10 @@ Test(generator, a_controller_with_four_points_is_tested_as_far_as_they_go) {
 /* The reference controller does none of this, so each is broken as soon as it is demanded. */
 Test(generator, a_users_own_requirements_get_tests) {
     static const char FILE_TEXT[] =
-        "format: 1\nkind: block\n"
+        "format: 1\nkind: block\nreplaces_built_in: true\n"
         "terms:\n"
         "  armed: {set: (not cabinet_cool and direction == reverse) for longer than 40 s, clear: "
-        "restart}\n"
+        "restart_count changes}\n"
         "requirements:\n"
         "- {id: A, class: safety, text: t, rules: [{while: armed and cabinet_cool, must: report == "
         "S6}]}\n"
@@ -149,8 +157,8 @@ Test(generator, a_users_own_requirements_get_tests) {
         broken[1] |= judged_tally(judged, "B").broken > 0;
     }
     cr_expect(broken[0] && broken[1]);
-    cr_expect_not(plan.needed[17], "the settings rule it out");
-    cr_expect(plan.needed[18], "no test was found, which must not pass in silence");
+    cr_expect_not(plan.needed[2], "the settings rule it out");
+    cr_expect(plan.needed[3], "no test was found, which must not pass in silence");
     plan.tests = all;
     plan.count = count;
     test_plan_release(&plan);
@@ -186,7 +194,7 @@ Test(generator, the_tests_of_transitions_find_wrong_next_states) {
     Judged *judged = judged_new("X1", NULL);
     TestPlan plan = plan_for(judged, 2, false);
     cr_expect(!plan.states_cut && plan.state_count > 20);
-    for (int variant = 0; variant < SPOILS * COUNTERS * PHASES; variant++) {
+    for (int variant = 0; variant < SPOILS * COUNTERS * PHASES; variant += STRIDE) {
         const uint32_t stages = 1U << STAGE_TRANSITIONS | 1U << STAGE_RULES;
         /* Which numbers it knows is beyond the states. That is tried where there is time for it. */
         const bool hurried = variant % SPOILS == 3 && variant / SPOILS / COUNTERS == 2;
@@ -198,7 +206,10 @@ Test(generator, the_tests_of_transitions_find_wrong_next_states) {
 }
 
 Test(generator, the_seed_alone_chooses_the_tests) {
-    Judged *judged = judged_new("West", NULL);
+    Judged *judged =
+        judged_new("X1", "format: 1\nkind: crossing\nreplaces_built_in: true\nrequirements: "
+                         "[{id: A, class: safety, text: t, rules: [{while: barrier == down, must: "
+                         "not barrier_up}]}]\n");
     int64_t lengths_us[3] = {0};
     for (uint64_t i = 0; i < 3; i++) {
         TestPlan plan = plan_for(judged, 7 + i / 2, false);
