@@ -52,7 +52,8 @@ def test_schema_and_program_refuse_a_file_alike(validator, program, keys):
 @pytest.mark.parametrize("keys, valid", [
     ("while must", True), ("while must within", True), ("after must unless within", True),
     ("when only_if", True), ("while", False), ("must", False), ("while after must", False),
-    ("when must", True), ("when must within", False), ("while only_if", False), ("while must only_if", False),
+    ("when must", True), ("when must within", False),
+    ("while only_if", False), ("while must only_if", False),
     ("when only_if must", False), ("while must unless", False), ("when only_if within", False)])
 def test_they_agree_on_which_keys_make_a_rule(validator, program, keys, valid):
     document = copy.deepcopy(GOOD)

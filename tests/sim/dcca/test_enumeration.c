@@ -167,7 +167,9 @@ Test(enumeration, the_published_crossing) {
 }
 
 Test(enumeration, its_road_lights) {
-    compare(CROSSING_LINE("") ONE_TRAIN SIX_FAULTS("transient"), "road_not_warned", 20, 8, 2);
+    compare(CROSSING_LINE("") ONE_TRAIN "faults:\n" FAULT("X1.radio", "loss", "transient")
+            FAULT("X1.controller", "faulty_secured", "transient") FAULT("T1.brake", "fails", "persistent"),
+            "road_not_warned", 20, 8, 2);
 }
 
 Test(enumeration, a_radio_that_stays_dead) {

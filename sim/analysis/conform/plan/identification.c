@@ -130,7 +130,7 @@ static IdentifyingSet choose_set(const Identifier *self) {
     forecast_mark(forecast, &here);
 
     for (uint32_t first = 0; first < candidates.count && (rivals.count > 0 || set.count == 0);) {
-        const uint32_t *moves = &candidates.items[first];
+        const uint32_t *moves = candidates.items + first;
         Trial trial = make_trial(self, &here, moves);
         const uint32_t before = rivals.count;
         for (uint32_t i = rivals.count; i-- > 0;) {

@@ -31,8 +31,9 @@ static void grow(KeyTable *self) {
             larger.values[place] = self->values[i];
         }
     }
-    key_table_release(self);
+    KeyTable smaller = *self;
     *self = larger;
+    key_table_release(&smaller);
 }
 
 bool key_table_add(KeyTable *self, uint64_t key, uint32_t value) {

@@ -77,12 +77,16 @@ static void add_run(const CountStudy *self, const Situation *from, uint32_t inpu
     test_model_add_identified(self->model, 1);
 }
 
+static uint16_t fewest(const CountStudy *self) {
+    return forecast_evaluator(self->forecast)->counts[self->name->count_number].least;
+}
+
 static bool adds_fresh(const CountStudy *self, const Situation *from, uint32_t input_class) {
     Forecast *forecast = self->forecast;
     forecast_return(forecast, &from->mark);
-    const uint16_t before = self->count->least;
+    const uint16_t before = fewest(self);
     return forecast->classes.items[input_class].kind == INPUT_PULSE &&
-           forecast_apply(forecast, input_class, PACE_BRIEF) && self->count->least > before;
+           forecast_apply(forecast, input_class, PACE_BRIEF) && fewest(self) > before;
 }
 
 /* For each class that adds, from the first state in which it does; and from the first in which it

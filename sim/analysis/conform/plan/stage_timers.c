@@ -309,8 +309,8 @@ static void add_tests(TimerStudy *self, uint32_t start) {
     }
 }
 
-static bool start(Forecast *forecast, const StateGraph *graph, uint32_t from,
-                  uint32_t input_class) {
+static bool try_start(Forecast *forecast, const StateGraph *graph, uint32_t from,
+                      uint32_t input_class) {
     const InputClass *class_ = &forecast->classes.items[input_class];
     forecast_return(forecast, &graph->situations[from].mark);
     return (input_class_is_change(class_) || class_->kind == INPUT_WAIT_BRIEFLY) &&
@@ -329,7 +329,7 @@ static void list_starts(TestModel *model, U32Vector *starts) {
         const int64_t now_us = forecast_now_us(forecast);
         const uint64_t key = key_with(situation->memory_key, forecast_output_key(forecast));
         for (uint32_t i = 0; i < forecast->classes.count && situation->state != NO_INDEX; i++) {
-            const bool started = start(forecast, &model->graph, from, i);
+            const bool started = try_start(forecast, &model->graph, from, i);
             for (uint32_t term = 0; started && term < conditions->term_count; term++) {
                 const Term *timer = &conditions->terms[term];
                 if (forecast_times_controller(forecast, timer) &&
@@ -355,7 +355,7 @@ void stage_timers_add(TestModel *model) {
     list_starts(model, &starts);
     for (const uint32_t *each = starts.items; each < starts.items + starts.count; each += 3) {
         const uint32_t earlier = u32_vector_get(&probed, each[0]) + 1;
-        if (earlier == MAX_STARTS || !start(forecast, &model->graph, each[1], each[2])) {
+        if (earlier == MAX_STARTS || !try_start(forecast, &model->graph, each[1], each[2])) {
             continue;
         }
         self.timer = &conditions->terms[each[0]];

@@ -125,7 +125,7 @@ static uint32_t arrive(Explorer *self, bool settled) {
         u32_vector_push(&graph->states, graph->count);
         has_new_pair(self);
     } else if (graph->count - graph->states.count >= MAX_SITUATIONS || !has_new_pair(self)) {
-        return state != NO_INDEX ? graph->states.items[state] : NO_INDEX;
+        return u32_vector_get(&graph->states, state);
     }
     situation = keep(self, settled ? state : NO_INDEX);
     key_table_add(&self->likenesses, likeness, situation);
@@ -189,7 +189,7 @@ static void try_move(Explorer *self, uint32_t from, uint32_t input_class, Pace p
                       .changes_outputs = forecast_output_key(forecast) != outputs};
     note_demands(self, from, &move);
     const Situation *origin = &graph->situations[from];
-    const bool is_state = origin->state != NO_INDEX && graph->states.items[origin->state] == from;
+    const bool is_state = u32_vector_get(&graph->states, origin->state) == from;
     graph->effective[input_class] |=
         is_state && at_rest && forecast_memory_is_certain(forecast) &&
         (move.changes_outputs || forecast_memory_key(forecast) != origin->memory_key);
@@ -237,7 +237,7 @@ static void add_way(const StateGraph *self, const U32Vector *came_by, const U32V
                     uint32_t situation, U32Vector *ways) {
     if (came_from->items[situation] != situation) {
         add_way(self, came_by, came_from, came_from->items[situation], ways);
-        u32_vector_push(ways, came_by->items[situation]);
+        u32_vector_push(ways, u32_vector_get(came_by, situation));
     }
 }
 
