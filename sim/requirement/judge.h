@@ -127,7 +127,7 @@ uint32_t judge_name_unwired(const Judge *self, uint32_t requirement, Phrase *out
 void judge_describe(const Judge *self, const Breach *breach, Phrase *out);
 
 /* Adds a rule as its file has it, on one line. */
-void requirement_describe_rule(const RequirementSet *set, uint32_t rule, Phrase *out);
+void requirement_describe_rule(const RequirementSet *set, uint32_t index, Phrase *out);
 
 /* Adds a point's value by its name, if it has one. */
 void requirement_add_value(Phrase *out, const PointSpec *point, uint16_t value);

@@ -22,14 +22,12 @@ static Truth *evaluate_settings(const RequirementLogic *logic) {
     for (uint32_t i = 0; i < logic->conditions.term_count; i++) {
         const Term *term = &logic->conditions.terms[i];
         const Atom *atom = term->kind == TERM_CLAUSE ? &logic->atoms[term->index] : NULL;
-        if (atom == NULL) {
-            const Truth left = truths[term->left];
-            const Truth right = truths[term->right];
-            const Truth by_kind[] = {[TERM_NOT] = truth_not(left),
-                                     [TERM_AND] = truth_and(left, right),
-                                     [TERM_OR] = truth_or(left, right),
-                                     [TERM_LONGER] = left & TRUTH_OPEN};
-            truths[i] = by_kind[term->kind];
+        if (term->kind == TERM_AND || term->kind == TERM_OR) {
+            truths[i] = (term->kind == TERM_AND ? truth_and : truth_or)(truths[term->left],
+                                                                        truths[term->right]);
+        } else if (atom == NULL) {
+            truths[i] = term->kind == TERM_NOT ? truth_not(truths[term->left])
+                                               : truths[term->left] & TRUTH_OPEN;
         } else if (atom->kind == ATOM_TRUE && atom->left.kind == OPERAND_CONSTANT) {
             truths[i] = atom->left.index != 0 ? TRUTH_TRUE : TRUTH_FALSE;
         } else if (atom->kind == ATOM_TRUE && atom->left.kind == OPERAND_NAME &&
