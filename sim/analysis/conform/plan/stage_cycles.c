@@ -15,6 +15,9 @@ enum {
     ESSENTIAL_CYCLES = 2
 };
 
+/* See DraftTest.essential. */
+enum { QUICK_WRAP_WORTH = 2 };
+
 /* The first cycle is repeated twice as often, and so is one that takes no more scans than this. */
 enum { QUICK_CYCLE_SCANS = 11 };
 
@@ -276,6 +279,26 @@ static void add_repeated_pulses(TestModel *model) {
     key_table_release(&repeated);
 }
 
+/* Each counter through each wrap by itself, which takes no time to speak of. */
+static void add_quick_wraps(TestModel *model) {
+    Forecast *forecast = &model->forecast;
+    uint32_t last_slot = NO_INDEX;
+    model->essential = QUICK_WRAP_WORTH;
+    for (uint32_t i = 0; i < forecast->classes.count; i++) {
+        const InputClass *class_ = &forecast->classes.items[i];
+        forecast_return(forecast, &model->graph.situations[0].mark);
+        if (class_->kind != INPUT_PULSE || class_->slot == last_slot ||
+            !forecast_apply(forecast, i, PACE_BRIEF)) {
+            continue;
+        }
+        last_slot = class_->slot;
+        for (size_t k = 0; k < COUNT_OF(COUNTER_WRAPS); k++) {
+            add_through_wrap(model, &forecast->steps, COUNTER_WRAPS[k] - 1, 1, 2);
+        }
+    }
+    model->essential = 0;
+}
+
 void stage_cycles_add(TestModel *model) {
     Forecast *forecast = &model->forecast;
     const StateGraph *graph = &model->graph;
@@ -321,6 +344,7 @@ void stage_cycles_add(TestModel *model) {
         go_round(forecast, graph, &cycles[best]);
         add_cycle(model, rank);
     }
+    add_quick_wraps(model);
     add_repeated_pulses(model);
     for (uint32_t i = 0; i < count; i++) {
         test_sequence_release(&cycles[i]);
