@@ -42,7 +42,8 @@ static void refine_rule(json_t *rule) {
                                       "a condition, or a list of conditions that all hold"));
         jsonschema_add(due, list_limits(LOGIC_MAX_LIST));
     }
-    jsonschema_demand_one(rule, DUES);
+    jsonschema_add(rule, json_pack("{s[{s[{s[s]}{s[s]}]}]}", "allOf", "oneOf", "required", DUES[0],
+                                   "required", DUES[1]));
     jsonschema_add(rule, json_pack("{s{s[s] s[s] s{s{s[s]}}}}", "dependencies", "only_if", "when",
                                    "unless", "after", "within", "not", "required", "when"));
 }
